@@ -1,0 +1,134 @@
+package arrayio
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Names that people give to their measurement, and words for what they save beside it.
+var (
+	mainNames = []string{"data", "pattern", "intensity", "intensities", "diffraction", "hologram", "iobs"}
+	sideWords = []string{"mask", "valid", "support", "dark", "flat", "whitefield", "background"}
+)
+
+// find returns the array with a name, which may be the end of its path, or the obvious one.
+func (f *File) find(name string) (item, error) {
+	if name == "" {
+		name = f.main
+	}
+	if name == "" {
+		return f.obvious()
+	}
+	trimmed := strings.Trim(name, "/")
+	matches := f.named(func(n string) bool { return n == name || n == trimmed })
+	if len(matches) == 0 { // MATLAB's way to name a field
+		matches = f.named(func(n string) bool { return n == strings.ReplaceAll(trimmed, ".", "/") })
+	}
+	if len(matches) == 0 && name[0] != '/' {
+		matches = f.named(func(n string) bool { return strings.HasSuffix(n, "/"+trimmed) })
+	}
+	switch {
+	case len(matches) == 1:
+		return matches[0], matches[0].problem()
+	case len(matches) > 1:
+		return item{}, fmt.Errorf("several arrays are called %q; give the whole name:%s", name, listing(matches))
+	}
+	arrays, err := f.arrays()
+	if err != nil {
+		return item{}, err
+	}
+	if len(arrays) == 1 && arrays[0].Name == "" {
+		return item{}, fmt.Errorf("it holds one array, without a name: leave out %q", ":"+name)
+	}
+	return item{}, fmt.Errorf("no array is called %q; it holds:%s", name, listing(arrays))
+}
+
+func (f *File) named(match func(string) bool) []item {
+	return filter(f.items, func(it item) bool { return match(it.Name) || slices.ContainsFunc(it.aliases, match) })
+}
+
+func (it item) problem() error {
+	if it.Name == "" {
+		return it.unreadable
+	}
+	return about(printable(it.Name), it.unreadable)
+}
+
+// arrays returns the items that can be read, or an error if there is none.
+func (f *File) arrays() ([]item, error) {
+	arrays := filter(f.items, func(it item) bool { return it.unreadable == nil })
+	switch {
+	case len(arrays) > 0:
+		return arrays, nil
+	case len(f.items) == 1:
+		return nil, f.items[0].problem()
+	case len(f.items) > 1:
+		return nil, fmt.Errorf("none of its %d items can be read; the first is %w", len(f.items), f.items[0].problem())
+	}
+	return nil, errors.New("it holds no arrays")
+}
+
+// obvious narrows the arrays down by ever weaker signs of being the measurement.
+func (f *File) obvious() (item, error) {
+	// An array too large to read still counts, or a small one would be taken in its place.
+	left := filter(f.items, func(it item) bool { return it.unreadable == nil || it.Type != "" && slices.Min(it.Shape) > 0 })
+	arrays, err := f.arrays()
+	if err != nil {
+		return item{}, err
+	}
+	base := func(it item) string { return strings.ToLower(path.Base(it.Name)) }
+	for _, sign := range []func(item) bool{
+		func(it item) bool { return it.Shape.Len() != 1 },
+		func(it item) bool {
+			return !slices.ContainsFunc(sideWords, func(word string) bool {
+				return slices.Contains(strings.FieldsFunc(base(it), func(r rune) bool { return !unicode.IsLetter(r) }), word)
+			})
+		},
+		func(it item) bool { return slices.Contains(mainNames, base(it)) },
+		func(it item) bool { return len(filter(it.Shape, func(n int) bool { return n > 1 })) > 1 },
+		func(it item) bool { return len(filter(it.Shape, func(n int) bool { return n > 4 })) > 1 },
+	} {
+		if kept := filter(left, sign); len(kept) > 0 {
+			left = kept
+		}
+	}
+	if len(left) == 1 {
+		return left[0], left[0].problem()
+	}
+	return item{}, fmt.Errorf("it holds several arrays; pick one, as in %s:%s%s", f.path, printable(left[0].Name), listing(arrays))
+}
+
+func filter[T any](all []T, keep func(T) bool) []T {
+	var kept []T
+	for _, v := range all {
+		if keep(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+func listing(items []item) string {
+	const most = 20
+	var b strings.Builder
+	for _, it := range items[:min(len(items), most)] {
+		fmt.Fprintf(&b, "\n  %s  %v %s", printable(it.Name), it.Shape, it.Type)
+	}
+	if len(items) > most {
+		fmt.Fprintf(&b, "\n  and %d more, which prlab info lists", len(items)-most)
+	}
+	return b.String()
+}
+
+// printable quotes a name that would garble a terminal.
+func printable(name string) string {
+	if quoted := strconv.Quote(name); quoted[1:len(quoted)-1] != name {
+		return quoted
+	}
+	return name
+}

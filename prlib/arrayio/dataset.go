@@ -1,0 +1,132 @@
+package arrayio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+)
+
+// Entry describes an array in a file.
+type Entry struct {
+	// Name is empty in formats that hold a single array.
+	Name  string
+	Type  Type
+	Shape prlib.Shape
+}
+
+// Dataset is an array as its file stores it, with what the file says besides.
+type Dataset struct {
+	Entry
+	// Colour says that one axis runs over a picture's colour channels. See [Dataset.Grey].
+	Colour bool
+	// Valid marks the pixels that the file's mask calls measured.
+	// It has the array's shape, or is empty if the file has no mask.
+	Valid prlib.Mask
+	// Wavelength, Distance (sample to detector) and Pixel (the detector's pitch
+	// along a row) are in metres, and zero if the file does not give them.
+	Wavelength, Distance, Pixel float64
+	// PixelY is the pitch from row to row, if it differs from Pixel.
+	PixelY float64
+
+	raw         []byte // row-major and little-endian
+	channelAxis int    // of a colour picture
+}
+
+func datasetOf[T prlib.Element](a prlib.Array[T]) *Dataset {
+	d := &Dataset{Entry: Entry{Shape: a.Shape}}
+	switch data := any(a.Data).(type) {
+	case []bool:
+		d.Type, d.raw = Bool, make([]byte, len(data))
+		for i, v := range data {
+			if v {
+				d.raw[i] = 1
+			}
+		}
+	case []float64:
+		d.Type, d.raw = Float64, make([]byte, 8*len(data))
+		for i, v := range data {
+			le.PutUint64(d.raw[8*i:], math.Float64bits(v))
+		}
+	case []complex128:
+		d.Type, d.raw = Complex128, make([]byte, 16*len(data))
+		for i, v := range data {
+			le.PutUint64(d.raw[16*i:], math.Float64bits(real(v)))
+			le.PutUint64(d.raw[16*i+8:], math.Float64bits(imag(v)))
+		}
+	}
+	return d
+}
+
+// check guards against a Shape or Type that was changed after reading.
+func (d *Dataset) check() error {
+	if err := checkShape(d.Shape); err != nil {
+		return err
+	}
+	if len(d.raw) == 0 || len(d.raw) != d.Shape.Len()*d.Type.size() {
+		return errors.New("the dataset's shape and type do not fit its values: use them as Read returned them")
+	}
+	return nil
+}
+
+// values returns a function that gives element i in row-major order.
+func (d *Dataset) values() func(i int) complex128 {
+	decode, size := d.Type.decoder(), d.Type.size()
+	if d.Type.IsComplex() {
+		return func(i int) complex128 { return complex(decode(d.raw[i*size:]), decode(d.raw[i*size+size/2:])) }
+	}
+	return func(i int) complex128 { return complex(decode(d.raw[i*size:]), 0) }
+}
+
+// Real returns the values, or an error if any has an imaginary part.
+// Integers beyond 2⁵³ are rounded.
+func (d *Dataset) Real() (prlib.Real, error) {
+	if err := d.checkRoom(8); err != nil {
+		return prlib.Real{}, err
+	}
+	a, at := prlib.New[float64](d.Shape...), d.values()
+	for i := range a.Data {
+		v := at(i)
+		if imag(v) != 0 && !math.IsNaN(real(v)) {
+			return prlib.Real{}, fmt.Errorf("the values are complex, such as %v, where real ones are needed: save their modulus or squared modulus", v)
+		}
+		a.Data[i] = real(v)
+	}
+	return a, nil
+}
+
+// Complex returns the values.
+func (d *Dataset) Complex() (prlib.Complex, error) {
+	if err := d.checkRoom(16); err != nil {
+		return prlib.Complex{}, err
+	}
+	a, at := prlib.New[complex128](d.Shape...), d.values()
+	for i := range a.Data {
+		a.Data[i] = at(i)
+	}
+	return a, nil
+}
+
+// Grey is like Real, but replaces the channels of a colour picture by the mean of red, green and blue.
+func (d *Dataset) Grey() (prlib.Real, error) {
+	a, err := d.Real()
+	if err != nil || !d.Colour || d.channelAxis >= len(a.Shape) || a.Shape[d.channelAxis] < 3 {
+		return a, err
+	}
+	channels, step := a.Shape[d.channelAxis], max(a.Shape[d.channelAxis+1:].Len(), 1)
+	grey := prlib.New[float64](slices.Delete(a.Shape, d.channelAxis, d.channelAxis+1)...)
+	for i := range grey.Data {
+		red := i/step*step*channels + i%step
+		grey.Data[i] = (a.Data[red] + a.Data[red+step] + a.Data[red+2*step]) / 3
+	}
+	return grey, nil
+}
+
+func (d *Dataset) checkRoom(bytes int) error {
+	if err := d.check(); err != nil {
+		return err
+	}
+	return checkMemory(d.Shape, bytes)
+}

@@ -1,0 +1,231 @@
+package arrayio
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+const (
+	npyMagic     = "\x93NUMPY"
+	maxNPYHeader = 1 << 20
+)
+
+// The header is a Python dictionary, in any order and with either kind of quotes.
+var (
+	npyDescr   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([a-zA-Z?])(\d*)[^'"]*['"]|\[)`)
+	npyFortran = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	npyShape   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
+)
+
+type npyHeader struct {
+	item
+	length             int64 // where the values begin
+	stored             int   // bytes an element
+	bigEndian, fortran bool
+}
+
+func (f *File) scanNPY(r *io.SectionReader) error {
+	f.Format = "npy"
+	return f.addNPY("", r.Size(), func() (io.Reader, error) { return io.NewSectionReader(r, 0, r.Size()), nil })
+}
+
+func (f *File) scanNPZ(r *io.SectionReader) error {
+	f.Format = "npz"
+	archive, err := zip.NewReader(r, r.Size())
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return fmt.Errorf("the archive is cut off or corrupt (%w): copy or save it again", err)
+	}
+	for _, member := range archive.File {
+		if member.Name == "xl/workbook.xml" || member.Name == "content.xml" {
+			return errors.New("this is a spreadsheet: save the sheet as CSV")
+		}
+		name, ok := strings.CutSuffix(member.Name, ".npy")
+		if !ok || strings.HasPrefix(name, "__MACOSX/") {
+			continue
+		}
+		most := int64(min(member.CompressedSize64, uint64(r.Size())))
+		if member.Method != zip.Store {
+			most *= maxInflation
+		}
+		size := int64(member.UncompressedSize64)
+		if err := checkClaim(size, most); err != nil {
+			return err
+		}
+		if err := f.addNPY(name, size, func() (io.Reader, error) { return member.Open() }); err != nil {
+			return about(printable(name), err)
+		}
+	}
+	if len(f.items) == 0 {
+		return errors.New("this zip archive holds no npy arrays: unpack it first")
+	}
+	return nil
+}
+
+func (f *File) addNPY(name string, size int64, open func() (io.Reader, error)) error {
+	r, err := open()
+	if err != nil {
+		return damaged(err)
+	}
+	h, err := readNPYHeader(r)
+	if err != nil {
+		return err
+	}
+	if h.unreadable == nil && checkShape(h.Shape) == nil {
+		if err := checkClaim(int64(h.Shape.Len())*int64(h.stored), size-h.length); err != nil {
+			return err
+		}
+	}
+	h.Name = name
+	h.load = func(d *Dataset) error {
+		r, err := open()
+		if err != nil {
+			return damaged(err)
+		}
+		return h.readValues(d, r, name != "")
+	}
+	return f.add(h.item)
+}
+
+func readNPYHeader(r io.Reader) (*npyHeader, error) {
+	start, err := readBytes(r, 8)
+	if err != nil {
+		return nil, err
+	}
+	if version := start[6]; string(start[:6]) != npyMagic || version < 1 || version > 3 {
+		return nil, corruptf("it is not npy version 1, 2 or 3")
+	}
+	field, err := readBytes(r, 2*int64(min(start[6], 2)))
+	if err != nil {
+		return nil, err
+	}
+	length := int64(le.Uint32(append(field, 0, 0)))
+	if length > maxNPYHeader {
+		return nil, corruptf("its header claims to be %d bytes long", length)
+	}
+	text, err := readBytes(r, length)
+	if err != nil {
+		return nil, err
+	}
+	descr, fortran, shape := npyDescr.FindSubmatch(text), npyFortran.FindSubmatch(text), npyShape.FindSubmatch(text)
+	if descr == nil || fortran == nil || shape == nil {
+		return nil, corruptf("its header lacks a valid descr, fortran_order or shape")
+	}
+	h := &npyHeader{length: int64(8+len(field)) + length, bigEndian: string(descr[1]) == ">", fortran: fortran[1][0] == 'T'}
+	for word := range strings.FieldsSeq(strings.NewReplacer(",", " ", "L", " ").Replace(string(shape[1]))) {
+		n, err := strconv.Atoi(word)
+		if err != nil {
+			return nil, corruptf("an axis has length %.30s", word)
+		}
+		h.Shape = append(h.Shape, n)
+	}
+	if len(h.Shape) == 0 {
+		h.Shape = []int{1}
+	}
+	h.setType(string(descr[2]), string(descr[3]))
+	return h, nil
+}
+
+func (h *npyHeader) setType(kind, size string) {
+	h.stored, _ = strconv.Atoi(size)
+	switch kind {
+	case "":
+		h.unreadable = notNumbers("records with named fields")
+	case "O":
+		h.unreadable = notNumbers("pickled Python objects")
+	case "S", "U", "a":
+		h.unreadable = notNumbers("text")
+	case "?":
+		h.Type, h.stored = Bool, 1
+	default:
+		h.Type = typeOf(kind[0], h.stored)
+		if kind+size == "f16" || kind+size == "c32" {
+			h.Type = typeOf(kind[0], h.stored/2)
+		}
+		if h.Type == "" {
+			h.unreadable = notNumbers("values of NumPy type " + kind + size)
+		}
+	}
+}
+
+func (h *npyHeader) readValues(d *Dataset, r io.Reader, checksummed bool) (err error) {
+	if h.fortran || h.stored != d.Type.size() {
+		if err := checkMemory(d.Shape, 2*h.stored); err != nil {
+			return err
+		}
+	}
+	if _, err := io.CopyN(io.Discard, r, h.length); err != nil {
+		return damaged(err)
+	}
+	if d.raw, err = readBytes(r, int64(d.Shape.Len())*int64(h.stored)); err != nil {
+		return err
+	}
+	if checksummed { // the sum is compared at the end of the stream
+		if _, err := io.Copy(io.Discard, r); err != nil {
+			return damaged(err)
+		}
+	}
+	switch {
+	case h.stored != d.Type.size():
+		if d.raw, err = narrowExtended(d.raw, h.bigEndian); err != nil {
+			return err
+		}
+	case h.bigEndian:
+		swapBytes(d.raw, d.Type)
+	}
+	if h.fortran {
+		d.raw = transpose(d.raw, reversed(d.Shape), d.Type.size())
+	}
+	return nil
+}
+
+// narrowExtended rounds x86 long doubles, padded to 16 bytes, to float64.
+func narrowExtended(raw []byte, bigEndian bool) ([]byte, error) {
+	out := make([]byte, 0, len(raw)/2)
+	for ; len(raw) > 0; raw = raw[16:] {
+		fraction, exponent := le.Uint64(raw), int(le.Uint16(raw[8:])&0x7fff)
+		// Other processors give the same name to binary128, which lacks the explicit leading bit.
+		if bigEndian || (fraction>>63 == 1) != (exponent != 0) || fraction == 0 && exponent == 0 && raw[15]&0x7f == 0x3f {
+			return nil, errors.New("its long doubles are not those of x86: save them as float64")
+		}
+		v := math.Ldexp(float64(fraction), exponent-16383-63)
+		if exponent == 0x7fff && fraction<<1 != 0 {
+			v = math.NaN()
+		}
+		out = le.AppendUint64(out, math.Float64bits(v)|uint64(raw[9]>>7)<<63)
+	}
+	return out, nil
+}
+
+func writeNPY(w io.Writer, d *Dataset) error {
+	order := '<'
+	if d.Type.size() == 1 {
+		order = '|'
+	}
+	shape := strings.ReplaceAll(d.Shape.String(), "×", ", ")
+	if len(d.Shape) == 1 {
+		shape += ","
+	}
+	text := fmt.Appendf(nil, "{'descr': '%c%c%d', 'fortran_order': False, 'shape': (%s), }", order, d.Type.kind(), d.Type.size(), shape)
+	// The values begin at a multiple of 64 bytes.
+	text = append(append(text, bytes.Repeat([]byte{' '}, -(len(text)+11)&63)...), '\n')
+	return writeAll(w, le.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(text))), text, d.raw)
+}
+
+func writeNPZ(w io.Writer, d *Dataset) error {
+	archive := zip.NewWriter(w)
+	member, err := archive.Create(d.variable() + ".npy")
+	if err != nil {
+		return err
+	}
+	if err := writeNPY(member, d); err != nil {
+		return err
+	}
+	return archive.Close()
+}

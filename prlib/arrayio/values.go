@@ -1,0 +1,167 @@
+package arrayio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+)
+
+const (
+	maxAxes   = 32
+	maxArrays = 1 << 20 // in one file; also bounds a TIFF file's pages
+	// maxInflation is the most that Deflate can expand its input.
+	maxInflation = 1032
+)
+
+var errCutOff = errors.New("the file is cut off: copy or save it again")
+
+func corruptf(format string, args ...any) error {
+	return fmt.Errorf("the file is corrupt (%w): copy or save it again", fmt.Errorf(format, args...))
+}
+
+// damaged explains a failure to read or decompress.
+func damaged(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return errCutOff
+	}
+	return corruptf("%w", err)
+}
+
+// checkClaim compares the bytes that a header promises with the most that the file can supply.
+func checkClaim(claimed, available int64) error {
+	if claimed < 0 || claimed > available {
+		return fmt.Errorf("the file is cut off or corrupt (its header calls for %d bytes where there are at most %d): copy or save it again",
+			uint64(claimed), max(available, 0))
+	}
+	return nil
+}
+
+func checkShape(shape prlib.Shape) error {
+	if len(shape) > maxAxes {
+		return fmt.Errorf("the array has %d axes, and the limit is %d", len(shape), maxAxes)
+	}
+	return shape.Check()
+}
+
+// checkMemory returns an error unless an array with so many bytes an element fits in memory.
+func checkMemory(shape prlib.Shape, bytes int) error {
+	if err := memory.Check(fmt.Sprintf("an array of shape %v", shape), int64(shape.Len())*int64(bytes)); err != nil {
+		return fmt.Errorf("%w: crop or bin it, or use a larger machine", err)
+	}
+	return nil
+}
+
+// readBytes reads n bytes, a number that the caller has checked.
+func readBytes(r io.Reader, n int64) ([]byte, error) {
+	b := make([]byte, n)
+	_, err := io.ReadFull(r, b)
+	return b, damaged(err)
+}
+
+// readAt reads n bytes at an offset, both of which may be false claims.
+func readAt(r *io.SectionReader, offset, n int64) ([]byte, error) {
+	if err := checkClaim(offset, r.Size()); err != nil {
+		return nil, err
+	}
+	if err := checkClaim(n, r.Size()-offset); err != nil {
+		return nil, err
+	}
+	return readBytes(io.NewSectionReader(r, offset, n), n)
+}
+
+// swapBytes changes the byte order of values of type t.
+func swapBytes(raw []byte, t Type) {
+	if size := t.part().size(); size > 1 {
+		for value := range slices.Chunk(raw, size) {
+			slices.Reverse(value)
+		}
+	}
+}
+
+func reversed(shape prlib.Shape) prlib.Shape {
+	r := slices.Clone(shape)
+	slices.Reverse(r)
+	return r
+}
+
+// transpose reverses the axes of a row-major array, which makes it column-major.
+func transpose(raw []byte, shape prlib.Shape, size int) []byte {
+	shape = slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+	if len(shape) < 2 {
+		return raw
+	}
+	out := make([]byte, len(raw))
+	var walk func(axis, from, to, fromStep, toStep int)
+	walk = func(axis, from, to, fromStep, toStep int) {
+		n := shape[axis]
+		fromStep /= n
+		for i := range n {
+			if axis == len(shape)-1 {
+				copy(out[to+i*toStep:], raw[from+i*size:][:size])
+			} else {
+				walk(axis+1, from+i*fromStep, to+i*toStep, fromStep, toStep*n)
+			}
+		}
+	}
+	walk(0, 0, 0, len(raw), size)
+	return out
+}
+
+// cast converts values between real types. The target must be able to hold them, and not be Float16.
+func cast(raw []byte, from, to Type) []byte {
+	if from == to {
+		return raw
+	}
+	decode, kind, step, size := from.decoder(), to.kind(), from.size(), to.size()
+	out := make([]byte, len(raw)/step*size)
+	var word [8]byte
+	for i := range len(raw) / step {
+		var bits uint64
+		switch v := decode(raw[i*step:]); {
+		case kind == 'f' && size == 8:
+			bits = math.Float64bits(v)
+		case kind == 'f':
+			bits = uint64(math.Float32bits(float32(v)))
+		case kind == 'b':
+			if v != 0 {
+				bits = 1
+			}
+		case v < 0:
+			bits = uint64(int64(v))
+		default:
+			bits = uint64(v)
+		}
+		le.PutUint64(word[:], bits)
+		copy(out[i*size:], word[:size])
+	}
+	return out
+}
+
+// interleave joins real and imaginary parts of a size into complex values.
+func interleave(re, im []byte, size int) []byte {
+	out := make([]byte, 0, 2*len(re))
+	for i := 0; i < len(re); i += size {
+		out = append(append(out, re[i:i+size]...), im[i:i+size]...)
+	}
+	return out
+}
+
+// deinterleave returns part k of every group of n parts of a size.
+func deinterleave(raw []byte, size, k, n int) []byte {
+	if n == 1 {
+		return raw
+	}
+	out := make([]byte, 0, len(raw)/n)
+	for i := k * size; i < len(raw); i += n * size {
+		out = append(out, raw[i:i+size]...)
+	}
+	return out
+}
