@@ -1,0 +1,128 @@
+// Package grid moves values between the grids of row-major arrays.
+// Its callers have checked that shapes and offsets have as many axes as the array.
+package grid
+
+import (
+	"slices"
+
+	"example.com/prlab/prlib"
+)
+
+// Each calls f with every flat index of the shape, in order, and its
+// coordinates, which f must not keep or change.
+func Each(shape prlib.Shape, f func(i int, at []int)) {
+	at := make([]int, len(shape))
+	for i := range shape.Len() {
+		f(i, at)
+		for axis := len(at) - 1; axis >= 0; axis-- {
+			if at[axis]++; at[axis] < shape[axis] {
+				break
+			}
+			at[axis] = 0
+		}
+	}
+}
+
+// Frequency returns the signed frequency, in cycles per field, of index i on
+// an axis of length n that has zero frequency first.
+func Frequency(i, n int) int {
+	if i >= (n+1)/2 {
+		return i - n
+	}
+	return i
+}
+
+// Window returns the part of a that has this shape and begins at the origin.
+// Where it reaches outside a, it holds fill; so it crops and it pads.
+func Window[T prlib.Element](a prlib.Array[T], origin []int, shape prlib.Shape, fill T) prlib.Array[T] {
+	out := prlib.New[T](shape...)
+	Each(shape, func(i int, at []int) {
+		from := 0
+		for axis, n := range a.Shape {
+			k := at[axis] + origin[axis]
+			if k < 0 || k >= n {
+				out.Data[i] = fill
+				return
+			}
+			from = from*n + k
+		}
+		out.Data[i] = a.Data[from]
+	})
+	return out
+}
+
+// Resize pads a with zeros, or crops it, at the far end of each axis.
+func Resize[T prlib.Element](a prlib.Array[T], shape prlib.Shape) prlib.Array[T] {
+	var zero T
+	return Window(a, make([]int, len(shape)), shape, zero)
+}
+
+// ResizeCentered pads a with fill, or crops it, keeping index n/2 in the centre.
+func ResizeCentered[T prlib.Element](a prlib.Array[T], shape prlib.Shape, fill T) prlib.Array[T] {
+	origin := make([]int, len(shape))
+	for axis, n := range shape {
+		origin[axis] = a.Shape[axis]/2 - n/2
+	}
+	return Window(a, origin, shape, fill)
+}
+
+// Roll returns a moved cyclically, so that index 0 of each axis lands on its shift.
+func Roll[T prlib.Element](a prlib.Array[T], shift []int) prlib.Array[T] {
+	out := prlib.New[T](a.Shape...)
+	last := len(a.Shape) - 1
+	cols := a.Shape[last]
+	cut := wrap(shift[last], cols)
+	Each(slices.Concat(a.Shape[:last], prlib.Shape{1}), func(row int, at []int) {
+		to := 0
+		for axis, n := range a.Shape[:last] {
+			to = to*n + wrap(at[axis]+shift[axis], n)
+		}
+		src, dst := a.Data[row*cols:(row+1)*cols], out.Data[to*cols:(to+1)*cols]
+		copy(dst[cut:], src)
+		copy(dst, src[cols-cut:])
+	})
+	return out
+}
+
+func wrap(i, n int) int { return (i%n + n) % n }
+
+// Center moves index 0 to index n/2 on every axis, as NumPy's fftshift does.
+func Center[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return rollHalf(a, 1) }
+
+// Corner undoes Center.
+func Corner[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return rollHalf(a, -1) }
+
+func rollHalf[T prlib.Element](a prlib.Array[T], sign int) prlib.Array[T] {
+	shift := make([]int, len(a.Shape))
+	for axis, n := range a.Shape {
+		shift[axis] = sign * (n / 2)
+	}
+	return Roll(a, shift)
+}
+
+// Bin sums blocks with a side of factor[axis] on each axis, dropping what is
+// left over at the far end. A block that holds a NaN sums to NaN.
+func Bin[T float64 | complex128](a prlib.Array[T], factor []int) prlib.Array[T] {
+	shape := slices.Clone(a.Shape)
+	for axis := range shape {
+		shape[axis] /= factor[axis]
+	}
+	out := prlib.New[T](shape...)
+	Each(a.Shape, func(i int, at []int) {
+		to := 0
+		for axis, n := range shape {
+			k := at[axis] / factor[axis]
+			if k >= n {
+				return
+			}
+			to = to*n + k
+		}
+		out.Data[to] += a.Data[i]
+	})
+	return out
+}
+
+// Box marks a block of this size in the centre of the grid.
+func Box(shape, size prlib.Shape) prlib.Mask {
+	return ResizeCentered(prlib.Mask{Shape: size, Data: slices.Repeat([]bool{true}, size.Len())}, shape, false)
+}

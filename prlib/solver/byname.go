@@ -1,0 +1,48 @@
+package solver
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/prlab/prlib"
+)
+
+// Settings are what [ByName] passes on to the methods that it makes.
+type Settings struct {
+	// Beta is the feedback of HIO and RAAR. Zero keeps each method's default.
+	Beta float64
+}
+
+// methods lists every solver that has a name.
+func methods(s Settings) map[string]prlib.Solver {
+	return map[string]prlib.Solver{
+		"auto": Auto{},
+
+		// Projections.
+
+		// Likelihood methods.
+
+		// Methods for few measurements.
+	}
+}
+
+// Names lists the methods that [ByName] knows, in alphabetical order.
+func Names() []string { return slices.Sorted(maps.Keys(methods(Settings{}))) }
+
+// ByName returns a method such as "hio", or a [Chain] such as
+// "5*(100*hio+20*er)+50*er". A chain runs from left to right; a count before a
+// name is iterations, and before a bracket, repeats. Case and spaces are ignored.
+// A chain may have up to 100,000 stages and 10⁹ iterations.
+func ByName(name string, settings Settings) (prlib.Solver, error) {
+	if !(settings.Beta >= 0) || math.IsInf(settings.Beta, 0) {
+		return nil, fmt.Errorf("beta is %g: it must be positive, and is usually 0.9", settings.Beta)
+	}
+	p := chainParser{text: strings.ToLower(name), methods: methods(settings)}
+	if method, ok := p.methods[strings.TrimSpace(p.text)]; ok {
+		return method, nil
+	}
+	return p.parse()
+}
