@@ -1,0 +1,95 @@
+package page
+
+import (
+	"html"
+	"strings"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/extension"
+	"github.com/yuin/goldmark/renderer"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+)
+
+var markdown = goldmark.New(
+	goldmark.WithExtensions(extension.GFM),
+	goldmark.WithRendererOptions(renderer.WithNodeRenderers(util.Prioritized(markupAsText{}, 0))),
+)
+
+// Markdown adds formatted text, and lists its headings in the table of contents.
+// HTML in it stays text. Unless nil, link rewrites the address of each link and picture.
+func (p *Page) Markdown(source string, link func(address string) string) {
+	src := []byte(source)
+	doc := markdown.Parser().Parse(text.NewReader(src))
+	_ = ast.Walk(doc, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // It returns no error.
+		switch n := node.(type) {
+		case *ast.Heading:
+			if entering && n.Level <= 3 {
+				n.SetAttributeString("id", []byte(p.anchor(plainText(n, src), n.Level)))
+			}
+		case *ast.Link:
+			if entering && link != nil {
+				n.Destination = []byte(link(string(n.Destination)))
+			}
+		case *ast.Image:
+			if entering && link != nil {
+				n.Destination = []byte(link(string(n.Destination)))
+			}
+		}
+		return ast.WalkContinue, nil
+	})
+	var b strings.Builder
+	p.fail(markdown.Renderer().Render(&b, src, doc))
+	p.HTML(b.String())
+}
+
+// Plain returns the words of the first block of Markdown source.
+func Plain(source string) string {
+	src := []byte(source)
+	first := markdown.Parser().Parse(text.NewReader(src)).FirstChild()
+	if first == nil {
+		return ""
+	}
+	return plainText(first, src)
+}
+
+func plainText(node ast.Node, src []byte) string {
+	switch n := node.(type) {
+	case *ast.Text:
+		if n.SoftLineBreak() {
+			return string(n.Value(src)) + " "
+		}
+		return string(n.Value(src))
+	case *ast.RawHTML:
+		return string(n.Segments.Value(src))
+	}
+	var b strings.Builder
+	for child := node.FirstChild(); child != nil; child = child.NextSibling() {
+		b.WriteString(plainText(child, src))
+	}
+	return b.String()
+}
+
+// markupAsText shows the HTML in Markdown, which would otherwise be dropped.
+type markupAsText struct{}
+
+func (markupAsText) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
+	escape := func(w util.BufWriter, src []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
+		if !entering {
+			return ast.WalkContinue, nil
+		}
+		shown := html.EscapeString(plainText(node, src))
+		if block, ok := node.(*ast.HTMLBlock); ok {
+			lines := block.Lines().Value(src)
+			if block.HasClosure() {
+				lines = append(lines, block.ClosureLine.Value(src)...)
+			}
+			shown = "<p>" + html.EscapeString(string(lines)) + "</p>"
+		}
+		_, err := w.WriteString(shown)
+		return ast.WalkSkipChildren, err
+	}
+	r.Register(ast.KindRawHTML, escape)
+	r.Register(ast.KindHTMLBlock, escape)
+}

@@ -1,0 +1,70 @@
+package paint
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+)
+
+// DPI is the resolution of PNG figures.
+const DPI = 120
+
+// maxSide bounds the pictures that go into SVG and PDF files.
+const maxSide = 2048
+
+// Picture fills the area of c with rows×cols pixels, row 0 on top. Pixels stay
+// sharp when enlarged, and are averaged when there is no room for them all.
+func Picture(c draw.Canvas, rows, cols int, at func(i, j int) color.RGBA) {
+	if raster, ok := backend(c).(*vgimg.Canvas); ok {
+		target := raster.Image().(*image.RGBA)
+		dots := func(l vg.Length) int { return int(math.Round(l.Dots(DPI))) }
+		top := target.Rect.Max.Y
+		resample(target, image.Rect(dots(c.Min.X), top-dots(c.Max.Y), dots(c.Max.X), top-dots(c.Min.Y)), rows, cols, at)
+		return
+	}
+	// Viewers smooth what they enlarge, so enlarge beforehand.
+	side := func(n int) int { return min(n*max(1, 600/n), maxSide) }
+	target := image.NewRGBA(image.Rect(0, 0, side(cols), side(rows)))
+	resample(target, target.Rect, rows, cols, at)
+	c.DrawImage(c.Rectangle, target)
+}
+
+// backend returns the canvas under any number of croppings.
+func backend(c vg.Canvas) vg.Canvas {
+	for {
+		cropped, ok := c.(draw.Canvas)
+		if !ok {
+			return c
+		}
+		c = cropped.Canvas
+	}
+}
+
+func resample(target *image.RGBA, area image.Rectangle, rows, cols int, at func(i, j int) color.RGBA) {
+	// span returns the source pixels under pixel k of n.
+	span := func(k, n, length int) (from, to int) {
+		if length <= n {
+			from = (2*k + 1) * length / (2 * n)
+			return from, from + 1
+		}
+		return k * length / n, (k + 1) * length / n
+	}
+	for y := range area.Dy() {
+		top, bottom := span(y, area.Dy(), rows)
+		for x := range area.Dx() {
+			left, right := span(x, area.Dx(), cols)
+			var r, g, b, n int
+			for i := top; i < bottom; i++ {
+				for j := left; j < right; j++ {
+					c := at(i, j)
+					r, g, b, n = r+int(c.R), g+int(c.G), b+int(c.B), n+1
+				}
+			}
+			target.SetRGBA(area.Min.X+x, area.Min.Y+y, color.RGBA{R: uint8(r / n), G: uint8(g / n), B: uint8(b / n), A: 255})
+		}
+	}
+}

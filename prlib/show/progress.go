@@ -1,0 +1,73 @@
+package show
+
+import (
+	"crypto/rand"
+	"fmt"
+	"html"
+	"os"
+	"sync"
+	"time"
+
+	"golang.org/x/term"
+
+	"example.com/prlab/internal/display"
+)
+
+// barPeriod is the time before a bar appears, and between its updates.
+const barPeriod = 400 * time.Millisecond
+
+// Progress returns a function that moves a progress bar, in the notebook or on
+// a terminal. The bar appears only if the work takes a while, and goes when done
+// reaches total. The function is cheap and safe for concurrent use.
+func Progress(label string) func(done, total int) { return newBar(label).update }
+
+type bar struct {
+	label, id string
+
+	mu           sync.Mutex
+	start, drawn time.Time
+	visible      bool
+}
+
+func newBar(label string) *bar {
+	// The kernel remembers IDs, so one from an earlier run would move an old bar.
+	return &bar{label: label, id: "prlab-" + rand.Text(), start: time.Now(), drawn: time.Now()}
+}
+
+func (b *bar) update(done, total int) {
+	if total > 0 && done >= total {
+		b.clear()
+		return
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if time.Since(b.drawn) < barPeriod {
+		return
+	}
+	text, attributes := fmt.Sprintf("%s: %d", b.label, done), ""
+	if total > 0 && done > 0 {
+		left := time.Since(b.start).Seconds() * float64(total-done) / float64(done)
+		text += fmt.Sprintf(" of %d, about %.0f s left", total, left)
+		attributes = fmt.Sprintf(` value="%d" max="%d"`, done, total)
+	}
+	b.visible = true
+	b.draw(fmt.Sprintf(`<progress%s style="width:16em"></progress> %s`, attributes, html.EscapeString(text)), text)
+}
+
+func (b *bar) clear() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.visible {
+		b.visible = false
+		b.draw("", "")
+	}
+}
+
+func (b *bar) draw(markup, text string) {
+	if display.Active() {
+		complain(display.Send(display.Message{Data: display.Content{display.HTML: markup}, DisplayID: b.id}))
+	} else if term.IsTerminal(int(os.Stderr.Fd())) {
+		fmt.Fprint(os.Stderr, "\r\x1b[K", text)
+	}
+	b.drawn = time.Now()
+}
