@@ -162,10 +162,10 @@ func (l *loop) status(wish Status) Status {
 		return wish
 	case early && !planned && l.settled.Add(now.Cost, now.Residual, l.tolerance):
 		return Converged
-	case now.Iteration >= l.limit:
-		return IterationLimit
 	case now.Applications >= l.applications:
 		return ApplicationLimit
+	case now.Iteration >= l.limit:
+		return IterationLimit
 	case now.Seconds >= l.seconds:
 		return TimeLimit
 	case l.run.Context().Err() != nil:
