@@ -1,30 +1,115 @@
-// Package fft computes unitary discrete Fourier transforms of any shape.
+// Package fft computes unitary discrete Fourier transforms of any shape in
+// O(n log n), on vector units and on all threads.
+//
+// Each lane of a vector holds a different line of the array, so a butterfly is
+// the scalar formula and every radix vectorises alike. A strip of such lines is
+// gathered, transformed in place while it stays in cache, and scattered. Tables
+// of positions take the place of a reordering pass, and let lines of zeros be
+// skipped. Pointwise work is done on the strip between a transform and its
+// inverse, which spares trips through memory.
 package fft
+
+//go:generate go run -C ../gen ./fft
 
 import (
 	"math"
-	"math/cmplx"
-	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
-	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/cpu"
 )
 
-// Plan transforms row-major arrays of one shape. It is safe for concurrent use.
+// Plan transforms row-major arrays of one shape. It is safe for concurrent use
+// and, after the first call, allocates nothing.
 type Plan struct {
-	shape []int
-	n     int
-	stock parallel.Stock[work]
+	grid   *grid
+	single transformer // if there is no grid
 }
 
-type work struct {
-	ffts []*fourier.CmplxFFT
-	line []complex128
+// transformer handles one axis whose length does not fold into a grid.
+type transformer interface {
+	transform(dst, src []complex128, inverse bool)
 }
 
-// New plans transforms of 1 to 3 axes of positive length.
-func New(shape ...int) *Plan { return &Plan{shape: slices.Clone(shape), n: size(shape)} }
+// shortest is the length below which one line is not worth folding.
+const shortest = 64
+
+// New plans transforms over axes of the given positive lengths.
+func New(shape ...int) *Plan {
+	k := &kernelSets[cpu.Path()]
+	_, axes := squeeze(shape, shape)
+	if len(axes) > 1 {
+		return &Plan{grid: newGrid(k, axes, leading(axes))}
+	}
+	n := size(axes)
+	if n < shortest {
+		return &Plan{single: newBatch(&kernelSets[cpu.PureGo], n, n)}
+	}
+	if rows := fold(n, k.lanes); rows > 1 {
+		return &Plan{grid: newFolded(k, rows, n/rows)}
+	}
+	return &Plan{single: newChirp(n)}
+}
+
+// Forward sets dst to the DFT of src, which it may be.
+func (p *Plan) Forward(dst, src []complex128) {
+	if p.grid == nil {
+		p.single.transform(dst, src, false)
+		return
+	}
+	w := p.grid.begin()
+	defer w.end()
+	w.near(stage{src: src, push: true})
+	w.far(stage{pull: true, dst: dst})
+}
+
+// Inverse sets dst to the inverse DFT of src, which it may be.
+func (p *Plan) Inverse(dst, src []complex128) {
+	if p.grid == nil {
+		p.single.transform(dst, src, true)
+		return
+	}
+	w := p.grid.begin()
+	defer w.end()
+	w.far(stage{src: src, push: true})
+	w.near(stage{pull: true, dst: dst})
+}
+
+// Filter sets dst to IDFT(h·DFT src). dst may be src.
+func (p *Plan) Filter(dst, src, h []complex128) {
+	if p.grid == nil {
+		p.Forward(dst, src)
+		for i := range dst {
+			dst[i] *= h[i]
+		}
+		p.Inverse(dst, dst)
+		return
+	}
+	w := p.grid.begin()
+	defer w.end()
+	w.near(stage{src: src, push: true})
+	w.far(stage{pull: true, gains: h, push: true})
+	w.near(stage{pull: true, dst: dst})
+}
+
+// squeeze drops the axes on which out has length one.
+func squeeze(in, out []int) (keptIn, keptOut []int) {
+	for a, n := range out {
+		if n > 1 {
+			keptIn, keptOut = append(keptIn, in[a]), append(keptOut, n)
+		}
+	}
+	return keptIn, keptOut
+}
+
+// leading lists the indices below each length.
+func leading(lengths []int) [][]int {
+	lists := make([][]int, len(lengths))
+	for a, n := range lengths {
+		for i := range n {
+			lists[a] = append(lists[a], i)
+		}
+	}
+	return lists
+}
 
 func size(shape []int) int {
 	n := 1
@@ -34,99 +119,31 @@ func size(shape []int) int {
 	return n
 }
 
-// Forward sets dst to the DFT of src, which it may be.
-func (p *Plan) Forward(dst, src []complex128) { p.run(dst, src, (*fourier.CmplxFFT).Coefficients) }
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-// Inverse sets dst to the inverse DFT of src, which it may be.
-func (p *Plan) Inverse(dst, src []complex128) { p.run(dst, src, (*fourier.CmplxFFT).Sequence) }
-
-// Filter sets dst to IDFT(h·DFT src). dst may be src.
-func (p *Plan) Filter(dst, src, h []complex128) {
-	p.Forward(dst, src)
-	for i := range dst {
-		dst[i] *= h[i]
-	}
-	p.Inverse(dst, dst)
-}
-
-func (p *Plan) run(dst, src []complex128, f func(*fourier.CmplxFFT, []complex128, []complex128) []complex128) {
-	w := p.stock.Get()
-	defer p.stock.Put(w)
-	if w.line == nil {
-		w.line = make([]complex128, slices.Max(p.shape))
-		for _, n := range p.shape {
-			w.ffts = append(w.ffts, fourier.NewCmplxFFT(n))
+// fold returns the number of rows of the best grid of n points, or 1 if every
+// grid would leave most lanes empty.
+func fold(n, lanes int) int {
+	best, least := 1, math.Inf(1)
+	for rows := 4; rows*rows <= n; rows++ {
+		if n%rows != 0 {
+			continue
+		}
+		columns := n / rows
+		points := ceilDiv(rows, lanes) * ceilDiv(columns, lanes)
+		// Squarer grids have shorter strips.
+		if cost := float64(points) * (1 + 0.02*math.Log2(float64(columns/rows))); cost <= least {
+			best, least = rows, cost
 		}
 	}
-	s := complex(1/math.Sqrt(float64(p.n)), 0)
-	for i, v := range src {
-		dst[i] = v * s
-	}
-	stride := p.n
-	for a, n := range p.shape {
-		stride /= n
-		line := w.line[:n]
-		for l := range p.n / n {
-			at := dst[l/stride*stride*n+l%stride:]
-			for i := range line {
-				line[i] = at[i*stride]
-			}
-			for i, v := range f(w.ffts[a], line, line) {
-				at[i*stride] = v
-			}
-		}
-	}
+	return best
 }
 
-// Masked maps x to the DFTs of its masked, padded copies. It is safe for concurrent use.
-type Masked struct {
-	plan  *Plan
-	masks []complex128
-	index []int
-	stock parallel.Stock[[]complex128]
-}
-
-// NewMasked plans transforms from the grid in to the grid out, padding at the
-// far end. masks holds arrays of shape in, end to end; nil is one open mask.
-func NewMasked(in, out []int, masks []complex128) *Masked {
-	m := &Masked{plan: New(out...), masks: slices.Clone(masks), index: make([]int, size(in))}
-	if masks == nil {
-		m.masks = slices.Repeat([]complex128{1}, size(in))
-	}
-	for i := range m.index {
-		rest := i
-		for a := len(in) - 1; a >= 0; a-- {
-			m.index[i] += rest % in[a] * size(out[a+1:])
-			rest /= in[a]
-		}
-	}
-	return m
-}
-
-// Forward sets plane l of dst to the DFT of masks[l]·x.
-func (m *Masked) Forward(dst, x []complex128) {
-	clear(dst)
-	for l := range len(m.masks) / len(x) {
-		plane := dst[l*m.plan.n:][:m.plan.n]
-		for i, at := range m.index {
-			plane[at] = m.masks[l*len(x)+i] * x[i]
-		}
-		m.plan.Forward(plane, plane)
-	}
-}
-
-// Adjoint applies the adjoint of Forward to v.
-func (m *Masked) Adjoint(dst, v []complex128) {
-	w := m.stock.Get()
-	defer m.stock.Put(w)
-	if *w == nil {
-		*w = make([]complex128, m.plan.n)
-	}
-	clear(dst)
-	for l := range len(m.masks) / len(dst) {
-		m.plan.Inverse(*w, v[l*m.plan.n:][:m.plan.n])
-		for i, at := range m.index {
-			dst[i] += cmplx.Conj(m.masks[l*len(dst)+i]) * (*w)[at]
-		}
-	}
+// root returns exp(−2πik/n).
+func root(k, n int) complex128 {
+	// Whole quarter turns are exact, and small angles the most accurate.
+	k %= n
+	quarters := (4*k + n/2) / n
+	sin, cos := math.Sincos(math.Pi / 2 * float64(4*k-quarters*n) / float64(n))
+	return complex(cos, -sin) * [...]complex128{1, -1i, -1, 1i, 1}[quarters]
 }

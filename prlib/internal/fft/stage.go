@@ -1,0 +1,181 @@
+package fft
+
+import (
+	"runtime"
+
+	"example.com/prlab/prlib/internal/parallel"
+)
+
+// stage says what happens to each strip on one side of a grid, in the order of
+// its fields.
+type stage struct {
+	src       []complex128 // read it from a signal or spectrum
+	pull      bool         // or transform it from the intermediate array
+	gains     []complex128 // multiply it by a spectrum
+	packed    []float64    // multiply it by a packed array
+	conjugate bool         // or by that array's conjugate
+	visit     visitor
+	dst       []complex128 // write it to a signal or spectrum
+	add       bool         // or add it to a signal
+	push      bool         // transform it to the intermediate array
+}
+
+// visitor works on strip i and returns its part of a sum.
+type visitor func(s strip, i int) float64
+
+// desk is what one thread works in.
+type desk struct {
+	strip
+	spare  strip
+	middle []complex128 // of one plane
+	inner  *desk
+}
+
+func (g *grid) newDesk() *desk {
+	d := &desk{strip: newStrip(g.k, max(g.first.size, g.last.size))}
+	if g.plane != nil {
+		d.middle, d.inner = g.plane.newMiddle(), g.plane.newDesk()
+	} else {
+		d.spare = newStrip(g.k, g.last.size)
+	}
+	return d
+}
+
+// nearStrip takes strip i through a near stage.
+func (g *grid) nearStrip(d *desk, middle []complex128, st *stage, i int) (sum float64) {
+	a := &g.first
+	if st.src != nil {
+		d.get(a.used, g.signal(st.src, i))
+	}
+	if st.pull {
+		d.get(a.out, g.middleColumns(middle, i))
+		if g.twist != nil {
+			d.multiply(a.out, g.twist, i, true)
+		}
+		a.inverse.run(d.x)
+	}
+	if st.packed != nil {
+		d.multiply(a.used, st.packed, i, st.conjugate)
+	}
+	if st.visit != nil {
+		sum = st.visit(d.strip, i)
+	}
+	if st.add {
+		d.add(a.used, g.signal(st.dst, i))
+	} else if st.dst != nil {
+		d.put(a.used, g.signal(st.dst, i), 1)
+	}
+	if st.push {
+		a.transform(d.strip)
+		if g.twist != nil {
+			d.multiply(a.out, g.twist, i, false)
+		}
+		d.put(a.out, g.middleColumns(middle, i), g.scale)
+	}
+	return sum
+}
+
+// farItem takes a strip or a plane through a far stage. It is item i of g,
+// which is top or lies within it after the given number of top's strips.
+func (g *grid) farItem(top *grid, d *desk, middle []complex128, st *stage, before, i int) (sum float64) {
+	if g.plane != nil {
+		return g.plane.farPlane(top, d, middle[i*g.pitch:], st, before+i*g.plane.farStrips())
+	}
+	a, index := &g.last, before+i
+	if st.src != nil {
+		d.get(a.out, top.spectrum(st.src, index))
+	}
+	if st.pull {
+		d.get(a.used, g.middleRows(middle, i))
+		a.transform(d.strip)
+	}
+	if st.gains != nil {
+		d.spare.get(a.packed, top.spectrum(st.gains, index))
+		d.multiply(a.out, d.spare.x, 0, false)
+	}
+	if st.packed != nil {
+		d.multiply(a.out, st.packed, index, st.conjugate)
+	}
+	if st.visit != nil {
+		sum = st.visit(d.strip, index)
+	}
+	if st.dst != nil {
+		d.put(a.out, top.spectrum(st.dst, index), 1)
+	}
+	if st.push {
+		a.inverse.run(d.x)
+		d.put(a.used, g.middleRows(middle, i), g.scale)
+	}
+	return sum
+}
+
+// farPlane runs both stages of g on one plane of an outer intermediate array.
+func (g *grid) farPlane(top *grid, d *desk, plane []complex128, st *stage, before int) (sum float64) {
+	for i := 0; st.pull && i < g.nearStrips(); i++ {
+		g.nearStrip(d.inner, d.middle, &stage{src: plane, push: true}, i)
+	}
+	for i := range g.farItems() {
+		sum += g.farItem(top, d.inner, d.middle, st, before, i)
+	}
+	for i := 0; st.push && i < g.nearStrips(); i++ {
+		g.nearStrip(d.inner, d.middle, &stage{pull: true, dst: plane}, i)
+	}
+	return sum
+}
+
+// threaded is the number of points from which threads save more than they cost.
+const threaded = 1 << 15
+
+// work is the scratch of one call on a grid.
+type work struct {
+	g      *grid
+	middle []complex128
+	desks  [parallel.MaxThreads]*desk
+	sums   []float64
+	stage  stage
+	isFar  bool
+}
+
+func (g *grid) begin() *work {
+	w := g.works.Get()
+	if w.g == nil {
+		w.g, w.middle, w.sums = g, g.newMiddle(), make([]float64, max(g.nearStrips(), g.farItems()))
+		for t := 0; g.points >= threaded && t < min(runtime.GOMAXPROCS(0), len(w.desks), len(w.sums)); t++ {
+			w.desks[t] = g.newDesk()
+		}
+	}
+	return w
+}
+
+func (w *work) end() { w.g.works.Put(w) }
+
+func (w *work) near(st stage) float64 { return w.run(st, false, w.g.nearStrips()) }
+func (w *work) far(st stage) float64  { return w.run(st, true, w.g.farItems()) }
+
+func (w *work) run(st stage, far bool, items int) (sum float64) {
+	w.stage, w.isFar = st, far
+	if w.g.points >= threaded {
+		parallel.For(items, w)
+	} else {
+		for i := range items {
+			w.Do(0, i)
+		}
+	}
+	w.stage = stage{} // let go of the caller's arrays
+	for _, part := range w.sums[:items] {
+		sum += part
+	}
+	return sum
+}
+
+// Do implements parallel.Task.
+func (w *work) Do(thread, i int) {
+	if w.desks[thread] == nil {
+		w.desks[thread] = w.g.newDesk()
+	}
+	if w.isFar {
+		w.sums[i] = w.g.farItem(w.g, w.desks[thread], w.middle, &w.stage, 0, i)
+	} else {
+		w.sums[i] = w.g.nearStrip(w.desks[thread], w.middle, &w.stage, i)
+	}
+}

@@ -1,0 +1,19 @@
+// Command fft generates the kernels of prlib/internal/fft.
+//
+// They work on strips: arrays whose element is a vector of real parts followed
+// by a vector of imaginary parts, each lane belonging to a different line of the
+// data. Tables give the offsets of a strip's elements.
+package main
+
+import (
+	"log"
+	"slices"
+
+	"example.com/prlab/prlib/internal/gen/simd"
+)
+
+func main() {
+	if err := simd.Generate("../fft", slices.Concat(moves(), passes())); err != nil {
+		log.Fatal(err)
+	}
+}

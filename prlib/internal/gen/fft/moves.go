@@ -1,0 +1,103 @@
+package main
+
+import "example.com/prlab/prlib/internal/gen/simd"
+
+// lookAhead is how many rows ahead a strided walk asks for its data, since the
+// processor's own prefetchers stop at page boundaries.
+const lookAhead = 16
+
+// strip is the pair of parameters that most kernels begin with.
+type strip struct {
+	f  *simd.Func
+	x  simd.Floats
+	at simd.Table
+}
+
+func newStrip(f *simd.Func) strip { return strip{f, f.Floats("strip"), f.Table("at")} }
+
+func (s strip) load(j simd.Int) simd.Complex     { return s.x.LoadSplit(s.at.Get(j)) }
+func (s strip) store(j simd.Int, z simd.Complex) { s.x.StoreSplit(s.at.Get(j), z) }
+func (s strip) each(body func(j simd.Int))       { s.f.Loop(s.at.Len(), 1, body) }
+
+func moves() []simd.Kernel {
+	return []simd.Kernel{
+		{Name: "zero", Doc: "clears the listed elements.", Body: func(f *simd.Func) {
+			s := newStrip(f)
+			s.each(func(j simd.Int) { s.store(j, simd.Complex{Re: f.Const(0), Im: f.Const(0)}) })
+		}},
+		{Name: "multiply", Doc: "multiplies element j by element j of a packed strip.", Body: multiply(false)},
+		{Name: "multiplyConj", Doc: "is the adjoint of multiply.", Body: multiply(true)},
+		{Name: "correlate", Doc: "adds what multiplyConj would store to the packed strip total.", Body: correlate},
+		{Name: "getColumns", Doc: "sets lane l of element j to data[j·step + l].", Body: getColumns},
+		{Name: "putColumns", Doc: "is the reverse of getColumns, times scale.", Body: putColumns(false)},
+		{Name: "addColumns", Doc: "adds what putColumns would store.", Body: putColumns(true)},
+		{Name: "getRows", Doc: "sets lane l of element j+k to data[j·step + l·pitch + k], for j a multiple of lanes.", Body: getRows},
+		{Name: "putRows", Doc: "is the reverse of getRows, times scale.", Body: putRows},
+	}
+}
+
+func multiply(conj bool) func(*simd.Func) {
+	return func(f *simd.Func) {
+		s, packed := newStrip(f), f.Floats("packed")
+		s.each(func(j simd.Int) {
+			w := packed.LoadSplit(j.Times(2 * f.Lanes))
+			if conj {
+				w = w.Conj()
+			}
+			s.store(j, s.load(j).Mul(w))
+		})
+	}
+}
+
+func correlate(f *simd.Func) {
+	s, packed, total := newStrip(f), f.Floats("packed"), f.Floats("total")
+	s.each(func(j simd.Int) {
+		i := j.Times(2 * f.Lanes)
+		total.StoreSplit(i, total.LoadSplit(i).Add(s.load(j).Mul(packed.LoadSplit(i).Conj())))
+	})
+}
+
+// columns calls body with the start of each row.
+func columns(s strip, data simd.Complexes, step simd.Int, body func(j simd.Int, row simd.Complexes)) {
+	s.each(func(j simd.Int) {
+		row := data.From(j.Mul(step))
+		for line := 0; line < s.f.Lanes; line += 4 {
+			row.Prefetch(step.Times(lookAhead).Plus(line))
+		}
+		body(j, row)
+	})
+}
+
+func getColumns(f *simd.Func) {
+	s := newStrip(f)
+	columns(s, f.Complexes("data"), f.Int("step"), func(j simd.Int, row simd.Complexes) {
+		s.store(j, row.Load(simd.At(0)))
+	})
+}
+
+func putColumns(add bool) func(*simd.Func) {
+	return func(f *simd.Func) {
+		s, data, step, scale := newStrip(f), f.Complexes("data"), f.Int("step"), f.Float("scale")
+		columns(s, data, step, func(j simd.Int, row simd.Complexes) {
+			if add {
+				row.Store(simd.At(0), s.load(j).TimesAdd(scale, row.Load(simd.At(0))))
+			} else {
+				row.Store(simd.At(0), s.load(j).Times(scale))
+			}
+		})
+	}
+}
+
+func getRows(f *simd.Func) {
+	s, data, step, pitch := newStrip(f), f.Complexes("data"), f.Int("step"), f.Int("pitch")
+	f.Loop(s.at.Len(), f.Lanes, func(j simd.Int) {
+		data.From(j.Mul(step)).LoadTile(pitch, func(k int, z simd.Complex) { s.store(j.Plus(k), z) })
+	})
+}
+
+func putRows(f *simd.Func) {
+	s, data, step, pitch, scale := newStrip(f), f.Complexes("data"), f.Int("step"), f.Int("pitch"), f.Float("scale")
+	f.Loop(s.at.Len(), f.Lanes, func(j simd.Int) {
+		data.From(j.Mul(step)).StoreTile(pitch, func(k int) simd.Complex { return s.load(j.Plus(k)).Times(scale) })
+	})
+}

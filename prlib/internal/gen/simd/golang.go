@@ -1,0 +1,108 @@
+package simd
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// signature returns the Go parameters and results of f.
+func (f *Func) signature() string {
+	var params, results []string
+	for _, p := range f.params {
+		params = append(params, p.name+" "+p.typ)
+	}
+	for i := range f.sums {
+		results = append(results, fmt.Sprintf("sum%d float64", i))
+	}
+	s := "(" + strings.Join(params, ", ") + ")"
+	if len(results) > 0 {
+		s += " (" + strings.Join(results, ", ") + ")"
+	}
+	return s
+}
+
+// writeGo writes the plain Go twin of f, which has one lane.
+func (f *Func) writeGo(w io.Writer, name string) {
+	fmt.Fprintf(w, "\nfunc %s%s {\n", name, f.signature())
+	for _, o := range f.ops {
+		if s := o.statement(); s != "" {
+			fmt.Fprintln(w, s)
+		}
+	}
+	if len(f.sums) > 0 {
+		fmt.Fprintln(w, "return")
+	}
+	fmt.Fprintln(w, "}")
+}
+
+func (o *op) statement() string {
+	var args []any
+	for _, a := range o.args {
+		args = append(args, a)
+	}
+	switch o.kind {
+	case opArith, opFused:
+		return fmt.Sprintf("%s := %s", o.dst, fmt.Sprintf(o.expr, args...))
+	case opSelect:
+		return fmt.Sprintf("%[1]s := %[6]s\nif %[3]s %[2]s %[4]s {\n%[1]s = %[5]s\n}", append([]any{o.dst, o.expr}, args...)...)
+	case opFloat:
+		return fmt.Sprintf("%s := %s", o.dst, o.expr)
+	case opLoad:
+		return fmt.Sprintf("%s := %s", o.dst, fmt.Sprintf(o.expr, o.mem))
+	case opStore:
+		return fmt.Sprintf("%s = %s", o.mem, fmt.Sprintf(o.expr, args...))
+	case opAccumulate:
+		return fmt.Sprintf("%s += %s"+strings.Repeat(" * %s", len(args)-1), append([]any{o.sum}, args...)...)
+	case opLen:
+		return fmt.Sprintf("%s := len(%s)", o.def.name, o.expr)
+	case opEntry:
+		return fmt.Sprintf("%s := int(%s)", o.def.name, o.mem)
+	case opFrom:
+		return fmt.Sprintf("%s := %s[%s:]", o.def.name, o.mem.slice.name, o.mem.at)
+	case opInt:
+		return fmt.Sprintf("%s := "+o.expr, o.def.name, o.ints[0], o.ints[1])
+	case opLoop:
+		return fmt.Sprintf("for %[1]s := 0; %[1]s < %[2]s; %[1]s += %[3]d {", o.def.name, o.ints[0].Plus(1-o.imm[0]), o.imm[0])
+	case opEnd:
+		return "}"
+	}
+	return ""
+}
+
+func (v *value) String() string {
+	if !v.constant {
+		return v.name
+	}
+	c := math.Float64frombits(v.bits)
+	if math.IsInf(c, 0) || math.IsNaN(c) {
+		return fmt.Sprintf("math.Float64frombits(%#x)", v.bits)
+	}
+	s := strconv.FormatFloat(c, 'g', -1, 64)
+	if !strings.ContainsAny(s, ".e") {
+		s += ".0"
+	}
+	if c < 0 {
+		s = "(" + s + ")"
+	}
+	return s
+}
+
+func (r ref) String() string { return fmt.Sprintf("%s[%s]", r.slice.name, r.at) }
+
+// String returns i as a Go expression.
+func (i Int) String() string {
+	if i.v == nil {
+		return strconv.Itoa(i.add)
+	}
+	s := i.v.name
+	if i.mul != 1 {
+		s = fmt.Sprintf("%d*%s", i.mul, s)
+	}
+	if i.add != 0 {
+		s = fmt.Sprintf("%s%+d", s, i.add)
+	}
+	return s
+}
