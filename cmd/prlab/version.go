@@ -1,12 +1,21 @@
 package main
 
 import (
-	"context"
-	"errors"
+	"fmt"
+	"runtime"
+
+	"example.com/prlab/internal/version"
+	"example.com/prlab/prlib"
 )
 
 type versionCommand struct{}
 
-func (c *versionCommand) Run(context.Context, *console) error {
-	return errors.New("version is not implemented")
+func (*versionCommand) Run(con *console) error {
+	path, err := prlib.VectorPath()
+	if err != nil {
+		return usageError{err}
+	}
+	_, err = fmt.Fprintf(con.out, "prlab %s\n%s %s/%s\nvector path: %s\nthreads: %d\n",
+		version.Build(), runtime.Version(), runtime.GOOS, runtime.GOARCH, path, runtime.GOMAXPROCS(0))
+	return err
 }

@@ -66,39 +66,16 @@ func ResizeCentered[T prlib.Element](a prlib.Array[T], shape prlib.Shape, fill T
 	return Window(a, origin, shape, fill)
 }
 
-// Roll returns a moved cyclically, so that index 0 of each axis lands on its shift.
-func Roll[T prlib.Element](a prlib.Array[T], shift []int) prlib.Array[T] {
-	out := prlib.New[T](a.Shape...)
-	last := len(a.Shape) - 1
-	cols := a.Shape[last]
-	cut := wrap(shift[last], cols)
-	Each(slices.Concat(a.Shape[:last], prlib.Shape{1}), func(row int, at []int) {
-		to := 0
-		for axis, n := range a.Shape[:last] {
-			to = to*n + wrap(at[axis]+shift[axis], n)
-		}
-		src, dst := a.Data[row*cols:(row+1)*cols], out.Data[to*cols:(to+1)*cols]
-		copy(dst[cut:], src)
-		copy(dst, src[cols-cut:])
-	})
-	return out
-}
+// Roll is the method of the same name.
+func Roll[T prlib.Element](a prlib.Array[T], shift []int) prlib.Array[T] { return a.Roll(shift...) }
+
+// Center is the method Centered.
+func Center[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return a.Centered() }
+
+// Corner is the method Uncentered.
+func Corner[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return a.Uncentered() }
 
 func wrap(i, n int) int { return (i%n + n) % n }
-
-// Center moves index 0 to index n/2 on every axis, as NumPy's fftshift does.
-func Center[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return rollHalf(a, 1) }
-
-// Corner undoes Center.
-func Corner[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return rollHalf(a, -1) }
-
-func rollHalf[T prlib.Element](a prlib.Array[T], sign int) prlib.Array[T] {
-	shift := make([]int, len(a.Shape))
-	for axis, n := range a.Shape {
-		shift[axis] = sign * (n / 2)
-	}
-	return Roll(a, shift)
-}
 
 // Bin sums blocks with a side of factor[axis] on each axis, dropping what is
 // left over at the far end. A block that holds a NaN sums to NaN.

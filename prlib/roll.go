@@ -1,0 +1,44 @@
+package prlib
+
+// Roll returns a moved cyclically, so that index 0 of each axis lands on its
+// shift. Axes beyond the shifts stay as they are.
+func (a Array[T]) Roll(shift ...int) Array[T] {
+	out := New[T](a.Shape...)
+	if len(out.Data) > 0 {
+		roll(out.Data, a.Data, a.Shape, shift[:min(len(shift), len(a.Shape))])
+	}
+	return out
+}
+
+func roll[T Element](dst, src []T, shape Shape, shift []int) {
+	if len(shift) == 0 {
+		copy(dst, src)
+		return
+	}
+	n := shape[0]
+	by, stride := (shift[0]%n+n)%n, len(dst)/n
+	if len(shift) == 1 {
+		copy(dst[by*stride:], src)
+		copy(dst, src[(n-by)*stride:])
+		return
+	}
+	for i := range n {
+		to := (i + by) % n
+		roll(dst[to*stride:(to+1)*stride], src[i*stride:(i+1)*stride], shape[1:], shift[1:])
+	}
+}
+
+// Centered returns a with index 0 of every axis moved to n/2, rounded down.
+// It turns the output of a DFT into the pattern that a detector sees.
+func (a Array[T]) Centered() Array[T] { return a.rollHalf(1) }
+
+// Uncentered undoes Centered, putting zero frequency first.
+func (a Array[T]) Uncentered() Array[T] { return a.rollHalf(-1) }
+
+func (a Array[T]) rollHalf(sign int) Array[T] {
+	shift := make([]int, len(a.Shape))
+	for axis, n := range a.Shape {
+		shift[axis] = sign * (n / 2)
+	}
+	return a.Roll(shift...)
+}
