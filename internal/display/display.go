@@ -18,7 +18,7 @@ const (
 	EnvPipe = "GONB_PIPE"
 	// EnvTempDir names a folder that lasts as long as the kernel.
 	EnvTempDir = "GONB_TMP_DIR"
-	// EnvFull is 1 when notebooks should use the papers' sizes.
+	// EnvFull is true when notebooks should use the papers' sizes.
 	EnvFull = "PRLAB_FULL"
 	// EnvData names the folder of measured data.
 	EnvData = "PRLAB_DATA"
@@ -44,6 +44,16 @@ const (
 // would be defined twice in the stream, and the kernel would stop reading.
 type Content map[string]any
 
+// Blank reports whether c shows nothing, like a progress bar that has gone.
+func (c Content) Blank() bool {
+	for _, value := range c {
+		if value != "" {
+			return false
+		}
+	}
+	return true
+}
+
 // Message is one output. The kernel ignores the fields that it does not know.
 type Message struct {
 	Data Content
@@ -52,7 +62,7 @@ type Message struct {
 	// Printed is how many bytes the program had written to standard output,
 	// if that is a file. It keeps text and pictures in order.
 	Printed int64
-	// Fault says why an output could not be made.
+	// Fault says why the cell should count as failed, after the position of the cause.
 	Fault string
 }
 

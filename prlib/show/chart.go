@@ -68,8 +68,8 @@ func setAxis(a *plot.Axis, s scale, label string, length vg.Length, horizontal b
 	ticks := s.ticks(max(3, int(length/32)))
 	if horizontal {
 		ticks = s.ticksAcross(length - 40)
-		a.Tick.Label.YAlign -= 0.15
 	}
+	a.Tick.Label.YAlign -= 0.15
 	for i := range ticks {
 		ticks[i].Value = s.position(ticks[i].Value)
 	}

@@ -6,6 +6,8 @@ import (
 	"html"
 	"io/fs"
 	"os"
+	"path"
+	"runtime"
 	"strings"
 
 	"example.com/prlab/internal/display"
@@ -44,16 +46,31 @@ func complain(err error) {
 	if err == nil {
 		return
 	}
-	fmt.Fprintln(os.Stderr, "show:", err)
+	fmt.Fprintln(os.Stderr, "error:", err)
 	if display.Active() {
-		// If the notebook is out of reach, the line above has said so.
-		_ = display.Send(display.Message{Data: display.Content{display.Text: ""}, Fault: "show: " + err.Error()})
+		// If the notebook is out of reach, the line above is all there is to do.
+		_ = display.Send(display.Message{Data: display.Content{display.HTML: ""}, Fault: callSite() + err.Error()})
+	}
+}
+
+// callSite returns the innermost position in the cell's own code, as "file:line: ".
+func callSite() string {
+	callers := make([]uintptr, 32)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(0, callers)])
+	for {
+		frame, more := frames.Next()
+		if strings.HasPrefix(frame.Function, "main.") {
+			return fmt.Sprintf("%s:%d: ", path.Base(frame.File), frame.Line)
+		}
+		if !more {
+			return ""
+		}
 	}
 }
 
 // fail ends a cell that cannot go on, with a message instead of a stack trace.
 func fail(err error) {
-	fmt.Fprintln(os.Stderr, err)
+	complain(err)
 	os.Exit(1)
 }
 

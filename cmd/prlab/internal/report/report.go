@@ -1,0 +1,140 @@
+// Package report runs notebooks and exports each as a page, with a gallery of them all.
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"time"
+
+	"example.com/prlab/cmd/prlab/internal/notebook"
+	"example.com/prlab/cmd/prlab/internal/runner"
+	"example.com/prlab/internal/display"
+)
+
+// maxJobs is the most notebooks that run side by side.
+const maxJobs = 4
+
+// Options say how to run notebooks and where their pages go.
+type Options struct {
+	runner.Options
+	// Dir is the folder for the pages.
+	Dir string
+	// Full selects the papers' sizes.
+	Full bool
+	// Save writes the outputs into each notebook that ran to its end.
+	Save bool
+	// Log takes the progress.
+	Log io.Writer
+}
+
+// job is one notebook on its way to a page.
+type job struct {
+	path, name string
+	nb         *notebook.Notebook
+	outcomes   map[*notebook.Cell]runner.Outcome
+	err        error // from running it
+	card       *card
+}
+
+// Write runs the notebooks, and returns the path of the index of their pages.
+// A notebook that fails has a page up to the failure, and does not stop the others.
+func Write(ctx context.Context, paths []string, opts Options) (index string, err error) {
+	jobs, err := readAll(paths)
+	if err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(opts.Dir, 0o777); err != nil {
+		return "", err
+	}
+	opts.Env = append(opts.Env, fmt.Sprintf("%s=%t", display.EnvFull, opts.Full))
+	workers := min(runtime.GOMAXPROCS(0), maxJobs)
+	if opts.Full { // Timings and memory at these sizes need the machine to themselves.
+		workers = 1
+	}
+	progress := newProgress(opts.Log, jobs)
+	errs := make([]error, len(jobs))
+	slots := make(chan struct{}, workers)
+	var running sync.WaitGroup
+	for i, j := range jobs {
+		slots <- struct{}{}
+		running.Go(func() {
+			errs[i] = j.do(ctx, opts, progress)
+			<-slots
+		})
+	}
+	running.Wait()
+	index, err = writeIndex(opts.Dir, jobs)
+	if ctx.Err() != nil {
+		return index, ctx.Err()
+	}
+	return index, errors.Join(append(errs, err)...)
+}
+
+func readAll(paths []string) ([]*job, error) {
+	var jobs []*job
+	taken := map[string]string{indexName: "the index"}
+	for _, path := range paths {
+		nb, err := notebook.Read(path)
+		if err != nil {
+			return nil, err
+		}
+		name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		if other, ok := taken[strings.ToLower(name)]; ok {
+			return nil, fmt.Errorf("%s and %s would both be written to %s.html: rename one", other, path, name)
+		}
+		taken[strings.ToLower(name)] = path
+		jobs = append(jobs, &job{path: path, name: name, nb: nb})
+	}
+	return jobs, nil
+}
+
+func (j *job) do(ctx context.Context, opts Options, progress *progress) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	start := time.Now()
+	before, err := os.ReadFile(j.path)
+	if err == nil { // It may have been edited while others ran.
+		j.nb, err = notebook.Read(j.path)
+	}
+	if err != nil {
+		return err
+	}
+	opts.Progress = func() { progress.cellDone(j) }
+	j.outcomes, j.err = runner.Run(ctx, j.nb, filepath.Dir(j.path), opts.Options)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	progress.notebookDone(j, time.Since(start))
+	err = errors.Join(j.err, j.export(opts))
+	if err == nil && opts.Save {
+		err = j.save(before)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", j.path, err)
+	}
+	return nil
+}
+
+func (j *job) save(before []byte) error {
+	if now, err := os.ReadFile(j.path); err != nil || string(now) != string(before) {
+		return errors.New("it changed while it ran, so its outputs were not saved")
+	}
+	return j.nb.Write(j.path)
+}
+
+func (j *job) count(outcome runner.Outcome) (n int) {
+	for _, o := range j.outcomes {
+		if o == outcome {
+			n++
+		}
+	}
+	return n
+}
