@@ -3,10 +3,77 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"example.com/prlab/prlib/arrayio"
 )
 
-type convertCommand struct{}
+type convertCommand struct {
+	File string `arg:"" help:"FILE[:NAME], a folder of frames, or a pattern in quotes."`
+	Out  string `arg:"" help:"The file to write: .npy, .npz, .mat, .tif, .cxi, .h5 or .csv."`
+}
 
-func (c *convertCommand) Run(context.Context, *console) error {
-	return errors.New("convert is not implemented")
+func (c *convertCommand) Run(ctx context.Context, con *console) error {
+	d, err := unlessInterrupted(ctx, c.read)
+	if err != nil {
+		return err
+	}
+	if err := d.Write(c.Out); errors.Is(err, arrayio.ErrExtension) {
+		return usageError{err}
+	} else if err != nil {
+		return err
+	}
+	if lost := extras(d); lost != "" && !slices.Contains([]string{".cxi", ".h5", ".hdf5"}, strings.ToLower(filepath.Ext(c.Out))) {
+		fmt.Fprintf(con.err, "warning: %s has no place for the %s; write .cxi to keep everything\n", c.Out, lost)
+	}
+	fmt.Fprintf(con.out, "wrote %s: %v\n", c.Out, d.Shape)
+	return nil
+}
+
+func (c *convertCommand) read() (*arrayio.Dataset, error) {
+	// Writing one array over its own file would destroy the others.
+	if out, err := os.Stat(c.Out); err == nil {
+		for end := range len(c.File) + 1 {
+			if end < len(c.File) && c.File[end] != ':' {
+				continue
+			}
+			if in, err := os.Stat(c.File[:end]); err == nil && os.SameFile(in, out) {
+				return nil, usagef("%s is the file being read: give the output another name", c.Out)
+			}
+		}
+	}
+	return arrayio.Read(c.File)
+}
+
+// extras names what a dataset has besides its values.
+func extras(d *arrayio.Dataset) string {
+	var names []string
+	if slices.Contains(d.Valid.Data, false) {
+		names = append(names, "mask")
+	}
+	if d.Wavelength > 0 || d.Distance > 0 || d.Pixel > 0 {
+		names = append(names, "geometry")
+	}
+	return strings.Join(names, " and ")
+}
+
+// unlessInterrupted abandons work that only reads as soon as ctx ends.
+func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }

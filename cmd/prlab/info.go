@@ -2,11 +2,193 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/cmplx"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/arrayio"
 )
 
-type infoCommand struct{}
+type infoCommand struct {
+	File string `arg:"" help:"FILE[:NAME], a folder of frames, or a pattern in quotes."`
+	JSON bool   `help:"Print JSON."`
+}
 
-func (c *infoCommand) Run(context.Context, *console) error {
-	return errors.New("info is not implemented")
+// maxSurveyed bounds the elements that info reads from a file unasked, so that it answers quickly.
+const maxSurveyed = 1 << 27
+
+// fileInfo repeats the default array's keys at the top level, if there is one.
+type fileInfo struct {
+	File   string `json:"file"`
+	Format string `json:"format"`
+	*arrayInfo
+	Arrays []*arrayInfo `json:"arrays"`
+}
+
+type arrayInfo struct {
+	Name  string       `json:"name"`
+	Shape prlib.Shape  `json:"shape"`
+	Type  arrayio.Type `json:"dtype"`
+	*valueInfo
+	Error string `json:"error,omitempty"`
+}
+
+// valueInfo sums up the finite values, or their moduli if they are complex. A nil figure does not exist.
+type valueInfo struct {
+	Min        *float64 `json:"min"`
+	Max        *float64 `json:"max"`
+	Sum        *float64 `json:"sum"`
+	Mean       *float64 `json:"mean"`
+	NaN        int      `json:"nan"`
+	Inf        int      `json:"inf"`
+	Negative   int      `json:"negative"`
+	Masked     int      `json:"masked"`
+	Colour     bool     `json:"colour,omitempty"`
+	Wavelength float64  `json:"wavelength,omitempty"`
+	Distance   float64  `json:"distance,omitempty"`
+	Pixel      float64  `json:"pixel,omitempty"`
+	PixelY     float64  `json:"pixel_y,omitempty"`
+}
+
+func (c *infoCommand) Run(ctx context.Context, con *console) error {
+	info, err := unlessInterrupted(ctx, c.survey)
+	if info == nil {
+		return err
+	}
+	if c.JSON {
+		encoder := json.NewEncoder(con.out)
+		encoder.SetIndent("", "  ")
+		return errors.Join(encoder.Encode(info), err)
+	}
+	return errors.Join(info.print(con.out), err)
+}
+
+// survey describes all that it can, and returns the first error besides.
+func (c *infoCommand) survey() (*fileInfo, error) {
+	f, err := arrayio.Open(c.File)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	entries, err := f.Entries()
+	if err != nil {
+		return nil, err
+	}
+	info := &fileInfo{File: c.File, Format: f.Format}
+	obvious, ambiguity := f.Default()
+	budget := maxSurveyed
+	for _, e := range entries {
+		a := &arrayInfo{Name: e.Name, Shape: e.Shape, Type: e.Type}
+		if info.Arrays = append(info.Arrays, a); ambiguity == nil && e.Name == obvious.Name {
+			info.arrayInfo = a
+		}
+		if len(entries) > 1 && e.Shape.Len() > budget {
+			continue
+		}
+		budget -= e.Shape.Len()
+		if d, readErr := f.Read(e.Name); readErr == nil {
+			a.valueInfo = describeValues(d)
+		} else if a.Error = readErr.Error(); err == nil {
+			err = readErr
+		}
+	}
+	return info, err
+}
+
+func describeValues(d *arrayio.Dataset) *valueInfo {
+	v := &valueInfo{Colour: d.Colour, Wavelength: d.Wavelength, Distance: d.Distance, Pixel: d.Pixel, PixelY: d.PixelY}
+	low, high, sum, isComplex := math.Inf(1), math.Inf(-1), 0.0, d.Type.IsComplex()
+	for z := range d.Values() {
+		x := real(z)
+		if isComplex {
+			x = cmplx.Abs(z)
+		}
+		switch {
+		case math.IsNaN(x):
+			v.NaN++
+		case math.IsInf(x, 0):
+			v.Inf++
+		default:
+			if low, high, sum = min(low, x), max(high, x), sum+x; x < 0 {
+				v.Negative++
+			}
+		}
+	}
+	for _, valid := range d.Valid.Data {
+		if !valid {
+			v.Masked++
+		}
+	}
+	figure := func(x float64) *float64 {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			return nil
+		}
+		return &x
+	}
+	v.Min, v.Max, v.Sum, v.Mean = figure(low), figure(high), figure(sum), figure(sum/float64(d.Shape.Len()-v.NaN-v.Inf))
+	return v
+}
+
+func (info *fileInfo) print(out io.Writer) error {
+	fmt.Fprintf(out, "%s: %s\n", info.File, info.Format)
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "name\tshape\ttype\tmin\tmax\tsum\tnotes")
+	for _, a := range info.Arrays {
+		name := strconv.Quote(a.Name) // a file's text must not steer the terminal
+		if name = name[1 : len(name)-1]; name == "" {
+			name = "-"
+		}
+		notes, v := a.notes(), a.valueInfo
+		if a == info.arrayInfo && len(info.Arrays) > 1 {
+			notes = append([]string{"default"}, notes...)
+		}
+		if v == nil {
+			v = &valueInfo{}
+		}
+		fmt.Fprintf(table, "%s\t%v\t%s\t%s\t%s\t%s\t%s\n", name, a.Shape, a.Type, shortFigure(v.Min), shortFigure(v.Max), shortFigure(v.Sum), strings.Join(notes, ", "))
+	}
+	return table.Flush()
+}
+
+func (a *arrayInfo) notes() []string {
+	switch {
+	case a.Error != "":
+		return []string{"cannot be read"}
+	case a.valueInfo == nil:
+		return []string{"large: give FILE:NAME to read it"}
+	}
+	var notes []string
+	note := func(applies bool, format string, args ...any) {
+		if applies {
+			notes = append(notes, fmt.Sprintf(format, args...))
+		}
+	}
+	note(a.Type.IsComplex(), "figures of the modulus")
+	note(a.Colour, "colour")
+	note(a.NaN > 0, "%d NaN", a.NaN)
+	note(a.Inf > 0, "%d infinite", a.Inf)
+	note(a.Negative > 0, "%d negative", a.Negative)
+	note(a.Masked > 0, "%d masked", a.Masked)
+	note(a.Wavelength > 0, "wavelength %.5g nm", a.Wavelength*1e9)
+	note(a.Distance > 0, "distance %.5g m", a.Distance)
+	note(a.Pixel > 0, "pixel %.5g µm", a.Pixel*1e6)
+	note(a.PixelY > 0, "rows %.5g µm apart", a.PixelY*1e6)
+	return notes
+}
+
+func shortFigure(x *float64) string {
+	switch {
+	case x == nil:
+		return "-"
+	case *x == math.Trunc(*x) && math.Abs(*x) < 1e12:
+		return strconv.FormatFloat(*x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(*x, 'g', 6, 64)
 }

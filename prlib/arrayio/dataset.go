@@ -3,6 +3,7 @@ package arrayio
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -69,6 +70,18 @@ func (d *Dataset) check() error {
 		return errors.New("the dataset's shape and type do not fit its values: use them as Read returned them")
 	}
 	return nil
+}
+
+// Values yields the elements in row-major order, without the memory that a copy needs.
+func (d *Dataset) Values() iter.Seq[complex128] {
+	return func(yield func(complex128) bool) {
+		at := d.values()
+		for i := range len(d.raw) / max(d.Type.size(), 1) {
+			if !yield(at(i)) {
+				return
+			}
+		}
+	}
 }
 
 // values returns a function that gives element i in row-major order.

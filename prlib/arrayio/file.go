@@ -96,9 +96,27 @@ func (f *File) scan(r *io.SectionReader) error {
 		return f.scanNPZ(r)
 	case isMAT(head):
 		return f.scanMAT(r)
+	case starts("II*\x00", "MM\x00*", "II+\x00", "MM\x00+"):
+		return f.scanTIFF(r)
+	case starts("\x89PNG"):
+		return f.scanPNG(r)
+	case starts("\xff\xd8\xff"):
+		return f.scanJPEG(r)
+	case isHDF5(r):
+		return f.scanHDF5(head)
+	case starts("MATLAB 7.3 MAT", hdf5Magic[:4], npyMagic[:2]):
+		return errCutOff
+	case starts("\x1f\x8b", "BZh", "\xfd7zXZ", "\x28\xb5\x2f\xfd"):
+		return errors.New("the file is compressed: unpack it first")
+	case starts("\xd0\xcf\x11\xe0"):
+		return errSpreadsheet
+	case starts("version https://git-lfs"):
+		return errors.New("this is a Git LFS pointer, not the data: run git lfs pull")
 	}
-	return errors.New("unknown format")
+	return f.scanText(r, head)
 }
+
+var errSpreadsheet = errors.New("this is a spreadsheet: save the sheet as CSV")
 
 // Close releases the file. Datasets read from it stay valid.
 func (f *File) Close() {

@@ -2,7 +2,6 @@ package arrayio
 
 import (
 	"fmt"
-	"slices"
 
 	"example.com/prlab/prlib"
 )
@@ -44,7 +43,7 @@ func loadFrames(stack *Dataset, paths []string, name string) error {
 		stack.raw = append(stack.raw, frame.raw...)
 		if frame.Valid.Data != nil {
 			if stack.Valid.Data == nil {
-				stack.Valid = prlib.Mask{Shape: slices.Clone(entry.Shape), Data: slices.Repeat([]bool{true}, entry.Shape.Len())}
+				stack.Valid = allValid(entry.Shape)
 			}
 			copy(stack.Valid.Plane(i).Data, frame.Valid.Data)
 		}

@@ -44,7 +44,7 @@ func (f *File) scanNPZ(r *io.SectionReader) error {
 	}
 	for _, member := range archive.File {
 		if member.Name == "xl/workbook.xml" || member.Name == "content.xml" {
-			return errors.New("this is a spreadsheet: save the sheet as CSV")
+			return errSpreadsheet
 		}
 		name, ok := strings.CutSuffix(member.Name, ".npy")
 		if !ok || strings.HasPrefix(name, "__MACOSX/") {

@@ -27,6 +27,16 @@ func (d *Dataset) Write(path string) error {
 		write = writeNPZ
 	case ".mat":
 		write = writeMAT
+	case ".tif", ".tiff":
+		write = writeTIFF
+	case ".csv":
+		write = func(w io.Writer, d *Dataset) error { return writeText(w, d, ',') }
+	case ".tsv", ".txt":
+		write = func(w io.Writer, d *Dataset) error { return writeText(w, d, '\t') }
+	case ".cxi":
+		return writeHDF5(path, d, true)
+	case ".h5", ".hdf5":
+		return writeHDF5(path, d, false)
 	default:
 		return fmt.Errorf("cannot write %s: %w", path, ErrExtension)
 	}

@@ -1,0 +1,100 @@
+package arrayio
+
+import (
+	"bufio"
+	"fmt"
+	"image"
+	"image/color"
+	"image/jpeg"
+	"image/png"
+	"io"
+
+	"example.com/prlab/prlib"
+)
+
+func (f *File) scanPNG(r *io.SectionReader) error {
+	f.Format = "PNG"
+	head, err := readAt(r, 0, 26)
+	if err != nil {
+		return err
+	}
+	// The decoder stretches grey levels of 1, 2 or 4 bits to 0 to 255.
+	stretch := uint16(1)
+	if depth, colourType := head[24], head[25]; colourType == 0 && depth > 0 && depth < 8 {
+		stretch = 255 / (1<<depth - 1)
+	}
+	return f.addPicture(r, png.DecodeConfig, png.Decode, stretch)
+}
+
+func (f *File) scanJPEG(r *io.SectionReader) error {
+	f.Format = "JPEG"
+	return f.addPicture(r, jpeg.DecodeConfig, jpeg.Decode, 1)
+}
+
+// addPicture decodes a picture at once, since only its pixels tell whether it has colour.
+func (f *File) addPicture(r *io.SectionReader, header func(io.Reader) (image.Config, error), decode func(io.Reader) (image.Image, error), stretch uint16) error {
+	config, err := header(bufio.NewReader(io.NewSectionReader(r, 0, r.Size())))
+	if err != nil {
+		return pictureError(err)
+	}
+	shape := prlib.Shape{config.Height, config.Width}
+	if err := shape.Check(); err != nil {
+		return err
+	}
+	if err := checkClaim(int64(shape.Len()/8), r.Size()*maxInflation); err != nil {
+		return err
+	}
+	if err := checkMemory(shape, 20); err != nil {
+		return err
+	}
+	picture, err := decode(bufio.NewReader(io.NewSectionReader(r, 0, r.Size())))
+	if err != nil {
+		return pictureError(err)
+	}
+	return f.addDataset(pictureValues(picture, stretch))
+}
+
+func pictureError(err error) error {
+	return fmt.Errorf("the picture is cut off, corrupt or of a rare kind (%w): copy it again, or save it as TIFF", err)
+}
+
+// pictureValues drops transparency, and the channels of a picture that is grey throughout.
+func pictureValues(picture image.Image, stretch uint16) *Dataset {
+	box := picture.Bounds()
+	d := &Dataset{Entry: Entry{Type: Uint8, Shape: prlib.Shape{box.Dy(), box.Dx(), 3}}, channelAxis: 2}
+	switch picture.(type) {
+	case *image.Gray16, *image.RGBA64, *image.NRGBA64:
+		d.Type = Uint16
+	}
+	size := d.Type.size()
+	d.raw = make([]byte, 0, d.Shape.Len()*size)
+	for y := box.Min.Y; y < box.Max.Y; y++ {
+		for x := box.Min.X; x < box.Max.X; x++ {
+			rgb := channels(picture.At(x, y))
+			d.Colour = d.Colour || rgb[0] != rgb[1] || rgb[0] != rgb[2]
+			for _, v := range rgb {
+				if size == 2 {
+					d.raw = le.AppendUint16(d.raw, v)
+				} else {
+					d.raw = append(d.raw, byte(v>>8/stretch))
+				}
+			}
+		}
+	}
+	if !d.Colour {
+		d.Shape, d.raw = d.Shape[:2], deinterleave(d.raw, size, 0, 3)
+	}
+	return d
+}
+
+// channels returns red, green and blue in 16 bits, not multiplied by alpha.
+func channels(c color.Color) [3]uint16 {
+	switch c := c.(type) {
+	case color.NRGBA:
+		return [3]uint16{uint16(c.R) << 8, uint16(c.G) << 8, uint16(c.B) << 8}
+	case color.NRGBA64:
+		return [3]uint16{c.R, c.G, c.B}
+	}
+	r, g, b, _ := c.RGBA()
+	return [3]uint16{uint16(r), uint16(g), uint16(b)}
+}

@@ -1,0 +1,273 @@
+package arrayio
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+)
+
+// textRow is a line that is neither blank nor a comment.
+type textRow struct {
+	line  int
+	text  string
+	cells []string
+}
+
+// blanks is the separator that stands for any run of spaces and tabs.
+const blanks = ' '
+
+var errUnknownFormat = errors.New("this is not npy, npz, MAT (v5 or later), TIFF, PNG, JPEG, HDF5, CXI or a table of text: save the array as one of these")
+
+// encodingOf returns nil for UTF-8 and for single-byte code pages.
+func encodingOf(head []byte) encoding.Encoding {
+	// Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
+	var zeros [2]int
+	for i, b := range head {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }; {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), starts("\xfe\xff"), zeros[0] == 0 && zeros[1] > len(head)/3:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case zeros[1] == 0 && zeros[0] > len(head)/3:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+func decodeText(b []byte) (string, error) {
+	e := encodingOf(b[:min(len(b), 512)])
+	if e == nil && !utf8.Valid(b) { // which code page it is matters only to titles
+		e, b = charmap.Windows1252, bytes.TrimPrefix(b, []byte("\ufeff"))
+	}
+	if e != nil {
+		var err error
+		if b, err = e.NewDecoder().Bytes(b); err != nil {
+			return "", damaged(err)
+		}
+	}
+	text := strings.TrimRight(string(b), "\x1a") // DOS's end of file
+	if strings.ContainsFunc(text, func(r rune) bool { return r < '\t' || r > '\r' && r < 0x1b }) {
+		return "", errUnknownFormat
+	}
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "−", "-").Replace(text), nil
+}
+
+func (f *File) scanText(r *io.SectionReader, head []byte) error {
+	f.Format = "text"
+	if _, err := decodeText(head); err != nil {
+		return err
+	}
+	if err := memory.Check("parsing this text", 24*r.Size()); err != nil {
+		return fmt.Errorf("%w: save the array in a binary format such as npy", err)
+	}
+	b, err := readAt(r, 0, r.Size())
+	if err != nil {
+		return err
+	}
+	text, err := decodeText(b)
+	if err != nil {
+		return err
+	}
+	d, err := parseText(text)
+	if err != nil {
+		return err
+	}
+	return f.addDataset(d)
+}
+
+func parseText(text string) (*Dataset, error) {
+	rows, separator := textRows(text)
+	if separator == 0 {
+		var err error
+		if separator, err = findSeparator(rows); err != nil {
+			return nil, err
+		}
+	}
+	for i := range rows {
+		rows[i].cells = splitCells(rows[i].text, separator)
+	}
+	rows, err := tableBody(rows)
+	if err != nil {
+		return nil, err
+	}
+	decimal, err := findDecimalMark(rows, separator)
+	if err != nil {
+		return nil, err
+	}
+	// Like NumPy's loadtxt, take a single row or column as a vector.
+	shape := prlib.Shape{len(rows), len(rows[0].cells)}
+	if slices.Min(shape) == 1 {
+		shape = prlib.Shape{shape.Len()}
+	}
+	d := &Dataset{Entry: Entry{Type: Float64, Shape: shape}, raw: make([]byte, 0, 8*shape.Len())}
+	var imaginary []byte
+	for _, row := range rows {
+		for j, cell := range row.cells {
+			v, isComplex, ok := parseCell(cell, decimal)
+			if !ok {
+				return nil, fmt.Errorf("line %d, value %d: %.40q is not a number: correct it, write nan for a missing value, or start the line with # if it is a remark", row.line, j+1, cell)
+			}
+			if isComplex && imaginary == nil {
+				imaginary = make([]byte, cap(d.raw))
+			}
+			if isComplex {
+				le.PutUint64(imaginary[len(d.raw):], math.Float64bits(imag(v)))
+			}
+			d.raw = le.AppendUint64(d.raw, math.Float64bits(real(v)))
+		}
+	}
+	if imaginary != nil {
+		d.Type, d.raw = Complex128, interleave(d.raw, imaginary, 8)
+	}
+	return d, nil
+}
+
+var (
+	separatorHint = regexp.MustCompile(`(?i)^"?sep=([,;|\t ])"?[,;\t]*$`)
+	comment       = regexp.MustCompile(`^"?(#|%|//)`)
+	// A spreadsheet's error value may start a line, and is no comment.
+	errorValue = regexp.MustCompile(`^"?(#[A-Z/0]+[!?]|#N/A|#NV\b|#{4,}[,;\t])`)
+)
+
+// textRows drops blank lines and comments, and returns the separator that Excel's "sep=" line gives, if any.
+func textRows(text string) (rows []textRow, separator rune) {
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
+		trimmed := strings.TrimSpace(line)
+		if hint := separatorHint.FindStringSubmatch(line); hint != nil && len(rows) == 0 {
+			separator = rune(hint[1][0])
+			continue
+		}
+		if trimmed == "" && !strings.Contains(line, "\t") || comment.MatchString(trimmed) && !errorValue.MatchString(trimmed) {
+			continue
+		}
+		if data, remark, ok := strings.Cut(line, " #"); ok && !errorValue.MatchString("#"+remark) {
+			line = data
+		}
+		rows = append(rows, textRow{line: number, text: line})
+	}
+	return rows, separator
+}
+
+var (
+	quoted       = regexp.MustCompile(`"[^"]*"`)
+	commaBetween = regexp.MustCompile(`^[^,]+(,[^,]+)?$`)
+	commaNumber  = regexp.MustCompile(`^[-+]?(\d+)(?:,(\d+)([eE][-+]?\d+)?)?$`)
+)
+
+// findSeparator judges by lines from the end and the middle, which titles do not reach.
+func findSeparator(rows []textRow) (rune, error) {
+	rows = filter(rows, func(r textRow) bool {
+		return strings.ContainsAny(r.text, digits) || strings.Contains(strings.ToLower(r.text), "nan")
+	})
+	if len(rows) == 0 {
+		return blanks, nil
+	}
+	numeric := filter(rows[max(len(rows)-20, 0):], func(r textRow) bool {
+		words := strings.FieldsFunc(r.text, func(c rune) bool { return strings.ContainsRune(",;|\t \"", c) })
+		return len(words) > 0 && !slices.ContainsFunc(words[min(1, len(words)-1):], isText)
+	})
+	if len(numeric) == 0 {
+		numeric = rows
+	}
+	var lines []string
+	for _, r := range numeric[len(numeric)/2:] {
+		lines = append(lines, strings.TrimSpace(quoted.ReplaceAllString(r.text, "0")))
+	}
+	has := func(c string) bool {
+		return slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, c) })
+	}
+	// In "1,5 2,5" every comma stands within a word, and no word has two.
+	decimalCommas := (has(" ") || has("\t")) && !slices.ContainsFunc(lines, func(line string) bool {
+		return slices.ContainsFunc(strings.Fields(line), func(word string) bool { return !commaBetween.MatchString(word) })
+	})
+	switch {
+	case has(";"):
+		return ';', nil
+	case has("|"):
+		return '|', nil
+	case has("\t") && !has(",\t") && isTabbed(numeric):
+		return '\t', nil
+	case has(",") && !decimalCommas:
+		return ',', checkTwoColumns(rows)
+	case !has(" ") && !has("\t") && len(filter(rows, func(r textRow) bool {
+		return strings.Contains(quoted.ReplaceAllString(r.text, ""), ",") && !isText(r.text)
+	})) > 0:
+		return ',', checkTwoColumns(rows)
+	}
+	return blanks, nil
+}
+
+// isTabbed tells tabs that separate cells from tabs and spaces that align columns.
+func isTabbed(rows []textRow) bool {
+	rows = rows[len(rows)/2:]
+	return !slices.ContainsFunc(rows, func(r textRow) bool {
+		cells := splitCells(r.text, '\t')
+		return strings.Count(strings.TrimRight(r.text, "\t"), "\t") > strings.Count(rows[0].text, "\t") ||
+			slices.ContainsFunc(cells[1:], isText) || isText(cells[0]) && !isText(strings.Fields(cells[0])[0])
+	})
+}
+
+// checkTwoColumns objects to lines like "0,25" that could be one column with decimal commas.
+func checkTwoColumns(rows []textRow) error {
+	var example textRow
+	pairs, excess, suspect := 0, 0, false
+	for _, r := range rows {
+		text := strings.TrimSpace(r.text)
+		switch m := commaNumber.FindStringSubmatch(text); {
+		case m == nil && pairs == 0 && isText(strings.Split(text, ",")[0]): // a title or header
+		case m == nil && !strings.ContainsAny(text, digits+","): // nan
+			suspect = true
+		case m == nil:
+			return nil
+		case m[2] == "":
+			suspect = true
+		default:
+			example, pairs, excess = r, pairs+1, excess+len(m[2])-len(m[1])
+			suspect = suspect || len(m[2]) > 1 && m[2][0] == '0' || m[3] != ""
+		}
+	}
+	if pairs > 0 && (suspect || excess >= 2*pairs) {
+		return fmt.Errorf("line %d: %.40q is ambiguous, one number with a decimal comma or two numbers: add a first line sep=; for one, or sep=, for two", example.line, example.text)
+	}
+	return nil
+}
+
+func splitCells(line string, separator rune) []string {
+	if separator == blanks && !strings.Contains(line, `"`) {
+		return strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || r == '\t' })
+	}
+	cells := strings.Split(line, string(separator))
+	if strings.Contains(line, `"`) {
+		r := csv.NewReader(strings.NewReader(line))
+		r.Comma, r.LazyQuotes, r.TrimLeadingSpace = separator, true, separator != '\t'
+		if record, err := r.Read(); err == nil {
+			cells = record
+		}
+	}
+	for i, cell := range cells {
+		cells[i] = strings.Trim(strings.TrimSpace(cell), `"'`)
+		cells[i] = strings.TrimSpace(cells[i])
+	}
+	return cells
+}

@@ -1,0 +1,338 @@
+package arrayio
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/prlab/prlib"
+)
+
+// Tags, from TIFF 6.0.
+const (
+	tagSubfileType     = 254
+	tagWidth           = 256
+	tagHeight          = 257
+	tagBitsPerSample   = 258
+	tagCompression     = 259
+	tagPhotometric     = 262
+	tagFillOrder       = 266
+	tagDescription     = 270
+	tagStripOffsets    = 273
+	tagSamplesPerPixel = 277
+	tagRowsPerStrip    = 278
+	tagStripByteCounts = 279
+	tagPlanar          = 284
+	tagPredictor       = 317
+	tagTileWidth       = 322
+	tagTileHeight      = 323
+	tagTileOffsets     = 324
+	tagTileByteCounts  = 325
+	tagExtraSamples    = 338
+	tagSampleFormat    = 339
+	tagDepth           = 32997
+
+	photometricGrey  = 1
+	photometricRGB   = 2
+	photometricYCbCr = 6
+)
+
+var (
+	// tiffFieldSizes has the field types that hold integers or text.
+	tiffFieldSizes = map[uint64]int64{1: 1, 2: 1, 3: 2, 4: 4, 6: 1, 7: 1, 8: 2, 9: 4, 13: 4, 16: 8, 17: 8, 18: 8}
+	sampleKinds    = map[int]byte{1: 'u', 2: 'i', 3: 'f', 6: 'c'}
+)
+
+type tiffFile struct {
+	r     *io.SectionReader
+	order binary.ByteOrder
+	word  int64 // bytes of an offset: 4, or 8 in BigTIFF
+}
+
+// tiffField is where a tag's values lie in the file.
+type tiffField struct{ offset, count, size int64 }
+
+// tiffDirectory holds a page's tags, and the first error met in reading them.
+type tiffDirectory struct {
+	*tiffFile
+	fields map[int]tiffField
+	err    error
+}
+
+// tiffSeries is the pages of one shape and type.
+type tiffSeries struct {
+	pages       []*tiffPage
+	description string
+}
+
+func (t *tiffFile) unsigned(b []byte) uint64 {
+	switch len(b) {
+	case 1:
+		return uint64(b[0])
+	case 2:
+		return uint64(t.order.Uint16(b))
+	case 4:
+		return uint64(t.order.Uint32(b))
+	}
+	return t.order.Uint64(b)
+}
+
+// integers returns the first n values of a field.
+func (t *tiffFile) integers(f tiffField, n int64) ([]int64, error) {
+	if f.count < n {
+		return nil, corruptf("a tag has %d values where %d are needed", f.count, n)
+	}
+	b, err := readAt(t.r, f.offset, n*f.size)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]int64, n)
+	for i := range n {
+		values[i] = int64(t.unsigned(b[i*f.size:][:f.size]))
+	}
+	return values, nil
+}
+
+// directory reads the tags at an offset, and returns the offset of the next page and its own length.
+func (t *tiffFile) directory(offset int64) (d *tiffDirectory, next, length int64, err error) {
+	countSize, entrySize := t.countSize(), 4+2*t.word
+	b, err := readAt(t.r, offset, countSize)
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	count := t.unsigned(b)
+	if count > math.MaxUint16 {
+		return nil, 0, 0, corruptf("a page claims %d tags", count)
+	}
+	offset += countSize
+	length = int64(count)*entrySize + t.word
+	if b, err = readAt(t.r, offset, length); err != nil {
+		return nil, 0, 0, err
+	}
+	d = &tiffDirectory{tiffFile: t, fields: map[int]tiffField{}}
+	for ; int64(len(b)) > t.word; b, offset = b[entrySize:], offset+entrySize {
+		f := tiffField{offset: offset + 4 + t.word, size: tiffFieldSizes[t.unsigned(b[2:4])]}
+		f.count = int64(min(t.unsigned(b[4:4+t.word]), math.MaxUint32))
+		if f.count*f.size > t.word {
+			f.offset = int64(t.unsigned(b[4+t.word : entrySize]))
+		}
+		if f.count*f.size > 0 {
+			d.fields[int(t.unsigned(b[:2]))] = f
+		}
+	}
+	return d, int64(t.unsigned(b)), length, nil
+}
+
+// get returns a tag's first value.
+func (d *tiffDirectory) get(tag, fallback int) int {
+	f, ok := d.fields[tag]
+	if !ok || d.err != nil {
+		return fallback
+	}
+	var values []int64
+	if values, d.err = d.integers(f, 1); d.err != nil {
+		return fallback
+	}
+	return int(min(uint64(values[0]), math.MaxInt32))
+}
+
+// description is optional, so one that cannot be read is empty.
+func (d *tiffDirectory) description() string {
+	f := d.fields[tagDescription]
+	text, _ := readAt(d.r, f.offset, min(f.count, 1<<16))
+	return strings.TrimRight(string(text), "\x00")
+}
+
+func (f *File) scanTIFF(r *io.SectionReader) error {
+	f.Format = "TIFF"
+	head, err := readAt(r, 0, 16)
+	if err != nil {
+		return err
+	}
+	t := &tiffFile{r: r, order: le, word: 4}
+	if head[0] == 'M' {
+		t.order = binary.BigEndian
+	}
+	if t.unsigned(head[2:4]) == 43 {
+		f.Format, t.word = "BigTIFF", 8
+	}
+	all, err := t.series(int64(t.unsigned(head[t.word : 2*t.word])))
+	if err != nil {
+		return err
+	}
+	if full := filter(all, func(s *tiffSeries) bool { return !s.pages[0].preview }); len(full) > 0 {
+		all = full
+	}
+	for i, s := range all {
+		it, err := s.item()
+		if err != nil {
+			return err
+		}
+		if len(all) > 1 {
+			it.Name = fmt.Sprintf("series%d", i+1)
+		}
+		if err := f.add(it); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// series follows the chain of pages and groups those that can be stacked.
+func (t *tiffFile) series(offset int64) ([]*tiffSeries, error) {
+	var all []*tiffSeries
+	byLayout, seen, room := map[tiffLayout]*tiffSeries{}, map[int64]bool{}, t.r.Size()
+	for offset != 0 {
+		if len(seen) == maxArrays {
+			return nil, fmt.Errorf("the file has more than %d pages: split it", maxArrays)
+		}
+		d, next, length, err := t.directory(offset)
+		if err != nil {
+			return nil, err
+		}
+		if room -= length; seen[offset] || room < 0 {
+			return nil, corruptf("its pages overlap or form a loop")
+		}
+		seen[offset], offset = true, next
+		if len(d.fields) == 0 { // some writers end with an empty page
+			continue
+		}
+		page, err := d.page()
+		if err != nil {
+			return nil, err
+		}
+		s := byLayout[page.tiffLayout]
+		if s == nil {
+			s = &tiffSeries{description: d.description()}
+			byLayout[page.tiffLayout], all = s, append(all, s)
+		}
+		s.pages = append(s.pages, page)
+	}
+	return all, nil
+}
+
+func (s *tiffSeries) item() (item, error) {
+	first := s.pages[0]
+	it := item{Entry: Entry{Type: first.valueType, Shape: first.shape()}}
+	for _, p := range s.pages {
+		if it.unreadable = p.unsupported(); it.unreadable != nil {
+			return it, nil
+		}
+	}
+	// ImageJ and tifffile may describe only the first page and let the other pictures follow it.
+	described, frames, pageLen := s.describedShape(), len(s.pages), it.Shape.Len()
+	if described.Len() > frames*pageLen {
+		if !s.describesFirstPageOnly() || described.Len()%pageLen != 0 {
+			return it, fmt.Errorf("the file is cut off (it describes an array of shape %v but has %d pages): copy or save it again", described, frames)
+		}
+		frames = described.Len() / pageLen
+	}
+	switch {
+	case described.Len() == frames*pageLen:
+		it.Shape = described
+	case frames > 1:
+		it.Shape = slices.Insert(it.Shape, 0, frames)
+	}
+	if checkShape(it.Shape) == nil {
+		if err := s.checkSize(frames); err != nil {
+			return it, err
+		}
+	}
+	it.load = func(d *Dataset) error { return s.read(d, frames) }
+	return it, nil
+}
+
+func (s *tiffSeries) describesFirstPageOnly() bool {
+	p := s.pages[0]
+	return len(s.pages) == 1 && p.compression == compressionNone && !p.tiled
+}
+
+// checkSize rejects a shape that no compression could have fitted into the file.
+func (s *tiffSeries) checkSize(frames int) error {
+	first, expansion := s.pages[0], int64(1)
+	for _, p := range s.pages {
+		if p.compression != compressionNone || p.tiled { // tiles may be left out
+			expansion = maxLZWExpansion
+		}
+	}
+	return checkClaim(int64(frames)*int64(first.shape().Len())*int64(first.bits)/8, first.file.r.Size()*expansion)
+}
+
+// describedShape returns the shape that ImageJ or tifffile noted, if any.
+func (s *tiffSeries) describedShape() prlib.Shape {
+	var noted struct{ Shape prlib.Shape }
+	if strings.HasPrefix(s.description, "ImageJ=") {
+		counts := map[string]int{}
+		for line := range strings.Lines(s.description) {
+			key, value, _ := strings.Cut(strings.TrimSpace(line), "=")
+			counts[key], _ = strconv.Atoi(value)
+		}
+		axes := filter([]int{counts["frames"], counts["slices"], counts["channels"]}, func(n int) bool { return n > 1 })
+		if prlib.Shape(axes).Len() != counts["images"] {
+			axes = filter([]int{counts["images"]}, func(n int) bool { return n > 1 })
+		}
+		noted.Shape = append(axes, s.pages[0].shape()...)
+		if s.pages[0].samples > 1 && len(s.pages) > 1 { // channels may be counted as images
+			return nil
+		}
+	} else if json.Unmarshal([]byte(s.description), &noted) != nil {
+		return nil
+	}
+	// Editors copy a description to a cropped picture, which it no longer fits.
+	long := func(shape prlib.Shape) prlib.Shape { return filter(shape, func(n int) bool { return n > 1 }) }
+	axes, page := long(noted.Shape), long(s.pages[0].shape())
+	if checkShape(noted.Shape) != nil || len(axes) < len(page) || !axes[len(axes)-len(page):].Equal(page) {
+		return nil
+	}
+	if noted.Shape.Len() > len(s.pages)*s.pages[0].shape().Len() && len(s.pages) == 1 && !s.holds(noted.Shape) {
+		return nil
+	}
+	return noted.Shape
+}
+
+// holds tells a stack behind a single page from one page taken out of a stack with its description.
+func (s *tiffSeries) holds(shape prlib.Shape) bool {
+	p := s.pages[0]
+	page := int64(p.shape().Len()) * int64(p.bits) / 8
+	return s.describesFirstPageOnly() && p.file.r.Size() >= min(int64(shape.Len())*int64(p.bits)/8, 2*page+1<<16) &&
+		(s.description[0] != '{' || strings.Contains(s.description, `"truncated"`))
+}
+
+func (s *tiffSeries) read(d *Dataset, frames int) error {
+	first := s.pages[0]
+	// tifffile labels any three or four planes as RGB, so its planar files are taken as stacks.
+	if first.photometric == photometricRGB && first.samples >= 3 && (!first.planar || !strings.HasPrefix(s.description, `{"shape"`)) {
+		d.Colour, d.channelAxis = true, len(d.Shape)-1
+		if first.planar {
+			d.channelAxis = max(len(d.Shape)-3, 0)
+		}
+	}
+	d.raw = make([]byte, d.Shape.Len()*d.Type.size())
+	size := len(d.raw) / frames
+	for i := range frames {
+		page, shift := first, int64(i)*int64(first.shape().Len())*int64(first.bits)/8
+		if i < len(s.pages) {
+			page, shift = s.pages[i], 0
+		}
+		if err := page.read(d.raw[i*size:][:size], shift); err != nil {
+			if frames > 1 {
+				err = fmt.Errorf("page %d: %w", i+1, err)
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+// countSize is the bytes that the number of a page's tags takes.
+func (t *tiffFile) countSize() int64 {
+	if t.word == 8 {
+		return 8
+	}
+	return 2
+}
