@@ -55,7 +55,7 @@ func (p *Plan) Forward(dst, src []complex128) {
 		p.single.transform(dst, src, false)
 		return
 	}
-	w := p.grid.begin()
+	w := p.grid.beginIn(dst)
 	defer w.end()
 	w.near(stage{src: src, push: true})
 	w.far(stage{pull: true, dst: dst})
@@ -67,7 +67,7 @@ func (p *Plan) Inverse(dst, src []complex128) {
 		p.single.transform(dst, src, true)
 		return
 	}
-	w := p.grid.begin()
+	w := p.grid.beginIn(dst)
 	defer w.end()
 	w.far(stage{src: src, push: true})
 	w.near(stage{pull: true, dst: dst})
@@ -83,7 +83,7 @@ func (p *Plan) Filter(dst, src, h []complex128) {
 		p.Inverse(dst, dst)
 		return
 	}
-	w := p.grid.begin()
+	w := p.grid.beginIn(dst)
 	defer w.end()
 	w.near(stage{src: src, push: true})
 	w.far(stage{pull: true, gains: h, push: true})

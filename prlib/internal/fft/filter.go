@@ -31,7 +31,7 @@ func (f *Filter) apply(dst, src []complex128, conjugate bool) {
 		f.plan.Inverse(dst, dst)
 		return
 	}
-	w := f.plan.grid.begin()
+	w := f.plan.grid.beginIn(dst)
 	defer w.end()
 	w.near(stage{src: src, push: true})
 	w.far(stage{pull: true, packed: f.packed, conjugate: conjugate, push: true})

@@ -19,7 +19,7 @@ type grid struct {
 	plane       *grid // the other axes, if there are several
 	width       int   // points in one plane of the signal
 	points      int   // in the spectrum
-	pitch       int   // of the intermediate array
+	rack        int   // near strips that are moved together
 	scale       float64
 	twist       []float64 // packed twiddle factors, if the grid is one folded axis
 	works       parallel.Stock[work]
@@ -35,12 +35,12 @@ func scaledGrid(k *kernels, shape []int, used [][]int, scale float64) *grid {
 	g := &grid{k: k, first: newAxis(k, shape[0], used[0]), points: size(shape)}
 	if len(shape) == 2 {
 		g.last, g.width = newAxis(k, shape[1], used[1]), len(used[1])
-		g.pitch, g.scale = (ceilDiv(shape[0], k.lanes)|1)*k.lanes, scale
+		g.rack, g.scale = g.rackSize(), scale
 		return g
 	}
 	g.plane = scaledGrid(k, shape[1:], used[1:], scale)
 	g.last, g.width = g.plane.last, len(used[1])*g.plane.width
-	g.pitch, g.scale = (g.nearStrips()|1)*k.lanes, 1
+	g.rack, g.scale = g.rackSize(), 1
 	return g
 }
 
@@ -57,6 +57,16 @@ func newFolded(k *kernels, rows, columns int) *grid {
 	return g
 }
 
+// rackSize returns how many strips to move at once. Wide racks use whole pages
+// of a strided array, but must fit the second-level cache and leave work for
+// other threads.
+func (g *grid) rackSize() int {
+	const secondCache = 600 << 10
+	lines := min(max(g.width/16, 32), 128)
+	return max(1, min(lines/g.k.lanes, secondCache/(8*g.first.size)))
+}
+
+func (g *grid) nearItems() int  { return ceilDiv(g.nearStrips(), g.rack) }
 func (g *grid) height() int     { return len(g.first.in) }
 func (g *grid) nearStrips() int { return ceilDiv(g.width, g.k.lanes) }
 
@@ -75,10 +85,10 @@ func (g *grid) farStrips() int {
 	return g.farItems()
 }
 
-// signal returns the lines of near strip i in a signal.
-func (g *grid) signal(data []complex128, i int) view {
+// signal returns the lines of some near strips, from i on, in a signal.
+func (g *grid) signal(data []complex128, i, strips int) view {
 	first := i * g.k.lanes
-	return columnsOf(data[first:], g.width, min(g.k.lanes, g.width-first))
+	return columnsOf(data[first:], g.width, min(strips*g.k.lanes, g.width-first))
 }
 
 // spectrum returns the lines of far strip i in a spectrum.
@@ -94,33 +104,47 @@ func (g *grid) spectrum(data []complex128, i int) view {
 	return rowsOf(data[first*len(g.last.out):], len(g.last.out), lines)
 }
 
-// The intermediate array of two axes is stored strip by strip, so that the near
-// stage streams through it and the far stage takes whole tiles. That of more
-// axes is stored plane by plane.
-
-func (g *grid) newMiddle() []complex128 {
-	if g.plane != nil {
-		return aligned[complex128](g.height() * g.pitch)
-	}
-	return aligned[complex128](g.nearStrips() * g.pitch * g.k.lanes)
+// middle is the intermediate array. That of two axes is stored strip by strip,
+// so that the near stage streams through it and the far stage takes whole
+// tiles. That of more axes is stored plane by plane, as is a caller's array
+// that serves instead.
+type middle struct {
+	data  []complex128
+	pitch int
+	tiled bool
 }
 
-func (g *grid) middleColumns(middle []complex128, i int) view {
-	lanes := g.k.lanes
+func (g *grid) newMiddle() middle {
 	if g.plane != nil {
-		return columnsOf(middle[i*lanes:], g.pitch, lanes)
+		pitch := (g.nearStrips() | 1) * g.k.lanes
+		return middle{aligned[complex128](g.height() * pitch), pitch, false}
 	}
-	return columnsOf(middle[i*g.pitch*lanes:], lanes, lanes)
+	pitch := (g.farItems() | 1) * g.k.lanes
+	return middle{aligned[complex128](g.nearStrips() * pitch * g.k.lanes), pitch, true}
 }
 
-func (g *grid) middleRows(middle []complex128, i int) view {
+// columns returns the lines of some near strips, from i on; of just one if m is tiled.
+func (g *grid) columns(m *middle, i, strips int) view {
 	lanes := g.k.lanes
-	return view{data: middle[i*lanes*lanes:], lines: lanes, step: g.pitch, pitch: lanes, rows: true}
+	if m.tiled {
+		return columnsOf(m.data[i*m.pitch*lanes:], lanes, lanes)
+	}
+	v := g.signal(m.data, i, strips)
+	v.step = m.pitch
+	return v
+}
+
+// rows returns the lines of far strip i.
+func (g *grid) rows(m *middle, i int) view {
+	if lanes := g.k.lanes; m.tiled {
+		return view{data: m.data[i*lanes*lanes:], lines: lanes, step: m.pitch, pitch: lanes, rows: true}
+	}
+	return g.spectrum(m.data, i)
 }
 
 // packSignal returns a signal in the order in which near strips meet it.
 func (g *grid) packSignal(data []complex128) []float64 {
-	return g.k.pack(g.nearStrips(), g.first.packed[:len(g.first.used)], func(i int) view { return g.signal(data, i) })
+	return g.k.pack(g.nearStrips(), g.first.packed[:len(g.first.used)], func(i int) view { return g.signal(data, i, 1) })
 }
 
 // packSpectrum returns a spectrum in the order in which far strips meet it.
@@ -131,7 +155,7 @@ func (g *grid) packSpectrum(data []complex128) []float64 {
 func (k *kernels) pack(strips int, at []int32, lines func(i int) view) []float64 {
 	packed := aligned[float64](strips * 2 * k.lanes * len(at))
 	for i := range strips {
-		strip{k, k.share(packed, i, 2*len(at))}.get(at, lines(i))
+		strip{k: k, x: k.share(packed, i, 2*len(at))}.get(at, lines(i))
 	}
 	return packed
 }

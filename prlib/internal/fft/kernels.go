@@ -13,12 +13,12 @@ type kernels struct {
 	multiplyConj func(strip []float64, at []int32, packed []float64)
 	// correlate adds what multiplyConj would store to the packed strip total.
 	correlate func(strip []float64, at []int32, packed []float64, total []float64)
-	// getColumns sets lane l of element j to data[j·step + l].
-	getColumns func(strip []float64, at []int32, data []complex128, step int)
+	// getColumns sets lane l of element j of strip i to data[j·step + i·lanes + l].
+	getColumns func(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 	// putColumns is the reverse of getColumns, times scale.
-	putColumns func(strip []float64, at []int32, data []complex128, step int, scale float64)
+	putColumns func(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 	// addColumns adds what putColumns would store.
-	addColumns func(strip []float64, at []int32, data []complex128, step int, scale float64)
+	addColumns func(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 	// getRows sets lane l of element j+k to data[j·step + l·pitch + k], for j a multiple of lanes.
 	getRows func(strip []float64, at []int32, data []complex128, step int, pitch int)
 	// putRows is the reverse of getRows, times scale.
@@ -210,48 +210,66 @@ func correlateGo(strip []float64, at []int32, packed []float64, total []float64)
 	}
 }
 
-func getColumnsGo(strip []float64, at []int32, data []complex128, step int) {
+func getColumnsGo(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int) {
 	i1 := len(at)
 	for i2 := 0; i2 < i1; i2 += 1 {
-		i3 := (i2) * (step)
-		i4 := data[i3:]
-		v5 := real(i4[0])
-		v6 := imag(i4[0])
-		i7 := int(at[i2])
-		strip[i7] = v5
-		strip[i7+1] = v6
+		i3 := int(at[i2])
+		i4 := strip[i3:]
+		i5 := (i2) * (step)
+		i6 := data[i5:]
+		for i7 := 0; i7 < strips; i7 += 1 {
+			i8 := (i7) * (size)
+			i9 := i4[i8:]
+			i10 := i6[i7:]
+			v11 := real(i10[0])
+			v12 := imag(i10[0])
+			i9[0] = v11
+			i9[1] = v12
+		}
 	}
 }
 
-func putColumnsGo(strip []float64, at []int32, data []complex128, step int, scale float64) {
+func putColumnsGo(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64) {
 	v1 := scale
 	i2 := len(at)
 	for i3 := 0; i3 < i2; i3 += 1 {
-		i4 := (i3) * (step)
-		i5 := data[i4:]
-		i6 := int(at[i3])
-		v7 := strip[i6]
-		v8 := strip[i6+1]
-		v9 := v7 * v1
-		v10 := v8 * v1
-		i5[0] = complex(v9, v10)
+		i4 := int(at[i3])
+		i5 := strip[i4:]
+		i6 := (i3) * (step)
+		i7 := data[i6:]
+		for i8 := 0; i8 < strips; i8 += 1 {
+			i9 := (i8) * (size)
+			i10 := i5[i9:]
+			i11 := i7[i8:]
+			v12 := i10[0]
+			v13 := i10[1]
+			v14 := v12 * v1
+			v15 := v13 * v1
+			i11[0] = complex(v14, v15)
+		}
 	}
 }
 
-func addColumnsGo(strip []float64, at []int32, data []complex128, step int, scale float64) {
+func addColumnsGo(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64) {
 	v1 := scale
 	i2 := len(at)
 	for i3 := 0; i3 < i2; i3 += 1 {
-		i4 := (i3) * (step)
-		i5 := data[i4:]
-		i6 := int(at[i3])
-		v7 := strip[i6]
-		v8 := strip[i6+1]
-		v9 := real(i5[0])
-		v10 := imag(i5[0])
-		v11 := v7*v1 + v9
-		v12 := v8*v1 + v10
-		i5[0] = complex(v11, v12)
+		i4 := int(at[i3])
+		i5 := strip[i4:]
+		i6 := (i3) * (step)
+		i7 := data[i6:]
+		for i8 := 0; i8 < strips; i8 += 1 {
+			i9 := (i8) * (size)
+			i10 := i5[i9:]
+			i11 := i7[i8:]
+			v12 := i10[0]
+			v13 := i10[1]
+			v14 := real(i11[0])
+			v15 := imag(i11[0])
+			v16 := v12*v1 + v14
+			v17 := v13*v1 + v15
+			i11[0] = complex(v16, v17)
+		}
 	}
 }
 

@@ -158,22 +158,22 @@ func correlateAVX2(strip []float64, at []int32, packed []float64, total []float6
 func correlateAVX512(strip []float64, at []int32, packed []float64, total []float64)
 
 //go:noescape
-func getColumnsAVX2(strip []float64, at []int32, data []complex128, step int)
+func getColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 
 //go:noescape
-func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int)
+func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 
 //go:noescape
-func putColumnsAVX2(strip []float64, at []int32, data []complex128, step int, scale float64)
+func putColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
-func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, scale float64)
+func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
-func addColumnsAVX2(strip []float64, at []int32, data []complex128, step int, scale float64)
+func addColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
-func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, scale float64)
+func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
 func getRowsAVX2(strip []float64, at []int32, data []complex128, step int, pitch int)

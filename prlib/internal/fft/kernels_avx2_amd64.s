@@ -10,21 +10,19 @@ TEXT ·zeroAVX2(SB), $0-48
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ at_len+32(FP), DX
-	MOVQ DX, BX
-	ADDQ $-1, BX
-	XORQ DX, DX
+	XORQ BX, BX
 	JMP  test1
 
 body1:
-	MOVLQSX      (CX)(DX*4), SI
+	MOVLQSX      (CX)(BX*4), SI
 	VBROADCASTSD c0000000000000000<>+0(SB), Y0
 	VMOVUPD      Y0, (AX)(SI*8)
 	VMOVUPD      Y0, 32(AX)(SI*8)
-	ADDQ         $+1, DX
+	ADDQ         $+1, BX
 
 test1:
-	CMPQ DX, BX
-	JLE  body1
+	CMPQ BX, DX
+	JL   body1
 	VZEROUPPER
 	RET
 
@@ -41,30 +39,28 @@ TEXT ·multiplyAVX2(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	XORQ SI, SI
 	JMP  test2
 
 body2:
-	IMUL3Q      $+64, BX, DI
+	IMUL3Q      $+64, SI, DI
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     (AX)(DI*8), Y2
 	VMOVUPD     32(AX)(DI*8), Y3
 	VMULPD      Y1, Y3, Y4
 	VMULPD      Y1, Y2, Y1
 	VFMSUB231PD Y0, Y2, Y4
 	VFMADD231PD Y3, Y0, Y1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     Y4, (AX)(DI*8)
 	VMOVUPD     Y1, 32(AX)(DI*8)
-	ADDQ        $+1, BX
+	ADDQ        $+1, SI
 
 test2:
-	CMPQ BX, SI
-	JLE  body2
+	CMPQ SI, BX
+	JL   body2
 	VZEROUPPER
 	RET
 
@@ -75,30 +71,28 @@ TEXT ·multiplyConjAVX2(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	XORQ SI, SI
 	JMP  test3
 
 body3:
-	IMUL3Q      $+64, BX, DI
+	IMUL3Q      $+64, SI, DI
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     (AX)(DI*8), Y2
 	VMOVUPD     32(AX)(DI*8), Y3
 	VMULPD      Y1, Y3, Y4
 	VMULPD      Y1, Y2, Y1
 	VFMADD231PD Y0, Y2, Y4
 	VFMSUB231PD Y3, Y0, Y1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     Y4, (AX)(DI*8)
 	VMOVUPD     Y1, 32(AX)(DI*8)
-	ADDQ        $+1, BX
+	ADDQ        $+1, SI
 
 test3:
-	CMPQ BX, SI
-	JLE  body3
+	CMPQ SI, BX
+	JL   body3
 	VZEROUPPER
 	RET
 
@@ -110,16 +104,14 @@ TEXT ·correlateAVX2(SB), $0-96
 	MOVQ packed_base+48(FP), DX
 	MOVQ total_base+72(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	XORQ DI, DI
 	JMP  test4
 
 body4:
-	IMUL3Q      $+64, SI, R8
+	IMUL3Q      $+64, DI, R8
 	VMOVUPD     (BX)(R8*1), Y0
 	VMOVUPD     32(BX)(R8*1), Y1
-	MOVLQSX     (CX)(SI*4), R9
+	MOVLQSX     (CX)(DI*4), R9
 	VMOVUPD     (AX)(R9*8), Y2
 	VMOVUPD     32(AX)(R9*8), Y3
 	VMOVUPD     (DX)(R8*1), Y4
@@ -132,126 +124,166 @@ body4:
 	VADDPD      Y5, Y1, Y1
 	VMOVUPD     Y0, (BX)(R8*1)
 	VMOVUPD     Y1, 32(BX)(R8*1)
-	ADDQ        $+1, SI
+	ADDQ        $+1, DI
 
 test4:
-	CMPQ SI, DI
-	JLE  body4
+	CMPQ DI, SI
+	JL   body4
 	VZEROUPPER
 	RET
 
-// func getColumnsAVX2(strip []float64, at []int32, data []complex128, step int)
+// func getColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 // Requires: AVX
-TEXT ·getColumnsAVX2(SB), $0-80
+TEXT ·getColumnsAVX2(SB), $0-104
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ data_base+48(FP), DX
 	MOVQ step+72(FP), BX
+	MOVQ strips+80(FP), BX
+	MOVQ size+88(FP), BX
+	MOVQ ahead+96(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	XORQ DI, DI
 	JMP  test5
 
 body5:
-	MOVQ       SI, R8
-	MOVQ       BX, R9
-	IMULQ      R9, R8
-	IMUL3Q     $+16, R8, R8
-	LEAQ       (DX)(R8*1), R8
-	IMUL3Q     $+256, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	VMOVUPD    (R8), Y0
-	VMOVUPD    32(R8), Y1
+	MOVLQSX (CX)(DI*4), R8
+	LEAQ    (AX)(R8*8), R8
+	MOVQ    DI, R9
+	IMULQ   step+72(FP), R9
+	IMUL3Q  $+16, R9, R9
+	LEAQ    (DX)(R9*1), R9
+	XORQ    R10, R10
+	JMP     test6
+
+body6:
+	MOVQ       R10, R11
+	IMULQ      size+88(FP), R11
+	LEAQ       (R8)(R11*8), R11
+	IMUL3Q     $+64, R10, R12
+	LEAQ       (R9)(R12*1), R12
+	IMUL3Q     $+16, BX, R13
+	PREFETCHT0 (R12)(R13*1)
+	VMOVUPD    (R12), Y0
+	VMOVUPD    32(R12), Y1
 	VPERM2F128 $0x20, Y1, Y0, Y2
 	VPERM2F128 $0x31, Y1, Y0, Y0
 	VUNPCKLPD  Y0, Y2, Y1
 	VUNPCKHPD  Y0, Y2, Y2
-	MOVLQSX    (CX)(SI*4), R8
-	VMOVUPD    Y1, (AX)(R8*8)
-	VMOVUPD    Y2, 32(AX)(R8*8)
-	ADDQ       $+1, SI
+	VMOVUPD    Y1, (R11)
+	VMOVUPD    Y2, 32(R11)
+	ADDQ       $+1, R10
+
+test6:
+	CMPQ R10, strips+80(FP)
+	JL   body6
+	ADDQ $+1, DI
 
 test5:
-	CMPQ SI, DI
-	JLE  body5
+	CMPQ DI, SI
+	JL   body5
 	VZEROUPPER
 	RET
 
-// func putColumnsAVX2(strip []float64, at []int32, data []complex128, step int, scale float64)
+// func putColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 // Requires: AVX
-TEXT ·putColumnsAVX2(SB), $64-88
+TEXT ·putColumnsAVX2(SB), $64-112
 	LEAQ         31(SP), AX
 	ANDQ         $-32, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	VBROADCASTSD scale+80(FP), Y0
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VBROADCASTSD scale+104(FP), Y0
 	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Y0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-1, R8
-	XORQ         DI, DI
-	JMP          test6
+	XORQ         R8, R8
+	JMP          test7
 
-body6:
-	MOVQ       DI, R9
-	MOVQ       SI, R10
-	IMULQ      R10, R9
-	IMUL3Q     $+16, R9, R9
-	LEAQ       (BX)(R9*1), R9
-	IMUL3Q     $+256, SI, R10
-	PREFETCHT0 (R9)(R10*1)
-	MOVLQSX    (DX)(DI*4), R10
-	VMOVUPD    (CX)(R10*8), Y0
-	VMOVUPD    32(CX)(R10*8), Y1
+body7:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	XORQ    R11, R11
+	JMP     test8
+
+body8:
+	MOVQ       R11, R12
+	IMULQ      size+88(FP), R12
+	LEAQ       (R9)(R12*8), R12
+	IMUL3Q     $+64, R11, R13
+	LEAQ       (R10)(R13*1), R13
+	IMUL3Q     $+16, SI, R14
+	PREFETCHT0 (R13)(R14*1)
+	VMOVUPD    (R12), Y0
+	VMOVUPD    32(R12), Y1
 	VMULPD     (AX), Y0, Y0
 	VMULPD     (AX), Y1, Y1
 	VUNPCKLPD  Y1, Y0, Y2
 	VUNPCKHPD  Y1, Y0, Y0
 	VPERM2F128 $0x20, Y0, Y2, Y1
 	VPERM2F128 $0x31, Y0, Y2, Y2
-	VMOVUPD    Y1, (R9)
-	VMOVUPD    Y2, 32(R9)
-	ADDQ       $+1, DI
+	VMOVUPD    Y1, (R13)
+	VMOVUPD    Y2, 32(R13)
+	ADDQ       $+1, R11
 
-test6:
-	CMPQ DI, R8
-	JLE  body6
+test8:
+	CMPQ R11, strips+80(FP)
+	JL   body8
+	ADDQ $+1, R8
+
+test7:
+	CMPQ R8, DI
+	JL   body7
 	VZEROUPPER
 	RET
 
-// func addColumnsAVX2(strip []float64, at []int32, data []complex128, step int, scale float64)
+// func addColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 // Requires: AVX
-TEXT ·addColumnsAVX2(SB), $64-88
+TEXT ·addColumnsAVX2(SB), $64-112
 	LEAQ         31(SP), AX
 	ANDQ         $-32, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	VBROADCASTSD scale+80(FP), Y0
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VBROADCASTSD scale+104(FP), Y0
 	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Y0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-1, R8
-	XORQ         DI, DI
-	JMP          test7
+	XORQ         R8, R8
+	JMP          test9
 
-body7:
-	MOVQ        DI, R9
-	MOVQ        SI, R10
-	IMULQ       R10, R9
-	IMUL3Q      $+16, R9, R9
-	LEAQ        (BX)(R9*1), R9
-	IMUL3Q      $+256, SI, R10
-	PREFETCHT0  (R9)(R10*1)
-	MOVLQSX     (DX)(DI*4), R10
-	VMOVUPD     (CX)(R10*8), Y0
-	VMOVUPD     32(CX)(R10*8), Y1
-	VMOVUPD     (R9), Y2
-	VMOVUPD     32(R9), Y3
+body9:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	XORQ    R11, R11
+	JMP     test10
+
+body10:
+	MOVQ        R11, R12
+	IMULQ       size+88(FP), R12
+	LEAQ        (R9)(R12*8), R12
+	IMUL3Q      $+64, R11, R13
+	LEAQ        (R10)(R13*1), R13
+	IMUL3Q      $+16, SI, R14
+	PREFETCHT0  (R13)(R14*1)
+	VMOVUPD     (R12), Y0
+	VMOVUPD     32(R12), Y1
+	VMOVUPD     (R13), Y2
+	VMOVUPD     32(R13), Y3
 	VPERM2F128  $0x20, Y3, Y2, Y4
 	VPERM2F128  $0x31, Y3, Y2, Y2
 	VUNPCKLPD   Y2, Y4, Y3
@@ -262,13 +294,18 @@ body7:
 	VUNPCKHPD   Y4, Y3, Y3
 	VPERM2F128  $0x20, Y3, Y0, Y1
 	VPERM2F128  $0x31, Y3, Y0, Y0
-	VMOVUPD     Y1, (R9)
-	VMOVUPD     Y0, 32(R9)
-	ADDQ        $+1, DI
+	VMOVUPD     Y1, (R13)
+	VMOVUPD     Y0, 32(R13)
+	ADDQ        $+1, R11
 
-test7:
-	CMPQ DI, R8
-	JLE  body7
+test10:
+	CMPQ R11, strips+80(FP)
+	JL   body10
+	ADDQ $+1, R8
+
+test9:
+	CMPQ R8, DI
+	JL   body9
 	VZEROUPPER
 	RET
 
@@ -279,26 +316,25 @@ TEXT ·getRowsAVX2(SB), $0-88
 	MOVQ at_base+24(FP), CX
 	MOVQ data_base+48(FP), DX
 	MOVQ step+72(FP), BX
-	MOVQ pitch+80(FP), SI
-	MOVQ at_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-4, R8
-	XORQ DI, DI
-	JMP  test8
+	MOVQ pitch+80(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ SI, DI
+	ADDQ $-3, DI
+	XORQ SI, SI
+	JMP  test11
 
-body8:
-	MOVQ       DI, R9
-	MOVQ       BX, R10
-	IMULQ      R10, R9
-	IMUL3Q     $+16, R9, R9
-	LEAQ       (DX)(R9*1), R9
-	VMOVUPD    (R9), Y0
-	IMUL3Q     $+16, SI, R10
-	VMOVUPD    (R9)(R10*1), Y1
-	IMUL3Q     $+32, SI, R10
-	VMOVUPD    (R9)(R10*1), Y2
-	IMUL3Q     $+48, SI, R10
-	VMOVUPD    (R9)(R10*1), Y3
+body11:
+	MOVQ       SI, R8
+	IMULQ      step+72(FP), R8
+	IMUL3Q     $+16, R8, R8
+	LEAQ       (DX)(R8*1), R8
+	VMOVUPD    (R8), Y0
+	IMUL3Q     $+16, BX, R9
+	VMOVUPD    (R8)(R9*1), Y1
+	IMUL3Q     $+32, BX, R9
+	VMOVUPD    (R8)(R9*1), Y2
+	IMUL3Q     $+48, BX, R9
+	VMOVUPD    (R8)(R9*1), Y3
 	VUNPCKLPD  Y1, Y0, Y4
 	VUNPCKHPD  Y1, Y0, Y0
 	VUNPCKLPD  Y3, Y2, Y1
@@ -307,38 +343,38 @@ body8:
 	VPERM2F128 $0x31, Y1, Y4, Y4
 	VPERM2F128 $0x20, Y2, Y0, Y1
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	MOVLQSX    (CX)(DI*4), R10
-	VMOVUPD    Y3, (AX)(R10*8)
-	VMOVUPD    Y1, 32(AX)(R10*8)
-	MOVLQSX    4(CX)(DI*4), R10
-	VMOVUPD    Y4, (AX)(R10*8)
-	VMOVUPD    Y0, 32(AX)(R10*8)
-	VMOVUPD    32(R9), Y0
-	IMUL3Q     $+16, SI, R10
-	VMOVUPD    32(R9)(R10*1), Y1
-	IMUL3Q     $+32, SI, R10
-	VMOVUPD    32(R9)(R10*1), Y2
-	IMUL3Q     $+48, SI, R10
-	VMOVUPD    32(R9)(R10*1), Y3
-	VUNPCKLPD  Y1, Y0, Y4
-	VUNPCKHPD  Y1, Y0, Y0
-	VUNPCKLPD  Y3, Y2, Y1
-	VUNPCKHPD  Y3, Y2, Y2
-	VPERM2F128 $0x20, Y1, Y4, Y3
-	VPERM2F128 $0x31, Y1, Y4, Y4
-	VPERM2F128 $0x20, Y2, Y0, Y1
-	VPERM2F128 $0x31, Y2, Y0, Y0
-	MOVLQSX    8(CX)(DI*4), R9
+	MOVLQSX    (CX)(SI*4), R9
 	VMOVUPD    Y3, (AX)(R9*8)
 	VMOVUPD    Y1, 32(AX)(R9*8)
-	MOVLQSX    12(CX)(DI*4), R9
+	MOVLQSX    4(CX)(SI*4), R9
 	VMOVUPD    Y4, (AX)(R9*8)
 	VMOVUPD    Y0, 32(AX)(R9*8)
-	ADDQ       $+4, DI
+	VMOVUPD    32(R8), Y0
+	IMUL3Q     $+16, BX, R9
+	VMOVUPD    32(R8)(R9*1), Y1
+	IMUL3Q     $+32, BX, R9
+	VMOVUPD    32(R8)(R9*1), Y2
+	IMUL3Q     $+48, BX, R9
+	VMOVUPD    32(R8)(R9*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVLQSX    8(CX)(SI*4), R8
+	VMOVUPD    Y3, (AX)(R8*8)
+	VMOVUPD    Y1, 32(AX)(R8*8)
+	MOVLQSX    12(CX)(SI*4), R8
+	VMOVUPD    Y4, (AX)(R8*8)
+	VMOVUPD    Y0, 32(AX)(R8*8)
+	ADDQ       $+4, SI
 
-test8:
-	CMPQ DI, R8
-	JLE  body8
+test11:
+	CMPQ SI, DI
+	JL   body11
 	VZEROUPPER
 	RET
 
@@ -351,30 +387,29 @@ TEXT ·putRowsAVX2(SB), $64-96
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	MOVQ         pitch+80(FP), DI
+	MOVQ         pitch+80(FP), SI
 	VBROADCASTSD scale+88(FP), Y0
-	MOVQ         at_len+32(FP), R8
+	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Y0, (AX)
-	MOVQ         R8, R9
-	ADDQ         $-4, R9
-	XORQ         R8, R8
-	JMP          test9
+	MOVQ         DI, R8
+	ADDQ         $-3, R8
+	XORQ         DI, DI
+	JMP          test12
 
-body9:
-	MOVQ       R8, R10
-	MOVQ       SI, R11
-	IMULQ      R11, R10
-	IMUL3Q     $+16, R10, R10
-	LEAQ       (BX)(R10*1), R10
-	MOVLQSX    (DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Y0
-	VMOVUPD    32(CX)(R11*8), Y1
+body12:
+	MOVQ       DI, R9
+	IMULQ      step+72(FP), R9
+	IMUL3Q     $+16, R9, R9
+	LEAQ       (BX)(R9*1), R9
+	MOVLQSX    (DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Y0
+	VMOVUPD    32(CX)(R10*8), Y1
 	VMOVUPD    (AX), Y2
 	VMULPD     Y2, Y0, Y0
 	VMULPD     Y2, Y1, Y1
-	MOVLQSX    4(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Y3
-	VMOVUPD    32(CX)(R11*8), Y4
+	MOVLQSX    4(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Y3
+	VMOVUPD    32(CX)(R10*8), Y4
 	VMULPD     Y2, Y3, Y3
 	VMULPD     Y2, Y4, Y4
 	VUNPCKLPD  Y1, Y0, Y5
@@ -385,21 +420,21 @@ body9:
 	VPERM2F128 $0x31, Y1, Y5, Y5
 	VPERM2F128 $0x20, Y3, Y0, Y1
 	VPERM2F128 $0x31, Y3, Y0, Y0
-	VMOVUPD    Y4, (R10)
-	IMUL3Q     $+16, DI, R11
-	VMOVUPD    Y1, (R10)(R11*1)
-	IMUL3Q     $+32, DI, R11
-	VMOVUPD    Y5, (R10)(R11*1)
-	IMUL3Q     $+48, DI, R11
-	VMOVUPD    Y0, (R10)(R11*1)
-	MOVLQSX    8(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Y0
-	VMOVUPD    32(CX)(R11*8), Y1
+	VMOVUPD    Y4, (R9)
+	IMUL3Q     $+16, SI, R10
+	VMOVUPD    Y1, (R9)(R10*1)
+	IMUL3Q     $+32, SI, R10
+	VMOVUPD    Y5, (R9)(R10*1)
+	IMUL3Q     $+48, SI, R10
+	VMOVUPD    Y0, (R9)(R10*1)
+	MOVLQSX    8(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Y0
+	VMOVUPD    32(CX)(R10*8), Y1
 	VMULPD     Y2, Y0, Y0
 	VMULPD     Y2, Y1, Y1
-	MOVLQSX    12(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Y3
-	VMOVUPD    32(CX)(R11*8), Y4
+	MOVLQSX    12(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Y3
+	VMOVUPD    32(CX)(R10*8), Y4
 	VMULPD     Y2, Y3, Y3
 	VMULPD     Y2, Y4, Y4
 	VUNPCKLPD  Y1, Y0, Y2
@@ -410,18 +445,18 @@ body9:
 	VPERM2F128 $0x31, Y1, Y2, Y2
 	VPERM2F128 $0x20, Y3, Y0, Y1
 	VPERM2F128 $0x31, Y3, Y0, Y0
-	VMOVUPD    Y4, 32(R10)
-	IMUL3Q     $+16, DI, R11
-	VMOVUPD    Y1, 32(R10)(R11*1)
-	IMUL3Q     $+32, DI, R11
-	VMOVUPD    Y2, 32(R10)(R11*1)
-	IMUL3Q     $+48, DI, R11
-	VMOVUPD    Y0, 32(R10)(R11*1)
-	ADDQ       $+4, R8
+	VMOVUPD    Y4, 32(R9)
+	IMUL3Q     $+16, SI, R10
+	VMOVUPD    Y1, 32(R9)(R10*1)
+	IMUL3Q     $+32, SI, R10
+	VMOVUPD    Y2, 32(R9)(R10*1)
+	IMUL3Q     $+48, SI, R10
+	VMOVUPD    Y0, 32(R9)(R10*1)
+	ADDQ       $+4, DI
 
-test9:
-	CMPQ R8, R9
-	JLE  body9
+test12:
+	CMPQ DI, R8
+	JL   body12
 	VZEROUPPER
 	RET
 
@@ -433,11 +468,11 @@ TEXT ·weighAVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test10
+	JMP  test13
 
-body10:
+body13:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(BX*4), R8
@@ -454,9 +489,9 @@ body10:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, BX
 
-test10:
+test13:
 	CMPQ BX, SI
-	JLE  body10
+	JL   body13
 	VZEROUPPER
 	RET
 
@@ -468,11 +503,11 @@ TEXT ·weighConjAVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test11
+	JMP  test14
 
-body11:
+body14:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(BX*4), R8
@@ -489,9 +524,9 @@ body11:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, BX
 
-test11:
+test14:
 	CMPQ BX, SI
-	JLE  body11
+	JL   body14
 	VZEROUPPER
 	RET
 
@@ -504,11 +539,11 @@ TEXT ·mixAVX2(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test12
+	JMP  test15
 
-body12:
+body15:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -529,9 +564,9 @@ body12:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test12:
+test15:
 	CMPQ SI, DI
-	JLE  body12
+	JL   body15
 	VZEROUPPER
 	RET
 
@@ -543,11 +578,11 @@ TEXT ·forward2AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test13
+	JMP  test16
 
-body13:
+body16:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -564,9 +599,9 @@ body13:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test13:
+test16:
 	CMPQ BX, SI
-	JLE  body13
+	JL   body16
 	VZEROUPPER
 	RET
 
@@ -578,11 +613,11 @@ TEXT ·inverse2AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test14
+	JMP  test17
 
-body14:
+body17:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -599,9 +634,9 @@ body14:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test14:
+test17:
 	CMPQ BX, SI
-	JLE  body14
+	JL   body17
 	VZEROUPPER
 	RET
 
@@ -613,11 +648,11 @@ TEXT ·forward3AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test15
+	JMP  test18
 
-body15:
+body18:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -650,9 +685,9 @@ body15:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test15:
+test18:
 	CMPQ BX, SI
-	JLE  body15
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -676,11 +711,11 @@ TEXT ·inverse3AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test16
+	JMP  test19
 
-body16:
+body19:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -713,9 +748,9 @@ body16:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, BX
 
-test16:
+test19:
 	CMPQ BX, SI
-	JLE  body16
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -727,11 +762,11 @@ TEXT ·forward4AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test17
+	JMP  test20
 
-body17:
+body20:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -772,9 +807,9 @@ body17:
 	VMOVUPD Y1, 32(DI)(R8*1)
 	ADDQ    $+2, BX
 
-test17:
+test20:
 	CMPQ BX, SI
-	JLE  body17
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -786,11 +821,11 @@ TEXT ·inverse4AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test18
+	JMP  test21
 
-body18:
+body21:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -831,9 +866,9 @@ body18:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test18:
+test21:
 	CMPQ BX, SI
-	JLE  body18
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -847,11 +882,11 @@ TEXT ·forward5AVX2(SB), $96-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test19
+	JMP  test22
 
-body19:
+body22:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -929,9 +964,9 @@ body19:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test19:
+test22:
 	CMPQ SI, DI
-	JLE  body19
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -981,11 +1016,11 @@ TEXT ·inverse5AVX2(SB), $96-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test20
+	JMP  test23
 
-body20:
+body23:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1063,9 +1098,9 @@ body20:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test20:
+test23:
 	CMPQ SI, DI
-	JLE  body20
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -1077,11 +1112,11 @@ TEXT ·forward6AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test21
+	JMP  test24
 
-body21:
+body24:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1159,9 +1194,9 @@ body21:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test21:
+test24:
 	CMPQ BX, SI
-	JLE  body21
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -1173,11 +1208,11 @@ TEXT ·inverse6AVX2(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test22
+	JMP  test25
 
-body22:
+body25:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1256,9 +1291,9 @@ body22:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, BX
 
-test22:
+test25:
 	CMPQ BX, SI
-	JLE  body22
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -1272,11 +1307,11 @@ TEXT ·forward7AVX2(SB), $192-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test23
+	JMP  test26
 
-body23:
+body26:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1408,9 +1443,9 @@ body23:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test23:
+test26:
 	CMPQ SI, DI
-	JLE  body23
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -1496,11 +1531,11 @@ TEXT ·inverse7AVX2(SB), $192-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test24
+	JMP  test27
 
-body24:
+body27:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1632,9 +1667,9 @@ body24:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test24:
+test27:
 	CMPQ SI, DI
-	JLE  body24
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1648,11 +1683,11 @@ TEXT ·forward8AVX2(SB), $96-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test25
+	JMP  test28
 
-body25:
+body28:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1760,9 +1795,9 @@ body25:
 	VMOVUPD      Y0, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test25:
+test28:
 	CMPQ SI, DI
-	JLE  body25
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1782,11 +1817,11 @@ TEXT ·inverse8AVX2(SB), $96-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test26
+	JMP  test29
 
-body26:
+body29:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1894,9 +1929,9 @@ body26:
 	VMOVUPD      Y0, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test26:
+test29:
 	CMPQ SI, DI
-	JLE  body26
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1910,11 +1945,11 @@ TEXT ·forward9AVX2(SB), $224-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test27
+	JMP  test30
 
-body27:
+body30:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2089,9 +2124,9 @@ body27:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test27:
+test30:
 	CMPQ SI, DI
-	JLE  body27
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -2171,11 +2206,11 @@ TEXT ·inverse9AVX2(SB), $224-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test28
+	JMP  test31
 
-body28:
+body31:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2350,9 +2385,9 @@ body28:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test28:
+test31:
 	CMPQ SI, DI
-	JLE  body28
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -2366,11 +2401,11 @@ TEXT ·forward10AVX2(SB), $480-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test29
+	JMP  test32
 
-body29:
+body32:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2563,9 +2598,9 @@ body29:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test29:
+test32:
 	CMPQ SI, DI
-	JLE  body29
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -2579,11 +2614,11 @@ TEXT ·inverse10AVX2(SB), $480-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test30
+	JMP  test33
 
-body30:
+body33:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2776,9 +2811,9 @@ body30:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test30:
+test33:
 	CMPQ SI, DI
-	JLE  body30
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -2792,11 +2827,11 @@ TEXT ·forward11AVX2(SB), $544-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test31
+	JMP  test34
 
-body31:
+body34:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3080,9 +3115,9 @@ body31:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test31:
+test34:
 	CMPQ SI, DI
-	JLE  body31
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -3276,11 +3311,11 @@ TEXT ·inverse11AVX2(SB), $544-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test32
+	JMP  test35
 
-body32:
+body35:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3564,9 +3599,9 @@ body32:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test32:
+test35:
 	CMPQ SI, DI
-	JLE  body32
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -3580,11 +3615,11 @@ TEXT ·forward12AVX2(SB), $352-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test33
+	JMP  test36
 
-body33:
+body36:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3777,9 +3812,9 @@ body33:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test33:
+test36:
 	CMPQ SI, DI
-	JLE  body33
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -3793,11 +3828,11 @@ TEXT ·inverse12AVX2(SB), $352-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test34
+	JMP  test37
 
-body34:
+body37:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3990,9 +4025,9 @@ body34:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test34:
+test37:
 	CMPQ SI, DI
-	JLE  body34
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -4006,11 +4041,11 @@ TEXT ·forward13AVX2(SB), $672-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test35
+	JMP  test38
 
-body35:
+body38:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -4386,9 +4421,9 @@ body35:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test35:
+test38:
 	CMPQ SI, DI
-	JLE  body35
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -4654,11 +4689,11 @@ TEXT ·inverse13AVX2(SB), $672-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test36
+	JMP  test39
 
-body36:
+body39:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5034,9 +5069,9 @@ body36:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test36:
+test39:
 	CMPQ SI, DI
-	JLE  body36
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -5050,11 +5085,11 @@ TEXT ·forward15AVX2(SB), $960-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test37
+	JMP  test40
 
-body37:
+body40:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5399,9 +5434,9 @@ body37:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test37:
+test40:
 	CMPQ SI, DI
-	JLE  body37
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -5415,11 +5450,11 @@ TEXT ·inverse15AVX2(SB), $960-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test38
+	JMP  test41
 
-body38:
+body41:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5764,9 +5799,9 @@ body38:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test38:
+test41:
 	CMPQ SI, DI
-	JLE  body38
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -5780,11 +5815,11 @@ TEXT ·forward16AVX2(SB), $608-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test39
+	JMP  test42
 
-body39:
+body42:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6080,9 +6115,9 @@ body39:
 	VMOVUPD      Y6, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test39:
+test42:
 	CMPQ SI, DI
-	JLE  body39
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -6120,11 +6155,11 @@ TEXT ·inverse16AVX2(SB), $608-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test40
+	JMP  test43
 
-body40:
+body43:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6420,9 +6455,9 @@ body40:
 	VMOVUPD      Y6, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test40:
+test43:
 	CMPQ SI, DI
-	JLE  body40
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -6436,11 +6471,11 @@ TEXT ·forward17AVX2(SB), $928-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test41
+	JMP  test44
 
-body41:
+body44:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -7036,9 +7071,9 @@ body41:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test41:
+test44:
 	CMPQ SI, DI
-	JLE  body41
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -7484,11 +7519,11 @@ TEXT ·inverse17AVX2(SB), $928-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test42
+	JMP  test45
 
-body42:
+body45:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -8084,9 +8119,9 @@ body42:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test42:
+test45:
 	CMPQ SI, DI
-	JLE  body42
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -8099,11 +8134,11 @@ TEXT ·split3AVX2(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test43
+	JMP  test46
 
-body43:
+body46:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8150,9 +8185,9 @@ body43:
 	VMOVUPD      Y3, 32(R8)(R10*1)
 	ADDQ         $+2, SI
 
-test43:
+test46:
 	CMPQ SI, DI
-	JLE  body43
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -8165,11 +8200,11 @@ TEXT ·merge3AVX2(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test44
+	JMP  test47
 
-body44:
+body47:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8216,9 +8251,9 @@ body44:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test44:
+test47:
 	CMPQ SI, DI
-	JLE  body44
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -8231,11 +8266,11 @@ TEXT ·split4AVX2(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test45
+	JMP  test48
 
-body45:
+body48:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8296,9 +8331,9 @@ body45:
 	VMOVUPD      Y3, 32(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test45:
+test48:
 	CMPQ SI, DI
-	JLE  body45
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -8311,11 +8346,11 @@ TEXT ·merge4AVX2(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test46
+	JMP  test49
 
-body46:
+body49:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8376,9 +8411,9 @@ body46:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test46:
+test49:
 	CMPQ SI, DI
-	JLE  body46
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -8393,11 +8428,11 @@ TEXT ·split5AVX2(SB), $192-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test47
+	JMP  test50
 
-body47:
+body50:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -8505,9 +8540,9 @@ body47:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test47:
+test50:
 	CMPQ DI, R8
-	JLE  body47
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -8522,11 +8557,11 @@ TEXT ·merge5AVX2(SB), $96-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test48
+	JMP  test51
 
-body48:
+body51:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -8630,9 +8665,9 @@ body48:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test48:
+test51:
 	CMPQ DI, R8
-	JLE  body48
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -8647,11 +8682,11 @@ TEXT ·split7AVX2(SB), $320-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test49
+	JMP  test52
 
-body49:
+body52:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -8828,9 +8863,9 @@ body49:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test49:
+test52:
 	CMPQ DI, R8
-	JLE  body49
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -8845,11 +8880,11 @@ TEXT ·merge7AVX2(SB), $192-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test50
+	JMP  test53
 
-body50:
+body53:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -9019,9 +9054,9 @@ body50:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test50:
+test53:
 	CMPQ DI, R8
-	JLE  body50
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -9036,11 +9071,11 @@ TEXT ·split8AVX2(SB), $96-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test51
+	JMP  test54
 
-body51:
+body54:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -9192,9 +9227,9 @@ body51:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test51:
+test54:
 	CMPQ DI, R8
-	JLE  body51
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -9209,11 +9244,11 @@ TEXT ·merge8AVX2(SB), $128-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test52
+	JMP  test55
 
-body52:
+body55:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -9367,9 +9402,9 @@ body52:
 	VMOVUPD      Y1, 32(R9)(SI*8)
 	ADDQ         $+2, DI
 
-test52:
+test55:
 	CMPQ DI, R8
-	JLE  body52
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -9384,11 +9419,11 @@ TEXT ·split9AVX2(SB), $224-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test53
+	JMP  test56
 
-body53:
+body56:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -9613,9 +9648,9 @@ body53:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test53:
+test56:
 	CMPQ DI, R8
-	JLE  body53
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -9630,11 +9665,11 @@ TEXT ·merge9AVX2(SB), $256-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test54
+	JMP  test57
 
-body54:
+body57:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -9861,9 +9896,9 @@ body54:
 	VMOVUPD      Y0, 32(R9)(SI*8)
 	ADDQ         $+2, DI
 
-test54:
+test57:
 	CMPQ DI, R8
-	JLE  body54
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -9878,11 +9913,11 @@ TEXT ·split11AVX2(SB), $576-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test55
+	JMP  test58
 
-body55:
+body58:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -10235,9 +10270,9 @@ body55:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test55:
+test58:
 	CMPQ DI, R8
-	JLE  body55
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -10252,11 +10287,11 @@ TEXT ·merge11AVX2(SB), $544-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test56
+	JMP  test59
 
-body56:
+body59:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -10602,9 +10637,9 @@ body56:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test56:
+test59:
 	CMPQ DI, R8
-	JLE  body56
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -10619,11 +10654,11 @@ TEXT ·split13AVX2(SB), $704-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test57
+	JMP  test60
 
-body57:
+body60:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -11083,9 +11118,9 @@ body57:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test57:
+test60:
 	CMPQ DI, R8
-	JLE  body57
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -11100,11 +11135,11 @@ TEXT ·merge13AVX2(SB), $672-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test58
+	JMP  test61
 
-body58:
+body61:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -11554,9 +11589,9 @@ body58:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test58:
+test61:
 	CMPQ DI, R8
-	JLE  body58
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -11571,11 +11606,11 @@ TEXT ·split16AVX2(SB), $672-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test59
+	JMP  test62
 
-body59:
+body62:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -11967,9 +12002,9 @@ body59:
 	VMOVUPD      Y2, 32(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test59:
+test62:
 	CMPQ DI, R8
-	JLE  body59
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -11984,11 +12019,11 @@ TEXT ·merge16AVX2(SB), $640-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test60
+	JMP  test63
 
-body60:
+body63:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -12378,8 +12413,8 @@ body60:
 	VMOVUPD      Y4, 32(R9)(SI*8)
 	ADDQ         $+2, DI
 
-test60:
+test63:
 	CMPQ DI, R8
-	JLE  body60
+	JL   body63
 	VZEROUPPER
 	RET

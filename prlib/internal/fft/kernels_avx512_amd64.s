@@ -10,21 +10,19 @@ TEXT ·zeroAVX512(SB), $0-48
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ at_len+32(FP), DX
-	MOVQ DX, BX
-	ADDQ $-1, BX
-	XORQ DX, DX
+	XORQ BX, BX
 	JMP  test1
 
 body1:
-	MOVLQSX      (CX)(DX*4), SI
+	MOVLQSX      (CX)(BX*4), SI
 	VBROADCASTSD c0000000000000000<>+0(SB), Z0
 	VMOVUPD      Z0, (AX)(SI*8)
 	VMOVUPD      Z0, 64(AX)(SI*8)
-	ADDQ         $+1, DX
+	ADDQ         $+1, BX
 
 test1:
-	CMPQ DX, BX
-	JLE  body1
+	CMPQ BX, DX
+	JL   body1
 	VZEROUPPER
 	RET
 
@@ -38,30 +36,28 @@ TEXT ·multiplyAVX512(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	XORQ SI, SI
 	JMP  test2
 
 body2:
-	IMUL3Q      $+128, BX, DI
+	IMUL3Q      $+128, SI, DI
 	VMOVUPD     (DX)(DI*1), Z0
 	VMOVUPD     64(DX)(DI*1), Z1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     (AX)(DI*8), Z2
 	VMOVUPD     64(AX)(DI*8), Z3
 	VMULPD      Z1, Z3, Z4
 	VMULPD      Z1, Z2, Z1
 	VFMSUB231PD Z0, Z2, Z4
 	VFMADD231PD Z3, Z0, Z1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     Z4, (AX)(DI*8)
 	VMOVUPD     Z1, 64(AX)(DI*8)
-	ADDQ        $+1, BX
+	ADDQ        $+1, SI
 
 test2:
-	CMPQ BX, SI
-	JLE  body2
+	CMPQ SI, BX
+	JL   body2
 	VZEROUPPER
 	RET
 
@@ -72,30 +68,28 @@ TEXT ·multiplyConjAVX512(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	XORQ SI, SI
 	JMP  test3
 
 body3:
-	IMUL3Q      $+128, BX, DI
+	IMUL3Q      $+128, SI, DI
 	VMOVUPD     (DX)(DI*1), Z0
 	VMOVUPD     64(DX)(DI*1), Z1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     (AX)(DI*8), Z2
 	VMOVUPD     64(AX)(DI*8), Z3
 	VMULPD      Z1, Z3, Z4
 	VMULPD      Z1, Z2, Z1
 	VFMADD231PD Z0, Z2, Z4
 	VFMSUB231PD Z3, Z0, Z1
-	MOVLQSX     (CX)(BX*4), DI
+	MOVLQSX     (CX)(SI*4), DI
 	VMOVUPD     Z4, (AX)(DI*8)
 	VMOVUPD     Z1, 64(AX)(DI*8)
-	ADDQ        $+1, BX
+	ADDQ        $+1, SI
 
 test3:
-	CMPQ BX, SI
-	JLE  body3
+	CMPQ SI, BX
+	JL   body3
 	VZEROUPPER
 	RET
 
@@ -107,16 +101,14 @@ TEXT ·correlateAVX512(SB), $0-96
 	MOVQ packed_base+48(FP), DX
 	MOVQ total_base+72(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	XORQ DI, DI
 	JMP  test4
 
 body4:
-	IMUL3Q      $+128, SI, R8
+	IMUL3Q      $+128, DI, R8
 	VMOVUPD     (BX)(R8*1), Z0
 	VMOVUPD     64(BX)(R8*1), Z1
-	MOVLQSX     (CX)(SI*4), R9
+	MOVLQSX     (CX)(DI*4), R9
 	VMOVUPD     (AX)(R9*8), Z2
 	VMOVUPD     64(AX)(R9*8), Z3
 	VMOVUPD     (DX)(R8*1), Z4
@@ -129,50 +121,65 @@ body4:
 	VADDPD      Z5, Z1, Z1
 	VMOVUPD     Z0, (BX)(R8*1)
 	VMOVUPD     Z1, 64(BX)(R8*1)
-	ADDQ        $+1, SI
+	ADDQ        $+1, DI
 
 test4:
-	CMPQ SI, DI
-	JLE  body4
+	CMPQ DI, SI
+	JL   body4
 	VZEROUPPER
 	RET
 
-// func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int)
+// func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 // Requires: AVX
-TEXT ·getColumnsAVX512(SB), $0-80
+TEXT ·getColumnsAVX512(SB), $0-104
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ data_base+48(FP), DX
 	MOVQ step+72(FP), BX
+	MOVQ strips+80(FP), BX
+	MOVQ size+88(FP), BX
+	MOVQ ahead+96(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	XORQ DI, DI
 	JMP  test5
 
 body5:
-	MOVQ       SI, R8
-	MOVQ       BX, R9
-	IMULQ      R9, R8
-	IMUL3Q     $+16, R8, R8
-	LEAQ       (DX)(R8*1), R8
-	IMUL3Q     $+256, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
-	VMOVUPD    (R8), Z0
-	VMOVUPD    64(R8), Z1
+	MOVLQSX (CX)(DI*4), R8
+	LEAQ    (AX)(R8*8), R8
+	MOVQ    DI, R9
+	IMULQ   step+72(FP), R9
+	IMUL3Q  $+16, R9, R9
+	LEAQ    (DX)(R9*1), R9
+	XORQ    R10, R10
+	JMP     test6
+
+body6:
+	MOVQ       R10, R11
+	IMULQ      size+88(FP), R11
+	LEAQ       (R8)(R11*8), R11
+	IMUL3Q     $+128, R10, R12
+	LEAQ       (R9)(R12*1), R12
+	IMUL3Q     $+16, BX, R13
+	PREFETCHT0 (R12)(R13*1)
+	PREFETCHT0 64(R12)(R13*1)
+	VMOVUPD    (R12), Z0
+	VMOVUPD    64(R12), Z1
 	VMOVUPD    lanes02468ace<>+0(SB), Z2
 	VPERMI2PD  Z1, Z0, Z2
 	VMOVUPD    lanes13579bdf<>+0(SB), Z3
 	VPERMI2PD  Z1, Z0, Z3
-	MOVLQSX    (CX)(SI*4), R8
-	VMOVUPD    Z2, (AX)(R8*8)
-	VMOVUPD    Z3, 64(AX)(R8*8)
-	ADDQ       $+1, SI
+	VMOVUPD    Z2, (R11)
+	VMOVUPD    Z3, 64(R11)
+	ADDQ       $+1, R10
+
+test6:
+	CMPQ R10, strips+80(FP)
+	JL   body6
+	ADDQ $+1, DI
 
 test5:
-	CMPQ SI, DI
-	JLE  body5
+	CMPQ DI, SI
+	JL   body5
 	VZEROUPPER
 	RET
 
@@ -196,48 +203,63 @@ DATA lanes13579bdf<>+48(SB)/8, $0x000000000000000d
 DATA lanes13579bdf<>+56(SB)/8, $0x000000000000000f
 GLOBL lanes13579bdf<>(SB), RODATA|NOPTR, $64
 
-// func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, scale float64)
+// func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 // Requires: AVX
-TEXT ·putColumnsAVX512(SB), $128-88
+TEXT ·putColumnsAVX512(SB), $128-112
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	VBROADCASTSD scale+80(FP), Z0
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VBROADCASTSD scale+104(FP), Z0
 	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Z0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-1, R8
-	XORQ         DI, DI
-	JMP          test6
+	XORQ         R8, R8
+	JMP          test7
 
-body6:
-	MOVQ       DI, R9
-	MOVQ       SI, R10
-	IMULQ      R10, R9
-	IMUL3Q     $+16, R9, R9
-	LEAQ       (BX)(R9*1), R9
-	IMUL3Q     $+256, SI, R10
-	PREFETCHT0 (R9)(R10*1)
-	PREFETCHT0 64(R9)(R10*1)
-	MOVLQSX    (DX)(DI*4), R10
-	VMOVUPD    (CX)(R10*8), Z0
-	VMOVUPD    64(CX)(R10*8), Z1
+body7:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	XORQ    R11, R11
+	JMP     test8
+
+body8:
+	MOVQ       R11, R12
+	IMULQ      size+88(FP), R12
+	LEAQ       (R9)(R12*8), R12
+	IMUL3Q     $+128, R11, R13
+	LEAQ       (R10)(R13*1), R13
+	IMUL3Q     $+16, SI, R14
+	PREFETCHT0 (R13)(R14*1)
+	PREFETCHT0 64(R13)(R14*1)
+	VMOVUPD    (R12), Z0
+	VMOVUPD    64(R12), Z1
 	VMULPD     (AX), Z0, Z0
 	VMULPD     (AX), Z1, Z1
 	VMOVUPD    lanes08192a3b<>+0(SB), Z2
 	VPERMI2PD  Z1, Z0, Z2
 	VMOVUPD    lanes4c5d6e7f<>+0(SB), Z3
 	VPERMI2PD  Z1, Z0, Z3
-	VMOVUPD    Z2, (R9)
-	VMOVUPD    Z3, 64(R9)
-	ADDQ       $+1, DI
+	VMOVUPD    Z2, (R13)
+	VMOVUPD    Z3, 64(R13)
+	ADDQ       $+1, R11
 
-test6:
-	CMPQ DI, R8
-	JLE  body6
+test8:
+	CMPQ R11, strips+80(FP)
+	JL   body8
+	ADDQ $+1, R8
+
+test7:
+	CMPQ R8, DI
+	JL   body7
 	VZEROUPPER
 	RET
 
@@ -261,37 +283,47 @@ DATA lanes4c5d6e7f<>+48(SB)/8, $0x0000000000000007
 DATA lanes4c5d6e7f<>+56(SB)/8, $0x000000000000000f
 GLOBL lanes4c5d6e7f<>(SB), RODATA|NOPTR, $64
 
-// func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, scale float64)
+// func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 // Requires: AVX
-TEXT ·addColumnsAVX512(SB), $128-88
+TEXT ·addColumnsAVX512(SB), $128-112
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	VBROADCASTSD scale+80(FP), Z0
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VBROADCASTSD scale+104(FP), Z0
 	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Z0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-1, R8
-	XORQ         DI, DI
-	JMP          test7
+	XORQ         R8, R8
+	JMP          test9
 
-body7:
-	MOVQ        DI, R9
-	MOVQ        SI, R10
-	IMULQ       R10, R9
-	IMUL3Q      $+16, R9, R9
-	LEAQ        (BX)(R9*1), R9
-	IMUL3Q      $+256, SI, R10
-	PREFETCHT0  (R9)(R10*1)
-	PREFETCHT0  64(R9)(R10*1)
-	MOVLQSX     (DX)(DI*4), R10
-	VMOVUPD     (CX)(R10*8), Z0
-	VMOVUPD     64(CX)(R10*8), Z1
-	VMOVUPD     (R9), Z2
-	VMOVUPD     64(R9), Z3
+body9:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	XORQ    R11, R11
+	JMP     test10
+
+body10:
+	MOVQ        R11, R12
+	IMULQ       size+88(FP), R12
+	LEAQ        (R9)(R12*8), R12
+	IMUL3Q      $+128, R11, R13
+	LEAQ        (R10)(R13*1), R13
+	IMUL3Q      $+16, SI, R14
+	PREFETCHT0  (R13)(R14*1)
+	PREFETCHT0  64(R13)(R14*1)
+	VMOVUPD     (R12), Z0
+	VMOVUPD     64(R12), Z1
+	VMOVUPD     (R13), Z2
+	VMOVUPD     64(R13), Z3
 	VMOVUPD     lanes02468ace<>+0(SB), Z4
 	VPERMI2PD   Z3, Z2, Z4
 	VMOVUPD     lanes13579bdf<>+0(SB), Z5
@@ -302,13 +334,18 @@ body7:
 	VPERMI2PD   Z5, Z4, Z0
 	VMOVUPD     lanes4c5d6e7f<>+0(SB), Z1
 	VPERMI2PD   Z5, Z4, Z1
-	VMOVUPD     Z0, (R9)
-	VMOVUPD     Z1, 64(R9)
-	ADDQ        $+1, DI
+	VMOVUPD     Z0, (R13)
+	VMOVUPD     Z1, 64(R13)
+	ADDQ        $+1, R11
 
-test7:
-	CMPQ DI, R8
-	JLE  body7
+test10:
+	CMPQ R11, strips+80(FP)
+	JL   body10
+	ADDQ $+1, R8
+
+test9:
+	CMPQ R8, DI
+	JL   body9
 	VZEROUPPER
 	RET
 
@@ -319,34 +356,33 @@ TEXT ·getRowsAVX512(SB), $0-88
 	MOVQ at_base+24(FP), CX
 	MOVQ data_base+48(FP), DX
 	MOVQ step+72(FP), BX
-	MOVQ pitch+80(FP), SI
-	MOVQ at_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-8, R8
-	XORQ DI, DI
-	JMP  test8
+	MOVQ pitch+80(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ SI, DI
+	ADDQ $-7, DI
+	XORQ SI, SI
+	JMP  test11
 
-body8:
-	MOVQ       DI, R9
-	MOVQ       BX, R10
-	IMULQ      R10, R9
-	IMUL3Q     $+16, R9, R9
-	LEAQ       (DX)(R9*1), R9
-	VMOVUPD    (R9), Z0
-	IMUL3Q     $+16, SI, R10
-	VMOVUPD    (R9)(R10*1), Z1
-	IMUL3Q     $+32, SI, R10
-	VMOVUPD    (R9)(R10*1), Z2
-	IMUL3Q     $+48, SI, R10
-	VMOVUPD    (R9)(R10*1), Z3
-	IMUL3Q     $+64, SI, R10
-	VMOVUPD    (R9)(R10*1), Z4
-	IMUL3Q     $+80, SI, R10
-	VMOVUPD    (R9)(R10*1), Z5
-	IMUL3Q     $+96, SI, R10
-	VMOVUPD    (R9)(R10*1), Z6
-	IMUL3Q     $+112, SI, R10
-	VMOVUPD    (R9)(R10*1), Z7
+body11:
+	MOVQ       SI, R8
+	IMULQ      step+72(FP), R8
+	IMUL3Q     $+16, R8, R8
+	LEAQ       (DX)(R8*1), R8
+	VMOVUPD    (R8), Z0
+	IMUL3Q     $+16, BX, R9
+	VMOVUPD    (R8)(R9*1), Z1
+	IMUL3Q     $+32, BX, R9
+	VMOVUPD    (R8)(R9*1), Z2
+	IMUL3Q     $+48, BX, R9
+	VMOVUPD    (R8)(R9*1), Z3
+	IMUL3Q     $+64, BX, R9
+	VMOVUPD    (R8)(R9*1), Z4
+	IMUL3Q     $+80, BX, R9
+	VMOVUPD    (R8)(R9*1), Z5
+	IMUL3Q     $+96, BX, R9
+	VMOVUPD    (R8)(R9*1), Z6
+	IMUL3Q     $+112, BX, R9
+	VMOVUPD    (R8)(R9*1), Z7
 	VUNPCKLPD  Z1, Z0, Z8
 	VUNPCKHPD  Z1, Z0, Z0
 	VUNPCKLPD  Z3, Z2, Z1
@@ -371,74 +407,74 @@ body8:
 	VSHUFF64X2 $0xdd, Z3, Z8, Z8
 	VSHUFF64X2 $0x88, Z4, Z0, Z3
 	VSHUFF64X2 $0xdd, Z4, Z0, Z0
-	MOVLQSX    (CX)(DI*4), R10
-	VMOVUPD    Z6, (AX)(R10*8)
-	VMOVUPD    Z2, 64(AX)(R10*8)
-	MOVLQSX    4(CX)(DI*4), R10
-	VMOVUPD    Z5, (AX)(R10*8)
-	VMOVUPD    Z3, 64(AX)(R10*8)
-	MOVLQSX    8(CX)(DI*4), R10
-	VMOVUPD    Z7, (AX)(R10*8)
-	VMOVUPD    Z1, 64(AX)(R10*8)
-	MOVLQSX    12(CX)(DI*4), R10
-	VMOVUPD    Z8, (AX)(R10*8)
-	VMOVUPD    Z0, 64(AX)(R10*8)
-	VMOVUPD    64(R9), Z0
-	IMUL3Q     $+16, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z1
-	IMUL3Q     $+32, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z2
-	IMUL3Q     $+48, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z3
-	IMUL3Q     $+64, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z4
-	IMUL3Q     $+80, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z5
-	IMUL3Q     $+96, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z6
-	IMUL3Q     $+112, SI, R10
-	VMOVUPD    64(R9)(R10*1), Z7
-	VUNPCKLPD  Z1, Z0, Z8
-	VUNPCKHPD  Z1, Z0, Z0
-	VUNPCKLPD  Z3, Z2, Z1
-	VUNPCKHPD  Z3, Z2, Z2
-	VUNPCKLPD  Z5, Z4, Z3
-	VUNPCKHPD  Z5, Z4, Z4
-	VUNPCKLPD  Z7, Z6, Z5
-	VUNPCKHPD  Z7, Z6, Z6
-	VSHUFF64X2 $0x88, Z1, Z8, Z7
-	VSHUFF64X2 $0xdd, Z1, Z8, Z8
-	VSHUFF64X2 $0x88, Z2, Z0, Z1
-	VSHUFF64X2 $0xdd, Z2, Z0, Z0
-	VSHUFF64X2 $0x88, Z5, Z3, Z2
-	VSHUFF64X2 $0xdd, Z5, Z3, Z3
-	VSHUFF64X2 $0x88, Z6, Z4, Z5
-	VSHUFF64X2 $0xdd, Z6, Z4, Z4
-	VSHUFF64X2 $0x88, Z2, Z7, Z6
-	VSHUFF64X2 $0xdd, Z2, Z7, Z7
-	VSHUFF64X2 $0x88, Z5, Z1, Z2
-	VSHUFF64X2 $0xdd, Z5, Z1, Z1
-	VSHUFF64X2 $0x88, Z3, Z8, Z5
-	VSHUFF64X2 $0xdd, Z3, Z8, Z8
-	VSHUFF64X2 $0x88, Z4, Z0, Z3
-	VSHUFF64X2 $0xdd, Z4, Z0, Z0
-	MOVLQSX    16(CX)(DI*4), R9
+	MOVLQSX    (CX)(SI*4), R9
 	VMOVUPD    Z6, (AX)(R9*8)
 	VMOVUPD    Z2, 64(AX)(R9*8)
-	MOVLQSX    20(CX)(DI*4), R9
+	MOVLQSX    4(CX)(SI*4), R9
 	VMOVUPD    Z5, (AX)(R9*8)
 	VMOVUPD    Z3, 64(AX)(R9*8)
-	MOVLQSX    24(CX)(DI*4), R9
+	MOVLQSX    8(CX)(SI*4), R9
 	VMOVUPD    Z7, (AX)(R9*8)
 	VMOVUPD    Z1, 64(AX)(R9*8)
-	MOVLQSX    28(CX)(DI*4), R9
+	MOVLQSX    12(CX)(SI*4), R9
 	VMOVUPD    Z8, (AX)(R9*8)
 	VMOVUPD    Z0, 64(AX)(R9*8)
-	ADDQ       $+8, DI
+	VMOVUPD    64(R8), Z0
+	IMUL3Q     $+16, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z1
+	IMUL3Q     $+32, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z2
+	IMUL3Q     $+48, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z3
+	IMUL3Q     $+64, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z4
+	IMUL3Q     $+80, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z5
+	IMUL3Q     $+96, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z6
+	IMUL3Q     $+112, BX, R9
+	VMOVUPD    64(R8)(R9*1), Z7
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z8
+	VSHUFF64X2 $0x88, Z2, Z0, Z1
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z7
+	VSHUFF64X2 $0x88, Z5, Z1, Z2
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z8, Z5
+	VSHUFF64X2 $0xdd, Z3, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	MOVLQSX    16(CX)(SI*4), R8
+	VMOVUPD    Z6, (AX)(R8*8)
+	VMOVUPD    Z2, 64(AX)(R8*8)
+	MOVLQSX    20(CX)(SI*4), R8
+	VMOVUPD    Z5, (AX)(R8*8)
+	VMOVUPD    Z3, 64(AX)(R8*8)
+	MOVLQSX    24(CX)(SI*4), R8
+	VMOVUPD    Z7, (AX)(R8*8)
+	VMOVUPD    Z1, 64(AX)(R8*8)
+	MOVLQSX    28(CX)(SI*4), R8
+	VMOVUPD    Z8, (AX)(R8*8)
+	VMOVUPD    Z0, 64(AX)(R8*8)
+	ADDQ       $+8, SI
 
-test8:
-	CMPQ DI, R8
-	JLE  body8
+test11:
+	CMPQ SI, DI
+	JL   body11
 	VZEROUPPER
 	RET
 
@@ -451,40 +487,39 @@ TEXT ·putRowsAVX512(SB), $128-96
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
 	MOVQ         step+72(FP), SI
-	MOVQ         pitch+80(FP), DI
+	MOVQ         pitch+80(FP), SI
 	VBROADCASTSD scale+88(FP), Z0
-	MOVQ         at_len+32(FP), R8
+	MOVQ         at_len+32(FP), DI
 	VMOVUPD      Z0, (AX)
-	MOVQ         R8, R9
-	ADDQ         $-8, R9
-	XORQ         R8, R8
-	JMP          test9
+	MOVQ         DI, R8
+	ADDQ         $-7, R8
+	XORQ         DI, DI
+	JMP          test12
 
-body9:
-	MOVQ       R8, R10
-	MOVQ       SI, R11
-	IMULQ      R11, R10
-	IMUL3Q     $+16, R10, R10
-	LEAQ       (BX)(R10*1), R10
-	MOVLQSX    (DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z0
-	VMOVUPD    64(CX)(R11*8), Z1
+body12:
+	MOVQ       DI, R9
+	IMULQ      step+72(FP), R9
+	IMUL3Q     $+16, R9, R9
+	LEAQ       (BX)(R9*1), R9
+	MOVLQSX    (DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z0
+	VMOVUPD    64(CX)(R10*8), Z1
 	VMOVUPD    (AX), Z2
 	VMULPD     Z2, Z0, Z0
 	VMULPD     Z2, Z1, Z1
-	MOVLQSX    4(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z3
-	VMOVUPD    64(CX)(R11*8), Z4
+	MOVLQSX    4(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z3
+	VMOVUPD    64(CX)(R10*8), Z4
 	VMULPD     Z2, Z3, Z3
 	VMULPD     Z2, Z4, Z4
-	MOVLQSX    8(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z5
-	VMOVUPD    64(CX)(R11*8), Z6
+	MOVLQSX    8(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z5
+	VMOVUPD    64(CX)(R10*8), Z6
 	VMULPD     Z2, Z5, Z5
 	VMULPD     Z2, Z6, Z6
-	MOVLQSX    12(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z7
-	VMOVUPD    64(CX)(R11*8), Z8
+	MOVLQSX    12(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z7
+	VMOVUPD    64(CX)(R10*8), Z8
 	VMULPD     Z2, Z7, Z7
 	VMULPD     Z2, Z8, Z8
 	VUNPCKLPD  Z1, Z0, Z9
@@ -511,39 +546,39 @@ body9:
 	VSHUFF64X2 $0xdd, Z4, Z9, Z9
 	VSHUFF64X2 $0x88, Z5, Z0, Z4
 	VSHUFF64X2 $0xdd, Z5, Z0, Z0
-	VMOVUPD    Z7, (R10)
-	IMUL3Q     $+16, DI, R11
-	VMOVUPD    Z3, (R10)(R11*1)
-	IMUL3Q     $+32, DI, R11
-	VMOVUPD    Z6, (R10)(R11*1)
-	IMUL3Q     $+48, DI, R11
-	VMOVUPD    Z4, (R10)(R11*1)
-	IMUL3Q     $+64, DI, R11
-	VMOVUPD    Z8, (R10)(R11*1)
-	IMUL3Q     $+80, DI, R11
-	VMOVUPD    Z1, (R10)(R11*1)
-	IMUL3Q     $+96, DI, R11
-	VMOVUPD    Z9, (R10)(R11*1)
-	IMUL3Q     $+112, DI, R11
-	VMOVUPD    Z0, (R10)(R11*1)
-	MOVLQSX    16(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z0
-	VMOVUPD    64(CX)(R11*8), Z1
+	VMOVUPD    Z7, (R9)
+	IMUL3Q     $+16, SI, R10
+	VMOVUPD    Z3, (R9)(R10*1)
+	IMUL3Q     $+32, SI, R10
+	VMOVUPD    Z6, (R9)(R10*1)
+	IMUL3Q     $+48, SI, R10
+	VMOVUPD    Z4, (R9)(R10*1)
+	IMUL3Q     $+64, SI, R10
+	VMOVUPD    Z8, (R9)(R10*1)
+	IMUL3Q     $+80, SI, R10
+	VMOVUPD    Z1, (R9)(R10*1)
+	IMUL3Q     $+96, SI, R10
+	VMOVUPD    Z9, (R9)(R10*1)
+	IMUL3Q     $+112, SI, R10
+	VMOVUPD    Z0, (R9)(R10*1)
+	MOVLQSX    16(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z0
+	VMOVUPD    64(CX)(R10*8), Z1
 	VMULPD     Z2, Z0, Z0
 	VMULPD     Z2, Z1, Z1
-	MOVLQSX    20(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z3
-	VMOVUPD    64(CX)(R11*8), Z4
+	MOVLQSX    20(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z3
+	VMOVUPD    64(CX)(R10*8), Z4
 	VMULPD     Z2, Z3, Z3
 	VMULPD     Z2, Z4, Z4
-	MOVLQSX    24(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z5
-	VMOVUPD    64(CX)(R11*8), Z6
+	MOVLQSX    24(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z5
+	VMOVUPD    64(CX)(R10*8), Z6
 	VMULPD     Z2, Z5, Z5
 	VMULPD     Z2, Z6, Z6
-	MOVLQSX    28(DX)(R8*4), R11
-	VMOVUPD    (CX)(R11*8), Z7
-	VMOVUPD    64(CX)(R11*8), Z8
+	MOVLQSX    28(DX)(DI*4), R10
+	VMOVUPD    (CX)(R10*8), Z7
+	VMOVUPD    64(CX)(R10*8), Z8
 	VMULPD     Z2, Z7, Z7
 	VMULPD     Z2, Z8, Z8
 	VUNPCKLPD  Z1, Z0, Z2
@@ -570,26 +605,26 @@ body9:
 	VSHUFF64X2 $0xdd, Z4, Z2, Z2
 	VSHUFF64X2 $0x88, Z5, Z0, Z4
 	VSHUFF64X2 $0xdd, Z5, Z0, Z0
-	VMOVUPD    Z7, 64(R10)
-	IMUL3Q     $+16, DI, R11
-	VMOVUPD    Z3, 64(R10)(R11*1)
-	IMUL3Q     $+32, DI, R11
-	VMOVUPD    Z6, 64(R10)(R11*1)
-	IMUL3Q     $+48, DI, R11
-	VMOVUPD    Z4, 64(R10)(R11*1)
-	IMUL3Q     $+64, DI, R11
-	VMOVUPD    Z8, 64(R10)(R11*1)
-	IMUL3Q     $+80, DI, R11
-	VMOVUPD    Z1, 64(R10)(R11*1)
-	IMUL3Q     $+96, DI, R11
-	VMOVUPD    Z2, 64(R10)(R11*1)
-	IMUL3Q     $+112, DI, R11
-	VMOVUPD    Z0, 64(R10)(R11*1)
-	ADDQ       $+8, R8
+	VMOVUPD    Z7, 64(R9)
+	IMUL3Q     $+16, SI, R10
+	VMOVUPD    Z3, 64(R9)(R10*1)
+	IMUL3Q     $+32, SI, R10
+	VMOVUPD    Z6, 64(R9)(R10*1)
+	IMUL3Q     $+48, SI, R10
+	VMOVUPD    Z4, 64(R9)(R10*1)
+	IMUL3Q     $+64, SI, R10
+	VMOVUPD    Z8, 64(R9)(R10*1)
+	IMUL3Q     $+80, SI, R10
+	VMOVUPD    Z1, 64(R9)(R10*1)
+	IMUL3Q     $+96, SI, R10
+	VMOVUPD    Z2, 64(R9)(R10*1)
+	IMUL3Q     $+112, SI, R10
+	VMOVUPD    Z0, 64(R9)(R10*1)
+	ADDQ       $+8, DI
 
-test9:
-	CMPQ R8, R9
-	JLE  body9
+test12:
+	CMPQ DI, R8
+	JL   body12
 	VZEROUPPER
 	RET
 
@@ -601,11 +636,11 @@ TEXT ·weighAVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test10
+	JMP  test13
 
-body10:
+body13:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(BX*4), R8
@@ -622,9 +657,9 @@ body10:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, BX
 
-test10:
+test13:
 	CMPQ BX, SI
-	JLE  body10
+	JL   body13
 	VZEROUPPER
 	RET
 
@@ -636,11 +671,11 @@ TEXT ·weighConjAVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test11
+	JMP  test14
 
-body11:
+body14:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(BX*4), R8
@@ -657,9 +692,9 @@ body11:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, BX
 
-test11:
+test14:
 	CMPQ BX, SI
-	JLE  body11
+	JL   body14
 	VZEROUPPER
 	RET
 
@@ -672,11 +707,11 @@ TEXT ·mixAVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test12
+	JMP  test15
 
-body12:
+body15:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -697,9 +732,9 @@ body12:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test12:
+test15:
 	CMPQ SI, DI
-	JLE  body12
+	JL   body15
 	VZEROUPPER
 	RET
 
@@ -711,11 +746,11 @@ TEXT ·forward2AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test13
+	JMP  test16
 
-body13:
+body16:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -732,9 +767,9 @@ body13:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test13:
+test16:
 	CMPQ BX, SI
-	JLE  body13
+	JL   body16
 	VZEROUPPER
 	RET
 
@@ -746,11 +781,11 @@ TEXT ·inverse2AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test14
+	JMP  test17
 
-body14:
+body17:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -767,9 +802,9 @@ body14:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test14:
+test17:
 	CMPQ BX, SI
-	JLE  body14
+	JL   body17
 	VZEROUPPER
 	RET
 
@@ -781,11 +816,11 @@ TEXT ·forward3AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test15
+	JMP  test18
 
-body15:
+body18:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -818,9 +853,9 @@ body15:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test15:
+test18:
 	CMPQ BX, SI
-	JLE  body15
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -838,11 +873,11 @@ TEXT ·inverse3AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test16
+	JMP  test19
 
-body16:
+body19:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -875,9 +910,9 @@ body16:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, BX
 
-test16:
+test19:
 	CMPQ BX, SI
-	JLE  body16
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -889,11 +924,11 @@ TEXT ·forward4AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test17
+	JMP  test20
 
-body17:
+body20:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -934,9 +969,9 @@ body17:
 	VMOVUPD Z1, 64(DI)(R8*1)
 	ADDQ    $+2, BX
 
-test17:
+test20:
 	CMPQ BX, SI
-	JLE  body17
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -948,11 +983,11 @@ TEXT ·inverse4AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test18
+	JMP  test21
 
-body18:
+body21:
 	MOVLQSX (CX)(BX*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -993,9 +1028,9 @@ body18:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, BX
 
-test18:
+test21:
 	CMPQ BX, SI
-	JLE  body18
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -1007,11 +1042,11 @@ TEXT ·forward5AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test19
+	JMP  test22
 
-body19:
+body22:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1086,9 +1121,9 @@ body19:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test19:
+test22:
 	CMPQ BX, SI
-	JLE  body19
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -1118,11 +1153,11 @@ TEXT ·inverse5AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test20
+	JMP  test23
 
-body20:
+body23:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1197,9 +1232,9 @@ body20:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test20:
+test23:
 	CMPQ BX, SI
-	JLE  body20
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -1211,11 +1246,11 @@ TEXT ·forward6AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test21
+	JMP  test24
 
-body21:
+body24:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1293,9 +1328,9 @@ body21:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test21:
+test24:
 	CMPQ BX, SI
-	JLE  body21
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -1307,11 +1342,11 @@ TEXT ·inverse6AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test22
+	JMP  test25
 
-body22:
+body25:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1390,9 +1425,9 @@ body22:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, BX
 
-test22:
+test25:
 	CMPQ BX, SI
-	JLE  body22
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -1404,11 +1439,11 @@ TEXT ·forward7AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test23
+	JMP  test26
 
-body23:
+body26:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1531,9 +1566,9 @@ body23:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test23:
+test26:
 	CMPQ BX, SI
-	JLE  body23
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -1581,11 +1616,11 @@ TEXT ·inverse7AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test24
+	JMP  test27
 
-body24:
+body27:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1708,9 +1743,9 @@ body24:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test24:
+test27:
 	CMPQ BX, SI
-	JLE  body24
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1722,11 +1757,11 @@ TEXT ·forward8AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test25
+	JMP  test28
 
-body25:
+body28:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1832,9 +1867,9 @@ body25:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test25:
+test28:
 	CMPQ BX, SI
-	JLE  body25
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1849,11 +1884,11 @@ TEXT ·inverse8AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test26
+	JMP  test29
 
-body26:
+body29:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1959,9 +1994,9 @@ body26:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, BX
 
-test26:
+test29:
 	CMPQ BX, SI
-	JLE  body26
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1973,11 +2008,11 @@ TEXT ·forward9AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test27
+	JMP  test30
 
-body27:
+body30:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2143,9 +2178,9 @@ body27:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, BX
 
-test27:
+test30:
 	CMPQ BX, SI
-	JLE  body27
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -2190,11 +2225,11 @@ TEXT ·inverse9AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test28
+	JMP  test31
 
-body28:
+body31:
 	MOVLQSX           (CX)(BX*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2360,9 +2395,9 @@ body28:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, BX
 
-test28:
+test31:
 	CMPQ BX, SI
-	JLE  body28
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -2374,11 +2409,11 @@ TEXT ·forward10AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test29
+	JMP  test32
 
-body29:
+body32:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2544,9 +2579,9 @@ body29:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test29:
+test32:
 	CMPQ BX, SI
-	JLE  body29
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -2558,11 +2593,11 @@ TEXT ·inverse10AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test30
+	JMP  test33
 
-body30:
+body33:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2728,9 +2763,9 @@ body30:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test30:
+test33:
 	CMPQ BX, SI
-	JLE  body30
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -2744,11 +2779,11 @@ TEXT ·forward11AVX512(SB), $128-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test31
+	JMP  test34
 
-body31:
+body34:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -2990,9 +3025,9 @@ body31:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test31:
+test34:
 	CMPQ SI, DI
-	JLE  body31
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -3096,11 +3131,11 @@ TEXT ·inverse11AVX512(SB), $128-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test32
+	JMP  test35
 
-body32:
+body35:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -3342,9 +3377,9 @@ body32:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test32:
+test35:
 	CMPQ SI, DI
-	JLE  body32
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -3356,11 +3391,11 @@ TEXT ·forward12AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test33
+	JMP  test36
 
-body33:
+body36:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3539,9 +3574,9 @@ body33:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, BX
 
-test33:
+test36:
 	CMPQ BX, SI
-	JLE  body33
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -3553,11 +3588,11 @@ TEXT ·inverse12AVX512(SB), $0-80
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
 	MOVQ BX, SI
-	ADDQ $-2, SI
+	ADDQ $-1, SI
 	XORQ BX, BX
-	JMP  test34
+	JMP  test37
 
-body34:
+body37:
 	MOVLQSX      (CX)(BX*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3736,9 +3771,9 @@ body34:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, BX
 
-test34:
+test37:
 	CMPQ BX, SI
-	JLE  body34
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -3752,11 +3787,11 @@ TEXT ·forward13AVX512(SB), $384-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test35
+	JMP  test38
 
-body35:
+body38:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4082,9 +4117,9 @@ body35:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test35:
+test38:
 	CMPQ SI, DI
-	JLE  body35
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -4224,11 +4259,11 @@ TEXT ·inverse13AVX512(SB), $384-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test36
+	JMP  test39
 
-body36:
+body39:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4554,9 +4589,9 @@ body36:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test36:
+test39:
 	CMPQ SI, DI
-	JLE  body36
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -4570,11 +4605,11 @@ TEXT ·forward15AVX512(SB), $384-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test37
+	JMP  test40
 
-body37:
+body40:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4872,9 +4907,9 @@ body37:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test37:
+test40:
 	CMPQ SI, DI
-	JLE  body37
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -4888,11 +4923,11 @@ TEXT ·inverse15AVX512(SB), $384-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test38
+	JMP  test41
 
-body38:
+body41:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -5190,9 +5225,9 @@ body38:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test38:
+test41:
 	CMPQ SI, DI
-	JLE  body38
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -5206,11 +5241,11 @@ TEXT ·forward16AVX512(SB), $192-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test39
+	JMP  test42
 
-body39:
+body42:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5483,9 +5518,9 @@ body39:
 	VMOVUPD      Z1, 64(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test39:
+test42:
 	CMPQ SI, DI
-	JLE  body39
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -5511,11 +5546,11 @@ TEXT ·inverse16AVX512(SB), $192-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test40
+	JMP  test43
 
-body40:
+body43:
 	MOVLQSX      (DX)(SI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5788,9 +5823,9 @@ body40:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test40:
+test43:
 	CMPQ SI, DI
-	JLE  body40
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -5804,11 +5839,11 @@ TEXT ·forward17AVX512(SB), $896-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test41
+	JMP  test44
 
-body41:
+body44:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -6343,9 +6378,9 @@ body41:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test41:
+test44:
 	CMPQ SI, DI
-	JLE  body41
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -6575,11 +6610,11 @@ TEXT ·inverse17AVX512(SB), $896-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test42
+	JMP  test45
 
-body42:
+body45:
 	MOVLQSX           (DX)(SI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -7114,9 +7149,9 @@ body42:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test42:
+test45:
 	CMPQ SI, DI
-	JLE  body42
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -7129,11 +7164,11 @@ TEXT ·split3AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test43
+	JMP  test46
 
-body43:
+body46:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -7180,9 +7215,9 @@ body43:
 	VMOVUPD           Z3, 64(R8)(R10*1)
 	ADDQ              $+2, SI
 
-test43:
+test46:
 	CMPQ SI, DI
-	JLE  body43
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -7195,11 +7230,11 @@ TEXT ·merge3AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test44
+	JMP  test47
 
-body44:
+body47:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -7246,9 +7281,9 @@ body44:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, SI
 
-test44:
+test47:
 	CMPQ SI, DI
-	JLE  body44
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -7261,11 +7296,11 @@ TEXT ·split4AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test45
+	JMP  test48
 
-body45:
+body48:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -7326,9 +7361,9 @@ body45:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test45:
+test48:
 	CMPQ SI, DI
-	JLE  body45
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -7341,11 +7376,11 @@ TEXT ·merge4AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test46
+	JMP  test49
 
-body46:
+body49:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -7406,9 +7441,9 @@ body46:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test46:
+test49:
 	CMPQ SI, DI
-	JLE  body46
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -7421,11 +7456,11 @@ TEXT ·split5AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test47
+	JMP  test50
 
-body47:
+body50:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -7526,9 +7561,9 @@ body47:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test47:
+test50:
 	CMPQ SI, DI
-	JLE  body47
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -7541,11 +7576,11 @@ TEXT ·merge5AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test48
+	JMP  test51
 
-body48:
+body51:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -7646,9 +7681,9 @@ body48:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test48:
+test51:
 	CMPQ SI, DI
-	JLE  body48
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -7661,11 +7696,11 @@ TEXT ·split7AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test49
+	JMP  test52
 
-body49:
+body52:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -7826,9 +7861,9 @@ body49:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test49:
+test52:
 	CMPQ SI, DI
-	JLE  body49
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -7841,11 +7876,11 @@ TEXT ·merge7AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test50
+	JMP  test53
 
-body50:
+body53:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -8006,9 +8041,9 @@ body50:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test50:
+test53:
 	CMPQ SI, DI
-	JLE  body50
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -8021,11 +8056,11 @@ TEXT ·split8AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test51
+	JMP  test54
 
-body51:
+body54:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8175,9 +8210,9 @@ body51:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, SI
 
-test51:
+test54:
 	CMPQ SI, DI
-	JLE  body51
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -8190,11 +8225,11 @@ TEXT ·merge8AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test52
+	JMP  test55
 
-body52:
+body55:
 	MOVLQSX      (CX)(SI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(SI*4), R9
@@ -8344,9 +8379,9 @@ body52:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, SI
 
-test52:
+test55:
 	CMPQ SI, DI
-	JLE  body52
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -8359,11 +8394,11 @@ TEXT ·split9AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test53
+	JMP  test56
 
-body53:
+body56:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -8579,9 +8614,9 @@ body53:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, SI
 
-test53:
+test56:
 	CMPQ SI, DI
-	JLE  body53
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -8594,11 +8629,11 @@ TEXT ·merge9AVX512(SB), $0-80
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
 	MOVQ SI, DI
-	ADDQ $-2, DI
+	ADDQ $-1, DI
 	XORQ SI, SI
-	JMP  test54
+	JMP  test57
 
-body54:
+body57:
 	MOVLQSX           (CX)(SI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(SI*4), R9
@@ -8814,9 +8849,9 @@ body54:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, SI
 
-test54:
+test57:
 	CMPQ SI, DI
-	JLE  body54
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -8831,11 +8866,11 @@ TEXT ·split11AVX512(SB), $320-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test55
+	JMP  test58
 
-body55:
+body58:
 	MOVLQSX           (DX)(DI*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(DI*4), R10
@@ -9153,9 +9188,9 @@ body55:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, DI
 
-test55:
+test58:
 	CMPQ DI, R8
-	JLE  body55
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -9170,11 +9205,11 @@ TEXT ·merge11AVX512(SB), $128-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test56
+	JMP  test59
 
-body56:
+body59:
 	MOVLQSX           (DX)(DI*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(DI*4), R10
@@ -9478,9 +9513,9 @@ body56:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, DI
 
-test56:
+test59:
 	CMPQ DI, R8
-	JLE  body56
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -9495,11 +9530,11 @@ TEXT ·split13AVX512(SB), $576-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test57
+	JMP  test60
 
-body57:
+body60:
 	MOVLQSX           (DX)(DI*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(DI*4), R10
@@ -9910,9 +9945,9 @@ body57:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, DI
 
-test57:
+test60:
 	CMPQ DI, R8
-	JLE  body57
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -9927,11 +9962,11 @@ TEXT ·merge13AVX512(SB), $384-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test58
+	JMP  test61
 
-body58:
+body61:
 	MOVLQSX           (DX)(DI*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(DI*4), R10
@@ -10331,9 +10366,9 @@ body58:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, DI
 
-test58:
+test61:
 	CMPQ DI, R8
-	JLE  body58
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -10348,11 +10383,11 @@ TEXT ·split16AVX512(SB), $192-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test59
+	JMP  test62
 
-body59:
+body62:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -10717,9 +10752,9 @@ body59:
 	VMOVUPD      Z3, 64(R9)(R10*1)
 	ADDQ         $+2, DI
 
-test59:
+test62:
 	CMPQ DI, R8
-	JLE  body59
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -10734,11 +10769,11 @@ TEXT ·merge16AVX512(SB), $256-80
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
 	MOVQ DI, R8
-	ADDQ $-2, R8
+	ADDQ $-1, R8
 	XORQ DI, DI
-	JMP  test60
+	JMP  test63
 
-body60:
+body63:
 	MOVLQSX      (DX)(DI*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(DI*4), R10
@@ -11104,8 +11139,8 @@ body60:
 	VMOVUPD      Z6, 64(R9)(SI*8)
 	ADDQ         $+2, DI
 
-test60:
+test63:
 	CMPQ DI, R8
-	JLE  body60
+	JL   body63
 	VZEROUPPER
 	RET

@@ -27,12 +27,12 @@ type visitor func(s strip, i int) float64
 type desk struct {
 	strip
 	spare  strip
-	middle []complex128 // of one plane
+	middle middle // of one plane
 	inner  *desk
 }
 
 func (g *grid) newDesk() *desk {
-	d := &desk{strip: newStrip(g.k, max(g.first.size, g.last.size))}
+	d := &desk{strip: newRack(g.k, max(g.first.size, g.last.size), g.rack)}
 	if g.plane != nil {
 		d.middle, d.inner = g.plane.newMiddle(), g.plane.newDesk()
 	} else {
@@ -41,52 +41,75 @@ func (g *grid) newDesk() *desk {
 	return d
 }
 
-// nearStrip takes strip i through a near stage.
-func (g *grid) nearStrip(d *desk, middle []complex128, st *stage, i int) (sum float64) {
-	a := &g.first
+// nearItem takes a rack of strips through a near stage.
+func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) (sum float64) {
+	a, first := &g.first, item*g.rack
+	strips := min(g.rack, g.nearStrips()-first)
 	if st.src != nil {
-		d.get(a.used, g.signal(st.src, i))
+		d.get(a.used, g.signal(st.src, first, strips))
 	}
-	if st.pull {
-		d.get(a.out, g.middleColumns(middle, i))
-		if g.twist != nil {
-			d.multiply(a.out, g.twist, i, true)
+	if st.pull && !m.tiled {
+		d.get(a.out, g.columns(m, first, strips))
+	}
+	for i := range strips {
+		s := d.strip
+		if st.src != nil || st.dst != nil || !m.tiled {
+			s = d.next(i)
 		}
-		a.inverse.run(d.x)
-	}
-	if st.packed != nil {
-		d.multiply(a.used, st.packed, i, st.conjugate)
-	}
-	if st.visit != nil {
-		sum = st.visit(d.strip, i)
+		sum += g.nearStrip(s, m, st, first+i)
 	}
 	if st.add {
-		d.add(a.used, g.signal(st.dst, i))
+		d.add(a.used, g.signal(st.dst, first, strips))
 	} else if st.dst != nil {
-		d.put(a.used, g.signal(st.dst, i), 1)
+		d.put(a.used, g.signal(st.dst, first, strips), 1)
+	}
+	if st.push && !m.tiled {
+		d.put(a.out, g.columns(m, first, strips), g.scale)
+	}
+	return sum
+}
+
+func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) (sum float64) {
+	a := &g.first
+	if st.pull {
+		if m.tiled {
+			s.get(a.out, g.columns(m, i, 1))
+		}
+		if g.twist != nil {
+			s.multiply(a.out, g.twist, i, true)
+		}
+		a.inverse.run(s.x)
+	}
+	if st.packed != nil {
+		s.multiply(a.used, st.packed, i, st.conjugate)
+	}
+	if st.visit != nil {
+		sum = st.visit(s, i)
 	}
 	if st.push {
-		a.transform(d.strip)
+		a.transform(s)
 		if g.twist != nil {
-			d.multiply(a.out, g.twist, i, false)
+			s.multiply(a.out, g.twist, i, false)
 		}
-		d.put(a.out, g.middleColumns(middle, i), g.scale)
+		if m.tiled {
+			s.put(a.out, g.columns(m, i, 1), g.scale)
+		}
 	}
 	return sum
 }
 
 // farItem takes a strip or a plane through a far stage. It is item i of g,
 // which is top or lies within it after the given number of top's strips.
-func (g *grid) farItem(top *grid, d *desk, middle []complex128, st *stage, before, i int) (sum float64) {
+func (g *grid) farItem(top *grid, d *desk, m *middle, st *stage, before, i int) (sum float64) {
 	if g.plane != nil {
-		return g.plane.farPlane(top, d, middle[i*g.pitch:], st, before+i*g.plane.farStrips())
+		return g.plane.farPlane(top, d, m.data[i*m.pitch:], st, before+i*g.plane.farStrips())
 	}
 	a, index := &g.last, before+i
 	if st.src != nil {
 		d.get(a.out, top.spectrum(st.src, index))
 	}
 	if st.pull {
-		d.get(a.used, g.middleRows(middle, i))
+		d.get(a.used, g.rows(m, i))
 		a.transform(d.strip)
 	}
 	if st.gains != nil {
@@ -104,21 +127,21 @@ func (g *grid) farItem(top *grid, d *desk, middle []complex128, st *stage, befor
 	}
 	if st.push {
 		a.inverse.run(d.x)
-		d.put(a.used, g.middleRows(middle, i), g.scale)
+		d.put(a.used, g.rows(m, i), g.scale)
 	}
 	return sum
 }
 
 // farPlane runs both stages of g on one plane of an outer intermediate array.
 func (g *grid) farPlane(top *grid, d *desk, plane []complex128, st *stage, before int) (sum float64) {
-	for i := 0; st.pull && i < g.nearStrips(); i++ {
-		g.nearStrip(d.inner, d.middle, &stage{src: plane, push: true}, i)
+	for i := 0; st.pull && i < g.nearItems(); i++ {
+		g.nearItem(d.inner, &d.middle, &stage{src: plane, push: true}, i)
 	}
 	for i := range g.farItems() {
-		sum += g.farItem(top, d.inner, d.middle, st, before, i)
+		sum += g.farItem(top, d.inner, &d.middle, st, before, i)
 	}
-	for i := 0; st.push && i < g.nearStrips(); i++ {
-		g.nearStrip(d.inner, d.middle, &stage{pull: true, dst: plane}, i)
+	for i := 0; st.push && i < g.nearItems(); i++ {
+		g.nearItem(d.inner, &d.middle, &stage{pull: true, dst: plane}, i)
 	}
 	return sum
 }
@@ -128,18 +151,37 @@ const threaded = 1 << 15
 
 // work is the scratch of one call on a grid.
 type work struct {
-	g      *grid
-	middle []complex128
-	desks  [parallel.MaxThreads]*desk
-	sums   []float64
-	stage  stage
-	isFar  bool
+	g           *grid
+	middle, own middle
+	desks       [parallel.MaxThreads]*desk
+	sums        []float64
+	stage       stage
+	isFar       bool
 }
 
 func (g *grid) begin() *work {
+	w := g.borrow()
+	if w.own.data == nil {
+		w.own = g.newMiddle()
+	}
+	w.middle = w.own
+	return w
+}
+
+// beginIn lets dst be the intermediate array, which saves cache.
+func (g *grid) beginIn(dst []complex128) *work {
+	if g.twist != nil {
+		return g.begin()
+	}
+	w := g.borrow()
+	w.middle = middle{data: dst, pitch: g.width}
+	return w
+}
+
+func (g *grid) borrow() *work {
 	w := g.works.Get()
 	if w.g == nil {
-		w.g, w.middle, w.sums = g, g.newMiddle(), make([]float64, max(g.nearStrips(), g.farItems()))
+		w.g, w.sums = g, make([]float64, max(g.nearItems(), g.farItems()))
 		for t := 0; g.points >= threaded && t < min(runtime.GOMAXPROCS(0), len(w.desks), len(w.sums)); t++ {
 			w.desks[t] = g.newDesk()
 		}
@@ -147,9 +189,12 @@ func (g *grid) begin() *work {
 	return w
 }
 
-func (w *work) end() { w.g.works.Put(w) }
+func (w *work) end() {
+	w.middle = middle{}
+	w.g.works.Put(w)
+}
 
-func (w *work) near(st stage) float64 { return w.run(st, false, w.g.nearStrips()) }
+func (w *work) near(st stage) float64 { return w.run(st, false, w.g.nearItems()) }
 func (w *work) far(st stage) float64  { return w.run(st, true, w.g.farItems()) }
 
 func (w *work) run(st stage, far bool, items int) (sum float64) {
@@ -174,8 +219,8 @@ func (w *work) Do(thread, i int) {
 		w.desks[thread] = w.g.newDesk()
 	}
 	if w.isFar {
-		w.sums[i] = w.g.farItem(w.g, w.desks[thread], w.middle, &w.stage, 0, i)
+		w.sums[i] = w.g.farItem(w.g, w.desks[thread], &w.middle, &w.stage, 0, i)
 	} else {
-		w.sums[i] = w.g.nearStrip(w.desks[thread], w.middle, &w.stage, i)
+		w.sums[i] = w.g.nearItem(w.desks[thread], &w.middle, &w.stage, i)
 	}
 }

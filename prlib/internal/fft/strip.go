@@ -5,11 +5,20 @@ import "unsafe"
 // strip holds one line in each lane. Its element is a vector of real parts
 // followed by a vector of imaginary parts.
 type strip struct {
-	k *kernels
-	x []float64
+	k    *kernels
+	x    []float64
+	size int // from one strip to the next, if x holds a rack of them
 }
 
-func newStrip(k *kernels, size int) strip { return strip{k, aligned[float64](size)} }
+func newStrip(k *kernels, size int) strip { return newRack(k, size, 1) }
+
+func newRack(k *kernels, size, strips int) strip {
+	size |= 2 * k.lanes // an odd number of elements spreads the strips over the cache
+	return strip{k, aligned[float64](strips * size), size}
+}
+
+// next returns the strip i further along the rack.
+func (s strip) next(i int) strip { return strip{s.k, s.x[i*s.size:], s.size} }
 
 // aligned returns n zeros that begin a cache line.
 func aligned[T float64 | complex128](n int) []T {
@@ -47,37 +56,44 @@ func (v *view) point(j, lanes int) (at, gap int) {
 	return (j-k)*v.step + k, v.pitch
 }
 
-// whole returns how many of n points a kernel can move. It first checks the
-// bounds that assembly does not.
-func (v *view) whole(n, lanes int) int {
+// check panics where assembly would overrun the array.
+func (v *view) check(n, lanes int) {
 	at, gap := v.point(n-1, lanes)
 	_ = v.data[at+(v.lines-1)*gap]
-	switch {
-	case v.lines < lanes:
-		return 0
-	case v.rows:
-		return n &^ (lanes - 1)
-	}
-	return n
 }
 
+// ahead returns how far ahead a walk down the columns asks for its data, since
+// the processor's own prefetchers stop at page boundaries.
+func (v *view) ahead() int { return v.step * ceilDiv(pointsInFlight, v.lines) }
+
+const pointsInFlight = 384
+
 // get copies point j of each line to position at[j], and clears unused lanes.
+// Columns may fill several strips.
 func (s strip) get(at []int32, v view) {
 	lanes := s.k.lanes
-	done := v.whole(len(at), lanes)
-	if v.rows {
+	v.check(len(at), lanes)
+	full, done := v.lines/lanes, 0
+	switch {
+	case !v.rows:
+		s.k.getColumns(s.x, at, v.data, v.step, full, s.size, v.ahead())
+	case full > 0:
+		full, done = 0, len(at)&^(lanes-1)
 		s.k.getRows(s.x, at[:done], v.data, v.step, v.pitch)
-	} else {
-		s.k.getColumns(s.x, at[:done], v.data, v.step)
 	}
-	if v.lines < lanes {
-		s.k.zero(s.x, at)
+	first, lines := full*lanes, v.lines-full*lanes
+	if lines == 0 {
+		return
+	}
+	x := s.next(full).x
+	if lines < lanes {
+		s.k.zero(x, at)
 	}
 	for j := done; j < len(at); j++ {
 		i, gap := v.point(j, lanes)
-		re, im := s.x[at[j]:][:v.lines], s.x[int(at[j])+lanes:][:v.lines]
+		re, im := x[at[j]:][:lines], x[int(at[j])+lanes:][:lines]
 		for l := range re {
-			z := v.data[i+l*gap]
+			z := v.data[first+i+l*gap]
 			re[l], im[l] = real(z), imag(z)
 		}
 	}
@@ -86,17 +102,22 @@ func (s strip) get(at []int32, v view) {
 // put is the reverse of get, times scale.
 func (s strip) put(at []int32, v view, scale float64) {
 	lanes := s.k.lanes
-	done := v.whole(len(at), lanes)
-	if v.rows {
+	v.check(len(at), lanes)
+	full, done := v.lines/lanes, 0
+	switch {
+	case !v.rows:
+		s.k.putColumns(s.x, at, v.data, v.step, full, s.size, v.ahead(), scale)
+	case full > 0:
+		full, done = 0, len(at)&^(lanes-1)
 		s.k.putRows(s.x, at[:done], v.data, v.step, v.pitch, scale)
-	} else {
-		s.k.putColumns(s.x, at[:done], v.data, v.step, scale)
 	}
-	for j := done; j < len(at); j++ {
+	first, lines := full*lanes, v.lines-full*lanes
+	x := s.next(full).x
+	for j := done; lines > 0 && j < len(at); j++ {
 		i, gap := v.point(j, lanes)
-		re, im := s.x[at[j]:][:v.lines], s.x[int(at[j])+lanes:][:v.lines]
+		re, im := x[at[j]:][:lines], x[int(at[j])+lanes:][:lines]
 		for l := range re {
-			v.data[i+l*gap] = complex(scale*re[l], scale*im[l])
+			v.data[first+i+l*gap] = complex(scale*re[l], scale*im[l])
 		}
 	}
 }
@@ -104,11 +125,13 @@ func (s strip) put(at []int32, v view, scale float64) {
 // add adds to columns what put would store.
 func (s strip) add(at []int32, v view) {
 	lanes := s.k.lanes
-	done := v.whole(len(at), lanes)
-	s.k.addColumns(s.x, at[:done], v.data, v.step, 1)
-	for j := done; j < len(at); j++ {
-		for l := range v.lines {
-			v.data[j*v.step+l] += complex(s.x[int(at[j])+l], s.x[int(at[j])+lanes+l])
+	v.check(len(at), lanes)
+	full := v.lines / lanes
+	s.k.addColumns(s.x, at, v.data, v.step, full, s.size, v.ahead(), 1)
+	for l := range v.lines % lanes {
+		x := s.next(full).x[l:]
+		for j, i := range at {
+			v.data[j*v.step+full*lanes+l] += complex(x[i], x[int(i)+lanes])
 		}
 	}
 }

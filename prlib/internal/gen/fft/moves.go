@@ -2,10 +2,6 @@ package main
 
 import "example.com/prlab/prlib/internal/gen/simd"
 
-// lookAhead is how many rows ahead a strided walk asks for its data, since the
-// processor's own prefetchers stop at page boundaries.
-const lookAhead = 16
-
 // strip is the pair of parameters that most kernels begin with.
 type strip struct {
 	f  *simd.Func
@@ -28,7 +24,7 @@ func moves() []simd.Kernel {
 		{Name: "multiply", Doc: "multiplies element j by element j of a packed strip.", Body: multiply(false)},
 		{Name: "multiplyConj", Doc: "is the adjoint of multiply.", Body: multiply(true)},
 		{Name: "correlate", Doc: "adds what multiplyConj would store to the packed strip total.", Body: correlate},
-		{Name: "getColumns", Doc: "sets lane l of element j to data[j·step + l].", Body: getColumns},
+		{Name: "getColumns", Doc: "sets lane l of element j of strip i to data[j·step + i·lanes + l].", Body: getColumns},
 		{Name: "putColumns", Doc: "is the reverse of getColumns, times scale.", Body: putColumns(false)},
 		{Name: "addColumns", Doc: "adds what putColumns would store.", Body: putColumns(true)},
 		{Name: "getRows", Doc: "sets lane l of element j+k to data[j·step + l·pitch + k], for j a multiple of lanes.", Body: getRows},
@@ -57,32 +53,39 @@ func correlate(f *simd.Func) {
 	})
 }
 
-// columns calls body with the start of each row.
-func columns(s strip, data simd.Complexes, step simd.Int, body func(j simd.Int, row simd.Complexes)) {
-	s.each(func(j simd.Int) {
-		row := data.From(j.Mul(step))
-		for line := 0; line < s.f.Lanes; line += 4 {
-			row.Prefetch(step.Times(lookAhead).Plus(line))
-		}
-		body(j, row)
-	})
+// columns declares the parameters of a move between columns and a rack of
+// strips, which lie size apart. It returns the loop over their elements.
+func columns(f *simd.Func) func(body func(element simd.Floats, points simd.Complexes)) {
+	s, data := newStrip(f), f.Complexes("data")
+	step, strips, size, ahead := f.Int("step"), f.Int("strips"), f.Int("size"), f.Int("ahead")
+	return func(body func(simd.Floats, simd.Complexes)) {
+		s.each(func(j simd.Int) {
+			first, row := s.x.From(s.at.Get(j)), data.From(j.Mul(step))
+			f.Loop(strips, 1, func(i simd.Int) {
+				element, points := first.From(i.Mul(size)), row.From(i.Times(f.Lanes))
+				for line := 0; line < f.Lanes; line += 4 {
+					points.Prefetch(ahead.Plus(line))
+				}
+				body(element, points)
+			})
+		})
+	}
 }
 
+var start = simd.At(0)
+
 func getColumns(f *simd.Func) {
-	s := newStrip(f)
-	columns(s, f.Complexes("data"), f.Int("step"), func(j simd.Int, row simd.Complexes) {
-		s.store(j, row.Load(simd.At(0)))
-	})
+	columns(f)(func(element simd.Floats, points simd.Complexes) { element.StoreSplit(start, points.Load(start)) })
 }
 
 func putColumns(add bool) func(*simd.Func) {
 	return func(f *simd.Func) {
-		s, data, step, scale := newStrip(f), f.Complexes("data"), f.Int("step"), f.Float("scale")
-		columns(s, data, step, func(j simd.Int, row simd.Complexes) {
-			if add {
-				row.Store(simd.At(0), s.load(j).TimesAdd(scale, row.Load(simd.At(0))))
+		each, scale := columns(f), f.Float("scale")
+		each(func(element simd.Floats, points simd.Complexes) {
+			if z := element.LoadSplit(start); add {
+				points.Store(start, z.TimesAdd(scale, points.Load(start)))
 			} else {
-				row.Store(simd.At(0), s.load(j).Times(scale))
+				points.Store(start, z.Times(scale))
 			}
 		})
 	}

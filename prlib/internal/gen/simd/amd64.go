@@ -135,6 +135,18 @@ func (a *assembler) integer(i Int) reg.Register {
 	return r
 }
 
+// reading returns i as an operand that must not be changed. Parameters stay in
+// memory, since general registers are never spilled.
+func (a *assembler) reading(i Int) operand.Op {
+	switch {
+	case i.v == nil || i.mul != 1 || i.add != 0:
+		return a.integer(i)
+	case slices.Contains(a.f.params, param{i.v.name, "int"}):
+		return address(a.Param(i.v.name))
+	}
+	return a.scalars[i.v]
+}
+
 func (a *assembler) memory(r ref) operand.Mem {
 	m := operand.Mem{Base: a.scalars[r.slice], Disp: r.at.add * r.size}
 	switch bytes := r.at.mul * r.size; {
@@ -169,7 +181,7 @@ func (a *assembler) scalarOp(o *op) {
 		a.later(func() { a.LEAQ(m, r) })
 	case opInt:
 		r = a.integer(o.ints[0])
-		other := a.integer(o.ints[1])
+		other := a.reading(o.ints[1])
 		apply := map[string]func(...operand.Op){"IMULQ": a.IMULQ, "ADDQ": func(x ...operand.Op) { a.ADDQ(x[0], x[1]) }}
 		a.later(func() { apply[o.asm](other, r) })
 	case opLoop:
@@ -188,7 +200,7 @@ func (a *assembler) openLoop(i reg.Register, n Int, step int) {
 	a.labels++
 	a.product = Int{}
 	body, test := fmt.Sprint("body", a.labels), fmt.Sprint("test", a.labels)
-	last := a.integer(n.Plus(-step))
+	limit := a.reading(n.Plus(1 - step))
 	a.later(func() {
 		a.XORQ(i, i)
 		a.JMP(operand.LabelRef(test))
@@ -197,8 +209,8 @@ func (a *assembler) openLoop(i reg.Register, n Int, step int) {
 	a.loops = append(a.loops, func() {
 		a.ADDQ(operand.I32(step), i)
 		a.Label(test)
-		a.CMPQ(i, last)
-		a.JLE(operand.LabelRef(body))
+		a.CMPQ(i, limit)
+		a.JL(operand.LabelRef(body))
 	})
 }
 
