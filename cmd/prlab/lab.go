@@ -2,11 +2,24 @@ package main
 
 import (
 	"context"
-	"errors"
+	"fmt"
+
+	"example.com/prlab/cmd/prlab/internal/jupyter"
 )
 
-type labCommand struct{}
+type labCommand struct {
+	Jupyter []string `arg:"" optional:"" name:"option" help:"Options for Jupyter, after two dashes: prlab lab -- --no-browser."`
+}
 
-func (c *labCommand) Run(context.Context, *console) error {
-	return errors.New("lab is not implemented")
+func (c *labCommand) Run(ctx context.Context, con *console) error {
+	dir, err := notebookDir()
+	if err != nil {
+		return err
+	}
+	env, err := notebookEnv()
+	if err != nil {
+		return err
+	}
+	ready := func(url string) { fmt.Fprintln(con.out, url) }
+	return jupyter.Server{Dir: dir, Env: env, Args: c.Jupyter, Log: con.err, Ready: ready}.Run(ctx)
 }
