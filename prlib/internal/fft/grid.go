@@ -19,6 +19,7 @@ type grid struct {
 	plane       *grid // the other axes, if there are several
 	width       int   // points in one plane of the signal
 	points      int   // in the spectrum
+	widest      int   // the width before any restriction
 	rack        int   // near strips that are moved together
 	scale       float64
 	twist       []float64 // packed twiddle factors, if the grid is one folded axis
@@ -35,12 +36,12 @@ func scaledGrid(k *kernels, shape []int, used [][]int, scale float64) *grid {
 	g := &grid{k: k, first: newAxis(k, shape[0], used[0]), points: size(shape)}
 	if len(shape) == 2 {
 		g.last, g.width = newAxis(k, shape[1], used[1]), len(used[1])
-		g.rack, g.scale = g.rackSize(), scale
+		g.widest, g.rack, g.scale = g.width, g.rackSize(g.width), scale
 		return g
 	}
 	g.plane = scaledGrid(k, shape[1:], used[1:], scale)
 	g.last, g.width = g.plane.last, len(used[1])*g.plane.width
-	g.rack, g.scale = g.rackSize(), 1
+	g.widest, g.rack, g.scale = g.width, g.rackSize(g.width), 1
 	return g
 }
 
@@ -57,12 +58,25 @@ func newFolded(k *kernels, rows, columns int) *grid {
 	return g
 }
 
+// restrict changes the used indices to some of those that g was made with.
+func (g *grid) restrict(used [][]int) {
+	g.first.restrict(used[0])
+	if g.plane == nil {
+		g.last.restrict(used[1])
+		g.width = len(used[1])
+	} else {
+		g.plane.restrict(used[1:])
+		g.width = len(used[1]) * g.plane.width
+	}
+	g.rack = g.rackSize(g.width)
+}
+
 // rackSize returns how many strips to move at once. Wide racks use whole pages
 // of a strided array, but must fit the second-level cache and leave work for
 // other threads.
-func (g *grid) rackSize() int {
+func (g *grid) rackSize(width int) int {
 	const secondCache = 600 << 10
-	lines := min(max(g.width/16, 32), 128)
+	lines := min(max(width/16, 32), 128)
 	return max(1, min(lines/g.k.lanes, secondCache/(8*g.first.size)))
 }
 
@@ -116,12 +130,14 @@ type middle struct {
 
 func (g *grid) newMiddle() middle {
 	if g.plane != nil {
-		pitch := (g.nearStrips() | 1) * g.k.lanes
+		pitch := g.planePitch()
 		return middle{aligned[complex128](g.height() * pitch), pitch, false}
 	}
 	pitch := (g.farItems() | 1) * g.k.lanes
-	return middle{aligned[complex128](g.nearStrips() * pitch * g.k.lanes), pitch, true}
+	return middle{aligned[complex128](ceilDiv(g.widest, g.k.lanes) * pitch * g.k.lanes), pitch, true}
 }
+
+func (g *grid) planePitch() int { return (g.nearStrips() | 1) * g.k.lanes }
 
 // columns returns the lines of some near strips, from i on; of just one if m is tiled.
 func (g *grid) columns(m *middle, i, strips int) view {
@@ -150,6 +166,24 @@ func (g *grid) packSignal(data []complex128) []float64 {
 // packSpectrum returns a spectrum in the order in which far strips meet it.
 func (g *grid) packSpectrum(data []complex128) []float64 {
 	return g.k.pack(g.farStrips(), g.last.packed, func(i int) view { return g.spectrum(data, i) })
+}
+
+// packReal is packSpectrum for real values and a grid that is not folded.
+func (g *grid) packReal(data []float64) []float64 {
+	lanes, n := g.k.lanes, len(g.last.out)
+	inner := g
+	for inner.plane != nil {
+		inner = inner.plane
+	}
+	packed := aligned[float64](g.farStrips() * lanes * n)
+	for row := range len(data) / n {
+		plane, r := row/inner.height(), row%inner.height()
+		lane := g.k.share(packed, plane*inner.farStrips()+r/lanes, n)[r%lanes:]
+		for j, v := range data[row*n:][:n] {
+			lane[j*lanes] = v
+		}
+	}
+	return packed
 }
 
 func (k *kernels) pack(strips int, at []int32, lines func(i int) view) []float64 {

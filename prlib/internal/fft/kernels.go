@@ -2,6 +2,8 @@
 
 package fft
 
+import "math"
+
 // kernels holds the functions of one instruction set.
 type kernels struct {
 	lanes int
@@ -77,6 +79,23 @@ type kernels struct {
 	merge13   func(strip []float64, table []int32, factors []float64, stride int)
 	split16   func(strip []float64, table []int32, factors []float64, stride int)
 	merge16   func(strip []float64, table []int32, factors []float64, stride int)
+	// misfit returns Σ(|z| − modulus)² over the measured points.
+	misfit func(strip []float64, at []int32, modulus []float64) (sum0 float64)
+	// impose returns the misfit and applies Pm.
+	impose func(strip []float64, at []int32, modulus []float64) (sum0 float64)
+	// advance returns the misfit and, with r = state + first·z and p = Pm(r + second·z),
+	// sets z = p and state = a·r + c·p.
+	advance func(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+	// blend sets state = keep·state + gain·z.
+	blend func(strip []float64, at []int32, state []float64, keep float64, gain float64)
+	// unpack copies a packed strip to the listed elements.
+	unpack func(strip []float64, at []int32, packed []float64)
+	// confine applies Ps and copies the result to estimate. Ps keeps real parts above
+	// floor where support is 1, and imaginary parts where imaginary is 1 too.
+	confine func(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+	// feed sets d = Ps(u·rho + v·z) and rho = a·rho + c·z + d. Whether a real part
+	// stays is decided by that of p·rho + q·z.
+	feed func(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
 }
 
 // kernelSets is indexed by cpu.Level.
@@ -142,6 +161,13 @@ var kernelSets = [3]kernels{{
 	merge13:      merge13Go,
 	split16:      split16Go,
 	merge16:      merge16Go,
+	misfit:       misfitGo,
+	impose:       imposeGo,
+	advance:      advanceGo,
+	blend:        blendGo,
+	unpack:       unpackGo,
+	confine:      confineGo,
+	feed:         feedGo,
 }}
 
 func zeroGo(strip []float64, at []int32) {
@@ -7601,5 +7627,240 @@ func merge16Go(strip []float64, table []int32, factors []float64, stride int) {
 		v272 := v263*0.3826834323650898 + v256
 		i4[stride] = v271
 		i4[stride+1] = v272
+	}
+}
+
+func misfitGo(strip []float64, at []int32, modulus []float64) (sum0 float64) {
+	i1 := len(at)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		i3 := int(at[i2])
+		v4 := strip[i3]
+		v5 := strip[i3+1]
+		v6 := modulus[i2]
+		v7 := v5 * v5
+		v8 := v4*v4 + v7
+		v9 := math.Sqrt(v8)
+		v10 := v9 - v6
+		v11 := 0.0
+		if v6 == v6 {
+			v11 = v10
+		}
+		sum0 += v11 * v11
+	}
+	return
+}
+
+func imposeGo(strip []float64, at []int32, modulus []float64) (sum0 float64) {
+	i1 := len(at)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		i3 := int(at[i2])
+		v4 := strip[i3]
+		v5 := strip[i3+1]
+		v6 := modulus[i2]
+		v7 := v5 * v5
+		v8 := v4*v4 + v7
+		v9 := math.Sqrt(v8)
+		v10 := v9 - v6
+		v11 := 0.0
+		if v6 == v6 {
+			v11 = v10
+		}
+		sum0 += v11 * v11
+		v12 := v5 * v5
+		v13 := v4*v4 + v12
+		v14 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v13 {
+			v14 = v13
+		}
+		v15 := math.Sqrt(v14)
+		v16 := 1.0 / v15
+		v17 := v6 * v16
+		v18 := 1.0
+		if v6 == v6 {
+			v18 = v17
+		}
+		v19 := v4 * v18
+		v20 := v5 * v18
+		v21 := 0.0
+		if 0.0 < v6 {
+			v21 = v6
+		}
+		v22 := v19
+		if v13 == 0.0 {
+			v22 = v21
+		}
+		i23 := int(at[i2])
+		strip[i23] = v22
+		strip[i23+1] = v20
+	}
+	return
+}
+
+func advanceGo(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64) {
+	v1 := first
+	v2 := second
+	v3 := a
+	v4 := c
+	i5 := len(at)
+	for i6 := 0; i6 < i5; i6 += 1 {
+		i7 := int(at[i6])
+		v8 := strip[i7]
+		v9 := strip[i7+1]
+		v10 := modulus[i6]
+		v11 := v9 * v9
+		v12 := v8*v8 + v11
+		v13 := math.Sqrt(v12)
+		v14 := v13 - v10
+		v15 := 0.0
+		if v10 == v10 {
+			v15 = v14
+		}
+		sum0 += v15 * v15
+		v16 := state[2*i6]
+		v17 := state[2*i6+1]
+		v18 := v8*v1 + v16
+		v19 := v9*v1 + v17
+		v20 := v8*v2 + v18
+		v21 := v9*v2 + v19
+		v22 := v21 * v21
+		v23 := v20*v20 + v22
+		v24 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v23 {
+			v24 = v23
+		}
+		v25 := math.Sqrt(v24)
+		v26 := 1.0 / v25
+		v27 := v10 * v26
+		v28 := 1.0
+		if v10 == v10 {
+			v28 = v27
+		}
+		v29 := v20 * v28
+		v30 := v21 * v28
+		v31 := 0.0
+		if 0.0 < v10 {
+			v31 = v10
+		}
+		v32 := v29
+		if v23 == 0.0 {
+			v32 = v31
+		}
+		v33 := v18 * v3
+		v34 := v19 * v3
+		v35 := v32*v4 + v33
+		v36 := v30*v4 + v34
+		state[2*i6] = v35
+		state[2*i6+1] = v36
+		i37 := int(at[i6])
+		strip[i37] = v32
+		strip[i37+1] = v30
+	}
+	return
+}
+
+func blendGo(strip []float64, at []int32, state []float64, keep float64, gain float64) {
+	v1 := keep
+	v2 := gain
+	i3 := len(at)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		i5 := int(at[i4])
+		v6 := strip[i5]
+		v7 := strip[i5+1]
+		v8 := state[2*i4]
+		v9 := state[2*i4+1]
+		v10 := v8 * v1
+		v11 := v9 * v1
+		v12 := v6*v2 + v10
+		v13 := v7*v2 + v11
+		state[2*i4] = v12
+		state[2*i4+1] = v13
+	}
+}
+
+func unpackGo(strip []float64, at []int32, packed []float64) {
+	i1 := len(at)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := packed[2*i2]
+		v4 := packed[2*i2+1]
+		i5 := int(at[i2])
+		strip[i5] = v3
+		strip[i5+1] = v4
+	}
+}
+
+func confineGo(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64) {
+	v1 := floor
+	v2 := imaginary
+	i3 := len(at)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		i5 := int(at[i4])
+		v6 := strip[i5]
+		v7 := strip[i5+1]
+		v8 := support[i4]
+		v9 := v6
+		if v6 < v1 {
+			v9 = 0.0
+		}
+		v10 := v9
+		if v8 == 0.0 {
+			v10 = 0.0
+		}
+		v11 := v8 * v2
+		v12 := v7
+		if v11 == 0.0 {
+			v12 = 0.0
+		}
+		estimate[2*i4] = v10
+		estimate[2*i4+1] = v12
+		i13 := int(at[i4])
+		strip[i13] = v10
+		strip[i13+1] = v12
+	}
+}
+
+func feedGo(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64) {
+	v1 := floor
+	v2 := imaginary
+	v3 := a
+	v4 := c
+	v5 := u
+	v6 := v
+	v7 := p
+	v8 := q
+	i9 := len(at)
+	for i10 := 0; i10 < i9; i10 += 1 {
+		i11 := int(at[i10])
+		v12 := strip[i11]
+		v13 := strip[i11+1]
+		v14 := rho[2*i10]
+		v15 := rho[2*i10+1]
+		v16 := v14 * v5
+		v17 := v15 * v5
+		v18 := v12*v6 + v16
+		v19 := v13*v6 + v17
+		v20 := v14 * v7
+		v21 := v12*v8 + v20
+		v22 := support[i10]
+		v23 := v18
+		if v21 < v1 {
+			v23 = 0.0
+		}
+		v24 := v23
+		if v22 == 0.0 {
+			v24 = 0.0
+		}
+		v25 := v22 * v2
+		v26 := v19
+		if v25 == 0.0 {
+			v26 = 0.0
+		}
+		d[2*i10] = v24
+		d[2*i10+1] = v26
+		v27 := v14*v3 + v24
+		v28 := v15*v3 + v26
+		v29 := v12*v4 + v27
+		v30 := v13*v4 + v28
+		rho[2*i10] = v29
+		rho[2*i10+1] = v30
 	}
 }

@@ -67,6 +67,13 @@ func init() {
 		merge13:      merge13AVX2,
 		split16:      split16AVX2,
 		merge16:      merge16AVX2,
+		misfit:       misfitAVX2,
+		impose:       imposeAVX2,
+		advance:      advanceAVX2,
+		blend:        blendAVX2,
+		unpack:       unpackAVX2,
+		confine:      confineAVX2,
+		feed:         feedAVX2,
 	}
 	kernelSets[2] = kernels{
 		lanes:        8,
@@ -130,6 +137,13 @@ func init() {
 		merge13:      merge13AVX512,
 		split16:      split16AVX512,
 		merge16:      merge16AVX512,
+		misfit:       misfitAVX512,
+		impose:       imposeAVX512,
+		advance:      advanceAVX512,
+		blend:        blendAVX512,
+		unpack:       unpackAVX512,
+		confine:      confineAVX512,
+		feed:         feedAVX512,
 	}
 }
 
@@ -492,3 +506,45 @@ func merge16AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge16AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func misfitAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func misfitAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func imposeAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func imposeAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func advanceAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func advanceAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func blendAVX2(strip []float64, at []int32, state []float64, keep float64, gain float64)
+
+//go:noescape
+func blendAVX512(strip []float64, at []int32, state []float64, keep float64, gain float64)
+
+//go:noescape
+func unpackAVX2(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func unpackAVX512(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func confineAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+
+//go:noescape
+func confineAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+
+//go:noescape
+func feedAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
+
+//go:noescape
+func feedAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)

@@ -12418,3 +12418,366 @@ test63:
 	JL   body63
 	VZEROUPPER
 	RET
+
+// func misfitAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
+// Requires: AVX
+TEXT ·misfitAVX2(SB), $0-80
+	VXORPD Y15, Y15, Y15
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	XORQ   SI, SI
+	JMP    test64
+
+body64:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPD      (AX)(DI*8), Y0
+	VMOVUPD      32(AX)(DI*8), Y1
+	IMUL3Q       $+32, SI, DI
+	VMOVUPD      (DX)(DI*1), Y2
+	VMULPD       Y1, Y1, Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VSQRTPD      Y1, Y1
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x00, Y2, Y2, Y3
+	VBLENDVPD    Y3, Y1, Y0, Y2
+	VFMADD231PD  Y2, Y2, Y15
+	ADDQ         $+1, SI
+
+test64:
+	CMPQ         SI, BX
+	JL           body64
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func imposeAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
+// Requires: AVX
+TEXT ·imposeAVX2(SB), $0-80
+	VXORPD Y15, Y15, Y15
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	XORQ   SI, SI
+	JMP    test65
+
+body65:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPD      (AX)(DI*8), Y0
+	VMOVUPD      32(AX)(DI*8), Y1
+	IMUL3Q       $+32, SI, DI
+	VMOVUPD      (DX)(DI*1), Y2
+	VMULPD       Y1, Y1, Y3
+	VFMADD231PD  Y0, Y0, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x00, Y2, Y2, Y5
+	VBLENDVPD    Y5, Y3, Y4, Y3
+	VFMADD231PD  Y3, Y3, Y15
+	VMULPD       Y1, Y1, Y3
+	VFMADD231PD  Y0, Y0, Y3
+	VMAXPD       c0010000000000000<>+0(SB), Y3, Y5
+	VSQRTPD      Y5, Y5
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y6
+	VDIVPD       Y5, Y6, Y5
+	VMULPD       Y5, Y2, Y5
+	VCMPPD       $0x00, Y2, Y2, Y7
+	VBLENDVPD    Y7, Y5, Y6, Y5
+	VMULPD       Y5, Y0, Y0
+	VMULPD       Y5, Y1, Y1
+	VMAXPD       Y4, Y2, Y2
+	VCMPPD       $0x00, Y4, Y3, Y5
+	VBLENDVPD    Y5, Y2, Y0, Y3
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPD      Y3, (AX)(DI*8)
+	VMOVUPD      Y1, 32(AX)(DI*8)
+	ADDQ         $+1, SI
+
+test65:
+	CMPQ         SI, BX
+	JL           body65
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+8(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+16(SB)/8, $0x0010000000000000
+DATA c0010000000000000<>+24(SB)/8, $0x0010000000000000
+GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $32
+
+// func advanceAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceAVX2(SB), $160-136
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y15, Y15, Y15
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VBROADCASTSD first+96(FP), Y0
+	VBROADCASTSD second+104(FP), Y1
+	VBROADCASTSD a+112(FP), Y2
+	VBROADCASTSD c+120(FP), Y3
+	MOVQ         at_len+32(FP), DI
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	XORQ         R8, R8
+	JMP          test66
+
+body66:
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      (CX)(R9*8), Y0
+	VMOVUPD      32(CX)(R9*8), Y1
+	IMUL3Q       $+32, R8, R9
+	VMOVUPD      (BX)(R9*1), Y2
+	VMULPD       Y1, Y1, Y3
+	VFMADD231PD  Y0, Y0, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x00, Y2, Y2, Y5
+	VBLENDVPD    Y5, Y3, Y4, Y3
+	VFMADD231PD  Y3, Y3, Y15
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (SI)(R9*1), Y3
+	VMOVUPD      32(SI)(R9*1), Y5
+	VFMADD231PD  (AX), Y0, Y3
+	VFMADD231PD  (AX), Y1, Y5
+	VFMADD132PD  32(AX), Y3, Y0
+	VFMADD132PD  32(AX), Y5, Y1
+	VMULPD       Y1, Y1, Y6
+	VFMADD231PD  Y0, Y0, Y6
+	VMAXPD       c0010000000000000<>+0(SB), Y6, Y7
+	VSQRTPD      Y7, Y7
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VDIVPD       Y7, Y8, Y7
+	VMULPD       Y7, Y2, Y7
+	VCMPPD       $0x00, Y2, Y2, Y9
+	VBLENDVPD    Y9, Y7, Y8, Y7
+	VMULPD       Y7, Y0, Y0
+	VMULPD       Y7, Y1, Y1
+	VMAXPD       Y4, Y2, Y2
+	VCMPPD       $0x00, Y4, Y6, Y7
+	VBLENDVPD    Y7, Y2, Y0, Y6
+	VMULPD       64(AX), Y3, Y3
+	VMULPD       64(AX), Y5, Y5
+	VFMADD231PD  96(AX), Y6, Y3
+	VFMADD231PD  96(AX), Y1, Y5
+	VMOVUPD      Y3, (SI)(R9*1)
+	VMOVUPD      Y5, 32(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Y6, (CX)(R9*8)
+	VMOVUPD      Y1, 32(CX)(R9*8)
+	ADDQ         $+1, R8
+
+test66:
+	CMPQ         R8, DI
+	JL           body66
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+128(FP)
+	VZEROUPPER
+	RET
+
+// func blendAVX2(strip []float64, at []int32, state []float64, keep float64, gain float64)
+// Requires: AVX
+TEXT ·blendAVX2(SB), $96-88
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         state_base+48(FP), BX
+	VBROADCASTSD keep+72(FP), Y0
+	VBROADCASTSD gain+80(FP), Y1
+	MOVQ         at_len+32(FP), SI
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	XORQ         DI, DI
+	JMP          test67
+
+body67:
+	MOVLQSX     (DX)(DI*4), R8
+	VMOVUPD     (CX)(R8*8), Y0
+	VMOVUPD     32(CX)(R8*8), Y1
+	IMUL3Q      $+64, DI, R8
+	VMOVUPD     (BX)(R8*1), Y2
+	VMOVUPD     32(BX)(R8*1), Y3
+	VMULPD      (AX), Y2, Y2
+	VMULPD      (AX), Y3, Y3
+	VFMADD231PD 32(AX), Y0, Y2
+	VFMADD231PD 32(AX), Y1, Y3
+	VMOVUPD     Y2, (BX)(R8*1)
+	VMOVUPD     Y3, 32(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test67:
+	CMPQ DI, SI
+	JL   body67
+	VZEROUPPER
+	RET
+
+// func unpackAVX2(strip []float64, at []int32, packed []float64)
+// Requires: AVX
+TEXT ·unpackAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	XORQ SI, SI
+	JMP  test68
+
+body68:
+	IMUL3Q  $+64, SI, DI
+	VMOVUPD (DX)(DI*1), Y0
+	VMOVUPD 32(DX)(DI*1), Y1
+	MOVLQSX (CX)(SI*4), DI
+	VMOVUPD Y0, (AX)(DI*8)
+	VMOVUPD Y1, 32(AX)(DI*8)
+	ADDQ    $+1, SI
+
+test68:
+	CMPQ SI, BX
+	JL   body68
+	VZEROUPPER
+	RET
+
+// func confineAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+// Requires: AVX
+TEXT ·confineAVX2(SB), $96-112
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VBROADCASTSD floor+72(FP), Y0
+	VBROADCASTSD imaginary+80(FP), Y1
+	MOVQ         estimate_base+88(FP), SI
+	MOVQ         at_len+32(FP), DI
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	XORQ         R8, R8
+	JMP          test69
+
+body69:
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      (CX)(R9*8), Y0
+	VMOVUPD      32(CX)(R9*8), Y1
+	IMUL3Q       $+32, R8, R9
+	VMOVUPD      (BX)(R9*1), Y2
+	VMOVUPD      (AX), Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x11, Y3, Y0, Y5
+	VBLENDVPD    Y5, Y4, Y0, Y0
+	VCMPPD       $0x00, Y4, Y2, Y3
+	VBLENDVPD    Y3, Y4, Y0, Y0
+	VMULPD       32(AX), Y2, Y2
+	VCMPPD       $0x00, Y4, Y2, Y3
+	VBLENDVPD    Y3, Y4, Y1, Y2
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      Y0, (SI)(R9*1)
+	VMOVUPD      Y2, 32(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Y0, (CX)(R9*8)
+	VMOVUPD      Y2, 32(CX)(R9*8)
+	ADDQ         $+1, R8
+
+test69:
+	CMPQ R8, DI
+	JL   body69
+	VZEROUPPER
+	RET
+
+// func feedAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
+// Requires: AVX
+TEXT ·feedAVX2(SB), $288-184
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VBROADCASTSD floor+72(FP), Y0
+	VBROADCASTSD imaginary+80(FP), Y1
+	MOVQ         rho_base+88(FP), SI
+	MOVQ         d_base+112(FP), DI
+	VBROADCASTSD a+136(FP), Y2
+	VBROADCASTSD c+144(FP), Y3
+	VBROADCASTSD u+152(FP), Y4
+	VBROADCASTSD v+160(FP), Y5
+	VBROADCASTSD p+168(FP), Y6
+	VBROADCASTSD q+176(FP), Y7
+	MOVQ         at_len+32(FP), R8
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	XORQ         R9, R9
+	JMP          test70
+
+body70:
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      (CX)(R10*8), Y0
+	VMOVUPD      32(CX)(R10*8), Y1
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (SI)(R10*1), Y2
+	VMOVUPD      32(SI)(R10*1), Y3
+	VMULPD       128(AX), Y2, Y4
+	VMULPD       128(AX), Y3, Y5
+	VFMADD231PD  160(AX), Y0, Y4
+	VFMADD231PD  160(AX), Y1, Y5
+	VMULPD       192(AX), Y2, Y6
+	VFMADD231PD  224(AX), Y0, Y6
+	IMUL3Q       $+32, R9, R10
+	VMOVUPD      (BX)(R10*1), Y7
+	VMOVUPD      (AX), Y8
+	VBROADCASTSD c0000000000000000<>+0(SB), Y9
+	VCMPPD       $0x11, Y8, Y6, Y10
+	VBLENDVPD    Y10, Y9, Y4, Y6
+	VCMPPD       $0x00, Y9, Y7, Y4
+	VBLENDVPD    Y4, Y9, Y6, Y6
+	VMULPD       32(AX), Y7, Y7
+	VCMPPD       $0x00, Y9, Y7, Y4
+	VBLENDVPD    Y4, Y9, Y5, Y7
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      Y6, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VFMADD231PD  64(AX), Y2, Y6
+	VFMADD231PD  64(AX), Y3, Y7
+	VFMADD231PD  96(AX), Y0, Y6
+	VFMADD231PD  96(AX), Y1, Y7
+	VMOVUPD      Y6, (SI)(R10*1)
+	VMOVUPD      Y7, 32(SI)(R10*1)
+	ADDQ         $+1, R9
+
+test70:
+	CMPQ R9, R8
+	JL   body70
+	VZEROUPPER
+	RET

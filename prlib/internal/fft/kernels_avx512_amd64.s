@@ -11144,3 +11144,381 @@ test63:
 	JL   body63
 	VZEROUPPER
 	RET
+
+// func misfitAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+// Requires: AVX
+TEXT ·misfitAVX512(SB), $0-80
+	VXORPD Z31, Z31, Z31
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	XORQ   SI, SI
+	JMP    test64
+
+body64:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPD      (AX)(DI*8), Z0
+	VMOVUPD      64(AX)(DI*8), Z1
+	IMUL3Q       $+64, SI, DI
+	VMOVUPD      (DX)(DI*1), Z2
+	VMULPD       Z1, Z1, Z1
+	VFMADD231PD  Z0, Z0, Z1
+	VSQRTPD      Z1, Z1
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VCMPPD       $0x00, Z2, Z2, K1
+	VBLENDMPD    Z1, Z0, K1, Z2
+	VFMADD231PD  Z2, Z2, Z31
+	ADDQ         $+1, SI
+
+test64:
+	CMPQ          SI, BX
+	JL            body64
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func imposeAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+// Requires: AVX
+TEXT ·imposeAVX512(SB), $0-80
+	VXORPD Z31, Z31, Z31
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	XORQ   SI, SI
+	JMP    test65
+
+body65:
+	MOVLQSX           (CX)(SI*4), DI
+	VMOVUPD           (AX)(DI*8), Z0
+	VMOVUPD           64(AX)(DI*8), Z1
+	IMUL3Q            $+64, SI, DI
+	VMOVUPD           (DX)(DI*1), Z2
+	VMULPD            Z1, Z1, Z3
+	VFMADD231PD       Z0, Z0, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z3, Z4, K1, Z3
+	VFMADD231PD       Z3, Z3, Z31
+	VMULPD            Z1, Z1, Z3
+	VFMADD231PD       Z0, Z0, Z3
+	VMAXPD.BCST       c0010000000000000<>+0(SB), Z3, Z5
+	VRSQRT14PD        Z5, Z6
+	VMULPD            Z6, Z5, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z6, Z5
+	VMULPD            Z5, Z6, Z7
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z8
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z8, Z5
+	VFMADD231PD       Z7, Z5, Z6
+	VMULPD            Z6, Z2, Z6
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z5
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z6, Z5, K1, Z6
+	VMULPD            Z6, Z0, Z0
+	VMULPD            Z6, Z1, Z1
+	VMAXPD            Z4, Z2, Z2
+	VCMPPD            $0x00, Z4, Z3, K1
+	VBLENDMPD         Z2, Z0, K1, Z3
+	MOVLQSX           (CX)(SI*4), DI
+	VMOVUPD           Z3, (AX)(DI*8)
+	VMOVUPD           Z1, 64(AX)(DI*8)
+	ADDQ              $+1, SI
+
+test65:
+	CMPQ          SI, BX
+	JL            body65
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+DATA c0010000000000000<>+0(SB)/8, $0x0010000000000000
+GLOBL c0010000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c3fd4000000000000<>+0(SB)/8, $0x3fd4000000000000
+GLOBL c3fd4000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c3fd8000000000000<>+0(SB)/8, $0x3fd8000000000000
+GLOBL c3fd8000000000000<>(SB), RODATA|NOPTR, $8
+
+// func advanceAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceAVX512(SB), $320-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z31, Z31, Z31
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VBROADCASTSD first+96(FP), Z0
+	VBROADCASTSD second+104(FP), Z1
+	VBROADCASTSD a+112(FP), Z2
+	VBROADCASTSD c+120(FP), Z3
+	MOVQ         at_len+32(FP), DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	XORQ         R8, R8
+	JMP          test66
+
+body66:
+	MOVLQSX           (DX)(R8*4), R9
+	VMOVUPD           (CX)(R9*8), Z0
+	VMOVUPD           64(CX)(R9*8), Z1
+	IMUL3Q            $+64, R8, R9
+	VMOVUPD           (BX)(R9*1), Z2
+	VMULPD            Z1, Z1, Z3
+	VFMADD231PD       Z0, Z0, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z3, Z4, K1, Z3
+	VFMADD231PD       Z3, Z3, Z31
+	IMUL3Q            $+128, R8, R9
+	VMOVUPD           (SI)(R9*1), Z3
+	VMOVUPD           64(SI)(R9*1), Z5
+	VFMADD231PD       (AX), Z0, Z3
+	VFMADD231PD       (AX), Z1, Z5
+	VFMADD132PD       64(AX), Z3, Z0
+	VFMADD132PD       64(AX), Z5, Z1
+	VMULPD            Z1, Z1, Z6
+	VFMADD231PD       Z0, Z0, Z6
+	VMAXPD.BCST       c0010000000000000<>+0(SB), Z6, Z7
+	VRSQRT14PD        Z7, Z8
+	VMULPD            Z8, Z7, Z7
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z8, Z7
+	VMULPD            Z7, Z8, Z9
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z7, Z10
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z10, Z7
+	VFMADD231PD       Z9, Z7, Z8
+	VMULPD            Z8, Z2, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z7
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z8, Z7, K1, Z8
+	VMULPD            Z8, Z0, Z0
+	VMULPD            Z8, Z1, Z1
+	VMAXPD            Z4, Z2, Z2
+	VCMPPD            $0x00, Z4, Z6, K1
+	VBLENDMPD         Z2, Z0, K1, Z6
+	VMULPD            128(AX), Z3, Z3
+	VMULPD            128(AX), Z5, Z5
+	VFMADD231PD       192(AX), Z6, Z3
+	VFMADD231PD       192(AX), Z1, Z5
+	VMOVUPD           Z3, (SI)(R9*1)
+	VMOVUPD           Z5, 64(SI)(R9*1)
+	MOVLQSX           (DX)(R8*4), R9
+	VMOVUPD           Z6, (CX)(R9*8)
+	VMOVUPD           Z1, 64(CX)(R9*8)
+	ADDQ              $+1, R8
+
+test66:
+	CMPQ          R8, DI
+	JL            body66
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VZEROUPPER
+	RET
+
+// func blendAVX512(strip []float64, at []int32, state []float64, keep float64, gain float64)
+// Requires: AVX
+TEXT ·blendAVX512(SB), $192-88
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         state_base+48(FP), BX
+	VBROADCASTSD keep+72(FP), Z0
+	VBROADCASTSD gain+80(FP), Z1
+	MOVQ         at_len+32(FP), SI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	XORQ         DI, DI
+	JMP          test67
+
+body67:
+	MOVLQSX     (DX)(DI*4), R8
+	VMOVUPD     (CX)(R8*8), Z0
+	VMOVUPD     64(CX)(R8*8), Z1
+	IMUL3Q      $+128, DI, R8
+	VMOVUPD     (BX)(R8*1), Z2
+	VMOVUPD     64(BX)(R8*1), Z3
+	VMULPD      (AX), Z2, Z2
+	VMULPD      (AX), Z3, Z3
+	VFMADD231PD 64(AX), Z0, Z2
+	VFMADD231PD 64(AX), Z1, Z3
+	VMOVUPD     Z2, (BX)(R8*1)
+	VMOVUPD     Z3, 64(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test67:
+	CMPQ DI, SI
+	JL   body67
+	VZEROUPPER
+	RET
+
+// func unpackAVX512(strip []float64, at []int32, packed []float64)
+// Requires: AVX
+TEXT ·unpackAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	XORQ SI, SI
+	JMP  test68
+
+body68:
+	IMUL3Q  $+128, SI, DI
+	VMOVUPD (DX)(DI*1), Z0
+	VMOVUPD 64(DX)(DI*1), Z1
+	MOVLQSX (CX)(SI*4), DI
+	VMOVUPD Z0, (AX)(DI*8)
+	VMOVUPD Z1, 64(AX)(DI*8)
+	ADDQ    $+1, SI
+
+test68:
+	CMPQ SI, BX
+	JL   body68
+	VZEROUPPER
+	RET
+
+// func confineAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+// Requires: AVX
+TEXT ·confineAVX512(SB), $192-112
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VBROADCASTSD floor+72(FP), Z0
+	VBROADCASTSD imaginary+80(FP), Z1
+	MOVQ         estimate_base+88(FP), SI
+	MOVQ         at_len+32(FP), DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	XORQ         R8, R8
+	JMP          test69
+
+body69:
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      (CX)(R9*8), Z0
+	VMOVUPD      64(CX)(R9*8), Z1
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (BX)(R9*1), Z2
+	VMOVUPD      (AX), Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z4
+	VCMPPD       $0x11, Z3, Z0, K1
+	VBLENDMPD    Z4, Z0, K1, Z0
+	VCMPPD       $0x00, Z4, Z2, K1
+	VBLENDMPD    Z4, Z0, K1, Z0
+	VMULPD       64(AX), Z2, Z2
+	VCMPPD       $0x00, Z4, Z2, K1
+	VBLENDMPD    Z4, Z1, K1, Z2
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      Z0, (SI)(R9*1)
+	VMOVUPD      Z2, 64(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Z0, (CX)(R9*8)
+	VMOVUPD      Z2, 64(CX)(R9*8)
+	ADDQ         $+1, R8
+
+test69:
+	CMPQ R8, DI
+	JL   body69
+	VZEROUPPER
+	RET
+
+// func feedAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
+// Requires: AVX
+TEXT ·feedAVX512(SB), $576-184
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VBROADCASTSD floor+72(FP), Z0
+	VBROADCASTSD imaginary+80(FP), Z1
+	MOVQ         rho_base+88(FP), SI
+	MOVQ         d_base+112(FP), DI
+	VBROADCASTSD a+136(FP), Z2
+	VBROADCASTSD c+144(FP), Z3
+	VBROADCASTSD u+152(FP), Z4
+	VBROADCASTSD v+160(FP), Z5
+	VBROADCASTSD p+168(FP), Z6
+	VBROADCASTSD q+176(FP), Z7
+	MOVQ         at_len+32(FP), R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
+	XORQ         R9, R9
+	JMP          test70
+
+body70:
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      (CX)(R10*8), Z0
+	VMOVUPD      64(CX)(R10*8), Z1
+	IMUL3Q       $+128, R9, R10
+	VMOVUPD      (SI)(R10*1), Z2
+	VMOVUPD      64(SI)(R10*1), Z3
+	VMULPD       256(AX), Z2, Z4
+	VMULPD       256(AX), Z3, Z5
+	VFMADD231PD  320(AX), Z0, Z4
+	VFMADD231PD  320(AX), Z1, Z5
+	VMULPD       384(AX), Z2, Z6
+	VFMADD231PD  448(AX), Z0, Z6
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (BX)(R10*1), Z7
+	VMOVUPD      (AX), Z8
+	VBROADCASTSD c0000000000000000<>+0(SB), Z9
+	VCMPPD       $0x11, Z8, Z6, K1
+	VBLENDMPD    Z9, Z4, K1, Z6
+	VCMPPD       $0x00, Z9, Z7, K1
+	VBLENDMPD    Z9, Z6, K1, Z6
+	VMULPD       64(AX), Z7, Z7
+	VCMPPD       $0x00, Z9, Z7, K1
+	VBLENDMPD    Z9, Z5, K1, Z7
+	IMUL3Q       $+128, R9, R10
+	VMOVUPD      Z6, (DI)(R10*1)
+	VMOVUPD      Z7, 64(DI)(R10*1)
+	VFMADD231PD  128(AX), Z2, Z6
+	VFMADD231PD  128(AX), Z3, Z7
+	VFMADD231PD  192(AX), Z0, Z6
+	VFMADD231PD  192(AX), Z1, Z7
+	VMOVUPD      Z6, (SI)(R10*1)
+	VMOVUPD      Z7, 64(SI)(R10*1)
+	ADDQ         $+1, R9
+
+test70:
+	CMPQ R9, R8
+	JL   body70
+	VZEROUPPER
+	RET

@@ -98,15 +98,24 @@ type axis struct {
 
 func newAxis(k *kernels, n int, used []int) axis {
 	a := axis{line: newLine(k, n)}
-	for j, at := range a.in {
+	for j := range a.in {
 		a.packed = append(a.packed, k.offset(j))
-		if _, ok := slices.BinarySearch(used, j); ok {
+	}
+	a.used, a.gaps = make([]int32, 0, n), make([]int32, 0, n)
+	a.restrict(used)
+	return a
+}
+
+// restrict says which inputs are used, in rising order.
+func (a *axis) restrict(used []int) {
+	a.used, a.gaps = a.used[:0], a.gaps[:0]
+	for j, at := range a.in {
+		if len(a.used) < len(used) && used[len(a.used)] == j {
 			a.used = append(a.used, at)
 		} else {
 			a.gaps = append(a.gaps, at)
 		}
 	}
-	return a
 }
 
 // transform runs the forward program on a strip whose used inputs are set.

@@ -11,6 +11,8 @@ import (
 type stage struct {
 	src       []complex128 // read it from a signal or spectrum
 	pull      bool         // or transform it from the intermediate array
+	fill      visitor      // or let a function set it
+	copy      []complex128 // write it to a spectrum
 	gains     []complex128 // multiply it by a spectrum
 	packed    []float64    // multiply it by a packed array
 	conjugate bool         // or by that array's conjugate
@@ -32,7 +34,7 @@ type desk struct {
 }
 
 func (g *grid) newDesk() *desk {
-	d := &desk{strip: newRack(g.k, max(g.first.size, g.last.size), g.rack)}
+	d := &desk{strip: newRack(g.k, max(g.first.size, g.last.size), g.rackSize(g.widest))}
 	if g.plane != nil {
 		d.middle, d.inner = g.plane.newMiddle(), g.plane.newDesk()
 	} else {
@@ -112,6 +114,12 @@ func (g *grid) farItem(top *grid, d *desk, m *middle, st *stage, before, i int) 
 		d.get(a.used, g.rows(m, i))
 		a.transform(d.strip)
 	}
+	if st.fill != nil {
+		st.fill(d.strip, index)
+	}
+	if st.copy != nil {
+		d.put(a.out, top.spectrum(st.copy, index), 1)
+	}
 	if st.gains != nil {
 		d.spare.get(a.packed, top.spectrum(st.gains, index))
 		d.multiply(a.out, d.spare.x, 0, false)
@@ -181,12 +189,20 @@ func (g *grid) beginIn(dst []complex128) *work {
 func (g *grid) borrow() *work {
 	w := g.works.Get()
 	if w.g == nil {
-		w.g, w.sums = g, make([]float64, max(g.nearItems(), g.farItems()))
+		w.g, w.sums = g, make([]float64, max(g.nearStrips(), g.farItems()))
 		for t := 0; g.points >= threaded && t < min(runtime.GOMAXPROCS(0), len(w.desks), len(w.sums)); t++ {
 			w.desks[t] = g.newDesk()
 		}
 	}
 	return w
+}
+
+// fit packs the planes of the intermediate array together after the grid has
+// been restricted.
+func (w *work) fit() {
+	if w.g.plane != nil {
+		w.middle.pitch = w.g.planePitch()
+	}
 }
 
 func (w *work) end() {

@@ -36,7 +36,7 @@ func multiply(conj bool) func(*simd.Func) {
 	return func(f *simd.Func) {
 		s, packed := newStrip(f), f.Floats("packed")
 		s.each(func(j simd.Int) {
-			w := packed.LoadSplit(j.Times(2 * f.Lanes))
+			w := packed.LoadSplit(s.complex(j))
 			if conj {
 				w = w.Conj()
 			}
@@ -48,7 +48,7 @@ func multiply(conj bool) func(*simd.Func) {
 func correlate(f *simd.Func) {
 	s, packed, total := newStrip(f), f.Floats("packed"), f.Floats("total")
 	s.each(func(j simd.Int) {
-		i := j.Times(2 * f.Lanes)
+		i := s.complex(j)
 		total.StoreSplit(i, total.LoadSplit(i).Add(s.load(j).Mul(packed.LoadSplit(i).Conj())))
 	})
 }

@@ -1,0 +1,229 @@
+package fft
+
+import (
+	"math"
+
+	"example.com/prlab/prlib/internal/cpu"
+)
+
+// Rule is the iteration ρ ← A·ρ + C·Pm ρ + Ps(U·ρ + V·Pm ρ), where Pm imposes
+// the measured modulus and Ps the support and the constraints below.
+type Rule struct {
+	A, C, U, V        float64
+	Real, NonNegative bool
+	// Fienup lets the sign of Pm ρ, and not that of the argument of Ps, decide
+	// where non-negativity holds.
+	Fienup bool
+}
+
+// scheme is a way to carry out a Rule.
+type scheme int
+
+const (
+	// memoryless is ρ ← Ps Pm ρ, which needs no state beside the estimate.
+	memoryless scheme = iota
+	// spectral is ρ ← Ps Pm ρ + (I − Ps)(A·ρ + C·Pm ρ) for a linear Ps. With
+	// capitals for spectra, P = Pm R and Q that of the estimate, the outside part
+	// obeys Rc ← W − C·Q, where the state is W = A·Rc + C·P, and R = Q + Rc.
+	spectral
+	// tracked is any rule. The state is W = A·R + C·P, and ρ is also kept on the
+	// support's lines, to find the term with Ps. That takes a third transform.
+	tracked
+)
+
+func (r Rule) scheme() scheme {
+	switch {
+	case r.A == 0 && r.C == 0 && r.U == 0 && r.V == 1:
+		return memoryless
+	case !r.NonNegative && r.U == -r.A && math.Abs(r.V+r.C-1) < 1e-15:
+		return spectral
+	}
+	return tracked
+}
+
+// Projector runs a Rule with two trips through memory an iteration. Its state
+// stays in Fourier space, so that only lines that cross the support are
+// transformed, and the misfit of each estimate comes free.
+//
+// It is either running or paused. Only when paused does it hold ρ itself.
+type Projector struct {
+	support
+	rule   Rule
+	scheme scheme
+	work   *work
+	paused bool
+
+	modulus, state []float64 // packed like the spectrum
+	rho, feedback  []float64 // packed like the signal, for the tracked scheme
+
+	first, second float64 // arguments of the kernel advance
+	visitors      struct{ load, track, confine, feed, unpackFeedback, misfit, impose, advance, pause visitor }
+}
+
+// NewProjector returns a paused projector for moduli in natural order, NaN where
+// unmeasured. It returns nil unless several axes are longer than one.
+func NewProjector(shape []int, modulus []float64, rule Rule) *Projector {
+	_, shape = squeeze(shape, shape)
+	if len(shape) < 2 {
+		return nil
+	}
+	rule.Real = rule.Real || rule.NonNegative
+	g := newGrid(&kernelSets[cpu.Path()], shape, leading(shape))
+	p := &Projector{support: newSupport(g, shape), rule: rule, scheme: rule.scheme(), work: g.begin(), paused: true}
+	p.modulus = g.packReal(modulus)
+	p.state = aligned[float64](2 * len(p.modulus))
+	if p.scheme == tracked {
+		p.rho, p.feedback = aligned[float64](len(p.estimate)), aligned[float64](len(p.estimate))
+	}
+	v := &p.visitors // bound once, since binding allocates
+	v.load, v.track, v.confine, v.feed, v.unpackFeedback = p.load, p.track, p.confine, p.feed, p.unpackFeedback
+	v.misfit, v.impose, v.advance, v.pause = p.misfit, p.impose, p.advance, p.pause
+	return p
+}
+
+// SetSpectrum pauses p at the ρ whose DFT is given.
+func (p *Projector) SetSpectrum(spectrum []complex128) {
+	g := p.grid
+	for i := range g.farStrips() {
+		strip{k: g.k, x: p.stateOf(i)}.get(g.last.packed, g.spectrum(spectrum, i))
+	}
+	p.paused = true
+}
+
+// Spectrum sets dst to the DFT of ρ. p must be paused.
+func (p *Projector) Spectrum(dst []complex128) {
+	p.work.far(stage{fill: p.visitors.load, dst: dst})
+}
+
+// SetSupport changes the support; nil allows every point. p must be paused.
+func (p *Projector) SetSupport(mask []bool) {
+	p.set(mask)
+	p.work.fit()
+}
+
+// Step moves ρ on and returns Σ(|DFT x| − modulus)² for the estimate x = Ps Pm ρ
+// of the ρ that it started from. If field is not nil, it receives DFT x.
+// Pausing, and the step after it, cost about one step more.
+func (p *Projector) Step(field []complex128, pause bool) (misfit float64) {
+	if p.paused {
+		p.resume()
+	}
+	p.paused = pause
+	p.spare()
+	w, v := p.work, &p.visitors
+	last := stage{pull: true, copy: field, visit: v.advance, push: !pause}
+	switch p.scheme {
+	case memoryless:
+		last.visit = v.impose
+		w.near(stage{pull: true, visit: v.confine, push: true})
+	case spectral:
+		p.first, p.second = -p.rule.C, 1
+		w.near(stage{pull: true, visit: v.confine, push: true})
+	case tracked:
+		p.first, p.second, last.copy = 1, 0, nil
+		w.near(stage{pull: true, visit: v.feed, push: true})
+		misfit = w.far(stage{pull: true, copy: field, visit: v.misfit})
+		w.near(stage{visit: v.unpackFeedback, push: true})
+	}
+	if pause {
+		last.visit = v.pause
+	}
+	if sum := w.far(last); p.scheme != tracked {
+		return sum
+	}
+	return misfit
+}
+
+// resume turns R into the scheme's state, and leaves Pm R half transformed.
+func (p *Projector) resume() {
+	w, v := p.work, &p.visitors
+	switch p.scheme {
+	case memoryless:
+		w.far(stage{fill: v.load, visit: v.impose, push: true})
+	case spectral:
+		p.first, p.second = -1, 1
+		p.spare()
+		w.far(stage{fill: v.load, push: true})
+		w.near(stage{pull: true, visit: v.confine, push: true})
+		w.far(stage{pull: true, visit: v.advance, push: true})
+	case tracked:
+		p.first, p.second = 0, 0
+		w.far(stage{fill: v.load, push: true})
+		w.near(stage{pull: true, visit: v.track})
+		w.far(stage{fill: v.load, visit: v.advance, push: true})
+	}
+}
+
+func (p *Projector) stateOf(i int) []float64 {
+	return p.grid.k.share(p.state, i, 2*len(p.grid.last.out))
+}
+
+func (p *Projector) modulusOf(i int) []float64 {
+	return p.grid.k.share(p.modulus, i, len(p.grid.last.out))
+}
+
+func (p *Projector) load(s strip, i int) float64 {
+	s.k.unpack(s.x, p.grid.last.out, p.stateOf(i))
+	return 0
+}
+
+func (p *Projector) misfit(s strip, i int) float64 {
+	return s.k.misfit(s.x, p.grid.last.out, p.modulusOf(i))
+}
+
+func (p *Projector) impose(s strip, i int) float64 {
+	return s.k.impose(s.x, p.grid.last.out, p.modulusOf(i))
+}
+
+func (p *Projector) advance(s strip, i int) float64 {
+	return s.k.advance(s.x, p.grid.last.out, p.modulusOf(i), p.stateOf(i), p.first, p.second, p.rule.A, p.rule.C)
+}
+
+// pause stores the new R instead of projecting it.
+func (p *Projector) pause(s strip, i int) float64 {
+	if p.scheme == memoryless {
+		s.k.blend(s.x, p.grid.last.out, p.stateOf(i), 0, 1)
+	} else {
+		s.k.blend(s.x, p.grid.last.out, p.stateOf(i), 1, p.first+p.second)
+	}
+	return p.misfit(s, i)
+}
+
+// limits returns the constraints as the kernels take them.
+func (r *Rule) limits() (floor, imaginary float64) {
+	switch {
+	case r.NonNegative:
+		return 0, 0
+	case r.Real:
+		return math.Inf(-1), 0
+	}
+	return math.Inf(-1), 1
+}
+
+func (p *Projector) confine(s strip, i int) float64 {
+	floor, imaginary := p.rule.limits()
+	s.k.confine(s.x, p.grid.first.used, p.share(p.inside, i, 1), floor, imaginary, p.share(p.estimate, i, 2))
+	return 0
+}
+
+func (p *Projector) track(s strip, i int) float64 {
+	s.k.blend(s.x, p.grid.first.used, p.share(p.rho, i, 2), 0, 1)
+	return 0
+}
+
+func (p *Projector) feed(s strip, i int) float64 {
+	r := &p.rule
+	floor, imaginary := r.limits()
+	testRho, testProjected := r.U, r.V
+	if r.Fienup {
+		testRho, testProjected = 0, 1
+	}
+	s.k.feed(s.x, p.grid.first.used, p.share(p.inside, i, 1), floor, imaginary,
+		p.share(p.rho, i, 2), p.share(p.feedback, i, 2), r.A, r.C, r.U, r.V, testRho, testProjected)
+	return p.confine(s, i)
+}
+
+func (p *Projector) unpackFeedback(s strip, i int) float64 {
+	s.k.unpack(s.x, p.grid.first.used, p.share(p.feedback, i, 2))
+	return 0
+}

@@ -1,0 +1,164 @@
+package fft
+
+import "slices"
+
+// support restricts a grid to the lines that cross a mask, and holds estimates
+// on those lines alone. Changing the mask allocates nothing.
+type support struct {
+	grid    *grid
+	shape   []int
+	crossed [][]bool // by axis and index
+	used    [][]int
+	columns []int // where each used point of a plane lies in the whole plane
+
+	inside         []float64 // the mask, packed like the signal
+	estimate, kept []float64
+	keeping        keeping
+	unpacked       []complex128
+}
+
+// keeping says where the kept estimate is.
+type keeping int
+
+const (
+	inUnpacked keeping = iota
+	inEstimate
+	inKept
+)
+
+func newSupport(g *grid, shape []int) support {
+	n := g.nearStrips() * g.k.lanes * g.height()
+	s := support{
+		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width), unpacked: make([]complex128, g.points),
+		inside: aligned[float64](n), estimate: aligned[float64](2 * n), kept: aligned[float64](2 * n),
+	}
+	for _, n := range shape {
+		s.crossed = append(s.crossed, make([]bool, n))
+	}
+	return s
+}
+
+// share returns near strip i of a packed array with so many numbers a point.
+func (s *support) share(packed []float64, i, numbers int) []float64 {
+	return s.grid.k.share(packed, i, numbers*len(s.used[0]))
+}
+
+func (s *support) set(mask []bool) {
+	s.Kept()
+	s.findLines(mask)
+	s.grid.restrict(s.used)
+	s.columns = s.columns[:0]
+	s.listColumns(1, 0)
+	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
+	for i := range s.grid.nearStrips() {
+		inside, columns := s.share(s.inside, i, 1), s.columns[i*lanes:min((i+1)*lanes, len(s.columns))]
+		clear(inside)
+		for j, row := range s.used[0] {
+			for l, column := range columns {
+				if mask == nil || mask[row*plane+column] {
+					inside[j*lanes+l] = 1
+				}
+			}
+		}
+	}
+}
+
+func (s *support) findLines(mask []bool) {
+	last := len(s.shape) - 1
+	for _, crossed := range s.crossed {
+		for i := range crossed {
+			crossed[i] = mask == nil
+		}
+	}
+	for row := range len(mask) / s.shape[last] {
+		line := mask[row*s.shape[last]:][:s.shape[last]]
+		if !slices.Contains(line, true) {
+			continue
+		}
+		for i, inside := range line {
+			s.crossed[last][i] = s.crossed[last][i] || inside
+		}
+		for a, rest := last-1, row; a >= 0; a, rest = a-1, rest/s.shape[a] {
+			s.crossed[a][rest%s.shape[a]] = true
+		}
+	}
+	for a, crossed := range s.crossed {
+		// A few more lines cost less than a strip that is not full.
+		multiple := 1
+		if a == last {
+			multiple = s.grid.k.lanes
+		}
+		s.used[a] = listAtLeast(s.used[a][:0], crossed, multiple)
+	}
+}
+
+// listAtLeast appends the marked indices, and enough others for their number to
+// be a positive multiple, if there are enough.
+func listAtLeast(list []int, marked []bool, multiple int) []int {
+	n := 0
+	for _, m := range marked {
+		if m {
+			n++
+		}
+	}
+	extra := max(ceilDiv(n, multiple), 1)*multiple - n
+	for i, m := range marked {
+		if m || extra > 0 {
+			list = append(list, i)
+			if !m {
+				extra--
+			}
+		}
+	}
+	return list
+}
+
+func (s *support) listColumns(axis, at int) {
+	if axis == len(s.shape) {
+		s.columns = append(s.columns, at)
+		return
+	}
+	for _, i := range s.used[axis] {
+		s.listColumns(axis+1, at*s.shape[axis]+i)
+	}
+}
+
+// spare makes the estimate's array free to be overwritten.
+func (s *support) spare() {
+	if s.keeping == inEstimate {
+		s.estimate, s.kept, s.keeping = s.kept, s.estimate, inKept
+	}
+}
+
+// Estimate sets dst to the estimate of the last step, which must have come
+// after the last change of support.
+func (s *support) Estimate(dst []complex128) { s.expand(dst, s.estimate) }
+
+// Keep sets the estimate of the last step aside, without copying it.
+func (s *support) Keep() { s.keeping = inEstimate }
+
+// Kept returns the estimate that Keep last set aside.
+func (s *support) Kept() []complex128 {
+	switch s.keeping {
+	case inEstimate:
+		s.expand(s.unpacked, s.estimate)
+	case inKept:
+		s.expand(s.unpacked, s.kept)
+	}
+	s.keeping = inUnpacked
+	return s.unpacked
+}
+
+func (s *support) expand(dst []complex128, packed []float64) {
+	clear(dst)
+	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
+	for i := range s.grid.nearStrips() {
+		part, columns := s.share(packed, i, 2), s.columns[i*lanes:min((i+1)*lanes, len(s.columns))]
+		for j, row := range s.used[0] {
+			element, line := part[2*lanes*j:][:2*lanes], dst[row*plane:]
+			for l, column := range columns {
+				line[column] = complex(element[l], element[lanes+l])
+			}
+		}
+	}
+}

@@ -1,0 +1,102 @@
+package main
+
+import "example.com/prlab/prlib/internal/gen/simd"
+
+// projections describes the pointwise steps of projection methods. Their other
+// arrays are packed: entry j belongs to element j of the strip.
+func projections() []simd.Kernel {
+	return []simd.Kernel{
+		{Name: "misfit", Doc: "returns Σ(|z| − modulus)² over the measured points.", Body: func(f *simd.Func) {
+			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
+			s.each(func(j simd.Int) { addMisfit(f, sum, s.load(j), modulus.Load(s.real(j))) })
+		}},
+		{Name: "impose", Doc: "returns the misfit and applies Pm.", Body: func(f *simd.Func) {
+			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
+			s.each(func(j simd.Int) {
+				z, m := s.load(j), modulus.Load(s.real(j))
+				addMisfit(f, sum, z, m)
+				s.store(j, withModulus(f, z, m))
+			})
+		}},
+		{Name: "advance", Doc: "returns the misfit and, with r = state + first·z and p = Pm(r + second·z),\n// sets z = p and state = a·r + c·p.", Body: advance},
+		{Name: "blend", Doc: "sets state = keep·state + gain·z.", Body: func(f *simd.Func) {
+			s, state, keep, gain := newStrip(f), f.Floats("state"), f.Float("keep"), f.Float("gain")
+			s.each(func(j simd.Int) {
+				state.StoreSplit(s.complex(j), s.load(j).TimesAdd(gain, state.LoadSplit(s.complex(j)).Times(keep)))
+			})
+		}},
+		{Name: "unpack", Doc: "copies a packed strip to the listed elements.", Body: func(f *simd.Func) {
+			s, packed := newStrip(f), f.Floats("packed")
+			s.each(func(j simd.Int) { s.store(j, packed.LoadSplit(s.complex(j))) })
+		}},
+		{Name: "confine", Doc: "applies Ps and copies the result to estimate. Ps keeps real parts above\n// floor where support is 1, and imaginary parts where imaginary is 1 too.", Body: confine},
+		{Name: "feed", Doc: "sets d = Ps(u·rho + v·z) and rho = a·rho + c·z + d. Whether a real part\n// stays is decided by that of p·rho + q·z.", Body: feed},
+	}
+}
+
+// real and complex return the place of entry j in a packed array.
+func (s strip) real(j simd.Int) simd.Int    { return j.Times(s.f.Lanes) }
+func (s strip) complex(j simd.Int) simd.Int { return j.Times(2 * s.f.Lanes) }
+
+func addMisfit(f *simd.Func, sum simd.Sum, z simd.Complex, m simd.Vec) {
+	d := m.Equal(m).Select(z.Norm().Sqrt().Sub(m), f.Const(0))
+	sum.AddProduct(d, d)
+}
+
+// withModulus is Pm. It leaves z alone where m is NaN, and gives zero the phase zero.
+func withModulus(f *simd.Func, z simd.Complex, m simd.Vec) simd.Complex {
+	const smallestNormal = 0x1p-1022
+	norm, zero := z.Norm(), f.Const(0)
+	p := z.Times(m.Equal(m).Select(m.Mul(norm.Max(f.Const(smallestNormal)).InvSqrt()), f.Const(1)))
+	p.Re = norm.Equal(zero).Select(m.Max(zero), p.Re)
+	return p
+}
+
+func advance(f *simd.Func) {
+	s, modulus, state := newStrip(f), f.Floats("modulus"), f.Floats("state")
+	first, second, a, c, sum := f.Float("first"), f.Float("second"), f.Float("a"), f.Float("c"), f.Sum()
+	s.each(func(j simd.Int) {
+		z, m := s.load(j), modulus.Load(s.real(j))
+		addMisfit(f, sum, z, m)
+		r := z.TimesAdd(first, state.LoadSplit(s.complex(j)))
+		p := withModulus(f, z.TimesAdd(second, r), m)
+		state.StoreSplit(s.complex(j), p.TimesAdd(c, r.Times(a)))
+		s.store(j, p)
+	})
+}
+
+// constraints declares the parameters of Ps and returns it. It keeps the real
+// part of z where test exceeds the floor.
+func constraints(s strip) func(j simd.Int, z simd.Complex, test simd.Vec) simd.Complex {
+	support, floor, imaginary := s.f.Floats("support"), s.f.Float("floor"), s.f.Float("imaginary")
+	return func(j simd.Int, z simd.Complex, test simd.Vec) simd.Complex {
+		inside, zero := support.Load(s.real(j)), s.f.Const(0)
+		return simd.Complex{
+			Re: inside.Equal(zero).Select(zero, test.Less(floor).Select(zero, z.Re)),
+			Im: inside.Mul(imaginary).Equal(zero).Select(zero, z.Im),
+		}
+	}
+}
+
+func confine(f *simd.Func) {
+	s := newStrip(f)
+	project, estimate := constraints(s), f.Floats("estimate")
+	s.each(func(j simd.Int) {
+		z := s.load(j)
+		z = project(j, z, z.Re)
+		estimate.StoreSplit(s.complex(j), z)
+		s.store(j, z)
+	})
+}
+
+func feed(f *simd.Func) {
+	s := newStrip(f)
+	project, rho, d := constraints(s), f.Floats("rho"), f.Floats("d")
+	a, c, u, v, p, q := f.Float("a"), f.Float("c"), f.Float("u"), f.Float("v"), f.Float("p"), f.Float("q")
+	s.each(func(j simd.Int) {
+		z, r := s.load(j), rho.LoadSplit(s.complex(j))
+		inside := project(j, z.TimesAdd(v, r.Times(u)), z.Re.MulAdd(q, r.Re.Mul(p)))
+		d.StoreSplit(s.complex(j), inside)
+		rho.StoreSplit(s.complex(j), z.TimesAdd(c, r.TimesAdd(a, inside)))
+	})
+}
