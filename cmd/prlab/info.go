@@ -21,8 +21,12 @@ type infoCommand struct {
 	JSON bool   `help:"Print JSON."`
 }
 
-// maxSurveyed bounds the elements that info reads from a file unasked, so that it answers quickly.
-const maxSurveyed = 1 << 27
+// Of a file with several arrays info reads at most maxSurveyed elements, so that it
+// answers quickly. Finding an array takes as long as reading minArrayCost of them.
+const (
+	maxSurveyed  = 1 << 27
+	minArrayCost = 1 << 15
+)
 
 // fileInfo repeats the default array's keys at the top level, if there is one.
 type fileInfo struct {
@@ -89,10 +93,11 @@ func (c *infoCommand) survey() (*fileInfo, error) {
 		if info.Arrays = append(info.Arrays, a); ambiguity == nil && e.Name == obvious.Name {
 			info.arrayInfo = a
 		}
-		if len(entries) > 1 && e.Shape.Len() > budget {
+		cost := max(e.Shape.Len(), minArrayCost)
+		if len(entries) > 1 && cost > budget && (a != info.arrayInfo || cost > maxSurveyed) {
 			continue
 		}
-		budget -= e.Shape.Len()
+		budget -= cost
 		if d, readErr := f.Read(e.Name); readErr == nil {
 			a.valueInfo = describeValues(d)
 		} else if a.Error = readErr.Error(); err == nil {
@@ -162,7 +167,7 @@ func (a *arrayInfo) notes() []string {
 	case a.Error != "":
 		return []string{"cannot be read"}
 	case a.valueInfo == nil:
-		return []string{"large: give FILE:NAME to read it"}
+		return []string{"give FILE:NAME to see its values"}
 	}
 	var notes []string
 	note := func(applies bool, format string, args ...any) {

@@ -90,7 +90,7 @@ func (f *File) obvious() (item, error) {
 			})
 		},
 		func(it item) bool { return slices.Contains(mainNames, base(it)) },
-		func(it item) bool { return len(filter(it.Shape, func(n int) bool { return n > 1 })) > 1 },
+		func(it item) bool { return len(squeezed(it.Shape)) > 1 },
 		func(it item) bool { return len(filter(it.Shape, func(n int) bool { return n > 4 })) > 1 },
 	} {
 		if kept := filter(left, sign); len(kept) > 0 {

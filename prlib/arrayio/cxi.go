@@ -138,10 +138,8 @@ func (h *hdf5File) quantity(units map[string]float64, groups []string, names ...
 
 // applyMask uses the first of the masks that fits the array or each of its frames.
 func (h *hdf5File) applyMask(d *Dataset, masks []item, unmeasured int64) error {
-	long := func(shape prlib.Shape) prlib.Shape { return filter(shape, func(n int) bool { return n > 1 }) }
 	for _, it := range masks {
-		axes, maskAxes := long(d.Shape), long(it.Shape)
-		if len(maskAxes) == 0 || len(maskAxes) > len(axes) || !axes[len(axes)-len(maskAxes):].Equal(maskAxes) {
+		if it.Shape.Len() == 1 || !endsWith(d.Shape, it.Shape) {
 			continue
 		}
 		mask, err := it.read()

@@ -102,7 +102,7 @@ func (f *File) scan(r *io.SectionReader) error {
 		return f.scanPNG(r)
 	case starts("\xff\xd8\xff"):
 		return f.scanJPEG(r)
-	case isHDF5(r):
+	case len(head) >= minHDF5Size && isHDF5(r):
 		return f.scanHDF5(head)
 	case starts("MATLAB 7.3 MAT", hdf5Magic[:4], npyMagic[:2]):
 		return errCutOff

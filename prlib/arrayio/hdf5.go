@@ -12,7 +12,10 @@ import (
 	"example.com/prlab/prlib/arrayio/internal/hdf5"
 )
 
-const hdf5Magic = "\x89HDF\r\n\x1a\n"
+const (
+	hdf5Magic   = "\x89HDF\r\n\x1a\n"
+	minHDF5Size = 128 // a superblock and a root group take more
+)
 
 // isHDF5 looks for the signature at the start, and after a user block of 512 bytes or a doubling of that.
 func isHDF5(r *io.SectionReader) bool {

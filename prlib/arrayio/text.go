@@ -123,6 +123,9 @@ func parseText(text string) (*Dataset, error) {
 	for _, row := range rows {
 		for j, cell := range row.cells {
 			v, isComplex, ok := parseCell(cell, decimal)
+			if !ok && !isText(cell) {
+				return nil, fmt.Errorf("line %d, value %d: %.40q does not fit the decimal mark %q of earlier values: use one mark throughout", row.line, j+1, cell, decimal)
+			}
 			if !ok {
 				return nil, fmt.Errorf("line %d, value %d: %.40q is not a number: correct it, write nan for a missing value, or start the line with # if it is a remark", row.line, j+1, cell)
 			}
@@ -164,63 +167,56 @@ func textRows(text string) (rows []textRow, separator rune) {
 		if data, remark, ok := strings.Cut(line, " #"); ok && !errorValue.MatchString("#"+remark) {
 			line = data
 		}
+		if trimmed == `""` { // a missing value in a single column
+			line = "nan"
+		}
 		rows = append(rows, textRow{line: number, text: line})
 	}
 	return rows, separator
 }
 
 var (
-	quoted       = regexp.MustCompile(`"[^"]*"`)
-	commaBetween = regexp.MustCompile(`^[^,]+(,[^,]+)?$`)
-	commaNumber  = regexp.MustCompile(`^[-+]?(\d+)(?:,(\d+)([eE][-+]?\d+)?)?$`)
+	quoted      = regexp.MustCompile(`"[^"]*"`)
+	innerComma  = regexp.MustCompile(`^[^,]+(,[^,]+)?$`)
+	commaNumber = regexp.MustCompile(`^[-+]?(\d+)(?:,(\d+)([eE][-+]?\d+)?)?$`)
 )
 
-// findSeparator judges by lines from the end and the middle, which titles do not reach.
+// isNumeric reports whether a line is numbers, perhaps after a label, whatever separates them.
+func isNumeric(r textRow) bool {
+	words := strings.FieldsFunc(r.text, func(c rune) bool { return strings.ContainsRune(",;|\t \"", c) })
+	return len(words) > 0 && !slices.ContainsFunc(words[min(1, len(words)-1):], isText)
+}
+
+// findSeparator judges by the last lines of numbers, which titles do not reach.
 func findSeparator(rows []textRow) (rune, error) {
-	rows = filter(rows, func(r textRow) bool {
-		return strings.ContainsAny(r.text, digits) || strings.Contains(strings.ToLower(r.text), "nan")
-	})
-	if len(rows) == 0 {
-		return blanks, nil
+	tail := rows[max(len(rows)-20, 0):]
+	if numeric := filter(tail, isNumeric); len(numeric) > 0 {
+		tail = numeric
 	}
-	numeric := filter(rows[max(len(rows)-20, 0):], func(r textRow) bool {
-		words := strings.FieldsFunc(r.text, func(c rune) bool { return strings.ContainsRune(",;|\t \"", c) })
-		return len(words) > 0 && !slices.ContainsFunc(words[min(1, len(words)-1):], isText)
-	})
-	if len(numeric) == 0 {
-		numeric = rows
-	}
-	var lines []string
-	for _, r := range numeric[len(numeric)/2:] {
-		lines = append(lines, strings.TrimSpace(quoted.ReplaceAllString(r.text, "0")))
-	}
-	has := func(c string) bool {
-		return slices.ContainsFunc(lines, func(line string) bool { return strings.Contains(line, c) })
+	tail = tail[len(tail)/2:]
+	var sample string
+	for _, r := range tail {
+		sample += strings.TrimSpace(quoted.ReplaceAllString(r.text, "0")) + "\n"
 	}
 	// In "1,5 2,5" every comma stands within a word, and no word has two.
-	decimalCommas := (has(" ") || has("\t")) && !slices.ContainsFunc(lines, func(line string) bool {
-		return slices.ContainsFunc(strings.Fields(line), func(word string) bool { return !commaBetween.MatchString(word) })
-	})
-	switch {
+	decimalCommas := !slices.ContainsFunc(strings.Fields(sample), func(word string) bool { return !innerComma.MatchString(word) })
+	switch has := func(s string) bool { return strings.Contains(sample, s) }; {
 	case has(";"):
 		return ';', nil
 	case has("|"):
 		return '|', nil
-	case has("\t") && !has(",\t") && isTabbed(numeric):
+	case has("\t") && !has(",\t") && isTabbed(tail):
 		return '\t', nil
-	case has(",") && !decimalCommas:
-		return ',', checkTwoColumns(rows)
-	case !has(" ") && !has("\t") && len(filter(rows, func(r textRow) bool {
-		return strings.Contains(quoted.ReplaceAllString(r.text, ""), ",") && !isText(r.text)
-	})) > 0:
+	case (has(" ") || has("\t")) && decimalCommas:
+		return blanks, nil
+	case has(","), slices.ContainsFunc(rows, func(r textRow) bool { return strings.Contains(r.text, ",") && isNumeric(r) }):
 		return ',', checkTwoColumns(rows)
 	}
-	return blanks, nil
+	return '\t', nil // one column
 }
 
 // isTabbed tells tabs that separate cells from tabs and spaces that align columns.
 func isTabbed(rows []textRow) bool {
-	rows = rows[len(rows)/2:]
 	return !slices.ContainsFunc(rows, func(r textRow) bool {
 		cells := splitCells(r.text, '\t')
 		return strings.Count(strings.TrimRight(r.text, "\t"), "\t") > strings.Count(rows[0].text, "\t") ||

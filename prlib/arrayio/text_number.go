@@ -66,7 +66,8 @@ func parseCell(cell string, decimal byte) (v complex128, isComplex, ok bool) {
 		return complex(x, 0), false, true
 	}
 	v, err = strconv.ParseComplex(imaginaryUnit.Replace(number), 128)
-	return v, true, err == nil
+	// Accountants write (2) for −2, so brackets need an imaginary part.
+	return v, true, err == nil && strings.ContainsAny(number, "ijJ")
 }
 
 // findDecimalMark looks for a number that only one mark explains, as "1,234" is explained by both.

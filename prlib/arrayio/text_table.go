@@ -3,10 +3,14 @@ package arrayio
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 )
+
+// nearNumber matches a cell that begins or ends with a number.
+var nearNumber = regexp.MustCompile(`^[-+.(]?\pN|[\s~<>]-?[\pN.,]+$`)
 
 func isFilled(cell string) bool { return cell != "" }
 
@@ -36,6 +40,14 @@ func tableBody(rows []textRow) ([]textRow, error) {
 	width, err := commonWidth(filled)
 	if err != nil {
 		return nil, err
+	}
+	if width == 1 && first > 0 && nearNumber.MatchString(header.cells[0]) {
+		return nil, fmt.Errorf("line %d: %.40q is ambiguous, a title or a misprinted value: start the line with # or correct it", header.line, header.text)
+	}
+	// A last column that has a name and no values is not just a separator at the end of each line.
+	if named := len(header.cells); named > width && !slices.Contains(header.cells[1:], "") &&
+		!slices.ContainsFunc(filled, func(r textRow) bool { return len(r.cells) != named }) {
+		width = named
 	}
 	left := 0
 	if first == 0 || len(header.cells) < len(filled[0].cells) {

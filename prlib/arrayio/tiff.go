@@ -226,10 +226,7 @@ func (s *tiffSeries) item() (item, error) {
 	}
 	// ImageJ and tifffile may describe only the first page and let the other pictures follow it.
 	described, frames, pageLen := s.describedShape(), len(s.pages), it.Shape.Len()
-	if described.Len() > frames*pageLen {
-		if !s.describesFirstPageOnly() || described.Len()%pageLen != 0 {
-			return it, fmt.Errorf("the file is cut off (it describes an array of shape %v but has %d pages): copy or save it again", described, frames)
-		}
+	if described.Len() > frames*pageLen && s.continues() {
 		frames = described.Len() / pageLen
 	}
 	switch {
@@ -247,9 +244,18 @@ func (s *tiffSeries) item() (item, error) {
 	return it, nil
 }
 
-func (s *tiffSeries) describesFirstPageOnly() bool {
+// continues tells a stack behind a single page from one page that was taken
+// out of a stack with its description, and so ends the file or precedes its tags.
+func (s *tiffSeries) continues() bool {
 	p := s.pages[0]
-	return len(s.pages) == 1 && p.compression == compressionNone && !p.tiled
+	offsets, err := p.file.integers(p.offsets, 1)
+	if len(s.pages) > 1 || p.compression != compressionNone || p.tiled || err != nil {
+		return false
+	}
+	if !strings.HasPrefix(s.description, "ImageJ=") {
+		return strings.Contains(s.description, `"truncated": true`)
+	}
+	return p.offsets.offset < offsets[0] && p.file.r.Size() > offsets[0]+p.size()+8
 }
 
 // checkSize rejects a shape that no compression could have fitted into the file.
@@ -260,7 +266,7 @@ func (s *tiffSeries) checkSize(frames int) error {
 			expansion = maxLZWExpansion
 		}
 	}
-	return checkClaim(int64(frames)*int64(first.shape().Len())*int64(first.bits)/8, first.file.r.Size()*expansion)
+	return checkClaim(int64(frames)*first.size(), first.file.r.Size()*expansion)
 }
 
 // describedShape returns the shape that ImageJ or tifffile noted, if any.
@@ -272,9 +278,9 @@ func (s *tiffSeries) describedShape() prlib.Shape {
 			key, value, _ := strings.Cut(strings.TrimSpace(line), "=")
 			counts[key], _ = strconv.Atoi(value)
 		}
-		axes := filter([]int{counts["frames"], counts["slices"], counts["channels"]}, func(n int) bool { return n > 1 })
-		if prlib.Shape(axes).Len() != counts["images"] {
-			axes = filter([]int{counts["images"]}, func(n int) bool { return n > 1 })
+		axes := squeezed(prlib.Shape{counts["frames"], counts["slices"], counts["channels"]})
+		if axes.Len() != counts["images"] {
+			axes = squeezed(prlib.Shape{counts["images"]})
 		}
 		noted.Shape = append(axes, s.pages[0].shape()...)
 		if s.pages[0].samples > 1 && len(s.pages) > 1 { // channels may be counted as images
@@ -284,23 +290,10 @@ func (s *tiffSeries) describedShape() prlib.Shape {
 		return nil
 	}
 	// Editors copy a description to a cropped picture, which it no longer fits.
-	long := func(shape prlib.Shape) prlib.Shape { return filter(shape, func(n int) bool { return n > 1 }) }
-	axes, page := long(noted.Shape), long(s.pages[0].shape())
-	if checkShape(noted.Shape) != nil || len(axes) < len(page) || !axes[len(axes)-len(page):].Equal(page) {
-		return nil
-	}
-	if noted.Shape.Len() > len(s.pages)*s.pages[0].shape().Len() && len(s.pages) == 1 && !s.holds(noted.Shape) {
+	if checkShape(noted.Shape) != nil || !endsWith(noted.Shape, s.pages[0].shape()) {
 		return nil
 	}
 	return noted.Shape
-}
-
-// holds tells a stack behind a single page from one page taken out of a stack with its description.
-func (s *tiffSeries) holds(shape prlib.Shape) bool {
-	p := s.pages[0]
-	page := int64(p.shape().Len()) * int64(p.bits) / 8
-	return s.describesFirstPageOnly() && p.file.r.Size() >= min(int64(shape.Len())*int64(p.bits)/8, 2*page+1<<16) &&
-		(s.description[0] != '{' || strings.Contains(s.description, `"truncated"`))
 }
 
 func (s *tiffSeries) read(d *Dataset, frames int) error {
@@ -315,7 +308,7 @@ func (s *tiffSeries) read(d *Dataset, frames int) error {
 	d.raw = make([]byte, d.Shape.Len()*d.Type.size())
 	size := len(d.raw) / frames
 	for i := range frames {
-		page, shift := first, int64(i)*int64(first.shape().Len())*int64(first.bits)/8
+		page, shift := first, int64(i)*first.size()
 		if i < len(s.pages) {
 			page, shift = s.pages[i], 0
 		}

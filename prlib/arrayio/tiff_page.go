@@ -103,6 +103,9 @@ func (l tiffLayout) shape() prlib.Shape {
 	return prlib.Shape{l.height, l.width, l.samples}
 }
 
+// size returns the bytes of the samples, uncompressed.
+func (l tiffLayout) size() int64 { return int64(l.shape().Len()) * int64(l.bits) / 8 }
+
 // sampleType returns the smallest type that holds a sample, or "".
 func (l tiffLayout) sampleType() Type {
 	switch {

@@ -92,9 +92,18 @@ func reversed(shape prlib.Shape) prlib.Shape {
 	return r
 }
 
+// squeezed leaves out the axes of length 1.
+func squeezed(shape prlib.Shape) prlib.Shape { return filter(shape, func(n int) bool { return n > 1 }) }
+
+// endsWith reports whether shape is that of a frame or of a stack of them, axes of length 1 aside.
+func endsWith(shape, frame prlib.Shape) bool {
+	shape, frame = squeezed(shape), squeezed(frame)
+	return len(frame) <= len(shape) && shape[len(shape)-len(frame):].Equal(frame)
+}
+
 // transpose reverses the axes of a row-major array, which makes it column-major.
 func transpose(raw []byte, shape prlib.Shape, size int) []byte {
-	shape = slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+	shape = squeezed(shape)
 	if len(shape) < 2 {
 		return raw
 	}
