@@ -10,7 +10,7 @@ TEXT ·zeroAVX2(SB), $0-48
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ at_len+32(FP), DX
-	XORQ BX, BX
+	MOVQ $+0, BX
 	JMP  test1
 
 body1:
@@ -39,7 +39,7 @@ TEXT ·multiplyAVX2(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
+	MOVQ $+0, SI
 	JMP  test2
 
 body2:
@@ -71,7 +71,7 @@ TEXT ·multiplyConjAVX2(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
+	MOVQ $+0, SI
 	JMP  test3
 
 body3:
@@ -104,7 +104,7 @@ TEXT ·correlateAVX2(SB), $0-96
 	MOVQ packed_base+48(FP), DX
 	MOVQ total_base+72(FP), BX
 	MOVQ at_len+32(FP), SI
-	XORQ DI, DI
+	MOVQ $+0, DI
 	JMP  test4
 
 body4:
@@ -143,7 +143,7 @@ TEXT ·getColumnsAVX2(SB), $0-104
 	MOVQ size+88(FP), BX
 	MOVQ ahead+96(FP), BX
 	MOVQ at_len+32(FP), SI
-	XORQ DI, DI
+	MOVQ $+0, DI
 	JMP  test5
 
 body5:
@@ -153,7 +153,7 @@ body5:
 	IMULQ   step+72(FP), R9
 	IMUL3Q  $+16, R9, R9
 	LEAQ    (DX)(R9*1), R9
-	XORQ    R10, R10
+	MOVQ    $+0, R10
 	JMP     test6
 
 body6:
@@ -199,8 +199,8 @@ TEXT ·putColumnsAVX2(SB), $64-112
 	MOVQ         ahead+96(FP), SI
 	VBROADCASTSD scale+104(FP), Y0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
-	XORQ         R8, R8
 	JMP          test7
 
 body7:
@@ -210,7 +210,7 @@ body7:
 	IMULQ   step+72(FP), R10
 	IMUL3Q  $+16, R10, R10
 	LEAQ    (BX)(R10*1), R10
-	XORQ    R11, R11
+	MOVQ    $+0, R11
 	JMP     test8
 
 body8:
@@ -258,8 +258,8 @@ TEXT ·addColumnsAVX2(SB), $64-112
 	MOVQ         ahead+96(FP), SI
 	VBROADCASTSD scale+104(FP), Y0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
-	XORQ         R8, R8
 	JMP          test9
 
 body9:
@@ -269,7 +269,7 @@ body9:
 	IMULQ   step+72(FP), R10
 	IMUL3Q  $+16, R10, R10
 	LEAQ    (BX)(R10*1), R10
-	XORQ    R11, R11
+	MOVQ    $+0, R11
 	JMP     test10
 
 body10:
@@ -318,13 +318,12 @@ TEXT ·getRowsAVX2(SB), $0-88
 	MOVQ step+72(FP), BX
 	MOVQ pitch+80(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-3, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-3, SI
 	JMP  test11
 
 body11:
-	MOVQ       SI, R8
+	MOVQ       DI, R8
 	IMULQ      step+72(FP), R8
 	IMUL3Q     $+16, R8, R8
 	LEAQ       (DX)(R8*1), R8
@@ -343,10 +342,10 @@ body11:
 	VPERM2F128 $0x31, Y1, Y4, Y4
 	VPERM2F128 $0x20, Y2, Y0, Y1
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	MOVLQSX    (CX)(SI*4), R9
+	MOVLQSX    (CX)(DI*4), R9
 	VMOVUPD    Y3, (AX)(R9*8)
 	VMOVUPD    Y1, 32(AX)(R9*8)
-	MOVLQSX    4(CX)(SI*4), R9
+	MOVLQSX    4(CX)(DI*4), R9
 	VMOVUPD    Y4, (AX)(R9*8)
 	VMOVUPD    Y0, 32(AX)(R9*8)
 	VMOVUPD    32(R8), Y0
@@ -364,16 +363,16 @@ body11:
 	VPERM2F128 $0x31, Y1, Y4, Y4
 	VPERM2F128 $0x20, Y2, Y0, Y1
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	MOVLQSX    8(CX)(SI*4), R8
+	MOVLQSX    8(CX)(DI*4), R8
 	VMOVUPD    Y3, (AX)(R8*8)
 	VMOVUPD    Y1, 32(AX)(R8*8)
-	MOVLQSX    12(CX)(SI*4), R8
+	MOVLQSX    12(CX)(DI*4), R8
 	VMOVUPD    Y4, (AX)(R8*8)
 	VMOVUPD    Y0, 32(AX)(R8*8)
-	ADDQ       $+4, SI
+	ADDQ       $+4, DI
 
 test11:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body11
 	VZEROUPPER
 	RET
@@ -390,24 +389,23 @@ TEXT ·putRowsAVX2(SB), $64-96
 	MOVQ         pitch+80(FP), SI
 	VBROADCASTSD scale+88(FP), Y0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-3, R8
-	XORQ         DI, DI
+	ADDQ         $-3, DI
 	JMP          test12
 
 body12:
-	MOVQ       DI, R9
+	MOVQ       R8, R9
 	IMULQ      step+72(FP), R9
 	IMUL3Q     $+16, R9, R9
 	LEAQ       (BX)(R9*1), R9
-	MOVLQSX    (DX)(DI*4), R10
+	MOVLQSX    (DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Y0
 	VMOVUPD    32(CX)(R10*8), Y1
 	VMOVUPD    (AX), Y2
 	VMULPD     Y2, Y0, Y0
 	VMULPD     Y2, Y1, Y1
-	MOVLQSX    4(DX)(DI*4), R10
+	MOVLQSX    4(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Y3
 	VMOVUPD    32(CX)(R10*8), Y4
 	VMULPD     Y2, Y3, Y3
@@ -427,12 +425,12 @@ body12:
 	VMOVUPD    Y5, (R9)(R10*1)
 	IMUL3Q     $+48, SI, R10
 	VMOVUPD    Y0, (R9)(R10*1)
-	MOVLQSX    8(DX)(DI*4), R10
+	MOVLQSX    8(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Y0
 	VMOVUPD    32(CX)(R10*8), Y1
 	VMULPD     Y2, Y0, Y0
 	VMULPD     Y2, Y1, Y1
-	MOVLQSX    12(DX)(DI*4), R10
+	MOVLQSX    12(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Y3
 	VMOVUPD    32(CX)(R10*8), Y4
 	VMULPD     Y2, Y3, Y3
@@ -452,10 +450,10 @@ body12:
 	VMOVUPD    Y2, 32(R9)(R10*1)
 	IMUL3Q     $+48, SI, R10
 	VMOVUPD    Y0, 32(R9)(R10*1)
-	ADDQ       $+4, DI
+	ADDQ       $+4, R8
 
 test12:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body12
 	VZEROUPPER
 	RET
@@ -467,15 +465,14 @@ TEXT ·weighAVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test13
 
 body13:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
-	MOVLQSX      4(CX)(BX*4), R8
+	MOVLQSX      4(CX)(SI*4), R8
 	LEAQ         (DX)(R8*8), R8
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -487,10 +484,10 @@ body13:
 	VFMADD231PD  Y1, Y2, Y3
 	VMOVUPD      Y4, (DI)
 	VMOVUPD      Y3, 32(DI)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test13:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body13
 	VZEROUPPER
 	RET
@@ -502,15 +499,14 @@ TEXT ·weighConjAVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test14
 
 body14:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
-	MOVLQSX      4(CX)(BX*4), R8
+	MOVLQSX      4(CX)(SI*4), R8
 	LEAQ         (DX)(R8*8), R8
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -522,10 +518,10 @@ body14:
 	VFMSUB231PD  Y1, Y2, Y3
 	VMOVUPD      Y4, (DI)
 	VMOVUPD      Y3, 32(DI)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test14:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body14
 	VZEROUPPER
 	RET
@@ -538,15 +534,14 @@ TEXT ·mixAVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test15
 
 body15:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -562,10 +557,10 @@ body15:
 	VADDPD       Y3, Y1, Y1
 	VMOVUPD      Y0, (R8)(BX*8)
 	VMOVUPD      Y1, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test15:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body15
 	VZEROUPPER
 	RET
@@ -577,13 +572,12 @@ TEXT ·forward2AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test16
 
 body16:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
@@ -597,10 +591,10 @@ body16:
 	VSUBPD  Y3, Y1, Y1
 	VMOVUPD Y0, (DI)(DX*8)
 	VMOVUPD Y1, 32(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test16:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body16
 	VZEROUPPER
 	RET
@@ -612,13 +606,12 @@ TEXT ·inverse2AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test17
 
 body17:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
@@ -632,10 +625,10 @@ body17:
 	VSUBPD  Y3, Y1, Y1
 	VMOVUPD Y0, (DI)(DX*8)
 	VMOVUPD Y1, 32(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test17:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body17
 	VZEROUPPER
 	RET
@@ -647,13 +640,12 @@ TEXT ·forward3AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test18
 
 body18:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -683,10 +675,10 @@ body18:
 	VFMADD231PD  Y2, Y4, Y1
 	VMOVUPD      Y0, (DI)(R8*1)
 	VMOVUPD      Y1, 32(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test18:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body18
 	VZEROUPPER
 	RET
@@ -710,13 +702,12 @@ TEXT ·inverse3AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test19
 
 body19:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -746,10 +737,10 @@ body19:
 	VFMADD231PD  Y2, Y4, Y1
 	VMOVUPD      Y0, (DI)(DX*8)
 	VMOVUPD      Y1, 32(DI)(DX*8)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test19:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body19
 	VZEROUPPER
 	RET
@@ -761,13 +752,12 @@ TEXT ·forward4AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test20
 
 body20:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
@@ -805,10 +795,10 @@ body20:
 	IMUL3Q  $+24, DX, R8
 	VMOVUPD Y0, (DI)(R8*1)
 	VMOVUPD Y1, 32(DI)(R8*1)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test20:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body20
 	VZEROUPPER
 	RET
@@ -820,13 +810,12 @@ TEXT ·inverse4AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test21
 
 body21:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
@@ -864,10 +853,10 @@ body21:
 	VADDPD  Y2, Y1, Y1
 	VMOVUPD Y0, (DI)(DX*8)
 	VMOVUPD Y1, 32(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test21:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body21
 	VZEROUPPER
 	RET
@@ -881,13 +870,12 @@ TEXT ·forward5AVX2(SB), $96-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test22
 
 body22:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -962,10 +950,10 @@ body22:
 	IMUL3Q       $+24, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test22:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body22
 	VZEROUPPER
 	RET
@@ -1015,13 +1003,12 @@ TEXT ·inverse5AVX2(SB), $96-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test23
 
 body23:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -1096,10 +1083,10 @@ body23:
 	IMUL3Q       $+16, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test23:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body23
 	VZEROUPPER
 	RET
@@ -1111,13 +1098,12 @@ TEXT ·forward6AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test24
 
 body24:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -1192,10 +1178,10 @@ body24:
 	IMUL3Q       $+40, DX, R8
 	VMOVUPD      Y0, (DI)(R8*1)
 	VMOVUPD      Y1, 32(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test24:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body24
 	VZEROUPPER
 	RET
@@ -1207,13 +1193,12 @@ TEXT ·inverse6AVX2(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test25
 
 body25:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
 	VMOVUPD      32(DI), Y1
@@ -1289,10 +1274,10 @@ body25:
 	VFMADD231PD  Y2, Y10, Y1
 	VMOVUPD      Y0, (DI)(DX*8)
 	VMOVUPD      Y1, 32(DI)(DX*8)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test25:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body25
 	VZEROUPPER
 	RET
@@ -1306,13 +1291,12 @@ TEXT ·forward7AVX2(SB), $192-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test26
 
 body26:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -1441,10 +1425,10 @@ body26:
 	IMUL3Q       $+32, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test26:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body26
 	VZEROUPPER
 	RET
@@ -1530,13 +1514,12 @@ TEXT ·inverse7AVX2(SB), $192-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test27
 
 body27:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -1665,10 +1648,10 @@ body27:
 	IMUL3Q       $+24, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test27:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body27
 	VZEROUPPER
 	RET
@@ -1682,13 +1665,12 @@ TEXT ·forward8AVX2(SB), $96-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test28
 
 body28:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -1793,10 +1775,10 @@ body28:
 	IMUL3Q       $+56, BX, R9
 	VMOVUPD      Y1, (R8)(R9*1)
 	VMOVUPD      Y0, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test28:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body28
 	VZEROUPPER
 	RET
@@ -1816,13 +1798,12 @@ TEXT ·inverse8AVX2(SB), $96-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test29
 
 body29:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -1927,10 +1908,10 @@ body29:
 	VFMADD213PD  (AX), Y3, Y0
 	VMOVUPD      Y1, (R8)(BX*8)
 	VMOVUPD      Y0, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test29:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body29
 	VZEROUPPER
 	RET
@@ -1944,13 +1925,12 @@ TEXT ·forward9AVX2(SB), $224-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test30
 
 body30:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -2122,10 +2102,10 @@ body30:
 	IMUL3Q       $+64, BX, R9
 	VMOVUPD      Y4, (R8)(R9*1)
 	VMOVUPD      Y2, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test30:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body30
 	VZEROUPPER
 	RET
@@ -2205,13 +2185,12 @@ TEXT ·inverse9AVX2(SB), $224-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test31
 
 body31:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -2383,10 +2362,10 @@ body31:
 	VFMADD231PD  Y0, Y3, Y2
 	VMOVUPD      Y4, (R8)(BX*8)
 	VMOVUPD      Y2, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test31:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body31
 	VZEROUPPER
 	RET
@@ -2400,13 +2379,12 @@ TEXT ·forward10AVX2(SB), $480-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test32
 
 body32:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -2596,10 +2574,10 @@ body32:
 	IMUL3Q       $+24, BX, R9
 	VMOVUPD      Y7, (R8)(R9*1)
 	VMOVUPD      Y11, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test32:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body32
 	VZEROUPPER
 	RET
@@ -2613,13 +2591,12 @@ TEXT ·inverse10AVX2(SB), $480-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test33
 
 body33:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -2809,10 +2786,10 @@ body33:
 	IMUL3Q       $+56, BX, R9
 	VMOVUPD      Y7, (R8)(R9*1)
 	VMOVUPD      Y11, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test33:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body33
 	VZEROUPPER
 	RET
@@ -2826,13 +2803,12 @@ TEXT ·forward11AVX2(SB), $544-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test34
 
 body34:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -3113,10 +3089,10 @@ body34:
 	IMUL3Q       $+48, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test34:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body34
 	VZEROUPPER
 	RET
@@ -3310,13 +3286,12 @@ TEXT ·inverse11AVX2(SB), $544-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test35
 
 body35:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -3597,10 +3572,10 @@ body35:
 	IMUL3Q       $+40, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test35:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body35
 	VZEROUPPER
 	RET
@@ -3614,13 +3589,12 @@ TEXT ·forward12AVX2(SB), $352-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test36
 
 body36:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -3810,10 +3784,10 @@ body36:
 	IMUL3Q       $+88, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y2, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test36:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body36
 	VZEROUPPER
 	RET
@@ -3827,13 +3801,12 @@ TEXT ·inverse12AVX2(SB), $352-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test37
 
 body37:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -4023,10 +3996,10 @@ body37:
 	VFMADD231PD  Y4, Y3, Y2
 	VMOVUPD      Y0, (R8)(BX*8)
 	VMOVUPD      Y2, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test37:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body37
 	VZEROUPPER
 	RET
@@ -4040,13 +4013,12 @@ TEXT ·forward13AVX2(SB), $672-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test38
 
 body38:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -4419,10 +4391,10 @@ body38:
 	IMUL3Q       $+56, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test38:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body38
 	VZEROUPPER
 	RET
@@ -4688,13 +4660,12 @@ TEXT ·inverse13AVX2(SB), $672-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test39
 
 body39:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -5067,10 +5038,10 @@ body39:
 	IMUL3Q       $+48, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test39:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body39
 	VZEROUPPER
 	RET
@@ -5084,13 +5055,12 @@ TEXT ·forward15AVX2(SB), $960-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test40
 
 body40:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -5432,10 +5402,10 @@ body40:
 	IMUL3Q       $+64, BX, R9
 	VMOVUPD      Y5, (R8)(R9*1)
 	VMOVUPD      Y11, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test40:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body40
 	VZEROUPPER
 	RET
@@ -5449,13 +5419,12 @@ TEXT ·inverse15AVX2(SB), $960-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test41
 
 body41:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -5797,10 +5766,10 @@ body41:
 	IMUL3Q       $+56, BX, R9
 	VMOVUPD      Y5, (R8)(R9*1)
 	VMOVUPD      Y11, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test41:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body41
 	VZEROUPPER
 	RET
@@ -5814,13 +5783,12 @@ TEXT ·forward16AVX2(SB), $608-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test42
 
 body42:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -6113,10 +6081,10 @@ body42:
 	IMUL3Q       $+120, BX, R9
 	VMOVUPD      Y1, (R8)(R9*1)
 	VMOVUPD      Y6, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test42:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body42
 	VZEROUPPER
 	RET
@@ -6154,13 +6122,12 @@ TEXT ·inverse16AVX2(SB), $608-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test43
 
 body43:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -6453,10 +6420,10 @@ body43:
 	VFMADD231PD  Y7, Y0, Y6
 	VMOVUPD      Y1, (R8)(BX*8)
 	VMOVUPD      Y6, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test43:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body43
 	VZEROUPPER
 	RET
@@ -6470,13 +6437,12 @@ TEXT ·forward17AVX2(SB), $928-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test44
 
 body44:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -7069,10 +7035,10 @@ body44:
 	IMUL3Q       $+72, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test44:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body44
 	VZEROUPPER
 	RET
@@ -7518,13 +7484,12 @@ TEXT ·inverse17AVX2(SB), $928-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test45
 
 body45:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -8117,10 +8082,10 @@ body45:
 	IMUL3Q       $+64, BX, R9
 	VMOVUPD      Y0, (R8)(R9*1)
 	VMOVUPD      Y1, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test45:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body45
 	VZEROUPPER
 	RET
@@ -8133,15 +8098,14 @@ TEXT ·split3AVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test46
 
 body46:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -8183,10 +8147,10 @@ body46:
 	VFMADD231PD  Y1, Y2, Y3
 	VMOVUPD      Y4, (R8)(R10*1)
 	VMOVUPD      Y3, 32(R8)(R10*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test46:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body46
 	VZEROUPPER
 	RET
@@ -8199,15 +8163,14 @@ TEXT ·merge3AVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test47
 
 body47:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -8249,10 +8212,10 @@ body47:
 	VFMADD231PD  Y6, Y2, Y1
 	VMOVUPD      Y0, (R8)(BX*8)
 	VMOVUPD      Y1, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test47:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body47
 	VZEROUPPER
 	RET
@@ -8265,15 +8228,14 @@ TEXT ·split4AVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test48
 
 body48:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -8329,10 +8291,10 @@ body48:
 	IMUL3Q       $+24, BX, R9
 	VMOVUPD      Y4, (R8)(R9*1)
 	VMOVUPD      Y3, 32(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test48:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body48
 	VZEROUPPER
 	RET
@@ -8345,15 +8307,14 @@ TEXT ·merge4AVX2(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test49
 
 body49:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
@@ -8409,10 +8370,10 @@ body49:
 	VADDPD       Y8, Y1, Y1
 	VMOVUPD      Y0, (R8)(BX*8)
 	VMOVUPD      Y1, 32(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test49:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body49
 	VZEROUPPER
 	RET
@@ -8427,15 +8388,14 @@ TEXT ·split5AVX2(SB), $192-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test50
 
 body50:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -8538,10 +8498,10 @@ body50:
 	IMUL3Q       $+24, SI, R10
 	VMOVUPD      Y4, (R9)(R10*1)
 	VMOVUPD      Y3, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test50:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body50
 	VZEROUPPER
 	RET
@@ -8556,15 +8516,14 @@ TEXT ·merge5AVX2(SB), $96-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test51
 
 body51:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -8663,10 +8622,10 @@ body51:
 	IMUL3Q       $+16, SI, R10
 	VMOVUPD      Y0, (R9)(R10*1)
 	VMOVUPD      Y1, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test51:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body51
 	VZEROUPPER
 	RET
@@ -8681,15 +8640,14 @@ TEXT ·split7AVX2(SB), $320-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test52
 
 body52:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -8861,10 +8819,10 @@ body52:
 	IMUL3Q       $+32, SI, R10
 	VMOVUPD      Y4, (R9)(R10*1)
 	VMOVUPD      Y3, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test52:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body52
 	VZEROUPPER
 	RET
@@ -8879,15 +8837,14 @@ TEXT ·merge7AVX2(SB), $192-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test53
 
 body53:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -9052,10 +9009,10 @@ body53:
 	IMUL3Q       $+24, SI, R10
 	VMOVUPD      Y0, (R9)(R10*1)
 	VMOVUPD      Y1, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test53:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body53
 	VZEROUPPER
 	RET
@@ -9070,15 +9027,14 @@ TEXT ·split8AVX2(SB), $96-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test54
 
 body54:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -9225,10 +9181,10 @@ body54:
 	IMUL3Q       $+56, SI, R10
 	VMOVUPD      Y4, (R9)(R10*1)
 	VMOVUPD      Y3, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test54:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body54
 	VZEROUPPER
 	RET
@@ -9243,15 +9199,14 @@ TEXT ·merge8AVX2(SB), $128-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test55
 
 body55:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -9400,10 +9355,10 @@ body55:
 	VFMADD213PD  (AX), Y11, Y1
 	VMOVUPD      Y0, (R9)(SI*8)
 	VMOVUPD      Y1, 32(R9)(SI*8)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test55:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body55
 	VZEROUPPER
 	RET
@@ -9418,15 +9373,14 @@ TEXT ·split9AVX2(SB), $224-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test56
 
 body56:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -9646,10 +9600,10 @@ body56:
 	IMUL3Q       $+64, SI, R10
 	VMOVUPD      Y3, (R9)(R10*1)
 	VMOVUPD      Y1, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test56:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body56
 	VZEROUPPER
 	RET
@@ -9664,15 +9618,14 @@ TEXT ·merge9AVX2(SB), $256-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test57
 
 body57:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -9894,10 +9847,10 @@ body57:
 	VFMADD231PD  Y1, Y3, Y0
 	VMOVUPD      Y5, (R9)(SI*8)
 	VMOVUPD      Y0, 32(R9)(SI*8)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test57:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body57
 	VZEROUPPER
 	RET
@@ -9912,15 +9865,14 @@ TEXT ·split11AVX2(SB), $576-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test58
 
 body58:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -10268,10 +10220,10 @@ body58:
 	IMUL3Q       $+48, SI, R10
 	VMOVUPD      Y4, (R9)(R10*1)
 	VMOVUPD      Y3, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test58:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body58
 	VZEROUPPER
 	RET
@@ -10286,15 +10238,14 @@ TEXT ·merge11AVX2(SB), $544-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test59
 
 body59:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -10635,10 +10586,10 @@ body59:
 	IMUL3Q       $+40, SI, R10
 	VMOVUPD      Y0, (R9)(R10*1)
 	VMOVUPD      Y1, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test59:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body59
 	VZEROUPPER
 	RET
@@ -10653,15 +10604,14 @@ TEXT ·split13AVX2(SB), $704-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test60
 
 body60:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -11116,10 +11066,10 @@ body60:
 	IMUL3Q       $+56, SI, R10
 	VMOVUPD      Y4, (R9)(R10*1)
 	VMOVUPD      Y3, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test60:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body60
 	VZEROUPPER
 	RET
@@ -11134,15 +11084,14 @@ TEXT ·merge13AVX2(SB), $672-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test61
 
 body61:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -11587,10 +11536,10 @@ body61:
 	IMUL3Q       $+48, SI, R10
 	VMOVUPD      Y0, (R9)(R10*1)
 	VMOVUPD      Y1, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test61:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body61
 	VZEROUPPER
 	RET
@@ -11605,15 +11554,14 @@ TEXT ·split16AVX2(SB), $672-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test62
 
 body62:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -12000,10 +11948,10 @@ body62:
 	IMUL3Q       $+120, SI, R10
 	VMOVUPD      Y3, (R9)(R10*1)
 	VMOVUPD      Y2, 32(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test62:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body62
 	VZEROUPPER
 	RET
@@ -12018,15 +11966,14 @@ TEXT ·merge16AVX2(SB), $640-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test63
 
 body63:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Y0
 	VMOVUPD      32(R9), Y1
@@ -12411,10 +12358,10 @@ body63:
 	VFMADD231PD  Y5, Y0, Y4
 	VMOVUPD      Y1, (R9)(SI*8)
 	VMOVUPD      Y4, 32(R9)(SI*8)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test63:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body63
 	VZEROUPPER
 	RET
@@ -12427,14 +12374,51 @@ TEXT ·misfitAVX2(SB), $0-80
 	MOVQ   at_base+24(FP), CX
 	MOVQ   modulus_base+48(FP), DX
 	MOVQ   at_len+32(FP), BX
-	XORQ   SI, SI
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
 	JMP    test64
 
 body64:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      (AX)(R8*8), Y0
+	VMOVUPD      (AX)(R9*8), Y1
+	VMOVUPD      32(AX)(R8*8), Y2
+	VMOVUPD      32(AX)(R9*8), Y3
+	IMUL3Q       $+32, SI, R8
+	PREFETCHT0   768(DX)(R8*1)
+	PREFETCHT0   800(DX)(R8*1)
+	VMOVUPD      (DX)(R8*1), Y4
+	VMOVUPD      32(DX)(R8*1), Y5
+	VMULPD       Y2, Y2, Y2
+	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y0, Y0, Y2
+	VFMADD231PD  Y1, Y1, Y3
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y4, Y2, Y2
+	VSUBPD       Y5, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x00, Y4, Y4, Y1
+	VBLENDVPD    Y1, Y2, Y0, Y4
+	VCMPPD       $0x00, Y5, Y5, Y1
+	VBLENDVPD    Y1, Y3, Y0, Y5
+	VFMADD231PD  Y4, Y4, Y15
+	VFMADD231PD  Y5, Y5, Y15
+	ADDQ         $+2, SI
+
+test64:
+	CMPQ SI, DI
+	JL   body64
+	JMP  test65
+
+body65:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
 	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
 	VMOVUPD      (DX)(DI*1), Y2
 	VMULPD       Y1, Y1, Y1
 	VFMADD231PD  Y0, Y0, Y1
@@ -12446,9 +12430,9 @@ body64:
 	VFMADD231PD  Y2, Y2, Y15
 	ADDQ         $+1, SI
 
-test64:
+test65:
 	CMPQ         SI, BX
-	JL           body64
+	JL           body65
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12465,14 +12449,85 @@ TEXT ·imposeAVX2(SB), $0-80
 	MOVQ   at_base+24(FP), CX
 	MOVQ   modulus_base+48(FP), DX
 	MOVQ   at_len+32(FP), BX
-	XORQ   SI, SI
-	JMP    test65
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test66
 
-body65:
+body66:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      (AX)(R8*8), Y0
+	VMOVUPD      (AX)(R9*8), Y1
+	VMOVUPD      32(AX)(R8*8), Y2
+	VMOVUPD      32(AX)(R9*8), Y3
+	IMUL3Q       $+32, SI, R8
+	PREFETCHT0   768(DX)(R8*1)
+	PREFETCHT0   800(DX)(R8*1)
+	VMOVUPD      (DX)(R8*1), Y4
+	VMOVUPD      32(DX)(R8*1), Y5
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y3, Y3, Y7
+	VFMADD231PD  Y0, Y0, Y6
+	VFMADD231PD  Y1, Y1, Y7
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       Y4, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPD       $0x00, Y4, Y4, Y9
+	VBLENDVPD    Y9, Y6, Y8, Y6
+	VCMPPD       $0x00, Y5, Y5, Y9
+	VBLENDVPD    Y9, Y7, Y8, Y7
+	VFMADD231PD  Y6, Y6, Y15
+	VFMADD231PD  Y7, Y7, Y15
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y3, Y3, Y7
+	VFMADD231PD  Y0, Y0, Y6
+	VFMADD231PD  Y1, Y1, Y7
+	VBROADCASTSD c0010000000000000<>+0(SB), Y9
+	VMAXPD       Y9, Y6, Y10
+	VMAXPD       Y9, Y7, Y11
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y12
+	VDIVPD       Y10, Y12, Y10
+	VDIVPD       Y11, Y12, Y11
+	VMULPD       Y10, Y4, Y10
+	VMULPD       Y11, Y5, Y11
+	VCMPPD       $0x00, Y4, Y4, Y13
+	VBLENDVPD    Y13, Y10, Y12, Y10
+	VCMPPD       $0x00, Y5, Y5, Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VMULPD       Y10, Y0, Y0
+	VMULPD       Y11, Y1, Y1
+	VMULPD       Y10, Y2, Y2
+	VMULPD       Y11, Y3, Y3
+	VMAXPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VCMPPD       $0x00, Y8, Y6, Y10
+	VBLENDVPD    Y10, Y4, Y0, Y6
+	VCMPPD       $0x00, Y8, Y7, Y0
+	VBLENDVPD    Y0, Y5, Y1, Y7
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      Y6, (AX)(R8*8)
+	VMOVUPD      Y7, (AX)(R9*8)
+	VMOVUPD      Y2, 32(AX)(R8*8)
+	VMOVUPD      Y3, 32(AX)(R9*8)
+	ADDQ         $+2, SI
+
+test66:
+	CMPQ SI, DI
+	JL   body66
+	JMP  test67
+
+body67:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
 	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
 	VMOVUPD      (DX)(DI*1), Y2
 	VMULPD       Y1, Y1, Y3
 	VFMADD231PD  Y0, Y0, Y3
@@ -12501,9 +12556,9 @@ body65:
 	VMOVUPD      Y1, 32(AX)(DI*8)
 	ADDQ         $+1, SI
 
-test65:
+test67:
 	CMPQ         SI, BX
-	JL           body65
+	JL           body67
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12526,7 +12581,7 @@ GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $32
 
 // func advanceAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
 // Requires: AVX
-TEXT ·advanceAVX2(SB), $160-136
+TEXT ·advanceAVX2(SB), $224-136
 	LEAQ         31(SP), AX
 	ANDQ         $-32, AX
 	VXORPD       Y15, Y15, Y15
@@ -12539,18 +12594,124 @@ TEXT ·advanceAVX2(SB), $160-136
 	VBROADCASTSD a+112(FP), Y2
 	VBROADCASTSD c+120(FP), Y3
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
 	VMOVUPD      Y3, 96(AX)
-	XORQ         R8, R8
-	JMP          test66
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test68
 
-body66:
+body68:
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	PREFETCHT0   1600(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPD      (CX)(R10*8), Y0
+	VMOVUPD      (CX)(R11*8), Y1
+	VMOVUPD      32(CX)(R10*8), Y2
+	VMOVUPD      32(CX)(R11*8), Y3
+	IMUL3Q       $+32, R8, R10
+	PREFETCHT0   768(BX)(R10*1)
+	PREFETCHT0   800(BX)(R10*1)
+	VMOVUPD      (BX)(R10*1), Y4
+	VMOVUPD      32(BX)(R10*1), Y5
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y3, Y3, Y7
+	VFMADD231PD  Y0, Y0, Y6
+	VFMADD231PD  Y1, Y1, Y7
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       Y4, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPD       $0x00, Y4, Y4, Y9
+	VBLENDVPD    Y9, Y6, Y8, Y6
+	VCMPPD       $0x00, Y5, Y5, Y9
+	VBLENDVPD    Y9, Y7, Y8, Y7
+	VFMADD231PD  Y6, Y6, Y15
+	VFMADD231PD  Y7, Y7, Y15
+	IMUL3Q       $+64, R8, R10
+	VMOVUPD      (SI)(R10*1), Y6
+	VMOVUPD      64(SI)(R10*1), Y7
+	VMOVUPD      32(SI)(R10*1), Y9
+	VMOVUPD      96(SI)(R10*1), Y10
+	VMOVUPD      (AX), Y11
+	VFMADD231PD  Y11, Y0, Y6
+	VFMADD231PD  Y11, Y1, Y7
+	VFMADD231PD  Y11, Y2, Y9
+	VFMADD231PD  Y11, Y3, Y10
+	VMOVUPD      32(AX), Y12
+	VFMADD132PD  Y12, Y6, Y0
+	VFMADD132PD  Y12, Y7, Y1
+	VFMADD132PD  Y12, Y9, Y2
+	VFMADD132PD  Y12, Y10, Y3
+	VMULPD       Y2, Y2, Y13
+	VMULPD       Y3, Y3, Y14
+	VFMADD231PD  Y0, Y0, Y13
+	VFMADD231PD  Y1, Y1, Y14
+	VMAXPD       c0010000000000000<>+0(SB), Y13, Y12
+	VMAXPD       c0010000000000000<>+0(SB), Y14, Y11
+	VSQRTPD      Y12, Y12
+	VSQRTPD      Y11, Y11
+	VMOVUPD      Y10, 128(AX)
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y10
+	VDIVPD       Y12, Y10, Y12
+	VDIVPD       Y11, Y10, Y11
+	VMULPD       Y12, Y4, Y12
+	VMULPD       Y11, Y5, Y11
+	VMOVUPD      Y9, 160(AX)
+	VCMPPD       $0x00, Y4, Y4, Y9
+	VBLENDVPD    Y9, Y12, Y10, Y12
+	VCMPPD       $0x00, Y5, Y5, Y9
+	VBLENDVPD    Y9, Y11, Y10, Y11
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y11, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y11, Y3, Y3
+	VMAXPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VCMPPD       $0x00, Y8, Y13, Y9
+	VBLENDVPD    Y9, Y4, Y0, Y13
+	VCMPPD       $0x00, Y8, Y14, Y0
+	VBLENDVPD    Y0, Y5, Y1, Y14
+	VMOVUPD      64(AX), Y0
+	VMULPD       Y0, Y6, Y6
+	VMULPD       Y0, Y7, Y7
+	VMULPD       160(AX), Y0, Y1
+	VMULPD       128(AX), Y0, Y4
+	VMOVUPD      96(AX), Y5
+	VFMADD231PD  Y5, Y13, Y6
+	VFMADD231PD  Y5, Y14, Y7
+	VFMADD231PD  Y5, Y2, Y1
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y6, (SI)(R10*1)
+	VMOVUPD      Y7, 64(SI)(R10*1)
+	VMOVUPD      Y1, 32(SI)(R10*1)
+	VMOVUPD      Y4, 96(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPD      Y13, (CX)(R10*8)
+	VMOVUPD      Y14, (CX)(R11*8)
+	VMOVUPD      Y2, 32(CX)(R10*8)
+	VMOVUPD      Y3, 32(CX)(R11*8)
+	ADDQ         $+2, R8
+
+test68:
+	CMPQ R8, R9
+	JL   body68
+	JMP  test69
+
+body69:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   1536(SI)(R9*1)
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Y0
 	VMOVUPD      32(CX)(R9*8), Y1
 	IMUL3Q       $+32, R8, R9
+	PREFETCHT0   768(BX)(R9*1)
 	VMOVUPD      (BX)(R9*1), Y2
 	VMULPD       Y1, Y1, Y3
 	VFMADD231PD  Y0, Y0, Y3
@@ -12592,9 +12753,9 @@ body66:
 	VMOVUPD      Y1, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test66:
+test69:
 	CMPQ         R8, DI
-	JL           body66
+	JL           body69
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12614,12 +12775,12 @@ TEXT ·blendAVX2(SB), $96-88
 	VBROADCASTSD keep+72(FP), Y0
 	VBROADCASTSD gain+80(FP), Y1
 	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	XORQ         DI, DI
-	JMP          test67
+	JMP          test70
 
-body67:
+body70:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Y0
 	VMOVUPD     32(CX)(R8*8), Y1
@@ -12634,9 +12795,9 @@ body67:
 	VMOVUPD     Y3, 32(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test67:
+test70:
 	CMPQ DI, SI
-	JL   body67
+	JL   body70
 	VZEROUPPER
 	RET
 
@@ -12647,10 +12808,10 @@ TEXT ·unpackAVX2(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
-	JMP  test68
+	MOVQ $+0, SI
+	JMP  test71
 
-body68:
+body71:
 	IMUL3Q  $+64, SI, DI
 	VMOVUPD (DX)(DI*1), Y0
 	VMOVUPD 32(DX)(DI*1), Y1
@@ -12659,9 +12820,9 @@ body68:
 	VMOVUPD Y1, 32(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test68:
+test71:
 	CMPQ SI, BX
-	JL   body68
+	JL   body71
 	VZEROUPPER
 	RET
 
@@ -12677,12 +12838,12 @@ TEXT ·confineAVX2(SB), $96-112
 	VBROADCASTSD imaginary+80(FP), Y1
 	MOVQ         estimate_base+88(FP), SI
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	XORQ         R8, R8
-	JMP          test69
+	JMP          test72
 
-body69:
+body72:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Y0
 	VMOVUPD      32(CX)(R9*8), Y1
@@ -12705,9 +12866,9 @@ body69:
 	VMOVUPD      Y2, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test69:
+test72:
 	CMPQ R8, DI
-	JL   body69
+	JL   body72
 	VZEROUPPER
 	RET
 
@@ -12730,6 +12891,7 @@ TEXT ·feedAVX2(SB), $288-184
 	VBROADCASTSD p+168(FP), Y6
 	VBROADCASTSD q+176(FP), Y7
 	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, 64(AX)
@@ -12738,10 +12900,9 @@ TEXT ·feedAVX2(SB), $288-184
 	VMOVUPD      Y5, 160(AX)
 	VMOVUPD      Y6, 192(AX)
 	VMOVUPD      Y7, 224(AX)
-	XORQ         R9, R9
-	JMP          test70
+	JMP          test73
 
-body70:
+body73:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Y0
 	VMOVUPD      32(CX)(R10*8), Y1
@@ -12776,8 +12937,8 @@ body70:
 	VMOVUPD      Y7, 32(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test70:
+test73:
 	CMPQ R9, R8
-	JL   body70
+	JL   body73
 	VZEROUPPER
 	RET

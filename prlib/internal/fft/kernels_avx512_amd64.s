@@ -10,7 +10,7 @@ TEXT ·zeroAVX512(SB), $0-48
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ at_len+32(FP), DX
-	XORQ BX, BX
+	MOVQ $+0, BX
 	JMP  test1
 
 body1:
@@ -36,7 +36,7 @@ TEXT ·multiplyAVX512(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
+	MOVQ $+0, SI
 	JMP  test2
 
 body2:
@@ -68,7 +68,7 @@ TEXT ·multiplyConjAVX512(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
+	MOVQ $+0, SI
 	JMP  test3
 
 body3:
@@ -101,7 +101,7 @@ TEXT ·correlateAVX512(SB), $0-96
 	MOVQ packed_base+48(FP), DX
 	MOVQ total_base+72(FP), BX
 	MOVQ at_len+32(FP), SI
-	XORQ DI, DI
+	MOVQ $+0, DI
 	JMP  test4
 
 body4:
@@ -140,7 +140,7 @@ TEXT ·getColumnsAVX512(SB), $0-104
 	MOVQ size+88(FP), BX
 	MOVQ ahead+96(FP), BX
 	MOVQ at_len+32(FP), SI
-	XORQ DI, DI
+	MOVQ $+0, DI
 	JMP  test5
 
 body5:
@@ -150,7 +150,7 @@ body5:
 	IMULQ   step+72(FP), R9
 	IMUL3Q  $+16, R9, R9
 	LEAQ    (DX)(R9*1), R9
-	XORQ    R10, R10
+	MOVQ    $+0, R10
 	JMP     test6
 
 body6:
@@ -217,8 +217,8 @@ TEXT ·putColumnsAVX512(SB), $128-112
 	MOVQ         ahead+96(FP), SI
 	VBROADCASTSD scale+104(FP), Z0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
-	XORQ         R8, R8
 	JMP          test7
 
 body7:
@@ -228,7 +228,7 @@ body7:
 	IMULQ   step+72(FP), R10
 	IMUL3Q  $+16, R10, R10
 	LEAQ    (BX)(R10*1), R10
-	XORQ    R11, R11
+	MOVQ    $+0, R11
 	JMP     test8
 
 body8:
@@ -297,8 +297,8 @@ TEXT ·addColumnsAVX512(SB), $128-112
 	MOVQ         ahead+96(FP), SI
 	VBROADCASTSD scale+104(FP), Z0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
-	XORQ         R8, R8
 	JMP          test9
 
 body9:
@@ -308,7 +308,7 @@ body9:
 	IMULQ   step+72(FP), R10
 	IMUL3Q  $+16, R10, R10
 	LEAQ    (BX)(R10*1), R10
-	XORQ    R11, R11
+	MOVQ    $+0, R11
 	JMP     test10
 
 body10:
@@ -358,13 +358,12 @@ TEXT ·getRowsAVX512(SB), $0-88
 	MOVQ step+72(FP), BX
 	MOVQ pitch+80(FP), BX
 	MOVQ at_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-7, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-7, SI
 	JMP  test11
 
 body11:
-	MOVQ       SI, R8
+	MOVQ       DI, R8
 	IMULQ      step+72(FP), R8
 	IMUL3Q     $+16, R8, R8
 	LEAQ       (DX)(R8*1), R8
@@ -407,16 +406,16 @@ body11:
 	VSHUFF64X2 $0xdd, Z3, Z8, Z8
 	VSHUFF64X2 $0x88, Z4, Z0, Z3
 	VSHUFF64X2 $0xdd, Z4, Z0, Z0
-	MOVLQSX    (CX)(SI*4), R9
+	MOVLQSX    (CX)(DI*4), R9
 	VMOVUPD    Z6, (AX)(R9*8)
 	VMOVUPD    Z2, 64(AX)(R9*8)
-	MOVLQSX    4(CX)(SI*4), R9
+	MOVLQSX    4(CX)(DI*4), R9
 	VMOVUPD    Z5, (AX)(R9*8)
 	VMOVUPD    Z3, 64(AX)(R9*8)
-	MOVLQSX    8(CX)(SI*4), R9
+	MOVLQSX    8(CX)(DI*4), R9
 	VMOVUPD    Z7, (AX)(R9*8)
 	VMOVUPD    Z1, 64(AX)(R9*8)
-	MOVLQSX    12(CX)(SI*4), R9
+	MOVLQSX    12(CX)(DI*4), R9
 	VMOVUPD    Z8, (AX)(R9*8)
 	VMOVUPD    Z0, 64(AX)(R9*8)
 	VMOVUPD    64(R8), Z0
@@ -458,22 +457,22 @@ body11:
 	VSHUFF64X2 $0xdd, Z3, Z8, Z8
 	VSHUFF64X2 $0x88, Z4, Z0, Z3
 	VSHUFF64X2 $0xdd, Z4, Z0, Z0
-	MOVLQSX    16(CX)(SI*4), R8
+	MOVLQSX    16(CX)(DI*4), R8
 	VMOVUPD    Z6, (AX)(R8*8)
 	VMOVUPD    Z2, 64(AX)(R8*8)
-	MOVLQSX    20(CX)(SI*4), R8
+	MOVLQSX    20(CX)(DI*4), R8
 	VMOVUPD    Z5, (AX)(R8*8)
 	VMOVUPD    Z3, 64(AX)(R8*8)
-	MOVLQSX    24(CX)(SI*4), R8
+	MOVLQSX    24(CX)(DI*4), R8
 	VMOVUPD    Z7, (AX)(R8*8)
 	VMOVUPD    Z1, 64(AX)(R8*8)
-	MOVLQSX    28(CX)(SI*4), R8
+	MOVLQSX    28(CX)(DI*4), R8
 	VMOVUPD    Z8, (AX)(R8*8)
 	VMOVUPD    Z0, 64(AX)(R8*8)
-	ADDQ       $+8, SI
+	ADDQ       $+8, DI
 
 test11:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body11
 	VZEROUPPER
 	RET
@@ -490,34 +489,33 @@ TEXT ·putRowsAVX512(SB), $128-96
 	MOVQ         pitch+80(FP), SI
 	VBROADCASTSD scale+88(FP), Z0
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
-	MOVQ         DI, R8
-	ADDQ         $-7, R8
-	XORQ         DI, DI
+	ADDQ         $-7, DI
 	JMP          test12
 
 body12:
-	MOVQ       DI, R9
+	MOVQ       R8, R9
 	IMULQ      step+72(FP), R9
 	IMUL3Q     $+16, R9, R9
 	LEAQ       (BX)(R9*1), R9
-	MOVLQSX    (DX)(DI*4), R10
+	MOVLQSX    (DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z0
 	VMOVUPD    64(CX)(R10*8), Z1
 	VMOVUPD    (AX), Z2
 	VMULPD     Z2, Z0, Z0
 	VMULPD     Z2, Z1, Z1
-	MOVLQSX    4(DX)(DI*4), R10
+	MOVLQSX    4(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z3
 	VMOVUPD    64(CX)(R10*8), Z4
 	VMULPD     Z2, Z3, Z3
 	VMULPD     Z2, Z4, Z4
-	MOVLQSX    8(DX)(DI*4), R10
+	MOVLQSX    8(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z5
 	VMOVUPD    64(CX)(R10*8), Z6
 	VMULPD     Z2, Z5, Z5
 	VMULPD     Z2, Z6, Z6
-	MOVLQSX    12(DX)(DI*4), R10
+	MOVLQSX    12(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z7
 	VMOVUPD    64(CX)(R10*8), Z8
 	VMULPD     Z2, Z7, Z7
@@ -561,22 +559,22 @@ body12:
 	VMOVUPD    Z9, (R9)(R10*1)
 	IMUL3Q     $+112, SI, R10
 	VMOVUPD    Z0, (R9)(R10*1)
-	MOVLQSX    16(DX)(DI*4), R10
+	MOVLQSX    16(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z0
 	VMOVUPD    64(CX)(R10*8), Z1
 	VMULPD     Z2, Z0, Z0
 	VMULPD     Z2, Z1, Z1
-	MOVLQSX    20(DX)(DI*4), R10
+	MOVLQSX    20(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z3
 	VMOVUPD    64(CX)(R10*8), Z4
 	VMULPD     Z2, Z3, Z3
 	VMULPD     Z2, Z4, Z4
-	MOVLQSX    24(DX)(DI*4), R10
+	MOVLQSX    24(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z5
 	VMOVUPD    64(CX)(R10*8), Z6
 	VMULPD     Z2, Z5, Z5
 	VMULPD     Z2, Z6, Z6
-	MOVLQSX    28(DX)(DI*4), R10
+	MOVLQSX    28(DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z7
 	VMOVUPD    64(CX)(R10*8), Z8
 	VMULPD     Z2, Z7, Z7
@@ -620,10 +618,10 @@ body12:
 	VMOVUPD    Z2, 64(R9)(R10*1)
 	IMUL3Q     $+112, SI, R10
 	VMOVUPD    Z0, 64(R9)(R10*1)
-	ADDQ       $+8, DI
+	ADDQ       $+8, R8
 
 test12:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body12
 	VZEROUPPER
 	RET
@@ -635,15 +633,14 @@ TEXT ·weighAVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test13
 
 body13:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
-	MOVLQSX      4(CX)(BX*4), R8
+	MOVLQSX      4(CX)(SI*4), R8
 	LEAQ         (DX)(R8*8), R8
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -655,10 +652,10 @@ body13:
 	VFMADD231PD  Z1, Z2, Z3
 	VMOVUPD      Z4, (DI)
 	VMOVUPD      Z3, 64(DI)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test13:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body13
 	VZEROUPPER
 	RET
@@ -670,15 +667,14 @@ TEXT ·weighConjAVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ factors_base+48(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test14
 
 body14:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
-	MOVLQSX      4(CX)(BX*4), R8
+	MOVLQSX      4(CX)(SI*4), R8
 	LEAQ         (DX)(R8*8), R8
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -690,10 +686,10 @@ body14:
 	VFMSUB231PD  Z1, Z2, Z3
 	VMOVUPD      Z4, (DI)
 	VMOVUPD      Z3, 64(DI)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test14:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body14
 	VZEROUPPER
 	RET
@@ -706,15 +702,14 @@ TEXT ·mixAVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test15
 
 body15:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -730,10 +725,10 @@ body15:
 	VADDPD       Z3, Z1, Z1
 	VMOVUPD      Z0, (R8)(BX*8)
 	VMOVUPD      Z1, 64(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test15:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body15
 	VZEROUPPER
 	RET
@@ -745,13 +740,12 @@ TEXT ·forward2AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test16
 
 body16:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -765,10 +759,10 @@ body16:
 	VSUBPD  Z3, Z1, Z1
 	VMOVUPD Z0, (DI)(DX*8)
 	VMOVUPD Z1, 64(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test16:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body16
 	VZEROUPPER
 	RET
@@ -780,13 +774,12 @@ TEXT ·inverse2AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test17
 
 body17:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -800,10 +793,10 @@ body17:
 	VSUBPD  Z3, Z1, Z1
 	VMOVUPD Z0, (DI)(DX*8)
 	VMOVUPD Z1, 64(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test17:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body17
 	VZEROUPPER
 	RET
@@ -815,13 +808,12 @@ TEXT ·forward3AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test18
 
 body18:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -851,10 +843,10 @@ body18:
 	VFMADD231PD       Z2, Z4, Z1
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test18:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body18
 	VZEROUPPER
 	RET
@@ -872,13 +864,12 @@ TEXT ·inverse3AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test19
 
 body19:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -908,10 +899,10 @@ body19:
 	VFMADD231PD       Z2, Z4, Z1
 	VMOVUPD           Z0, (DI)(DX*8)
 	VMOVUPD           Z1, 64(DI)(DX*8)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test19:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body19
 	VZEROUPPER
 	RET
@@ -923,13 +914,12 @@ TEXT ·forward4AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test20
 
 body20:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -967,10 +957,10 @@ body20:
 	IMUL3Q  $+24, DX, R8
 	VMOVUPD Z0, (DI)(R8*1)
 	VMOVUPD Z1, 64(DI)(R8*1)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test20:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body20
 	VZEROUPPER
 	RET
@@ -982,13 +972,12 @@ TEXT ·inverse4AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test21
 
 body21:
-	MOVLQSX (CX)(BX*4), DI
+	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
@@ -1026,10 +1015,10 @@ body21:
 	VADDPD  Z2, Z1, Z1
 	VMOVUPD Z0, (DI)(DX*8)
 	VMOVUPD Z1, 64(DI)(DX*8)
-	ADDQ    $+2, BX
+	ADDQ    $+2, SI
 
 test21:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body21
 	VZEROUPPER
 	RET
@@ -1041,13 +1030,12 @@ TEXT ·forward5AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test22
 
 body22:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -1119,10 +1107,10 @@ body22:
 	IMUL3Q            $+24, DX, R8
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test22:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body22
 	VZEROUPPER
 	RET
@@ -1152,13 +1140,12 @@ TEXT ·inverse5AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test23
 
 body23:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -1230,10 +1217,10 @@ body23:
 	IMUL3Q            $+16, DX, R8
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test23:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body23
 	VZEROUPPER
 	RET
@@ -1245,13 +1232,12 @@ TEXT ·forward6AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test24
 
 body24:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -1326,10 +1312,10 @@ body24:
 	IMUL3Q       $+40, DX, R8
 	VMOVUPD      Z0, (DI)(R8*1)
 	VMOVUPD      Z1, 64(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test24:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body24
 	VZEROUPPER
 	RET
@@ -1341,13 +1327,12 @@ TEXT ·inverse6AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test25
 
 body25:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -1423,10 +1408,10 @@ body25:
 	VFMADD231PD  Z2, Z10, Z1
 	VMOVUPD      Z0, (DI)(DX*8)
 	VMOVUPD      Z1, 64(DI)(DX*8)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test25:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body25
 	VZEROUPPER
 	RET
@@ -1438,13 +1423,12 @@ TEXT ·forward7AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test26
 
 body26:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -1564,10 +1548,10 @@ body26:
 	IMUL3Q            $+32, DX, R8
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test26:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body26
 	VZEROUPPER
 	RET
@@ -1615,13 +1599,12 @@ TEXT ·inverse7AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test27
 
 body27:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -1741,10 +1724,10 @@ body27:
 	IMUL3Q            $+24, DX, R8
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test27:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body27
 	VZEROUPPER
 	RET
@@ -1756,13 +1739,12 @@ TEXT ·forward8AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test28
 
 body28:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -1865,10 +1847,10 @@ body28:
 	IMUL3Q       $+56, DX, R8
 	VMOVUPD      Z0, (DI)(R8*1)
 	VMOVUPD      Z1, 64(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test28:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body28
 	VZEROUPPER
 	RET
@@ -1883,13 +1865,12 @@ TEXT ·inverse8AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test29
 
 body29:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -1992,10 +1973,10 @@ body29:
 	VFMADD231PD  Z3, Z7, Z1
 	VMOVUPD      Z0, (DI)(DX*8)
 	VMOVUPD      Z1, 64(DI)(DX*8)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test29:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body29
 	VZEROUPPER
 	RET
@@ -2007,13 +1988,12 @@ TEXT ·forward9AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test30
 
 body30:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -2176,10 +2156,10 @@ body30:
 	IMUL3Q            $+64, DX, R8
 	VMOVUPD           Z0, (DI)(R8*1)
 	VMOVUPD           Z1, 64(DI)(R8*1)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test30:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body30
 	VZEROUPPER
 	RET
@@ -2224,13 +2204,12 @@ TEXT ·inverse9AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test31
 
 body31:
-	MOVLQSX           (CX)(BX*4), DI
+	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
 	VMOVUPD           64(DI), Z1
@@ -2393,10 +2372,10 @@ body31:
 	VFMADD231PD       Z4, Z2, Z1
 	VMOVUPD           Z0, (DI)(DX*8)
 	VMOVUPD           Z1, 64(DI)(DX*8)
-	ADDQ              $+2, BX
+	ADDQ              $+2, SI
 
 test31:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body31
 	VZEROUPPER
 	RET
@@ -2408,13 +2387,12 @@ TEXT ·forward10AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test32
 
 body32:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -2577,10 +2555,10 @@ body32:
 	IMUL3Q       $+24, DX, R8
 	VMOVUPD      Z0, (DI)(R8*1)
 	VMOVUPD      Z1, 64(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test32:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body32
 	VZEROUPPER
 	RET
@@ -2592,13 +2570,12 @@ TEXT ·inverse10AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test33
 
 body33:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -2761,10 +2738,10 @@ body33:
 	IMUL3Q       $+56, DX, R8
 	VMOVUPD      Z0, (DI)(R8*1)
 	VMOVUPD      Z1, 64(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test33:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body33
 	VZEROUPPER
 	RET
@@ -2778,13 +2755,12 @@ TEXT ·forward11AVX512(SB), $128-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test34
 
 body34:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -3023,10 +2999,10 @@ body34:
 	IMUL3Q            $+48, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test34:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body34
 	VZEROUPPER
 	RET
@@ -3130,13 +3106,12 @@ TEXT ·inverse11AVX512(SB), $128-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test35
 
 body35:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -3375,10 +3350,10 @@ body35:
 	IMUL3Q            $+40, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test35:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body35
 	VZEROUPPER
 	RET
@@ -3390,13 +3365,12 @@ TEXT ·forward12AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test36
 
 body36:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -3572,10 +3546,10 @@ body36:
 	IMUL3Q       $+88, DX, R8
 	VMOVUPD      Z0, (DI)(R8*1)
 	VMOVUPD      Z1, 64(DI)(R8*1)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test36:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body36
 	VZEROUPPER
 	RET
@@ -3587,13 +3561,12 @@ TEXT ·inverse12AVX512(SB), $0-80
 	MOVQ table_base+24(FP), CX
 	MOVQ stride+72(FP), DX
 	MOVQ table_len+32(FP), BX
-	MOVQ BX, SI
-	ADDQ $-1, SI
-	XORQ BX, BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
 	JMP  test37
 
 body37:
-	MOVLQSX      (CX)(BX*4), DI
+	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
 	VMOVUPD      64(DI), Z1
@@ -3769,10 +3742,10 @@ body37:
 	VFMADD231PD  Z2, Z18, Z1
 	VMOVUPD      Z0, (DI)(DX*8)
 	VMOVUPD      Z1, 64(DI)(DX*8)
-	ADDQ         $+2, BX
+	ADDQ         $+2, SI
 
 test37:
-	CMPQ BX, SI
+	CMPQ SI, BX
 	JL   body37
 	VZEROUPPER
 	RET
@@ -3786,13 +3759,12 @@ TEXT ·forward13AVX512(SB), $384-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test38
 
 body38:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -4115,10 +4087,10 @@ body38:
 	IMUL3Q            $+56, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test38:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body38
 	VZEROUPPER
 	RET
@@ -4258,13 +4230,12 @@ TEXT ·inverse13AVX512(SB), $384-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test39
 
 body39:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -4587,10 +4558,10 @@ body39:
 	IMUL3Q            $+48, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test39:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body39
 	VZEROUPPER
 	RET
@@ -4604,13 +4575,12 @@ TEXT ·forward15AVX512(SB), $384-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test40
 
 body40:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -4905,10 +4875,10 @@ body40:
 	IMUL3Q            $+64, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z8, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test40:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body40
 	VZEROUPPER
 	RET
@@ -4922,13 +4892,12 @@ TEXT ·inverse15AVX512(SB), $384-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test41
 
 body41:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -5223,10 +5192,10 @@ body41:
 	IMUL3Q            $+56, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z8, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test41:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body41
 	VZEROUPPER
 	RET
@@ -5240,13 +5209,12 @@ TEXT ·forward16AVX512(SB), $192-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test42
 
 body42:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -5516,10 +5484,10 @@ body42:
 	IMUL3Q       $+120, BX, R9
 	VMOVUPD      Z0, (R8)(R9*1)
 	VMOVUPD      Z1, 64(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test42:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body42
 	VZEROUPPER
 	RET
@@ -5545,13 +5513,12 @@ TEXT ·inverse16AVX512(SB), $192-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test43
 
 body43:
-	MOVLQSX      (DX)(SI*4), R8
+	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -5821,10 +5788,10 @@ body43:
 	VFMADD231PD  Z2, Z7, Z1
 	VMOVUPD      Z0, (R8)(BX*8)
 	VMOVUPD      Z1, 64(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test43:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body43
 	VZEROUPPER
 	RET
@@ -5838,13 +5805,12 @@ TEXT ·forward17AVX512(SB), $896-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test44
 
 body44:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -6376,10 +6342,10 @@ body44:
 	IMUL3Q            $+72, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test44:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body44
 	VZEROUPPER
 	RET
@@ -6609,13 +6575,12 @@ TEXT ·inverse17AVX512(SB), $896-80
 	MOVQ table_base+24(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test45
 
 body45:
-	MOVLQSX           (DX)(SI*4), R8
+	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7147,10 +7112,10 @@ body45:
 	IMUL3Q            $+64, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test45:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body45
 	VZEROUPPER
 	RET
@@ -7163,15 +7128,14 @@ TEXT ·split3AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test46
 
 body46:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7213,10 +7177,10 @@ body46:
 	VFMADD231PD       Z1, Z2, Z3
 	VMOVUPD           Z4, (R8)(R10*1)
 	VMOVUPD           Z3, 64(R8)(R10*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test46:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body46
 	VZEROUPPER
 	RET
@@ -7229,15 +7193,14 @@ TEXT ·merge3AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test47
 
 body47:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7279,10 +7242,10 @@ body47:
 	VFMADD231PD       Z6, Z2, Z1
 	VMOVUPD           Z0, (R8)(BX*8)
 	VMOVUPD           Z1, 64(R8)(BX*8)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test47:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body47
 	VZEROUPPER
 	RET
@@ -7295,15 +7258,14 @@ TEXT ·split4AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test48
 
 body48:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -7359,10 +7321,10 @@ body48:
 	IMUL3Q       $+24, BX, R9
 	VMOVUPD      Z4, (R8)(R9*1)
 	VMOVUPD      Z3, 64(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test48:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body48
 	VZEROUPPER
 	RET
@@ -7375,15 +7337,14 @@ TEXT ·merge4AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test49
 
 body49:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -7439,10 +7400,10 @@ body49:
 	VADDPD       Z8, Z1, Z1
 	VMOVUPD      Z0, (R8)(BX*8)
 	VMOVUPD      Z1, 64(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test49:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body49
 	VZEROUPPER
 	RET
@@ -7455,15 +7416,14 @@ TEXT ·split5AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test50
 
 body50:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7559,10 +7519,10 @@ body50:
 	IMUL3Q            $+24, BX, R9
 	VMOVUPD           Z4, (R8)(R9*1)
 	VMOVUPD           Z3, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test50:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body50
 	VZEROUPPER
 	RET
@@ -7575,15 +7535,14 @@ TEXT ·merge5AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test51
 
 body51:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7679,10 +7638,10 @@ body51:
 	IMUL3Q            $+16, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test51:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body51
 	VZEROUPPER
 	RET
@@ -7695,15 +7654,14 @@ TEXT ·split7AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test52
 
 body52:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -7859,10 +7817,10 @@ body52:
 	IMUL3Q            $+32, BX, R9
 	VMOVUPD           Z4, (R8)(R9*1)
 	VMOVUPD           Z3, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test52:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body52
 	VZEROUPPER
 	RET
@@ -7875,15 +7833,14 @@ TEXT ·merge7AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test53
 
 body53:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -8039,10 +7996,10 @@ body53:
 	IMUL3Q            $+24, BX, R9
 	VMOVUPD           Z0, (R8)(R9*1)
 	VMOVUPD           Z1, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test53:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body53
 	VZEROUPPER
 	RET
@@ -8055,15 +8012,14 @@ TEXT ·split8AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test54
 
 body54:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -8208,10 +8164,10 @@ body54:
 	IMUL3Q       $+56, BX, R9
 	VMOVUPD      Z4, (R8)(R9*1)
 	VMOVUPD      Z3, 64(R8)(R9*1)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test54:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body54
 	VZEROUPPER
 	RET
@@ -8224,15 +8180,14 @@ TEXT ·merge8AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test55
 
 body55:
-	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
-	MOVLQSX      4(CX)(SI*4), R9
+	MOVLQSX      4(CX)(DI*4), R9
 	LEAQ         (DX)(R9*8), R9
 	VMOVUPD      (R8), Z0
 	VMOVUPD      64(R8), Z1
@@ -8377,10 +8332,10 @@ body55:
 	VFMADD231PD  Z11, Z9, Z1
 	VMOVUPD      Z0, (R8)(BX*8)
 	VMOVUPD      Z1, 64(R8)(BX*8)
-	ADDQ         $+2, SI
+	ADDQ         $+2, DI
 
 test55:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body55
 	VZEROUPPER
 	RET
@@ -8393,15 +8348,14 @@ TEXT ·split9AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test56
 
 body56:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -8612,10 +8566,10 @@ body56:
 	IMUL3Q            $+64, BX, R9
 	VMOVUPD           Z4, (R8)(R9*1)
 	VMOVUPD           Z3, 64(R8)(R9*1)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test56:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body56
 	VZEROUPPER
 	RET
@@ -8628,15 +8582,14 @@ TEXT ·merge9AVX512(SB), $0-80
 	MOVQ factors_base+48(FP), DX
 	MOVQ stride+72(FP), BX
 	MOVQ table_len+32(FP), SI
-	MOVQ SI, DI
-	ADDQ $-1, DI
-	XORQ SI, SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
 	JMP  test57
 
 body57:
-	MOVLQSX           (CX)(SI*4), R8
+	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
-	MOVLQSX           4(CX)(SI*4), R9
+	MOVLQSX           4(CX)(DI*4), R9
 	LEAQ              (DX)(R9*8), R9
 	VMOVUPD           (R8), Z0
 	VMOVUPD           64(R8), Z1
@@ -8847,10 +8800,10 @@ body57:
 	VFMADD231PD       Z2, Z3, Z1
 	VMOVUPD           Z0, (R8)(BX*8)
 	VMOVUPD           Z1, 64(R8)(BX*8)
-	ADDQ              $+2, SI
+	ADDQ              $+2, DI
 
 test57:
-	CMPQ SI, DI
+	CMPQ DI, SI
 	JL   body57
 	VZEROUPPER
 	RET
@@ -8865,15 +8818,14 @@ TEXT ·split11AVX512(SB), $320-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test58
 
 body58:
-	MOVLQSX           (DX)(DI*4), R9
+	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
-	MOVLQSX           4(DX)(DI*4), R10
+	MOVLQSX           4(DX)(R8*4), R10
 	LEAQ              (BX)(R10*8), R10
 	VMOVUPD           (R9), Z0
 	VMOVUPD           64(R9), Z1
@@ -9186,10 +9138,10 @@ body58:
 	IMUL3Q            $+48, SI, R10
 	VMOVUPD           Z4, (R9)(R10*1)
 	VMOVUPD           Z3, 64(R9)(R10*1)
-	ADDQ              $+2, DI
+	ADDQ              $+2, R8
 
 test58:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body58
 	VZEROUPPER
 	RET
@@ -9204,15 +9156,14 @@ TEXT ·merge11AVX512(SB), $128-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test59
 
 body59:
-	MOVLQSX           (DX)(DI*4), R9
+	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
-	MOVLQSX           4(DX)(DI*4), R10
+	MOVLQSX           4(DX)(R8*4), R10
 	LEAQ              (BX)(R10*8), R10
 	VMOVUPD           (R9), Z0
 	VMOVUPD           64(R9), Z1
@@ -9511,10 +9462,10 @@ body59:
 	IMUL3Q            $+40, SI, R10
 	VMOVUPD           Z0, (R9)(R10*1)
 	VMOVUPD           Z1, 64(R9)(R10*1)
-	ADDQ              $+2, DI
+	ADDQ              $+2, R8
 
 test59:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body59
 	VZEROUPPER
 	RET
@@ -9529,15 +9480,14 @@ TEXT ·split13AVX512(SB), $576-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test60
 
 body60:
-	MOVLQSX           (DX)(DI*4), R9
+	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
-	MOVLQSX           4(DX)(DI*4), R10
+	MOVLQSX           4(DX)(R8*4), R10
 	LEAQ              (BX)(R10*8), R10
 	VMOVUPD           (R9), Z0
 	VMOVUPD           64(R9), Z1
@@ -9943,10 +9893,10 @@ body60:
 	IMUL3Q            $+56, SI, R10
 	VMOVUPD           Z4, (R9)(R10*1)
 	VMOVUPD           Z3, 64(R9)(R10*1)
-	ADDQ              $+2, DI
+	ADDQ              $+2, R8
 
 test60:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body60
 	VZEROUPPER
 	RET
@@ -9961,15 +9911,14 @@ TEXT ·merge13AVX512(SB), $384-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test61
 
 body61:
-	MOVLQSX           (DX)(DI*4), R9
+	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
-	MOVLQSX           4(DX)(DI*4), R10
+	MOVLQSX           4(DX)(R8*4), R10
 	LEAQ              (BX)(R10*8), R10
 	VMOVUPD           (R9), Z0
 	VMOVUPD           64(R9), Z1
@@ -10364,10 +10313,10 @@ body61:
 	IMUL3Q            $+48, SI, R10
 	VMOVUPD           Z0, (R9)(R10*1)
 	VMOVUPD           Z1, 64(R9)(R10*1)
-	ADDQ              $+2, DI
+	ADDQ              $+2, R8
 
 test61:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body61
 	VZEROUPPER
 	RET
@@ -10382,15 +10331,14 @@ TEXT ·split16AVX512(SB), $192-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test62
 
 body62:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Z0
 	VMOVUPD      64(R9), Z1
@@ -10750,10 +10698,10 @@ body62:
 	IMUL3Q       $+120, SI, R10
 	VMOVUPD      Z4, (R9)(R10*1)
 	VMOVUPD      Z3, 64(R9)(R10*1)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test62:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body62
 	VZEROUPPER
 	RET
@@ -10768,15 +10716,14 @@ TEXT ·merge16AVX512(SB), $256-80
 	MOVQ factors_base+48(FP), BX
 	MOVQ stride+72(FP), SI
 	MOVQ table_len+32(FP), DI
-	MOVQ DI, R8
-	ADDQ $-1, R8
-	XORQ DI, DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
 	JMP  test63
 
 body63:
-	MOVLQSX      (DX)(DI*4), R9
+	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
-	MOVLQSX      4(DX)(DI*4), R10
+	MOVLQSX      4(DX)(R8*4), R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R9), Z0
 	VMOVUPD      64(R9), Z1
@@ -11137,10 +11084,10 @@ body63:
 	VFMADD231PD  Z2, Z7, Z6
 	VMOVUPD      Z0, (R9)(SI*8)
 	VMOVUPD      Z6, 64(R9)(SI*8)
-	ADDQ         $+2, DI
+	ADDQ         $+2, R8
 
 test63:
-	CMPQ DI, R8
+	CMPQ R8, DI
 	JL   body63
 	VZEROUPPER
 	RET
@@ -11153,14 +11100,51 @@ TEXT ·misfitAVX512(SB), $0-80
 	MOVQ   at_base+24(FP), CX
 	MOVQ   modulus_base+48(FP), DX
 	MOVQ   at_len+32(FP), BX
-	XORQ   SI, SI
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
 	JMP    test64
 
 body64:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      (AX)(R8*8), Z0
+	VMOVUPD      (AX)(R9*8), Z1
+	VMOVUPD      64(AX)(R8*8), Z2
+	VMOVUPD      64(AX)(R9*8), Z3
+	IMUL3Q       $+64, SI, R8
+	PREFETCHT0   1536(DX)(R8*1)
+	PREFETCHT0   1600(DX)(R8*1)
+	VMOVUPD      (DX)(R8*1), Z4
+	VMOVUPD      64(DX)(R8*1), Z5
+	VMULPD       Z2, Z2, Z2
+	VMULPD       Z3, Z3, Z3
+	VFMADD231PD  Z0, Z0, Z2
+	VFMADD231PD  Z1, Z1, Z3
+	VSQRTPD      Z2, Z2
+	VSQRTPD      Z3, Z3
+	VSUBPD       Z4, Z2, Z2
+	VSUBPD       Z5, Z3, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z2, Z0, K1, Z4
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z3, Z0, K1, Z5
+	VFMADD231PD  Z4, Z4, Z31
+	VFMADD231PD  Z5, Z5, Z31
+	ADDQ         $+2, SI
+
+test64:
+	CMPQ SI, DI
+	JL   body64
+	JMP  test65
+
+body65:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Z0
 	VMOVUPD      64(AX)(DI*8), Z1
 	IMUL3Q       $+64, SI, DI
+	PREFETCHT0   1536(DX)(DI*1)
 	VMOVUPD      (DX)(DI*1), Z2
 	VMULPD       Z1, Z1, Z1
 	VFMADD231PD  Z0, Z0, Z1
@@ -11172,9 +11156,9 @@ body64:
 	VFMADD231PD  Z2, Z2, Z31
 	ADDQ         $+1, SI
 
-test64:
+test65:
 	CMPQ          SI, BX
-	JL            body64
+	JL            body65
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11192,14 +11176,99 @@ TEXT ·imposeAVX512(SB), $0-80
 	MOVQ   at_base+24(FP), CX
 	MOVQ   modulus_base+48(FP), DX
 	MOVQ   at_len+32(FP), BX
-	XORQ   SI, SI
-	JMP    test65
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test66
 
-body65:
+body66:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      (AX)(R8*8), Z0
+	VMOVUPD      (AX)(R9*8), Z1
+	VMOVUPD      64(AX)(R8*8), Z2
+	VMOVUPD      64(AX)(R9*8), Z3
+	IMUL3Q       $+64, SI, R8
+	PREFETCHT0   1536(DX)(R8*1)
+	PREFETCHT0   1600(DX)(R8*1)
+	VMOVUPD      (DX)(R8*1), Z4
+	VMOVUPD      64(DX)(R8*1), Z5
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VFMADD231PD  Z0, Z0, Z6
+	VFMADD231PD  Z1, Z1, Z7
+	VSQRTPD      Z6, Z6
+	VSQRTPD      Z7, Z7
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       Z5, Z7, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z6, Z8, K1, Z6
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z7, Z8, K1, Z7
+	VFMADD231PD  Z6, Z6, Z31
+	VFMADD231PD  Z7, Z7, Z31
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VFMADD231PD  Z0, Z0, Z6
+	VFMADD231PD  Z1, Z1, Z7
+	VBROADCASTSD c0010000000000000<>+0(SB), Z9
+	VMAXPD       Z9, Z6, Z10
+	VMAXPD       Z9, Z7, Z11
+	VRSQRT14PD   Z10, Z12
+	VRSQRT14PD   Z11, Z13
+	VMULPD       Z12, Z10, Z10
+	VMULPD       Z13, Z11, Z11
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z14
+	VFNMADD213PD Z14, Z12, Z10
+	VFNMADD132PD Z13, Z14, Z11
+	VMULPD       Z10, Z12, Z15
+	VMULPD       Z11, Z13, Z16
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z17
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z18
+	VFMADD231PD  Z17, Z10, Z18
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z19
+	VFMADD231PD  Z11, Z17, Z19
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z20
+	VFMADD213PD  Z20, Z18, Z10
+	VFMADD132PD  Z19, Z20, Z11
+	VFMADD231PD  Z15, Z10, Z12
+	VFMADD231PD  Z16, Z11, Z13
+	VMULPD       Z12, Z4, Z12
+	VMULPD       Z13, Z5, Z13
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z12, Z14, K1, Z12
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z13, Z14, K1, Z13
+	VMULPD       Z12, Z0, Z0
+	VMULPD       Z13, Z1, Z1
+	VMULPD       Z12, Z2, Z2
+	VMULPD       Z13, Z3, Z3
+	VMAXPD       Z8, Z4, Z4
+	VMAXPD       Z8, Z5, Z5
+	VCMPPD       $0x00, Z8, Z6, K1
+	VBLENDMPD    Z4, Z0, K1, Z6
+	VCMPPD       $0x00, Z8, Z7, K1
+	VBLENDMPD    Z5, Z1, K1, Z7
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      Z6, (AX)(R8*8)
+	VMOVUPD      Z7, (AX)(R9*8)
+	VMOVUPD      Z2, 64(AX)(R8*8)
+	VMOVUPD      Z3, 64(AX)(R9*8)
+	ADDQ         $+2, SI
+
+test66:
+	CMPQ SI, DI
+	JL   body66
+	JMP  test67
+
+body67:
 	MOVLQSX           (CX)(SI*4), DI
 	VMOVUPD           (AX)(DI*8), Z0
 	VMOVUPD           64(AX)(DI*8), Z1
 	IMUL3Q            $+64, SI, DI
+	PREFETCHT0        1536(DX)(DI*1)
 	VMOVUPD           (DX)(DI*1), Z2
 	VMULPD            Z1, Z1, Z3
 	VFMADD231PD       Z0, Z0, Z3
@@ -11234,9 +11303,9 @@ body65:
 	VMOVUPD           Z1, 64(AX)(DI*8)
 	ADDQ              $+1, SI
 
-test65:
+test67:
 	CMPQ          SI, BX
-	JL            body65
+	JL            body67
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11273,18 +11342,140 @@ TEXT ·advanceAVX512(SB), $320-136
 	VBROADCASTSD a+112(FP), Z2
 	VBROADCASTSD c+120(FP), Z3
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
 	VMOVUPD      Z3, 192(AX)
-	XORQ         R8, R8
-	JMP          test66
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test68
 
-body66:
+body68:
+	IMUL3Q       $+128, R8, R10
+	PREFETCHT0   3072(SI)(R10*1)
+	PREFETCHT0   3200(SI)(R10*1)
+	PREFETCHT0   3136(SI)(R10*1)
+	PREFETCHT0   3264(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPD      (CX)(R10*8), Z0
+	VMOVUPD      (CX)(R11*8), Z1
+	VMOVUPD      64(CX)(R10*8), Z2
+	VMOVUPD      64(CX)(R11*8), Z3
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   1536(BX)(R10*1)
+	PREFETCHT0   1600(BX)(R10*1)
+	VMOVUPD      (BX)(R10*1), Z4
+	VMOVUPD      64(BX)(R10*1), Z5
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VFMADD231PD  Z0, Z0, Z6
+	VFMADD231PD  Z1, Z1, Z7
+	VSQRTPD      Z6, Z6
+	VSQRTPD      Z7, Z7
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       Z5, Z7, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z6, Z8, K1, Z6
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z7, Z8, K1, Z7
+	VFMADD231PD  Z6, Z6, Z31
+	VFMADD231PD  Z7, Z7, Z31
+	IMUL3Q       $+128, R8, R10
+	VMOVUPD      (SI)(R10*1), Z6
+	VMOVUPD      128(SI)(R10*1), Z7
+	VMOVUPD      64(SI)(R10*1), Z9
+	VMOVUPD      192(SI)(R10*1), Z10
+	VMOVUPD      (AX), Z11
+	VFMADD231PD  Z11, Z0, Z6
+	VFMADD231PD  Z11, Z1, Z7
+	VFMADD231PD  Z11, Z2, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	VMOVUPD      64(AX), Z12
+	VFMADD132PD  Z12, Z6, Z0
+	VFMADD132PD  Z12, Z7, Z1
+	VFMADD132PD  Z12, Z9, Z2
+	VFMADD132PD  Z12, Z10, Z3
+	VMULPD       Z2, Z2, Z13
+	VMULPD       Z3, Z3, Z14
+	VFMADD231PD  Z0, Z0, Z13
+	VFMADD231PD  Z1, Z1, Z14
+	VBROADCASTSD c0010000000000000<>+0(SB), Z15
+	VMAXPD       Z15, Z13, Z16
+	VMAXPD       Z15, Z14, Z17
+	VRSQRT14PD   Z16, Z18
+	VRSQRT14PD   Z17, Z19
+	VMULPD       Z18, Z16, Z16
+	VMULPD       Z19, Z17, Z17
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z20
+	VFNMADD213PD Z20, Z18, Z16
+	VFNMADD132PD Z19, Z20, Z17
+	VMULPD       Z16, Z18, Z21
+	VMULPD       Z17, Z19, Z22
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z23
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z24
+	VFMADD231PD  Z23, Z16, Z24
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z25
+	VFMADD231PD  Z17, Z23, Z25
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z26
+	VFMADD213PD  Z26, Z24, Z16
+	VFMADD132PD  Z25, Z26, Z17
+	VFMADD231PD  Z21, Z16, Z18
+	VFMADD231PD  Z22, Z17, Z19
+	VMULPD       Z18, Z4, Z18
+	VMULPD       Z19, Z5, Z19
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z18, Z20, K1, Z18
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z19, Z20, K1, Z19
+	VMULPD       Z18, Z0, Z0
+	VMULPD       Z19, Z1, Z1
+	VMULPD       Z18, Z2, Z2
+	VMULPD       Z19, Z3, Z3
+	VMAXPD       Z8, Z4, Z4
+	VMAXPD       Z8, Z5, Z5
+	VCMPPD       $0x00, Z8, Z13, K1
+	VBLENDMPD    Z4, Z0, K1, Z13
+	VCMPPD       $0x00, Z8, Z14, K1
+	VBLENDMPD    Z5, Z1, K1, Z14
+	VMOVUPD      128(AX), Z0
+	VMULPD       Z0, Z6, Z6
+	VMULPD       Z0, Z7, Z7
+	VMULPD       Z0, Z9, Z9
+	VMULPD       Z0, Z10, Z10
+	VMOVUPD      192(AX), Z1
+	VFMADD231PD  Z1, Z13, Z6
+	VFMADD231PD  Z1, Z14, Z7
+	VFMADD231PD  Z1, Z2, Z9
+	VFMADD231PD  Z1, Z3, Z10
+	VMOVUPD      Z6, (SI)(R10*1)
+	VMOVUPD      Z7, 128(SI)(R10*1)
+	VMOVUPD      Z9, 64(SI)(R10*1)
+	VMOVUPD      Z10, 192(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPD      Z13, (CX)(R10*8)
+	VMOVUPD      Z14, (CX)(R11*8)
+	VMOVUPD      Z2, 64(CX)(R10*8)
+	VMOVUPD      Z3, 64(CX)(R11*8)
+	ADDQ         $+2, R8
+
+test68:
+	CMPQ R8, R9
+	JL   body68
+	JMP  test69
+
+body69:
+	IMUL3Q            $+128, R8, R9
+	PREFETCHT0        3072(SI)(R9*1)
+	PREFETCHT0        3136(SI)(R9*1)
 	MOVLQSX           (DX)(R8*4), R9
 	VMOVUPD           (CX)(R9*8), Z0
 	VMOVUPD           64(CX)(R9*8), Z1
 	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        1536(BX)(R9*1)
 	VMOVUPD           (BX)(R9*1), Z2
 	VMULPD            Z1, Z1, Z3
 	VFMADD231PD       Z0, Z0, Z3
@@ -11332,9 +11523,9 @@ body66:
 	VMOVUPD           Z1, 64(CX)(R9*8)
 	ADDQ              $+1, R8
 
-test66:
+test69:
 	CMPQ          R8, DI
-	JL            body66
+	JL            body69
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11355,12 +11546,12 @@ TEXT ·blendAVX512(SB), $192-88
 	VBROADCASTSD keep+72(FP), Z0
 	VBROADCASTSD gain+80(FP), Z1
 	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	XORQ         DI, DI
-	JMP          test67
+	JMP          test70
 
-body67:
+body70:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Z0
 	VMOVUPD     64(CX)(R8*8), Z1
@@ -11375,9 +11566,9 @@ body67:
 	VMOVUPD     Z3, 64(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test67:
+test70:
 	CMPQ DI, SI
-	JL   body67
+	JL   body70
 	VZEROUPPER
 	RET
 
@@ -11388,10 +11579,10 @@ TEXT ·unpackAVX512(SB), $0-72
 	MOVQ at_base+24(FP), CX
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
-	XORQ SI, SI
-	JMP  test68
+	MOVQ $+0, SI
+	JMP  test71
 
-body68:
+body71:
 	IMUL3Q  $+128, SI, DI
 	VMOVUPD (DX)(DI*1), Z0
 	VMOVUPD 64(DX)(DI*1), Z1
@@ -11400,9 +11591,9 @@ body68:
 	VMOVUPD Z1, 64(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test68:
+test71:
 	CMPQ SI, BX
-	JL   body68
+	JL   body71
 	VZEROUPPER
 	RET
 
@@ -11418,12 +11609,12 @@ TEXT ·confineAVX512(SB), $192-112
 	VBROADCASTSD imaginary+80(FP), Z1
 	MOVQ         estimate_base+88(FP), SI
 	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	XORQ         R8, R8
-	JMP          test69
+	JMP          test72
 
-body69:
+body72:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Z0
 	VMOVUPD      64(CX)(R9*8), Z1
@@ -11446,9 +11637,9 @@ body69:
 	VMOVUPD      Z2, 64(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test69:
+test72:
 	CMPQ R8, DI
-	JL   body69
+	JL   body72
 	VZEROUPPER
 	RET
 
@@ -11471,6 +11662,7 @@ TEXT ·feedAVX512(SB), $576-184
 	VBROADCASTSD p+168(FP), Z6
 	VBROADCASTSD q+176(FP), Z7
 	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
@@ -11479,10 +11671,9 @@ TEXT ·feedAVX512(SB), $576-184
 	VMOVUPD      Z5, 320(AX)
 	VMOVUPD      Z6, 384(AX)
 	VMOVUPD      Z7, 448(AX)
-	XORQ         R9, R9
-	JMP          test70
+	JMP          test73
 
-body70:
+body73:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Z0
 	VMOVUPD      64(CX)(R10*8), Z1
@@ -11517,8 +11708,8 @@ body70:
 	VMOVUPD      Z7, 64(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test70:
+test73:
 	CMPQ R9, R8
-	JL   body70
+	JL   body73
 	VZEROUPPER
 	RET

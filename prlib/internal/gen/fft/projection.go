@@ -8,12 +8,12 @@ func projections() []simd.Kernel {
 	return []simd.Kernel{
 		{Name: "misfit", Doc: "returns Σ(|z| − modulus)² over the measured points.", Body: func(f *simd.Func) {
 			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
-			s.each(func(j simd.Int) { addMisfit(f, sum, s.load(j), modulus.Load(s.real(j))) })
+			s.overlapped(func(j simd.Int) { addMisfit(f, sum, s.load(j), s.stream(modulus, j)) })
 		}},
 		{Name: "impose", Doc: "returns the misfit and applies Pm.", Body: func(f *simd.Func) {
 			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
-			s.each(func(j simd.Int) {
-				z, m := s.load(j), modulus.Load(s.real(j))
+			s.overlapped(func(j simd.Int) {
+				z, m := s.load(j), s.stream(modulus, j)
 				addMisfit(f, sum, z, m)
 				s.store(j, withModulus(f, z, m))
 			})
@@ -38,6 +38,23 @@ func projections() []simd.Kernel {
 func (s strip) real(j simd.Int) simd.Int    { return j.Times(s.f.Lanes) }
 func (s strip) complex(j simd.Int) simd.Int { return j.Times(2 * s.f.Lanes) }
 
+// overlapped is each for a body that waits on square roots.
+func (s strip) overlapped(body func(j simd.Int)) { s.f.Interleaved(s.at.Len(), 1, 2, body) }
+
+// ahead prefetches for a walk through a packed array with so many vectors an entry.
+func (s strip) ahead(packed simd.Floats, i simd.Int, vectors int) {
+	const entries = 24
+	for k := 0; k < vectors*s.f.Lanes; k += 8 {
+		packed.Prefetch(i.Plus(entries*vectors*s.f.Lanes + k))
+	}
+}
+
+// stream returns entry j of a packed real array.
+func (s strip) stream(packed simd.Floats, j simd.Int) simd.Vec {
+	s.ahead(packed, s.real(j), 1)
+	return packed.Load(s.real(j))
+}
+
 func addMisfit(f *simd.Func, sum simd.Sum, z simd.Complex, m simd.Vec) {
 	d := m.Equal(m).Select(z.Norm().Sqrt().Sub(m), f.Const(0))
 	sum.AddProduct(d, d)
@@ -55,8 +72,9 @@ func withModulus(f *simd.Func, z simd.Complex, m simd.Vec) simd.Complex {
 func advance(f *simd.Func) {
 	s, modulus, state := newStrip(f), f.Floats("modulus"), f.Floats("state")
 	first, second, a, c, sum := f.Float("first"), f.Float("second"), f.Float("a"), f.Float("c"), f.Sum()
-	s.each(func(j simd.Int) {
-		z, m := s.load(j), modulus.Load(s.real(j))
+	s.overlapped(func(j simd.Int) {
+		s.ahead(state, s.complex(j), 2)
+		z, m := s.load(j), s.stream(modulus, j)
 		addMisfit(f, sum, z, m)
 		r := z.TimesAdd(first, state.LoadSplit(s.complex(j)))
 		p := withModulus(f, z.TimesAdd(second, r), m)

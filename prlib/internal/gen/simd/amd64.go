@@ -185,6 +185,7 @@ func (a *assembler) scalarOp(o *op) {
 		apply := map[string]func(...operand.Op){"IMULQ": a.IMULQ, "ADDQ": func(x ...operand.Op) { a.ADDQ(x[0], x[1]) }}
 		a.later(func() { apply[o.asm](other, r) })
 	case opLoop:
+		r = a.integer(o.ints[1])
 		a.openLoop(r, o.ints[0], o.imm[0])
 	case opEnd:
 		last := len(a.loops) - 1
@@ -202,7 +203,6 @@ func (a *assembler) openLoop(i reg.Register, n Int, step int) {
 	body, test := fmt.Sprint("body", a.labels), fmt.Sprint("test", a.labels)
 	limit := a.reading(n.Plus(1 - step))
 	a.later(func() {
-		a.XORQ(i, i)
 		a.JMP(operand.LabelRef(test))
 		a.Label(body)
 	})

@@ -63,7 +63,7 @@ const (
 	opEntry                  // def = mem
 	opFrom                   // def = the slice that starts at mem
 	opInt                    // def = asm(ints)
-	opLoop                   // def counts to ints[0] in steps of imm[0]
+	opLoop                   // def counts from ints[1] to ints[0] in steps of imm[0]
 	opEnd
 )
 
@@ -153,10 +153,42 @@ func (f *Func) Int(name string) Int { return Int{f, f.param(name, "int"), 1, 0} 
 // Loop records "for i := 0; i+step <= n; i += step". Vectors made in the body
 // do not outlive it; use a Sum to carry one.
 func (f *Func) Loop(n Int, step int, body func(i Int)) {
-	i := f.scalar(op{kind: opLoop, ints: []Int{n}, imm: []int{step}})
-	body(Int{f, i, 1, 0})
+	f.loop(At(0), n, step, body)
+}
+
+// loop returns the counter's final value.
+func (f *Func) loop(from, n Int, step int, body func(i Int)) Int {
+	i := Int{f, f.scalar(op{kind: opLoop, ints: []Int{n, from}, imm: []int{step}}), 1, 0}
+	body(i)
 	f.effect(op{kind: opEnd})
 	clear(f.scaled)
+	return i
+}
+
+// Interleaved is Loop for a body, itself without loops, whose rounds are
+// independent. It alternates the instructions of several rounds, so that a long
+// chain of dependent ones does not leave the processor idle.
+func (f *Func) Interleaved(n Int, step, rounds int, body func(i Int)) {
+	if f.Lanes == 1 {
+		f.Loop(n, step, body)
+		return
+	}
+	done := f.loop(At(0), n, step*rounds, func(i Int) {
+		before, chains := f.ops, make([][]*op, rounds)
+		for r := range chains {
+			f.ops = nil
+			clear(f.scaled)
+			body(i.Plus(r * step))
+			chains[r] = f.ops
+		}
+		f.ops = before
+		for k := range chains[0] {
+			for _, chain := range chains {
+				f.ops = append(f.ops, chain[k])
+			}
+		}
+	})
+	f.loop(done, n, step, body)
 }
 
 // Sum is an accumulator, which keeps a register to itself.
