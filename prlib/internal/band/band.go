@@ -1,0 +1,42 @@
+// Package band filters signals of 1 to 3 axes by spatial frequency.
+package band
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/grid"
+)
+
+// LowPass returns the projection onto the frequencies of at most limit[axis]
+// cycles per field, of either sign, along each axis.
+func LowPass(shape prlib.Shape, limit []int) func(x []complex128) {
+	h := make([]complex128, shape.Len())
+	grid.Each(shape, func(i int, at []int) {
+		for axis, j := range at {
+			if k := grid.Frequency(j, shape[axis]); max(k, -k) > limit[axis] {
+				return
+			}
+		}
+		h[i] = 1
+	})
+	filter := fft.New(shape...).Prepare(h)
+	return func(x []complex128) { filter.Forward(x, x) }
+}
+
+// Radii returns the length of each frequency of the shape, zero frequency
+// first, in cycles per longest side.
+func Radii(shape prlib.Shape) []float64 {
+	longest := float64(slices.Max(shape))
+	radii := make([]float64, shape.Len())
+	grid.Each(shape, func(i int, at []int) {
+		for axis, j := range at {
+			k := float64(grid.Frequency(j, shape[axis])) * longest / float64(shape[axis])
+			radii[i] += k * k
+		}
+		radii[i] = math.Sqrt(radii[i])
+	})
+	return radii
+}
