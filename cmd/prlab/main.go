@@ -9,9 +9,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"example.com/prlab/prlib/initial"
+	"example.com/prlab/prlib/solver"
 )
 
 const (
@@ -61,6 +65,7 @@ func run(ctx context.Context, con *console) int {
 		kong.WithHyphenPrefixedParameters(true),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(con),
+		kong.Vars{"solvers": strings.Join(solver.Names(), " "), "starts": strings.Join(initial.Names(), " ")},
 	)
 	parsed, err := parser.Parse(con.args)
 	switch {

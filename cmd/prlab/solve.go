@@ -3,10 +3,83 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"example.com/prlab/cmd/prlab/internal/runfolder"
+	"example.com/prlab/internal/page"
+	"example.com/prlab/prlib"
 )
 
-type solveCommand struct{}
+// outcome is what a model makes of the data.
+type outcome struct {
+	prlib.Result
+	// describe adds the model's own sections to the report.
+	describe func(*page.Page)
+}
 
-func (c *solveCommand) Run(context.Context, *console) error {
-	return errors.New("solve is not implemented")
+// Run reconstructs the object and writes the run folder. An interrupted or
+// failed run that has an estimate is stored too.
+func (c *solveCommand) Run(ctx context.Context, con *console) error {
+	path, err := prlib.VectorPath()
+	if err != nil {
+		return usageError{err}
+	}
+	if c.Threads != nil {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(*c.Threads))
+	}
+	job, err := c.newJob(con)
+	if err != nil {
+		return err
+	}
+	draft, err := runfolder.Begin(c.Out, c.Force)
+	if errors.Is(err, runfolder.ErrExists) {
+		return fmt.Errorf("%w: choose another folder, or add --force to replace it", err)
+	} else if err != nil {
+		return err
+	}
+	defer draft.Abandon()
+
+	job.note("threads", runtime.GOMAXPROCS(0))
+	job.note("vector_path", path)
+	out, solveErr := job.solve(ctx)
+	if len(out.X.Data) == 0 {
+		return solveErr
+	}
+	if solveErr != nil {
+		job.warn("The run failed, and this is its best estimate before that: %v", solveErr)
+	}
+	job.mergeInto(&out.Result)
+	for _, warning := range out.Warnings {
+		fmt.Fprintln(con.err, "warning:", warning)
+	}
+	summary := runfolder.Summarize(out.Result, slices.Concat([]string{"prlab"}, con.args))
+	if err := draft.Commit(out.Result, summary, job.report(out).Write); err != nil {
+		return errors.Join(solveErr, err)
+	}
+	fmt.Fprintf(con.out, "%v\n%s\n", out.Result, filepath.Join(c.Out, runfolder.ReportFile))
+	if out.Status == prlib.Interrupted {
+		return context.Canceled
+	}
+	return solveErr
+}
+
+func (j *job) solve(ctx context.Context) (outcome, error) {
+	if err := j.load(); err != nil {
+		return outcome{}, err
+	}
+	j.progress = j.con.progress("solving")
+	defer j.progress.close()
+	switch j.Model {
+	case maskedModel:
+		return j.solveMasked(ctx)
+	case matrixModel:
+		return j.solveMatrix(ctx)
+	case nearField:
+		return j.solveNearField(ctx)
+	default:
+		return j.solveFarField(ctx)
+	}
 }

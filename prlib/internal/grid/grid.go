@@ -53,8 +53,7 @@ func Window[T prlib.Element](a prlib.Array[T], origin []int, shape prlib.Shape, 
 
 // Resize pads a with zeros, or crops it, at the far end of each axis.
 func Resize[T prlib.Element](a prlib.Array[T], shape prlib.Shape) prlib.Array[T] {
-	var zero T
-	return Window(a, make([]int, len(shape)), shape, zero)
+	return a.Resize(shape...)
 }
 
 // ResizeCentered pads a with fill, or crops it, keeping index n/2 in the centre.

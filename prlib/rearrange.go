@@ -1,5 +1,7 @@
 package prlib
 
+import "slices"
+
 // Roll returns a moved cyclically, so that index 0 of each axis lands on its
 // shift. Axes beyond the shifts stay as they are.
 func (a Array[T]) Roll(shift ...int) Array[T] {
@@ -41,4 +43,26 @@ func (a Array[T]) rollHalf(sign int) Array[T] {
 		shift[axis] = sign * (n / 2)
 	}
 	return a.Roll(shift...)
+}
+
+// Resize returns a padded with zeros, or cropped, at the far end of each axis.
+// Axes beyond the given lengths keep theirs.
+func (a Array[T]) Resize(shape ...int) Array[T] {
+	lengths := slices.Clone(a.Shape)
+	copy(lengths, shape)
+	out := New[T](lengths...)
+	if len(out.Data) > 0 && len(a.Data) > 0 {
+		resize(out, a)
+	}
+	return out
+}
+
+func resize[T Element](dst, src Array[T]) {
+	if len(src.Shape) == 1 {
+		copy(dst.Data, src.Data)
+		return
+	}
+	for i := range min(dst.Shape[0], src.Shape[0]) {
+		resize(dst.Plane(i), src.Plane(i))
+	}
 }

@@ -1,0 +1,127 @@
+// Package runfolder stores the outcome of one reconstruction.
+//
+// A run folder holds object.npy, trace.csv, report.html and run.json.
+// docs/command.md describes the format.
+package runfolder
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"example.com/prlab/internal/atomicfile"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/arrayio"
+)
+
+// The files of a run folder.
+const (
+	ObjectFile  = "object.npy"
+	TraceFile   = "trace.csv"
+	ReportFile  = "report.html"
+	SummaryFile = "run.json"
+)
+
+// files has the summary last: a folder that has one is complete.
+var files = []string{ObjectFile, TraceFile, ReportFile, SummaryFile}
+
+// ErrExists is the error, wrapped, for a folder that already holds a run.
+var ErrExists = errors.New("already holds a run")
+
+// Draft is a run folder in the making. Its files are written aside and moved in
+// together, so that a failure leaves an earlier run whole.
+type Draft struct {
+	dir, staging string
+	replace      bool
+	created      bool // dir did not exist before
+}
+
+// Begin makes sure that a run can be stored in dir, before time is spent on it.
+// Unless replace is set, dir must not hold any of a run's files.
+func Begin(dir string, replace bool) (*Draft, error) {
+	d := &Draft{dir: dir, replace: replace}
+	if err := d.checkVacant(); err != nil {
+		return nil, err
+	}
+	_, err := os.Stat(dir)
+	d.created = errors.Is(err, fs.ErrNotExist)
+	if err = os.MkdirAll(dir, 0o777); err == nil {
+		err = d.stage()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot write to the folder %s: %w", dir, err)
+	}
+	// Nothing is left behind should the process be killed while it solves.
+	return d, os.Remove(d.staging)
+}
+
+func (d *Draft) stage() (err error) {
+	d.staging, err = os.MkdirTemp(d.dir, "partial-")
+	return err
+}
+
+func (d *Draft) checkVacant() error {
+	for _, name := range files {
+		if _, err := os.Lstat(filepath.Join(d.dir, name)); err == nil && !d.replace {
+			return fmt.Errorf("%s %w (%s)", d.dir, ErrExists, name)
+		}
+	}
+	return nil
+}
+
+// Abandon removes the folder if Begin made it and it is still empty.
+func (d *Draft) Abandon() {
+	if d.created {
+		_ = os.Remove(d.dir)
+	}
+}
+
+// Commit stores the run. writeReport is given the path of the report.
+// If it fails after the object is written, the error says where that is.
+func (d *Draft) Commit(result prlib.Result, summary Summary, writeReport func(path string) error) error {
+	if err := d.stage(); err != nil {
+		return fmt.Errorf("cannot write to the folder %s: %w", d.dir, err)
+	}
+	staged := func(name string) string { return filepath.Join(d.staging, name) }
+	if err := arrayio.Write(staged(ObjectFile), result.X); err != nil {
+		_ = os.Remove(d.staging)
+		return err
+	}
+	err := atomicfile.Write(staged(TraceFile), func(w io.Writer) error {
+		return csv.NewWriter(w).WriteAll(result.Trace.Records())
+	})
+	if err == nil {
+		err = atomicfile.Write(staged(SummaryFile), summary.encode)
+	}
+	if err == nil {
+		err = writeReport(staged(ReportFile))
+	}
+	if err == nil {
+		err = d.checkVacant()
+	}
+	if err != nil {
+		return fmt.Errorf("%w; the object is safe in %s", err, staged(ObjectFile))
+	}
+	return d.moveIn()
+}
+
+func (d *Draft) moveIn() error {
+	// An old summary must never describe new files.
+	err := os.Remove(filepath.Join(d.dir, SummaryFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	for _, name := range files {
+		if err == nil {
+			err = os.Rename(filepath.Join(d.staging, name), filepath.Join(d.dir, name))
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("%w; the files not yet moved are in %s", err, d.staging)
+	}
+	return os.Remove(d.staging)
+}

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// progress shows how far long work has come and the time left: as a bar on a
+// terminal, and otherwise as a line now and then, which suits a log file.
+// It is safe for concurrent use.
+type progress struct {
+	con   *console
+	label string
+	start time.Time
+	bar   *progressbar.ProgressBar // nil unless on a terminal
+
+	mu   sync.Mutex
+	next time.Time
+}
+
+const (
+	progressSteps  = 1000
+	terminalPeriod = 200 * time.Millisecond
+	logPeriod      = 5 * time.Second
+)
+
+func (con *console) progress(label string) *progress {
+	p := &progress{con: con, label: label, start: time.Now(), next: time.Now().Add(time.Second)}
+	if f, ok := con.err.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+		p.bar = progressbar.NewOptions(progressSteps, progressbar.OptionSetWriter(f), progressbar.OptionSetDescription(label),
+			progressbar.OptionSetPredictTime(true), progressbar.OptionClearOnFinish())
+	}
+	return p
+}
+
+// update reports the fraction of the work that is done.
+func (p *progress) update(fraction float64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now := time.Now()
+	if now.Before(p.next) || !(fraction > 0 && fraction < 1) {
+		return
+	}
+	if p.bar != nil {
+		p.next = now.Add(terminalPeriod)
+		_ = p.bar.Set(int(fraction * progressSteps)) // a bar that cannot be drawn harms nothing
+		return
+	}
+	p.next = now.Add(logPeriod)
+	left := now.Sub(p.start).Seconds() * (1 - fraction) / fraction
+	fmt.Fprintf(p.con.err, "%s: %.0f%%, about %.0f s left\n", p.label, 100*fraction, left)
+}
+
+// close removes the bar.
+func (p *progress) close() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/alecthomas/kong"
+)
+
+const (
+	farField    = "far-field"
+	maskedModel = "masked"
+	matrixModel = "matrix"
+	nearField   = "near-field"
+
+	automatic = "auto"
+
+	maxStarts  = 10_000
+	maxThreads = 1024
+)
+
+// solveCommand holds the flags of prlab solve. A flag with a "models" tag
+// belongs to those models only. Pointers tell an absent flag from a zero.
+type solveCommand struct {
+	Data  string `arg:"" help:"The intensities: FILE, FILE:NAME, or a folder or pattern of frames."`
+	Out   string `short:"o" required:"" placeholder:"DIR" help:"Folder for object.npy, trace.csv, run.json and report.html."`
+	Force bool   `help:"Replace a run that DIR already holds."`
+
+	Model      string   `group:"Model" enum:"far-field,masked,matrix,near-field" default:"far-field" help:"How the data were made: ${enum}."`
+	Masks      string   `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
+	Matrix     string   `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
+	Shape      []int    `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
+	Wavelength length   `group:"Model" models:"near-field,far-field" placeholder:"532nm" help:"Wavelength in vacuum."`
+	Pixel      length   `group:"Model" models:"near-field,far-field" placeholder:"0.16um" help:"Pixel pitch of the data."`
+	Distance   []length `group:"Model" models:"near-field,far-field" placeholder:"1cm" help:"Distance from the object to each plane of the data."`
+	Index      *float64 `group:"Model" models:"near-field" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
+
+	Corner     bool      `group:"Data" models:"far-field,masked" help:"Zero frequency comes first, not in the centre."`
+	Center     []float64 `group:"Data" models:"far-field,masked" placeholder:"R,C" help:"Pixel of zero frequency, counted from 0."`
+	Amplitude  bool      `group:"Data" help:"DATA holds moduli, not intensities."`
+	Valid      string    `group:"Data" placeholder:"FILE" help:"Mask that is non-zero at measured pixels. NaN is always unmeasured."`
+	Saturation *float64  `group:"Data" placeholder:"V" help:"Values of V and above are unmeasured."`
+	Crop       *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Keep N raw pixels a side about the centre."`
+	Bin        *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Then sum blocks of N pixels a side."`
+	Noise      string    `group:"Data" enum:"auto,poisson,gaussian,amplitude" default:"auto" help:"The loss: ${enum}."`
+	Background string    `group:"Data" placeholder:"B|FILE" help:"Mean background that adds to the intensity."`
+	Sigma      *float64  `group:"Data" placeholder:"S" help:"Standard deviation of Gaussian noise on the intensities."`
+
+	Support     string   `group:"Object" placeholder:"FILE" help:"Known support, non-zero inside. The data are then used as given."`
+	Shrinkwrap  bool     `group:"Object" models:"far-field" help:"Let a known support shrink."`
+	Real        bool     `group:"Object" help:"x is real."`
+	Nonnegative bool     `group:"Object" help:"x is real and not negative."`
+	Object      string   `group:"Object" placeholder:"KIND" help:"absorbing (|x| ≤ 1) or phase (|x| = 1)."`
+	TV          string   `group:"Object" name:"tv" placeholder:"BETA|auto" help:"Weight of a total-variation penalty."`
+	Huber       *float64 `group:"Object" placeholder:"ALPHA" help:"Differences below ALPHA count quadratically; 0 is exact l1."`
+
+	Solver     string   `group:"Solver" default:"auto" placeholder:"NAME|CHAIN" help:"One of ${solvers}; or a chain such as '5*(100*hio+20*er)+50*er' (default: auto)."`
+	Beta       *float64 `group:"Solver" placeholder:"0.9" help:"Feedback of hio and raar."`
+	Iterations *int     `group:"Solver" placeholder:"N" help:"Most iterations of a start."`
+	Tol        *float64 `group:"Solver" placeholder:"1e-7" help:"Stop at this residual or relative change; 0 never stops early."`
+	Start      string   `group:"Solver" placeholder:"FILE|NAME" help:"Starting point: a file, or one of ${starts}."`
+	Starts     *int     `group:"Solver" placeholder:"N" help:"Number of starts."`
+	Seed       uint64   `group:"Solver" placeholder:"0" help:"Seed of every random choice."`
+	Threads    *int     `group:"Solver" placeholder:"N" help:"Number of threads (default: all cores)."`
+}
+
+// Validate is called by the parser, so its errors are usage errors.
+func (c *solveCommand) Validate(parsed *kong.Context) error {
+	for _, step := range parsed.Path {
+		if step.Flag == nil || !step.Flag.Tag.Has("models") {
+			continue
+		}
+		if models := strings.Split(step.Flag.Tag.Get("models"), ","); !slices.Contains(models, c.Model) {
+			return fmt.Errorf("--%s has no meaning for --model %s: drop it, or use --model %s", step.Flag.Name, c.Model, strings.Join(models, " or "))
+		}
+	}
+	for _, rule := range slices.Concat(c.rangeRules(), c.combinationRules()) {
+		if rule.broken {
+			return errors.New(rule.message)
+		}
+	}
+	return nil
+}
+
+type flagRule struct {
+	broken  bool
+	message string
+}
+
+// outside reports whether a flag is given with a value not from lo to hi.
+func outside[T int | float64](flag *T, lo, hi T) bool {
+	return flag != nil && !(lo <= *flag && *flag <= hi)
+}
+
+func (c *solveCommand) rangeRules() []flagRule {
+	const tiny, huge = math.SmallestNonzeroFloat64, math.MaxFloat64
+	tv, tvErr := strconv.ParseFloat(c.TV, 64)
+	background, backgroundErr := strconv.ParseFloat(c.Background, 64)
+	return []flagRule{
+		{c.Wavelength < 0 || c.Pixel < 0, "--wavelength and --pixel must be positive"},
+		{outside(c.Index, tiny, huge), "--index must be positive"},
+		{slices.ContainsFunc(c.Shape, func(n int) bool { return n < 1 }) || len(c.Shape) > 3, "--shape needs 1 to 3 positive lengths, as in 32,32"},
+		{slices.ContainsFunc(c.Center, func(v float64) bool { return outside(&v, 0, huge) }), "--center needs pixel indices from 0, as in 256,256"},
+		{outside(c.Saturation, tiny, math.Inf(1)), "--saturation must be positive"},
+		{outside(c.Crop, 1, math.MaxInt32), "--crop must be at least 1"},
+		{outside(c.Bin, 1, math.MaxInt32), "--bin must be at least 1"},
+		{backgroundErr == nil && outside(&background, 0, huge), "--background must be a file, or a finite number that is not negative"},
+		{outside(c.Sigma, tiny, huge), "--sigma must be positive"},
+		{!slices.Contains([]string{"", "absorbing", "phase"}, c.Object), "--object must be absorbing or phase"},
+		{c.TV != "" && c.TV != automatic && (tvErr != nil || outside(&tv, 0, huge)), "--tv must be auto, or a weight that is not negative"},
+		{outside(c.Huber, 0, huge), "--huber must be finite and not negative"},
+		{outside(c.Beta, tiny, 2), "--beta must be above 0 and at most 2; 0.9 is usual"},
+		{outside(c.Iterations, 0, math.MaxInt32), "--iterations must be from 0 to 2147483647"},
+		{outside(c.Tol, 0, huge), "--tol must be finite and not negative"},
+		{outside(c.Starts, 1, maxStarts), fmt.Sprintf("--starts must be from 1 to %d", maxStarts)},
+		{outside(c.Threads, 1, maxThreads), fmt.Sprintf("--threads must be from 1 to %d", maxThreads)},
+	}
+}
+
+func (c *solveCommand) combinationRules() []flagRule {
+	return []flagRule{
+		{c.Model == maskedModel && c.Masks == "", "--model masked needs --masks FILE"},
+		{c.Model == matrixModel && c.Matrix == "", "--model matrix needs --matrix FILE"},
+		{c.Model == farField && len(c.Distance) > 1, "a far-field pattern has one --distance; for a stack of holograms use --model near-field"},
+		{c.Corner && c.Center != nil, "--corner and --center both place zero frequency: give one"},
+		{c.Huber != nil && c.TV == "", "--huber shapes the TV penalty: add --tv BETA or --tv auto"},
+		{c.Sigma != nil && c.Noise != automatic && c.Noise != "gaussian", "--sigma is the level of Gaussian noise: drop it, or use --noise gaussian"},
+	}
+}

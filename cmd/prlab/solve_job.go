@@ -1,0 +1,225 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/solver"
+)
+
+// job is one prlab solve: its flags, and what every model needs of them.
+type job struct {
+	*solveCommand
+	con      *console
+	progress *progress
+
+	method prlib.Solver // solver.Auto{} unless --solver names another
+
+	// Set by load. An array that was not asked for is empty.
+	file          *arrayio.Dataset
+	raw           prlib.Real // the data as stored
+	valid         prlib.Mask // --valid and the file's own mask, in the shape of raw
+	background    float64
+	backgroundMap prlib.Real // in the shape of raw
+	support       prlib.Mask
+	start         prlib.Initializer // from a name in --start
+	startAt       prlib.Complex     // from a file in --start
+
+	settings []prlib.Setting
+	warnings []string
+}
+
+func (c *solveCommand) newJob(con *console) (*job, error) {
+	j := &job{solveCommand: c, con: con}
+	var err error
+	if j.method, err = solver.ByName(c.Solver, solver.Settings{Beta: valueOr(c.Beta, 0)}); err != nil {
+		return nil, usagef("--solver: %w", err)
+	}
+	j.note("data", c.Data)
+	j.note("model", c.Model)
+	j.note("solver", j.method.Name())
+	j.note("seed", c.Seed)
+	j.note("amplitude", c.Amplitude)
+	for name, value := range map[string]string{"masks": c.Masks, "matrix": c.Matrix, "valid": c.Valid, "support": c.Support, "object": c.Object} {
+		if value != "" {
+			j.note(name, value)
+		}
+	}
+	if c.Saturation != nil {
+		j.note("saturation", *c.Saturation)
+	}
+	return j, nil
+}
+
+func valueOr[T any](flag *T, absent T) T {
+	if flag == nil {
+		return absent
+	}
+	return *flag
+}
+
+// note records a setting for run.json and the report.
+func (j *job) note(name string, value any) {
+	j.settings = append(j.settings, prlib.Setting{Name: name, Value: fmt.Sprint(value)})
+}
+
+func (j *job) warn(format string, args ...any) {
+	j.warnings = append(j.warnings, fmt.Sprintf(format, args...))
+}
+
+// mergeInto adds the job's settings and warnings to the library's. Where both
+// have a setting, the job's wins, since it is in the command line's terms.
+func (j *job) mergeInto(r *prlib.Result) {
+	all := slices.Concat(j.settings, r.Settings)
+	slices.SortStableFunc(all, func(a, b prlib.Setting) int { return strings.Compare(a.Name, b.Name) })
+	r.Settings = slices.CompactFunc(all, func(a, b prlib.Setting) bool { return a.Name == b.Name })
+	r.Warnings = slices.Concat(j.warnings, r.Warnings)
+}
+
+// load reads the data and the files that go with them.
+func (j *job) load() (err error) {
+	if j.file, err = arrayio.Read(j.Data); err != nil {
+		return err
+	}
+	if j.raw, err = j.file.Grey(); err != nil {
+		return fmt.Errorf("%s: %w", j.Data, err)
+	}
+	if j.file.Colour {
+		j.warn("The data are a colour picture, whose channels were averaged.")
+	}
+	if j.Support != "" {
+		if j.support, err = readMask("--support", j.Support); err != nil {
+			return err
+		}
+	}
+	for _, load := range []func() error{j.loadValid, j.loadBackground, j.loadStart} {
+		if err := load(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) loadValid() error {
+	if j.file.Valid.Shape.Equal(j.raw.Shape) {
+		j.valid = j.file.Valid
+	}
+	if j.Valid == "" {
+		return nil
+	}
+	given, err := readMask("--valid", j.Valid)
+	if err != nil {
+		return err
+	}
+	if given, err = broadcast("--valid", given, j.raw.Shape); err != nil {
+		return err
+	}
+	for i, ok := range j.valid.Data {
+		given.Data[i] = given.Data[i] && ok
+	}
+	j.valid = given
+	return nil
+}
+
+func (j *job) loadBackground() (err error) {
+	if j.Background == "" {
+		j.note("background", 0)
+		return nil
+	}
+	j.note("background", j.Background)
+	if j.background, err = strconv.ParseFloat(j.Background, 64); err == nil {
+		return nil
+	}
+	if j.backgroundMap, err = readGrey("--background", j.Background); err != nil {
+		return err
+	}
+	j.backgroundMap, err = broadcast("--background", j.backgroundMap, j.raw.Shape)
+	return err
+}
+
+func readGrey(flag, spec string) (a prlib.Real, err error) {
+	file, err := arrayio.Read(spec)
+	if err == nil {
+		a, err = file.Grey()
+	}
+	if err != nil {
+		return a, fmt.Errorf("%s: %w", flag, err)
+	}
+	return a, nil
+}
+
+func readMask(flag, spec string) (prlib.Mask, error) {
+	a, err := readGrey(flag, spec)
+	return a.Mask(), err
+}
+
+// broadcast returns a in the given shape, repeating it for every frame if it is one frame.
+func broadcast[T prlib.Element](flag string, a prlib.Array[T], shape prlib.Shape) (prlib.Array[T], error) {
+	have, want := squeeze(a.Shape), squeeze(shape)
+	if len(have) > len(want) || !have.Equal(want[len(want)-len(have):]) {
+		return a, fmt.Errorf("%s is %v but the data are %v: give it the shape of the data, or of one frame", flag, a.Shape, shape)
+	}
+	return prlib.Array[T]{Shape: shape, Data: slices.Repeat(a.Data, shape.Len()/len(a.Data))}, nil
+}
+
+// squeeze drops axes of length 1, such as MATLAB gives every vector.
+func squeeze(shape prlib.Shape) prlib.Shape {
+	return slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+}
+
+// data returns the intensities, with NaN at unmeasured pixels, and their background.
+func (j *job) data() (prlib.Data, error) {
+	y, saturation := j.raw.Clone(), valueOr(j.Saturation, math.Inf(1))
+	for i, v := range y.Data {
+		switch {
+		case len(j.valid.Data) > 0 && !j.valid.Data[i], j.Saturation != nil && v >= saturation:
+			y.Data[i] = math.NaN()
+		case j.Amplitude && v < 0:
+			return prlib.Data{}, fmt.Errorf("the modulus at index %d is negative (%g): mark the pixel in --valid, or drop --amplitude", i, v)
+		case j.Amplitude:
+			y.Data[i] = v * v
+		}
+	}
+	d := prlib.Data{Intensity: y, Background: j.background, BackgroundMap: j.backgroundMap}
+	if err := d.Check(); err != nil {
+		return d, err
+	}
+	j.note("unmeasured_pixels", len(y.Data)-d.Measured())
+	return d, nil
+}
+
+// options returns the limits and the seed of start number i.
+func (j *job) options(i int) []prlib.Option {
+	opts := []prlib.Option{prlib.Seed(j.Seed + uint64(i))}
+	if j.Iterations != nil {
+		opts = append(opts, prlib.Iterations(*j.Iterations))
+	}
+	if j.Tol != nil {
+		opts = append(opts, prlib.Tolerance(*j.Tol))
+	}
+	return opts
+}
+
+// checkMemory refuses a problem that would not fit, before it is built.
+func checkMemory(signal, field prlib.Shape) error {
+	// The hungriest solvers hold about this many complex arrays of each size.
+	const signals, fields, bytes = 32, 7, 16
+	if err := memory.Check("the reconstruction", bytes*(signals*int64(signal.Len())+fields*int64(field.Len()))); err != nil {
+		return fmt.Errorf("%w: use fewer or smaller frames", err)
+	}
+	return nil
+}
+
+// firstMethod returns the solver, or the first stage of a chain.
+func (j *job) firstMethod() prlib.Solver {
+	if chain, ok := j.method.(solver.Chain); ok {
+		return chain[0].Solver
+	}
+	return j.method
+}

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/operator"
+)
+
+// solveMasked handles DATA[l] = |DFT(mask[l]·x)|².
+func (j *job) solveMasked(ctx context.Context) (outcome, error) {
+	masks, err := arrayio.ReadComplex(j.Masks)
+	if err != nil {
+		return outcome{}, fmt.Errorf("--masks: %w", err)
+	}
+	data, err := j.data()
+	if err != nil {
+		return outcome{}, err
+	}
+	shape := data.Intensity.Shape
+	if len(masks.Shape) == len(shape) && (len(shape) == 1 || len(shape) == 2 && masks.Shape[0] != shape[0]) {
+		// One mask and one pattern, without the axis that would count them.
+		masks.Shape, shape = slices.Concat(prlib.Shape{1}, masks.Shape), slices.Concat(prlib.Shape{1}, shape)
+	}
+	if len(masks.Shape) != len(shape) || masks.Shape[0] != shape[0] {
+		return outcome{}, fmt.Errorf("the masks are %v but the data are %v: both need one entry for each mask along their first axis", masks.Shape, shape)
+	}
+	if err := checkMemory(masks.Shape[1:], shape); err != nil {
+		return outcome{}, err
+	}
+	A, err := operator.MaskedDFT(masks, shape[1:])
+	if err != nil {
+		return outcome{}, fmt.Errorf("the masks (%v) and the data (%v) do not go together: %w", masks.Shape, shape, err)
+	}
+	toCorner, err := j.cornerShift(shape)
+	if err != nil {
+		return outcome{}, err
+	}
+	data = reshaped(data, shape)
+	data.Intensity = data.Intensity.Roll(toCorner...)
+	if len(data.BackgroundMap.Data) > 0 {
+		data.BackgroundMap = data.BackgroundMap.Roll(toCorner...)
+	}
+	return j.solveLinear(ctx, A, data, func(a prlib.Real) prlib.Real { return a.Plane(0).Centered() })
+}
+
+// cornerShift returns the roll that brings zero frequency of every pattern in a stack to index 0.
+func (j *job) cornerShift(stack prlib.Shape) ([]int, error) {
+	grid := stack[1:]
+	center := make([]int, len(grid))
+	if j.Center != nil && len(j.Center) != len(grid) {
+		return nil, usagef("--center has %d numbers but a pattern is %v: give one for each axis", len(j.Center), grid)
+	}
+	shift := make([]int, len(stack))
+	for axis, n := range grid {
+		switch {
+		case j.Center != nil:
+			if c := j.Center[axis]; c >= float64(n) || c != math.Trunc(c) {
+				return nil, usagef("--center %v is not a pixel of a pattern, which is %v", j.Center, grid)
+			}
+			center[axis] = int(j.Center[axis])
+		case !j.Corner:
+			center[axis] = n / 2
+		}
+		shift[axis+1] = -center[axis]
+	}
+	j.note("center", center)
+	return shift, nil
+}
+
+// solveMatrix handles DATA = |Ax|².
+func (j *job) solveMatrix(ctx context.Context) (outcome, error) {
+	matrix, err := arrayio.ReadComplex(j.Matrix)
+	if err != nil {
+		return outcome{}, fmt.Errorf("--matrix: %w", err)
+	}
+	A, err := operator.Dense(matrix, j.Shape...)
+	if err != nil {
+		return outcome{}, err
+	}
+	data, err := j.data()
+	if err != nil {
+		return outcome{}, err
+	}
+	in, out := A.Dims()
+	shape := data.Intensity.Shape
+	if shape.Len() != out.Len() {
+		return outcome{}, fmt.Errorf("the matrix is %v but the data hold %d values: it needs a row for each value, so it may be transposed", matrix.Shape, shape.Len())
+	}
+	if err := checkMemory(in, out); err != nil {
+		return outcome{}, err
+	}
+	if frame := squeeze(shape); len(frame) == 2 {
+		shape = frame
+	} else {
+		shape = out
+	}
+	return j.solveLinear(ctx, A, reshaped(data, out), func(a prlib.Real) prlib.Real { return prlib.Real{Shape: shape, Data: a.Data} })
+}
+
+func reshaped(d prlib.Data, shape prlib.Shape) prlib.Data {
+	d.Intensity.Shape = shape
+	if len(d.BackgroundMap.Data) > 0 {
+		d.BackgroundMap.Shape = shape
+	}
+	return d
+}
+
+// solveLinear solves for data laid out as the output of A. The report shows
+// such arrays as view turns them.
+func (j *job) solveLinear(ctx context.Context, A prlib.Operator, data prlib.Data, view func(prlib.Real) prlib.Real) (outcome, error) {
+	in, _ := A.Dims()
+	l, err := j.loss(data)
+	if err != nil {
+		return outcome{}, err
+	}
+	p := prlib.Problem{Operator: A, Loss: l}.With(j.priors()...)
+	if p, err = j.withSupport(p, in); err != nil {
+		return outcome{}, err
+	}
+	if len(j.startAt.Data) > 0 && squeeze(j.startAt.Shape).Equal(squeeze(in)) {
+		j.startAt.Shape = in
+	}
+	result, err := j.bestStart(ctx, p)
+	if len(result.X.Data) == 0 {
+		return outcome{}, err
+	}
+	return outcome{result, j.assessFit(p, result, view)}, err
+}
+
+// bestStart returns the run of lowest cost. A start that fails, fails alone.
+func (j *job) bestStart(ctx context.Context, p prlib.Problem) (best prlib.Result, err error) {
+	starts := valueOr(j.Starts, 1)
+	j.note("starts", starts)
+	for i := range starts {
+		opts := append(j.options(i), prlib.Progress(func(now prlib.Record, limit int) {
+			j.progress.update((float64(i) + float64(now.Iteration)/float64(limit)) / float64(starts))
+		}))
+		switch {
+		case len(j.startAt.Data) > 0:
+			opts = append(opts, prlib.StartAt(j.startAt))
+		case j.start != nil:
+			opts = append(opts, prlib.Start(j.start))
+		case i > 0:
+			// A solver's own start may not depend on the seed.
+			opts = append(opts, prlib.Start(prlib.RandomStart{}))
+		}
+		result, failure := prlib.Solve(ctx, p, j.method, opts...)
+		if i == 0 || failure == nil && (err != nil || result.Cost < best.Cost) {
+			best, err = result, failure
+		}
+		if result.Status == prlib.Interrupted {
+			best.Status = prlib.Interrupted
+			break
+		}
+	}
+	return best, err
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/loss"
+	"example.com/prlab/prlib/prior"
+)
+
+const (
+	poissonNoise   = "poisson"
+	gaussianNoise  = "gaussian"
+	amplitudeNoise = "amplitude"
+)
+
+// ownNoise gives the loss for which each method was published, where that is
+// not the amplitude loss. Methods that suit any loss have "auto".
+var ownNoise = map[string]string{
+	"auto": automatic, "lbfgs": automatic,
+	"wf-fisher": poissonNoise, "mm": poissonNoise, "admm": poissonNoise, "pdmm": poissonNoise, "twf": poissonNoise,
+	"wf": gaussianNoise, "fswf": gaussianNoise,
+}
+
+// noise names the loss: the one asked for, or else the one that the other flags,
+// the solver and the data call for, in that order.
+func (j *job) noise(data prlib.Data) string {
+	own, ok := ownNoise[j.firstMethod().Name()]
+	y := data.Intensity.Data
+	switch {
+	case j.Noise != automatic:
+		return j.Noise
+	case j.Sigma != nil:
+		return gaussianNoise
+	case j.TV == automatic:
+		return poissonNoise
+	case !ok:
+		return amplitudeNoise
+	case own != automatic:
+		return own
+	case slices.ContainsFunc(y, func(v float64) bool { return v < 0 }):
+		j.warn("Some intensities are negative, so the noise is taken as Gaussian. If they mark bad pixels, leave those out with --valid.")
+		return gaussianNoise
+	case slices.ContainsFunc(y, func(v float64) bool { return math.Abs(v-math.Round(v)) > 1e-6 }):
+		return amplitudeNoise
+	}
+	return poissonNoise
+}
+
+func (j *job) loss(data prlib.Data) (prlib.Loss, error) {
+	noise := j.noise(data)
+	j.note("noise", noise)
+	switch noise {
+	case poissonNoise:
+		return loss.NewPoisson(data)
+	case gaussianNoise:
+		if j.Sigma != nil {
+			j.note("sigma", *j.Sigma)
+		}
+		return loss.NewGaussian(data, valueOr(j.Sigma, 0))
+	}
+	return loss.NewAmplitude(data)
+}
+
+// priors returns what the flags say of the object, but for its support.
+func (j *job) priors() []prlib.Prior {
+	var priors []prlib.Prior
+	j.note("real", j.Real || j.Nonnegative)
+	j.note("nonnegative", j.Nonnegative)
+	if j.Nonnegative {
+		priors = append(priors, prior.NonNegative{})
+	} else if j.Real {
+		priors = append(priors, prior.Real{})
+	}
+	switch j.Object {
+	case "absorbing":
+		priors = append(priors, prior.Absorbing{})
+	case "phase":
+		priors = append(priors, prior.PurePhase{})
+	}
+	return append(priors, j.penalties()...)
+}
+
+func (j *job) penalties() []prlib.Prior {
+	return nil
+}
+
+// withSupport adds --support, which may be on the signal's grid or, for masked
+// data, on the larger grid of a pattern.
+func (j *job) withSupport(p prlib.Problem, signal prlib.Shape) (prlib.Problem, error) {
+	if len(j.support.Data) == 0 {
+		return p, nil
+	}
+	_, out := p.Operator.Dims()
+	support := j.support
+	switch {
+	case squeeze(support.Shape).Equal(squeeze(signal)):
+		support.Shape = signal
+	case j.Model == maskedModel && support.Shape.Equal(out[1:]):
+		support = support.Resize(signal...)
+	default:
+		return p, fmt.Errorf("--support is %v but x is %v: give it the shape of x", support.Shape, signal)
+	}
+	return p.With(prior.Support(support)), nil
+}
