@@ -110,7 +110,7 @@ func writeText(w io.Writer, d *Dataset, separator byte) error {
 	}
 	columns, at := max(d.Shape[1:].Len(), 1), d.values()
 	// Whole numbers could be taken for column numbers, or two of them for a decimal comma.
-	pointed := columns == 2 || columns > 2 && (at(0) == 0 || at(0) == 1) && at(1) == at(0)+1
+	pointed := columns == 2 || (at(0) == 0 || at(0) == 1) && (columns == 1 || at(1) == at(0)+1)
 	var b []byte
 	for i := range d.Shape.Len() {
 		switch v := at(i); {

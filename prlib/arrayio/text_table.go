@@ -135,7 +135,7 @@ func hasIndex(header textRow, rows []textRow, width int) bool {
 func isNumberedHeader(rows []textRow, width int) (bool, error) {
 	top := rows[0].cells[:width]
 	switch {
-	case len(rows) < 2 || width < 2:
+	case len(rows) < 2:
 		return false, nil
 	case top[0] == "":
 		return counts(top[1:]) && counts(firstColumn(rows[1:])), nil
@@ -143,10 +143,15 @@ func isNumberedHeader(rows []textRow, width int) (bool, error) {
 		return false, nil
 	}
 	whole := func(cell string) bool { return cell != "" && strings.Trim(cell, "-"+digits) == "" }
-	if top[0] == "0" && !slices.ContainsFunc(rows[1:], func(r textRow) bool { return slices.ContainsFunc(r.cells, whole) }) {
+	// pandas writes every float with a decimal mark, so its header stands out.
+	standsOut := top[0] == "0" && !slices.ContainsFunc(rows[1:], func(r textRow) bool { return slices.ContainsFunc(r.cells, whole) })
+	// A short count arises by chance, and one that goes on in the next row is data.
+	const chance = 4
+	switch {
+	case standsOut && width > 2:
 		return true, nil
-	}
-	if width < 5 || counts(slices.Concat(top, rows[1].cells[:width])) {
+	case standsOut && len(rows) > chance:
+	case width <= chance, counts(slices.Concat(top, rows[1].cells[:width])):
 		return false, nil
 	}
 	return false, fmt.Errorf("line %d (%.30q) is ambiguous, column numbers or data: start it with # if it is a header, or write its first value as %s.0 if it is data",

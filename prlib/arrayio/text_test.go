@@ -40,6 +40,7 @@ var tables = []struct{ text, want string }{
 	{"y\n1\n\"\"\n3\n", "{3 [1 NaN 3]}"},
 	{"Counts of the first run\n1\n2\n", "{2 [1 2]}"},
 	{"a,b,c\n1,2,\n3,4,\n", "{2×3 [1 2 NaN 3 4 NaN]}"},
+	{"0,1\n0.5,2.5\n", "{2×2 [0 1 0.5 2.5]}"},
 	{"TRUE,FALSE\nFALSE,TRUE\n", "{2×2 [1 0 0 1]}"},
 }
 
@@ -47,6 +48,7 @@ var tables = []struct{ text, want string }{
 var faultyTables = map[string]string{
 	"":                        "empty",
 	"\n \n":                   "no numbers",
+	"0\n1.5\n2.0\n3.5\n4.0\n": "ambiguous",
 	"just words\n":            "not npy",
 	"\x00\x01\x02\x03binary":  "not npy",
 	"\x1f\x8b\x08":            "unpack",

@@ -221,7 +221,7 @@ func (s *tiffSeries) item() (item, error) {
 	it := item{Entry: Entry{Type: first.valueType, Shape: first.shape()}}
 	for _, p := range s.pages {
 		if it.unreadable = p.unsupported(); it.unreadable != nil {
-			return it, nil
+			return it, nil //nolint:nilerr // Other series may be readable.
 		}
 	}
 	// ImageJ and tifffile may describe only the first page and let the other pictures follow it.
@@ -282,7 +282,7 @@ func (s *tiffSeries) describedShape() prlib.Shape {
 		if axes.Len() != counts["images"] {
 			axes = squeezed(prlib.Shape{counts["images"]})
 		}
-		noted.Shape = append(axes, s.pages[0].shape()...)
+		noted.Shape = slices.Concat(axes, s.pages[0].shape())
 		if s.pages[0].samples > 1 && len(s.pages) > 1 { // channels may be counted as images
 			return nil
 		}

@@ -22,10 +22,10 @@ const maxLZ4Expansion = 255
 
 // filterClass is H5Z_class2_t.
 type filterClass struct {
-	version, id      int32
-	encodes, decodes uint32
-	name, _, _       uintptr
-	filter           uintptr
+	version, id int32
+	_, decodes  uint32
+	_           [3]uintptr // name and optional callbacks
+	filter      uintptr
 }
 
 func (l *library) registerFilters() {

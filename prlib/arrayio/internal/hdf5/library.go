@@ -21,7 +21,7 @@ type id = int64
 // library holds the functions that have one signature in every version from 1.10 to 2.x.
 // A tag lists the symbols to try, for those that were renamed.
 //
-//nolint:revive,staticcheck // The fields have the names of the C functions.
+//nolint:revive // The fields have the names of the C functions.
 type library struct {
 	H5open            func() int32
 	H5get_libversion  func(major, minor, release *uint32) int32
