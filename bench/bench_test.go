@@ -1,0 +1,53 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestReportMarksMisses(t *testing.T) {
+	j := newJob("hio", 1, 4, 4)
+	timed := func(r row, ours, theirs float64) result {
+		return result{row: r, sample: sample{seconds: ours}, peer: r.peers[0], peerSample: sample{seconds: theirs}}
+	}
+	for want, r := range map[string]result{
+		"| 3.00 | ≥ 2 |":            timed(j.against("HIO", 2, fftw), 1, 3),
+		"| 1.50 | ≥ 2 **missed** |": timed(j.against("HIO", 2, fftw), 2, 3),
+		"| 3.00 | ≤ 2 **missed** |": timed(j.within("SO2D", 2, j), 3, 1),
+	} {
+		if got := render(machine{flops: 1, bandwidth: 1}, []result{r}); !strings.Contains(got, want) {
+			t.Errorf("no %q in\n%s", want, got)
+		}
+	}
+}
+
+func TestResultsMustAgree(t *testing.T) {
+	finished := func(x ...complex128) *process {
+		p := &process{contender: newJob("fft", 1, 2).by(fftw), output: filepath.Join(t.TempDir(), "result")}
+		if err := writeRaw(p.output, x); err != nil {
+			t.Fatal(err)
+		}
+		return p
+	}
+	if _, err := compare(finished(1, 2i), []*process{finished(1, 2i+1e-12)}); err != nil {
+		t.Error(err)
+	}
+	if _, err := compare(finished(1, 2i), []*process{finished(1, -2i)}); err == nil {
+		t.Error("different results passed")
+	}
+}
+
+func TestUpdateKeepsTheProse(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "page.md")
+	if err := os.WriteFile(path, []byte("before\n"+opening+"old\n"+closing+"after\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if err := update(path, "new\n"); err != nil {
+		t.Fatal(err)
+	}
+	if got, _ := os.ReadFile(path); string(got) != "before\n"+opening+"new\n\n"+closing+"after\n" {
+		t.Errorf("got %q", got)
+	}
+}

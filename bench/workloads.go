@@ -1,0 +1,74 @@
+package main
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/operator"
+	"example.com/prlab/prlib/prior"
+	"example.com/prlab/prlib/simulate"
+	"example.com/prlab/prlib/solver"
+)
+
+// workload is our side of a job.
+type workload struct {
+	// inputs are written to files for the peers: []complex128, []float64 or []bool.
+	inputs map[string]any
+	// turn runs so many iterations from the start.
+	turn func(iterations int) (sample, []complex128, error)
+	// flops and bytes are the arithmetic and the least memory traffic of one iteration.
+	flops, bytes float64
+}
+
+// workloads are built from fixed seeds and sizes, so they cannot fail.
+var workloads = map[string]func(prlib.Shape) workload{
+	"fft":  transform,
+	"hio":  farField("hio"),
+	"raar": farField("raar"),
+	"so2d": farField("so2d"),
+}
+
+// fftFlops is the customary count for a transform of n points.
+func fftFlops(n int) float64 { return 5 * float64(n) * math.Log2(float64(n)) }
+
+func transform(shape prlib.Shape) workload {
+	A, x := prlib.Must(operator.DFT(shape...)), prlib.Must(simulate.RandomSignal(1, shape...))
+	return workload{
+		inputs: map[string]any{"start": x.Data},
+		turn:   repeating(x.Data, A.Forward),
+		flops:  fftFlops(shape.Len()), bytes: 32 * float64(shape.Len()),
+	}
+}
+
+// farField recovers an object that fills the middle half of each axis.
+func farField(method string) func(prlib.Shape) workload {
+	return func(shape prlib.Shape) workload {
+		truth, support := prlib.Must(simulate.RandomSignal(1, shape...)), middleHalf(shape)
+		prior.Support(support).Project(truth.Data)
+		p := prlib.Must(simulate.Noiseless(prlib.Must(operator.DFT(shape...)), truth)).With(prior.Support(support))
+		start := prlib.Must(simulate.RandomSignal(2, shape...))
+		prior.Support(support).Project(start.Data)
+		// Along axis a, only the fraction 2⁻ᵃ of the lines crosses the support.
+		axes := float64(len(shape))
+		crossing := (2 - math.Pow(2, 1-axes)) / axes
+		return workload{
+			inputs: map[string]any{"start": start.Data, "modulus": p.Loss.Data().Modulus().Data, "support": support.Data},
+			turn:   solving(p, prlib.Must(solver.ByName(method, solver.Settings{})), start),
+			flops:  2*crossing*fftFlops(shape.Len()) + 30*float64(shape.Len()),
+			bytes:  40 * float64(shape.Len()), // the state, read and written, and the moduli
+		}
+	}
+}
+
+func middleHalf(shape prlib.Shape) prlib.Mask {
+	mask := prlib.New[bool](shape...)
+	for i := range mask.Data {
+		mask.Data[i] = true
+		for a, n := range shape {
+			if j := i / max(shape[a+1:].Len(), 1) % n; j < n/4 || j >= n/4+n/2 {
+				mask.Data[i] = false
+			}
+		}
+	}
+	return mask
+}
