@@ -81,7 +81,7 @@ func load[T any](name string) (T, error) {
 		return p.Value, err
 	}
 	if want := reflect.TypeFor[T]().String(); keptType != want {
-		return p.Value, fmt.Errorf("it is a %s, not a %s", keptType, want)
+		return p.Value, fmt.Errorf("its type is %s, not %s", keptType, want)
 	}
 	if err := decoder.Decode(&p); err != nil {
 		return p.Value, fmt.Errorf("%w: if its type has changed, run the cell that keeps it again", err)
@@ -105,7 +105,10 @@ func checkPlain(t reflect.Type, where string, seen map[reflect.Type]bool) error 
 	}
 	seen[t] = true
 	switch t.Kind() {
-	case reflect.Func, reflect.Chan, reflect.UnsafePointer:
+	case reflect.Func, reflect.Chan, reflect.UnsafePointer, reflect.Interface:
+		if t == reflect.TypeFor[any]() { // Gob itself refuses all but basic values in it.
+			return nil
+		}
 		return fmt.Errorf("%s is not plain data: make it in a function that each cell calls", where)
 	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
 		return checkPlain(t.Elem(), where, seen)

@@ -85,7 +85,7 @@ func TracePlot(x, y string, results ...prlib.Result) Plot {
 func Summary(results ...prlib.Result) Rows {
 	rows := Rows{{"solver", "status", "iterations", "applications", "seconds", "cost", "residual", "nrmse"}}
 	for _, r := range results {
-		rows.Add(r.Solver, r.Status, r.Iteration, r.Applications, r.Seconds, r.Cost, r.Residual, r.NRMSE)
+		rows.Add(r.Solver, r.Status.String(), r.Iteration, r.Applications, r.Seconds, r.Cost, r.Residual, r.NRMSE)
 	}
 	return dropUnwatched(rows)
 }

@@ -152,8 +152,8 @@ func number(v float64, power bool) string {
 	if power && v != 1 {
 		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', -1, 64), "e")
 		e, _ := strconv.Atoi(exponent)
-		if mantissa += "×"; mantissa == "1×" {
-			mantissa = ""
+		if mantissa += "×"; mantissa == "1×" || mantissa == "-1×" {
+			mantissa = strings.TrimSuffix(mantissa, "1×")
 		}
 		s = mantissa + "10" + superscripts.Replace(strconv.Itoa(e))
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
 )
 
 // DPI is the resolution of PNG figures.
@@ -26,10 +27,17 @@ func Picture(c draw.Canvas, rows, cols int, at func(i, j int) color.RGBA) {
 		resample(target, image.Rect(dots(c.Min.X), top-dots(c.Max.Y), dots(c.Max.X), top-dots(c.Min.Y)), rows, cols, at)
 		return
 	}
-	// Viewers smooth what they enlarge, so enlarge beforehand.
-	side := func(n int) int { return min(n*max(1, 600/n), maxSide) }
-	target := image.NewRGBA(image.Rect(0, 0, side(cols), side(rows)))
-	resample(target, target.Rect, rows, cols, at)
+	// Viewers smooth what they enlarge, and SVG keeps a picture's proportions,
+	// so give it its final shape beforehand.
+	size := c.Size()
+	density := max(2*DPI/vg.Inch, vg.Length(cols)/size.X, vg.Length(rows)/size.Y)
+	density = min(density, maxSide/max(size.X, size.Y))
+	target := image.NewRGBA(image.Rect(0, 0, int(size.X*density+1), int(size.Y*density+1)))
+	if _, ok := backend(c).(*vgpdf.Canvas); ok { // It draws pictures upside down.
+		resample(target, target.Rect, rows, cols, func(i, j int) color.RGBA { return at(rows-1-i, j) })
+	} else {
+		resample(target, target.Rect, rows, cols, at)
+	}
 	c.DrawImage(c.Rectangle, target)
 }
 
