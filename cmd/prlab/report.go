@@ -29,7 +29,7 @@ func (c *reportCommand) Run(ctx context.Context, con *console) error {
 	if err != nil {
 		return err
 	}
-	opts := report.Options{Dir: c.Output, Full: c.Full, Save: c.Save, Log: con.err}
+	opts := report.Options{Dir: c.Output, Full: c.Full, Save: c.Save}
 	opts.Download = c.Download
 	if opts.Env, err = notebookEnv(); err != nil {
 		return err
@@ -43,7 +43,14 @@ func (c *reportCommand) Run(ctx context.Context, con *console) error {
 		}
 		opts.Modules = append(opts.Modules, dir)
 	}
+	bar := con.progress("cells")
+	opts.Advance = bar.update
+	opts.Announce = func(line string) {
+		bar.close()
+		fmt.Fprintln(con.err, line)
+	}
 	index, err := report.Write(ctx, paths, opts)
+	bar.close()
 	if index != "" {
 		fmt.Fprintln(con.out, index)
 	}

@@ -166,17 +166,20 @@ func hasKernel(ctx context.Context, server string) bool {
 		return false
 	}
 	// Installers such as pipx put only a link to the server on PATH.
-	lister := "jupyter-kernelspec"
-	if target, err := filepath.EvalSymlinks(server); err == nil && found(filepath.Join(filepath.Dir(target), lister)) {
-		lister = filepath.Join(filepath.Dir(target), lister)
+	jupyter := "jupyter"
+	if target, err := filepath.EvalSymlinks(server); err == nil && found(filepath.Join(filepath.Dir(target), jupyter)) {
+		jupyter = filepath.Join(filepath.Dir(target), jupyter)
 	}
-	out, err := exec.CommandContext(ctx, lister, "list", "--json").Output()
-	var list struct {
-		Kernelspecs map[string]struct{ Spec struct{ Argv []string } }
-	}
-	if err != nil || json.Unmarshal(out, &list) != nil {
+	out, err := exec.CommandContext(ctx, jupyter, "--paths", "--json").Output()
+	var paths struct{ Data []string }
+	if err != nil || json.Unmarshal(out, &paths) != nil {
 		return false
 	}
-	argv := list.Kernelspecs["gonb"].Spec.Argv
-	return len(argv) > 0 && found(argv[0])
+	for _, dir := range paths.Data {
+		if data, err := os.ReadFile(filepath.Join(dir, "kernels", "gonb", "kernel.json")); err == nil {
+			var spec struct{ Argv []string }
+			return json.Unmarshal(data, &spec) == nil && len(spec.Argv) > 0 && found(spec.Argv[0])
+		}
+	}
+	return false
 }

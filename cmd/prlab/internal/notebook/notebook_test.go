@@ -13,9 +13,10 @@ import (
 // Jupyter writes a notebook with every kind of cell and output, and must get the same bytes back.
 func TestSavingChangesNothingElse(t *testing.T) {
 	const script = `
-import sys, nbformat
-from nbformat.v4 import *
-nbformat.write(new_notebook(metadata={"mine": {"n": 12345678901234567890}}, cells=[
+import sys
+from nbformat import write
+from nbformat.v4.nbbase import *
+write(new_notebook(metadata={"mine": {"n": 12345678901234567890}}, cells=[
     new_markdown_cell("# σ <b> & \"q\"\n\ntext", attachments={"a.png": {"image/png": "AAAA"}}),
     new_raw_cell("raw"),
     new_code_cell(""),

@@ -5,10 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -30,8 +31,10 @@ type Options struct {
 	Full bool
 	// Save writes the outputs into each notebook that ran to its end.
 	Save bool
-	// Log takes the progress.
-	Log io.Writer
+	// Advance hears what fraction of all cells has run, and Announce how each
+	// notebook ended. They are called one at a time.
+	Advance  func(fraction float64)
+	Announce func(line string)
 }
 
 // job is one notebook on its way to a page.
@@ -58,7 +61,14 @@ func Write(ctx context.Context, paths []string, opts Options) (index string, err
 	if opts.Full { // Timings and memory at these sizes need the machine to themselves.
 		workers = 1
 	}
-	progress := newProgress(opts.Log, jobs)
+	progress := &progress{Options: opts}
+	for _, j := range jobs {
+		for _, c := range j.nb.Cells {
+			if c.Type == notebook.Code {
+				progress.cells++
+			}
+		}
+	}
 	errs := make([]error, len(jobs))
 	slots := make(chan struct{}, workers)
 	var running sync.WaitGroup
@@ -107,7 +117,7 @@ func (j *job) do(ctx context.Context, opts Options, progress *progress) error {
 	if err != nil {
 		return err
 	}
-	opts.Progress = func() { progress.cellDone(j) }
+	opts.Progress = progress.cellDone
 	j.outcomes, j.err = runner.Run(ctx, j.nb, filepath.Dir(j.path), opts.Options)
 	if ctx.Err() != nil {
 		return ctx.Err()
@@ -130,11 +140,28 @@ func (j *job) save(before []byte) error {
 	return j.nb.Write(j.path)
 }
 
-func (j *job) count(outcome runner.Outcome) (n int) {
-	for _, o := range j.outcomes {
-		if o == outcome {
-			n++
-		}
+// progress passes on the news from notebooks that run side by side.
+type progress struct {
+	Options
+	sync.Mutex
+	done, cells int
+}
+
+func (p *progress) cellDone() {
+	p.Lock()
+	defer p.Unlock()
+	p.done++
+	p.Advance(float64(p.done) / float64(p.cells))
+}
+
+func (p *progress) notebookDone(j *job, took time.Duration) {
+	p.Lock()
+	defer p.Unlock()
+	line := fmt.Sprintf("%s: done in %.0f s", j.name, took.Seconds())
+	if j.err != nil {
+		line = j.name + ": failed"
+	} else if slices.Contains(slices.Collect(maps.Values(j.outcomes)), runner.Stored) {
+		line += ", with stored output for gota"
 	}
-	return n
+	p.Announce(line)
 }
