@@ -330,9 +330,12 @@ func BenchmarkPlan(b *testing.B) {
 }
 
 func BenchmarkMasked(b *testing.B) {
-	for _, c := range [][2][]int{{{256, 256}, {511, 511}}, {{64}, {127}}} {
-		A := NewMasked(c[0], c[1], noise(21*size(c[0]), 1))
-		x, back, y := noise(size(c[0]), 2), noise(size(c[0]), 2), make([]complex128, 21*size(c[1]))
+	for _, c := range []struct {
+		in, out []int
+		masks   int
+	}{{[]int{256, 256}, []int{511, 511}, 21}, {[]int{1080, 1920}, []int{1080, 1920}, 3}, {[]int{64}, []int{127}, 21}} {
+		A := NewMasked(c.in, c.out, noise(c.masks*size(c.in), 1))
+		x, back, y := noise(size(c.in), 2), noise(size(c.in), 2), make([]complex128, c.masks*size(c.out))
 		b.Run(fmt.Sprint(c), func(b *testing.B) {
 			for b.Loop() {
 				A.Forward(y, x)
