@@ -54,11 +54,12 @@ type maskedGrid struct {
 }
 
 func (m *maskedGrid) Forward(dst, x []complex128) {
-	w := m.begin()
-	defer w.end()
 	for l, mask := range m.masks {
+		plane := dst[l*m.points:]
+		w := m.beginIn(plane)
 		w.near(stage{src: x, packed: mask, push: true})
-		w.far(stage{pull: true, dst: dst[l*m.points:]})
+		w.far(stage{pull: true, dst: plane})
+		w.end()
 	}
 }
 

@@ -176,9 +176,10 @@ func (g *grid) begin() *work {
 	return w
 }
 
-// beginIn lets dst be the intermediate array, which saves cache.
+// beginIn lets dst be the intermediate array, which saves cache, unless
+// the grid is folded or padded.
 func (g *grid) beginIn(dst []complex128) *work {
-	if g.twist != nil {
+	if g.twist != nil || g.height()*g.width < g.points {
 		return g.begin()
 	}
 	w := g.borrow()
