@@ -1,0 +1,119 @@
+// Package fourier holds the rules that link changes of an object to changes of
+// its spectrum. Spectra have zero frequency first.
+package fourier
+
+import (
+	"math"
+	"math/cmplx"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/grid"
+)
+
+// Forward returns the unitary DFT of x.
+func Forward(x prlib.Complex) prlib.Complex {
+	out := prlib.New[complex128](x.Shape...)
+	fft.New(x.Shape...).Forward(out.Data, x.Data)
+	return out
+}
+
+// Inverse undoes Forward.
+func Inverse(spectrum prlib.Complex) prlib.Complex {
+	out := prlib.New[complex128](spectrum.Shape...)
+	fft.New(spectrum.Shape...).Inverse(out.Data, spectrum.Data)
+	return out
+}
+
+// Invert returns a(−r).
+func Invert[T prlib.Element](a prlib.Array[T]) prlib.Array[T] {
+	reversed, ones := prlib.New[T](a.Shape...), make([]int, len(a.Shape))
+	for i, v := range a.Data {
+		reversed.Data[len(a.Data)-1-i] = v
+	}
+	for axis := range ones {
+		ones[axis] = 1
+	}
+	return reversed.Roll(ones...)
+}
+
+// Twin returns conj(x(−r)), whose spectrum is the conjugate of that of x.
+func Twin(x prlib.Complex) prlib.Complex { return prlib.Map(Invert(x), cmplx.Conj) }
+
+// Shift turns the spectrum of x(r) into that of x(r − by).
+func Shift(spectrum prlib.Complex, by []float64) {
+	stride := len(spectrum.Data)
+	for axis, n := range spectrum.Shape {
+		stride /= n
+		if by[axis] == 0 {
+			continue
+		}
+		wave := waves(n, -by[axis])
+		for first := 0; first < len(spectrum.Data); first += n * stride {
+			for k, w := range wave {
+				run := spectrum.Data[first+k*stride:][:stride]
+				for i := range run {
+					run[i] *= w
+				}
+			}
+		}
+	}
+}
+
+// Interpolate returns Σ spectrum(k)·exp(2πi k·r/n), which is √N times the
+// object at any point r, and its derivative along each axis.
+func Interpolate(spectrum prlib.Complex, r []float64) (value complex128, slope []complex128) {
+	// Summing over one axis at a time leaves ever shorter arrays.
+	values, slopes := spectrum.Data, make([][]complex128, len(r))
+	for axis := len(r) - 1; axis >= 0; axis-- {
+		n := spectrum.Shape[axis]
+		wave := waves(n, r[axis])
+		for later := axis + 1; later < len(r); later++ {
+			slopes[later] = sumRows(slopes[later], wave)
+		}
+		derivative := make([]complex128, n)
+		for k, w := range wave {
+			derivative[k] = w * complex(0, 2*math.Pi*float64(grid.Frequency(k, n))/float64(n))
+		}
+		values, slopes[axis] = sumRows(values, wave), sumRows(values, derivative)
+	}
+	for _, s := range slopes {
+		slope = append(slope, s[0])
+	}
+	return values[0], slope
+}
+
+func sumRows(a, weights []complex128) []complex128 {
+	sums := make([]complex128, len(a)/len(weights))
+	for row := range sums {
+		var sum complex128
+		for k, z := range a[row*len(weights):][:len(weights)] {
+			sum += z * weights[k]
+		}
+		sums[row] = sum
+	}
+	return sums
+}
+
+// waves returns exp(2πi·k·r/n) at each frequency k of an axis.
+func waves(n int, r float64) []complex128 {
+	w := make([]complex128, n)
+	for k := range w {
+		w[k] = cmplx.Rect(1, 2*math.Pi*float64(grid.Frequency(k, n))*r/float64(n))
+	}
+	return w
+}
+
+// Radius returns the length of each frequency, in cycles per pixel.
+func Radius(shape prlib.Shape) prlib.Real {
+	radius := prlib.New[float64](shape...)
+	grid.Each(shape, func(i int, at []int) {
+		sum := 0.0
+		for axis, n := range shape {
+			f := float64(grid.Frequency(at[axis], n)) / float64(n)
+			sum += f * f
+		}
+		radius.Data[i] = math.Sqrt(sum)
+	})
+	return radius
+}
