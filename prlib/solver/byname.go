@@ -22,6 +22,7 @@ func methods(s Settings) map[string]prlib.Solver {
 		"auto": Auto{},
 
 		// Projections.
+		"er": ER{}, "hio": HIO{Beta: s.Beta}, "raar": RAAR{Beta: s.Beta},
 
 		// Likelihood methods.
 

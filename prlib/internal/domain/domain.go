@@ -28,6 +28,10 @@ func Of(p prlib.Problem) Domain {
 			d.Real, d.NonNegative = true, true
 		case prior.Support:
 			d.restrict(each.Data)
+		case prior.Shrinkwrap:
+			d.restrict(each.Support.Data)
+		case *prior.Shrinkwrap:
+			d.restrict(each.Support.Data)
 		case prlib.Constraint:
 			d.Other = append(d.Other, each)
 		}

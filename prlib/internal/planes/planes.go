@@ -1,0 +1,24 @@
+// Package planes shows solvers the detector planes inside a propagation operator.
+package planes
+
+import "example.com/prlab/prlib"
+
+// Stack is an operator taken apart.
+type Stack struct {
+	// Planes holds the map H from the signal to each plane. It is empty for an
+	// operator that does not propagate.
+	Planes []prlib.Operator
+	// Gain bounds each plane: HᴴH ≤ Gain·I, with equality unless waves are evanescent.
+	Gain float64
+	// Relay returns the unitary map from the first plane to the second.
+	// It is nil unless there are two planes and no wave is evanescent.
+	Relay func() prlib.Operator
+}
+
+// Of returns the planes of A.
+func Of(A prlib.Operator) Stack {
+	if s, ok := A.(interface{ Stack() Stack }); ok {
+		return s.Stack()
+	}
+	return Stack{}
+}

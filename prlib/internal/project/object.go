@@ -1,0 +1,90 @@
+package project
+
+import (
+	"errors"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/gram"
+	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
+)
+
+// Object is the signal's side of a projection method: the constraints, and the
+// way back from the detector.
+type Object struct {
+	domain.Domain
+	run   *prlib.Run
+	gram  *gram.Gram
+	bound float64 // replaces AᴴA unless zero
+}
+
+// NewObject returns the object of the run, or an error if it has penalties.
+func NewObject(run *prlib.Run) (*Object, error) {
+	o := &Object{Domain: domain.Of(run.Problem), run: run, gram: gram.New(run)}
+	if len(o.Penalties) > 0 {
+		return nil, errors.New("projection methods take constraints but no penalty: remove it, or use lbfgs or admm")
+	}
+	if stack := planes.Of(run.Operator); o.gram.Diagonal() == nil {
+		o.bound = float64(len(stack.Planes)) * stack.Gain
+	}
+	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && run.Loss.Data().Measured() <= in.Len() {
+		run.Warn("With no constraint and no more data than pixels, any phase fits: add a support or another constraint.")
+	}
+	return o, nil
+}
+
+// Lossy reports whether some waves never reach the detector. The field then
+// holds only part of the iterate.
+func (o *Object) Lossy() bool { return o.bound > 0 }
+
+// Follow sets dst to ρ + A⁺·change, the signal within the real and support
+// constraints that comes nearest to moving the field of ρ by the change.
+// The slices must not overlap.
+//
+// Inverting a lossy A would amplify noise without limit. Such an A is treated
+// as part of a lossless operator whose other outputs are unmeasured.
+func (o *Object) Follow(dst, rho, change []complex128) {
+	o.run.Adjoint(dst, change)
+	if o.Lossy() {
+		o.Restrict(dst)
+		vec.Combine(dst, 1, rho, 1/o.bound, dst)
+		return
+	}
+	o.gram.Solve(dst, dst)
+	vec.AddScaled(dst, 1, rho)
+}
+
+// Confine applies the constraints to an x that is already real and within the
+// support, where those are asked for.
+func (o *Object) Confine(x []complex128) {
+	if !o.Linear() {
+		o.run.Project(x)
+	}
+}
+
+// ShrinkDue reports whether the support changes after so many iterations.
+func (o *Object) ShrinkDue(iteration int) bool {
+	s, _, ok := shrinkwrapOf(o.run)
+	return ok && s.Due(iteration)
+}
+
+// Shrink updates the support, in o and in the run, from the estimate x.
+func (o *Object) Shrink(x prlib.Complex, residual float64) {
+	s, i, _ := shrinkwrapOf(o.run)
+	o.run.Priors[i] = s.Update(o.run, x, residual)
+	o.Domain, o.gram = domain.Of(o.run.Problem), gram.New(o.run)
+}
+
+func shrinkwrapOf(run *prlib.Run) (s prior.Shrinkwrap, index int, ok bool) {
+	for i, each := range run.Priors {
+		switch each := each.(type) {
+		case prior.Shrinkwrap:
+			return each, i, true
+		case *prior.Shrinkwrap:
+			return *each, i, true
+		}
+	}
+	return s, 0, false
+}

@@ -1,0 +1,34 @@
+package solver
+
+import (
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/project"
+)
+
+// firmPull is how far towards the data the automatic α takes ER, HIO and RAAR.
+const firmPull = 0.8
+
+// ER is error reduction, ρ ← Ps Pm ρ (Marchesini 2007, eq. 13), where Pm
+// imposes the data and Ps the constraints. It descends to the nearest local
+// minimum, so it serves to finish what [HIO] or [RAAR] has found.
+//
+// Like every projection method here, it runs on any operator, leaves unmeasured
+// pixels free and updates a [prior.Shrinkwrap]. If the loss is Gaussian with a
+// known noise level, it stops once χ² has fallen to 1.
+type ER struct {
+	// Alpha selects Pm: the proximity operator of Alpha times the loss (Soulez et
+	// al. 2016), or with +Inf the classical projection onto the measured modulus.
+	// The default is +Inf for the amplitude loss, and is chosen from the data for others.
+	Alpha float64
+}
+
+// Name returns "er".
+func (ER) Name() string { return "er" }
+
+// DefaultStart returns the modulus of the first plane for a propagated field, or else nil.
+func (ER) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
+
+// Begin starts a run from x.
+func (s ER) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	return projectionRule{inside: 1}.begin(run, x, s.Alpha, firmPull)
+}

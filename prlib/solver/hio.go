@@ -1,0 +1,43 @@
+package solver
+
+import (
+	"cmp"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/project"
+)
+
+// HIO is Fienup's hybrid input-output method (Marchesini 2007, eq. 20):
+//
+//	ρ ← Ps Pm ρ + (I − Ps)(ρ − β Pm ρ)
+//
+// Under non-negativity, pixels where Pm ρ is negative count as outside. For other
+// constraints that are not linear it is the difference map, which takes the same
+// step for linear ones. The estimate is Ps Pm ρ. See [ER] for what all
+// projection methods share.
+type HIO struct {
+	// Beta is the feedback. The default is 0.9.
+	Beta float64
+	// Relaxation lengthens the step inside the constraints to Relaxation·Ps(Pm ρ − ρ).
+	// The default is 1; 1.8 gives much of the gain of [SO2D] without its search.
+	Relaxation float64
+	// Alpha is as in [ER].
+	Alpha float64
+}
+
+// Name returns "hio".
+func (HIO) Name() string { return "hio" }
+
+// DefaultStart is as in [ER].
+func (HIO) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
+
+// Begin starts a run from x.
+func (s HIO) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	beta, inside := cmp.Or(s.Beta, 0.9), cmp.Or(s.Relaxation, 1)
+	if err := cmp.Or(checkRelaxation("β", beta, 0.9), checkRelaxation("the relaxation", inside, 1)); err != nil {
+		return nil, err
+	}
+	run.Note("beta", "%g", beta)
+	run.Note("relaxation", "%g", inside)
+	return projectionRule{a: 1, c: -beta, inside: inside, fienup: true}.begin(run, x, s.Alpha, firmPull)
+}
