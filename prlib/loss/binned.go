@@ -61,7 +61,7 @@ func (l *Binned) Gradient(dst, v []complex128) {
 	n := l.pool(v)
 	defer l.norms.Put(n)
 	l.pixel.Gradient(n.after, n.before)
-	l.rescale(dst, v, n)
+	vec.SetBlockNorms(dst, v, n.before, n.after, l.cols, l.bin)
 }
 
 // Prox moves the norm of each block as the pixel loss would move a modulus.
@@ -69,7 +69,7 @@ func (l *Binned) Prox(dst, v []complex128, alpha float64) {
 	n := l.pool(v)
 	defer l.norms.Put(n)
 	l.pixel.Prox(n.after, n.before, alpha)
-	l.rescale(dst, v, n)
+	vec.SetBlockNorms(dst, v, n.before, n.after, l.cols, l.bin)
 }
 
 func (l *Binned) pool(v []complex128) *blockNorms {
@@ -80,22 +80,4 @@ func (l *Binned) pool(v []complex128) *blockNorms {
 	}
 	vec.BlockNorms(n.before, v, l.cols, l.bin)
 	return n
-}
-
-// rescale sets dst to v with each block brought to its new norm.
-// A dark block has no direction, so its samples get equal shares.
-func (l *Binned) rescale(dst, v []complex128, n *blockNorms) {
-	for i := range n.before {
-		before, after := real(n.before[i]), real(n.after[i])
-		for row := range l.bin {
-			out := vec.BlockRow(dst, i, row, l.cols, l.bin)
-			for j, z := range vec.BlockRow(v, i, row, l.cols, l.bin) {
-				if before == 0 {
-					out[j] = complex(after/float64(l.bin), 0)
-				} else {
-					out[j] = vec.Times(after/before, z)
-				}
-			}
-		}
-	}
 }

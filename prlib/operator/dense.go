@@ -2,17 +2,18 @@ package operator
 
 import (
 	"fmt"
-	"math/cmplx"
 	"sync"
 
 	"example.com/prlab/prlib"
+	product "example.com/prlab/prlib/internal/matrix"
 	"example.com/prlab/prlib/internal/vec"
 )
 
 type dense struct {
 	dims
-	matrix prlib.Complex
-	gram   func() prlib.Complex
+	matrix  prlib.Complex
+	product product.Matrix
+	gram    func() prlib.Complex
 }
 
 // Dense returns multiplication by an M×N matrix, which it keeps without copying.
@@ -37,59 +38,13 @@ func Dense(matrix prlib.Complex, signal ...int) (prlib.Operator, error) {
 	if n := prlib.Shape(signal).Len(); n != cols {
 		return nil, fmt.Errorf("a signal of %v has %d elements but the matrix has %d columns: give a shape with that many", prlib.Shape(signal), n, cols)
 	}
-	a := &dense{dims: newDims(signal, prlib.Shape{rows}), matrix: matrix}
-	a.gram = sync.OnceValue(a.formGram)
+	a := &dense{dims: newDims(signal, prlib.Shape{rows}), matrix: matrix, product: product.Matrix{Rows: rows, Cols: cols, Data: matrix.Data}}
+	a.gram = sync.OnceValue(func() prlib.Complex {
+		return prlib.Complex{Shape: prlib.Shape{cols, cols}, Data: a.product.Gram()}
+	})
 	return a, nil
 }
 
-func (a *dense) row(i int) []complex128 {
-	cols := a.matrix.Shape[1]
-	return a.matrix.Data[i*cols : (i+1)*cols]
-}
-
-func (a *dense) Forward(dst, x []complex128) {
-	for i := range dst {
-		var sum complex128
-		for j, z := range a.row(i) {
-			sum += z * x[j]
-		}
-		dst[i] = sum
-	}
-}
-
-func (a *dense) Adjoint(dst, v []complex128) {
-	clear(dst)
-	for i, w := range v {
-		for j, z := range a.row(i) {
-			dst[j] += cmplx.Conj(z) * w
-		}
-	}
-}
-
-func (a *dense) Gram() prlib.Complex { return a.gram() }
-
-// formGram takes inner products of columns, a band of rows at a time to stay in cache.
-func (a *dense) formGram() prlib.Complex {
-	const band = 128
-	rows, n := a.matrix.Shape[0], a.matrix.Shape[1]
-	g, columns := prlib.New[complex128](n, n), make([]complex128, n*band)
-	for first := 0; first < rows; first += band {
-		h := min(band, rows-first)
-		for k := range h {
-			for j, z := range a.row(first + k) {
-				columns[j*h+k] = z
-			}
-		}
-		for i := range n {
-			for j := range i + 1 {
-				g.Data[i*n+j] += vec.Inner(columns[i*h:(i+1)*h], columns[j*h:(j+1)*h])
-			}
-		}
-	}
-	for i := range n {
-		for j := range i {
-			g.Data[j*n+i] = cmplx.Conj(g.Data[i*n+j])
-		}
-	}
-	return g
-}
+func (a *dense) Forward(dst, x []complex128) { a.product.Forward(dst, x) }
+func (a *dense) Adjoint(dst, v []complex128) { a.product.Adjoint(dst, v) }
+func (a *dense) Gram() prlib.Complex         { return a.gram() }

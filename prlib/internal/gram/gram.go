@@ -8,6 +8,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/matrix"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -68,14 +69,7 @@ func (g *Gram) Apply(dst, x []complex128) {
 	case g.diagonal != nil:
 		vec.Weight(dst, g.diagonal, x)
 	case g.former != nil:
-		matrix := g.former.Gram().Data
-		for i := range dst {
-			var sum complex128
-			for j, z := range matrix[i*n : (i+1)*n] {
-				sum += z * x[j]
-			}
-			dst[i] = sum
-		}
+		matrix.Matrix{Rows: n, Cols: n, Data: g.former.Gram().Data}.Forward(dst, x)
 	default:
 		g.run.Forward(g.fieldBuffer(), x)
 		g.run.Adjoint(dst, g.field)

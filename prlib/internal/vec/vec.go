@@ -1,10 +1,29 @@
 // Package vec holds the loops over long vectors that solvers spend their time in.
+// They are vectorised, threaded where that pays, and allocate nothing.
 // Slices passed together must be equally long, unless a function says otherwise.
 package vec
 
 import (
 	"math"
 	"math/cmplx"
+
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/sweep"
+)
+
+//go:generate go run -C ../gen ./vec
+
+// The arguments of sweeps.
+type (
+	pair        struct{ x, y []complex128 }
+	combination struct {
+		dst, x, y []complex128
+		a, b      float64
+	}
+	weighted struct {
+		dst, x []complex128
+		w      []float64
+	}
 )
 
 // Abs2 returns |z|².
@@ -15,48 +34,68 @@ func Times(a float64, z complex128) complex128 { return complex(a*real(z), a*ima
 
 // Dot returns the real inner product Re Σ conj(x)·y.
 func Dot(x, y []complex128) float64 {
-	sum := 0.0
-	for i, a := range x {
-		sum += real(a)*real(y[i]) + imag(a)*imag(y[i])
-	}
-	return sum
+	first, second := dot.Run(len(x), pair{x, y[:len(x)]})
+	return first + second
 }
 
+var dot = sweep.New(func(p pair, path cpu.Level, lo, hi int) (_, _ float64) {
+	return kernelSets[path].dot(p.x[lo:hi], p.y[lo:hi])
+})
+
 // Inner returns the complex inner product Σ conj(x)·y.
-func Inner(x, y []complex128) complex128 {
-	var sum complex128
-	for i, a := range x {
-		sum += cmplx.Conj(a) * y[i]
-	}
-	return sum
-}
+func Inner(x, y []complex128) complex128 { return complex(inner.Run(len(x), pair{x, y[:len(x)]})) }
+
+var inner = sweep.New(func(p pair, path cpu.Level, lo, hi int) (re, im float64) {
+	rr, ii, ri, ir := kernelSets[path].inner(p.x[lo:hi], p.y[lo:hi])
+	return rr + ii, ri - ir
+})
 
 // Norm returns ‖x‖.
 func Norm(x []complex128) float64 { return math.Sqrt(Dot(x, x)) }
 
 // Scale multiplies x by a.
-func Scale(x []complex128, a float64) {
-	for i, z := range x {
-		x[i] = Times(a, z)
-	}
+func Scale(x []complex128, a float64) { SetScaled(x, a, x) }
+
+// SetScaled sets dst, which may be x, to a·x.
+func SetScaled(dst []complex128, a float64, x []complex128) {
+	scale.Run(len(dst), combination{dst: dst, a: a, x: x[:len(dst)]})
 }
+
+var scale = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
+	kernelSets[path].scale(c.dst[lo:hi], c.a, c.x[lo:hi])
+	return 0, 0
+})
 
 // AddScaled adds a·x to dst.
 func AddScaled(dst []complex128, a float64, x []complex128) { Combine(dst, 1, dst, a, x) }
 
 // Combine sets dst, which may be x or y, to a·x + b·y.
 func Combine(dst []complex128, a float64, x []complex128, b float64, y []complex128) {
-	for i := range dst {
-		dst[i] = Times(a, x[i]) + Times(b, y[i])
-	}
+	combine.Run(len(dst), combination{dst, x[:len(dst)], y[:len(dst)], a, b})
 }
+
+var combine = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
+	kernelSets[path].combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
+	return 0, 0
+})
 
 // Weight sets dst, which may be x, to w·x element by element.
 func Weight(dst []complex128, w []float64, x []complex128) {
-	for i := range dst {
-		dst[i] = Times(w[i], x[i])
-	}
+	weight.Run(len(dst), weighted{dst, x[:len(dst)], w[:len(dst)]})
 }
+
+var weight = sweep.New(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
+	kernelSets[path].weight(a.dst[lo:hi], a.w[lo:hi], a.x[lo:hi])
+	return 0, 0
+})
+
+// Copy is copy for slices that do not overlap, on several threads.
+func Copy(dst, x []complex128) { duplicate.Run(len(dst), pair{dst, x[:len(dst)]}) }
+
+var duplicate = sweep.New(func(p pair, _ cpu.Level, lo, hi int) (_, _ float64) {
+	copy(p.x[lo:hi], p.y[lo:hi])
+	return 0, 0
+})
 
 // FirstNonFinite returns the index of the first NaN or infinity in x, or −1.
 func FirstNonFinite(x []complex128) int {

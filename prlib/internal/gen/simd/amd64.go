@@ -78,7 +78,7 @@ func (a *assembler) function(name string, f *Func) {
 			a.vectorOp(o)
 		}
 	}
-	for i, s := range f.sums {
+	for i, s := range f.totals {
 		a.total(r.accumulator(s), a.ReturnIndex(i))
 	}
 	if width := 8 * f.Lanes; len(r.slots) > 0 {
@@ -233,6 +233,8 @@ func (a *assembler) vectorOp(o *op) {
 		a.emit("VPERMI2PD", y, x, r.physical(i))
 	case opSelect:
 		a.choose(o)
+	case opRunning:
+		a.emit("VMOVAPD", r.physical(r.accumulator(o.sum)), r.result(o))
 	case opFloat:
 		a.emit("VBROADCASTSD", address(a.Param(o.expr)), r.result(o))
 	case opLoad:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -14,8 +15,8 @@ func (f *Func) signature() string {
 	for _, p := range f.params {
 		params = append(params, p.name+" "+p.typ)
 	}
-	for i := range f.sums {
-		results = append(results, fmt.Sprintf("sum%d float64", i))
+	for _, s := range f.totals {
+		results = append(results, s.name+" float64")
 	}
 	s := "(" + strings.Join(params, ", ") + ")"
 	if len(results) > 0 {
@@ -27,12 +28,17 @@ func (f *Func) signature() string {
 // writeGo writes the plain Go twin of f, which has one lane.
 func (f *Func) writeGo(w io.Writer, name string) {
 	fmt.Fprintf(w, "\nfunc %s%s {\n", name, f.signature())
+	for _, s := range f.sums {
+		if !slices.Contains(f.totals, s) {
+			fmt.Fprintf(w, "var %s float64\n", s)
+		}
+	}
 	for _, o := range f.ops {
 		if s := o.statement(); s != "" {
 			fmt.Fprintln(w, s)
 		}
 	}
-	if len(f.sums) > 0 {
+	if len(f.totals) > 0 {
 		fmt.Fprintln(w, "return")
 	}
 	fmt.Fprintln(w, "}")
@@ -48,6 +54,8 @@ func (o *op) statement() string {
 		return fmt.Sprintf("%s := %s", o.dst, fmt.Sprintf(o.expr, args...))
 	case opSelect:
 		return fmt.Sprintf("%[1]s := %[6]s\nif %[3]s %[2]s %[4]s {\n%[1]s = %[5]s\n}", append([]any{o.dst, o.expr}, args...)...)
+	case opRunning:
+		return fmt.Sprintf("%s := %s", o.dst, o.sum)
 	case opFloat:
 		return fmt.Sprintf("%s := %s", o.dst, o.expr)
 	case opLoad:

@@ -31,6 +31,14 @@ func (s slice) Prefetch(i Int) {
 	}
 }
 
+// Ahead prefetches, for a walk that has reached the vector at i, what it will need soon.
+func (s slice) Ahead(i Int) {
+	const line, distance = 64, 2048
+	for b := 0; b < s.f.Lanes*s.size; b += line {
+		s.Prefetch(i.Plus((distance + b) / s.size))
+	}
+}
+
 // Table is an []int32.
 type Table struct{ slice }
 
@@ -108,6 +116,25 @@ func (x Complexes) Store(i Int, z Complex) {
 	}
 	x.store(i, "", a)
 	x.store(i.Plus(x.f.Lanes/2), "", b)
+}
+
+// LoadParts returns the real and imaginary parts of x[i:i+Lanes] in no
+// particular order, which spares the shuffles where both are treated alike.
+func (x Complexes) LoadParts(i Int) Complex {
+	if x.f.Lanes == 1 {
+		return x.Load(i)
+	}
+	return Complex{x.load(i, ""), x.load(i.Plus(x.f.Lanes/2), "")}
+}
+
+// StoreParts writes what LoadParts reads.
+func (x Complexes) StoreParts(i Int, z Complex) {
+	if x.f.Lanes == 1 {
+		x.Store(i, z)
+		return
+	}
+	x.store(i, "", z.Re)
+	x.store(i.Plus(x.f.Lanes/2), "", z.Im)
 }
 
 // LoadTile transposes a square: for each j below Lanes it calls use with the

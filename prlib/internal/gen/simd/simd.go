@@ -28,7 +28,8 @@ type Func struct {
 
 	params []param
 	ops    []*op
-	sums   []*value
+	sums   []*value // accumulators
+	totals []*value // those that are results
 	consts map[uint64]*value
 	scaled map[Vec]*value // products already formed in this block
 	names  int
@@ -53,6 +54,7 @@ const (
 	opFused                  // dst = ±args[0]·args[1] ± args[2]
 	opPermute                // dst = the lanes of args that imm lists
 	opSelect                 // dst = args[2] if args[0] compares with args[1], else args[3]
+	opRunning                // dst = sum
 	opFloat                  // dst = the parameter named expr
 	opLoad                   // dst = asm(mem)
 	opStore                  // mem = args
@@ -196,9 +198,19 @@ type Sum struct{ v *value }
 
 // Sum declares a float64 result: the total over all lanes of what was added.
 func (f *Func) Sum() Sum {
+	s := f.Accumulator()
+	f.totals = append(f.totals, s.v)
+	return s
+}
+
+// Accumulator returns a Sum that is no result, but is read with Running.
+func (f *Func) Accumulator() Sum {
 	f.sums = append(f.sums, &value{name: fmt.Sprint("sum", len(f.sums))})
 	return Sum{f.sums[len(f.sums)-1]}
 }
+
+// Running returns what has been added to each lane of s so far.
+func (f *Func) Running(s Sum) Vec { return f.vector(op{kind: opRunning, sum: s.v}) }
 
 // Add adds a.
 func (s Sum) Add(a Vec) { a.f.effect(op{kind: opAccumulate, sum: s.v, args: values(a)}) }
