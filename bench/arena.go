@@ -20,9 +20,9 @@ import (
 //go:embed peers/*.c peers/*.py
 var peers embed.FS
 
-// agreement is the relative difference that results may show. Iterations
-// amplify rounding, so it is far above that of one transform.
-const agreement = 1e-7
+// Results are compared after a few iterations, since HIO amplifies rounding by
+// orders of magnitude every ten. Their relative difference must stay below agreement.
+const compared, agreement = 8, 1e-7
 
 // arena runs contenders in a scratch folder.
 type arena struct {
@@ -97,7 +97,7 @@ func (a *arena) command(c contender, output string) (*exec.Cmd, error) {
 	if err != nil {
 		return nil, err
 	}
-	argv = append(argv, path, c.workload, output, strconv.Itoa(c.iterations))
+	argv = append(argv, path, c.workload, output)
 	for _, n := range c.shape {
 		argv = append(argv, strconv.Itoa(n))
 	}
@@ -140,8 +140,8 @@ func (a *arena) start(c contender, output string) (p *process, err error) {
 	return p, p.cmd.Start()
 }
 
-func (p *process) turn(request string) error {
-	fmt.Fprintln(p.in, request)
+func (p *process) turn(iterations, keep int) error {
+	fmt.Fprintln(p.in, iterations, keep)
 	line, err := p.out.ReadString('\n')
 	s := &p.last
 	if n, _ := fmt.Sscan(line, &s.seconds, &s.allocated, &s.allocations, &s.flops, &s.bytes); n == 0 {
@@ -161,7 +161,7 @@ func (a *arena) compete(r row) (res result, err error) {
 			return res, startErr
 		}
 		defer func() { err = errors.Join(err, p.stop()) }()
-		if err = p.turn(keepResult); err != nil {
+		if err = p.turn(min(c.iterations, compared), 1); err != nil {
 			return res, err
 		}
 		field = append(field, p)
@@ -172,7 +172,7 @@ func (a *arena) compete(r row) (res result, err error) {
 	}
 	for range a.rounds {
 		for _, p := range field {
-			if err = p.turn("time"); err != nil {
+			if err = p.turn(p.iterations, 0); err != nil {
 				return res, err
 			}
 			p.seconds = append(p.seconds, p.last.seconds)

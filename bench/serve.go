@@ -19,13 +19,11 @@ import (
 
 // serveVariable tells this program to be a contender.
 //
-// Every contender takes the arguments WORKLOAD OUTPUT ITERATIONS LENGTH..., and
+// Every contender takes the arguments WORKLOAD OUTPUT LENGTH..., and
 // finds its inputs as raw arrays in the current folder. For each line that it
-// reads, it takes a turn and prints the median seconds of an iteration; if the
-// line is keepResult, it first writes its result to OUTPUT.
+// reads, "ITERATIONS KEEP", it takes a turn, writes its result to OUTPUT if KEEP
+// is 1, and prints the median seconds of an iteration.
 const serveVariable = "PRLAB_BENCH_SERVE"
-
-const keepResult = "keep"
 
 // sample is the outcome of a turn. Peers report only seconds.
 type sample struct {
@@ -37,17 +35,17 @@ type sample struct {
 }
 
 func serve(name string, args []string) error {
-	var numbers []int
+	var shape prlib.Shape
 	for _, arg := range args[2:] {
 		n, err := strconv.Atoi(arg)
 		if err != nil {
 			return err
 		}
-		numbers = append(numbers, n)
+		shape = append(shape, n)
 	}
-	w := workloads[args[0]](numbers[1:])
+	w := workloads[args[0]](shape)
 	if program(name) == gonum {
-		w.turn = repeating(w.inputs["start"].([]complex128), gonumDFT(numbers[1], numbers[2]))
+		w.turn = repeating(w.inputs["start"].([]complex128), gonumDFT(shape[0], shape[1]))
 	}
 	for file, values := range w.inputs {
 		if err := writeRaw(file, values); err != nil {
@@ -55,8 +53,12 @@ func serve(name string, args []string) error {
 		}
 	}
 	for turns := bufio.NewScanner(os.Stdin); turns.Scan(); {
-		s, x, err := w.turn(numbers[0])
-		if err == nil && turns.Text() == keepResult {
+		var iterations, keep int
+		if _, err := fmt.Sscan(turns.Text(), &iterations, &keep); err != nil {
+			return err
+		}
+		s, x, err := w.turn(iterations)
+		if err == nil && keep == 1 {
 			err = writeRaw(args[1], x)
 		}
 		if err != nil {

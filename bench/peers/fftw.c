@@ -98,10 +98,9 @@ static double iterate(int iterations, double a, double c, const unsigned char *r
 
 int main(int argc, char **argv) {
     const char *workload = argv[1];
-    int iterations = atoi(argv[3]), is_fft = !strcmp(workload, "fft");
-    for (; 4 + rank < argc; rank++) n *= shape[rank] = atoi(argv[4 + rank]);
+    int is_fft = !strcmp(workload, "fft");
+    for (; 3 + rank < argc; rank++) n *= shape[rank] = atoi(argv[3 + rank]);
     start = load("start", 16), rho = fftw_malloc(16 * n), work = fftw_malloc(16 * n);
-    seconds = malloc(iterations * sizeof *seconds);
 
     fftw_import_wisdom_from_filename("wisdom");
     forward = plan(work, rho, FFTW_FORWARD);
@@ -117,11 +116,12 @@ int main(int argc, char **argv) {
     }
     fftw_export_wisdom_to_filename("wisdom");
 
-    for (char line[16]; fgets(line, sizeof line, stdin); fflush(stdout)) {
+    for (int iterations, keep; scanf("%d %d", &iterations, &keep) == 2; fflush(stdout)) {
+        seconds = realloc(seconds, iterations * sizeof *seconds);
         double time = is_fft                     ? transform(iterations)
                       : !strcmp(workload, "hio") ? iterate(iterations, 1, -beta, support)
                                                  : iterate(iterations, beta, 1 - 2 * beta, support);
-        if (!strcmp(line, "keep\n")) {
+        if (keep) {
             FILE *f = fopen(argv[2], "wb");
             if (!f || fwrite(work, 16, n, f) != n || fclose(f)) fail(argv[2]);
         }

@@ -59,15 +59,16 @@ WORKLOADS = {
 }
 
 
-def main(workload, output, iterations, *shape):
+def main(workload, output, *shape):
     run = WORKLOADS[workload](tuple(map(int, shape)))
     for line in sys.stdin:
+        iterations, keep = map(int, line.split())
         steps, seconds = run(), []
-        for _ in range(int(iterations)):
+        for _ in range(iterations):
             began = time.perf_counter()
             result = next(steps)
             seconds.append(time.perf_counter() - began)
-        if line.strip() == "keep":
+        if keep:
             result().astype(complex).tofile(output)
         print(np.median(seconds), flush=True)
 

@@ -33,7 +33,7 @@ func PaddedDFT(signal, grid prlib.Shape) (prlib.Operator, error) {
 	if err := checkPadding(signal, grid); err != nil {
 		return nil, err
 	}
-	return &maskedDFT{newDims(signal, grid), fft.NewMasked(signal, grid, nil), slices.Repeat([]float64{1}, signal.Len())}, nil
+	return paddedDFT{&maskedDFT{newDims(signal, grid), fft.NewMasked(signal, grid, nil), slices.Repeat([]float64{1}, signal.Len())}}, nil
 }
 
 // MaskedDFT returns the coded-diffraction operator. The masks are stacked along

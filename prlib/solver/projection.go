@@ -32,6 +32,9 @@ func (r projectionRule) begin(run *prlib.Run, x prlib.Complex, alpha, pull float
 	if err != nil {
 		return nil, err
 	}
+	if fused := r.fuse(run, x, detector, object); fused != nil {
+		return fused, nil
+	}
 	return newProjector(run, x, r, detector, object), nil
 }
 

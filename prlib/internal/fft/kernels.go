@@ -86,6 +86,8 @@ type kernels struct {
 	// advance returns the misfit and, with r = state + first·z and p = Pm(r + second·z),
 	// sets z = p and state = a·r + c·p.
 	advance func(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+	// advanceBoth is advance with inner = keep·inner + second·z, and p = Pm(r + inner).
+	advanceBoth func(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
 	// blend sets state = keep·state + gain·z.
 	blend func(strip []float64, at []int32, state []float64, keep float64, gain float64)
 	// unpack copies a packed strip to the listed elements.
@@ -164,6 +166,7 @@ var kernelSets = [3]kernels{{
 	misfit:       misfitGo,
 	impose:       imposeGo,
 	advance:      advanceGo,
+	advanceBoth:  advanceBothGo,
 	blend:        blendGo,
 	unpack:       unpackGo,
 	confine:      confineGo,
@@ -7754,6 +7757,77 @@ func advanceGo(strip []float64, at []int32, modulus []float64, state []float64, 
 		i37 := int(at[i6])
 		strip[i37] = v32
 		strip[i37+1] = v30
+	}
+	return
+}
+
+func advanceBothGo(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64) {
+	v1 := first
+	v2 := second
+	v3 := a
+	v4 := c
+	v5 := keep
+	i6 := len(at)
+	for i7 := 0; i7 < i6; i7 += 1 {
+		i8 := int(at[i7])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := modulus[i7]
+		v12 := v10 * v10
+		v13 := v9*v9 + v12
+		v14 := math.Sqrt(v13)
+		v15 := v14 - v11
+		v16 := 0.0
+		if v11 == v11 {
+			v16 = v15
+		}
+		sum0 += v16 * v16
+		v17 := state[2*i7]
+		v18 := state[2*i7+1]
+		v19 := v9*v1 + v17
+		v20 := v10*v1 + v18
+		v21 := inner[2*i7]
+		v22 := inner[2*i7+1]
+		v23 := v21 * v5
+		v24 := v22 * v5
+		v25 := v9*v2 + v23
+		v26 := v10*v2 + v24
+		inner[2*i7] = v25
+		inner[2*i7+1] = v26
+		v27 := v25 + v19
+		v28 := v26 + v20
+		v29 := v28 * v28
+		v30 := v27*v27 + v29
+		v31 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v30 {
+			v31 = v30
+		}
+		v32 := math.Sqrt(v31)
+		v33 := 1.0 / v32
+		v34 := v11 * v33
+		v35 := 1.0
+		if v11 == v11 {
+			v35 = v34
+		}
+		v36 := v27 * v35
+		v37 := v28 * v35
+		v38 := 0.0
+		if 0.0 < v11 {
+			v38 = v11
+		}
+		v39 := v36
+		if v30 == 0.0 {
+			v39 = v38
+		}
+		v40 := v19 * v3
+		v41 := v20 * v3
+		v42 := v39*v4 + v40
+		v43 := v37*v4 + v41
+		state[2*i7] = v42
+		state[2*i7+1] = v43
+		i44 := int(at[i7])
+		strip[i44] = v39
+		strip[i44+1] = v37
 	}
 	return
 }

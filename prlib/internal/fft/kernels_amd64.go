@@ -70,6 +70,7 @@ func init() {
 		misfit:       misfitAVX2,
 		impose:       imposeAVX2,
 		advance:      advanceAVX2,
+		advanceBoth:  advanceBothAVX2,
 		blend:        blendAVX2,
 		unpack:       unpackAVX2,
 		confine:      confineAVX2,
@@ -140,6 +141,7 @@ func init() {
 		misfit:       misfitAVX512,
 		impose:       imposeAVX512,
 		advance:      advanceAVX512,
+		advanceBoth:  advanceBothAVX512,
 		blend:        blendAVX512,
 		unpack:       unpackAVX512,
 		confine:      confineAVX512,
@@ -524,6 +526,12 @@ func advanceAVX2(strip []float64, at []int32, modulus []float64, state []float64
 
 //go:noescape
 func advanceAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func advanceBothAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
+
+//go:noescape
+func advanceBothAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
 
 //go:noescape
 func blendAVX2(strip []float64, at []int32, state []float64, keep float64, gain float64)

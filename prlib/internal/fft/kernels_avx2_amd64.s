@@ -12764,6 +12764,221 @@ test69:
 	VZEROUPPER
 	RET
 
+// func advanceBothAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceBothAVX2(SB), $256-168
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y15, Y15, Y15
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VBROADCASTSD first+96(FP), Y0
+	VBROADCASTSD second+104(FP), Y1
+	VBROADCASTSD a+112(FP), Y2
+	VBROADCASTSD c+120(FP), Y3
+	MOVQ         inner_base+128(FP), DI
+	VBROADCASTSD keep+152(FP), Y4
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test70
+
+body70:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(SI)(R11*1)
+	PREFETCHT0   1600(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      (CX)(R11*8), Y0
+	VMOVUPD      (CX)(R12*8), Y1
+	VMOVUPD      32(CX)(R11*8), Y2
+	VMOVUPD      32(CX)(R12*8), Y3
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   768(BX)(R11*1)
+	PREFETCHT0   800(BX)(R11*1)
+	VMOVUPD      (BX)(R11*1), Y4
+	VMOVUPD      32(BX)(R11*1), Y5
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y3, Y3, Y7
+	VFMADD231PD  Y0, Y0, Y6
+	VFMADD231PD  Y1, Y1, Y7
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       Y4, Y6, Y6
+	VSUBPD       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPD       $0x00, Y4, Y4, Y9
+	VBLENDVPD    Y9, Y6, Y8, Y6
+	VCMPPD       $0x00, Y5, Y5, Y9
+	VBLENDVPD    Y9, Y7, Y8, Y7
+	VFMADD231PD  Y6, Y6, Y15
+	VFMADD231PD  Y7, Y7, Y15
+	IMUL3Q       $+64, R9, R11
+	VMOVUPD      (SI)(R11*1), Y6
+	VMOVUPD      64(SI)(R11*1), Y7
+	VMOVUPD      32(SI)(R11*1), Y9
+	VMOVUPD      96(SI)(R11*1), Y10
+	VMOVUPD      (AX), Y11
+	VFMADD231PD  Y11, Y0, Y6
+	VFMADD231PD  Y11, Y1, Y7
+	VFMADD231PD  Y11, Y2, Y9
+	VFMADD231PD  Y11, Y3, Y10
+	PREFETCHT0   1536(DI)(R11*1)
+	PREFETCHT0   1600(DI)(R11*1)
+	VMOVUPD      (DI)(R11*1), Y12
+	VMOVUPD      64(DI)(R11*1), Y13
+	VMOVUPD      32(DI)(R11*1), Y14
+	VMOVUPD      96(DI)(R11*1), Y11
+	VMULPD       128(AX), Y12, Y12
+	VMULPD       128(AX), Y13, Y13
+	VMULPD       128(AX), Y14, Y14
+	VMULPD       128(AX), Y11, Y11
+	VFMADD231PD  32(AX), Y0, Y12
+	VFMADD231PD  32(AX), Y1, Y13
+	VFMADD231PD  32(AX), Y2, Y14
+	VMOVUPD      32(AX), Y0
+	VFMADD231PD  Y0, Y3, Y11
+	VMOVUPD      Y12, (DI)(R11*1)
+	VMOVUPD      Y13, 64(DI)(R11*1)
+	VMOVUPD      Y14, 32(DI)(R11*1)
+	VMOVUPD      Y11, 96(DI)(R11*1)
+	VADDPD       Y6, Y12, Y12
+	VADDPD       Y7, Y13, Y13
+	VADDPD       Y9, Y14, Y14
+	VADDPD       Y10, Y11, Y11
+	VMULPD       Y14, Y14, Y1
+	VMULPD       Y11, Y11, Y2
+	VFMADD231PD  Y12, Y12, Y1
+	VFMADD231PD  Y13, Y13, Y2
+	VMAXPD       c0010000000000000<>+0(SB), Y1, Y3
+	VMAXPD       c0010000000000000<>+0(SB), Y2, Y0
+	VSQRTPD      Y3, Y3
+	VSQRTPD      Y0, Y0
+	VMOVUPD      Y10, 160(AX)
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y10
+	VDIVPD       Y3, Y10, Y3
+	VDIVPD       Y0, Y10, Y0
+	VMULPD       Y3, Y4, Y3
+	VMULPD       Y0, Y5, Y0
+	VMOVUPD      Y9, 192(AX)
+	VCMPPD       $0x00, Y4, Y4, Y9
+	VBLENDVPD    Y9, Y3, Y10, Y3
+	VCMPPD       $0x00, Y5, Y5, Y9
+	VBLENDVPD    Y9, Y0, Y10, Y0
+	VMULPD       Y3, Y12, Y12
+	VMULPD       Y0, Y13, Y13
+	VMULPD       Y3, Y14, Y14
+	VMULPD       Y0, Y11, Y11
+	VMAXPD       Y8, Y4, Y4
+	VMAXPD       Y8, Y5, Y5
+	VCMPPD       $0x00, Y8, Y1, Y0
+	VBLENDVPD    Y0, Y4, Y12, Y1
+	VCMPPD       $0x00, Y8, Y2, Y0
+	VBLENDVPD    Y0, Y5, Y13, Y2
+	VMOVUPD      64(AX), Y0
+	VMULPD       Y0, Y6, Y6
+	VMULPD       Y0, Y7, Y7
+	VMULPD       192(AX), Y0, Y3
+	VMULPD       160(AX), Y0, Y4
+	VMOVUPD      96(AX), Y5
+	VFMADD231PD  Y5, Y1, Y6
+	VFMADD231PD  Y5, Y2, Y7
+	VFMADD231PD  Y5, Y14, Y3
+	VFMADD231PD  Y5, Y11, Y4
+	VMOVUPD      Y6, (SI)(R11*1)
+	VMOVUPD      Y7, 64(SI)(R11*1)
+	VMOVUPD      Y3, 32(SI)(R11*1)
+	VMOVUPD      Y4, 96(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Y1, (CX)(R11*8)
+	VMOVUPD      Y2, (CX)(R12*8)
+	VMOVUPD      Y14, 32(CX)(R11*8)
+	VMOVUPD      Y11, 32(CX)(R12*8)
+	ADDQ         $+2, R9
+
+test70:
+	CMPQ R9, R10
+	JL   body70
+	JMP  test71
+
+body71:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      (CX)(R10*8), Y0
+	VMOVUPD      32(CX)(R10*8), Y1
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   768(BX)(R10*1)
+	VMOVUPD      (BX)(R10*1), Y2
+	VMULPD       Y1, Y1, Y3
+	VFMADD231PD  Y0, Y0, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x00, Y2, Y2, Y5
+	VBLENDVPD    Y5, Y3, Y4, Y3
+	VFMADD231PD  Y3, Y3, Y15
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (SI)(R10*1), Y3
+	VMOVUPD      32(SI)(R10*1), Y5
+	VFMADD231PD  (AX), Y0, Y3
+	VFMADD231PD  (AX), Y1, Y5
+	PREFETCHT0   1536(DI)(R10*1)
+	VMOVUPD      (DI)(R10*1), Y6
+	VMOVUPD      32(DI)(R10*1), Y7
+	VMULPD       128(AX), Y6, Y6
+	VMULPD       128(AX), Y7, Y7
+	VFMADD231PD  32(AX), Y0, Y6
+	VFMADD231PD  32(AX), Y1, Y7
+	VMOVUPD      Y6, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VADDPD       Y3, Y6, Y6
+	VADDPD       Y5, Y7, Y7
+	VMULPD       Y7, Y7, Y0
+	VFMADD231PD  Y6, Y6, Y0
+	VMAXPD       c0010000000000000<>+0(SB), Y0, Y1
+	VSQRTPD      Y1, Y1
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y8
+	VDIVPD       Y1, Y8, Y1
+	VMULPD       Y1, Y2, Y1
+	VCMPPD       $0x00, Y2, Y2, Y9
+	VBLENDVPD    Y9, Y1, Y8, Y1
+	VMULPD       Y1, Y6, Y6
+	VMULPD       Y1, Y7, Y7
+	VMAXPD       Y4, Y2, Y2
+	VCMPPD       $0x00, Y4, Y0, Y1
+	VBLENDVPD    Y1, Y2, Y6, Y0
+	VMULPD       64(AX), Y3, Y3
+	VMULPD       64(AX), Y5, Y5
+	VFMADD231PD  96(AX), Y0, Y3
+	VFMADD231PD  96(AX), Y7, Y5
+	VMOVUPD      Y3, (SI)(R10*1)
+	VMOVUPD      Y5, 32(SI)(R10*1)
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      Y0, (CX)(R10*8)
+	VMOVUPD      Y7, 32(CX)(R10*8)
+	ADDQ         $+1, R9
+
+test71:
+	CMPQ         R9, R8
+	JL           body71
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
 // func blendAVX2(strip []float64, at []int32, state []float64, keep float64, gain float64)
 // Requires: AVX
 TEXT ·blendAVX2(SB), $96-88
@@ -12778,9 +12993,9 @@ TEXT ·blendAVX2(SB), $96-88
 	MOVQ         $+0, DI
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test70
+	JMP          test72
 
-body70:
+body72:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Y0
 	VMOVUPD     32(CX)(R8*8), Y1
@@ -12795,9 +13010,9 @@ body70:
 	VMOVUPD     Y3, 32(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test70:
+test72:
 	CMPQ DI, SI
-	JL   body70
+	JL   body72
 	VZEROUPPER
 	RET
 
@@ -12809,9 +13024,9 @@ TEXT ·unpackAVX2(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test71
+	JMP  test73
 
-body71:
+body73:
 	IMUL3Q  $+64, SI, DI
 	VMOVUPD (DX)(DI*1), Y0
 	VMOVUPD 32(DX)(DI*1), Y1
@@ -12820,9 +13035,9 @@ body71:
 	VMOVUPD Y1, 32(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test71:
+test73:
 	CMPQ SI, BX
-	JL   body71
+	JL   body73
 	VZEROUPPER
 	RET
 
@@ -12841,9 +13056,9 @@ TEXT ·confineAVX2(SB), $96-112
 	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test72
+	JMP          test74
 
-body72:
+body74:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Y0
 	VMOVUPD      32(CX)(R9*8), Y1
@@ -12866,9 +13081,9 @@ body72:
 	VMOVUPD      Y2, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test72:
+test74:
 	CMPQ R8, DI
-	JL   body72
+	JL   body74
 	VZEROUPPER
 	RET
 
@@ -12900,9 +13115,9 @@ TEXT ·feedAVX2(SB), $288-184
 	VMOVUPD      Y5, 160(AX)
 	VMOVUPD      Y6, 192(AX)
 	VMOVUPD      Y7, 224(AX)
-	JMP          test73
+	JMP          test75
 
-body73:
+body75:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Y0
 	VMOVUPD      32(CX)(R10*8), Y1
@@ -12937,8 +13152,8 @@ body73:
 	VMOVUPD      Y7, 32(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test73:
+test75:
 	CMPQ R9, R8
-	JL   body73
+	JL   body75
 	VZEROUPPER
 	RET

@@ -11535,6 +11535,248 @@ test69:
 	VZEROUPPER
 	RET
 
+// func advanceBothAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceBothAVX512(SB), $384-168
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z31, Z31, Z31
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VBROADCASTSD first+96(FP), Z0
+	VBROADCASTSD second+104(FP), Z1
+	VBROADCASTSD a+112(FP), Z2
+	VBROADCASTSD c+120(FP), Z3
+	MOVQ         inner_base+128(FP), DI
+	VBROADCASTSD keep+152(FP), Z4
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test70
+
+body70:
+	IMUL3Q       $+128, R9, R11
+	PREFETCHT0   3072(SI)(R11*1)
+	PREFETCHT0   3200(SI)(R11*1)
+	PREFETCHT0   3136(SI)(R11*1)
+	PREFETCHT0   3264(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      (CX)(R11*8), Z0
+	VMOVUPD      (CX)(R12*8), Z1
+	VMOVUPD      64(CX)(R11*8), Z2
+	VMOVUPD      64(CX)(R12*8), Z3
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(BX)(R11*1)
+	PREFETCHT0   1600(BX)(R11*1)
+	VMOVUPD      (BX)(R11*1), Z4
+	VMOVUPD      64(BX)(R11*1), Z5
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VFMADD231PD  Z0, Z0, Z6
+	VFMADD231PD  Z1, Z1, Z7
+	VSQRTPD      Z6, Z6
+	VSQRTPD      Z7, Z7
+	VSUBPD       Z4, Z6, Z6
+	VSUBPD       Z5, Z7, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z6, Z8, K1, Z6
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z7, Z8, K1, Z7
+	VFMADD231PD  Z6, Z6, Z31
+	VFMADD231PD  Z7, Z7, Z31
+	IMUL3Q       $+128, R9, R11
+	VMOVUPD      (SI)(R11*1), Z6
+	VMOVUPD      128(SI)(R11*1), Z7
+	VMOVUPD      64(SI)(R11*1), Z9
+	VMOVUPD      192(SI)(R11*1), Z10
+	VMOVUPD      (AX), Z11
+	VFMADD231PD  Z11, Z0, Z6
+	VFMADD231PD  Z11, Z1, Z7
+	VFMADD231PD  Z11, Z2, Z9
+	VFMADD231PD  Z11, Z3, Z10
+	PREFETCHT0   3072(DI)(R11*1)
+	PREFETCHT0   3200(DI)(R11*1)
+	PREFETCHT0   3136(DI)(R11*1)
+	PREFETCHT0   3264(DI)(R11*1)
+	VMOVUPD      (DI)(R11*1), Z12
+	VMOVUPD      128(DI)(R11*1), Z13
+	VMOVUPD      64(DI)(R11*1), Z14
+	VMOVUPD      192(DI)(R11*1), Z15
+	VMOVUPD      256(AX), Z16
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z15, Z15
+	VMOVUPD      64(AX), Z17
+	VFMADD231PD  Z17, Z0, Z12
+	VFMADD231PD  Z17, Z1, Z13
+	VFMADD231PD  Z17, Z2, Z14
+	VFMADD231PD  Z17, Z3, Z15
+	VMOVUPD      Z12, (DI)(R11*1)
+	VMOVUPD      Z13, 128(DI)(R11*1)
+	VMOVUPD      Z14, 64(DI)(R11*1)
+	VMOVUPD      Z15, 192(DI)(R11*1)
+	VADDPD       Z6, Z12, Z12
+	VADDPD       Z7, Z13, Z13
+	VADDPD       Z9, Z14, Z14
+	VADDPD       Z10, Z15, Z15
+	VMULPD       Z14, Z14, Z0
+	VMULPD       Z15, Z15, Z1
+	VFMADD231PD  Z12, Z12, Z0
+	VFMADD231PD  Z13, Z13, Z1
+	VBROADCASTSD c0010000000000000<>+0(SB), Z2
+	VMAXPD       Z2, Z0, Z3
+	VMAXPD       Z2, Z1, Z18
+	VRSQRT14PD   Z3, Z19
+	VRSQRT14PD   Z18, Z20
+	VMULPD       Z19, Z3, Z3
+	VMULPD       Z20, Z18, Z18
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z21
+	VFNMADD213PD Z21, Z19, Z3
+	VFNMADD132PD Z20, Z21, Z18
+	VMULPD       Z3, Z19, Z22
+	VMULPD       Z18, Z20, Z23
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z24
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z25
+	VFMADD231PD  Z24, Z3, Z25
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z26
+	VFMADD231PD  Z18, Z24, Z26
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z27
+	VFMADD213PD  Z27, Z25, Z3
+	VFMADD132PD  Z26, Z27, Z18
+	VFMADD231PD  Z22, Z3, Z19
+	VFMADD231PD  Z23, Z18, Z20
+	VMULPD       Z19, Z4, Z19
+	VMULPD       Z20, Z5, Z20
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z19, Z21, K1, Z19
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z20, Z21, K1, Z20
+	VMULPD       Z19, Z12, Z12
+	VMULPD       Z20, Z13, Z13
+	VMULPD       Z19, Z14, Z14
+	VMULPD       Z20, Z15, Z15
+	VMAXPD       Z8, Z4, Z4
+	VMAXPD       Z8, Z5, Z5
+	VCMPPD       $0x00, Z8, Z0, K1
+	VBLENDMPD    Z4, Z12, K1, Z0
+	VCMPPD       $0x00, Z8, Z1, K1
+	VBLENDMPD    Z5, Z13, K1, Z1
+	VMOVUPD      128(AX), Z3
+	VMULPD       Z3, Z6, Z6
+	VMULPD       Z3, Z7, Z7
+	VMULPD       Z3, Z9, Z9
+	VMULPD       Z3, Z10, Z10
+	VMOVUPD      192(AX), Z4
+	VFMADD231PD  Z4, Z0, Z6
+	VFMADD231PD  Z4, Z1, Z7
+	VFMADD231PD  Z4, Z14, Z9
+	VFMADD231PD  Z4, Z15, Z10
+	VMOVUPD      Z6, (SI)(R11*1)
+	VMOVUPD      Z7, 128(SI)(R11*1)
+	VMOVUPD      Z9, 64(SI)(R11*1)
+	VMOVUPD      Z10, 192(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Z0, (CX)(R11*8)
+	VMOVUPD      Z1, (CX)(R12*8)
+	VMOVUPD      Z14, 64(CX)(R11*8)
+	VMOVUPD      Z15, 64(CX)(R12*8)
+	ADDQ         $+2, R9
+
+test70:
+	CMPQ R9, R10
+	JL   body70
+	JMP  test71
+
+body71:
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        3072(SI)(R10*1)
+	PREFETCHT0        3136(SI)(R10*1)
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPD           (CX)(R10*8), Z0
+	VMOVUPD           64(CX)(R10*8), Z1
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        1536(BX)(R10*1)
+	VMOVUPD           (BX)(R10*1), Z2
+	VMULPD            Z1, Z1, Z3
+	VFMADD231PD       Z0, Z0, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z3, Z4, K1, Z3
+	VFMADD231PD       Z3, Z3, Z31
+	IMUL3Q            $+128, R9, R10
+	VMOVUPD           (SI)(R10*1), Z3
+	VMOVUPD           64(SI)(R10*1), Z5
+	VFMADD231PD       (AX), Z0, Z3
+	VFMADD231PD       (AX), Z1, Z5
+	PREFETCHT0        3072(DI)(R10*1)
+	PREFETCHT0        3136(DI)(R10*1)
+	VMOVUPD           (DI)(R10*1), Z6
+	VMOVUPD           64(DI)(R10*1), Z7
+	VMULPD            256(AX), Z6, Z6
+	VMULPD            256(AX), Z7, Z7
+	VFMADD231PD       64(AX), Z0, Z6
+	VFMADD231PD       64(AX), Z1, Z7
+	VMOVUPD           Z6, (DI)(R10*1)
+	VMOVUPD           Z7, 64(DI)(R10*1)
+	VADDPD            Z3, Z6, Z6
+	VADDPD            Z5, Z7, Z7
+	VMULPD            Z7, Z7, Z0
+	VFMADD231PD       Z6, Z6, Z0
+	VMAXPD.BCST       c0010000000000000<>+0(SB), Z0, Z1
+	VRSQRT14PD        Z1, Z8
+	VMULPD            Z8, Z1, Z1
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z8, Z1
+	VMULPD            Z1, Z8, Z9
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z1, Z10
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z10, Z1
+	VFMADD231PD       Z9, Z1, Z8
+	VMULPD            Z8, Z2, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z1
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z8, Z1, K1, Z8
+	VMULPD            Z8, Z6, Z6
+	VMULPD            Z8, Z7, Z7
+	VMAXPD            Z4, Z2, Z2
+	VCMPPD            $0x00, Z4, Z0, K1
+	VBLENDMPD         Z2, Z6, K1, Z0
+	VMULPD            128(AX), Z3, Z3
+	VMULPD            128(AX), Z5, Z5
+	VFMADD231PD       192(AX), Z0, Z3
+	VFMADD231PD       192(AX), Z7, Z5
+	VMOVUPD           Z3, (SI)(R10*1)
+	VMOVUPD           Z5, 64(SI)(R10*1)
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPD           Z0, (CX)(R10*8)
+	VMOVUPD           Z7, 64(CX)(R10*8)
+	ADDQ              $+1, R9
+
+test71:
+	CMPQ          R9, R8
+	JL            body71
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
 // func blendAVX512(strip []float64, at []int32, state []float64, keep float64, gain float64)
 // Requires: AVX
 TEXT ·blendAVX512(SB), $192-88
@@ -11549,9 +11791,9 @@ TEXT ·blendAVX512(SB), $192-88
 	MOVQ         $+0, DI
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test70
+	JMP          test72
 
-body70:
+body72:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Z0
 	VMOVUPD     64(CX)(R8*8), Z1
@@ -11566,9 +11808,9 @@ body70:
 	VMOVUPD     Z3, 64(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test70:
+test72:
 	CMPQ DI, SI
-	JL   body70
+	JL   body72
 	VZEROUPPER
 	RET
 
@@ -11580,9 +11822,9 @@ TEXT ·unpackAVX512(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test71
+	JMP  test73
 
-body71:
+body73:
 	IMUL3Q  $+128, SI, DI
 	VMOVUPD (DX)(DI*1), Z0
 	VMOVUPD 64(DX)(DI*1), Z1
@@ -11591,9 +11833,9 @@ body71:
 	VMOVUPD Z1, 64(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test71:
+test73:
 	CMPQ SI, BX
-	JL   body71
+	JL   body73
 	VZEROUPPER
 	RET
 
@@ -11612,9 +11854,9 @@ TEXT ·confineAVX512(SB), $192-112
 	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test72
+	JMP          test74
 
-body72:
+body74:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Z0
 	VMOVUPD      64(CX)(R9*8), Z1
@@ -11637,9 +11879,9 @@ body72:
 	VMOVUPD      Z2, 64(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test72:
+test74:
 	CMPQ R8, DI
-	JL   body72
+	JL   body74
 	VZEROUPPER
 	RET
 
@@ -11671,9 +11913,9 @@ TEXT ·feedAVX512(SB), $576-184
 	VMOVUPD      Z5, 320(AX)
 	VMOVUPD      Z6, 384(AX)
 	VMOVUPD      Z7, 448(AX)
-	JMP          test73
+	JMP          test75
 
-body73:
+body75:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Z0
 	VMOVUPD      64(CX)(R10*8), Z1
@@ -11708,8 +11950,8 @@ body73:
 	VMOVUPD      Z7, 64(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test73:
+test75:
 	CMPQ R9, R8
-	JL   body73
+	JL   body75
 	VZEROUPPER
 	RET

@@ -6,6 +6,22 @@ import (
 	"example.com/prlab/prlib/internal/cpu"
 )
 
+// Outline describes the operator A that pads a signal of shape In to the shape
+// Out, transforms it, and multiplies by Gain.
+type Outline struct {
+	In, Out []int
+	Gain    float64
+}
+
+// OutlineOf returns the outline of an operator, which has no axes unless the
+// operator is of that kind.
+func OutlineOf(A any) Outline {
+	if A, ok := A.(interface{ Outline() Outline }); ok {
+		return A.Outline()
+	}
+	return Outline{}
+}
+
 // Rule is the iteration ρ ← A·ρ + C·Pm ρ + Ps(U·ρ + V·Pm ρ), where Pm imposes
 // the measured modulus and Ps the support and the constraints below.
 type Rule struct {
@@ -26,6 +42,9 @@ const (
 	// capitals for spectra, P = Pm R and Q that of the estimate, the outside part
 	// obeys Rc ← W − C·Q, where the state is W = A·Rc + C·P, and R = Q + Rc.
 	spectral
+	// relaxed is any other rule with a linear Ps. The inside part, which is no
+	// longer Q, is a second state: Rs ← (A + U)·Rs + (C + V)·Q.
+	relaxed
 	// tracked is any rule. The state is W = A·R + C·P, and ρ is also kept on the
 	// support's lines, to find the term with Ps. That takes a third transform.
 	tracked
@@ -35,10 +54,12 @@ func (r Rule) scheme() scheme {
 	switch {
 	case r.A == 0 && r.C == 0 && r.U == 0 && r.V == 1:
 		return memoryless
-	case !r.NonNegative && r.U == -r.A && math.Abs(r.V+r.C-1) < 1e-15:
+	case r.NonNegative:
+		return tracked
+	case math.Abs(r.A+r.U)+math.Abs(r.C+r.V-1) < 1e-15:
 		return spectral
 	}
-	return tracked
+	return relaxed
 }
 
 // Projector runs a Rule with two trips through memory an iteration. Its state
@@ -54,25 +75,30 @@ type Projector struct {
 	paused bool
 
 	modulus, state []float64 // packed like the spectrum
+	inner          []float64 // likewise, for the relaxed scheme
 	rho, feedback  []float64 // packed like the signal, for the tracked scheme
 
-	first, second float64 // arguments of the kernel advance
-	visitors      struct{ load, track, confine, feed, unpackFeedback, misfit, impose, advance, pause visitor }
+	first, second, keep float64 // arguments of the kernels that advance
+	visitors            struct{ load, track, confine, feed, unpackFeedback, misfit, impose, advance, pause visitor }
 }
 
 // NewProjector returns a paused projector for moduli in natural order, NaN where
-// unmeasured. It returns nil unless several axes are longer than one.
-func NewProjector(shape []int, modulus []float64, rule Rule) *Projector {
-	_, shape = squeeze(shape, shape)
-	if len(shape) < 2 {
+// unmeasured, or nil if o does not have several axes longer than one.
+// Call SetSupport and SetField before Step.
+func NewProjector(o Outline, modulus []float64, rule Rule) *Projector {
+	in, out := squeeze(o.In, o.Out)
+	if len(out) < 2 {
 		return nil
 	}
 	rule.Real = rule.Real || rule.NonNegative
-	g := newGrid(&kernelSets[cpu.Path()], shape, leading(shape))
-	p := &Projector{support: newSupport(g, shape), rule: rule, scheme: rule.scheme(), work: g.begin(), paused: true}
+	g := newGrid(&kernelSets[cpu.Path()], out, leading(in))
+	p := &Projector{support: newSupport(g, in, o.Gain), rule: rule, scheme: rule.scheme(), work: g.begin(), paused: true}
 	p.modulus = g.packReal(modulus)
 	p.state = aligned[float64](2 * len(p.modulus))
-	if p.scheme == tracked {
+	switch p.scheme {
+	case relaxed:
+		p.inner = aligned[float64](len(p.state))
+	case tracked:
 		p.rho, p.feedback = aligned[float64](len(p.estimate)), aligned[float64](len(p.estimate))
 	}
 	v := &p.visitors // bound once, since binding allocates
@@ -81,8 +107,8 @@ func NewProjector(shape []int, modulus []float64, rule Rule) *Projector {
 	return p
 }
 
-// SetSpectrum pauses p at the ρ whose DFT is given.
-func (p *Projector) SetSpectrum(spectrum []complex128) {
+// SetField pauses p at the ρ whose field is given.
+func (p *Projector) SetField(spectrum []complex128) {
 	g := p.grid
 	for i := range g.farStrips() {
 		strip{k: g.k, x: p.stateOf(i)}.get(g.last.packed, g.spectrum(spectrum, i))
@@ -90,10 +116,8 @@ func (p *Projector) SetSpectrum(spectrum []complex128) {
 	p.paused = true
 }
 
-// Spectrum sets dst to the DFT of ρ. p must be paused.
-func (p *Projector) Spectrum(dst []complex128) {
-	p.work.far(stage{fill: p.visitors.load, dst: dst})
-}
+// Paused reports whether p is paused.
+func (p *Projector) Paused() bool { return p.paused }
 
 // SetSupport changes the support; nil allows every point. p must be paused.
 func (p *Projector) SetSupport(mask []bool) {
@@ -101,8 +125,8 @@ func (p *Projector) SetSupport(mask []bool) {
 	p.work.fit()
 }
 
-// Step moves ρ on and returns Σ(|DFT x| − modulus)² for the estimate x = Ps Pm ρ
-// of the ρ that it started from. If field is not nil, it receives DFT x.
+// Step moves ρ on and returns Σ(|Ax| − modulus)² for the estimate x = Ps Pm ρ
+// of the ρ that it started from. If field is not nil, it receives Ax.
 // Pausing, and the step after it, cost about one step more.
 func (p *Projector) Step(field []complex128, pause bool) (misfit float64) {
 	if p.paused {
@@ -116,8 +140,8 @@ func (p *Projector) Step(field []complex128, pause bool) (misfit float64) {
 	case memoryless:
 		last.visit = v.impose
 		w.near(stage{pull: true, visit: v.confine, push: true})
-	case spectral:
-		p.first, p.second = -p.rule.C, 1
+	case spectral, relaxed:
+		p.first, p.second, p.keep = -p.rule.C, p.rule.C+p.rule.V, p.rule.A+p.rule.U
 		w.near(stage{pull: true, visit: v.confine, push: true})
 	case tracked:
 		p.first, p.second, last.copy = 1, 0, nil
@@ -140,8 +164,8 @@ func (p *Projector) resume() {
 	switch p.scheme {
 	case memoryless:
 		w.far(stage{fill: v.load, visit: v.impose, push: true})
-	case spectral:
-		p.first, p.second = -1, 1
+	case spectral, relaxed:
+		p.first, p.second, p.keep = -1, 1, 0
 		p.spare()
 		w.far(stage{fill: v.load, push: true})
 		w.near(stage{pull: true, visit: v.confine, push: true})
@@ -176,17 +200,25 @@ func (p *Projector) impose(s strip, i int) float64 {
 }
 
 func (p *Projector) advance(s strip, i int) float64 {
-	return s.k.advance(s.x, p.grid.last.out, p.modulusOf(i), p.stateOf(i), p.first, p.second, p.rule.A, p.rule.C)
+	at, r := p.grid.last.out, &p.rule
+	if p.scheme == relaxed {
+		return s.k.advanceBoth(s.x, at, p.modulusOf(i), p.stateOf(i), p.first, p.second, r.A, r.C, s.k.share(p.inner, i, 2*len(at)), p.keep)
+	}
+	return s.k.advance(s.x, at, p.modulusOf(i), p.stateOf(i), p.first, p.second, r.A, r.C)
 }
 
 // pause stores the new R instead of projecting it.
 func (p *Projector) pause(s strip, i int) float64 {
+	at, misfit := p.grid.last.out, p.misfit(s, i)
 	if p.scheme == memoryless {
-		s.k.blend(s.x, p.grid.last.out, p.stateOf(i), 0, 1)
-	} else {
-		s.k.blend(s.x, p.grid.last.out, p.stateOf(i), 1, p.first+p.second)
+		s.k.blend(s.x, at, p.stateOf(i), 0, 1)
+		return misfit
 	}
-	return p.misfit(s, i)
+	s.k.blend(s.x, at, p.stateOf(i), 1, p.first+p.second)
+	if p.scheme == relaxed {
+		s.k.blend(s.k.share(p.inner, i, 2*len(at)), p.grid.last.packed, p.stateOf(i), 1, p.keep)
+	}
+	return misfit
 }
 
 // limits returns the constraints as the kernels take them.

@@ -6,7 +6,8 @@ import "slices"
 // on those lines alone. Changing the mask allocates nothing.
 type support struct {
 	grid    *grid
-	shape   []int
+	shape   []int    // of the signal
+	gain    float64  // estimates are stored times this, which makes the operator an isometry
 	crossed [][]bool // by axis and index
 	used    [][]int
 	columns []int // where each used point of a plane lies in the whole plane
@@ -21,15 +22,16 @@ type support struct {
 type keeping int
 
 const (
-	inUnpacked keeping = iota
+	nowhere keeping = iota
+	inUnpacked
 	inEstimate
 	inKept
 )
 
-func newSupport(g *grid, shape []int) support {
-	n := g.nearStrips() * g.k.lanes * g.height()
+func newSupport(g *grid, shape []int, gain float64) support {
+	n := g.nearStrips() * g.k.lanes * shape[0]
 	s := support{
-		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width), unpacked: make([]complex128, g.points),
+		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width), gain: gain,
 		inside: aligned[float64](n), estimate: aligned[float64](2 * n), kept: aligned[float64](2 * n),
 	}
 	for _, n := range shape {
@@ -139,7 +141,12 @@ func (s *support) Keep() { s.keeping = inEstimate }
 
 // Kept returns the estimate that Keep last set aside.
 func (s *support) Kept() []complex128 {
+	if s.keeping != nowhere && s.unpacked == nil {
+		s.unpacked = make([]complex128, size(s.shape))
+	}
 	switch s.keeping {
+	case nowhere:
+		return nil
 	case inEstimate:
 		s.expand(s.unpacked, s.estimate)
 	case inKept:
@@ -149,16 +156,33 @@ func (s *support) Kept() []complex128 {
 	return s.unpacked
 }
 
+// SetEstimate replaces the estimate by an x that is zero outside the support.
+func (s *support) SetEstimate(x []complex128) {
+	s.spare()
+	s.each(s.estimate, func(re, im []float64, row int, columns []int) {
+		for l, column := range columns {
+			re[l], im[l] = s.gain*real(x[row+column]), s.gain*imag(x[row+column])
+		}
+	})
+}
+
 func (s *support) expand(dst []complex128, packed []float64) {
 	clear(dst)
+	scale := 1 / s.gain
+	s.each(packed, func(re, im []float64, row int, columns []int) {
+		for l, column := range columns {
+			dst[row+column] = complex(scale*re[l], scale*im[l])
+		}
+	})
+}
+
+// each visits the elements of a packed signal. Lane l is the point at row + columns[l].
+func (s *support) each(packed []float64, visit func(re, im []float64, row int, columns []int)) {
 	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
 	for i := range s.grid.nearStrips() {
 		part, columns := s.share(packed, i, 2), s.columns[i*lanes:min((i+1)*lanes, len(s.columns))]
 		for j, row := range s.used[0] {
-			element, line := part[2*lanes*j:][:2*lanes], dst[row*plane:]
-			for l, column := range columns {
-				line[column] = complex(element[l], element[lanes+l])
-			}
+			visit(part[2*j*lanes:], part[(2*j+1)*lanes:], row*plane, columns)
 		}
 	}
 }

@@ -18,7 +18,8 @@ func projections() []simd.Kernel {
 				s.store(j, withModulus(f, z, m))
 			})
 		}},
-		{Name: "advance", Doc: "returns the misfit and, with r = state + first·z and p = Pm(r + second·z),\n// sets z = p and state = a·r + c·p.", Body: advance},
+		{Name: "advance", Doc: "returns the misfit and, with r = state + first·z and p = Pm(r + second·z),\n// sets z = p and state = a·r + c·p.", Body: advance(false)},
+		{Name: "advanceBoth", Doc: "is advance with inner = keep·inner + second·z, and p = Pm(r + inner).", Body: advance(true)},
 		{Name: "blend", Doc: "sets state = keep·state + gain·z.", Body: func(f *simd.Func) {
 			s, state, keep, gain := newStrip(f), f.Floats("state"), f.Float("keep"), f.Float("gain")
 			s.each(func(j simd.Int) {
@@ -69,18 +70,30 @@ func withModulus(f *simd.Func, z simd.Complex, m simd.Vec) simd.Complex {
 	return p
 }
 
-func advance(f *simd.Func) {
-	s, modulus, state := newStrip(f), f.Floats("modulus"), f.Floats("state")
-	first, second, a, c, sum := f.Float("first"), f.Float("second"), f.Float("a"), f.Float("c"), f.Sum()
-	s.overlapped(func(j simd.Int) {
-		s.ahead(state, s.complex(j), 2)
-		z, m := s.load(j), s.stream(modulus, j)
-		addMisfit(f, sum, z, m)
-		r := z.TimesAdd(first, state.LoadSplit(s.complex(j)))
-		p := withModulus(f, z.TimesAdd(second, r), m)
-		state.StoreSplit(s.complex(j), p.TimesAdd(c, r.Times(a)))
-		s.store(j, p)
-	})
+func advance(both bool) func(f *simd.Func) {
+	return func(f *simd.Func) {
+		s, modulus, state := newStrip(f), f.Floats("modulus"), f.Floats("state")
+		first, second, a, c, sum := f.Float("first"), f.Float("second"), f.Float("a"), f.Float("c"), f.Sum()
+		whole := func(_ simd.Int, z, r simd.Complex) simd.Complex { return z.TimesAdd(second, r) }
+		if both {
+			inner, keep := f.Floats("inner"), f.Float("keep")
+			whole = func(j simd.Int, z, r simd.Complex) simd.Complex {
+				s.ahead(inner, s.complex(j), 2)
+				z = z.TimesAdd(second, inner.LoadSplit(s.complex(j)).Times(keep))
+				inner.StoreSplit(s.complex(j), z)
+				return z.Add(r)
+			}
+		}
+		s.overlapped(func(j simd.Int) {
+			s.ahead(state, s.complex(j), 2)
+			z, m := s.load(j), s.stream(modulus, j)
+			addMisfit(f, sum, z, m)
+			r := z.TimesAdd(first, state.LoadSplit(s.complex(j)))
+			p := withModulus(f, whole(j, z, r), m)
+			state.StoreSplit(s.complex(j), p.TimesAdd(c, r.Times(a)))
+			s.store(j, p)
+		})
+	}
 }
 
 // constraints declares the parameters of Ps and returns it. It keeps the real
