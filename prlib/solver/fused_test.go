@@ -1,0 +1,101 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"pgregory.net/rapid"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/loss"
+	"example.com/prlab/prlib/operator"
+	"example.com/prlab/prlib/prior"
+	"example.com/prlab/prlib/simulate"
+)
+
+// unfused hides an operator's outline, but not its diagonal.
+type unfused struct{ prlib.DiagonalGram }
+
+// spy notes the stepper that a solver begins.
+type spy struct {
+	prlib.Solver
+	stepper *prlib.Stepper
+}
+
+func (s spy) Begin(run *prlib.Run, x prlib.Complex) (stepper prlib.Stepper, err error) {
+	*s.stepper, err = s.Solver.Begin(run, x)
+	return *s.stepper, err
+}
+
+func drawFarField(t *rapid.T) prlib.Problem {
+	axes := rapid.IntRange(2, 3).Draw(t, "axes")
+	in := prlib.Shape(rapid.SliceOfN(rapid.IntRange(8, 70/axes-10), axes, axes).Draw(t, "shape"))
+	A, box := prlib.Must(operator.DFT(in...)), make(prlib.Shape, axes)
+	if rapid.Bool().Draw(t, "padded") {
+		A = prlib.Must(operator.PaddedDFT(in, operator.Oversampled(in)))
+	}
+	if rapid.Bool().Draw(t, "scaled") {
+		A = prlib.Must(operator.Scaled(A, 3))
+	}
+	for a, n := range in {
+		box[a] = n / 2
+	}
+	support, truth := grid.Box(in, box), prlib.Must(simulate.RandomSignal(1, in...))
+	prior.Support(support).Project(truth.Data)
+	p := prlib.Must(simulate.Noiseless(A, truth))
+	data := prlib.Data{Intensity: p.Loss.Data().Intensity.Clone(), Background: 1e-3}
+	for i := 5; i < len(data.Intensity.Data); i += 11 {
+		data.Intensity.Data[i] = math.NaN()
+	}
+	p.Loss = prlib.Must(loss.NewAmplitude(data))
+	if rapid.Bool().Draw(t, "Poisson") {
+		p.Loss = prlib.Must(loss.NewPoisson(data))
+	}
+	shrinking := prior.Shrinkwrap{Support: support, Every: rapid.IntRange(1, 3).Draw(t, "every"), Threshold: 0.4, Blur: 1}
+	p = p.With(rapid.SampledFrom([]prlib.Prior{prior.Support(support), shrinking}).Draw(t, "support"))
+	return p.With(rapid.SampledFrom([][]prlib.Prior{nil, {prior.Real{}}, {prior.NonNegative{}}}).Draw(t, "values")...)
+}
+
+func TestFusedStepsEqualPlainOnes(t *testing.T) {
+	defer cpu.Use(cpu.Path())
+	rapid.Check(t, func(t *rapid.T) {
+		cpu.Use(rapid.SampledFrom(cpu.Available()).Draw(t, "path"))
+		p, classical := drawFarField(t), math.Inf(1)
+		method := rapid.SampledFrom([]prlib.Solver{
+			ER{Alpha: classical}, HIO{Alpha: classical}, HIO{Relaxation: 1.8, Alpha: classical}, RAAR{Beta: 0.7, Alpha: classical},
+		}).Draw(t, "method")
+		iterations, interrupt := rapid.IntRange(0, 7).Draw(t, "iterations"), rapid.Bool().Draw(t, "interrupt")
+		in, _ := p.Operator.Dims()
+		solve := func(A prlib.Operator, wantFused bool) prlib.Result {
+			ctx, cancel := context.WithCancel(context.Background())
+			defer cancel()
+			opts := []prlib.Option{prlib.StartAt(prlib.Must(simulate.RandomSignal(2, in...))), prlib.Tolerance(0), prlib.Iterations(iterations)}
+			if interrupt { // the result is then the kept estimate
+				opts = append(opts, prlib.Iterations(99), prlib.Progress(func(now prlib.Record, _ int) {
+					if now.Iteration == iterations {
+						cancel()
+					}
+				}))
+			}
+			var stepper prlib.Stepper
+			res, err := prlib.Solve(ctx, prlib.Problem{Operator: A, Loss: p.Loss, Priors: p.Priors}, spy{method, &stepper}, opts...)
+			if _, fused := stepper.(*fusedProjector); err != nil || fused != wantFused {
+				t.Fatalf("began a %T: %v", stepper, err)
+			}
+			return res
+		}
+		got, want := solve(p.Operator, true), solve(unfused{p.Operator.(prlib.DiagonalGram)}, false)
+		if d := cmplxs.Distance(got.X.Data, want.X.Data, 2); !(d <= 1e-8*cmplxs.Norm(want.X.Data, 2)) {
+			t.Fatalf("the estimates are %g apart", d)
+		}
+		for i, w := range want.Trace {
+			if g := got.Trace[i]; !(math.Abs(g.Cost-w.Cost) <= 1e-8*math.Abs(w.Cost) && math.Abs(g.Residual-w.Residual) <= 1e-8) {
+				t.Fatalf("iteration %d scores %+v, not %+v", i, g.Score, w.Score)
+			}
+		}
+	})
+}
