@@ -17,7 +17,7 @@ import (
 )
 
 type infoCommand struct {
-	File string `arg:"" help:"FILE[:NAME], a folder of frames, or a pattern in quotes."`
+	File string `arg:"" help:"FILE[:NAME], a folder of frames, a pattern in quotes, or a run folder."`
 	JSON bool   `help:"Print JSON."`
 }
 
@@ -62,6 +62,9 @@ type valueInfo struct {
 }
 
 func (c *infoCommand) Run(ctx context.Context, con *console) error {
+	if isRunFolder(c.File) {
+		return c.describeRun(con)
+	}
 	info, err := unlessInterrupted(ctx, c.survey)
 	if info == nil {
 		return err

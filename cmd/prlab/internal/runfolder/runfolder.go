@@ -95,7 +95,7 @@ func (d *Draft) Commit(result prlib.Result, summary Summary, writeReport func(pa
 		return csv.NewWriter(w).WriteAll(result.Trace.Records())
 	})
 	if err == nil {
-		err = atomicfile.Write(staged(SummaryFile), summary.encode)
+		err = atomicfile.Write(staged(SummaryFile), summary.Encode)
 	}
 	if err == nil {
 		err = writeReport(staged(ReportFile))

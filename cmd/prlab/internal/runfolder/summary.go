@@ -44,7 +44,8 @@ func Summarize(r prlib.Result, command []string) Summary {
 	return s
 }
 
-func (s Summary) encode(w io.Writer) error {
+// Encode writes s as run.json holds it.
+func (s Summary) Encode(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
