@@ -20,9 +20,7 @@ import (
 	"example.com/prlab/prlib"
 )
 
-func matrix(rows, cols int, values ...float64) prlib.Real {
-	return prlib.Real{Shape: prlib.Shape{rows, cols}, Data: values}
-}
+func twoByTwo(values ...float64) prlib.Real { return prlib.Real{Shape: prlib.Shape{2, 2}, Data: values} }
 
 func render(t *testing.T, f Figure) image.Image {
 	t.Helper()
@@ -56,7 +54,7 @@ func where(img image.Image, want color.RGBA) (x, y float64, n int) {
 }
 
 // corners has its least value at the top left, its greatest at the top right, and a NaN below that.
-var corners = matrix(2, 2, 0, 1, 0.5, math.NaN())
+var corners = twoByTwo(0, 1, 0.5, math.NaN())
 
 func checkCorners(t *testing.T, img image.Image, rowsGoDown bool) {
 	t.Helper()
@@ -141,7 +139,7 @@ func TestAVolumeShowsItsCentralCuts(t *testing.T) {
 
 func TestSharedRange(t *testing.T) {
 	g := layOut(t, Figure{SharedRange: true, Panels: []Panel{
-		Image{Data: matrix(2, 2, 0, 1, 1, 1)}, Image{Data: matrix(2, 2, 2, 5, 2, 2)}, Image{Data: matrix(2, 2, 7, 9, 7, 7), Label: "other"},
+		Image{Data: twoByTwo(0, 1, 1, 1)}, Image{Data: twoByTwo(2, 5, 2, 2)}, Image{Data: twoByTwo(7, 9, 7, 7), Label: "other"},
 	}})
 	for i, want := range []Range{{0, 5}, {0, 5}, {7, 9}} {
 		if bar := g.tiles[i].(*picture).bar; (Range{bar.lo, bar.hi}) != want {
@@ -188,7 +186,7 @@ func TestBadFiguresSayWhy(t *testing.T) {
 	for want, p := range map[string]Panel{
 		"is nil":            nil,
 		"no Data":           Image{},
-		"needs 4 values":    Image{Data: matrix(2, 2, 1)},
+		"needs 4 values":    Image{Data: twoByTwo(1)},
 		"its Valid is 3":    Image{Data: corners, Valid: prlib.New[bool](3)},
 		"at most three":     Image{Data: prlib.New[float64](2, 2, 2, 2)},
 		"3×rows×columns":    Image{Data: corners, RGB: true},
@@ -217,7 +215,7 @@ func TestAnyValuesCanBeDrawn(t *testing.T) {
 		s := Series{X: values(), Y: values(), Low: values(), High: values(), Style: Style(rapid.IntRange(0, int(Steps)).Draw(t, "style"))}
 		f := Figure{Panels: []Panel{
 			Plot{LogX: rapid.Bool().Draw(t, "logX"), LogY: log, Series: []Series{s, HLine("", s.Y[0])}},
-			Image{Data: matrix(2, 2, values()...), Log: log, Map: Colormap(rapid.IntRange(0, int(Cyclic)).Draw(t, "map"))},
+			Image{Data: twoByTwo(values()...), Log: log, Map: Colormap(rapid.IntRange(0, int(Cyclic)).Draw(t, "map"))},
 		}}
 		if data, err := f.PNG(); err != nil || len(data) < 1000 {
 			t.Fatalf("%d bytes, %v", len(data), err)
