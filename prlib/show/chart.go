@@ -83,7 +83,7 @@ func setAxis(a *plot.Axis, s scale, label string, length vg.Length, horizontal b
 // ticksAcross returns ticks whose labels fit side by side.
 func (s scale) ticksAcross(width vg.Length) []plot.Tick {
 	style := textStyle(tickSize, text.XCenter, text.YTop)
-	for n := max(4, int(width/45)); ; n-- {
+	for n := max(5, int(width/45)); ; n-- {
 		ticks := s.ticks(n)
 		crowded := func(t plot.Tick) bool { return (style.Width(t.Label)+6)*vg.Length(len(ticks)) > width }
 		if n == 2 || !slices.ContainsFunc(ticks, crowded) {

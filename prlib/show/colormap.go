@@ -89,6 +89,8 @@ func newColourBar(label string, colours Colormap, log bool, r Range, values []fl
 	case colours == Diverging:
 		s.hi = max(-s.lo, s.hi)
 		s.lo = -s.hi
+	case s.lo > 0 && s.lo < s.hi/20: // Nearly zero reads better as zero.
+		s.lo = 0
 	}
 	s, err := s.within(r)
 	b := &colourBar{scale: s, label: label, colours: colours}
