@@ -1,0 +1,28 @@
+// Package pages allocates large arrays on huge pages, where the system gives
+// those only on request. Touching a fresh array page by page can otherwise cost
+// more than transforming it many times over.
+package pages
+
+import "unsafe"
+
+// large is the size in bytes from which an array is sure to span a huge page.
+const large = 4 << 20
+
+// Make is make([]T, n).
+func Make[T bool | float64 | complex128](n int) []T {
+	x := make([]T, n)
+	if size := n * int(unsafe.Sizeof(x[0])); size >= large {
+		advise(unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), size))
+	}
+	return x
+}
+
+// Clone is slices.Clone.
+func Clone[T bool | float64 | complex128](x []T) []T {
+	if x == nil {
+		return nil
+	}
+	y := Make[T](len(x))
+	copy(y, x)
+	return y
+}
