@@ -72,6 +72,11 @@ func (l *loop) begin(solver Solver) error {
 	l.run.Note("start", "%s", start.Name())
 	l.run.Note("seed", "%d", l.seed)
 	l.run.Note("tol", "%g", l.tolerance)
+	if A, ok := l.run.Operator.(interface{ Warnings() []string }); ok {
+		for _, w := range A.Warnings() {
+			l.run.Warn("%s", w)
+		}
+	}
 	x, err := start.Initial(l.run)
 	if err != nil {
 		return fmt.Errorf("%s start: %w", start.Name(), err)

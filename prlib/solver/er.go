@@ -5,16 +5,14 @@ import (
 	"example.com/prlab/prlib/internal/project"
 )
 
-// firmPull is how far towards the data the automatic α takes ER, HIO and RAAR.
-const firmPull = 0.8
-
 // ER is error reduction, ρ ← Ps Pm ρ (Marchesini 2007, eq. 13), where Pm
 // imposes the data and Ps the constraints. It descends to the nearest local
 // minimum, so it serves to finish what [HIO] or [RAAR] has found.
 //
 // Like every projection method here, it runs on any operator, leaves unmeasured
-// pixels free and updates a [prior.Shrinkwrap]. If the loss is Gaussian with a
-// known noise level, it stops once χ² has fallen to 1.
+// pixels free and updates a [prior.Shrinkwrap]. It stops with
+// [prlib.NoiseLevel] once χ² has fallen to 1, if the loss is Gaussian with a known
+// level or the data are holograms of photon counts.
 type ER struct {
 	// Alpha selects Pm: the proximity operator of Alpha times the loss (Soulez et
 	// al. 2016), or with +Inf the classical projection onto the measured modulus.
@@ -30,5 +28,5 @@ func (ER) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start
 
 // Begin starts a run from x.
 func (s ER) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	return projectionRule{inside: 1}.begin(run, x, s.Alpha, firmPull)
+	return projectionRule{inside: 1}.begin(run, x, s.Alpha)
 }

@@ -39,5 +39,5 @@ func (s HIO) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	run.Note("beta", "%g", beta)
 	run.Note("relaxation", "%g", inside)
-	return projectionRule{a: 1, c: -beta, inside: inside, fienup: true}.begin(run, x, s.Alpha, firmPull)
+	return projectionRule{a: 1, c: -beta, inside: inside, fienup: true}.begin(run, x, s.Alpha)
 }

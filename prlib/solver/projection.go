@@ -22,13 +22,9 @@ func (r projectionRule) feedback() (u, v float64) { return 1 - r.inside - r.a, r
 
 func (r projectionRule) memoryless() bool { return r.a == 0 && r.c == 0 && r.inside == 1 }
 
-// begin starts the rule with the proximity operator that alpha and pull select.
-func (r projectionRule) begin(run *prlib.Run, x prlib.Complex, alpha, pull float64) (prlib.Stepper, error) {
-	detector, err := project.NewDetector(run, alpha, pull)
-	if err != nil {
-		return nil, err
-	}
-	object, err := project.NewObject(run)
+// begin starts the rule with the proximity operator that alpha selects.
+func (r projectionRule) begin(run *prlib.Run, x prlib.Complex, alpha float64) (prlib.Stepper, error) {
+	detector, object, err := project.Sides(run, alpha)
 	if err != nil {
 		return nil, err
 	}

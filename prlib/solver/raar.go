@@ -35,5 +35,5 @@ func (s RAAR) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, fmt.Errorf("β is %g: it must be above 0 and at most 1, and is usually 0.9", beta)
 	}
 	run.Note("beta", "%g", beta)
-	return projectionRule{a: beta, c: 1 - 2*beta, inside: 1}.begin(run, x, s.Alpha, firmPull)
+	return projectionRule{a: beta, c: 1 - 2*beta, inside: 1}.begin(run, x, s.Alpha)
 }

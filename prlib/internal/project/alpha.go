@@ -6,7 +6,29 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/loss"
 )
+
+// chooseAlpha sets an α that imposes the data firmly, unless that would fit the
+// noise of a hologram at once.
+func (d *Detector) chooseAlpha() (err error) {
+	// The share of the way to the data; and the iterations over which a noisy
+	// hologram may change the field by a share of its intensity.
+	const pull, iterations, change = 0.8, 5, 0.08
+	if d.alpha, err = alphaFor(d.run, d.loss, pull); err != nil || !d.noise.known() || !propagates(d.run.Problem) {
+		return err
+	}
+	// For a negative log-likelihood, α is the variance that a step allows the
+	// field. The Gaussian loss is twice that likelihood.
+	data, bin := d.run.Loss.Data(), float64(d.run.Bin())
+	_, norm := d.run.Modulus()
+	gentle := change / iterations * norm * norm / float64(data.Measured()) / (bin * bin)
+	if _, ok := pixelLoss(d.run.Loss).(*loss.Gaussian); ok {
+		gentle /= 2
+	}
+	d.alpha, d.noise.wait = min(d.alpha, gentle), iterations
+	return nil
+}
 
 // alphaFor returns the α at which the proximity operator takes a field that is
 // slightly too bright the share pull of the way back to the data. Unlike α, that

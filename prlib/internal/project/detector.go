@@ -17,26 +17,37 @@ type Detector struct {
 	run     *prlib.Run
 	loss    prlib.ProximalLoss // whose proximity operator is Pm
 	alpha   float64
-	noise   float64 // the cost that noise alone explains, or 0 if that is unknown
+	noise   noiseRule
 	settled settle.Detector
 }
 
-// NewDetector returns the detector whose Pm is the proximity operator of α
-// times the run's loss. With α = +Inf it is the classical projection. With
-// α = 0 it is that too for the amplitude loss, and otherwise α is chosen so
-// that Pm goes the share pull of the way to the measured modulus.
-func NewDetector(run *prlib.Run, alpha, pull float64) (*Detector, error) {
+// Sides returns the two sides of a run's problem. Pm is the proximity operator
+// of α times the loss. With α = +Inf it is the classical projection; α = 0 means
+// that for the amplitude loss, and an automatic α for any other.
+func Sides(run *prlib.Run, alpha float64) (*Detector, *Object, error) {
+	object, err := newObject(run)
+	if err != nil {
+		return nil, nil, err
+	}
+	detector, err := newDetector(run, alpha)
+	return detector, object, err
+}
+
+func newDetector(run *prlib.Run, alpha float64) (*Detector, error) {
 	if !(alpha >= 0) {
 		return nil, fmt.Errorf("α is %g: give a positive weight, +Inf for the classical projection, or 0 to have it chosen", alpha)
 	}
-	d := &Detector{run: run, alpha: alpha, noise: noiseCost(run.Loss)}
-	if d.noise > 0 {
+	noise, err := newNoiseRule(run.Problem)
+	if err != nil {
+		return nil, err
+	}
+	d := &Detector{run: run, alpha: alpha, noise: noise}
+	if noise.known() {
 		run.Note("stop", "χ² ≤ 1")
 	}
 	if _, amplitude := pixelLoss(run.Loss).(*loss.Amplitude); amplitude && alpha == 0 {
 		d.alpha = math.Inf(1)
 	}
-	var err error
 	if math.IsInf(d.alpha, 1) {
 		run.Note("projection", "classical")
 		d.loss, err = classical(run.Problem)
@@ -47,18 +58,11 @@ func NewDetector(run *prlib.Run, alpha, pull float64) (*Detector, error) {
 		return nil, fmt.Errorf("the loss %T has no proximity operator: give it a Prox method, set Alpha to +Inf for the classical projection, or use lbfgs", run.Loss)
 	}
 	if alpha == 0 {
-		d.alpha, err = alphaFor(run, d.loss, pull)
+		err = d.chooseAlpha()
 	}
 	run.Note("projection", "proximal")
 	run.Note("alpha", "%.4g", d.alpha)
 	return d, err
-}
-
-func pixelLoss(l prlib.Loss) prlib.Loss {
-	if binned, ok := l.(*loss.Binned); ok {
-		return binned.Pixel()
-	}
-	return l
 }
 
 // classical returns the loss whose proximity operator at α = +Inf is the
@@ -68,25 +72,10 @@ func classical(p prlib.Problem) (prlib.ProximalLoss, error) {
 		return p.Loss.(prlib.ProximalLoss), nil
 	}
 	amplitude, err := loss.NewAmplitude(*p.Loss.Data())
-	if err != nil || p.Bin() == 1 {
-		return amplitude, err
+	if err != nil {
+		return nil, err
 	}
-	return loss.NewBinned(amplitude, p.Bin())
-}
-
-// noiseCost returns the expected cost of the truth if the noise level is known.
-func noiseCost(l prlib.Loss) float64 {
-	gaussian, ok := pixelLoss(l).(*loss.Gaussian)
-	if !ok || !gaussian.Calibrated() {
-		return 0
-	}
-	n := 0
-	for i, y := range l.Data().Intensity.Data {
-		if !math.IsNaN(y) && gaussian.WeightAt(i) > 0 {
-			n++
-		}
-	}
-	return float64(n)
+	return binnedAs(p, amplitude)
 }
 
 // Classical reports whether Pm sets the modulus of each sample to the measured one.
@@ -109,15 +98,17 @@ func (d *Detector) Score(v []complex128) prlib.Score {
 		_, norm := d.run.Modulus()
 		return prlib.Score{Cost: residual * norm * residual * norm, Residual: residual}
 	}
-	return prlib.Score{Cost: d.run.Loss.Value(v), Residual: residual}
+	cost := d.run.Loss.Value(v)
+	d.noise.observe(v, cost)
+	return prlib.Score{Cost: cost, Residual: residual}
 }
 
-// Verdict says whether to go on after an iteration that ended with this score.
-// It applies the χ² rule of Soulez et al. (2016), eq. 33.
+// Verdict says whether to go on after an iteration that ended with this score,
+// which unless the loss is the amplitude's must be the last that Score returned.
 func (d *Detector) Verdict(s prlib.Score) prlib.Status {
 	_, _, shrinking := shrinkwrapOf(d.run)
 	switch {
-	case d.noise > 0 && s.Cost <= d.noise:
+	case d.noise.reached():
 		return prlib.NoiseLevel
 	case !shrinking && d.settled.Add(s.Cost, s.Residual, d.run.Tolerance()):
 		return prlib.Converged

@@ -20,8 +20,8 @@ type Object struct {
 	bound float64 // replaces AᴴA unless zero
 }
 
-// NewObject returns the object of the run, or an error if it has penalties.
-func NewObject(run *prlib.Run) (*Object, error) {
+// newObject returns the object of the run, or an error if it has penalties.
+func newObject(run *prlib.Run) (*Object, error) {
 	o := &Object{Domain: domain.Of(run.Problem), run: run, gram: gram.New(run)}
 	if len(o.Penalties) > 0 {
 		return nil, errors.New("projection methods take constraints but no penalty: remove it, or use lbfgs or admm")

@@ -11,7 +11,7 @@ import (
 // Start returns the start of Soulez et al. (2016) for propagated fields, and
 // nil for any other.
 func Start(p prlib.Problem) prlib.Initializer {
-	if len(planes.Of(p.Operator).Planes) == 0 {
+	if !propagates(p) {
 		return nil
 	}
 	return firstPlane{}

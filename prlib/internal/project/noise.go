@@ -1,0 +1,87 @@
+package project
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/loss"
+)
+
+// noiseRule is Morozov's principle: a fit closer than the noise is a fit to the
+// noise (Soulez et al. 2016, eq. 33). The zero value never stops a run.
+type noiseRule struct {
+	pixels float64    // the χ² that noise alone gives
+	gauge  prlib.Loss // whose value is χ², unless the cost is
+	wait   int        // iterations before the rule applies
+	chi2   float64
+}
+
+func newNoiseRule(p prlib.Problem) (noiseRule, error) {
+	// Douglas-Rachford's first estimate has seen one plane only.
+	rule, data := noiseRule{wait: 2}, p.Loss.Data()
+	switch l := pixelLoss(p.Loss).(type) {
+	case *loss.Gaussian:
+		for i, y := range data.Intensity.Data {
+			if l.Calibrated() && !math.IsNaN(y) && l.WeightAt(i) > 0 {
+				rule.pixels++
+			}
+		}
+	case *loss.Poisson:
+		// One variance, the mean count, suits holograms, which are evenly lit.
+		// In a far field it would judge by the few brightest pixels.
+		if !propagates(p) {
+			break
+		}
+		gauge, err := loss.NewGaussian(*data, math.Sqrt(meanMeasured(data.Intensity.Data)))
+		if err != nil {
+			return rule, err
+		}
+		rule.pixels = float64(data.Measured())
+		rule.gauge, err = binnedAs(p, gauge)
+		return rule, err
+	}
+	return rule, nil
+}
+
+func (r *noiseRule) known() bool { return r.pixels > 0 }
+
+// observe takes note of an estimate's field and cost.
+func (r *noiseRule) observe(v []complex128, cost float64) {
+	if r.chi2 = cost; r.gauge != nil {
+		r.chi2 = r.gauge.Value(v)
+	}
+}
+
+// reached counts an iteration, and reports whether the estimate last observed fits within the noise.
+func (r *noiseRule) reached() bool {
+	r.wait--
+	return r.known() && r.wait <= 0 && r.chi2 <= r.pixels
+}
+
+func meanMeasured(y []float64) float64 {
+	sum, n := 0.0, 0.0
+	for _, v := range y {
+		if !math.IsNaN(v) {
+			sum, n = sum+v, n+1
+		}
+	}
+	return sum / n
+}
+
+func propagates(p prlib.Problem) bool { return len(planes.Of(p.Operator).Planes) > 0 }
+
+func pixelLoss(l prlib.Loss) prlib.Loss {
+	if binned, ok := l.(*loss.Binned); ok {
+		return binned.Pixel()
+	}
+	return l
+}
+
+// binnedAs returns the pixel loss for the detector of p.
+func binnedAs(p prlib.Problem, pixel prlib.ProximalLoss) (prlib.ProximalLoss, error) {
+	if p.Bin() == 1 {
+		return pixel, nil
+	}
+	return loss.NewBinned(pixel, p.Bin())
+}
