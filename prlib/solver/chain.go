@@ -116,7 +116,13 @@ func (s *chainStepper) Step() (prlib.Status, error) {
 			s.kept, s.keeper = s.keeper.Kept(), nil
 		}
 		s.stages = s.stages[1:]
-		if err := s.begin(s.current.Estimate().Clone()); err != nil {
+		x := s.current.Estimate()
+		if fused, ok := s.current.(*fusedProjector); ok {
+			fused.retire()
+		} else {
+			x = x.Clone()
+		}
+		if err := s.begin(x); err != nil {
 			return prlib.Failed, err
 		}
 	}

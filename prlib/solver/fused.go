@@ -18,8 +18,8 @@ type fusedProjector struct {
 	detector *project.Detector
 	object   *project.Object
 
-	applications int          // in one step
-	field        []complex128 // of the estimate; nil if the misfit gives the cost
+	applications int // in one step
+	misfitIsCost bool
 	x            prlib.Complex
 	stale        bool // x lags behind the engine's estimate
 	due          bool // the support awaits an update
@@ -42,19 +42,34 @@ func (r projectionRule) fuse(run *prlib.Run, x prlib.Complex, detector *project.
 	if !object.Linear() && !r.memoryless() {
 		s.applications = 3
 	}
-	field, rho := run.NewField().Data, slices.Clone(x.Data)
-	run.Field(field, rho)
-	engine.SetField(field)
-	if run.Project(x.Data); !slices.Equal(x.Data, rho) {
-		run.Field(field, x.Data)
-	}
-	s.score = detector.Score(field)
-	engine.SetSupport(object.Support)
-	engine.SetEstimate(x.Data)
-	if _, amplitude := run.Loss.(*loss.Amplitude); !amplitude {
-		s.field = field
-	}
+	_, s.misfitIsCost = run.Loss.(*loss.Amplitude)
+	s.start()
 	return s
+}
+
+// start makes x the iterate, and its projection the first estimate.
+func (s *fusedProjector) start() {
+	x, field := s.x.Data, s.engine.Field
+	projected := field[:len(x)]
+	copy(projected, x)
+	s.run.Project(projected)
+	allowed := slices.Equal(projected, x)
+
+	s.run.Field(field, x)
+	s.engine.SetField()
+	if !allowed {
+		s.run.Project(x)
+		s.run.Field(field, x)
+	}
+	s.score = s.detector.Score(field)
+	s.engine.SetSupport(s.object.Support)
+	s.engine.SetEstimate(x)
+}
+
+// retire leaves the estimate and the engine's arrays to the next stage of a chain.
+func (s *fusedProjector) retire() {
+	s.engine.Release()
+	s.engine = nil
 }
 
 func (s *fusedProjector) Step() (prlib.Status, error) {
@@ -67,12 +82,12 @@ func (s *fusedProjector) Step() (prlib.Status, error) {
 		s.engine.SetSupport(s.object.Support)
 		s.run.Count(2)
 	}
-	misfit := s.engine.Step(s.field, s.due || s.object.ShrinkDue(s.run.Iteration()+1))
+	misfit := s.engine.Step(!s.misfitIsCost, s.due || s.object.ShrinkDue(s.run.Iteration()+1))
 	s.run.Count(s.applications)
 	_, norm := s.run.Modulus()
 	s.score, s.stale = prlib.Score{Cost: misfit, Residual: math.Sqrt(misfit) / norm}, true
-	if s.field != nil {
-		s.score.Cost = s.run.Loss.Value(s.field)
+	if !s.misfitIsCost {
+		s.score.Cost = s.run.Loss.Value(s.engine.Field)
 	}
 	return s.detector.Verdict(s.score), nil
 }

@@ -68,6 +68,7 @@ func TestFusedStepsEqualPlainOnes(t *testing.T) {
 		method := rapid.SampledFrom([]prlib.Solver{
 			ER{Alpha: classical}, HIO{Alpha: classical}, HIO{Relaxation: 1.8, Alpha: classical}, RAAR{Beta: 0.7, Alpha: classical},
 		}).Draw(t, "method")
+		chained := rapid.Bool().Draw(t, "chained")
 		iterations, interrupt := rapid.IntRange(0, 7).Draw(t, "iterations"), rapid.Bool().Draw(t, "interrupt")
 		in, _ := p.Operator.Dims()
 		solve := func(A prlib.Operator, wantFused bool) prlib.Result {
@@ -82,7 +83,11 @@ func TestFusedStepsEqualPlainOnes(t *testing.T) {
 				}))
 			}
 			var stepper prlib.Stepper
-			res, err := prlib.Solve(ctx, prlib.Problem{Operator: A, Loss: p.Loss, Priors: p.Priors}, spy{method, &stepper}, opts...)
+			s := prlib.Solver(spy{method, &stepper})
+			if chained { // later stages inherit the arrays of earlier ones
+				s = Chain{{2, s}, {1, ER{Alpha: classical}}, {2, HIO{Relaxation: 1.5, Alpha: classical}}, {9, s}}
+			}
+			res, err := prlib.Solve(ctx, prlib.Problem{Operator: A, Loss: p.Loss, Priors: p.Priors}, s, opts...)
 			if _, fused := stepper.(*fusedProjector); err != nil || fused != wantFused {
 				t.Fatalf("began a %T: %v", stepper, err)
 			}

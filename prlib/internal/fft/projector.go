@@ -2,6 +2,8 @@ package fft
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"example.com/prlab/prlib/internal/cpu"
 )
@@ -68,11 +70,16 @@ func (r Rule) scheme() scheme {
 //
 // It is either running or paused. Only when paused does it hold ρ itself.
 type Projector struct {
+	// Field is the array through which SetField and Step exchange fields.
+	Field []complex128
+
 	support
-	rule   Rule
-	scheme scheme
-	work   *work
-	paused bool
+	out     []int
+	natural []float64 // the moduli as given
+	rule    Rule
+	scheme  scheme
+	work    *work
+	paused  bool
 
 	modulus, state []float64 // packed like the spectrum
 	inner          []float64 // likewise, for the relaxed scheme
@@ -83,35 +90,54 @@ type Projector struct {
 }
 
 // NewProjector returns a paused projector for moduli in natural order, NaN where
-// unmeasured, or nil if o does not have several axes longer than one.
+// unmeasured, which must never change, or nil if o does not have several axes longer than one.
 // Call SetSupport and SetField before Step.
 func NewProjector(o Outline, modulus []float64, rule Rule) *Projector {
 	in, out := squeeze(o.In, o.Out)
 	if len(out) < 2 {
 		return nil
 	}
-	rule.Real = rule.Real || rule.NonNegative
-	g := newGrid(&kernelSets[cpu.Path()], out, leading(in))
-	p := &Projector{support: newSupport(g, in, o.Gain), rule: rule, scheme: rule.scheme(), work: g.begin(), paused: true}
-	p.modulus = g.packReal(modulus)
-	p.state = aligned[float64](2 * len(p.modulus))
-	switch p.scheme {
-	case relaxed:
+	k := &kernelSets[cpu.Path()]
+	p, _ := retired.Get().(*Projector)
+	if p == nil || p.grid.k != k || &p.natural[0] != &modulus[0] || !slices.Equal(p.shape, in) || !slices.Equal(p.out, out) {
+		p = allocateProjector(k, in, out, modulus)
+	}
+	p.rule, p.scheme, p.gain, p.paused = rule, rule.scheme(), o.Gain, true
+	if p.scheme == relaxed && p.inner == nil {
 		p.inner = aligned[float64](len(p.state))
-	case tracked:
+	}
+	if p.scheme == tracked && p.rho == nil {
 		p.rho, p.feedback = aligned[float64](len(p.estimate)), aligned[float64](len(p.estimate))
 	}
+	return p
+}
+
+func allocateProjector(k *kernels, in, out []int, modulus []float64) *Projector {
+	g := newGrid(k, out, leading(in))
+	p := &Projector{support: newSupport(g, in), out: out, natural: modulus, work: g.begin(), modulus: g.packReal(modulus)}
+	p.state, p.Field = aligned[float64](2*len(p.modulus)), aligned[complex128](g.points)
 	v := &p.visitors // bound once, since binding allocates
 	v.load, v.track, v.confine, v.feed, v.unpackFeedback = p.load, p.track, p.confine, p.feed, p.unpackFeedback
 	v.misfit, v.impose, v.advance, v.pause = p.misfit, p.impose, p.advance, p.pause
 	return p
 }
 
-// SetField pauses p at the ρ whose field is given.
-func (p *Projector) SetField(spectrum []complex128) {
+// retired holds projectors that may serve the same moduli again.
+var retired sync.Pool
+
+// Release lets a later projector for the same moduli take over p's arrays, which
+// spares a chain of short stages from clearing new ones. p must be sound and not
+// be used again; what Kept returned stays valid.
+func (p *Projector) Release() {
+	p.keeping, p.unpacked = nowhere, nil
+	retired.Put(p)
+}
+
+// SetField pauses p at the ρ whose field is in p.Field.
+func (p *Projector) SetField() {
 	g := p.grid
 	for i := range g.farStrips() {
-		strip{k: g.k, x: p.stateOf(i)}.get(g.last.packed, g.spectrum(spectrum, i))
+		strip{k: g.k, x: p.stateOf(i)}.get(g.last.packed, g.spectrum(p.Field, i))
 	}
 	p.paused = true
 }
@@ -126,9 +152,13 @@ func (p *Projector) SetSupport(mask []bool) {
 }
 
 // Step moves ρ on and returns Σ(|Ax| − modulus)² for the estimate x = Ps Pm ρ
-// of the ρ that it started from. If field is not nil, it receives Ax.
+// of the ρ that it started from. On request it sets p.Field to Ax.
 // Pausing, and the step after it, cost about one step more.
-func (p *Projector) Step(field []complex128, pause bool) (misfit float64) {
+func (p *Projector) Step(wantField, pause bool) (misfit float64) {
+	var field []complex128
+	if wantField {
+		field = p.Field
+	}
 	if p.paused {
 		p.resume()
 	}

@@ -103,16 +103,16 @@ func checkProjector(t failer, shape []int, r Rule, pauses []bool, keepAt int) {
 	n, plan := size(shape), New(shape...)
 	rho, modulus, mask, got := noise(n, 1), someModuli(n), scattered(shape, 9), make([]complex128, n)
 	p := NewProjector(Outline{shape, shape, 1}, modulus, r)
-	plan.Forward(got, rho)
-	p.SetField(got)
+	plan.Forward(p.Field, rho)
+	p.SetField()
 	p.SetSupport(mask)
 	var kept []complex128
 	for step, pause := range pauses {
 		estimate, field, want := plainStep(plan, r, rho, modulus, mask)
-		if misfit := p.Step(got, pause); !(math.Abs(misfit-want) <= tolerance*want) {
+		if misfit := p.Step(true, pause); !(math.Abs(misfit-want) <= tolerance*want) {
 			t.Fatalf("%v: step %d has misfit %v, want %v", cpu.Path(), step, misfit, want)
 		}
-		expect(t, "the field", got, field, tolerance)
+		expect(t, "the field", p.Field, field, tolerance)
 		p.Estimate(got)
 		expect(t, "the estimate", got, estimate, tolerance)
 		if step == keepAt {
@@ -134,7 +134,7 @@ func TestProjectorGivesZeroThePhaseZero(t *testing.T) {
 	onEachPath(func() {
 		p, got := NewProjector(Outline{shape, shape, 1}, someModuli(n), hio), make([]complex128, n)
 		p.SetSupport(nil)
-		p.Step(nil, false)
+		p.Step(false, false)
 		p.Estimate(got)
 		expect(t, "the first estimate", got, want, 1e-14)
 	})
@@ -148,9 +148,10 @@ func TestProjectorIgnoresThreadsAndAllocatesNothing(t *testing.T) {
 		r.NonNegative = len(shape) == 2
 		p, start := NewProjector(Outline{shape, shape, 1}, someModuli(n), r), noise(n, 1)
 		run := func() float64 {
-			p.SetField(start)
+			copy(p.Field, start)
+			p.SetField()
 			p.SetSupport(mask)
-			return p.Step(nil, false) + p.Step(nil, true)
+			return p.Step(false, false) + p.Step(false, true)
 		}
 		runtime.GOMAXPROCS(1)
 		want := run()
@@ -176,11 +177,12 @@ func BenchmarkProjector(b *testing.B) {
 		for i, r := range []Rule{er, hio, overRelaxed, positive} {
 			b.Run(fmt.Sprint(shape, []string{"er", "hio", "relaxed", "positive"}[i]), func(b *testing.B) {
 				p := NewProjector(Outline{shape, shape, 1}, someModuli(n), r)
-				p.SetField(noise(n, 1))
+				copy(p.Field, noise(n, 1))
+				p.SetField()
 				p.SetSupport(mask)
-				p.Step(nil, false)
+				p.Step(false, false)
 				for b.Loop() {
-					p.Step(nil, false)
+					p.Step(false, false)
 				}
 			})
 		}

@@ -28,10 +28,10 @@ const (
 	inKept
 )
 
-func newSupport(g *grid, shape []int, gain float64) support {
+func newSupport(g *grid, shape []int) support {
 	n := g.nearStrips() * g.k.lanes * shape[0]
 	s := support{
-		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width), gain: gain,
+		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width),
 		inside: aligned[float64](n), estimate: aligned[float64](2 * n), kept: aligned[float64](2 * n),
 	}
 	for _, n := range shape {
@@ -142,7 +142,7 @@ func (s *support) Keep() { s.keeping = inEstimate }
 // Kept returns the estimate that Keep last set aside.
 func (s *support) Kept() []complex128 {
 	if s.keeping != nowhere && s.unpacked == nil {
-		s.unpacked = make([]complex128, size(s.shape))
+		s.unpacked = aligned[complex128](size(s.shape))
 	}
 	switch s.keeping {
 	case nowhere:
