@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -149,6 +150,11 @@ func (r *Run) atDetector(v []complex128) []complex128 {
 
 // ScoreAt returns the score of x, given its field v = Ax + c.
 func (r *Run) ScoreAt(x Complex, v []complex128) Score {
+	if kernels := pixel.Of(r.Loss); kernels != nil {
+		value, misfit := kernels.Score(v)
+		_, norm := r.Modulus()
+		return Score{Cost: value + r.Penalty(x), Residual: math.Sqrt(misfit) / norm}
+	}
 	return Score{Cost: r.Loss.Value(v) + r.Penalty(x), Residual: r.Residual(v)}
 }
 

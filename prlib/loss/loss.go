@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/internal/pixel"
 )
 
 // pixelwise is what a loss that treats each pixel alone offers.
@@ -27,16 +27,14 @@ var (
 // measured reports whether y was recorded.
 func measured(y float64) bool { return !math.IsNaN(y) }
 
-// along returns w = v + tu and Re(conj(w)·u), which is half the slope of |w|².
-func along(v, u complex128, t float64) (w complex128, radial float64) {
-	w = v + vec.Times(t, u)
-	return w, real(w)*real(u) + imag(w)*imag(u)
+// base is what the pixelwise losses hold: their data, and the vector kernels
+// that evaluate the formulas given with their methods.
+type base struct {
+	pixel.Link
+	data    prlib.Data
+	kernels *pixel.Loss
 }
 
-// withModulus returns z, whose modulus is t, with modulus rho instead.
-func withModulus(z complex128, t, rho float64) complex128 {
-	if t == 0 {
-		return complex(rho, 0)
-	}
-	return vec.Times(rho/t, z)
+func newBase(owner prlib.Loss, data prlib.Data, kernels *pixel.Loss) base {
+	return base{pixel.NewLink(owner, kernels), data, kernels}
 }

@@ -11,6 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/kerneltest"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
@@ -78,6 +80,10 @@ func TestValuesByHand(t *testing.T) {
 }
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
+	kerneltest.OnEveryPath(t, derivativesMatchFiniteDifferences)
+}
+
+func derivativesMatchFiniteDifferences(t *testing.T) {
 	const h, at = 1e-5, 0.3
 	for name, l := range everyLoss() {
 		for seed := range uint64(5) {
@@ -132,8 +138,8 @@ func TestProxMatchesBruteForce(t *testing.T) {
 	var cases []pixelCase
 	for _, y := range []float64{-4, -0.01, 0, 0.05, 1, 7, 900} {
 		for _, b := range []float64{0, 0.01, 3} {
-			// The second pixel only keeps the data from being empty.
-			d := prlib.Data{Intensity: pixels(y, 10), Background: b}
+			// The other pixels fill a vector, and keep the data from being empty.
+			d := prlib.Data{Intensity: pixels(y, 10, 10, 10, 10, 10, 10, 10), Background: b}
 			name := fmt.Sprintf(" y=%g b=%g", y, b)
 			cases = append(cases,
 				pixelCase{"gaussian" + name, prlib.Must(loss.NewGaussian(d, 0.5)), func(r float64) float64 { return 16 * r * (r*r + b - y) }},
@@ -153,22 +159,28 @@ func TestProxMatchesBruteForce(t *testing.T) {
 				if size == 0 {
 					phase = 1
 				}
-				v := []complex128{vec.Times(size, phase), 1}
-				c.loss.Prox(v, v, alpha)
-				if cmplx.Abs(v[0]-vec.Times(want, phase)) > 1e-9*want+1e-30 || cmplx.IsNaN(v[0]) {
-					t.Errorf("%s, α=%g, |v|=%g: got %v, want modulus %v", c.name, alpha, size, v[0], want)
-				}
-				w := []complex128{complex(0.6*size, 0), 0, 1, 1, 0, complex(0, 0.8*size), 1, 1}
-				binned.Prox(w, w, alpha)
-				if got := vec.Norm([]complex128{w[0], w[1], w[4], w[5]}); !(math.Abs(got-want) <= 1e-9*want+1e-30) {
-					t.Errorf("binned %s, α=%g, ‖v‖=%g: got norm %v, want %v", c.name, alpha, size, got, want)
+				for _, path := range cpu.Available() {
+					previous := cpu.Use(path)
+					v, w := make([]complex128, 8), make([]complex128, 32)
+					v[0], w[0], w[17] = vec.Times(size, phase), complex(0.6*size, 0), complex(0, 0.8*size)
+					c.loss.Prox(v, v, alpha)
+					binned.Prox(w, w, alpha)
+					cpu.Use(previous)
+					if cmplx.Abs(v[0]-vec.Times(want, phase)) > 1e-9*want+1e-30 || cmplx.IsNaN(v[0]) {
+						t.Errorf("%v: %s, α=%g, |v|=%g: got %v, want modulus %v", path, c.name, alpha, size, v[0], want)
+					}
+					if got := vec.Norm([]complex128{w[0], w[1], w[16], w[17]}); !(math.Abs(got-want) <= 1e-9*want+1e-30) {
+						t.Errorf("%v: binned %s, α=%g, ‖v‖=%g: got norm %v, want %v", path, c.name, alpha, size, got, want)
+					}
 				}
 			}
 		}
 	}
 }
 
-func TestProxBeatsEveryOtherPoint(t *testing.T) {
+func TestProxBeatsEveryOtherPoint(t *testing.T) { kerneltest.OnEveryPath(t, proxBeatsEveryOtherPoint) }
+
+func proxBeatsEveryOtherPoint(t *testing.T) {
 	for name, l := range everyLoss() {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			seed := rapid.Uint64().Draw(t, "seed")

@@ -130,14 +130,21 @@ func (a Vec) Min(b Vec) Vec {
 	return a.Op("VMINPD", "", b)
 }
 
+// RoughInvSqrt returns 1/√a to at least 14 bits, for positive finite a.
+func (a Vec) RoughInvSqrt() Vec {
+	if a.f.Lanes < 8 {
+		return a.f.Const(1).Div(a.Sqrt())
+	}
+	return a.Op("VRSQRT14PD", "")
+}
+
 // InvSqrt returns 1/√a to rounding, for positive finite a.
 func (a Vec) InvSqrt() Vec {
-	f := a.f
+	f, y := a.f, a.RoughInvSqrt()
 	if f.Lanes < 8 {
-		return f.Const(1).Div(a.Sqrt())
+		return y
 	}
 	// From a 14-bit guess y, with e = 1 − a·y², 1/√a = y·(1 − e)^−½.
-	y := a.Op("VRSQRT14PD", "")
 	e := a.Mul(y).Neg().MulAdd(y, f.Const(1))
 	return y.Mul(e).MulAdd(e.Polynomial(1./2, 3./8, 5./16), y)
 }

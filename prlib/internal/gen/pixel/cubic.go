@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+
+	"example.com/prlab/prlib/internal/gen/simd"
+)
+
+// cubicRoot returns the largest root of r³ + pr = q, for q ≥ 0.
+//
+// That root is well conditioned whatever the sizes of p and q, though Cardano's
+// formula is not. So it is guessed to a tenth and polished, without branches:
+// two of Halley's steps bring the error to 1e-9, and one of Newton's to rounding.
+func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
+	// With s = q^⅔, this broken line is near r² for negative p, and near q/r otherwise.
+	s, size := twoThirdsPower(f, q), p.Abs()
+	negative := p.Less(f.Const(0))
+	share := negative.Select(f.Const(0.7), f.Const(0.4))
+	line := share.MulAdd(s, size).Max(share.MulAdd(size, s))
+	inverse := line.RoughInvSqrt()
+	r := negative.Select(line, q.Mul(inverse)).Mul(inverse)
+
+	tiny := f.Const(simd.SmallestNormal)
+	for step := range 3 {
+		square := r.Mul(r)
+		excess, slope := square.Add(p).MulAdd(r, q.Neg()), p.Add(square.Scale(3))
+		if step < 2 {
+			excess, slope = excess.Mul(slope), slope.MulAdd(slope, r.Mul(excess).Scale(-3))
+		}
+		r = r.Sub(excess.Div(slope.Max(tiny)))
+	}
+	return r
+}
+
+// twoThirdsPower returns a positive number within 4 % of q^⅔, since the bits of
+// a number are nearly a linear function of its logarithm.
+func twoThirdsPower(f *simd.Func, q simd.Vec) simd.Vec {
+	const offset = 0x154ff000 // a third of the upper half of 1, less a bias that centres the error
+	if f.Lanes == 1 {
+		return q.Abs().Op("", fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s)/3*2 + %#x<<32)", offset))
+	}
+	// Beside 2⁵², the last bits of a number are an integer.
+	upper := q.Abs().Op("VPSRLVQ", "", f.Bits(32)).Op("VORPD", "", f.Const(1<<52))
+	return upper.MulAdd(f.Const(2./3), f.Const(1<<52/3.+offset)).Op("VPSLLVQ", "", f.Bits(32))
+}
