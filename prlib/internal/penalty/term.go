@@ -1,0 +1,81 @@
+package penalty
+
+import (
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/difference"
+	"example.com/prlab/prlib/internal/huber"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
+)
+
+// Term is a sparsity penalty β·Σ h(Tx; α) at the current x.
+//
+// An exact ℓ1 norm has no gradient until [Term.Round] replaces it by its
+// augmented Lagrangian, which is Huber's function of Tx plus a shift.
+type Term struct {
+	T           prlib.Operator
+	Beta, Alpha float64
+	// L1 is the weight of the exact norm, or zero if the penalty is Huber's.
+	L1 float64
+	// Tx includes the shift.
+	Tx []complex128
+
+	shift    []complex128 // α times the multipliers
+	td, work []complex128
+	weights  []float64
+}
+
+func newTerm(s prior.Sparsity, signal prlib.Shape) *Term {
+	t := &Term{T: s.Transform, Beta: s.Beta, Alpha: s.Alpha}
+	if t.T == nil {
+		t.T = difference.Operator(signal)
+	}
+	if s.Alpha == 0 {
+		t.L1 = s.Beta
+	}
+	_, out := t.T.Dims()
+	t.Tx, t.td, t.work = make([]complex128, out.Len()), make([]complex128, out.Len()), make([]complex128, out.Len())
+	return t
+}
+
+func (t *Term) at(x []complex128) (value float64) {
+	t.T.Forward(t.Tx, x)
+	if t.shift != nil {
+		vec.AddScaled(t.Tx, 1, t.shift)
+	}
+	return t.Beta * huber.Value(t.Tx, t.Alpha)
+}
+
+// Round gives an exact norm the corner α, keeping its multipliers.
+// Tx is out of date until the next [Set.At].
+func (t *Term) Round(alpha float64) {
+	if t.shift == nil {
+		t.shift = make([]complex128, len(t.Tx))
+	} else {
+		vec.Scale(t.shift, alpha/t.Alpha)
+	}
+	t.Beta, t.Alpha = t.L1/alpha, alpha
+}
+
+// UpdateMultipliers is the dual step of the method of multipliers. If x is
+// minimised between such steps, it tends to a minimum of the exact norm.
+// Tx is out of date until the next [Set.At].
+func (t *Term) UpdateMultipliers() { huber.Clip(t.shift, t.Tx, t.Alpha) }
+
+// Weights returns D₂ of Li, Lange and Fessler (2022), eq. 18, with which
+// β·TᴴD₂T majorises the curvature. It is valid until the next call.
+func (t *Term) Weights() []float64 {
+	if t.weights == nil {
+		t.weights = make([]float64, len(t.Tx))
+	}
+	huber.Weights(t.weights, t.Tx, t.Alpha)
+	return t.weights
+}
+
+// Curve sets dst to β·TᴴD₂T·d, with D₂ from the last call of [Term.Weights].
+func (t *Term) Curve(dst, d []complex128) {
+	t.T.Forward(t.work, d)
+	vec.Weight(t.work, t.weights, t.work)
+	t.T.Adjoint(dst, t.work)
+	vec.Scale(dst, t.Beta)
+}
