@@ -90,6 +90,7 @@ func table() (rows []row) {
 		newJob("fft", 10, 256, 256).against("FFT", 1.5, gonum).on("purego"),
 		newJob("fft", 3, 1024, 1024).against("FFT", 1.5, gonum).on("purego"),
 	)
+	rows = append(rows, likelihoodRows()...)
 	tenth := newJob("hio", 40, 324, 324)
 	memory := large.within("Ten times the pixels: HIO's memory", 11, tenth)
 	memory.memory = true

@@ -22,10 +22,13 @@ type workload struct {
 
 // workloads are built from fixed seeds and sizes, so they cannot fail.
 var workloads = map[string]func(prlib.Shape) workload{
-	"fft":  transform,
-	"hio":  farField("hio"),
-	"raar": farField("raar"),
-	"so2d": farField("so2d"),
+	"fft":    transform,
+	"hio":    farField("hio"),
+	"raar":   farField("raar"),
+	"dr":     douglasRachford,
+	"fisher": maskedFisher,
+	"dense":  denseFisher,
+	"so2d":   farField("so2d"),
 }
 
 // fftFlops is the customary count for a transform of n points.

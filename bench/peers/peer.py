@@ -52,7 +52,100 @@ def projections(shape, a, c):
     return run
 
 
+def abs2(z):
+    return z.real * z.real + z.imag * z.imag
+
+
+def gaussian_prox(v, y, c):
+    """Scales v to the largest root of ρ³ + (c − y)ρ = c|v|, by Cardano's formula."""
+    t = np.abs(v)
+    p, q = (c - y) / 3, t * (c / 2)
+    discriminant = q * q + p * p * p
+    a = np.cbrt(q + np.sqrt(np.abs(discriminant)))
+    rho = a - p / a
+    three = np.nonzero(discriminant < 0)  # real roots
+    s = np.sqrt(-p[three])
+    rho[three] = 2 * s * np.cos(np.arccos(q[three] / (s * s * s)) / 3)
+    rho /= t
+    return v * rho
+
+
+def douglas_rachford(shape):
+    start, transfer = load("start", complex, shape), load("transfer", complex, shape)
+    (first, second), c = load("data", float, (2, *shape)), load("c", float, ())
+    back = transfer.conj()
+
+    def propagate(x, h):
+        x = fft.fftn(x, overwrite_x=True)
+        x *= h
+        return fft.ifftn(x, overwrite_x=True)
+
+    def run():
+        y = start.copy()
+        while True:
+            x = gaussian_prox(y, first, c)
+            y -= x
+            y += propagate(gaussian_prox(propagate(x - y, transfer), second, c), back)
+            yield lambda: x
+
+    return run
+
+
+def fisher_flow(start, forward, adjoint, y):
+    """Wirtinger flow with the Fisher step. It keeps v = Ax, so an iteration applies A and Aᴴ once each."""
+    b = load("background", float, ())
+
+    def run():
+        x = start.copy()
+        v = forward(x)
+        while True:
+            energy = abs2(v)
+            m = energy + b
+            energy /= m
+            np.divide(y, m, out=m)
+            g = adjoint(v * np.subtract(1, m, out=m))
+            u = forward(g)
+            step = np.vdot(g, g).real / (2 * np.vdot(energy, abs2(u)))
+            x -= step * g
+            blas.zaxpy(u.ravel(), v.ravel(), a=-step)
+            yield lambda: x
+
+    return run
+
+
+def masked_dft(masks, grid):
+    """The operator and its adjoint, which skip the lines of padding."""
+    _, rows, cols = masks.shape
+    masks = masks / np.sqrt(grid[0] * grid[1])
+    conjugates = masks.conj()
+
+    def forward(x):
+        return fft.fft(fft.fft(masks * x, grid[0], 1, overwrite_x=True), grid[1], 2, overwrite_x=True)
+
+    def adjoint(v):
+        v = fft.ifft(v, axis=2, norm="forward", overwrite_x=True)[:, :, :cols]
+        v = fft.ifft(v, axis=1, norm="forward", overwrite_x=True)[:, :rows]
+        return np.einsum("lij,lij->ij", conjugates, v)
+
+    return forward, adjoint
+
+
+def masked_fisher(shape):
+    count, *signal = shape
+    grid = [2 * n - 1 for n in signal]
+    operator = masked_dft(load("masks", complex, shape), grid)
+    return fisher_flow(load("start", complex, signal), *operator, load("data", float, (count, *grid)))
+
+
+def dense_fisher(shape):
+    A = load("matrix", complex, shape)
+    return fisher_flow(load("start", complex, -1), A.dot, lambda v: (v.conj() @ A).conj(), load("data", float, -1))
+
+
 WORKLOADS = {
+    "dr": douglas_rachford,
+    "fisher": masked_fisher,
+    "dense": dense_fisher,
     "fft": transform,
     "hio": lambda shape: projections(shape, 1, -BETA),
     "raar": lambda shape: projections(shape, BETA, 1 - 2 * BETA),

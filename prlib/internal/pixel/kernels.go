@@ -13,18 +13,21 @@ type kernels struct {
 	poissonAlong      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	poissonFisher     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 	poissonProx       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	poissonAdvance    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 	gaussianValue     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 	gaussianScore     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 	gaussianGradient  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
 	gaussianAlong     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	gaussianFisher    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 	gaussianProx      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	gaussianAdvance   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 	amplitudeValue    func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 	amplitudeScore    func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 	amplitudeGradient func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
 	amplitudeAlong    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	amplitudeFisher   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 	amplitudeProx     func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	amplitudeAdvance  func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 }
 
 // kernelSets is indexed by cpu.Level.
@@ -36,18 +39,21 @@ var kernelSets = [3]kernels{{
 	poissonAlong:      poissonAlongGo,
 	poissonFisher:     poissonFisherGo,
 	poissonProx:       poissonProxGo,
+	poissonAdvance:    poissonAdvanceGo,
 	gaussianValue:     gaussianValueGo,
 	gaussianScore:     gaussianScoreGo,
 	gaussianGradient:  gaussianGradientGo,
 	gaussianAlong:     gaussianAlongGo,
 	gaussianFisher:    gaussianFisherGo,
 	gaussianProx:      gaussianProxGo,
+	gaussianAdvance:   gaussianAdvanceGo,
 	amplitudeValue:    amplitudeValueGo,
 	amplitudeScore:    amplitudeScoreGo,
 	amplitudeGradient: amplitudeGradientGo,
 	amplitudeAlong:    amplitudeAlongGo,
 	amplitudeFisher:   amplitudeFisherGo,
 	amplitudeProx:     amplitudeProxGo,
+	amplitudeAdvance:  amplitudeAdvanceGo,
 }}
 
 func poissonValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
@@ -339,6 +345,73 @@ func poissonProxGo(data []float64, parameter []float64, stride int, v []complex1
 	}
 }
 
+func poissonAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		i5 := (i3) * (stride)
+		v6 := parameter[i5]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := v14 + v6
+		v16 := v15 - v4
+		v17 := v16 / v15
+		v18 := v17 * 2.0
+		v19 := 0.0
+		if 0.0 < v15 {
+			v19 = v18
+		}
+		v20 := 0.0
+		if v4 == v4 {
+			v20 = v19
+		}
+		v21 := v11 * v20
+		v22 := v12 * v20
+		dst[i3] = complex(v21, v22)
+		v23 := v12 * v12
+		v24 := v11*v11 + v23
+		v25 := math.Sqrt(v24)
+		v26 := v4 - v6
+		v27 := 0.0
+		if 0.0 < v26 {
+			v27 = v26
+		}
+		v28 := math.Sqrt(v27)
+		v29 := v25 - v28
+		v30 := 0.0
+		if v4 == v4 {
+			v30 = v29
+		}
+		sum1 += v30 * v30
+		v31 := v24 + v6
+		v32 := math.Log(v31)
+		v33 := v32
+		if v31 < 2.2250738585072014e-308 {
+			v33 = math.Float64frombits(0xfff0000000000000)
+		}
+		v34 := v4 * v33
+		v35 := 0.0
+		if 0.0 < v4 {
+			v35 = v34
+		}
+		v36 := v31 - v35
+		v37 := 0.0
+		if v4 == v4 {
+			v37 = v36
+		}
+		sum0 += v37
+	}
+	return
+}
+
 func gaussianValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
 	i1 := len(v)
 	for i2 := 0; i2 < i1; i2 += 1 {
@@ -588,6 +661,58 @@ func gaussianProxGo(data []float64, parameter []float64, stride int, v []complex
 	}
 }
 
+func gaussianAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		i5 := (i3) * (stride)
+		v6 := parameter[i5]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := v14 - v4
+		v16 := v6 * v15
+		v17 := v16 * 4.0
+		v18 := 0.0
+		if v4 == v4 {
+			v18 = v17
+		}
+		v19 := v11 * v18
+		v20 := v12 * v18
+		dst[i3] = complex(v19, v20)
+		v21 := v12 * v12
+		v22 := v11*v11 + v21
+		v23 := math.Sqrt(v22)
+		v24 := 0.0
+		if 0.0 < v4 {
+			v24 = v4
+		}
+		v25 := math.Sqrt(v24)
+		v26 := v23 - v25
+		v27 := 0.0
+		if v4 == v4 {
+			v27 = v26
+		}
+		sum1 += v27 * v27
+		v28 := v22 - v4
+		v29 := v6 * v28
+		v30 := v29 * v28
+		v31 := 0.0
+		if v4 == v4 {
+			v31 = v30
+		}
+		sum0 += v31
+	}
+	return
+}
+
 func amplitudeValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
 	i1 := len(v)
 	for i2 := 0; i2 < i1; i2 += 1 {
@@ -765,4 +890,54 @@ func amplitudeProxGo(data []float64, parameter []float64, stride int, v []comple
 		}
 		dst[i4] = complex(v23, v24)
 	}
+}
+
+func amplitudeAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := math.Sqrt(v14)
+		v16 := 1.0 / v15
+		v17 := 0.0
+		if 2.2250738585072014e-308 <= v14 {
+			v17 = v16
+		}
+		v18 := v11 * v17
+		v19 := v12 * v17
+		v20 := v18
+		if v14 < 2.2250738585072014e-308 {
+			v20 = 1.0
+		}
+		v21 := v14 * v17
+		v22 := v21 - v4
+		v23 := v22 * 2.0
+		v24 := 0.0
+		if v4 == v4 {
+			v24 = v23
+		}
+		v25 := v20 * v24
+		v26 := v19 * v24
+		dst[i3] = complex(v25, v26)
+		v27 := v12 * v12
+		v28 := v11*v11 + v27
+		v29 := math.Sqrt(v28)
+		v30 := v29 - v4
+		v31 := 0.0
+		if v4 == v4 {
+			v31 = v30
+		}
+		sum1 += v31 * v31
+		sum0 += v31 * v31
+	}
+	return
 }

@@ -13,18 +13,21 @@ func init() {
 		poissonAlong:      poissonAlongAVX2,
 		poissonFisher:     poissonFisherAVX2,
 		poissonProx:       poissonProxAVX2,
+		poissonAdvance:    poissonAdvanceAVX2,
 		gaussianValue:     gaussianValueAVX2,
 		gaussianScore:     gaussianScoreAVX2,
 		gaussianGradient:  gaussianGradientAVX2,
 		gaussianAlong:     gaussianAlongAVX2,
 		gaussianFisher:    gaussianFisherAVX2,
 		gaussianProx:      gaussianProxAVX2,
+		gaussianAdvance:   gaussianAdvanceAVX2,
 		amplitudeValue:    amplitudeValueAVX2,
 		amplitudeScore:    amplitudeScoreAVX2,
 		amplitudeGradient: amplitudeGradientAVX2,
 		amplitudeAlong:    amplitudeAlongAVX2,
 		amplitudeFisher:   amplitudeFisherAVX2,
 		amplitudeProx:     amplitudeProxAVX2,
+		amplitudeAdvance:  amplitudeAdvanceAVX2,
 	}
 	kernelSets[2] = kernels{
 		lanes:             8,
@@ -34,18 +37,21 @@ func init() {
 		poissonAlong:      poissonAlongAVX512,
 		poissonFisher:     poissonFisherAVX512,
 		poissonProx:       poissonProxAVX512,
+		poissonAdvance:    poissonAdvanceAVX512,
 		gaussianValue:     gaussianValueAVX512,
 		gaussianScore:     gaussianScoreAVX512,
 		gaussianGradient:  gaussianGradientAVX512,
 		gaussianAlong:     gaussianAlongAVX512,
 		gaussianFisher:    gaussianFisherAVX512,
 		gaussianProx:      gaussianProxAVX512,
+		gaussianAdvance:   gaussianAdvanceAVX512,
 		amplitudeValue:    amplitudeValueAVX512,
 		amplitudeScore:    amplitudeScoreAVX512,
 		amplitudeGradient: amplitudeGradientAVX512,
 		amplitudeAlong:    amplitudeAlongAVX512,
 		amplitudeFisher:   amplitudeFisherAVX512,
 		amplitudeProx:     amplitudeProxAVX512,
+		amplitudeAdvance:  amplitudeAdvanceAVX512,
 	}
 }
 
@@ -86,6 +92,12 @@ func poissonProxAVX2(data []float64, parameter []float64, stride int, v []comple
 func poissonProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
+func poissonAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
 func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
@@ -122,6 +134,12 @@ func gaussianProxAVX2(data []float64, parameter []float64, stride int, v []compl
 func gaussianProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
+func gaussianAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
 func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
@@ -156,3 +174,9 @@ func amplitudeProxAVX2(data []float64, parameter []float64, stride int, v []comp
 
 //go:noescape
 func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+
+//go:noescape
+func amplitudeAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)

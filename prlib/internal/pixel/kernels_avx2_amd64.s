@@ -1420,6 +1420,334 @@ DATA cc008000000000000<>+16(SB)/8, $0xc008000000000000
 DATA cc008000000000000<>+24(SB)/8, $0xc008000000000000
 GLOBL cc008000000000000<>(SB), RODATA|NOPTR, $32
 
+// func poissonAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonAdvanceAVX2(SB), $64-152
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Y0
+	MOVQ         dst_base+112(FP), DI
+	MOVQ         v_len+64(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-7, R10
+	JMP          test13
+
+body13:
+	IMUL3Q       $+16, R9, R11
+	PREFETCHT0   2048(BX)(R11*1)
+	PREFETCHT0   2112(BX)(R11*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	PREFETCHT0   2080(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y0
+	VMOVUPD      32(CX)(R9*8), Y1
+	MOVQ         R9, R12
+	IMULQ        stride+48(FP), R12
+	MOVQ         R9, R13
+	ADDQ         $+4, R13
+	IMULQ        stride+48(FP), R13
+	VMOVUPD      (DX)(R12*8), Y2
+	VMOVUPD      (DX)(R13*8), Y3
+	VMOVUPD      (BX)(R11*1), Y4
+	VMOVUPD      64(BX)(R11*1), Y5
+	VMOVUPD      32(BX)(R11*1), Y6
+	VMOVUPD      96(BX)(R11*1), Y7
+	VPERM2F128   $0x20, Y6, Y4, Y8
+	VPERM2F128   $0x20, Y7, Y5, Y9
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VPERM2F128   $0x31, Y7, Y5, Y5
+	VUNPCKLPD    Y4, Y8, Y6
+	VUNPCKLPD    Y5, Y9, Y7
+	VUNPCKHPD    Y4, Y8, Y8
+	VUNPCKHPD    Y5, Y9, Y9
+	PREFETCHT0   2048(SI)(R11*1)
+	PREFETCHT0   2112(SI)(R11*1)
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	VMOVUPD      (SI)(R11*1), Y4
+	VMOVUPD      64(SI)(R11*1), Y5
+	VMOVUPD      32(SI)(R11*1), Y10
+	VMOVUPD      96(SI)(R11*1), Y11
+	VPERM2F128   $0x20, Y10, Y4, Y12
+	VPERM2F128   $0x20, Y11, Y5, Y13
+	VPERM2F128   $0x31, Y10, Y4, Y4
+	VPERM2F128   $0x31, Y11, Y5, Y5
+	VUNPCKLPD    Y4, Y12, Y10
+	VUNPCKLPD    Y5, Y13, Y11
+	VUNPCKHPD    Y4, Y12, Y12
+	VUNPCKHPD    Y5, Y13, Y13
+	VFMADD231PD  (AX), Y10, Y6
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y4, Y11, Y7
+	VFMADD231PD  Y4, Y12, Y8
+	VFMADD231PD  Y4, Y13, Y9
+	VUNPCKLPD    Y8, Y6, Y5
+	VUNPCKLPD    Y9, Y7, Y10
+	VUNPCKHPD    Y8, Y6, Y11
+	VUNPCKHPD    Y9, Y7, Y12
+	VPERM2F128   $0x20, Y11, Y5, Y13
+	VPERM2F128   $0x20, Y12, Y10, Y4
+	VPERM2F128   $0x31, Y11, Y5, Y5
+	VPERM2F128   $0x31, Y12, Y10, Y10
+	VMOVUPD      Y13, (BX)(R11*1)
+	VMOVUPD      Y4, 64(BX)(R11*1)
+	VMOVUPD      Y5, 32(BX)(R11*1)
+	VMOVUPD      Y10, 96(BX)(R11*1)
+	VMULPD       Y8, Y8, Y4
+	VMULPD       Y9, Y9, Y5
+	VFMADD231PD  Y6, Y6, Y4
+	VFMADD231PD  Y7, Y7, Y5
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y3, Y5, Y5
+	VSUBPD       Y0, Y4, Y10
+	VSUBPD       Y1, Y5, Y11
+	VDIVPD       Y4, Y10, Y10
+	VDIVPD       Y5, Y11, Y11
+	VMULPD       c4000000000000000<>+0(SB), Y10, Y10
+	VMULPD       c4000000000000000<>+0(SB), Y11, Y11
+	VBROADCASTSD c0000000000000000<>+0(SB), Y12
+	VCMPPD       $0x11, Y4, Y12, Y13
+	VBLENDVPD    Y13, Y10, Y12, Y4
+	VCMPPD       $0x11, Y5, Y12, Y10
+	VBLENDVPD    Y10, Y11, Y12, Y5
+	VCMPPD       $0x00, Y0, Y0, Y10
+	VBLENDVPD    Y10, Y4, Y12, Y4
+	VCMPPD       $0x00, Y1, Y1, Y10
+	VBLENDVPD    Y10, Y5, Y12, Y5
+	VMULPD       Y4, Y6, Y10
+	VMULPD       Y5, Y7, Y11
+	VMULPD       Y4, Y8, Y4
+	VMULPD       Y5, Y9, Y5
+	VUNPCKLPD    Y4, Y10, Y13
+	VUNPCKLPD    Y5, Y11, Y12
+	VUNPCKHPD    Y4, Y10, Y10
+	VUNPCKHPD    Y5, Y11, Y11
+	VPERM2F128   $0x20, Y10, Y13, Y4
+	VPERM2F128   $0x20, Y11, Y12, Y5
+	VPERM2F128   $0x31, Y10, Y13, Y13
+	VPERM2F128   $0x31, Y11, Y12, Y12
+	VMOVUPD      Y4, (DI)(R11*1)
+	VMOVUPD      Y5, 64(DI)(R11*1)
+	VMOVUPD      Y13, 32(DI)(R11*1)
+	VMOVUPD      Y12, 96(DI)(R11*1)
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VFMADD231PD  Y6, Y6, Y8
+	VFMADD231PD  Y7, Y7, Y9
+	VSQRTPD      Y8, Y4
+	VSQRTPD      Y9, Y5
+	VSUBPD       Y2, Y0, Y6
+	VSUBPD       Y3, Y1, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y10
+	VMAXPD       Y10, Y6, Y6
+	VMAXPD       Y10, Y7, Y7
+	VSQRTPD      Y6, Y6
+	VSQRTPD      Y7, Y7
+	VSUBPD       Y6, Y4, Y4
+	VSUBPD       Y7, Y5, Y5
+	VCMPPD       $0x00, Y0, Y0, Y6
+	VBLENDVPD    Y6, Y4, Y10, Y4
+	VCMPPD       $0x00, Y1, Y1, Y6
+	VBLENDVPD    Y6, Y5, Y10, Y5
+	VFMADD231PD  Y4, Y4, Y15
+	VFMADD231PD  Y5, Y5, Y15
+	VADDPD       Y2, Y8, Y8
+	VADDPD       Y3, Y9, Y9
+	VBROADCASTSD c00095f619980c433<>+0(SB), Y2
+	VPADDQ       Y2, Y8, Y3
+	VPADDQ       Y2, Y9, Y4
+	VBROADCASTSD c0000000000000034<>+0(SB), Y5
+	VPSRLVQ      Y5, Y3, Y6
+	VPSRLVQ      Y5, Y4, Y7
+	VBROADCASTSD c4330000000000000<>+0(SB), Y11
+	VORPD        Y11, Y6, Y6
+	VORPD        Y11, Y7, Y7
+	VSUBPD       c43300000000003ff<>+0(SB), Y6, Y6
+	VSUBPD       c43300000000003ff<>+0(SB), Y7, Y7
+	VANDPD       c000fffffffffffff<>+0(SB), Y3, Y3
+	VANDPD       c000fffffffffffff<>+0(SB), Y4, Y4
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y3, Y3
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y4, Y4
+	VSUBPD       c3ff0000000000000<>+0(SB), Y3, Y12
+	VSUBPD       c3ff0000000000000<>+0(SB), Y4, Y13
+	VADDPD       c3ff0000000000000<>+0(SB), Y3, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y4, Y4
+	VDIVPD       Y3, Y12, Y12
+	VDIVPD       Y4, Y13, Y13
+	VMULPD       Y12, Y12, Y3
+	VMULPD       Y13, Y13, Y4
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y11
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y3, Y11
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y5
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y4, Y5
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y3, Y11
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y4, Y5
+	VFMADD213PD  c4000000000000000<>+0(SB), Y11, Y3
+	VFMADD213PD  c4000000000000000<>+0(SB), Y5, Y4
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y6, Y6
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y7, Y7
+	VFMADD231PD  Y12, Y3, Y6
+	VFMADD231PD  Y13, Y4, Y7
+	VBROADCASTSD c0010000000000000<>+0(SB), Y3
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y4
+	VCMPPD       $0x11, Y3, Y8, Y5
+	VBLENDVPD    Y5, Y4, Y6, Y6
+	VCMPPD       $0x11, Y3, Y9, Y5
+	VBLENDVPD    Y5, Y4, Y7, Y7
+	VMULPD       Y6, Y0, Y6
+	VMULPD       Y7, Y1, Y7
+	VCMPPD       $0x11, Y0, Y10, Y5
+	VBLENDVPD    Y5, Y6, Y10, Y6
+	VCMPPD       $0x11, Y1, Y10, Y5
+	VBLENDVPD    Y5, Y7, Y10, Y7
+	VSUBPD       Y6, Y8, Y8
+	VSUBPD       Y7, Y9, Y9
+	VCMPPD       $0x00, Y0, Y0, Y5
+	VBLENDVPD    Y5, Y8, Y10, Y0
+	VCMPPD       $0x00, Y1, Y1, Y5
+	VBLENDVPD    Y5, Y9, Y10, Y1
+	VADDPD       Y0, Y14, Y14
+	VADDPD       Y1, Y14, Y14
+	ADDQ         $+8, R9
+
+test13:
+	CMPQ R9, R10
+	JL   body13
+	MOVQ R8, R8
+	ADDQ $-3, R8
+	JMP  test14
+
+body14:
+	IMUL3Q       $+16, R9, R10
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y0
+	MOVQ         R9, R11
+	IMULQ        stride+48(FP), R11
+	VMOVUPD      (DX)(R11*8), Y1
+	VMOVUPD      (BX)(R10*1), Y2
+	VMOVUPD      32(BX)(R10*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2048(DI)(R10*1)
+	VMOVUPD      (SI)(R10*1), Y2
+	VMOVUPD      32(SI)(R10*1), Y5
+	VPERM2F128   $0x20, Y5, Y2, Y6
+	VPERM2F128   $0x31, Y5, Y2, Y2
+	VUNPCKLPD    Y2, Y6, Y5
+	VUNPCKHPD    Y2, Y6, Y6
+	VFMADD231PD  (AX), Y5, Y3
+	VFMADD231PD  (AX), Y6, Y4
+	VUNPCKLPD    Y4, Y3, Y2
+	VUNPCKHPD    Y4, Y3, Y5
+	VPERM2F128   $0x20, Y5, Y2, Y6
+	VPERM2F128   $0x31, Y5, Y2, Y2
+	VMOVUPD      Y6, (BX)(R10*1)
+	VMOVUPD      Y2, 32(BX)(R10*1)
+	VMULPD       Y4, Y4, Y2
+	VFMADD231PD  Y3, Y3, Y2
+	VADDPD       Y1, Y2, Y2
+	VSUBPD       Y0, Y2, Y5
+	VDIVPD       Y2, Y5, Y5
+	VMULPD       c4000000000000000<>+0(SB), Y5, Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y6
+	VCMPPD       $0x11, Y2, Y6, Y7
+	VBLENDVPD    Y7, Y5, Y6, Y2
+	VCMPPD       $0x00, Y0, Y0, Y5
+	VBLENDVPD    Y5, Y2, Y6, Y2
+	VMULPD       Y2, Y3, Y5
+	VMULPD       Y2, Y4, Y2
+	VUNPCKLPD    Y2, Y5, Y7
+	VUNPCKHPD    Y2, Y5, Y5
+	VPERM2F128   $0x20, Y5, Y7, Y2
+	VPERM2F128   $0x31, Y5, Y7, Y7
+	VMOVUPD      Y2, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VMULPD       Y4, Y4, Y4
+	VFMADD231PD  Y3, Y3, Y4
+	VSQRTPD      Y4, Y2
+	VSUBPD       Y1, Y0, Y3
+	VMAXPD       Y6, Y3, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y3, Y2, Y2
+	VCMPPD       $0x00, Y0, Y0, Y3
+	VBLENDVPD    Y3, Y2, Y6, Y2
+	VFMADD231PD  Y2, Y2, Y15
+	VADDPD       Y1, Y4, Y4
+	VPADDQ       c00095f619980c433<>+0(SB), Y4, Y1
+	VPSRLVQ      c0000000000000034<>+0(SB), Y1, Y2
+	VORPD        c4330000000000000<>+0(SB), Y2, Y2
+	VSUBPD       c43300000000003ff<>+0(SB), Y2, Y2
+	VANDPD       c000fffffffffffff<>+0(SB), Y1, Y1
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y1, Y1
+	VSUBPD       c3ff0000000000000<>+0(SB), Y1, Y3
+	VADDPD       c3ff0000000000000<>+0(SB), Y1, Y1
+	VDIVPD       Y1, Y3, Y3
+	VMULPD       Y3, Y3, Y1
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y5
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y1, Y5
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y1, Y5
+	VFMADD213PD  c4000000000000000<>+0(SB), Y5, Y1
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y2, Y2
+	VFMADD231PD  Y3, Y1, Y2
+	VBROADCASTSD c0010000000000000<>+0(SB), Y1
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y3
+	VCMPPD       $0x11, Y1, Y4, Y5
+	VBLENDVPD    Y5, Y3, Y2, Y1
+	VMULPD       Y1, Y0, Y1
+	VCMPPD       $0x11, Y0, Y6, Y2
+	VBLENDVPD    Y2, Y1, Y6, Y1
+	VSUBPD       Y1, Y4, Y4
+	VCMPPD       $0x00, Y0, Y0, Y1
+	VBLENDVPD    Y1, Y4, Y6, Y0
+	VADDPD       Y0, Y14, Y14
+	ADDQ         $+4, R9
+
+test14:
+	CMPQ         R9, R8
+	JL           body14
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+136(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+144(FP)
+	VZEROUPPER
+	RET
+
 // func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·gaussianValueAVX2(SB), $0-88
@@ -1432,9 +1760,9 @@ TEXT ·gaussianValueAVX2(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test13
+	JMP    test15
 
-body13:
+body15:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -1480,14 +1808,14 @@ body13:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, SI
 
-test13:
+test15:
 	CMPQ SI, DI
-	JL   body13
+	JL   body15
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test14
+	JMP  test16
 
-body14:
+body16:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -1512,9 +1840,9 @@ body14:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, SI
 
-test14:
+test16:
 	CMPQ         SI, BX
-	JL           body14
+	JL           body16
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -1536,9 +1864,9 @@ TEXT ·gaussianScoreAVX2(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test15
+	JMP    test17
 
-body15:
+body17:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -1598,14 +1926,14 @@ body15:
 	VADDPD       Y1, Y14, Y14
 	ADDQ         $+8, SI
 
-test15:
+test17:
 	CMPQ SI, DI
-	JL   body15
+	JL   body17
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test16
+	JMP  test18
 
-body16:
+body18:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -1637,9 +1965,9 @@ body16:
 	VADDPD       Y0, Y14, Y14
 	ADDQ         $+4, SI
 
-test16:
+test18:
 	CMPQ         SI, BX
-	JL           body16
+	JL           body18
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -1665,9 +1993,9 @@ TEXT ·gaussianGradientAVX2(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-7, R8
-	JMP  test17
+	JMP  test19
 
-body17:
+body19:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -1730,14 +2058,14 @@ body17:
 	VMOVUPD      Y1, 96(BX)(R9*1)
 	ADDQ         $+8, DI
 
-test17:
+test19:
 	CMPQ DI, R8
-	JL   body17
+	JL   body19
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test18
+	JMP  test20
 
-body18:
+body20:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
@@ -1770,9 +2098,9 @@ body18:
 	VMOVUPD      Y0, 32(BX)(R8*1)
 	ADDQ         $+4, DI
 
-test18:
+test20:
 	CMPQ DI, SI
-	JL   body18
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -1794,9 +2122,9 @@ TEXT ·gaussianAlongAVX2(SB), $64-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-7, R9
-	JMP          test19
+	JMP          test21
 
-body19:
+body21:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -1888,14 +2216,14 @@ body19:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, R8
 
-test19:
+test21:
 	CMPQ R8, R9
-	JL   body19
+	JL   body21
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test20
+	JMP  test22
 
-body20:
+body22:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -1942,9 +2270,9 @@ body20:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, R8
 
-test20:
+test22:
 	CMPQ         R8, DI
-	JL           body20
+	JL           body22
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -1971,9 +2299,9 @@ TEXT ·gaussianFisherAVX2(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-7, R8
-	JMP    test21
+	JMP    test23
 
-body21:
+body23:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -2036,14 +2364,14 @@ body21:
 	VFMADD231PD  Y1, Y9, Y15
 	ADDQ         $+8, DI
 
-test21:
+test23:
 	CMPQ DI, R8
-	JL   body21
+	JL   body23
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
@@ -2076,9 +2404,9 @@ body22:
 	VFMADD231PD  Y0, Y3, Y15
 	ADDQ         $+4, DI
 
-test22:
+test24:
 	CMPQ         DI, SI
-	JL           body22
+	JL           body24
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2111,9 +2439,9 @@ TEXT ·gaussianProxAVX2(SB), $352-120
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         DI, R9
 	ADDQ         $-7, R9
-	JMP          test23
+	JMP          test25
 
-body23:
+body25:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -2317,14 +2645,14 @@ body23:
 	VMOVUPD      Y6, 96(SI)(R10*1)
 	ADDQ         $+8, R8
 
-test23:
+test25:
 	CMPQ R8, R9
-	JL   body23
+	JL   body25
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -2425,9 +2753,9 @@ body24:
 	VMOVUPD      Y1, 32(SI)(R9*1)
 	ADDQ         $+4, R8
 
-test24:
+test26:
 	CMPQ R8, DI
-	JL   body24
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -2436,6 +2764,238 @@ DATA c58d8c8dac6a0342a<>+8(SB)/8, $0x58d8c8dac6a0342a
 DATA c58d8c8dac6a0342a<>+16(SB)/8, $0x58d8c8dac6a0342a
 DATA c58d8c8dac6a0342a<>+24(SB)/8, $0x58d8c8dac6a0342a
 GLOBL c58d8c8dac6a0342a<>(SB), RODATA|NOPTR, $32
+
+// func gaussianAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianAdvanceAVX2(SB), $96-152
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Y0
+	MOVQ         dst_base+112(FP), DI
+	MOVQ         v_len+64(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-7, R10
+	JMP          test27
+
+body27:
+	IMUL3Q       $+16, R9, R11
+	PREFETCHT0   2048(BX)(R11*1)
+	PREFETCHT0   2112(BX)(R11*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	PREFETCHT0   2080(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y0
+	VMOVUPD      32(CX)(R9*8), Y1
+	MOVQ         R9, R12
+	IMULQ        stride+48(FP), R12
+	MOVQ         R9, R13
+	ADDQ         $+4, R13
+	IMULQ        stride+48(FP), R13
+	VMOVUPD      (DX)(R12*8), Y2
+	VMOVUPD      (DX)(R13*8), Y3
+	VMOVUPD      (BX)(R11*1), Y4
+	VMOVUPD      64(BX)(R11*1), Y5
+	VMOVUPD      32(BX)(R11*1), Y6
+	VMOVUPD      96(BX)(R11*1), Y7
+	VPERM2F128   $0x20, Y6, Y4, Y8
+	VPERM2F128   $0x20, Y7, Y5, Y9
+	VPERM2F128   $0x31, Y6, Y4, Y4
+	VPERM2F128   $0x31, Y7, Y5, Y5
+	VUNPCKLPD    Y4, Y8, Y6
+	VUNPCKLPD    Y5, Y9, Y7
+	VUNPCKHPD    Y4, Y8, Y8
+	VUNPCKHPD    Y5, Y9, Y9
+	PREFETCHT0   2048(SI)(R11*1)
+	PREFETCHT0   2112(SI)(R11*1)
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	VMOVUPD      (SI)(R11*1), Y4
+	VMOVUPD      64(SI)(R11*1), Y5
+	VMOVUPD      32(SI)(R11*1), Y10
+	VMOVUPD      96(SI)(R11*1), Y11
+	VPERM2F128   $0x20, Y10, Y4, Y12
+	VPERM2F128   $0x20, Y11, Y5, Y13
+	VPERM2F128   $0x31, Y10, Y4, Y4
+	VPERM2F128   $0x31, Y11, Y5, Y5
+	VUNPCKLPD    Y4, Y12, Y10
+	VUNPCKLPD    Y5, Y13, Y11
+	VUNPCKHPD    Y4, Y12, Y12
+	VUNPCKHPD    Y5, Y13, Y13
+	VFMADD231PD  (AX), Y10, Y6
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y4, Y11, Y7
+	VFMADD231PD  Y4, Y12, Y8
+	VFMADD231PD  Y4, Y13, Y9
+	VUNPCKLPD    Y8, Y6, Y5
+	VUNPCKLPD    Y9, Y7, Y10
+	VUNPCKHPD    Y8, Y6, Y11
+	VUNPCKHPD    Y9, Y7, Y12
+	VPERM2F128   $0x20, Y11, Y5, Y13
+	VPERM2F128   $0x20, Y12, Y10, Y4
+	VPERM2F128   $0x31, Y11, Y5, Y5
+	VPERM2F128   $0x31, Y12, Y10, Y10
+	VMOVUPD      Y13, (BX)(R11*1)
+	VMOVUPD      Y4, 64(BX)(R11*1)
+	VMOVUPD      Y5, 32(BX)(R11*1)
+	VMOVUPD      Y10, 96(BX)(R11*1)
+	VMULPD       Y8, Y8, Y4
+	VMULPD       Y9, Y9, Y5
+	VFMADD231PD  Y6, Y6, Y4
+	VFMADD231PD  Y7, Y7, Y5
+	VSUBPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y5, Y5
+	VMULPD       Y4, Y2, Y4
+	VMULPD       Y5, Y3, Y5
+	VBROADCASTSD c4010000000000000<>+0(SB), Y10
+	VMULPD       Y10, Y4, Y4
+	VMULPD       Y10, Y5, Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y11
+	VCMPPD       $0x00, Y0, Y0, Y12
+	VBLENDVPD    Y12, Y4, Y11, Y4
+	VCMPPD       $0x00, Y1, Y1, Y12
+	VBLENDVPD    Y12, Y5, Y11, Y5
+	VMULPD       Y4, Y6, Y12
+	VMULPD       Y5, Y7, Y13
+	VMULPD       Y4, Y8, Y4
+	VMULPD       Y5, Y9, Y5
+	VUNPCKLPD    Y4, Y12, Y10
+	VMOVUPD      Y3, 32(AX)
+	VUNPCKLPD    Y5, Y13, Y3
+	VUNPCKHPD    Y4, Y12, Y12
+	VUNPCKHPD    Y5, Y13, Y13
+	VPERM2F128   $0x20, Y12, Y10, Y4
+	VPERM2F128   $0x20, Y13, Y3, Y5
+	VPERM2F128   $0x31, Y12, Y10, Y10
+	VPERM2F128   $0x31, Y13, Y3, Y3
+	VMOVUPD      Y4, (DI)(R11*1)
+	VMOVUPD      Y5, 64(DI)(R11*1)
+	VMOVUPD      Y10, 32(DI)(R11*1)
+	VMOVUPD      Y3, 96(DI)(R11*1)
+	VMULPD       Y8, Y8, Y8
+	VMULPD       Y9, Y9, Y9
+	VFMADD231PD  Y6, Y6, Y8
+	VFMADD231PD  Y7, Y7, Y9
+	VSQRTPD      Y8, Y3
+	VSQRTPD      Y9, Y4
+	VMAXPD       Y11, Y0, Y5
+	VMAXPD       Y11, Y1, Y6
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	VSUBPD       Y5, Y3, Y3
+	VSUBPD       Y6, Y4, Y4
+	VCMPPD       $0x00, Y0, Y0, Y5
+	VBLENDVPD    Y5, Y3, Y11, Y3
+	VCMPPD       $0x00, Y1, Y1, Y5
+	VBLENDVPD    Y5, Y4, Y11, Y4
+	VFMADD231PD  Y3, Y3, Y15
+	VFMADD231PD  Y4, Y4, Y15
+	VSUBPD       Y0, Y8, Y8
+	VSUBPD       Y1, Y9, Y9
+	VMULPD       Y8, Y2, Y2
+	VMULPD       32(AX), Y9, Y3
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y9, Y3, Y3
+	VCMPPD       $0x00, Y0, Y0, Y4
+	VBLENDVPD    Y4, Y2, Y11, Y0
+	VCMPPD       $0x00, Y1, Y1, Y2
+	VBLENDVPD    Y2, Y3, Y11, Y1
+	VADDPD       Y0, Y14, Y14
+	VADDPD       Y1, Y14, Y14
+	ADDQ         $+8, R9
+
+test27:
+	CMPQ R9, R10
+	JL   body27
+	MOVQ R8, R8
+	ADDQ $-3, R8
+	JMP  test28
+
+body28:
+	IMUL3Q       $+16, R9, R10
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y0
+	MOVQ         R9, R11
+	IMULQ        stride+48(FP), R11
+	VMOVUPD      (DX)(R11*8), Y1
+	VMOVUPD      (BX)(R10*1), Y2
+	VMOVUPD      32(BX)(R10*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2048(DI)(R10*1)
+	VMOVUPD      (SI)(R10*1), Y2
+	VMOVUPD      32(SI)(R10*1), Y5
+	VPERM2F128   $0x20, Y5, Y2, Y6
+	VPERM2F128   $0x31, Y5, Y2, Y2
+	VUNPCKLPD    Y2, Y6, Y5
+	VUNPCKHPD    Y2, Y6, Y6
+	VFMADD231PD  (AX), Y5, Y3
+	VFMADD231PD  (AX), Y6, Y4
+	VUNPCKLPD    Y4, Y3, Y2
+	VUNPCKHPD    Y4, Y3, Y5
+	VPERM2F128   $0x20, Y5, Y2, Y6
+	VPERM2F128   $0x31, Y5, Y2, Y2
+	VMOVUPD      Y6, (BX)(R10*1)
+	VMOVUPD      Y2, 32(BX)(R10*1)
+	VMULPD       Y4, Y4, Y2
+	VFMADD231PD  Y3, Y3, Y2
+	VSUBPD       Y0, Y2, Y2
+	VMULPD       Y2, Y1, Y2
+	VMULPD       c4010000000000000<>+0(SB), Y2, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y5
+	VCMPPD       $0x00, Y0, Y0, Y6
+	VBLENDVPD    Y6, Y2, Y5, Y2
+	VMULPD       Y2, Y3, Y6
+	VMULPD       Y2, Y4, Y2
+	VUNPCKLPD    Y2, Y6, Y7
+	VUNPCKHPD    Y2, Y6, Y6
+	VPERM2F128   $0x20, Y6, Y7, Y2
+	VPERM2F128   $0x31, Y6, Y7, Y7
+	VMOVUPD      Y2, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VMULPD       Y4, Y4, Y4
+	VFMADD231PD  Y3, Y3, Y4
+	VSQRTPD      Y4, Y2
+	VMAXPD       Y5, Y0, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y3, Y2, Y2
+	VCMPPD       $0x00, Y0, Y0, Y3
+	VBLENDVPD    Y3, Y2, Y5, Y2
+	VFMADD231PD  Y2, Y2, Y15
+	VSUBPD       Y0, Y4, Y4
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y1, Y1
+	VCMPPD       $0x00, Y0, Y0, Y2
+	VBLENDVPD    Y2, Y1, Y5, Y0
+	VADDPD       Y0, Y14, Y14
+	ADDQ         $+4, R9
+
+test28:
+	CMPQ         R9, R8
+	JL           body28
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+136(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+144(FP)
+	VZEROUPPER
+	RET
 
 // func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
@@ -2447,9 +3007,9 @@ TEXT ·amplitudeValueAVX2(SB), $0-88
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test25
+	JMP    test29
 
-body25:
+body29:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -2488,14 +3048,14 @@ body25:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, BX
 
-test25:
+test29:
 	CMPQ BX, SI
-	JL   body25
+	JL   body29
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test26
+	JMP  test30
 
-body26:
+body30:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2048(AX)(BX*8)
@@ -2517,9 +3077,9 @@ body26:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, BX
 
-test26:
+test30:
 	CMPQ         BX, DX
-	JL           body26
+	JL           body30
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2539,9 +3099,9 @@ TEXT ·amplitudeScoreAVX2(SB), $0-96
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test27
+	JMP    test31
 
-body27:
+body31:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -2580,14 +3140,14 @@ body27:
 	VFMADD231PD  Y1, Y1, Y14
 	ADDQ         $+8, BX
 
-test27:
+test31:
 	CMPQ BX, SI
-	JL   body27
+	JL   body31
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test28
+	JMP  test32
 
-body28:
+body32:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2048(AX)(BX*8)
@@ -2609,9 +3169,9 @@ body28:
 	VFMADD231PD  Y0, Y0, Y14
 	ADDQ         $+4, BX
 
-test28:
+test32:
 	CMPQ         BX, DX
-	JL           body28
+	JL           body32
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2635,9 +3195,9 @@ TEXT ·amplitudeGradientAVX2(SB), $0-104
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-7, DI
-	JMP  test29
+	JMP  test33
 
-body29:
+body33:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -2711,14 +3271,14 @@ body29:
 	VMOVUPD      Y1, 96(DX)(R8*1)
 	ADDQ         $+8, SI
 
-test29:
+test33:
 	CMPQ SI, DI
-	JL   body29
+	JL   body33
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test30
+	JMP  test34
 
-body30:
+body34:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -2758,9 +3318,9 @@ body30:
 	VMOVUPD      Y0, 32(DX)(DI*1)
 	ADDQ         $+4, SI
 
-test30:
+test34:
 	CMPQ SI, BX
-	JL   body30
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -2780,9 +3340,9 @@ TEXT ·amplitudeAlongAVX2(SB), $224-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test31
+	JMP          test35
 
-body31:
+body35:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -2892,14 +3452,14 @@ body31:
 	VADDPD       Y7, Y15, Y15
 	ADDQ         $+8, DI
 
-test31:
+test35:
 	CMPQ DI, R8
-	JL   body31
+	JL   body35
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test32
+	JMP  test36
 
-body32:
+body36:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(CX)(DI*8)
@@ -2952,9 +3512,9 @@ body32:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, DI
 
-test32:
+test36:
 	CMPQ         DI, SI
-	JL           body32
+	JL           body36
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -2979,9 +3539,9 @@ TEXT ·amplitudeFisherAVX2(SB), $0-112
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test33
+	JMP    test37
 
-body33:
+body37:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -3017,14 +3577,14 @@ body33:
 	VFMADD231PD  Y1, Y9, Y15
 	ADDQ         $+8, SI
 
-test33:
+test37:
 	CMPQ SI, DI
-	JL   body33
+	JL   body37
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test34
+	JMP  test38
 
-body34:
+body38:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -3045,9 +3605,9 @@ body34:
 	VFMADD231PD  Y0, Y3, Y15
 	ADDQ         $+4, SI
 
-test34:
+test38:
 	CMPQ         SI, BX
-	JL           body34
+	JL           body38
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -3072,9 +3632,9 @@ TEXT ·amplitudeProxAVX2(SB), $128-120
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test35
+	JMP          test39
 
-body35:
+body39:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -3154,14 +3714,14 @@ body35:
 	VMOVUPD      Y3, 96(BX)(R9*1)
 	ADDQ         $+8, DI
 
-test35:
+test39:
 	CMPQ DI, R8
-	JL   body35
+	JL   body39
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test36
+	JMP  test40
 
-body36:
+body40:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(CX)(DI*8)
@@ -3203,8 +3763,242 @@ body36:
 	VMOVUPD      Y1, 32(BX)(R8*1)
 	ADDQ         $+4, DI
 
-test36:
+test40:
 	CMPQ DI, SI
-	JL   body36
+	JL   body40
+	VZEROUPPER
+	RET
+
+// func amplitudeAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeAdvanceAVX2(SB), $192-152
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Y0
+	MOVQ         dst_base+112(FP), SI
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	MOVQ         DI, R9
+	ADDQ         $-7, R9
+	JMP          test41
+
+body41:
+	IMUL3Q       $+16, R8, R10
+	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   2112(DX)(R10*1)
+	PREFETCHT0   2048(CX)(R8*8)
+	PREFETCHT0   2080(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Y0
+	VMOVUPD      32(CX)(R8*8), Y1
+	VMOVUPD      (DX)(R10*1), Y2
+	VMOVUPD      64(DX)(R10*1), Y3
+	VMOVUPD      32(DX)(R10*1), Y4
+	VMOVUPD      96(DX)(R10*1), Y5
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x20, Y5, Y3, Y7
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VUNPCKLPD    Y2, Y6, Y4
+	VUNPCKLPD    Y3, Y7, Y5
+	VUNPCKHPD    Y2, Y6, Y6
+	VUNPCKHPD    Y3, Y7, Y7
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2112(BX)(R10*1)
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	VMOVUPD      (BX)(R10*1), Y2
+	VMOVUPD      64(BX)(R10*1), Y3
+	VMOVUPD      32(BX)(R10*1), Y8
+	VMOVUPD      96(BX)(R10*1), Y9
+	VPERM2F128   $0x20, Y8, Y2, Y10
+	VPERM2F128   $0x20, Y9, Y3, Y11
+	VPERM2F128   $0x31, Y8, Y2, Y2
+	VPERM2F128   $0x31, Y9, Y3, Y3
+	VUNPCKLPD    Y2, Y10, Y8
+	VUNPCKLPD    Y3, Y11, Y9
+	VUNPCKHPD    Y2, Y10, Y10
+	VUNPCKHPD    Y3, Y11, Y11
+	VMOVUPD      (AX), Y2
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y2, Y9, Y5
+	VFMADD231PD  Y2, Y10, Y6
+	VFMADD231PD  Y2, Y11, Y7
+	VUNPCKLPD    Y6, Y4, Y3
+	VUNPCKLPD    Y7, Y5, Y8
+	VUNPCKHPD    Y6, Y4, Y9
+	VUNPCKHPD    Y7, Y5, Y10
+	VPERM2F128   $0x20, Y9, Y3, Y11
+	VPERM2F128   $0x20, Y10, Y8, Y12
+	VPERM2F128   $0x31, Y9, Y3, Y3
+	VPERM2F128   $0x31, Y10, Y8, Y8
+	VMOVUPD      Y11, (DX)(R10*1)
+	VMOVUPD      Y12, 64(DX)(R10*1)
+	VMOVUPD      Y3, 32(DX)(R10*1)
+	VMOVUPD      Y8, 96(DX)(R10*1)
+	VMULPD       Y6, Y6, Y3
+	VMULPD       Y7, Y7, Y8
+	VFMADD231PD  Y4, Y4, Y3
+	VFMADD231PD  Y5, Y5, Y8
+	VSQRTPD      Y3, Y9
+	VSQRTPD      Y8, Y10
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y11
+	VDIVPD       Y9, Y11, Y9
+	VDIVPD       Y10, Y11, Y10
+	VBROADCASTSD c0010000000000000<>+0(SB), Y12
+	VBROADCASTSD c0000000000000000<>+0(SB), Y13
+	VCMPPD       $0x12, Y3, Y12, Y2
+	VBLENDVPD    Y2, Y9, Y13, Y9
+	VCMPPD       $0x12, Y8, Y12, Y2
+	VBLENDVPD    Y2, Y10, Y13, Y10
+	VMULPD       Y9, Y4, Y2
+	VMOVUPD      Y4, 32(AX)
+	VMULPD       Y10, Y5, Y4
+	VMOVUPD      Y5, 64(AX)
+	VMULPD       Y9, Y6, Y5
+	VMOVUPD      Y6, 96(AX)
+	VMULPD       Y10, Y7, Y6
+	VMOVUPD      Y7, 128(AX)
+	VCMPPD       $0x11, Y12, Y3, Y7
+	VBLENDVPD    Y7, Y11, Y2, Y2
+	VCMPPD       $0x11, Y12, Y8, Y7
+	VBLENDVPD    Y7, Y11, Y4, Y4
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y10, Y8, Y8
+	VSUBPD       Y0, Y3, Y3
+	VSUBPD       Y1, Y8, Y8
+	VBROADCASTSD c4000000000000000<>+0(SB), Y7
+	VMULPD       Y7, Y3, Y3
+	VMULPD       Y7, Y8, Y8
+	VCMPPD       $0x00, Y0, Y0, Y9
+	VBLENDVPD    Y9, Y3, Y13, Y3
+	VCMPPD       $0x00, Y1, Y1, Y9
+	VBLENDVPD    Y9, Y8, Y13, Y8
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y3, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VUNPCKLPD    Y5, Y2, Y3
+	VUNPCKLPD    Y6, Y4, Y8
+	VUNPCKHPD    Y5, Y2, Y2
+	VUNPCKHPD    Y6, Y4, Y4
+	VPERM2F128   $0x20, Y2, Y3, Y5
+	VPERM2F128   $0x20, Y4, Y8, Y6
+	VPERM2F128   $0x31, Y2, Y3, Y3
+	VPERM2F128   $0x31, Y4, Y8, Y8
+	VMOVUPD      Y5, (SI)(R10*1)
+	VMOVUPD      Y6, 64(SI)(R10*1)
+	VMOVUPD      Y3, 32(SI)(R10*1)
+	VMOVUPD      Y8, 96(SI)(R10*1)
+	VMOVUPD      96(AX), Y2
+	VMULPD       Y2, Y2, Y2
+	VMOVUPD      128(AX), Y3
+	VMULPD       Y3, Y3, Y3
+	VMOVUPD      32(AX), Y4
+	VFMADD231PD  Y4, Y4, Y2
+	VMOVUPD      64(AX), Y4
+	VFMADD231PD  Y4, Y4, Y3
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y0, Y2, Y2
+	VSUBPD       Y1, Y3, Y3
+	VCMPPD       $0x00, Y0, Y0, Y4
+	VBLENDVPD    Y4, Y2, Y13, Y0
+	VCMPPD       $0x00, Y1, Y1, Y2
+	VBLENDVPD    Y2, Y3, Y13, Y1
+	VFMADD231PD  Y0, Y0, Y15
+	VFMADD231PD  Y1, Y1, Y15
+	VFMADD231PD  Y0, Y0, Y14
+	VFMADD231PD  Y1, Y1, Y14
+	ADDQ         $+8, R8
+
+test41:
+	CMPQ R8, R9
+	JL   body41
+	MOVQ DI, DI
+	ADDQ $-3, DI
+	JMP  test42
+
+body42:
+	IMUL3Q       $+16, R8, R9
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2048(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Y0
+	VMOVUPD      (DX)(R9*1), Y1
+	VMOVUPD      32(DX)(R9*1), Y2
+	VPERM2F128   $0x20, Y2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VUNPCKLPD    Y1, Y3, Y2
+	VUNPCKHPD    Y1, Y3, Y3
+	PREFETCHT0   2048(BX)(R9*1)
+	PREFETCHT0   2048(SI)(R9*1)
+	VMOVUPD      (BX)(R9*1), Y1
+	VMOVUPD      32(BX)(R9*1), Y4
+	VPERM2F128   $0x20, Y4, Y1, Y5
+	VPERM2F128   $0x31, Y4, Y1, Y1
+	VUNPCKLPD    Y1, Y5, Y4
+	VUNPCKHPD    Y1, Y5, Y5
+	VFMADD231PD  (AX), Y4, Y2
+	VFMADD231PD  (AX), Y5, Y3
+	VUNPCKLPD    Y3, Y2, Y1
+	VUNPCKHPD    Y3, Y2, Y4
+	VPERM2F128   $0x20, Y4, Y1, Y5
+	VPERM2F128   $0x31, Y4, Y1, Y1
+	VMOVUPD      Y5, (DX)(R9*1)
+	VMOVUPD      Y1, 32(DX)(R9*1)
+	VMULPD       Y3, Y3, Y1
+	VFMADD231PD  Y2, Y2, Y1
+	VSQRTPD      Y1, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VDIVPD       Y4, Y5, Y4
+	VBROADCASTSD c0010000000000000<>+0(SB), Y6
+	VBROADCASTSD c0000000000000000<>+0(SB), Y7
+	VCMPPD       $0x12, Y1, Y6, Y8
+	VBLENDVPD    Y8, Y4, Y7, Y4
+	VMULPD       Y4, Y2, Y8
+	VMULPD       Y4, Y3, Y9
+	VCMPPD       $0x11, Y6, Y1, Y10
+	VBLENDVPD    Y10, Y5, Y8, Y6
+	VMULPD       Y4, Y1, Y1
+	VSUBPD       Y0, Y1, Y1
+	VMULPD       c4000000000000000<>+0(SB), Y1, Y1
+	VCMPPD       $0x00, Y0, Y0, Y4
+	VBLENDVPD    Y4, Y1, Y7, Y1
+	VMULPD       Y1, Y6, Y6
+	VMULPD       Y1, Y9, Y9
+	VUNPCKLPD    Y9, Y6, Y1
+	VUNPCKHPD    Y9, Y6, Y6
+	VPERM2F128   $0x20, Y6, Y1, Y4
+	VPERM2F128   $0x31, Y6, Y1, Y1
+	VMOVUPD      Y4, (SI)(R9*1)
+	VMOVUPD      Y1, 32(SI)(R9*1)
+	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y2, Y2, Y3
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y0, Y3, Y3
+	VCMPPD       $0x00, Y0, Y0, Y1
+	VBLENDVPD    Y1, Y3, Y7, Y0
+	VFMADD231PD  Y0, Y0, Y15
+	VFMADD231PD  Y0, Y0, Y14
+	ADDQ         $+4, R8
+
+test42:
+	CMPQ         R8, DI
+	JL           body42
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+136(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+144(FP)
 	VZEROUPPER
 	RET

@@ -1677,6 +1677,356 @@ GLOBL c3fe6666666666666<>(SB), RODATA|NOPTR, $8
 DATA cc008000000000000<>+0(SB)/8, $0xc008000000000000
 GLOBL cc008000000000000<>(SB), RODATA|NOPTR, $8
 
+// func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonAdvanceAVX512(SB), $128-152
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         dst_base+112(FP), DI
+	MOVQ         v_len+64(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-15, R10
+	JMP          test13
+
+body13:
+	IMUL3Q           $+16, R9, R11
+	PREFETCHT0       2048(BX)(R11*1)
+	PREFETCHT0       2176(BX)(R11*1)
+	PREFETCHT0       2112(BX)(R11*1)
+	PREFETCHT0       2240(BX)(R11*1)
+	PREFETCHT0       2048(CX)(R9*8)
+	PREFETCHT0       2112(CX)(R9*8)
+	VMOVUPD          (CX)(R9*8), Z0
+	VMOVUPD          64(CX)(R9*8), Z1
+	MOVQ             R9, R12
+	IMULQ            stride+48(FP), R12
+	MOVQ             R9, R13
+	ADDQ             $+8, R13
+	IMULQ            stride+48(FP), R13
+	VMOVUPD          (DX)(R12*8), Z2
+	VMOVUPD          (DX)(R13*8), Z3
+	VMOVUPD          (BX)(R11*1), Z4
+	VMOVUPD          128(BX)(R11*1), Z5
+	VMOVUPD          64(BX)(R11*1), Z6
+	VMOVUPD          192(BX)(R11*1), Z7
+	VMOVUPD          lanes02468ace<>+0(SB), Z8
+	VPERMI2PD        Z6, Z4, Z8
+	VMOVUPD          lanes02468ace<>+0(SB), Z9
+	VPERMI2PD        Z7, Z5, Z9
+	VMOVUPD          lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD        Z6, Z4, Z10
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z7, Z5, Z4
+	PREFETCHT0       2048(SI)(R11*1)
+	PREFETCHT0       2176(SI)(R11*1)
+	PREFETCHT0       2112(SI)(R11*1)
+	PREFETCHT0       2240(SI)(R11*1)
+	PREFETCHT0       2048(DI)(R11*1)
+	PREFETCHT0       2176(DI)(R11*1)
+	PREFETCHT0       2112(DI)(R11*1)
+	PREFETCHT0       2240(DI)(R11*1)
+	VMOVUPD          (SI)(R11*1), Z5
+	VMOVUPD          128(SI)(R11*1), Z6
+	VMOVUPD          64(SI)(R11*1), Z7
+	VMOVUPD          192(SI)(R11*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z7, Z5, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z11, Z6, Z13
+	VMOVUPD          lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD        Z7, Z5, Z14
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z11, Z6, Z5
+	VMOVUPD          (AX), Z6
+	VFMADD231PD      Z6, Z12, Z8
+	VFMADD231PD      Z6, Z13, Z9
+	VFMADD231PD      Z6, Z14, Z10
+	VFMADD231PD      Z6, Z5, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z10, Z8, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD        Z4, Z9, Z7
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z11
+	VPERMI2PD        Z10, Z8, Z11
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z12
+	VPERMI2PD        Z4, Z9, Z12
+	VMOVUPD          Z5, (BX)(R11*1)
+	VMOVUPD          Z7, 128(BX)(R11*1)
+	VMOVUPD          Z11, 64(BX)(R11*1)
+	VMOVUPD          Z12, 192(BX)(R11*1)
+	VMULPD           Z10, Z10, Z5
+	VMULPD           Z4, Z4, Z7
+	VFMADD231PD      Z8, Z8, Z5
+	VFMADD231PD      Z9, Z9, Z7
+	VADDPD           Z2, Z5, Z5
+	VADDPD           Z3, Z7, Z7
+	VSUBPD           Z0, Z5, Z11
+	VSUBPD           Z1, Z7, Z12
+	VDIVPD           Z5, Z11, Z11
+	VDIVPD           Z7, Z12, Z12
+	VBROADCASTSD     c4000000000000000<>+0(SB), Z13
+	VMULPD           Z13, Z11, Z11
+	VMULPD           Z13, Z12, Z12
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z14
+	VCMPPD           $0x11, Z5, Z14, K1
+	VBLENDMPD        Z11, Z14, K1, Z5
+	VCMPPD           $0x11, Z7, Z14, K1
+	VBLENDMPD        Z12, Z14, K1, Z7
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z14, K1, Z5
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z7, Z14, K1, Z7
+	VMULPD           Z5, Z8, Z11
+	VMULPD           Z7, Z9, Z12
+	VMULPD           Z5, Z10, Z5
+	VMULPD           Z7, Z4, Z7
+	VMOVUPD          lanes08192a3b<>+0(SB), Z15
+	VPERMI2PD        Z5, Z11, Z15
+	VMOVUPD          lanes08192a3b<>+0(SB), Z16
+	VPERMI2PD        Z7, Z12, Z16
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z17
+	VPERMI2PD        Z5, Z11, Z17
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD        Z7, Z12, Z5
+	VMOVUPD          Z15, (DI)(R11*1)
+	VMOVUPD          Z16, 128(DI)(R11*1)
+	VMOVUPD          Z17, 64(DI)(R11*1)
+	VMOVUPD          Z5, 192(DI)(R11*1)
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z4, Z4, Z4
+	VFMADD231PD      Z8, Z8, Z10
+	VFMADD231PD      Z9, Z9, Z4
+	VSQRTPD          Z10, Z5
+	VSQRTPD          Z4, Z7
+	VSUBPD           Z2, Z0, Z8
+	VSUBPD           Z3, Z1, Z9
+	VMAXPD           Z14, Z8, Z8
+	VMAXPD           Z14, Z9, Z9
+	VSQRTPD          Z8, Z8
+	VSQRTPD          Z9, Z9
+	VSUBPD           Z8, Z5, Z5
+	VSUBPD           Z9, Z7, Z7
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z14, K1, Z5
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z7, Z14, K1, Z7
+	VFMADD231PD      Z5, Z5, Z31
+	VFMADD231PD      Z7, Z7, Z31
+	VADDPD           Z2, Z10, Z10
+	VADDPD           Z3, Z4, Z4
+	VBROADCASTSD     c00095f619980c433<>+0(SB), Z2
+	VPADDQ           Z2, Z10, Z3
+	VPADDQ           Z2, Z4, Z5
+	VBROADCASTSD     c0000000000000034<>+0(SB), Z7
+	VPSRLVQ          Z7, Z3, Z8
+	VPSRLVQ          Z7, Z5, Z9
+	VBROADCASTSD     c4330000000000000<>+0(SB), Z11
+	VORPD            Z11, Z8, Z8
+	VORPD            Z11, Z9, Z9
+	VBROADCASTSD     c43300000000003ff<>+0(SB), Z12
+	VSUBPD           Z12, Z8, Z8
+	VSUBPD           Z12, Z9, Z9
+	VBROADCASTSD     c000fffffffffffff<>+0(SB), Z15
+	VANDPD           Z15, Z3, Z3
+	VANDPD           Z15, Z5, Z5
+	VBROADCASTSD     c3fe6a09e667f3bcd<>+0(SB), Z16
+	VPADDQ           Z16, Z3, Z3
+	VPADDQ           Z16, Z5, Z5
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z17
+	VSUBPD           Z17, Z3, Z18
+	VSUBPD           Z17, Z5, Z19
+	VADDPD           Z17, Z3, Z3
+	VADDPD           Z17, Z5, Z5
+	VDIVPD           Z3, Z18, Z18
+	VDIVPD           Z5, Z19, Z19
+	VMULPD           Z18, Z18, Z3
+	VMULPD           Z19, Z19, Z5
+	VBROADCASTSD     c3fbaf286bca1af28<>+0(SB), Z20
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z21
+	VFMADD231PD      Z20, Z3, Z21
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z22
+	VFMADD231PD      Z5, Z20, Z22
+	VBROADCASTSD     c3fc1111111111111<>+0(SB), Z23
+	VFMADD213PD      Z23, Z3, Z21
+	VFMADD132PD      Z5, Z23, Z22
+	VBROADCASTSD     c3fc3b13b13b13b14<>+0(SB), Z24
+	VFMADD213PD      Z24, Z3, Z21
+	VFMADD132PD      Z5, Z24, Z22
+	VBROADCASTSD     c3fc745d1745d1746<>+0(SB), Z25
+	VFMADD213PD      Z25, Z3, Z21
+	VFMADD132PD      Z5, Z25, Z22
+	VBROADCASTSD     c3fcc71c71c71c71c<>+0(SB), Z26
+	VFMADD213PD      Z26, Z3, Z21
+	VFMADD132PD      Z5, Z26, Z22
+	VBROADCASTSD     c3fd2492492492492<>+0(SB), Z27
+	VFMADD213PD      Z27, Z3, Z21
+	VFMADD132PD      Z5, Z27, Z22
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z5, Z22
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z5, Z22
+	VFMADD132PD      Z21, Z13, Z3
+	VFMADD132PD      Z22, Z13, Z5
+	VBROADCASTSD     c3fe62e42fefa39ef<>+0(SB), Z21
+	VMULPD           Z21, Z8, Z8
+	VMULPD           Z21, Z9, Z9
+	VFMADD231PD      Z18, Z3, Z8
+	VFMADD231PD      Z19, Z5, Z9
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z3
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z5
+	VCMPPD           $0x11, Z3, Z10, K1
+	VBLENDMPD        Z5, Z8, K1, Z8
+	VCMPPD           $0x11, Z3, Z4, K1
+	VBLENDMPD        Z5, Z9, K1, Z9
+	VMULPD           Z8, Z0, Z8
+	VMULPD           Z9, Z1, Z9
+	VCMPPD           $0x11, Z0, Z14, K1
+	VBLENDMPD        Z8, Z14, K1, Z8
+	VCMPPD           $0x11, Z1, Z14, K1
+	VBLENDMPD        Z9, Z14, K1, Z9
+	VSUBPD           Z8, Z10, Z10
+	VSUBPD           Z9, Z4, Z4
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z10, Z14, K1, Z0
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z4, Z14, K1, Z1
+	VADDPD           Z0, Z30, Z30
+	VADDPD           Z1, Z30, Z30
+	ADDQ             $+16, R9
+
+test13:
+	CMPQ R9, R10
+	JL   body13
+	MOVQ R8, R8
+	ADDQ $-7, R8
+	JMP  test14
+
+body14:
+	IMUL3Q           $+16, R9, R10
+	PREFETCHT0       2048(BX)(R10*1)
+	PREFETCHT0       2112(BX)(R10*1)
+	PREFETCHT0       2048(CX)(R9*8)
+	VMOVUPD          (CX)(R9*8), Z0
+	MOVQ             R9, R11
+	IMULQ            stride+48(FP), R11
+	VMOVUPD          (DX)(R11*8), Z1
+	VMOVUPD          (BX)(R10*1), Z2
+	VMOVUPD          64(BX)(R10*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z4
+	VPERMI2PD        Z3, Z2, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z3, Z2, Z5
+	PREFETCHT0       2048(SI)(R10*1)
+	PREFETCHT0       2112(SI)(R10*1)
+	PREFETCHT0       2048(DI)(R10*1)
+	PREFETCHT0       2112(DI)(R10*1)
+	VMOVUPD          (SI)(R10*1), Z2
+	VMOVUPD          64(SI)(R10*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z6
+	VPERMI2PD        Z3, Z2, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z3, Z2, Z7
+	VFMADD231PD      (AX), Z6, Z4
+	VFMADD231PD      (AX), Z7, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD        Z5, Z4, Z2
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z5, Z4, Z3
+	VMOVUPD          Z2, (BX)(R10*1)
+	VMOVUPD          Z3, 64(BX)(R10*1)
+	VMULPD           Z5, Z5, Z2
+	VFMADD231PD      Z4, Z4, Z2
+	VADDPD           Z1, Z2, Z2
+	VSUBPD           Z0, Z2, Z3
+	VDIVPD           Z2, Z3, Z3
+	VMULPD.BCST      c4000000000000000<>+0(SB), Z3, Z3
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z6
+	VCMPPD           $0x11, Z2, Z6, K1
+	VBLENDMPD        Z3, Z6, K1, Z2
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z6, K1, Z2
+	VMULPD           Z2, Z4, Z3
+	VMULPD           Z2, Z5, Z2
+	VMOVUPD          lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD        Z2, Z3, Z7
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD        Z2, Z3, Z8
+	VMOVUPD          Z7, (DI)(R10*1)
+	VMOVUPD          Z8, 64(DI)(R10*1)
+	VMULPD           Z5, Z5, Z5
+	VFMADD231PD      Z4, Z4, Z5
+	VSQRTPD          Z5, Z2
+	VSUBPD           Z1, Z0, Z3
+	VMAXPD           Z6, Z3, Z3
+	VSQRTPD          Z3, Z3
+	VSUBPD           Z3, Z2, Z2
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z6, K1, Z2
+	VFMADD231PD      Z2, Z2, Z31
+	VADDPD           Z1, Z5, Z5
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z5, Z1
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z2
+	VORPD.BCST       c4330000000000000<>+0(SB), Z2, Z2
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z2, Z2
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VSUBPD.BCST      c3ff0000000000000<>+0(SB), Z1, Z3
+	VADDPD.BCST      c3ff0000000000000<>+0(SB), Z1, Z1
+	VDIVPD           Z1, Z3, Z3
+	VMULPD           Z3, Z3, Z1
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z4
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z1, Z4
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z4, Z1
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z2, Z2
+	VFMADD231PD      Z3, Z1, Z2
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z3
+	VCMPPD           $0x11, Z1, Z5, K1
+	VBLENDMPD        Z3, Z2, K1, Z1
+	VMULPD           Z1, Z0, Z1
+	VCMPPD           $0x11, Z0, Z6, K1
+	VBLENDMPD        Z1, Z6, K1, Z1
+	VSUBPD           Z1, Z5, Z5
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z6, K1, Z0
+	VADDPD           Z0, Z30, Z30
+	ADDQ             $+8, R9
+
+test14:
+	CMPQ          R9, R8
+	JL            body14
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+136(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+144(FP)
+	VZEROUPPER
+	RET
+
 // func gaussianValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·gaussianValueAVX512(SB), $0-88
@@ -1689,9 +2039,9 @@ TEXT ·gaussianValueAVX512(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test13
+	JMP    test15
 
-body13:
+body15:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -1739,14 +2089,14 @@ body13:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, SI
 
-test13:
+test15:
 	CMPQ SI, DI
-	JL   body13
+	JL   body15
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test14
+	JMP  test16
 
-body14:
+body16:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -1772,9 +2122,9 @@ body14:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, SI
 
-test14:
+test16:
 	CMPQ          SI, BX
-	JL            body14
+	JL            body16
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -1797,9 +2147,9 @@ TEXT ·gaussianScoreAVX512(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test15
+	JMP    test17
 
-body15:
+body17:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -1861,14 +2211,14 @@ body15:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, SI
 
-test15:
+test17:
 	CMPQ SI, DI
-	JL   body15
+	JL   body17
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test16
+	JMP  test18
 
-body16:
+body18:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -1901,9 +2251,9 @@ body16:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, SI
 
-test16:
+test18:
 	CMPQ          SI, BX
-	JL            body16
+	JL            body18
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -1931,9 +2281,9 @@ TEXT ·gaussianGradientAVX512(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-15, R8
-	JMP  test17
+	JMP  test19
 
-body17:
+body19:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -2000,14 +2350,14 @@ body17:
 	VMOVUPD      Z3, 192(BX)(R9*1)
 	ADDQ         $+16, DI
 
-test17:
+test19:
 	CMPQ DI, R8
-	JL   body17
+	JL   body19
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test18
+	JMP  test20
 
-body18:
+body20:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -2042,9 +2392,9 @@ body18:
 	VMOVUPD      Z1, 64(BX)(R8*1)
 	ADDQ         $+8, DI
 
-test18:
+test20:
 	CMPQ DI, SI
-	JL   body18
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -2066,9 +2416,9 @@ TEXT ·gaussianAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test19
+	JMP          test21
 
-body19:
+body21:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2176(BX)(R10*1)
@@ -2165,14 +2515,14 @@ body19:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, R8
 
-test19:
+test21:
 	CMPQ R8, R9
-	JL   body19
+	JL   body21
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test20
+	JMP  test22
 
-body20:
+body22:
 	IMUL3Q           $+16, R8, R9
 	PREFETCHT0       2048(BX)(R9*1)
 	PREFETCHT0       2112(BX)(R9*1)
@@ -2221,9 +2571,9 @@ body20:
 	VADDPD           Z0, Z31, Z31
 	ADDQ             $+8, R8
 
-test20:
+test22:
 	CMPQ          R8, DI
-	JL            body20
+	JL            body22
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2252,9 +2602,9 @@ TEXT ·gaussianFisherAVX512(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-15, R8
-	JMP    test21
+	JMP    test23
 
-body21:
+body23:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -2321,14 +2671,14 @@ body21:
 	VFMADD231PD  Z1, Z2, Z31
 	ADDQ         $+16, DI
 
-test21:
+test23:
 	CMPQ DI, R8
-	JL   body21
+	JL   body23
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -2363,9 +2713,9 @@ body22:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, DI
 
-test22:
+test24:
 	CMPQ          DI, SI
-	JL            body22
+	JL            body24
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2396,9 +2746,9 @@ TEXT ·gaussianProxAVX512(SB), $1152-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-31, R9
-	JMP          test23
+	JMP          test25
 
-body23:
+body25:
 	IMUL3Q           $+16, R8, R10
 	PREFETCHT0       2048(BX)(R10*1)
 	PREFETCHT0       2176(BX)(R10*1)
@@ -2820,14 +3170,14 @@ body23:
 	VMOVUPD          Z7, 448(SI)(R10*1)
 	ADDQ             $+32, R8
 
-test23:
+test25:
 	CMPQ R8, R9
-	JL   body23
+	JL   body25
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        2048(BX)(R9*1)
 	PREFETCHT0        2112(BX)(R9*1)
@@ -2935,14 +3285,256 @@ body24:
 	VMOVUPD           Z2, 64(SI)(R9*1)
 	ADDQ              $+8, R8
 
-test24:
+test26:
 	CMPQ R8, DI
-	JL   body24
+	JL   body26
 	VZEROUPPER
 	RET
 
 DATA c58d8c8dac6a0342a<>+0(SB)/8, $0x58d8c8dac6a0342a
 GLOBL c58d8c8dac6a0342a<>(SB), RODATA|NOPTR, $8
+
+// func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianAdvanceAVX512(SB), $128-152
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         dst_base+112(FP), DI
+	MOVQ         v_len+64(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-15, R10
+	JMP          test27
+
+body27:
+	IMUL3Q       $+16, R9, R11
+	PREFETCHT0   2048(BX)(R11*1)
+	PREFETCHT0   2176(BX)(R11*1)
+	PREFETCHT0   2112(BX)(R11*1)
+	PREFETCHT0   2240(BX)(R11*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	PREFETCHT0   2112(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Z0
+	VMOVUPD      64(CX)(R9*8), Z1
+	MOVQ         R9, R12
+	IMULQ        stride+48(FP), R12
+	MOVQ         R9, R13
+	ADDQ         $+8, R13
+	IMULQ        stride+48(FP), R13
+	VMOVUPD      (DX)(R12*8), Z2
+	VMOVUPD      (DX)(R13*8), Z3
+	VMOVUPD      (BX)(R11*1), Z4
+	VMOVUPD      128(BX)(R11*1), Z5
+	VMOVUPD      64(BX)(R11*1), Z6
+	VMOVUPD      192(BX)(R11*1), Z7
+	VMOVUPD      lanes02468ace<>+0(SB), Z8
+	VPERMI2PD    Z6, Z4, Z8
+	VMOVUPD      lanes02468ace<>+0(SB), Z9
+	VPERMI2PD    Z7, Z5, Z9
+	VMOVUPD      lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD    Z6, Z4, Z10
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z7, Z5, Z4
+	PREFETCHT0   2048(SI)(R11*1)
+	PREFETCHT0   2176(SI)(R11*1)
+	PREFETCHT0   2112(SI)(R11*1)
+	PREFETCHT0   2240(SI)(R11*1)
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2176(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	PREFETCHT0   2240(DI)(R11*1)
+	VMOVUPD      (SI)(R11*1), Z5
+	VMOVUPD      128(SI)(R11*1), Z6
+	VMOVUPD      64(SI)(R11*1), Z7
+	VMOVUPD      192(SI)(R11*1), Z11
+	VMOVUPD      lanes02468ace<>+0(SB), Z12
+	VPERMI2PD    Z7, Z5, Z12
+	VMOVUPD      lanes02468ace<>+0(SB), Z13
+	VPERMI2PD    Z11, Z6, Z13
+	VMOVUPD      lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD    Z7, Z5, Z14
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z11, Z6, Z5
+	VMOVUPD      (AX), Z6
+	VFMADD231PD  Z6, Z12, Z8
+	VFMADD231PD  Z6, Z13, Z9
+	VFMADD231PD  Z6, Z14, Z10
+	VFMADD231PD  Z6, Z5, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z10, Z8, Z5
+	VMOVUPD      lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD    Z4, Z9, Z7
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z11
+	VPERMI2PD    Z10, Z8, Z11
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z12
+	VPERMI2PD    Z4, Z9, Z12
+	VMOVUPD      Z5, (BX)(R11*1)
+	VMOVUPD      Z7, 128(BX)(R11*1)
+	VMOVUPD      Z11, 64(BX)(R11*1)
+	VMOVUPD      Z12, 192(BX)(R11*1)
+	VMULPD       Z10, Z10, Z5
+	VMULPD       Z4, Z4, Z7
+	VFMADD231PD  Z8, Z8, Z5
+	VFMADD231PD  Z9, Z9, Z7
+	VSUBPD       Z0, Z5, Z5
+	VSUBPD       Z1, Z7, Z7
+	VMULPD       Z5, Z2, Z5
+	VMULPD       Z7, Z3, Z7
+	VBROADCASTSD c4010000000000000<>+0(SB), Z11
+	VMULPD       Z11, Z5, Z5
+	VMULPD       Z11, Z7, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z12
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z12, K1, Z5
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z7, Z12, K1, Z7
+	VMULPD       Z5, Z8, Z13
+	VMULPD       Z7, Z9, Z14
+	VMULPD       Z5, Z10, Z5
+	VMULPD       Z7, Z4, Z7
+	VMOVUPD      lanes08192a3b<>+0(SB), Z15
+	VPERMI2PD    Z5, Z13, Z15
+	VMOVUPD      lanes08192a3b<>+0(SB), Z16
+	VPERMI2PD    Z7, Z14, Z16
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z17
+	VPERMI2PD    Z5, Z13, Z17
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD    Z7, Z14, Z5
+	VMOVUPD      Z15, (DI)(R11*1)
+	VMOVUPD      Z16, 128(DI)(R11*1)
+	VMOVUPD      Z17, 64(DI)(R11*1)
+	VMOVUPD      Z5, 192(DI)(R11*1)
+	VMULPD       Z10, Z10, Z10
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z8, Z8, Z10
+	VFMADD231PD  Z9, Z9, Z4
+	VSQRTPD      Z10, Z5
+	VSQRTPD      Z4, Z7
+	VMAXPD       Z12, Z0, Z8
+	VMAXPD       Z12, Z1, Z9
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z9, Z9
+	VSUBPD       Z8, Z5, Z5
+	VSUBPD       Z9, Z7, Z7
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z12, K1, Z5
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z7, Z12, K1, Z7
+	VFMADD231PD  Z5, Z5, Z31
+	VFMADD231PD  Z7, Z7, Z31
+	VSUBPD       Z0, Z10, Z10
+	VSUBPD       Z1, Z4, Z4
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z12, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z12, K1, Z1
+	VADDPD       Z0, Z30, Z30
+	VADDPD       Z1, Z30, Z30
+	ADDQ         $+16, R9
+
+test27:
+	CMPQ R9, R10
+	JL   body27
+	MOVQ R8, R8
+	ADDQ $-7, R8
+	JMP  test28
+
+body28:
+	IMUL3Q       $+16, R9, R10
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2112(BX)(R10*1)
+	PREFETCHT0   2048(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Z0
+	MOVQ         R9, R11
+	IMULQ        stride+48(FP), R11
+	VMOVUPD      (DX)(R11*8), Z1
+	VMOVUPD      (BX)(R10*1), Z2
+	VMOVUPD      64(BX)(R10*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	PREFETCHT0   2048(DI)(R10*1)
+	PREFETCHT0   2112(DI)(R10*1)
+	VMOVUPD      (SI)(R10*1), Z2
+	VMOVUPD      64(SI)(R10*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z3, Z2, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z3, Z2, Z7
+	VFMADD231PD  (AX), Z6, Z4
+	VFMADD231PD  (AX), Z7, Z5
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z5, Z4, Z2
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z5, Z4, Z3
+	VMOVUPD      Z2, (BX)(R10*1)
+	VMOVUPD      Z3, 64(BX)(R10*1)
+	VMULPD       Z5, Z5, Z2
+	VFMADD231PD  Z4, Z4, Z2
+	VSUBPD       Z0, Z2, Z2
+	VMULPD       Z2, Z1, Z2
+	VMULPD.BCST  c4010000000000000<>+0(SB), Z2, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VMULPD       Z2, Z4, Z6
+	VMULPD       Z2, Z5, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD    Z2, Z6, Z7
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD    Z2, Z6, Z8
+	VMOVUPD      Z7, (DI)(R10*1)
+	VMOVUPD      Z8, 64(DI)(R10*1)
+	VMULPD       Z5, Z5, Z5
+	VFMADD231PD  Z4, Z4, Z5
+	VSQRTPD      Z5, Z2
+	VMAXPD       Z3, Z0, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z4, Z2, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VFMADD231PD  Z2, Z2, Z31
+	VSUBPD       Z0, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z3, K1, Z0
+	VADDPD       Z0, Z30, Z30
+	ADDQ         $+8, R9
+
+test28:
+	CMPQ          R9, R8
+	JL            body28
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+136(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+144(FP)
+	VZEROUPPER
+	RET
 
 // func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
@@ -2954,9 +3546,9 @@ TEXT ·amplitudeValueAVX512(SB), $0-88
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test25
+	JMP    test29
 
-body25:
+body29:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -2997,14 +3589,14 @@ body25:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, BX
 
-test25:
+test29:
 	CMPQ BX, SI
-	JL   body25
+	JL   body29
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test26
+	JMP  test30
 
-body26:
+body30:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -3027,9 +3619,9 @@ body26:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, BX
 
-test26:
+test30:
 	CMPQ          BX, DX
-	JL            body26
+	JL            body30
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3050,9 +3642,9 @@ TEXT ·amplitudeScoreAVX512(SB), $0-96
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test27
+	JMP    test31
 
-body27:
+body31:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -3093,14 +3685,14 @@ body27:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, BX
 
-test27:
+test31:
 	CMPQ BX, SI
-	JL   body27
+	JL   body31
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test28
+	JMP  test32
 
-body28:
+body32:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -3123,9 +3715,9 @@ body28:
 	VFMADD231PD  Z0, Z0, Z30
 	ADDQ         $+8, BX
 
-test28:
+test32:
 	CMPQ          BX, DX
-	JL            body28
+	JL            body32
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3151,9 +3743,9 @@ TEXT ·amplitudeGradientAVX512(SB), $0-104
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-15, DI
-	JMP  test29
+	JMP  test33
 
-body29:
+body33:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -3245,14 +3837,14 @@ body29:
 	VMOVUPD      Z4, 192(DX)(R8*1)
 	ADDQ         $+16, SI
 
-test29:
+test33:
 	CMPQ SI, DI
-	JL   body29
+	JL   body33
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test30
+	JMP  test34
 
-body30:
+body34:
 	IMUL3Q            $+16, SI, DI
 	PREFETCHT0        2048(CX)(DI*1)
 	PREFETCHT0        2112(CX)(DI*1)
@@ -3300,9 +3892,9 @@ body30:
 	VMOVUPD           Z1, 64(DX)(DI*1)
 	ADDQ              $+8, SI
 
-test30:
+test34:
 	CMPQ SI, BX
-	JL   body30
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -3322,9 +3914,9 @@ TEXT ·amplitudeAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test31
+	JMP          test35
 
-body31:
+body35:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -3443,14 +4035,14 @@ body31:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, DI
 
-test31:
+test35:
 	CMPQ DI, R8
-	JL   body31
+	JL   body35
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test32
+	JMP  test36
 
-body32:
+body36:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -3510,9 +4102,9 @@ body32:
 	VADDPD            Z0, Z31, Z31
 	ADDQ              $+8, DI
 
-test32:
+test36:
 	CMPQ          DI, SI
-	JL            body32
+	JL            body36
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3539,9 +4131,9 @@ TEXT ·amplitudeFisherAVX512(SB), $0-112
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test33
+	JMP    test37
 
-body33:
+body37:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -3581,14 +4173,14 @@ body33:
 	VFMADD231PD  Z1, Z4, Z31
 	ADDQ         $+16, SI
 
-test33:
+test37:
 	CMPQ SI, DI
-	JL   body33
+	JL   body37
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test34
+	JMP  test38
 
-body34:
+body38:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -3611,9 +4203,9 @@ body34:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, SI
 
-test34:
+test38:
 	CMPQ          SI, BX
-	JL            body34
+	JL            body38
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3639,9 +4231,9 @@ TEXT ·amplitudeProxAVX512(SB), $320-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         SI, R8
 	ADDQ         $-31, R8
-	JMP          test35
+	JMP          test39
 
-body35:
+body39:
 	IMUL3Q           $+16, DI, R9
 	PREFETCHT0       2048(DX)(R9*1)
 	PREFETCHT0       2176(DX)(R9*1)
@@ -3826,14 +4418,14 @@ body35:
 	VMOVUPD          Z10, 448(BX)(R9*1)
 	ADDQ             $+32, DI
 
-test35:
+test39:
 	CMPQ DI, R8
-	JL   body35
+	JL   body39
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test36
+	JMP  test40
 
-body36:
+body40:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -3883,8 +4475,265 @@ body36:
 	VMOVUPD           Z2, 64(BX)(R8*1)
 	ADDQ              $+8, DI
 
-test36:
+test40:
 	CMPQ DI, SI
-	JL   body36
+	JL   body40
+	VZEROUPPER
+	RET
+
+// func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeAdvanceAVX512(SB), $128-152
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         dst_base+112(FP), SI
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	MOVQ         DI, R9
+	ADDQ         $-15, R9
+	JMP          test41
+
+body41:
+	IMUL3Q       $+16, R8, R10
+	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   2176(DX)(R10*1)
+	PREFETCHT0   2112(DX)(R10*1)
+	PREFETCHT0   2240(DX)(R10*1)
+	PREFETCHT0   2048(CX)(R8*8)
+	PREFETCHT0   2112(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Z0
+	VMOVUPD      64(CX)(R8*8), Z1
+	VMOVUPD      (DX)(R10*1), Z2
+	VMOVUPD      128(DX)(R10*1), Z3
+	VMOVUPD      64(DX)(R10*1), Z4
+	VMOVUPD      192(DX)(R10*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2176(BX)(R10*1)
+	PREFETCHT0   2112(BX)(R10*1)
+	PREFETCHT0   2240(BX)(R10*1)
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2176(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	PREFETCHT0   2240(SI)(R10*1)
+	VMOVUPD      (BX)(R10*1), Z3
+	VMOVUPD      128(BX)(R10*1), Z4
+	VMOVUPD      64(BX)(R10*1), Z5
+	VMOVUPD      192(BX)(R10*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z5, Z3, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z4, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z5, Z3, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z9, Z4, Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z4, Z10, Z6
+	VFMADD231PD  Z4, Z11, Z7
+	VFMADD231PD  Z4, Z12, Z8
+	VFMADD231PD  Z4, Z3, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z8, Z6, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z2, Z7, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD    Z8, Z6, Z9
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z2, Z7, Z10
+	VMOVUPD      Z3, (DX)(R10*1)
+	VMOVUPD      Z5, 128(DX)(R10*1)
+	VMOVUPD      Z9, 64(DX)(R10*1)
+	VMOVUPD      Z10, 192(DX)(R10*1)
+	VMULPD       Z8, Z8, Z3
+	VMULPD       Z2, Z2, Z5
+	VFMADD231PD  Z6, Z6, Z3
+	VFMADD231PD  Z7, Z7, Z5
+	VRSQRT14PD   Z3, Z9
+	VRSQRT14PD   Z5, Z10
+	VMULPD       Z9, Z3, Z11
+	VMULPD       Z10, Z5, Z12
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z13
+	VFNMADD213PD Z13, Z9, Z11
+	VFNMADD132PD Z10, Z13, Z12
+	VMULPD       Z11, Z9, Z14
+	VMULPD       Z12, Z10, Z15
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z16
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z17
+	VFMADD231PD  Z16, Z11, Z17
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z18
+	VFMADD231PD  Z12, Z16, Z18
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z19
+	VFMADD213PD  Z19, Z17, Z11
+	VFMADD132PD  Z18, Z19, Z12
+	VFMADD231PD  Z14, Z11, Z9
+	VFMADD231PD  Z15, Z12, Z10
+	VBROADCASTSD c0010000000000000<>+0(SB), Z11
+	VBROADCASTSD c0000000000000000<>+0(SB), Z12
+	VCMPPD       $0x12, Z3, Z11, K1
+	VBLENDMPD    Z9, Z12, K1, Z9
+	VCMPPD       $0x12, Z5, Z11, K1
+	VBLENDMPD    Z10, Z12, K1, Z10
+	VMULPD       Z9, Z6, Z14
+	VMULPD       Z10, Z7, Z15
+	VMULPD       Z9, Z8, Z17
+	VMULPD       Z10, Z2, Z18
+	VCMPPD       $0x11, Z11, Z3, K1
+	VBLENDMPD    Z13, Z14, K1, Z14
+	VCMPPD       $0x11, Z11, Z5, K1
+	VBLENDMPD    Z13, Z15, K1, Z15
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z10, Z5, Z5
+	VSUBPD       Z0, Z3, Z3
+	VSUBPD       Z1, Z5, Z5
+	VBROADCASTSD c4000000000000000<>+0(SB), Z9
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z5, Z5
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z3, Z12, K1, Z3
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z5, Z12, K1, Z5
+	VMULPD       Z3, Z14, Z14
+	VMULPD       Z5, Z15, Z15
+	VMULPD       Z3, Z17, Z17
+	VMULPD       Z5, Z18, Z18
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z17, Z14, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z18, Z15, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z17, Z14, Z10
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z14
+	VPERMI2PD    Z18, Z15, Z14
+	VMOVUPD      Z3, (SI)(R10*1)
+	VMOVUPD      Z5, 128(SI)(R10*1)
+	VMOVUPD      Z10, 64(SI)(R10*1)
+	VMOVUPD      Z14, 192(SI)(R10*1)
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z12, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z12, K1, Z1
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z1, Z1, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	VFMADD231PD  Z1, Z1, Z30
+	ADDQ         $+16, R8
+
+test41:
+	CMPQ R8, R9
+	JL   body41
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test42
+
+body42:
+	IMUL3Q            $+16, R8, R9
+	PREFETCHT0        2048(DX)(R9*1)
+	PREFETCHT0        2112(DX)(R9*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           (DX)(R9*1), Z1
+	VMOVUPD           64(DX)(R9*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        2048(BX)(R9*1)
+	PREFETCHT0        2112(BX)(R9*1)
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
+	VMOVUPD           (BX)(R9*1), Z1
+	VMOVUPD           64(BX)(R9*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z2, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z2, Z1, Z6
+	VFMADD231PD       (AX), Z5, Z3
+	VFMADD231PD       (AX), Z6, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z4, Z3, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z4, Z3, Z2
+	VMOVUPD           Z1, (DX)(R9*1)
+	VMOVUPD           Z2, 64(DX)(R9*1)
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
+	VMULPD            Z5, Z2, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
+	VFMADD231PD       Z6, Z5, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPD            $0x12, Z1, Z5, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VMULPD            Z2, Z3, Z7
+	VMULPD            Z2, Z4, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
+	VCMPPD            $0x11, Z5, Z1, K1
+	VBLENDMPD         Z9, Z7, K1, Z5
+	VMULPD            Z2, Z1, Z1
+	VSUBPD            Z0, Z1, Z1
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z6, K1, Z1
+	VMULPD            Z1, Z5, Z5
+	VMULPD            Z1, Z8, Z8
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z8, Z5, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z8, Z5, Z2
+	VMOVUPD           Z1, (SI)(R9*1)
+	VMOVUPD           Z2, 64(SI)(R9*1)
+	VMULPD            Z4, Z4, Z4
+	VFMADD231PD       Z3, Z3, Z4
+	VSQRTPD           Z4, Z4
+	VSUBPD            Z0, Z4, Z4
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z4, Z6, K1, Z0
+	VFMADD231PD       Z0, Z0, Z31
+	VFMADD231PD       Z0, Z0, Z30
+	ADDQ              $+8, R8
+
+test42:
+	CMPQ          R8, DI
+	JL            body42
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+136(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+144(FP)
 	VZEROUPPER
 	RET

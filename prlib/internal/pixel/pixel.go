@@ -83,6 +83,22 @@ var gradient = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64)
 	return 0, 0
 })
 
+// Advance adds t·u to v, and then does the work of Gradient and Score in the
+// same pass. dst may be u.
+func (l *Loss) Advance(dst, v []complex128, t float64, u []complex128) (value, misfit float64) {
+	n := len(l.data)
+	return advance.Run(n, move{call{l, v[:n], u[:n], t, 0}, dst[:n]})
+}
+
+type move struct {
+	call
+	dst []complex128
+}
+
+var advance = sweep.New(func(c move, path cpu.Level, lo, hi int) (_, _ float64) {
+	return c.model[path].advance(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.dst[lo:hi])
+})
+
 // Along returns the first two derivatives of Value(v + t·u).
 func (l *Loss) Along(v, u []complex128, t float64) (slope, curvature float64) {
 	return l.run(along, v, u, t, 0)

@@ -139,6 +139,16 @@ func TestMapsMatchTheFormulas(t *testing.T) {
 	})
 }
 
+func TestAdvanceMatchesTheFormulas(t *testing.T) {
+	onEveryExample(t, func(t *testing.T, e example, v, u []complex128) {
+		from, direction := slices.Clone(v), slices.Clone(u)
+		value, misfit := e.Advance(u, v, -0.25, u)
+		kerneltest.Equal(t, e.name+" field", 1e-15, v, func(i int) complex128 { return from[i] - direction[i]/4 })
+		kerneltest.Equal(t, e.name+" gradient", 1e-14, u, func(i int) complex128 { return e.gradient(i, v[i]) })
+		e.checkScore(t, v, value, misfit)
+	})
+}
+
 func TestDarkField(t *testing.T) {
 	kerneltest.OnEveryPath(t, func(t *testing.T) {
 		dark, u := make([]complex128, 8), slices.Repeat([]complex128{3i}, 8)
@@ -213,7 +223,7 @@ func TestCubicRootIsAccurateToRounding(t *testing.T) {
 
 func BenchmarkLoss(b *testing.B) {
 	for _, n := range []int{1 << 13, 1 << 22} {
-		v, u, dst := kerneltest.Normal(b, n, 1), kerneltest.Normal(b, n, 2), make([]complex128, n)
+		v, u, dst := kerneltest.Normal(b, n, 1), kerneltest.Normal(b, n, 2), kerneltest.Normal(b, n, 3)
 		for i, e := range examples(n) {
 			if i%3 != 1 {
 				continue
@@ -224,6 +234,7 @@ func BenchmarkLoss(b *testing.B) {
 			}{
 				{"Value", func() { e.Value(v) }}, {"Score", func() { e.Score(v) }}, {"Gradient", func() { e.Gradient(dst, v) }},
 				{"Along", func() { e.Along(v, u, 1) }}, {"Fisher", func() { e.Fisher(v, u) }}, {"Prox", func() { e.Prox(dst, v, 1) }},
+				{"Advance", func() { e.Advance(dst, v, 1e-9, u) }},
 			} {
 				b.Run(fmt.Sprint(e.name, "/", c.name, "/", n), func(b *testing.B) {
 					for b.Loop() {

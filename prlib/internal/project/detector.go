@@ -93,14 +93,9 @@ func (d *Detector) Project(dst, v []complex128) {
 
 // Score returns the score of an estimate whose field is v.
 func (d *Detector) Score(v []complex128) prlib.Score {
-	residual := d.run.Residual(v)
-	if _, ok := pixelLoss(d.run.Loss).(*loss.Amplitude); ok {
-		_, norm := d.run.Modulus()
-		return prlib.Score{Cost: residual * norm * residual * norm, Residual: residual}
-	}
-	cost := d.run.Loss.Value(v)
-	d.noise.observe(v, cost)
-	return prlib.Score{Cost: cost, Residual: residual}
+	score := d.run.ScoreAt(prlib.Complex{}, v) // there is no penalty to need x
+	d.noise.observe(v, score.Cost)
+	return score
 }
 
 // Verdict says whether to go on after an iteration that ended with this score,

@@ -15,6 +15,8 @@ type kernels struct {
 	scale func(dst []complex128, a float64, x []complex128)
 	// combine sets dst = a·x + b·y.
 	combine func(dst []complex128, a float64, x []complex128, b float64, y []complex128)
+	// combine3 sets dst = a·x + b·y + c·z.
+	combine3 func(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
 	// weight sets dst = w·x.
 	weight func(dst []complex128, w []float64, x []complex128)
 	// addNorms adds |x|² to dst.
@@ -32,6 +34,7 @@ var kernelSets = [3]kernels{{
 	inner:      innerGo,
 	scale:      scaleGo,
 	combine:    combineGo,
+	combine3:   combine3Go,
 	weight:     weightGo,
 	addNorms:   addNormsGo,
 	misfit:     misfitGo,
@@ -92,6 +95,28 @@ func combineGo(dst []complex128, a float64, x []complex128, b float64, y []compl
 		v11 := v5*v2 + v9
 		v12 := v6*v2 + v10
 		dst[i4] = complex(v11, v12)
+	}
+}
+
+func combine3Go(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128) {
+	v1 := a
+	v2 := b
+	v3 := c
+	i4 := len(dst)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := real(z[i5])
+		v7 := imag(z[i5])
+		v8 := real(y[i5])
+		v9 := imag(y[i5])
+		v10 := real(x[i5])
+		v11 := imag(x[i5])
+		v12 := v10 * v1
+		v13 := v11 * v1
+		v14 := v8*v2 + v12
+		v15 := v9*v2 + v13
+		v16 := v6*v3 + v14
+		v17 := v7*v3 + v15
+		dst[i5] = complex(v16, v17)
 	}
 }
 

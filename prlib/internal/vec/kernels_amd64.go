@@ -11,6 +11,7 @@ func init() {
 		inner:      innerAVX2,
 		scale:      scaleAVX2,
 		combine:    combineAVX2,
+		combine3:   combine3AVX2,
 		weight:     weightAVX2,
 		addNorms:   addNormsAVX2,
 		misfit:     misfitAVX2,
@@ -22,6 +23,7 @@ func init() {
 		inner:      innerAVX512,
 		scale:      scaleAVX512,
 		combine:    combineAVX512,
+		combine3:   combine3AVX512,
 		weight:     weightAVX512,
 		addNorms:   addNormsAVX512,
 		misfit:     misfitAVX512,
@@ -52,6 +54,12 @@ func combineAVX2(dst []complex128, a float64, x []complex128, b float64, y []com
 
 //go:noescape
 func combineAVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128)
+
+//go:noescape
+func combine3AVX2(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
+
+//go:noescape
+func combine3AVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
 
 //go:noescape
 func weightAVX2(dst []complex128, w []float64, x []complex128)

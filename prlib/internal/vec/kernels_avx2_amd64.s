@@ -169,6 +169,50 @@ test4:
 	VZEROUPPER
 	RET
 
+// func combine3AVX2(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
+// Requires: AVX
+TEXT ·combine3AVX2(SB), $128-120
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         dst_base+0(FP), CX
+	VBROADCASTSD a+24(FP), Y0
+	MOVQ         x_base+32(FP), DX
+	VBROADCASTSD b+56(FP), Y1
+	MOVQ         y_base+64(FP), BX
+	VBROADCASTSD c+88(FP), Y2
+	MOVQ         z_base+96(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	ADDQ         $-3, DI
+	JMP          test5
+
+body5:
+	IMUL3Q      $+16, R8, R9
+	VMOVUPD     (SI)(R9*1), Y0
+	VMOVUPD     32(SI)(R9*1), Y1
+	VMOVUPD     (BX)(R9*1), Y2
+	VMOVUPD     32(BX)(R9*1), Y3
+	VMOVUPD     (DX)(R9*1), Y4
+	VMOVUPD     32(DX)(R9*1), Y5
+	VMULPD      (AX), Y4, Y4
+	VMULPD      (AX), Y5, Y5
+	VFMADD231PD 32(AX), Y2, Y4
+	VFMADD231PD 32(AX), Y3, Y5
+	VFMADD231PD 64(AX), Y0, Y4
+	VFMADD231PD 64(AX), Y1, Y5
+	VMOVUPD     Y4, (CX)(R9*1)
+	VMOVUPD     Y5, 32(CX)(R9*1)
+	ADDQ        $+4, R8
+
+test5:
+	CMPQ R8, DI
+	JL   body5
+	VZEROUPPER
+	RET
+
 // func weightAVX2(dst []complex128, w []float64, x []complex128)
 // Requires: AVX
 TEXT ·weightAVX2(SB), $0-72
@@ -178,9 +222,9 @@ TEXT ·weightAVX2(SB), $0-72
 	MOVQ dst_len+8(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-3, BX
-	JMP  test5
+	JMP  test6
 
-body5:
+body6:
 	IMUL3Q     $+16, SI, DI
 	VMOVUPD    (DX)(DI*1), Y0
 	VMOVUPD    32(DX)(DI*1), Y1
@@ -199,9 +243,9 @@ body5:
 	VMOVUPD    Y0, 32(AX)(DI*1)
 	ADDQ       $+4, SI
 
-test5:
+test6:
 	CMPQ SI, BX
-	JL   body5
+	JL   body6
 	VZEROUPPER
 	RET
 
@@ -213,9 +257,9 @@ TEXT ·addNormsAVX2(SB), $0-48
 	MOVQ dst_len+8(FP), DX
 	MOVQ $+0, BX
 	ADDQ $-3, DX
-	JMP  test6
+	JMP  test7
 
-body6:
+body7:
 	VMOVUPD     (AX)(BX*8), Y0
 	IMUL3Q      $+16, BX, SI
 	VMOVUPD     (CX)(SI*1), Y1
@@ -230,9 +274,9 @@ body6:
 	VMOVUPD     Y0, (AX)(BX*8)
 	ADDQ        $+4, BX
 
-test6:
+test7:
 	CMPQ BX, DX
-	JL   body6
+	JL   body7
 	VZEROUPPER
 	RET
 
@@ -246,9 +290,9 @@ TEXT ·misfitAVX2(SB), $0-56
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test7
+	JMP    test8
 
-body7:
+body8:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(AX)(DI*1)
 	PREFETCHT0   2112(AX)(DI*1)
@@ -285,14 +329,14 @@ body7:
 	VFMADD231PD  Y1, Y1, Y15
 	ADDQ         $+8, BX
 
-test7:
+test8:
 	CMPQ BX, SI
-	JL   body7
+	JL   body8
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test8
+	JMP  test9
 
-body8:
+body9:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(AX)(SI*1)
 	PREFETCHT0   2048(CX)(BX*8)
@@ -313,9 +357,9 @@ body8:
 	VFMADD231PD  Y0, Y0, Y15
 	ADDQ         $+4, BX
 
-test8:
+test9:
 	CMPQ         BX, DX
-	JL           body8
+	JL           body9
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -340,9 +384,9 @@ TEXT ·setModulusAVX2(SB), $0-72
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-7, DI
-	JMP  test9
+	JMP  test10
 
-body9:
+body10:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -411,14 +455,14 @@ body9:
 	VMOVUPD      Y3, 96(AX)(R8*1)
 	ADDQ         $+8, SI
 
-test9:
+test10:
 	CMPQ SI, DI
-	JL   body9
+	JL   body10
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test10
+	JMP  test11
 
-body10:
+body11:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(DX)(SI*8)
@@ -456,9 +500,9 @@ body10:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $+4, SI
 
-test10:
+test11:
 	CMPQ SI, BX
-	JL   body10
+	JL   body11
 	VZEROUPPER
 	RET
 

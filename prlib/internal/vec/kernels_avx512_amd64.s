@@ -195,6 +195,50 @@ test4:
 	VZEROUPPER
 	RET
 
+// func combine3AVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
+// Requires: AVX
+TEXT ·combine3AVX512(SB), $256-120
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         dst_base+0(FP), CX
+	VBROADCASTSD a+24(FP), Z0
+	MOVQ         x_base+32(FP), DX
+	VBROADCASTSD b+56(FP), Z1
+	MOVQ         y_base+64(FP), BX
+	VBROADCASTSD c+88(FP), Z2
+	MOVQ         z_base+96(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	ADDQ         $-7, DI
+	JMP          test5
+
+body5:
+	IMUL3Q      $+16, R8, R9
+	VMOVUPD     (SI)(R9*1), Z0
+	VMOVUPD     64(SI)(R9*1), Z1
+	VMOVUPD     (BX)(R9*1), Z2
+	VMOVUPD     64(BX)(R9*1), Z3
+	VMOVUPD     (DX)(R9*1), Z4
+	VMOVUPD     64(DX)(R9*1), Z5
+	VMULPD      (AX), Z4, Z4
+	VMULPD      (AX), Z5, Z5
+	VFMADD231PD 64(AX), Z2, Z4
+	VFMADD231PD 64(AX), Z3, Z5
+	VFMADD231PD 128(AX), Z0, Z4
+	VFMADD231PD 128(AX), Z1, Z5
+	VMOVUPD     Z4, (CX)(R9*1)
+	VMOVUPD     Z5, 64(CX)(R9*1)
+	ADDQ        $+8, R8
+
+test5:
+	CMPQ R8, DI
+	JL   body5
+	VZEROUPPER
+	RET
+
 // func weightAVX512(dst []complex128, w []float64, x []complex128)
 // Requires: AVX
 TEXT ·weightAVX512(SB), $0-72
@@ -204,9 +248,9 @@ TEXT ·weightAVX512(SB), $0-72
 	MOVQ dst_len+8(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-7, BX
-	JMP  test5
+	JMP  test6
 
-body5:
+body6:
 	IMUL3Q    $+16, SI, DI
 	VMOVUPD   (DX)(DI*1), Z0
 	VMOVUPD   64(DX)(DI*1), Z1
@@ -225,9 +269,9 @@ body5:
 	VMOVUPD   Z1, 64(AX)(DI*1)
 	ADDQ      $+8, SI
 
-test5:
+test6:
 	CMPQ SI, BX
-	JL   body5
+	JL   body6
 	VZEROUPPER
 	RET
 
@@ -259,9 +303,9 @@ TEXT ·addNormsAVX512(SB), $0-48
 	MOVQ dst_len+8(FP), DX
 	MOVQ $+0, BX
 	ADDQ $-7, DX
-	JMP  test6
+	JMP  test7
 
-body6:
+body7:
 	VMOVUPD     (AX)(BX*8), Z0
 	IMUL3Q      $+16, BX, SI
 	VMOVUPD     (CX)(SI*1), Z1
@@ -276,9 +320,9 @@ body6:
 	VMOVUPD     Z0, (AX)(BX*8)
 	ADDQ        $+8, BX
 
-test6:
+test7:
 	CMPQ BX, DX
-	JL   body6
+	JL   body7
 	VZEROUPPER
 	RET
 
@@ -292,9 +336,9 @@ TEXT ·misfitAVX512(SB), $0-56
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test7
+	JMP    test8
 
-body7:
+body8:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(AX)(DI*1)
 	PREFETCHT0   2176(AX)(DI*1)
@@ -333,14 +377,14 @@ body7:
 	VFMADD231PD  Z1, Z1, Z31
 	ADDQ         $+16, BX
 
-test7:
+test8:
 	CMPQ BX, SI
-	JL   body7
+	JL   body8
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test8
+	JMP  test9
 
-body8:
+body9:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(AX)(SI*1)
 	PREFETCHT0   2112(AX)(SI*1)
@@ -362,9 +406,9 @@ body8:
 	VFMADD231PD  Z0, Z0, Z31
 	ADDQ         $+8, BX
 
-test8:
+test9:
 	CMPQ          BX, DX
-	JL            body8
+	JL            body9
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -387,9 +431,9 @@ TEXT ·setModulusAVX512(SB), $0-72
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-15, DI
-	JMP  test9
+	JMP  test10
 
-body9:
+body10:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -474,14 +518,14 @@ body9:
 	VMOVUPD      Z1, 192(AX)(R8*1)
 	ADDQ         $+16, SI
 
-test9:
+test10:
 	CMPQ SI, DI
-	JL   body9
+	JL   body10
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test10
+	JMP  test11
 
-body10:
+body11:
 	IMUL3Q            $+16, SI, DI
 	PREFETCHT0        2048(CX)(DI*1)
 	PREFETCHT0        2112(CX)(DI*1)
@@ -526,9 +570,9 @@ body10:
 	VMOVUPD           Z3, 64(AX)(DI*1)
 	ADDQ              $+8, SI
 
-test10:
+test11:
 	CMPQ SI, BX
-	JL   body10
+	JL   body11
 	VZEROUPPER
 	RET
 

@@ -20,6 +20,11 @@ type (
 		dst, x, y []complex128
 		a, b      float64
 	}
+	triple struct {
+		combination
+		c float64
+		z []complex128
+	}
 	weighted struct {
 		dst, x []complex128
 		w      []float64
@@ -76,6 +81,16 @@ func Combine(dst []complex128, a float64, x []complex128, b float64, y []complex
 
 var combine = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
+	return 0, 0
+})
+
+// Combine3 sets dst, which may be any of the others, to a·x + b·y + c·z.
+func Combine3(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128) {
+	combine3.Run(len(dst), triple{combination{dst, x[:len(dst)], y[:len(dst)], a, b}, c, z[:len(dst)]})
+}
+
+var combine3 = sweep.New(func(t triple, path cpu.Level, lo, hi int) (_, _ float64) {
+	kernelSets[path].combine3(t.dst[lo:hi], t.a, t.x[lo:hi], t.b, t.y[lo:hi], t.c, t.z[lo:hi])
 	return 0, 0
 })
 

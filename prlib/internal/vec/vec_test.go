@@ -59,6 +59,7 @@ func TestMapsMatchPlainLoops(t *testing.T) {
 			check("Copy", func(x []complex128) { vec.Copy(dst, x) }, func(i int) complex128 { return x[i] })
 			check("SetScaled", func(x []complex128) { vec.SetScaled(dst, 0.3, x) }, func(i int) complex128 { return 0.3 * x[i] })
 			check("Combine", func(x []complex128) { vec.Combine(dst, 0.3, x, -0.7, y) }, func(i int) complex128 { return 0.3*x[i] - 0.7*y[i] })
+			check("Combine3", func(x []complex128) { vec.Combine3(dst, 0.3, y, -0.7, x, 0.1, y) }, func(i int) complex128 { return 0.4*y[i] - 0.7*x[i] })
 			check("Weight", func(x []complex128) { vec.Weight(dst, w, x) }, func(i int) complex128 { return complex(w[i], 0) * x[i] })
 			check("SetModulus", func(x []complex128) { vec.SetModulus(dst, x, m) }, func(i int) complex128 {
 				if math.IsNaN(m[i]) {

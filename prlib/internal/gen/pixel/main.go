@@ -43,7 +43,7 @@ func kernels(name string, at func(pixels) model) []simd.Kernel {
 	}
 	return []simd.Kernel{
 		kernel("Value", value), kernel("Score", score), kernel("Gradient", gradient),
-		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox),
+		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox), kernel("Advance", advance),
 	}
 }
 
@@ -91,6 +91,19 @@ func gradient(w walk) {
 		dst.Ahead(i)
 		gain, direction := m.gradient(z)
 		dst.Store(i, direction.Times(measured.Only(gain)))
+	})
+}
+
+func advance(w walk) {
+	u, t, dst, add := w.Complexes("u"), w.Float("t"), w.Complexes("dst"), scorer(w)
+	w.each(2, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
+		u.Ahead(i)
+		dst.Ahead(i)
+		z = u.Load(i).TimesAdd(t, z)
+		w.v.Store(i, z)
+		gain, direction := m.gradient(z)
+		dst.Store(i, direction.Times(measured.Only(gain)))
+		add(m, measured, z.Norm())
 	})
 }
 

@@ -13,6 +13,7 @@ func main() {
 		{Name: "inner", Doc: "returns the sums of xʳyʳ, xⁱyⁱ, xʳyⁱ and xⁱyʳ.", Body: inner},
 		{Name: "scale", Doc: "sets dst = a·x.", Body: scale},
 		{Name: "combine", Doc: "sets dst = a·x + b·y.", Body: combine},
+		{Name: "combine3", Doc: "sets dst = a·x + b·y + c·z.", Body: combine3},
 		{Name: "weight", Doc: "sets dst = w·x.", Body: weight},
 		{Name: "addNorms", Doc: "adds |x|² to dst.", Body: addNorms},
 		{Name: "misfit", Doc: "returns Σ(|v| − m)² where m is not NaN.", Body: misfit},
@@ -52,6 +53,14 @@ func combine(f *simd.Func) {
 	dst, a, x, b, y := f.Complexes("dst"), f.Float("a"), f.Complexes("x"), f.Float("b"), f.Complexes("y")
 	f.Loop(dst.Len(), f.Lanes, func(i simd.Int) {
 		dst.StoreParts(i, y.LoadParts(i).TimesAdd(b, x.LoadParts(i).Times(a)))
+	})
+}
+
+func combine3(f *simd.Func) {
+	dst, a, x, b, y := f.Complexes("dst"), f.Float("a"), f.Complexes("x"), f.Float("b"), f.Complexes("y")
+	c, z := f.Float("c"), f.Complexes("z")
+	f.Loop(dst.Len(), f.Lanes, func(i simd.Int) {
+		dst.StoreParts(i, z.LoadParts(i).TimesAdd(c, y.LoadParts(i).TimesAdd(b, x.LoadParts(i).Times(a))))
 	})
 }
 

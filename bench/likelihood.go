@@ -1,0 +1,95 @@
+package main
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/operator"
+	"example.com/prlab/prlib/simulate"
+	"example.com/prlab/prlib/solver"
+)
+
+// likelihoodRows are those of the methods that evaluate a loss.
+func likelihoodRows() []row {
+	masked, dense := newJob("fisher", 4, 21, 256, 256), newJob("dense", 8, 80000, 256)
+	planes := newJob("dr", 6, 1024, 984)
+	return []row{
+		masked.against("Fisher WF, masks", 5, numpy), dense.against("Fisher WF, dense", 1, numpy),
+		planes.against("Douglas-Rachford", 6, numpy),
+		masked.onTwoThreads("Fisher WF, masks"), planes.onTwoThreads("Douglas-Rachford"),
+	}
+}
+
+// douglasRachford recovers a weak object from two noisy planes, with the Gaussian operator.
+func douglasRachford(shape prlib.Shape) workload {
+	const sigma, alpha, distance = 0.3, 0.05, 0.01
+	optics, n := operator.Optics{Wavelength: 633e-9, Pixel: 5.3e-6}, shape.Len()
+	weak := func(seed uint64) prlib.Complex {
+		return prlib.Map(prlib.Must(simulate.RandomSignal(seed, shape...)), func(z complex128) complex128 { return 1 + z/4 })
+	}
+	p := prlib.Must(simulate.Gaussian(prlib.Must(operator.Fresnel(optics, shape, 0, distance)), weak(1), sigma, 3))
+	start := weak(2)
+
+	// The transfer function is the spectrum of the response to an impulse.
+	impulse := prlib.New[complex128](shape...)
+	impulse.Data[0] = complex(math.Sqrt(float64(n)), 0)
+	response := prlib.Must(prlib.Field(p.Operator, impulse)).Plane(1)
+	transfer := prlib.Must(prlib.Field(prlib.Must(operator.DFT(shape...)), response))
+	return workload{
+		inputs: map[string]any{
+			"start": start.Data, "transfer": transfer.Data, "data": p.Loss.Data().Intensity.Data,
+			"c": []float64{sigma * sigma / (4 * alpha)},
+		},
+		turn:  solving(p, solver.DR{Alpha: alpha}, start),
+		flops: 4*fftFlops(n) + 170*float64(n),
+		bytes: 96 * float64(n), // y, read and written, x, the data of both planes and the transfer function twice
+	}
+}
+
+const background = 0.1
+
+// fisherFlow runs Wirtinger flow with the Fisher step on a quarter of a photon a pixel.
+// The peer gets the values that define A under the name.
+func fisherFlow(name string, values prlib.Complex, build func(prlib.Complex) (prlib.Operator, error)) workload {
+	A := prlib.Must(build(values))
+	signal, field := A.Dims()
+	truth, start := prlib.Must(simulate.RandomSignal(1, signal...)), prlib.Must(simulate.RandomSignal(2, signal...))
+	energy := cmplxs.Norm(prlib.Must(prlib.Field(A, truth)).Data, 2)
+	for _, x := range []prlib.Complex{truth, start} {
+		cmplxs.ScaleReal(math.Sqrt(0.25*float64(field.Len()))/energy, x.Data)
+	}
+	p := prlib.Must(simulate.Poisson(A, truth, simulate.Exposure{Background: background}, 3))
+	return workload{
+		inputs: map[string]any{name: values.Data, "start": start.Data, "data": p.Loss.Data().Intensity.Data, "background": []float64{background}},
+		turn:   solving(p, prlib.Must(solver.ByName("wf-fisher", solver.Settings{})), start),
+		flops:  60 * float64(field.Len()),
+		bytes:  fieldTraffic * float64(field.Len()),
+	}
+}
+
+// fieldTraffic is the least that a gradient method with a line search moves for each
+// pixel: it writes Ad, reads it with Ax and the data for the step and again for
+// the gradient, and writes Ax.
+const fieldTraffic = 16 + 2*(16+16+8) + 16
+
+// maskedFisher takes the shape of the masks, and pads to 2n − 1.
+func maskedFisher(shape prlib.Shape) workload {
+	grid := operator.Oversampled(shape[1:])
+	w := fisherFlow("masks", prlib.Must(simulate.BinaryMasks(shape[0], shape[1:], 4)), func(masks prlib.Complex) (prlib.Operator, error) {
+		return operator.MaskedDFT(masks, grid)
+	})
+	const unpadded = 0.75 // of the lines
+	w.flops += 2 * float64(shape[0]) * unpadded * fftFlops(grid.Len())
+	return w
+}
+
+func denseFisher(shape prlib.Shape) workload {
+	w := fisherFlow("matrix", prlib.Must(simulate.GaussianMatrix(shape[0], shape[1], 4)), func(matrix prlib.Complex) (prlib.Operator, error) {
+		return operator.Dense(matrix)
+	})
+	w.flops += 2 * 8 * float64(shape.Len())
+	w.bytes += 2 * 16 * float64(shape.Len())
+	return w
+}
