@@ -26,7 +26,7 @@ const (
 // the whole grid with fewer seeds.
 type design struct {
 	Format    int      `json:"format"`
-	Build     string   `json:"build"`
+	Build     string   `json:"version"`
 	Name      string   `json:"name"`
 	Axes      []Axis   `json:"axes"`
 	Solvers   []method `json:"solvers"`
@@ -52,6 +52,8 @@ func (s *Study) design() (*design, error) {
 		return nil, fmt.Errorf("the study has %d workers and %d traces: neither may be negative", s.Workers, s.Traces)
 	case s.Slurm != nil && s.Folder == "":
 		return nil, errors.New("a study on Slurm needs a Folder that the cluster's nodes can reach")
+	case s.Slurm != nil && s.Slurm.Tasks < 0:
+		return nil, fmt.Errorf("the job array has %d tasks: it needs at least one", s.Slurm.Tasks)
 	}
 	d := &design{
 		Name: s.Name, Axes: s.Axes, Options: describeOptions(s.Options),

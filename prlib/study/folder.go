@@ -209,3 +209,14 @@ func writeJSON(path string, value any, indent string) error {
 		return encoder.Encode(value)
 	})
 }
+
+func readJSON(path string, value any) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err = json.Unmarshal(text, value); err != nil {
+		return fmt.Errorf("%s is damaged: %w; remove it and run again", path, err)
+	}
+	return nil
+}

@@ -28,7 +28,7 @@ func nextWatched(iteration int) int { return iteration + max(1, iteration/spacin
 // outcome is what a folder stores of a trial.
 type outcome struct {
 	Trial   int          `json:"trial"`
-	Build   string       `json:"build"`
+	Build   string       `json:"version"`
 	Status  prlib.Status `json:"status"`
 	Message string       `json:"message,omitempty"`
 	End     sample       `json:"end"`

@@ -1,0 +1,170 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/prlab/internal/page"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/show"
+	"example.com/prlab/prlib/study"
+)
+
+// A report shows at most so many rows of plots in a section, and so many maps.
+const (
+	maxRows = 4
+	maxMaps = 12
+)
+
+// Report writes the page for a study's results. Source is the study's file, and
+// command the line that ran it.
+func Report(path string, res study.Results, source string, command []string) error {
+	p := page.New(res.Name)
+	p.Lead = fmt.Sprintf("Every solver had the same instances. A trial is a success if its final error is at most %g.", res.Success)
+	if res.Missing > 0 {
+		p.Warnings(fmt.Sprintf("%d trials have not been run yet. The same command goes on with them.", res.Missing))
+	}
+	p.Warnings(res.Warnings...)
+	p.Facts(facts(res)...)
+
+	numeric := numericAxes(res)
+	if len(numeric) > 0 {
+		addCurves(p, res, numeric[0])
+	}
+	if len(numeric) > 1 {
+		addMaps(p, res, numeric[0], numeric[1])
+	}
+	addCourses(p, res)
+
+	p.Section("Summary")
+	summary, err := Summary(res)
+	if err != nil {
+		return err
+	}
+	p.Table(summary)
+	p.Note("The interval is Wilson's, at 95%. Errors and totals are medians. results.csv has every trial.")
+	p.Section("The study")
+	p.Command(command...)
+	p.Output(source)
+	return p.Write(path)
+}
+
+func facts(res study.Results) []page.Fact {
+	successes, failures, seconds := 0, 0, 0.0
+	for _, t := range res.Trials {
+		if seconds += t.Seconds; t.Success {
+			successes++
+		} else if t.Status == prlib.Failed {
+			failures++
+		}
+	}
+	return []page.Fact{
+		{Name: "trials", Value: strconv.Itoa(len(res.Trials))},
+		{Name: "successes", Value: strconv.Itoa(successes)},
+		{Name: "ended by an error", Value: strconv.Itoa(failures)},
+		{Name: "seconds in solvers", Value: strconv.FormatFloat(seconds, 'f', 1, 64)},
+	}
+}
+
+// Summary returns a row for each solver, start and point.
+func Summary(res study.Results) (show.Rows, error) {
+	errors, err1 := res.Summary("error")
+	applications, err2 := res.Summary("applications")
+	seconds, err3 := res.Summary("seconds")
+	if err := cmp.Or(err1, err2, err3); err != nil {
+		return nil, err
+	}
+	row := func(key []string, rest ...any) (cells []any) {
+		for _, k := range key {
+			cells = append(cells, k)
+		}
+		return append(cells, rest...)
+	}
+	rows := show.Rows{row(errors.By, "trials", "successes", "interval", "error", "applications", "seconds")}
+	for i, g := range errors.Groups {
+		interval := fmt.Sprintf("%.0f–%.0f%%", 100*g.RateLow, 100*g.RateHigh)
+		rows.Add(row(g.Key, g.Trials, g.Successes, interval, g.Median, applications.Groups[i].Median, seconds.Groups[i].Median)...)
+	}
+	return rows, nil
+}
+
+// numericAxes returns the axes that plots can run along, the longest first.
+func numericAxes(res study.Results) (names []string) {
+	axes := slices.Clone(res.Axes)
+	slices.SortStableFunc(axes, func(a, b study.Axis) int { return len(b.Values) - len(a.Values) })
+	for _, axis := range axes {
+		if len(axis.Values) > 1 && !slices.ContainsFunc(axis.Values, func(v string) bool { _, err := strconv.ParseFloat(v, 64); return err != nil }) {
+			names = append(names, axis.Name)
+		}
+	}
+	return names
+}
+
+// facet is the part of the results that has one value in some columns.
+type facet struct {
+	title string
+	study.Results
+}
+
+// facets splits the results by all that varies but the given columns. Of more
+// than limit parts it returns an even spread, and says so on the page.
+func facets(p *page.Page, res study.Results, limit int, except ...string) []facet {
+	by := slices.DeleteFunc(res.Varying(), func(name string) bool { return slices.Contains(except, name) })
+	if len(by) == 0 {
+		return []facet{{"", res}}
+	}
+	all := prlib.Must(res.Summary("success", by...)).Groups // The columns are the results' own.
+	parts := make([]facet, min(limit, len(all)))
+	if len(all) > limit {
+		p.Note(fmt.Sprintf("These are %d of the %d cases. The summary and results.csv have the rest.", limit, len(all)))
+	}
+	for i := range parts {
+		var title []string
+		part := res
+		for j, v := range all[i*(len(all)-1)/max(len(parts)-1, 1)].Key {
+			part = prlib.Must(part.Where(by[j], v))
+			title = append(title, strings.TrimPrefix(by[j]+" "+v, "solver "))
+		}
+		parts[i] = facet{strings.Join(title, ", "), part}
+	}
+	return parts
+}
+
+func (f facet) add(p *page.Page, plots ...show.Panel) {
+	p.Figure("", show.Figure{Title: f.title, Panels: plots, Columns: 2})
+}
+
+func addCurves(p *page.Page, res study.Results, x string) {
+	p.Section("Success and error against " + x)
+	p.Text("Bands are the 95%% interval of the success rate, and the quartiles of the error.")
+	for _, f := range facets(p, res, maxRows, "solver", "start", x) {
+		f.add(p, show.SuccessPlot(f.Results, x), show.ErrorPlot(f.Results, x))
+	}
+}
+
+func addMaps(p *page.Page, res study.Results, x, y string) {
+	p.Section("Phase transitions")
+	var maps []show.Panel
+	for _, f := range facets(p, res, maxMaps, x, y) {
+		m := show.SuccessMap(f.Results, x, y)
+		m.Title = f.title
+		maps = append(maps, m)
+	}
+	p.Panels("", maps...)
+}
+
+func addCourses(p *page.Page, res study.Results) {
+	p.Section("Error and success against time")
+	p.Text("The error is the median and quartiles of the trials that kept a trace. Success counts every trial, from when it reached the threshold. " +
+		"Both include the cost of the start.")
+	for _, f := range facets(p, res, maxRows, "solver", "start") {
+		var plots []show.Panel
+		if slices.ContainsFunc(f.Trials, func(t study.Trial) bool { return len(t.Trace) > 0 }) {
+			plots = append(plots, show.ErrorPlot(f.Results, "seconds"))
+		}
+		f.add(p, append(plots, show.SuccessPlot(f.Results, "applications"))...)
+	}
+}
