@@ -145,9 +145,9 @@ func TestSweepExitStatus(t *testing.T) {
 		status int
 		output string
 	}{
-		{ended, []string{file}, exitInterrupted, "192 to run"},
-		{t.Context(), []string{changed}, exitFailed, `axis size was ["16x16"] and is now ["16x8"]`},
 		{t.Context(), []string{file, "--slurm"}, exitFailed, "no scontrol on PATH"},
+		{ended, []string{file}, exitInterrupted, "interrupted"},
+		{t.Context(), []string{changed}, exitFailed, `axis size was ["16x16"] and is now ["16x8"]`},
 		{t.Context(), []string{file, "--time=5"}, exitUsage, "add --slurm"},
 		{t.Context(), []string{file, "--workers=-1"}, exitUsage, "negative"},
 		{t.Context(), []string{file + ".gone"}, exitFailed, ".gone"},

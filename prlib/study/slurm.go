@@ -76,7 +76,7 @@ func (r *runner) workOnSlurm(ctx context.Context, f *folder, t *tally) error {
 	d := &dispatcher{r, f, t}
 	var earlier job
 	if err := readJSON(f.path(slurmFolder, jobFile), &earlier); err == nil {
-		d.say("taking up job %s", earlier.Name)
+		d.say("taking up job %s, if Slurm still has it", earlier.Name)
 		if _, err = d.follow(ctx, &earlier); err != nil {
 			return err
 		}

@@ -110,7 +110,8 @@ type facet struct {
 }
 
 // facets splits the results by all that varies but the given columns. Of more
-// than limit parts it returns an even spread, and says so on the page.
+// than limit parts it returns an even spread, leaving out first those with no
+// success, and says so on the page.
 func facets(p *page.Page, res study.Results, limit int, except ...string) []facet {
 	by := slices.DeleteFunc(res.Varying(), func(name string) bool { return slices.Contains(except, name) })
 	if len(by) == 0 {
@@ -120,6 +121,9 @@ func facets(p *page.Page, res study.Results, limit int, except ...string) []face
 	parts := make([]facet, min(limit, len(all)))
 	if len(all) > limit {
 		p.Note(fmt.Sprintf("These are %d of the %d cases. The summary and results.csv have the rest.", limit, len(all)))
+		if some := slices.DeleteFunc(slices.Clone(all), func(g study.Group) bool { return g.Successes == 0 }); len(some) >= limit {
+			all = some
+		}
 	}
 	for i := range parts {
 		var title []string
