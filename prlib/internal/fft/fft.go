@@ -12,7 +12,9 @@ package fft
 //go:generate go run -C ../gen ./fft
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib/internal/cpu"
 )
@@ -20,6 +22,7 @@ import (
 // Plan transforms row-major arrays of one shape. It is safe for concurrent use
 // and, after the first call, allocates nothing.
 type Plan struct {
+	n      int
 	grid   *grid
 	single transformer // if there is no grid
 }
@@ -34,23 +37,41 @@ const shortest = 64
 
 // New plans transforms over axes of the given positive lengths.
 func New(shape ...int) *Plan {
-	k := &kernelSets[cpu.Path()]
 	_, axes := squeeze(shape, shape)
+	k, n := kernelsFor(axes), size(axes)
 	if len(axes) > 1 {
-		return &Plan{grid: newGrid(k, axes, leading(axes))}
+		return &Plan{n: n, grid: newGrid(k, axes, leading(axes))}
 	}
-	n := size(axes)
 	if n < shortest {
-		return &Plan{single: newBatch(&kernelSets[cpu.PureGo], n, n)}
+		return &Plan{n: n, single: newBatch(&kernelSets[cpu.PureGo], n, n)}
 	}
 	if rows := fold(n, k.lanes); rows > 1 {
-		return &Plan{grid: newFolded(k, rows, n/rows)}
+		return &Plan{n: n, grid: newFolded(k, rows, n/rows)}
 	}
-	return &Plan{single: newChirp(n)}
+	return &Plan{n: n, single: newChirp(n)}
+}
+
+// kernelsFor returns the kernels in use, unless a grid is so oblong that a strip
+// of several lines would outgrow its 32-bit offsets.
+func kernelsFor(axes []int) *kernels {
+	if len(axes) > 1 && slices.Max(axes) > 1<<24 {
+		return &kernelSets[cpu.PureGo]
+	}
+	return &kernelSets[cpu.Path()]
+}
+
+// need panics, on the caller's goroutine, if an array is too short.
+func need(n int, arrays ...[]complex128) {
+	for _, x := range arrays {
+		if len(x) < n {
+			panic(fmt.Sprintf("fft: an array has %d values where the transform needs %d", len(x), n))
+		}
+	}
 }
 
 // Forward sets dst to the DFT of src, which it may be.
 func (p *Plan) Forward(dst, src []complex128) {
+	need(p.n, dst, src)
 	if p.grid == nil {
 		p.single.transform(dst, src, false)
 		return
@@ -63,6 +84,7 @@ func (p *Plan) Forward(dst, src []complex128) {
 
 // Inverse sets dst to the inverse DFT of src, which it may be.
 func (p *Plan) Inverse(dst, src []complex128) {
+	need(p.n, dst, src)
 	if p.grid == nil {
 		p.single.transform(dst, src, true)
 		return
@@ -75,11 +97,10 @@ func (p *Plan) Inverse(dst, src []complex128) {
 
 // Filter sets dst to IDFT(h·DFT src). dst may be src.
 func (p *Plan) Filter(dst, src, h []complex128) {
+	need(p.n, dst, src, h)
 	if p.grid == nil {
 		p.Forward(dst, src)
-		for i := range dst {
-			dst[i] *= h[i]
-		}
+		weigh(dst, dst, h[:p.n], false)
 		p.Inverse(dst, dst)
 		return
 	}
@@ -122,14 +143,14 @@ func size(shape []int) int {
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // fold returns the number of rows of the best grid of n points, or 1 if every
-// grid would leave most lanes empty.
+// grid would leave lanes empty or strips out of cache.
 func fold(n, lanes int) int {
 	best, least := 1, math.Inf(1)
 	for rows := 4; rows*rows <= n; rows++ {
-		if n%rows != 0 {
+		columns := n / rows
+		if n%rows != 0 || rows < 16 && columns > longestBatch {
 			continue
 		}
-		columns := n / rows
 		points := ceilDiv(rows, lanes) * ceilDiv(columns, lanes)
 		// Squarer grids have shorter strips.
 		if cost := float64(points) * (1 + 0.02*math.Log2(float64(columns/rows))); cost <= least {

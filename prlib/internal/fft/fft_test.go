@@ -244,6 +244,7 @@ func TestMasked(t *testing.T) {
 		checkMasked(t, in, out, rapid.IntRange(0, 21/len(out)).Draw(t, "masks"))
 	})
 	checkMasked(t, []int{20}, []int{39}, 1500)
+	checkMasked(t, []int{20, 19}, []int{39, 37}, 40)
 }
 
 func TestThreadsChangeNothing(t *testing.T) {
@@ -251,7 +252,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 	for _, c := range []struct {
 		shape []int
 		count int
-	}{{[]int{190, 201}, 2}, {[]int{33, 35, 37}, 2}, {[]int{64}, 900}, {[]int{40000}, 2}} {
+	}{{[]int{190, 201}, 2}, {[]int{33, 35, 37}, 2}, {[]int{70, 71}, 21}, {[]int{64}, 900}, {[]int{40000}, 2}} {
 		n := size(c.shape)
 		A, x := NewMasked(c.shape, c.shape, noise(n*c.count, 1)), noise(n, 2)
 		roundTrip := func() []complex128 {
@@ -333,7 +334,7 @@ func BenchmarkMasked(b *testing.B) {
 	for _, c := range []struct {
 		in, out []int
 		masks   int
-	}{{[]int{256, 256}, []int{511, 511}, 21}, {[]int{1080, 1920}, []int{1080, 1920}, 3}, {[]int{64}, []int{127}, 21}} {
+	}{{[]int{256, 256}, []int{511, 511}, 21}, {[]int{1080, 1920}, []int{1080, 1920}, 3}, {[]int{32, 32}, []int{63, 63}, 21}, {[]int{64}, []int{127}, 21}} {
 		A := NewMasked(c.in, c.out, noise(c.masks*size(c.in), 1))
 		x, back, y := noise(size(c.in), 2), noise(size(c.in), 2), make([]complex128, c.masks*size(c.out))
 		b.Run(fmt.Sprint(c), func(b *testing.B) {

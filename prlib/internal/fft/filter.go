@@ -25,6 +25,7 @@ func (f *Filter) Forward(dst, src []complex128) { f.apply(dst, src, false) }
 func (f *Filter) Adjoint(dst, src []complex128) { f.apply(dst, src, true) }
 
 func (f *Filter) apply(dst, src []complex128, conjugate bool) {
+	need(f.plan.n, dst, src)
 	if f.plan.grid == nil {
 		f.plan.Forward(dst, src)
 		weigh(dst, dst, f.h, conjugate)

@@ -4,19 +4,35 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"example.com/prlab/prlib/internal/cpu"
+	"gonum.org/v1/gonum/cmplxs"
+
 	"example.com/prlab/prlib/internal/parallel"
 )
 
 // Masked maps x to the DFTs of its masked, padded copies. It is safe for
 // concurrent use and, after the first call, allocates nothing.
-type Masked struct{ masked }
+type Masked struct {
+	masked
+	in, out int
+}
+
+// Forward sets plane l of dst to the DFT of masks[l]·x.
+func (m *Masked) Forward(dst, x []complex128) {
+	need(m.out, dst)
+	need(m.in, x)
+	m.forwardAll(dst, x)
+}
+
+// Adjoint applies the adjoint of Forward to v.
+func (m *Masked) Adjoint(dst, v []complex128) {
+	need(m.in, dst)
+	need(m.out, v)
+	m.adjointAll(dst, v)
+}
 
 type masked interface {
-	// Forward sets plane l of dst to the DFT of masks[l]·x.
-	Forward(dst, x []complex128)
-	// Adjoint applies the adjoint of Forward to v.
-	Adjoint(dst, v []complex128)
+	forwardAll(dst, x []complex128)
+	adjointAll(dst, v []complex128)
 }
 
 // longestBatch is the length beyond which a strip of whole lines leaves the cache.
@@ -25,50 +41,95 @@ const longestBatch = 4096
 // NewMasked plans transforms from the grid in to the grid out, padding at the
 // far end. masks holds arrays of shape in, end to end; nil is one open mask.
 func NewMasked(in, out []int, masks []complex128) *Masked {
-	k := &kernelSets[cpu.Path()]
 	in, out = squeeze(in, out)
-	n := size(in)
+	return &Masked{newMasked(in, out, masks), size(in), max(len(masks)/size(in), 1) * size(out)}
+}
+
+func newMasked(in, out []int, masks []complex128) masked {
+	k, n := kernelsFor(out), size(in)
 	if len(out) > 1 {
-		m := &maskedGrid{grid: newGrid(k, out, leading(in))}
-		for mask := range slices.Chunk(masks, n) {
-			m.masks = append(m.masks, m.packSignal(mask))
-		}
-		if masks == nil {
-			m.masks = [][]float64{nil}
-		}
-		return &Masked{m}
+		return newMaskedGrid(k, in, out, masks)
 	}
 	if masks == nil {
 		masks = slices.Repeat([]complex128{1}, n)
 	}
 	if count := len(masks) / n; 2*count >= k.lanes && size(out) <= longestBatch {
-		return &Masked{newMaskedBatch(k, n, size(out), masks)}
+		return newMaskedBatch(k, n, size(out), masks)
 	}
-	return &Masked{&maskedLines{plan: New(out...), n: n, masks: slices.Clone(masks), buffers: buffers{n: size(out)}}}
+	return &maskedLines{plan: New(out...), n: n, masks: slices.Clone(masks), buffers: buffers{n: size(out)}}
 }
 
 // maskedGrid applies the masks to the strips of the near stage.
 type maskedGrid struct {
 	*grid
-	masks [][]float64
+	masks    [][]float64
+	grain    int     // masks that a thread takes at once
+	partials buffers // the adjoint of each grain after the first
 }
 
-func (m *maskedGrid) Forward(dst, x []complex128) {
-	for l, mask := range m.masks {
-		plane := dst[l*m.points:]
-		w := m.beginIn(plane)
-		w.near(stage{src: x, packed: mask, push: true})
+func newMaskedGrid(k *kernels, in, out []int, masks []complex128) *maskedGrid {
+	m := &maskedGrid{grid: newGrid(k, out, leading(in)), masks: [][]float64{nil}}
+	if masks != nil {
+		m.masks = nil
+		for mask := range slices.Chunk(masks, size(in)) {
+			m.masks = append(m.masks, m.packSignal(mask))
+		}
+	}
+	// Threads that take whole planes share nothing. With few planes, or with
+	// planes beyond the cache, they share each transform instead.
+	const fewest, grains, largest = 6, 16, 1 << 19
+	m.grain = len(m.masks)
+	if len(m.masks) >= fewest && m.points <= largest {
+		m.grain = max(ceilDiv(len(m.masks), grains), ceilDiv(threaded/2, m.points))
+	}
+	m.partials.n = (ceilDiv(len(m.masks), m.grain) - 1) * size(in)
+	return m
+}
+
+type gridCall struct {
+	*maskedGrid
+	dst, src, partial []complex128
+}
+
+func (m *maskedGrid) forwardAll(dst, x []complex128) {
+	forwardGrid.Run(len(m.masks), m.grain, gridCall{m, dst, x, nil})
+}
+
+var forwardGrid = parallel.NewLoop(func(c *gridCall, lo, hi int) parallel.Sums {
+	for l := lo; l < hi; l++ {
+		plane := c.dst[l*c.points:]
+		w := c.beginIn(plane)
+		w.near(stage{src: c.src, packed: c.masks[l], push: true})
 		w.far(stage{pull: true, dst: plane})
 		w.end()
 	}
+	return parallel.Sums{}
+})
+
+func (m *maskedGrid) adjointAll(dst, v []complex128) {
+	partials := m.partials.borrow()
+	defer m.partials.Put(partials)
+	adjointGrid.Run(len(m.masks), m.grain, gridCall{m, dst, v, *partials})
+	addParts(dst[:len(m.first.used)*m.width], *partials)
 }
 
-func (m *maskedGrid) Adjoint(dst, v []complex128) {
-	w := m.begin()
+var adjointGrid = parallel.NewLoop(func(c *gridCall, lo, hi int) parallel.Sums {
+	w, dst := c.begin(), c.dst
 	defer w.end()
-	for l, mask := range m.masks {
-		w.far(stage{src: v[l*m.points:], push: true})
-		w.near(stage{pull: true, packed: mask, conjugate: true, dst: dst, add: l > 0})
+	if lo > 0 {
+		dst = c.partial[(lo/c.grain-1)*len(c.first.used)*c.width:]
+	}
+	for l := lo; l < hi; l++ {
+		w.far(stage{src: c.src[l*c.points:], push: true})
+		w.near(stage{pull: true, packed: c.masks[l], conjugate: true, dst: dst, add: l > lo})
+	}
+	return parallel.Sums{}
+})
+
+// addParts adds to dst, in order, the arrays that lie end to end in parts.
+func addParts(dst, parts []complex128) {
+	for ; len(parts) > 0; parts = parts[len(dst):] {
+		cmplxs.Add(dst, parts[:len(dst)])
 	}
 }
 
@@ -80,7 +141,7 @@ type maskedLines struct {
 	buffers buffers
 }
 
-func (m *maskedLines) Forward(dst, x []complex128) {
+func (m *maskedLines) forwardAll(dst, x []complex128) {
 	for l := range len(m.masks) / m.n {
 		line := dst[l*m.buffers.n:][:m.buffers.n]
 		weigh(line, x, m.masks[l*m.n:][:m.n], false)
@@ -89,7 +150,7 @@ func (m *maskedLines) Forward(dst, x []complex128) {
 	}
 }
 
-func (m *maskedLines) Adjoint(dst, v []complex128) {
+func (m *maskedLines) adjointAll(dst, v []complex128) {
 	line := m.buffers.borrow()
 	defer m.buffers.Put(line)
 	clear(dst)
@@ -129,7 +190,7 @@ type batchCall struct {
 	dst, src []complex128
 }
 
-func (m *maskedBatch) Forward(dst, x []complex128) {
+func (m *maskedBatch) forwardAll(dst, x []complex128) {
 	forwardBatch.Run(m.groups, m.grain, batchCall{m, dst, x})
 }
 
@@ -145,16 +206,12 @@ var forwardBatch = parallel.NewLoop(func(c *batchCall, lo, hi int) parallel.Sums
 	return parallel.Sums{}
 })
 
-func (m *maskedBatch) Adjoint(dst, v []complex128) {
+func (m *maskedBatch) adjointAll(dst, v []complex128) {
 	partials := m.partials.borrow()
 	defer m.partials.Put(partials)
 	adjointBatch.Run(m.groups, m.grain, batchCall{m, *partials, v})
 	n := copy(dst, (*partials)[:len(m.used)])
-	for part := (*partials)[n:]; len(part) > 0; part = part[n:] {
-		for j, z := range part[:n] {
-			dst[j] += z
-		}
-	}
+	addParts(dst[:n], (*partials)[n:])
 }
 
 var adjointBatch = parallel.NewLoop(func(c *batchCall, lo, hi int) parallel.Sums {

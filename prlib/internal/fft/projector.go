@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-
-	"example.com/prlab/prlib/internal/cpu"
 )
 
 // Outline describes the operator A that pads a signal of shape In to the shape
@@ -97,7 +95,7 @@ func NewProjector(o Outline, modulus []float64, rule Rule) *Projector {
 	if len(out) < 2 {
 		return nil
 	}
-	k := &kernelSets[cpu.Path()]
+	k := kernelsFor(out)
 	p, _ := retired.Get().(*Projector)
 	if p == nil || p.grid.k != k || &p.natural[0] != &modulus[0] || !slices.Equal(p.shape, in) || !slices.Equal(p.out, out) {
 		p = allocateProjector(k, in, out, modulus)

@@ -1,8 +1,6 @@
 package fft
 
 import (
-	"runtime"
-
 	"example.com/prlab/prlib/internal/parallel"
 )
 
@@ -191,9 +189,6 @@ func (g *grid) borrow() *work {
 	w := g.works.Get()
 	if w.g == nil {
 		w.g, w.sums = g, make([]float64, max(g.nearStrips(), g.farItems()))
-		for t := 0; g.points >= threaded && t < min(runtime.GOMAXPROCS(0), len(w.desks), len(w.sums)); t++ {
-			w.desks[t] = g.newDesk()
-		}
 	}
 	return w
 }
