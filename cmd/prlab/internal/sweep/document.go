@@ -36,7 +36,7 @@ func ReadText(path string) (string, error) {
 		return "", fmt.Errorf("%s is over %d KiB, too long for a study: give a TOML file like data/studies/quick.toml", path, maxFileSize>>10)
 	}
 	raw, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(raw))
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ").Replace(string(raw))
 	for i, line := range strings.Split(text, "\n") {
 		if err != nil || !utf8.ValidString(line) || strings.Contains(line, "\x00") {
 			return "", fmt.Errorf("%s:%d: this is not UTF-8 text: save the study as UTF-8", path, i+1)

@@ -9,6 +9,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/study"
 )
 
@@ -85,6 +86,8 @@ func parameters(dir string) []parameter {
 		{key: "noise", with: "snr", read: into(oneOf("intensity", "amplitude"), func(r *recipe, name string) { r.noise = name })},
 		{key: "loss", read: into(oneOf("poisson", "gaussian", "amplitude"), func(r *recipe, name string) { r.loss = name })},
 		{key: "constraint", read: into(oneOf("none", "real", "nonnegative"), func(r *recipe, name string) { r.constraint = name })},
+		{key: "tv", read: into(readTV, func(r *recipe, tv *prior.Sparsity) { r.tv = tv })},
+		{key: "huber", with: "tv", read: into(between(0, 1e15), func(r *recipe, x float64) { r.huber = &x })},
 		{key: "angle", read: into(between(0, 90), func(r *recipe, x float64) { r.angle = &x })},
 	}
 }
@@ -157,6 +160,17 @@ func checkProblem(table value) {
 	case !generated && size.given():
 		size.fail("an object from a file has its own size: leave size out")
 	}
+}
+
+// readTV returns nil for a weight of zero.
+func readTV(v value) *prior.Sparsity {
+	if _, isText := v.raw.(string); isText && v.choice("auto") != "" {
+		return new(prior.AutoTV())
+	}
+	if weight := v.number(0, 1e15); weight > 0 {
+		return new(prior.TV(weight))
+	}
+	return nil
 }
 
 func isFile(v value) bool { return strings.Contains(v.text(), ".") }

@@ -28,7 +28,8 @@ type recipe struct {
 	masks, margin           int
 	photons, background     float64
 	noise, loss, constraint string
-	snr, angle              *float64 // nil unless given
+	tv                      *prior.Sparsity
+	snr, huber, angle       *float64 // nil unless given
 }
 
 func (r *recipe) instance(seed uint64) (in study.Instance, err error) {
@@ -182,6 +183,13 @@ func (r *recipe) priors() (priors []prlib.Prior) {
 		priors = append(priors, prior.Real{})
 	case "nonnegative":
 		priors = append(priors, prior.NonNegative{})
+	}
+	if r.tv != nil {
+		tv := *r.tv
+		if r.huber != nil {
+			tv.Alpha, tv.AutoAlpha = *r.huber, false
+		}
+		priors = append(priors, tv)
 	}
 	return priors
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib"
@@ -30,14 +31,17 @@ func Report(path string, res study.Results, source string, command []string) err
 	p.Warnings(res.Warnings...)
 	p.Facts(facts(res)...)
 
+	var sections []section
 	numeric := numericAxes(res)
 	if len(numeric) > 0 {
-		addCurves(p, res, numeric[0])
+		sections = append(sections, curves(res, numeric[0]))
 	}
 	if len(numeric) > 1 {
-		addMaps(p, res, numeric[0], numeric[1])
+		sections = append(sections, transitions(res, numeric[0], numeric[1]))
 	}
-	addCourses(p, res)
+	for _, s := range append(sections, courses(res)) {
+		s.addTo(p)
+	}
 
 	p.Section("Summary")
 	summary, err := Summary(res)
@@ -111,16 +115,16 @@ type facet struct {
 
 // facets splits the results by all that varies but the given columns. Of more
 // than limit parts it returns an even spread, leaving out first those with no
-// success, and says so on the page.
-func facets(p *page.Page, res study.Results, limit int, except ...string) []facet {
+// success, and a note that says so.
+func facets(res study.Results, limit int, except ...string) (parts []facet, note string) {
 	by := slices.DeleteFunc(res.Varying(), func(name string) bool { return slices.Contains(except, name) })
 	if len(by) == 0 {
-		return []facet{{"", res}}
+		return []facet{{"", res}}, ""
 	}
 	all := prlib.Must(res.Summary("success", by...)).Groups // The columns are the results' own.
-	parts := make([]facet, min(limit, len(all)))
+	parts = make([]facet, min(limit, len(all)))
 	if len(all) > limit {
-		p.Note(fmt.Sprintf("These are %d of the %d cases. The summary and results.csv have the rest.", limit, len(all)))
+		note = fmt.Sprintf("These are %d of the %d cases. The summary and results.csv have the rest.", limit, len(all))
 		if some := slices.DeleteFunc(slices.Clone(all), func(g study.Group) bool { return g.Successes == 0 }); len(some) >= limit {
 			all = some
 		}
@@ -134,41 +138,76 @@ func facets(p *page.Page, res study.Results, limit int, except ...string) []face
 		}
 		parts[i] = facet{strings.Join(title, ", "), part}
 	}
-	return parts
+	return parts, note
 }
 
-func (f facet) add(p *page.Page, plots ...show.Panel) {
-	p.Figure("", show.Figure{Title: f.title, Panels: plots, Columns: 2})
+// section is a part of the report that consists of figures.
+type section struct {
+	title, text, note string
+	figures           []drawing
 }
 
-func addCurves(p *page.Page, res study.Results, x string) {
-	p.Section("Success and error against " + x)
-	p.Text("Bands are the 95%% interval of the success rate, and the quartiles of the error.")
-	for _, f := range facets(p, res, maxRows, "solver", "start", x) {
-		f.add(p, show.SuccessPlot(f.Results, x), show.ErrorPlot(f.Results, x))
+// drawing waits for a figure, which is drawn in the background. For a short
+// study, drawing them one by one would be a good part of the time.
+type drawing func() (alt string, png []byte, err error)
+
+func (s *section) draw(title string, panels ...show.Panel) {
+	f := show.Figure{Title: title, Panels: panels, Columns: min(len(panels), 2)}
+	png := sync.OnceValues(f.PNG)
+	go png() //nolint:errcheck // The second call returns the error.
+	s.figures = append(s.figures, func() (string, []byte, error) {
+		data, err := png()
+		return f.String(), data, err
+	})
+}
+
+func (s section) addTo(p *page.Page) {
+	p.Section(s.title)
+	p.Text("%s", strings.TrimSpace(s.text+" "+s.note))
+	for _, figure := range s.figures {
+		alt, png, err := figure()
+		if err != nil {
+			p.Warnings(fmt.Sprintf("A figure could not be drawn: %v.", err))
+			continue
+		}
+		p.Picture("", alt, png)
 	}
 }
 
-func addMaps(p *page.Page, res study.Results, x, y string) {
-	p.Section("Phase transitions")
-	var maps []show.Panel
-	for _, f := range facets(p, res, maxMaps, x, y) {
-		m := show.SuccessMap(f.Results, x, y)
-		m.Title = f.title
-		maps = append(maps, m)
+func curves(res study.Results, x string) section {
+	parts, note := facets(res, maxRows, "solver", "start", x)
+	s := section{title: "Success and error against " + x, text: "Bands are the 95% interval of the success rate, and the quartiles of the error.", note: note}
+	for _, f := range parts {
+		s.draw(f.title, show.SuccessPlot(f.Results, x), show.ErrorPlot(f.Results, x))
 	}
-	p.Panels("", maps...)
+	return s
 }
 
-func addCourses(p *page.Page, res study.Results) {
-	p.Section("Error and success against time")
-	p.Text("The error is the median and quartiles of the trials that kept a trace. Success counts every trial, from when it reached the threshold. " +
-		"Both include the cost of the start.")
-	for _, f := range facets(p, res, maxRows, "solver", "start") {
+func transitions(res study.Results, x, y string) section {
+	parts, note := facets(res, maxMaps, x, y)
+	s := section{title: "Phase transitions", text: "Each cell is a point of the grid.", note: note}
+	for pair := range slices.Chunk(parts, 2) {
+		var maps []show.Panel
+		for _, f := range pair {
+			m := show.SuccessMap(f.Results, x, y)
+			m.Title = f.title
+			maps = append(maps, m)
+		}
+		s.draw("", maps...)
+	}
+	return s
+}
+
+func courses(res study.Results) section {
+	parts, note := facets(res, maxRows, "solver", "start")
+	s := section{title: "Error and success against time", note: note, text: "The error is the median and quartiles of the trials that kept a trace. " +
+		"Success counts every trial, from when it reached the threshold. Both include the cost of the start."}
+	for _, f := range parts {
 		var plots []show.Panel
 		if slices.ContainsFunc(f.Trials, func(t study.Trial) bool { return len(t.Trace) > 0 }) {
 			plots = append(plots, show.ErrorPlot(f.Results, "seconds"))
 		}
-		f.add(p, append(plots, show.SuccessPlot(f.Results, "applications"))...)
+		s.draw(f.title, append(plots, show.SuccessPlot(f.Results, "applications"))...)
 	}
+	return s
 }

@@ -19,6 +19,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
 	"example.com/prlab/prlib/loss"
+	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/simulate"
 	"example.com/prlab/prlib/solver"
 	"example.com/prlab/prlib/study"
@@ -198,6 +199,20 @@ func TestNoiseLevels(t *testing.T) {
 	}
 	if _, ok := counts.(*loss.Amplitude); !ok || math.Abs(stat.Mean(counts.Data().Intensity.Data, nil)-3.5) > 0.1 {
 		t.Errorf("the loss is %T, with mean count %g", counts, stat.Mean(counts.Data().Intensity.Data, nil))
+	}
+}
+
+func TestPriors(t *testing.T) {
+	for lines, want := range map[string][]prlib.Prior{
+		"tv=0;constraint='real'": {prior.Real{}},
+		"tv=2":                   {prior.TV(2)},
+		"tv=2;huber=0.1":         {prior.HuberTV(2, 0.1)},
+		"tv='auto'":              {prior.AutoTV()},
+	} {
+		in := instanceOf(t, "", append(strings.Split(lines, ";"), "operator='gaussian'", "size=4", "ratio=4", "photons=1")...)
+		if !reflect.DeepEqual(in.Problem.Priors, want) {
+			t.Errorf("%s: got %+v, want %+v", lines, in.Problem.Priors, want)
+		}
 	}
 }
 
