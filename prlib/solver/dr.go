@@ -69,10 +69,7 @@ func (s drPair) Step() (prlib.Status, error) {
 	x, Hx := s.Next()
 	s.ProxA(x, s.y)
 	s.H.Forward(Hx, x)
-	Hr := s.y
-	vec.Combine(Hr, 2, Hx, -1, s.Hy)
-	s.ProxB(Hr, Hr)
-	vec.Combine3(s.Hy, 1, s.Hy, s.lambda, Hr, -s.lambda, Hx)
+	s.ReflectB(s.Hy, Hx, s.lambda, s.y) // Hy += λ(ProxB(2Hx − Hy) − Hx)
 	s.H.Adjoint(s.y, s.Hy)
 	return s.Finish(), nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/penalty"
+	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -55,7 +56,7 @@ type Flow struct {
 	V []complex128 // Ax + c
 	G []complex128 // the gradient of the cost, confined
 	D []complex128 // the direction
-	U []complex128 // AD in a step rule; scratch in a direction rule
+	U []complex128 // AD in a step rule; scratch in a direction rule; the flow's own between steps
 
 	Slope     float64 // ⟨G, D⟩
 	T         float64 // the last step taken
@@ -66,7 +67,10 @@ type Flow struct {
 	origin          []complex128 // x before the move
 	offLine         bool         // V no longer lies on the line along U
 	misfit, penalty float64
-	hidden          float64 // the size of terms that cancel in the loss
+	distance        float64     // Σ(|V| − √(y − b)₊)², or NaN if it is yet to be summed
+	differentiated  bool        // U holds the loss's gradient at V
+	squares         *pixel.Loss // made by Quartic
+	hidden          float64     // the size of terms that cancel in the loss
 }
 
 // New begins a flow at x, which it keeps and changes. It costs one application.
@@ -107,7 +111,14 @@ func Hidden(run *prlib.Run) float64 {
 func Rounding(cost, hidden float64) float64 { return 4e-15 * (math.Abs(cost) + hidden) }
 
 // Refresh evaluates the cost anew, after a change to the loss or the penalties.
-func (f *Flow) Refresh() { f.misfit, f.penalty = f.Loss.Value(f.V), f.Penalties.At(f.X) }
+func (f *Flow) Refresh() {
+	f.penalty, f.distance, f.differentiated = f.Penalties.At(f.X), math.NaN(), false
+	if kernels := f.kernels(); kernels != nil {
+		f.misfit, f.distance = kernels.Score(f.V)
+	} else {
+		f.misfit = f.Loss.Value(f.V)
+	}
+}
 
 // Cost returns the function that the flow descends.
 func (f *Flow) Cost() float64 { return f.misfit + f.penalty }
@@ -121,7 +132,7 @@ func (f *Flow) Score() prlib.Score {
 	if f.Penalties.Exact() {
 		cost = f.misfit + f.Run.Penalty(f.X)
 	}
-	return prlib.Score{Cost: cost, Residual: f.Run.Residual(f.V)}
+	return prlib.Score{Cost: cost, Residual: f.residual()}
 }
 
 // Step does one iteration, and returns Converged if x could not move.
@@ -142,9 +153,10 @@ func (f *Flow) Step() (prlib.Status, error) {
 func (f *Flow) differentiate() {
 	if f.Gradient != nil {
 		f.Gradient(f.U, f.V)
-	} else {
+	} else if !f.differentiated {
 		f.Loss.Gradient(f.U, f.V)
 	}
+	f.differentiated = false
 	f.Run.Adjoint(f.G, f.U)
 	f.Penalties.AddGradient(f.G)
 	f.confineGradient()
@@ -221,9 +233,9 @@ func (f *Flow) moveTo(t float64) {
 	}
 	if f.offLine {
 		f.Run.Field(f.V, f.X.Data)
+		f.Refresh()
 	} else {
-		vec.AddScaled(f.V, t-f.T, f.U)
+		f.slide(t - f.T)
 	}
 	f.T = t
-	f.Refresh()
 }

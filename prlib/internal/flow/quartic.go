@@ -4,45 +4,27 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/loss"
 )
-
-type quarticArgs struct {
-	v, u     []complex128
-	data     *prlib.Data
-	gaussian *loss.Gaussian // for its weights; may be nil
-}
-
-// quarticSlope sums the coefficients of a quarter of the slope of Σ w(|v + tu|² + b − y)².
-var quarticSlope = parallel.NewLoop(func(a *quarticArgs, lo, hi int) parallel.Sums {
-	var c0, c1, c2, c3 float64
-	for i := lo; i < hi; i++ {
-		y, v, u := a.data.Intensity.Data[i], a.v[i], a.u[i]
-		if math.IsNaN(y) {
-			continue
-		}
-		w := 1.0
-		if a.gaussian != nil {
-			w = a.gaussian.WeightAt(i)
-		}
-		r, radial, speed2 := vec.Abs2(v)+a.data.BackgroundAt(i)-y, real(v)*real(u)+imag(v)*imag(u), vec.Abs2(u)
-		c0 += w * r * radial
-		c1 += w * (r*speed2 + 2*radial*radial)
-		c2 += w * 3 * radial * speed2
-		c3 += w * speed2 * speed2
-	}
-	return parallel.Sums{c0, c1, c2, c3}
-})
 
 // Quartic is the step, of either sign, that minimises the Gaussian loss
 // Σ(m − y)² along D, whatever the flow's own loss and penalties. The detector
 // must not be binned.
 func Quartic(f *Flow) float64 {
-	gaussian, _ := f.Run.Loss.(*loss.Gaussian)
-	c := quarticSlope.Run(len(f.V), parallel.Grain, quarticArgs{f.V, f.U, f.Run.Loss.Data(), gaussian})
+	if f.squares == nil {
+		f.squares = squaresOf(f.Run.Loss)
+	}
+	c := f.squares.Quartic(f.V, f.U)
 	return lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3])
+}
+
+// squaresOf returns l if it is Gaussian, and otherwise the unweighted Gaussian loss of its data.
+func squaresOf(l prlib.Loss) *pixel.Loss {
+	if _, ok := l.(*loss.Gaussian); !ok {
+		l = prlib.Must(loss.NewGaussian(*l.Data(), 0)) // the run has checked the data
+	}
+	return pixel.Of(l)
 }
 
 // lowestRoot returns the root of t³ + c2·t² + c1·t + c0 at which its integral is lowest.

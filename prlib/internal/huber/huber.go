@@ -3,11 +3,12 @@
 package huber
 
 import (
-	"math"
-
+	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/internal/sweep"
 )
+
+//go:generate go run -C ../gen ./huber
 
 type args struct {
 	dst, t, u   []complex128
@@ -15,13 +16,8 @@ type args struct {
 	alpha, step float64
 }
 
-var value = parallel.NewLoop(func(a *args, lo, hi int) (sums parallel.Sums) {
-	for _, t := range a.t[lo:hi] {
-		r := math.Sqrt(vec.Abs2(t))
-		inner := min(r, a.alpha)
-		sums[0] += inner * (r - inner/2)
-		sums[1] += r
-	}
+var value = sweep.NewLoop(func(a *args, path cpu.Level, lo, hi int) (sums parallel.Sums) {
+	sums[0], sums[1] = kernelSets[path].value(a.t[lo:hi], a.alpha)
 	return sums
 })
 
@@ -34,14 +30,9 @@ func Value(t []complex128, alpha float64) float64 {
 	return sums[0]
 }
 
-// weight returns min(α/|t|, 1), given |t|².
-func weight(size2, alpha float64) float64 { return alpha / max(math.Sqrt(size2), alpha) }
-
-var clip = parallel.NewLoop(func(a *args, lo, hi int) parallel.Sums {
-	for i := lo; i < hi; i++ {
-		a.dst[i] = vec.Times(weight(vec.Abs2(a.t[i]), a.alpha), a.t[i])
-	}
-	return parallel.Sums{}
+var clip = sweep.NewLoop(func(a *args, path cpu.Level, lo, hi int) (sums parallel.Sums) {
+	kernelSets[path].clip(a.dst[lo:hi], a.t[lo:hi], a.alpha)
+	return sums
 })
 
 // Clip sets dst, which may be t, to t with no modulus above α > 0.
@@ -50,11 +41,9 @@ func Clip(dst, t []complex128, alpha float64) {
 	clip.Run(len(t), parallel.Grain, args{dst: dst, t: t, alpha: alpha})
 }
 
-var weights = parallel.NewLoop(func(a *args, lo, hi int) parallel.Sums {
-	for i := lo; i < hi; i++ {
-		a.weights[i] = weight(vec.Abs2(a.t[i]), a.alpha)
-	}
-	return parallel.Sums{}
+var weights = sweep.NewLoop(func(a *args, path cpu.Level, lo, hi int) (sums parallel.Sums) {
+	kernelSets[path].weights(a.weights[lo:hi], a.t[lo:hi], a.alpha)
+	return sums
 })
 
 // Weights sets dst to min(α/|t|, 1), the curvature of the tightest parabola
@@ -63,24 +52,9 @@ func Weights(dst []float64, t []complex128, alpha float64) {
 	weights.Run(len(t), parallel.Grain, args{weights: dst, t: t, alpha: alpha})
 }
 
-var along = parallel.NewLoop(func(a *args, lo, hi int) parallel.Sums {
-	var slope, bound, relief float64
-	for i := lo; i < hi; i++ {
-		u := a.u[i]
-		t := a.t[i] + vec.Times(a.step, u)
-		size2, radial := vec.Abs2(t), real(t)*real(u)+imag(t)*imag(u)
-		if size2 <= a.alpha*a.alpha {
-			slope += radial
-			bound += vec.Abs2(u)
-			continue
-		}
-		inverse := 1 / math.Sqrt(size2)
-		w, outward := a.alpha*inverse, radial*inverse
-		slope += w * radial
-		bound += w * vec.Abs2(u)
-		relief += w * outward * outward
-	}
-	return parallel.Sums{slope, bound, relief}
+var along = sweep.NewLoop(func(a *args, path cpu.Level, lo, hi int) (sums parallel.Sums) {
+	sums[0], sums[1], sums[2] = kernelSets[path].along(a.t[lo:hi], a.u[lo:hi], a.step, a.alpha)
+	return sums
 })
 
 // Along returns the first two derivatives of Σ h(t + step·u) with respect to

@@ -6,54 +6,74 @@ import "math"
 
 // kernels holds the functions of one instruction set.
 type kernels struct {
-	lanes             int
-	poissonValue      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	poissonScore      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	poissonGradient   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	poissonAlong      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	poissonFisher     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	poissonProx       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	poissonAdvance    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	gaussianValue     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	gaussianScore     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	gaussianGradient  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	gaussianAlong     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	gaussianFisher    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	gaussianProx      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	gaussianAdvance   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	amplitudeValue    func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	amplitudeScore    func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	amplitudeGradient func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	amplitudeAlong    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	amplitudeFisher   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	amplitudeProx     func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	amplitudeAdvance  func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	lanes              int
+	poissonValue       func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	poissonScore       func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	poissonGradient    func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	poissonAlong       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonFisher      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	poissonProx        func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	poissonMove        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonAdvance     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	poissonProxScore   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	poissonReflect     func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	gaussianValue      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	gaussianScore      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	gaussianGradient   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	gaussianAlong      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianFisher     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	gaussianProx       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	gaussianMove       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianAdvance    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	gaussianProxScore  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	gaussianReflect    func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	amplitudeValue     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	amplitudeScore     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	amplitudeGradient  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	amplitudeAlong     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeFisher    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	amplitudeProx      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	amplitudeMove      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeAdvance   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	amplitudeProxScore func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	amplitudeReflect   func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	quartic            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 }
 
 // kernelSets is indexed by cpu.Level.
 var kernelSets = [3]kernels{{
-	lanes:             1,
-	poissonValue:      poissonValueGo,
-	poissonScore:      poissonScoreGo,
-	poissonGradient:   poissonGradientGo,
-	poissonAlong:      poissonAlongGo,
-	poissonFisher:     poissonFisherGo,
-	poissonProx:       poissonProxGo,
-	poissonAdvance:    poissonAdvanceGo,
-	gaussianValue:     gaussianValueGo,
-	gaussianScore:     gaussianScoreGo,
-	gaussianGradient:  gaussianGradientGo,
-	gaussianAlong:     gaussianAlongGo,
-	gaussianFisher:    gaussianFisherGo,
-	gaussianProx:      gaussianProxGo,
-	gaussianAdvance:   gaussianAdvanceGo,
-	amplitudeValue:    amplitudeValueGo,
-	amplitudeScore:    amplitudeScoreGo,
-	amplitudeGradient: amplitudeGradientGo,
-	amplitudeAlong:    amplitudeAlongGo,
-	amplitudeFisher:   amplitudeFisherGo,
-	amplitudeProx:     amplitudeProxGo,
-	amplitudeAdvance:  amplitudeAdvanceGo,
+	lanes:              1,
+	poissonValue:       poissonValueGo,
+	poissonScore:       poissonScoreGo,
+	poissonGradient:    poissonGradientGo,
+	poissonAlong:       poissonAlongGo,
+	poissonFisher:      poissonFisherGo,
+	poissonProx:        poissonProxGo,
+	poissonMove:        poissonMoveGo,
+	poissonAdvance:     poissonAdvanceGo,
+	poissonProxScore:   poissonProxScoreGo,
+	poissonReflect:     poissonReflectGo,
+	gaussianValue:      gaussianValueGo,
+	gaussianScore:      gaussianScoreGo,
+	gaussianGradient:   gaussianGradientGo,
+	gaussianAlong:      gaussianAlongGo,
+	gaussianFisher:     gaussianFisherGo,
+	gaussianProx:       gaussianProxGo,
+	gaussianMove:       gaussianMoveGo,
+	gaussianAdvance:    gaussianAdvanceGo,
+	gaussianProxScore:  gaussianProxScoreGo,
+	gaussianReflect:    gaussianReflectGo,
+	amplitudeValue:     amplitudeValueGo,
+	amplitudeScore:     amplitudeScoreGo,
+	amplitudeGradient:  amplitudeGradientGo,
+	amplitudeAlong:     amplitudeAlongGo,
+	amplitudeFisher:    amplitudeFisherGo,
+	amplitudeProx:      amplitudeProxGo,
+	amplitudeMove:      amplitudeMoveGo,
+	amplitudeAdvance:   amplitudeAdvanceGo,
+	amplitudeProxScore: amplitudeProxScoreGo,
+	amplitudeReflect:   amplitudeReflectGo,
+	quartic:            quarticGo,
 }}
 
 func poissonValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
@@ -345,6 +365,56 @@ func poissonProxGo(data []float64, parameter []float64, stride int, v []complex1
 	}
 }
 
+func poissonMoveGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		i5 := (i3) * (stride)
+		v6 := parameter[i5]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := math.Sqrt(v14)
+		v16 := v4 - v6
+		v17 := 0.0
+		if 0.0 < v16 {
+			v17 = v16
+		}
+		v18 := math.Sqrt(v17)
+		v19 := v15 - v18
+		v20 := 0.0
+		if v4 == v4 {
+			v20 = v19
+		}
+		sum1 += v20 * v20
+		v21 := v14 + v6
+		v22 := math.Log(v21)
+		v23 := v22
+		if v21 < 2.2250738585072014e-308 {
+			v23 = math.Float64frombits(0xfff0000000000000)
+		}
+		v24 := v4 * v23
+		v25 := 0.0
+		if 0.0 < v4 {
+			v25 = v24
+		}
+		v26 := v21 - v25
+		v27 := 0.0
+		if v4 == v4 {
+			v27 = v26
+		}
+		sum0 += v27
+	}
+	return
+}
+
 func poissonAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
 	v1 := t
 	i2 := len(v)
@@ -408,6 +478,303 @@ func poissonAdvanceGo(data []float64, parameter []float64, stride int, v []compl
 			v37 = v36
 		}
 		sum0 += v37
+	}
+	return
+}
+
+func poissonProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	i3 := len(v)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		v8 := real(v[i4])
+		v9 := imag(v[i4])
+		v10 := v9 * v9
+		v11 := v8*v8 + v10
+		v12 := math.Sqrt(v11)
+		v13 := 1.0 / v12
+		v14 := 0.0
+		if 2.2250738585072014e-308 <= v11 {
+			v14 = v13
+		}
+		v15 := v8 * v14
+		v16 := v9 * v14
+		v17 := v15
+		if v11 < 2.2250738585072014e-308 {
+			v17 = 1.0
+		}
+		v18 := v11 * v14
+		v19 := v1 * v18
+		v20 := v19 * 0.3333333333333333
+		v21 := v2 * v5
+		v22 := v20 * v20
+		v23 := v7 - v21
+		v24 := -v22*3.0 + v23
+		v25 := v22 + v7
+		v26 := v25*2.0 + v21
+		v27 := v20 * v26
+		v28 := math.Abs(v27)
+		v29 := math.Float64frombits(math.Float64bits(v28)/3*2 + 0x154ff000<<32)
+		v30 := math.Abs(v24)
+		v31 := 0.4
+		if v24 < 0.0 {
+			v31 = 0.7
+		}
+		v32 := v31*v29 + v30
+		v33 := v31*v30 + v29
+		v34 := v33
+		if v33 < v32 {
+			v34 = v32
+		}
+		v35 := math.Sqrt(v34)
+		v36 := 1.0 / v35
+		v37 := v27 * v36
+		v38 := v37
+		if v24 < 0.0 {
+			v38 = v34
+		}
+		v39 := v38 * v36
+		v40 := v39 * v39
+		v41 := v40 + v24
+		v42 := v41*v39 - v27
+		v43 := v40*3.0 + v24
+		v44 := v42 * v43
+		v45 := v39 * v42
+		v46 := v45 * (-3.0)
+		v47 := v43*v43 + v46
+		v48 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v47 {
+			v48 = v47
+		}
+		v49 := v44 / v48
+		v50 := v39 - v49
+		v51 := v50 * v50
+		v52 := v51 + v24
+		v53 := v52*v50 - v27
+		v54 := v51*3.0 + v24
+		v55 := v53 * v54
+		v56 := v50 * v53
+		v57 := v56 * (-3.0)
+		v58 := v54*v54 + v57
+		v59 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v58 {
+			v59 = v58
+		}
+		v60 := v55 / v59
+		v61 := v50 - v60
+		v62 := v61 * v61
+		v63 := v62 + v24
+		v64 := v63*v61 - v27
+		v65 := v62*3.0 + v24
+		v66 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v65 {
+			v66 = v65
+		}
+		v67 := v64 / v66
+		v68 := v61 - v67
+		v69 := v68 + v20
+		v70 := v17 * v69
+		v71 := v16 * v69
+		v72 := v8
+		if v5 == v5 {
+			v72 = v70
+		}
+		v73 := v9
+		if v5 == v5 {
+			v73 = v71
+		}
+		v74 := v18
+		if v5 == v5 {
+			v74 = v69
+		}
+		dst[i4] = complex(v72, v73)
+		v75 := v74 * v74
+		v76 := v5 - v7
+		v77 := 0.0
+		if 0.0 < v76 {
+			v77 = v76
+		}
+		v78 := math.Sqrt(v77)
+		v79 := v74 - v78
+		v80 := 0.0
+		if v5 == v5 {
+			v80 = v79
+		}
+		sum1 += v80 * v80
+		v81 := v75 + v7
+		v82 := math.Log(v81)
+		v83 := v82
+		if v81 < 2.2250738585072014e-308 {
+			v83 = math.Float64frombits(0xfff0000000000000)
+		}
+		v84 := v5 * v83
+		v85 := 0.0
+		if 0.0 < v5 {
+			v85 = v84
+		}
+		v86 := v81 - v85
+		v87 := 0.0
+		if v5 == v5 {
+			v87 = v86
+		}
+		sum0 += v87
+	}
+	return
+}
+
+func poissonReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	v3 := lambda
+	i4 := len(v)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		i7 := (i5) * (stride)
+		v8 := parameter[i7]
+		v9 := real(v[i5])
+		v10 := imag(v[i5])
+		v11 := real(y[i5])
+		v12 := imag(y[i5])
+		v13 := v9*2.0 - v11
+		v14 := v10*2.0 - v12
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := 1.0 / v17
+		v19 := 0.0
+		if 2.2250738585072014e-308 <= v16 {
+			v19 = v18
+		}
+		v20 := v13 * v19
+		v21 := v14 * v19
+		v22 := v20
+		if v16 < 2.2250738585072014e-308 {
+			v22 = 1.0
+		}
+		v23 := v16 * v19
+		v24 := v1 * v23
+		v25 := v24 * 0.3333333333333333
+		v26 := v2 * v6
+		v27 := v25 * v25
+		v28 := v8 - v26
+		v29 := -v27*3.0 + v28
+		v30 := v27 + v8
+		v31 := v30*2.0 + v26
+		v32 := v25 * v31
+		v33 := math.Abs(v32)
+		v34 := math.Float64frombits(math.Float64bits(v33)/3*2 + 0x154ff000<<32)
+		v35 := math.Abs(v29)
+		v36 := 0.4
+		if v29 < 0.0 {
+			v36 = 0.7
+		}
+		v37 := v36*v34 + v35
+		v38 := v36*v35 + v34
+		v39 := v38
+		if v38 < v37 {
+			v39 = v37
+		}
+		v40 := math.Sqrt(v39)
+		v41 := 1.0 / v40
+		v42 := v32 * v41
+		v43 := v42
+		if v29 < 0.0 {
+			v43 = v39
+		}
+		v44 := v43 * v41
+		v45 := v44 * v44
+		v46 := v45 + v29
+		v47 := v46*v44 - v32
+		v48 := v45*3.0 + v29
+		v49 := v47 * v48
+		v50 := v44 * v47
+		v51 := v50 * (-3.0)
+		v52 := v48*v48 + v51
+		v53 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v52 {
+			v53 = v52
+		}
+		v54 := v49 / v53
+		v55 := v44 - v54
+		v56 := v55 * v55
+		v57 := v56 + v29
+		v58 := v57*v55 - v32
+		v59 := v56*3.0 + v29
+		v60 := v58 * v59
+		v61 := v55 * v58
+		v62 := v61 * (-3.0)
+		v63 := v59*v59 + v62
+		v64 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v63 {
+			v64 = v63
+		}
+		v65 := v60 / v64
+		v66 := v55 - v65
+		v67 := v66 * v66
+		v68 := v67 + v29
+		v69 := v68*v66 - v32
+		v70 := v67*3.0 + v29
+		v71 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v70 {
+			v71 = v70
+		}
+		v72 := v69 / v71
+		v73 := v66 - v72
+		v74 := v73 + v25
+		v75 := v22 * v74
+		v76 := v21 * v74
+		v77 := v13
+		if v6 == v6 {
+			v77 = v75
+		}
+		v78 := v14
+		if v6 == v6 {
+			v78 = v76
+		}
+		v80 := real(v[i5])
+		v81 := imag(v[i5])
+		v82 := v77 - v80
+		v83 := v78 - v81
+		v84 := real(y[i5])
+		v85 := imag(y[i5])
+		v86 := v82*v3 + v84
+		v87 := v83*v3 + v85
+		y[i5] = complex(v86, v87)
+		v88 := v81 * v81
+		v89 := v80*v80 + v88
+		v90 := math.Sqrt(v89)
+		v91 := v6 - v8
+		v92 := 0.0
+		if 0.0 < v91 {
+			v92 = v91
+		}
+		v93 := math.Sqrt(v92)
+		v94 := v90 - v93
+		v95 := 0.0
+		if v6 == v6 {
+			v95 = v94
+		}
+		sum1 += v95 * v95
+		v96 := v89 + v8
+		v97 := math.Log(v96)
+		v98 := v97
+		if v96 < 2.2250738585072014e-308 {
+			v98 = math.Float64frombits(0xfff0000000000000)
+		}
+		v99 := v6 * v98
+		v100 := 0.0
+		if 0.0 < v6 {
+			v100 = v99
+		}
+		v101 := v96 - v100
+		v102 := 0.0
+		if v6 == v6 {
+			v102 = v101
+		}
+		sum0 += v102
 	}
 	return
 }
@@ -661,6 +1028,46 @@ func gaussianProxGo(data []float64, parameter []float64, stride int, v []complex
 	}
 }
 
+func gaussianMoveGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		i5 := (i3) * (stride)
+		v6 := parameter[i5]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := math.Sqrt(v14)
+		v16 := 0.0
+		if 0.0 < v4 {
+			v16 = v4
+		}
+		v17 := math.Sqrt(v16)
+		v18 := v15 - v17
+		v19 := 0.0
+		if v4 == v4 {
+			v19 = v18
+		}
+		sum1 += v19 * v19
+		v20 := v14 - v4
+		v21 := v6 * v20
+		v22 := v21 * v20
+		v23 := 0.0
+		if v4 == v4 {
+			v23 = v22
+		}
+		sum0 += v23
+	}
+	return
+}
+
 func gaussianAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
 	v1 := t
 	i2 := len(v)
@@ -709,6 +1116,273 @@ func gaussianAdvanceGo(data []float64, parameter []float64, stride int, v []comp
 			v31 = v30
 		}
 		sum0 += v31
+	}
+	return
+}
+
+func gaussianProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	i3 := len(v)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		v8 := real(v[i4])
+		v9 := imag(v[i4])
+		v10 := v9 * v9
+		v11 := v8*v8 + v10
+		v12 := math.Sqrt(v11)
+		v13 := 1.0 / v12
+		v14 := 0.0
+		if 2.2250738585072014e-308 <= v11 {
+			v14 = v13
+		}
+		v15 := v8 * v14
+		v16 := v9 * v14
+		v17 := v15
+		if v11 < 2.2250738585072014e-308 {
+			v17 = 1.0
+		}
+		v18 := v11 * v14
+		v19 := v2 * v7
+		v20 := v19 * 2.0
+		v21 := v1 / v20
+		v22 := v21 - v5
+		v23 := v21 * v18
+		v24 := math.Abs(v23)
+		v25 := math.Float64frombits(math.Float64bits(v24)/3*2 + 0x154ff000<<32)
+		v26 := math.Abs(v22)
+		v27 := 0.4
+		if v22 < 0.0 {
+			v27 = 0.7
+		}
+		v28 := v27*v25 + v26
+		v29 := v27*v26 + v25
+		v30 := v29
+		if v29 < v28 {
+			v30 = v28
+		}
+		v31 := math.Sqrt(v30)
+		v32 := 1.0 / v31
+		v33 := v23 * v32
+		v34 := v33
+		if v22 < 0.0 {
+			v34 = v30
+		}
+		v35 := v34 * v32
+		v36 := v35 * v35
+		v37 := v36 + v22
+		v38 := v37*v35 - v23
+		v39 := v36*3.0 + v22
+		v40 := v38 * v39
+		v41 := v35 * v38
+		v42 := v41 * (-3.0)
+		v43 := v39*v39 + v42
+		v44 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v43 {
+			v44 = v43
+		}
+		v45 := v40 / v44
+		v46 := v35 - v45
+		v47 := v46 * v46
+		v48 := v47 + v22
+		v49 := v48*v46 - v23
+		v50 := v47*3.0 + v22
+		v51 := v49 * v50
+		v52 := v46 * v49
+		v53 := v52 * (-3.0)
+		v54 := v50*v50 + v53
+		v55 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v54 {
+			v55 = v54
+		}
+		v56 := v51 / v55
+		v57 := v46 - v56
+		v58 := v57 * v57
+		v59 := v58 + v22
+		v60 := v59*v57 - v23
+		v61 := v58*3.0 + v22
+		v62 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v61 {
+			v62 = v61
+		}
+		v63 := v60 / v62
+		v64 := v57 - v63
+		v65 := v17 * v64
+		v66 := v16 * v64
+		v67 := v8
+		if v22 < 1e+120 {
+			v67 = v65
+		}
+		v68 := v9
+		if v22 < 1e+120 {
+			v68 = v66
+		}
+		v69 := v18
+		if v22 < 1e+120 {
+			v69 = v64
+		}
+		dst[i4] = complex(v67, v68)
+		v70 := v69 * v69
+		v71 := 0.0
+		if 0.0 < v5 {
+			v71 = v5
+		}
+		v72 := math.Sqrt(v71)
+		v73 := v69 - v72
+		v74 := 0.0
+		if v5 == v5 {
+			v74 = v73
+		}
+		sum1 += v74 * v74
+		v75 := v70 - v5
+		v76 := v7 * v75
+		v77 := v76 * v75
+		v78 := 0.0
+		if v5 == v5 {
+			v78 = v77
+		}
+		sum0 += v78
+	}
+	return
+}
+
+func gaussianReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	v3 := lambda
+	i4 := len(v)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		i7 := (i5) * (stride)
+		v8 := parameter[i7]
+		v9 := real(v[i5])
+		v10 := imag(v[i5])
+		v11 := real(y[i5])
+		v12 := imag(y[i5])
+		v13 := v9*2.0 - v11
+		v14 := v10*2.0 - v12
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := 1.0 / v17
+		v19 := 0.0
+		if 2.2250738585072014e-308 <= v16 {
+			v19 = v18
+		}
+		v20 := v13 * v19
+		v21 := v14 * v19
+		v22 := v20
+		if v16 < 2.2250738585072014e-308 {
+			v22 = 1.0
+		}
+		v23 := v16 * v19
+		v24 := v2 * v8
+		v25 := v24 * 2.0
+		v26 := v1 / v25
+		v27 := v26 - v6
+		v28 := v26 * v23
+		v29 := math.Abs(v28)
+		v30 := math.Float64frombits(math.Float64bits(v29)/3*2 + 0x154ff000<<32)
+		v31 := math.Abs(v27)
+		v32 := 0.4
+		if v27 < 0.0 {
+			v32 = 0.7
+		}
+		v33 := v32*v30 + v31
+		v34 := v32*v31 + v30
+		v35 := v34
+		if v34 < v33 {
+			v35 = v33
+		}
+		v36 := math.Sqrt(v35)
+		v37 := 1.0 / v36
+		v38 := v28 * v37
+		v39 := v38
+		if v27 < 0.0 {
+			v39 = v35
+		}
+		v40 := v39 * v37
+		v41 := v40 * v40
+		v42 := v41 + v27
+		v43 := v42*v40 - v28
+		v44 := v41*3.0 + v27
+		v45 := v43 * v44
+		v46 := v40 * v43
+		v47 := v46 * (-3.0)
+		v48 := v44*v44 + v47
+		v49 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v48 {
+			v49 = v48
+		}
+		v50 := v45 / v49
+		v51 := v40 - v50
+		v52 := v51 * v51
+		v53 := v52 + v27
+		v54 := v53*v51 - v28
+		v55 := v52*3.0 + v27
+		v56 := v54 * v55
+		v57 := v51 * v54
+		v58 := v57 * (-3.0)
+		v59 := v55*v55 + v58
+		v60 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v59 {
+			v60 = v59
+		}
+		v61 := v56 / v60
+		v62 := v51 - v61
+		v63 := v62 * v62
+		v64 := v63 + v27
+		v65 := v64*v62 - v28
+		v66 := v63*3.0 + v27
+		v67 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v66 {
+			v67 = v66
+		}
+		v68 := v65 / v67
+		v69 := v62 - v68
+		v70 := v22 * v69
+		v71 := v21 * v69
+		v72 := v13
+		if v27 < 1e+120 {
+			v72 = v70
+		}
+		v73 := v14
+		if v27 < 1e+120 {
+			v73 = v71
+		}
+		v75 := real(v[i5])
+		v76 := imag(v[i5])
+		v77 := v72 - v75
+		v78 := v73 - v76
+		v79 := real(y[i5])
+		v80 := imag(y[i5])
+		v81 := v77*v3 + v79
+		v82 := v78*v3 + v80
+		y[i5] = complex(v81, v82)
+		v83 := v76 * v76
+		v84 := v75*v75 + v83
+		v85 := math.Sqrt(v84)
+		v86 := 0.0
+		if 0.0 < v6 {
+			v86 = v6
+		}
+		v87 := math.Sqrt(v86)
+		v88 := v85 - v87
+		v89 := 0.0
+		if v6 == v6 {
+			v89 = v88
+		}
+		sum1 += v89 * v89
+		v90 := v84 - v6
+		v91 := v8 * v90
+		v92 := v91 * v90
+		v93 := 0.0
+		if v6 == v6 {
+			v93 = v92
+		}
+		sum0 += v93
 	}
 	return
 }
@@ -892,6 +1566,32 @@ func amplitudeProxGo(data []float64, parameter []float64, stride int, v []comple
 	}
 }
 
+func amplitudeMoveGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := data[i3]
+		v7 := real(v[i3])
+		v8 := imag(v[i3])
+		v9 := real(u[i3])
+		v10 := imag(u[i3])
+		v11 := v9*v1 + v7
+		v12 := v10*v1 + v8
+		v[i3] = complex(v11, v12)
+		v13 := v12 * v12
+		v14 := v11*v11 + v13
+		v15 := math.Sqrt(v14)
+		v16 := v15 - v4
+		v17 := 0.0
+		if v4 == v4 {
+			v17 = v16
+		}
+		sum1 += v17 * v17
+		sum0 += v17 * v17
+	}
+	return
+}
+
 func amplitudeAdvanceGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64) {
 	v1 := t
 	i2 := len(v)
@@ -938,6 +1638,159 @@ func amplitudeAdvanceGo(data []float64, parameter []float64, stride int, v []com
 		}
 		sum1 += v31 * v31
 		sum0 += v31 * v31
+	}
+	return
+}
+
+func amplitudeProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	i3 := len(v)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		v8 := real(v[i4])
+		v9 := imag(v[i4])
+		v10 := v9 * v9
+		v11 := v8*v8 + v10
+		v12 := math.Sqrt(v11)
+		v13 := 1.0 / v12
+		v14 := 0.0
+		if 2.2250738585072014e-308 <= v11 {
+			v14 = v13
+		}
+		v15 := v8 * v14
+		v16 := v9 * v14
+		v17 := v15
+		if v11 < 2.2250738585072014e-308 {
+			v17 = 1.0
+		}
+		v18 := v11 * v14
+		v19 := v2 * v5
+		v20 := v1*v18 + v19
+		v21 := v17 * v20
+		v22 := v16 * v20
+		v23 := v8
+		if v5 == v5 {
+			v23 = v21
+		}
+		v24 := v9
+		if v5 == v5 {
+			v24 = v22
+		}
+		v25 := v18
+		if v5 == v5 {
+			v25 = v20
+		}
+		dst[i4] = complex(v23, v24)
+		v27 := v25 - v5
+		v28 := 0.0
+		if v5 == v5 {
+			v28 = v27
+		}
+		sum1 += v28 * v28
+		sum0 += v28 * v28
+	}
+	return
+}
+
+func amplitudeReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	v3 := lambda
+	i4 := len(v)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		v9 := real(v[i5])
+		v10 := imag(v[i5])
+		v11 := real(y[i5])
+		v12 := imag(y[i5])
+		v13 := v9*2.0 - v11
+		v14 := v10*2.0 - v12
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := 1.0 / v17
+		v19 := 0.0
+		if 2.2250738585072014e-308 <= v16 {
+			v19 = v18
+		}
+		v20 := v13 * v19
+		v21 := v14 * v19
+		v22 := v20
+		if v16 < 2.2250738585072014e-308 {
+			v22 = 1.0
+		}
+		v23 := v16 * v19
+		v24 := v2 * v6
+		v25 := v1*v23 + v24
+		v26 := v22 * v25
+		v27 := v21 * v25
+		v28 := v13
+		if v6 == v6 {
+			v28 = v26
+		}
+		v29 := v14
+		if v6 == v6 {
+			v29 = v27
+		}
+		v31 := real(v[i5])
+		v32 := imag(v[i5])
+		v33 := v28 - v31
+		v34 := v29 - v32
+		v35 := real(y[i5])
+		v36 := imag(y[i5])
+		v37 := v33*v3 + v35
+		v38 := v34*v3 + v36
+		y[i5] = complex(v37, v38)
+		v39 := v32 * v32
+		v40 := v31*v31 + v39
+		v41 := math.Sqrt(v40)
+		v42 := v41 - v6
+		v43 := 0.0
+		if v6 == v6 {
+			v43 = v42
+		}
+		sum1 += v43 * v43
+		sum0 += v43 * v43
+	}
+	return
+}
+
+func quarticGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64) {
+	i1 := len(v)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := data[i2]
+		v4 := real(v[i2])
+		v5 := imag(v[i2])
+		v6 := real(u[i2])
+		v7 := imag(u[i2])
+		i8 := (i2) * (stride)
+		v9 := parameter[i8]
+		v10 := 0.0
+		if v3 == v3 {
+			v10 = v9
+		}
+		v11 := v5 * v5
+		v12 := v4*v4 + v11
+		v13 := v12 - v3
+		v14 := 0.0
+		if v3 == v3 {
+			v14 = v13
+		}
+		v15 := v5 * v7
+		v16 := v4*v6 + v15
+		v17 := v7 * v7
+		v18 := v6*v6 + v17
+		v19 := v10 * v16
+		v20 := v10 * v18
+		sum0 += v19 * v14
+		v21 := v19 * v16
+		v22 := v21 * 2.0
+		v23 := v20*v14 + v22
+		sum1 += v23
+		v24 := v19 * 3.0
+		sum2 += v24 * v18
+		sum3 += v20 * v18
 	}
 	return
 }

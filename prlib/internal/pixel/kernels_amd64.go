@@ -6,52 +6,72 @@ package pixel
 
 func init() {
 	kernelSets[1] = kernels{
-		lanes:             4,
-		poissonValue:      poissonValueAVX2,
-		poissonScore:      poissonScoreAVX2,
-		poissonGradient:   poissonGradientAVX2,
-		poissonAlong:      poissonAlongAVX2,
-		poissonFisher:     poissonFisherAVX2,
-		poissonProx:       poissonProxAVX2,
-		poissonAdvance:    poissonAdvanceAVX2,
-		gaussianValue:     gaussianValueAVX2,
-		gaussianScore:     gaussianScoreAVX2,
-		gaussianGradient:  gaussianGradientAVX2,
-		gaussianAlong:     gaussianAlongAVX2,
-		gaussianFisher:    gaussianFisherAVX2,
-		gaussianProx:      gaussianProxAVX2,
-		gaussianAdvance:   gaussianAdvanceAVX2,
-		amplitudeValue:    amplitudeValueAVX2,
-		amplitudeScore:    amplitudeScoreAVX2,
-		amplitudeGradient: amplitudeGradientAVX2,
-		amplitudeAlong:    amplitudeAlongAVX2,
-		amplitudeFisher:   amplitudeFisherAVX2,
-		amplitudeProx:     amplitudeProxAVX2,
-		amplitudeAdvance:  amplitudeAdvanceAVX2,
+		lanes:              4,
+		poissonValue:       poissonValueAVX2,
+		poissonScore:       poissonScoreAVX2,
+		poissonGradient:    poissonGradientAVX2,
+		poissonAlong:       poissonAlongAVX2,
+		poissonFisher:      poissonFisherAVX2,
+		poissonProx:        poissonProxAVX2,
+		poissonMove:        poissonMoveAVX2,
+		poissonAdvance:     poissonAdvanceAVX2,
+		poissonProxScore:   poissonProxScoreAVX2,
+		poissonReflect:     poissonReflectAVX2,
+		gaussianValue:      gaussianValueAVX2,
+		gaussianScore:      gaussianScoreAVX2,
+		gaussianGradient:   gaussianGradientAVX2,
+		gaussianAlong:      gaussianAlongAVX2,
+		gaussianFisher:     gaussianFisherAVX2,
+		gaussianProx:       gaussianProxAVX2,
+		gaussianMove:       gaussianMoveAVX2,
+		gaussianAdvance:    gaussianAdvanceAVX2,
+		gaussianProxScore:  gaussianProxScoreAVX2,
+		gaussianReflect:    gaussianReflectAVX2,
+		amplitudeValue:     amplitudeValueAVX2,
+		amplitudeScore:     amplitudeScoreAVX2,
+		amplitudeGradient:  amplitudeGradientAVX2,
+		amplitudeAlong:     amplitudeAlongAVX2,
+		amplitudeFisher:    amplitudeFisherAVX2,
+		amplitudeProx:      amplitudeProxAVX2,
+		amplitudeMove:      amplitudeMoveAVX2,
+		amplitudeAdvance:   amplitudeAdvanceAVX2,
+		amplitudeProxScore: amplitudeProxScoreAVX2,
+		amplitudeReflect:   amplitudeReflectAVX2,
+		quartic:            quarticAVX2,
 	}
 	kernelSets[2] = kernels{
-		lanes:             8,
-		poissonValue:      poissonValueAVX512,
-		poissonScore:      poissonScoreAVX512,
-		poissonGradient:   poissonGradientAVX512,
-		poissonAlong:      poissonAlongAVX512,
-		poissonFisher:     poissonFisherAVX512,
-		poissonProx:       poissonProxAVX512,
-		poissonAdvance:    poissonAdvanceAVX512,
-		gaussianValue:     gaussianValueAVX512,
-		gaussianScore:     gaussianScoreAVX512,
-		gaussianGradient:  gaussianGradientAVX512,
-		gaussianAlong:     gaussianAlongAVX512,
-		gaussianFisher:    gaussianFisherAVX512,
-		gaussianProx:      gaussianProxAVX512,
-		gaussianAdvance:   gaussianAdvanceAVX512,
-		amplitudeValue:    amplitudeValueAVX512,
-		amplitudeScore:    amplitudeScoreAVX512,
-		amplitudeGradient: amplitudeGradientAVX512,
-		amplitudeAlong:    amplitudeAlongAVX512,
-		amplitudeFisher:   amplitudeFisherAVX512,
-		amplitudeProx:     amplitudeProxAVX512,
-		amplitudeAdvance:  amplitudeAdvanceAVX512,
+		lanes:              8,
+		poissonValue:       poissonValueAVX512,
+		poissonScore:       poissonScoreAVX512,
+		poissonGradient:    poissonGradientAVX512,
+		poissonAlong:       poissonAlongAVX512,
+		poissonFisher:      poissonFisherAVX512,
+		poissonProx:        poissonProxAVX512,
+		poissonMove:        poissonMoveAVX512,
+		poissonAdvance:     poissonAdvanceAVX512,
+		poissonProxScore:   poissonProxScoreAVX512,
+		poissonReflect:     poissonReflectAVX512,
+		gaussianValue:      gaussianValueAVX512,
+		gaussianScore:      gaussianScoreAVX512,
+		gaussianGradient:   gaussianGradientAVX512,
+		gaussianAlong:      gaussianAlongAVX512,
+		gaussianFisher:     gaussianFisherAVX512,
+		gaussianProx:       gaussianProxAVX512,
+		gaussianMove:       gaussianMoveAVX512,
+		gaussianAdvance:    gaussianAdvanceAVX512,
+		gaussianProxScore:  gaussianProxScoreAVX512,
+		gaussianReflect:    gaussianReflectAVX512,
+		amplitudeValue:     amplitudeValueAVX512,
+		amplitudeScore:     amplitudeScoreAVX512,
+		amplitudeGradient:  amplitudeGradientAVX512,
+		amplitudeAlong:     amplitudeAlongAVX512,
+		amplitudeFisher:    amplitudeFisherAVX512,
+		amplitudeProx:      amplitudeProxAVX512,
+		amplitudeMove:      amplitudeMoveAVX512,
+		amplitudeAdvance:   amplitudeAdvanceAVX512,
+		amplitudeProxScore: amplitudeProxScoreAVX512,
+		amplitudeReflect:   amplitudeReflectAVX512,
+		quartic:            quarticAVX512,
 	}
 }
 
@@ -92,10 +112,28 @@ func poissonProxAVX2(data []float64, parameter []float64, stride int, v []comple
 func poissonProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
+func poissonMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func poissonAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonProxScoreAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonReflectAVX2(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
@@ -134,10 +172,28 @@ func gaussianProxAVX2(data []float64, parameter []float64, stride int, v []compl
 func gaussianProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
+func gaussianMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func gaussianAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectAVX2(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
@@ -176,7 +232,31 @@ func amplitudeProxAVX2(data []float64, parameter []float64, stride int, v []comp
 func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
+func amplitudeMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func amplitudeAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectAVX2(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func quarticAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)

@@ -1677,6 +1677,295 @@ GLOBL c3fe6666666666666<>(SB), RODATA|NOPTR, $8
 DATA cc008000000000000<>+0(SB)/8, $0xc008000000000000
 GLOBL cc008000000000000<>(SB), RODATA|NOPTR, $8
 
+// func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonMoveAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	MOVQ         DI, R9
+	ADDQ         $-15, R9
+	JMP          test13
+
+body13:
+	IMUL3Q           $+16, R8, R10
+	PREFETCHT0       2048(BX)(R10*1)
+	PREFETCHT0       2176(BX)(R10*1)
+	PREFETCHT0       2112(BX)(R10*1)
+	PREFETCHT0       2240(BX)(R10*1)
+	PREFETCHT0       2048(CX)(R8*8)
+	PREFETCHT0       2112(CX)(R8*8)
+	VMOVUPD          (CX)(R8*8), Z0
+	VMOVUPD          64(CX)(R8*8), Z1
+	MOVQ             R8, R11
+	IMULQ            stride+48(FP), R11
+	MOVQ             R8, R12
+	ADDQ             $+8, R12
+	IMULQ            stride+48(FP), R12
+	VMOVUPD          (DX)(R11*8), Z2
+	VMOVUPD          (DX)(R12*8), Z3
+	VMOVUPD          (BX)(R10*1), Z4
+	VMOVUPD          128(BX)(R10*1), Z5
+	VMOVUPD          64(BX)(R10*1), Z6
+	VMOVUPD          192(BX)(R10*1), Z7
+	VMOVUPD          lanes02468ace<>+0(SB), Z8
+	VPERMI2PD        Z6, Z4, Z8
+	VMOVUPD          lanes02468ace<>+0(SB), Z9
+	VPERMI2PD        Z7, Z5, Z9
+	VMOVUPD          lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD        Z6, Z4, Z10
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z7, Z5, Z4
+	PREFETCHT0       2048(SI)(R10*1)
+	PREFETCHT0       2176(SI)(R10*1)
+	PREFETCHT0       2112(SI)(R10*1)
+	PREFETCHT0       2240(SI)(R10*1)
+	VMOVUPD          (SI)(R10*1), Z5
+	VMOVUPD          128(SI)(R10*1), Z6
+	VMOVUPD          64(SI)(R10*1), Z7
+	VMOVUPD          192(SI)(R10*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z7, Z5, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z11, Z6, Z13
+	VMOVUPD          lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD        Z7, Z5, Z14
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z11, Z6, Z5
+	VMOVUPD          (AX), Z6
+	VFMADD231PD      Z6, Z12, Z8
+	VFMADD231PD      Z6, Z13, Z9
+	VFMADD231PD      Z6, Z14, Z10
+	VFMADD231PD      Z6, Z5, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z10, Z8, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD        Z4, Z9, Z7
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z11
+	VPERMI2PD        Z10, Z8, Z11
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z12
+	VPERMI2PD        Z4, Z9, Z12
+	VMOVUPD          Z5, (BX)(R10*1)
+	VMOVUPD          Z7, 128(BX)(R10*1)
+	VMOVUPD          Z11, 64(BX)(R10*1)
+	VMOVUPD          Z12, 192(BX)(R10*1)
+	VMULPD           Z10, Z10, Z10
+	VMULPD           Z4, Z4, Z4
+	VFMADD231PD      Z8, Z8, Z10
+	VFMADD231PD      Z9, Z9, Z4
+	VSQRTPD          Z10, Z5
+	VSQRTPD          Z4, Z7
+	VSUBPD           Z2, Z0, Z8
+	VSUBPD           Z3, Z1, Z9
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z11
+	VMAXPD           Z11, Z8, Z8
+	VMAXPD           Z11, Z9, Z9
+	VSQRTPD          Z8, Z8
+	VSQRTPD          Z9, Z9
+	VSUBPD           Z8, Z5, Z5
+	VSUBPD           Z9, Z7, Z7
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z11, K1, Z5
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z7, Z11, K1, Z7
+	VFMADD231PD      Z5, Z5, Z31
+	VFMADD231PD      Z7, Z7, Z31
+	VADDPD           Z2, Z10, Z10
+	VADDPD           Z3, Z4, Z4
+	VBROADCASTSD     c00095f619980c433<>+0(SB), Z2
+	VPADDQ           Z2, Z10, Z3
+	VPADDQ           Z2, Z4, Z5
+	VBROADCASTSD     c0000000000000034<>+0(SB), Z7
+	VPSRLVQ          Z7, Z3, Z8
+	VPSRLVQ          Z7, Z5, Z9
+	VBROADCASTSD     c4330000000000000<>+0(SB), Z12
+	VORPD            Z12, Z8, Z8
+	VORPD            Z12, Z9, Z9
+	VBROADCASTSD     c43300000000003ff<>+0(SB), Z13
+	VSUBPD           Z13, Z8, Z8
+	VSUBPD           Z13, Z9, Z9
+	VBROADCASTSD     c000fffffffffffff<>+0(SB), Z14
+	VANDPD           Z14, Z3, Z3
+	VANDPD           Z14, Z5, Z5
+	VBROADCASTSD     c3fe6a09e667f3bcd<>+0(SB), Z15
+	VPADDQ           Z15, Z3, Z3
+	VPADDQ           Z15, Z5, Z5
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z16
+	VSUBPD           Z16, Z3, Z17
+	VSUBPD           Z16, Z5, Z18
+	VADDPD           Z16, Z3, Z3
+	VADDPD           Z16, Z5, Z5
+	VDIVPD           Z3, Z17, Z17
+	VDIVPD           Z5, Z18, Z18
+	VMULPD           Z17, Z17, Z3
+	VMULPD           Z18, Z18, Z5
+	VBROADCASTSD     c3fbaf286bca1af28<>+0(SB), Z19
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z20
+	VFMADD231PD      Z19, Z3, Z20
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z21
+	VFMADD231PD      Z5, Z19, Z21
+	VBROADCASTSD     c3fc1111111111111<>+0(SB), Z22
+	VFMADD213PD      Z22, Z3, Z20
+	VFMADD132PD      Z5, Z22, Z21
+	VBROADCASTSD     c3fc3b13b13b13b14<>+0(SB), Z23
+	VFMADD213PD      Z23, Z3, Z20
+	VFMADD132PD      Z5, Z23, Z21
+	VBROADCASTSD     c3fc745d1745d1746<>+0(SB), Z24
+	VFMADD213PD      Z24, Z3, Z20
+	VFMADD132PD      Z5, Z24, Z21
+	VBROADCASTSD     c3fcc71c71c71c71c<>+0(SB), Z25
+	VFMADD213PD      Z25, Z3, Z20
+	VFMADD132PD      Z5, Z25, Z21
+	VBROADCASTSD     c3fd2492492492492<>+0(SB), Z26
+	VFMADD213PD      Z26, Z3, Z20
+	VFMADD132PD      Z5, Z26, Z21
+	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z27
+	VFMADD213PD      Z27, Z3, Z20
+	VFMADD132PD      Z5, Z27, Z21
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z3, Z20
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z5, Z21
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z20, Z3
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z21, Z5
+	VBROADCASTSD     c3fe62e42fefa39ef<>+0(SB), Z20
+	VMULPD           Z20, Z8, Z8
+	VMULPD           Z20, Z9, Z9
+	VFMADD231PD      Z17, Z3, Z8
+	VFMADD231PD      Z18, Z5, Z9
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z3
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z5
+	VCMPPD           $0x11, Z3, Z10, K1
+	VBLENDMPD        Z5, Z8, K1, Z8
+	VCMPPD           $0x11, Z3, Z4, K1
+	VBLENDMPD        Z5, Z9, K1, Z9
+	VMULPD           Z8, Z0, Z8
+	VMULPD           Z9, Z1, Z9
+	VCMPPD           $0x11, Z0, Z11, K1
+	VBLENDMPD        Z8, Z11, K1, Z8
+	VCMPPD           $0x11, Z1, Z11, K1
+	VBLENDMPD        Z9, Z11, K1, Z9
+	VSUBPD           Z8, Z10, Z10
+	VSUBPD           Z9, Z4, Z4
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z10, Z11, K1, Z0
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z4, Z11, K1, Z1
+	VADDPD           Z0, Z30, Z30
+	VADDPD           Z1, Z30, Z30
+	ADDQ             $+16, R8
+
+test13:
+	CMPQ R8, R9
+	JL   body13
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test14
+
+body14:
+	IMUL3Q           $+16, R8, R9
+	PREFETCHT0       2048(BX)(R9*1)
+	PREFETCHT0       2112(BX)(R9*1)
+	PREFETCHT0       2048(CX)(R8*8)
+	VMOVUPD          (CX)(R8*8), Z0
+	MOVQ             R8, R10
+	IMULQ            stride+48(FP), R10
+	VMOVUPD          (DX)(R10*8), Z1
+	VMOVUPD          (BX)(R9*1), Z2
+	VMOVUPD          64(BX)(R9*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z4
+	VPERMI2PD        Z3, Z2, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z3, Z2, Z5
+	PREFETCHT0       2048(SI)(R9*1)
+	PREFETCHT0       2112(SI)(R9*1)
+	VMOVUPD          (SI)(R9*1), Z2
+	VMOVUPD          64(SI)(R9*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z6
+	VPERMI2PD        Z3, Z2, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z3, Z2, Z7
+	VFMADD231PD      (AX), Z6, Z4
+	VFMADD231PD      (AX), Z7, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD        Z5, Z4, Z2
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z5, Z4, Z3
+	VMOVUPD          Z2, (BX)(R9*1)
+	VMOVUPD          Z3, 64(BX)(R9*1)
+	VMULPD           Z5, Z5, Z5
+	VFMADD231PD      Z4, Z4, Z5
+	VSQRTPD          Z5, Z2
+	VSUBPD           Z1, Z0, Z3
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z4
+	VMAXPD           Z4, Z3, Z3
+	VSQRTPD          Z3, Z3
+	VSUBPD           Z3, Z2, Z2
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z4, K1, Z2
+	VFMADD231PD      Z2, Z2, Z31
+	VADDPD           Z1, Z5, Z5
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z5, Z1
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z2
+	VORPD.BCST       c4330000000000000<>+0(SB), Z2, Z2
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z2, Z2
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VSUBPD.BCST      c3ff0000000000000<>+0(SB), Z1, Z3
+	VADDPD.BCST      c3ff0000000000000<>+0(SB), Z1, Z1
+	VDIVPD           Z1, Z3, Z3
+	VMULPD           Z3, Z3, Z1
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z6
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z6, Z1
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z2, Z2
+	VFMADD231PD      Z3, Z1, Z2
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z3
+	VCMPPD           $0x11, Z1, Z5, K1
+	VBLENDMPD        Z3, Z2, K1, Z1
+	VMULPD           Z1, Z0, Z1
+	VCMPPD           $0x11, Z0, Z4, K1
+	VBLENDMPD        Z1, Z4, K1, Z1
+	VSUBPD           Z1, Z5, Z5
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z4, K1, Z0
+	VADDPD           Z0, Z30, Z30
+	ADDQ             $+8, R8
+
+test14:
+	CMPQ          R8, DI
+	JL            body14
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+112(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+120(FP)
+	VZEROUPPER
+	RET
+
 // func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 // Requires: AVX
 TEXT ·poissonAdvanceAVX512(SB), $128-152
@@ -1696,9 +1985,9 @@ TEXT ·poissonAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         R8, R10
 	ADDQ         $-15, R10
-	JMP          test13
+	JMP          test15
 
-body13:
+body15:
 	IMUL3Q           $+16, R9, R11
 	PREFETCHT0       2048(BX)(R11*1)
 	PREFETCHT0       2176(BX)(R11*1)
@@ -1731,10 +2020,6 @@ body13:
 	PREFETCHT0       2176(SI)(R11*1)
 	PREFETCHT0       2112(SI)(R11*1)
 	PREFETCHT0       2240(SI)(R11*1)
-	PREFETCHT0       2048(DI)(R11*1)
-	PREFETCHT0       2176(DI)(R11*1)
-	PREFETCHT0       2112(DI)(R11*1)
-	PREFETCHT0       2240(DI)(R11*1)
 	VMOVUPD          (SI)(R11*1), Z5
 	VMOVUPD          128(SI)(R11*1), Z6
 	VMOVUPD          64(SI)(R11*1), Z7
@@ -1764,6 +2049,10 @@ body13:
 	VMOVUPD          Z7, 128(BX)(R11*1)
 	VMOVUPD          Z11, 64(BX)(R11*1)
 	VMOVUPD          Z12, 192(BX)(R11*1)
+	PREFETCHT0       2048(DI)(R11*1)
+	PREFETCHT0       2176(DI)(R11*1)
+	PREFETCHT0       2112(DI)(R11*1)
+	PREFETCHT0       2240(DI)(R11*1)
 	VMULPD           Z10, Z10, Z5
 	VMULPD           Z4, Z4, Z7
 	VFMADD231PD      Z8, Z8, Z5
@@ -1904,14 +2193,14 @@ body13:
 	VADDPD           Z1, Z30, Z30
 	ADDQ             $+16, R9
 
-test13:
+test15:
 	CMPQ R9, R10
-	JL   body13
+	JL   body15
 	MOVQ R8, R8
 	ADDQ $-7, R8
-	JMP  test14
+	JMP  test16
 
-body14:
+body16:
 	IMUL3Q           $+16, R9, R10
 	PREFETCHT0       2048(BX)(R10*1)
 	PREFETCHT0       2112(BX)(R10*1)
@@ -1928,8 +2217,6 @@ body14:
 	VPERMI2PD        Z3, Z2, Z5
 	PREFETCHT0       2048(SI)(R10*1)
 	PREFETCHT0       2112(SI)(R10*1)
-	PREFETCHT0       2048(DI)(R10*1)
-	PREFETCHT0       2112(DI)(R10*1)
 	VMOVUPD          (SI)(R10*1), Z2
 	VMOVUPD          64(SI)(R10*1), Z3
 	VMOVUPD          lanes02468ace<>+0(SB), Z6
@@ -1944,6 +2231,8 @@ body14:
 	VPERMI2PD        Z5, Z4, Z3
 	VMOVUPD          Z2, (BX)(R10*1)
 	VMOVUPD          Z3, 64(BX)(R10*1)
+	PREFETCHT0       2048(DI)(R10*1)
+	PREFETCHT0       2112(DI)(R10*1)
 	VMULPD           Z5, Z5, Z2
 	VFMADD231PD      Z4, Z4, Z2
 	VADDPD           Z1, Z2, Z2
@@ -2009,9 +2298,9 @@ body14:
 	VADDPD           Z0, Z30, Z30
 	ADDQ             $+8, R9
 
-test14:
+test16:
 	CMPQ          R9, R8
-	JL            body14
+	JL            body16
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2027,6 +2316,1821 @@ test14:
 	VZEROUPPER
 	RET
 
+// func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonProxScoreAVX512(SB), $1984-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         dst_base+80(FP), SI
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         DI, R9
+	ADDQ         $-31, R9
+	JMP          test17
+
+body17:
+	IMUL3Q            $+16, R8, R10
+	PREFETCHT0        2048(BX)(R10*1)
+	PREFETCHT0        2176(BX)(R10*1)
+	PREFETCHT0        2304(BX)(R10*1)
+	PREFETCHT0        2432(BX)(R10*1)
+	PREFETCHT0        2112(BX)(R10*1)
+	PREFETCHT0        2240(BX)(R10*1)
+	PREFETCHT0        2368(BX)(R10*1)
+	PREFETCHT0        2496(BX)(R10*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	PREFETCHT0        2112(CX)(R8*8)
+	PREFETCHT0        2176(CX)(R8*8)
+	PREFETCHT0        2240(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           64(CX)(R8*8), Z1
+	VMOVUPD           128(CX)(R8*8), Z2
+	VMOVUPD           192(CX)(R8*8), Z3
+	MOVQ              R8, R11
+	IMULQ             stride+48(FP), R11
+	MOVQ              R8, R12
+	ADDQ              $+8, R12
+	IMULQ             stride+48(FP), R12
+	MOVQ              R8, R13
+	ADDQ              $+16, R13
+	IMULQ             stride+48(FP), R13
+	MOVQ              R8, R14
+	ADDQ              $+24, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPD           (DX)(R11*8), Z4
+	VMOVUPD           (DX)(R12*8), Z5
+	VMOVUPD           (DX)(R13*8), Z6
+	VMOVUPD           (DX)(R14*8), Z7
+	VMOVUPD           (BX)(R10*1), Z8
+	VMOVUPD           128(BX)(R10*1), Z9
+	VMOVUPD           256(BX)(R10*1), Z10
+	VMOVUPD           384(BX)(R10*1), Z11
+	VMOVUPD           64(BX)(R10*1), Z12
+	VMOVUPD           192(BX)(R10*1), Z13
+	VMOVUPD           320(BX)(R10*1), Z14
+	VMOVUPD           448(BX)(R10*1), Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z16
+	VPERMI2PD         Z12, Z8, Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z9, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z10, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z15, Z11, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z20
+	VPERMI2PD         Z12, Z8, Z20
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z13, Z9, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z14, Z10, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD         Z15, Z11, Z10
+	PREFETCHT0        2048(SI)(R10*1)
+	PREFETCHT0        2176(SI)(R10*1)
+	PREFETCHT0        2304(SI)(R10*1)
+	PREFETCHT0        2432(SI)(R10*1)
+	PREFETCHT0        2112(SI)(R10*1)
+	PREFETCHT0        2240(SI)(R10*1)
+	PREFETCHT0        2368(SI)(R10*1)
+	PREFETCHT0        2496(SI)(R10*1)
+	VMULPD            Z20, Z20, Z11
+	VMULPD            Z8, Z8, Z12
+	VMULPD            Z9, Z9, Z13
+	VMULPD            Z10, Z10, Z14
+	VFMADD231PD       Z16, Z16, Z11
+	VFMADD231PD       Z17, Z17, Z12
+	VFMADD231PD       Z18, Z18, Z13
+	VFMADD231PD       Z19, Z19, Z14
+	VRSQRT14PD        Z11, Z15
+	VRSQRT14PD        Z12, Z21
+	VRSQRT14PD        Z13, Z22
+	VRSQRT14PD        Z14, Z23
+	VMULPD            Z15, Z11, Z24
+	VMULPD            Z21, Z12, Z25
+	VMULPD            Z22, Z13, Z26
+	VMULPD            Z23, Z14, Z27
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z15, Z24
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z21, Z25
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z22, Z26
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z23, Z27
+	VMULPD            Z24, Z15, Z28
+	VMULPD            Z25, Z21, Z29
+	VMOVUPD           Z7, 128(AX)
+	VMULPD            Z26, Z22, Z7
+	VMOVUPD           Z6, 192(AX)
+	VMULPD            Z27, Z23, Z6
+	VMOVUPD           Z5, 256(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z5
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z24, Z5
+	VMOVUPD           Z4, 320(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z4
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z25, Z4
+	VMOVUPD           Z3, 384(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z26, Z3
+	VMOVUPD           Z2, 448(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z27, Z2
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z4, Z25
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z26
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z27
+	VFMADD231PD       Z28, Z24, Z15
+	VFMADD231PD       Z29, Z25, Z21
+	VFMADD231PD       Z7, Z26, Z22
+	VFMADD231PD       Z6, Z27, Z23
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z2
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z3
+	VCMPPD            $0x12, Z11, Z2, K1
+	VBLENDMPD         Z15, Z3, K1, Z15
+	VCMPPD            $0x12, Z12, Z2, K1
+	VBLENDMPD         Z21, Z3, K1, Z21
+	VCMPPD            $0x12, Z13, Z2, K1
+	VBLENDMPD         Z22, Z3, K1, Z22
+	VCMPPD            $0x12, Z14, Z2, K1
+	VBLENDMPD         Z23, Z3, K1, Z23
+	VMULPD            Z15, Z16, Z4
+	VMULPD            Z21, Z17, Z5
+	VMULPD            Z22, Z18, Z6
+	VMULPD            Z23, Z19, Z7
+	VMULPD            Z15, Z20, Z24
+	VMULPD            Z21, Z8, Z25
+	VMULPD            Z22, Z9, Z26
+	VMULPD            Z23, Z10, Z27
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z28
+	VCMPPD            $0x11, Z2, Z11, K1
+	VBLENDMPD         Z28, Z4, K1, Z4
+	VCMPPD            $0x11, Z2, Z12, K1
+	VBLENDMPD         Z28, Z5, K1, Z5
+	VCMPPD            $0x11, Z2, Z13, K1
+	VBLENDMPD         Z28, Z6, K1, Z6
+	VCMPPD            $0x11, Z2, Z14, K1
+	VBLENDMPD         Z28, Z7, K1, Z7
+	VMULPD            Z15, Z11, Z11
+	VMULPD            Z21, Z12, Z12
+	VMULPD            Z22, Z13, Z13
+	VMULPD            Z23, Z14, Z14
+	VMOVUPD           (AX), Z15
+	VMULPD            Z15, Z11, Z21
+	VMULPD            Z12, Z15, Z22
+	VMULPD            Z13, Z15, Z23
+	VMULPD            Z14, Z15, Z29
+	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z21, Z21
+	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z22, Z22
+	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z23, Z23
+	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z29, Z29
+	VMULPD            64(AX), Z0, Z15
+	VMULPD            64(AX), Z1, Z28
+	VMOVUPD           Z14, 512(AX)
+	VMOVUPD           448(AX), Z14
+	VMOVUPD           Z13, 576(AX)
+	VMULPD            64(AX), Z14, Z13
+	VMOVUPD           Z12, 640(AX)
+	VMOVUPD           384(AX), Z12
+	VMOVUPD           Z11, 704(AX)
+	VMULPD            64(AX), Z12, Z11
+	VMOVUPD           Z10, 768(AX)
+	VMULPD            Z21, Z21, Z10
+	VMOVUPD           Z9, 832(AX)
+	VMULPD            Z22, Z22, Z9
+	VMOVUPD           Z8, 896(AX)
+	VMULPD            Z23, Z23, Z8
+	VMOVUPD           Z20, 960(AX)
+	VMULPD            Z29, Z29, Z20
+	VMOVUPD           320(AX), Z12
+	VMOVUPD           Z19, 1024(AX)
+	VSUBPD            Z15, Z12, Z19
+	VMOVUPD           256(AX), Z14
+	VMOVUPD           Z18, 1088(AX)
+	VSUBPD            Z28, Z14, Z18
+	VMOVUPD           Z1, 1152(AX)
+	VMOVUPD           192(AX), Z1
+	VMOVUPD           Z17, 1216(AX)
+	VSUBPD            Z13, Z1, Z17
+	VMOVUPD           Z0, 1280(AX)
+	VMOVUPD           128(AX), Z0
+	VMOVUPD           Z16, 1344(AX)
+	VSUBPD            Z11, Z0, Z16
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z10, Z19
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z9, Z18
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z8, Z17
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z20, Z16
+	VADDPD            Z12, Z10, Z10
+	VADDPD            Z14, Z9, Z9
+	VADDPD            Z1, Z8, Z8
+	VADDPD            Z0, Z20, Z20
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z10, Z15
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z9, Z28
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z8, Z13
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z8
+	VFMADD231PD       Z8, Z20, Z11
+	VMULPD            Z15, Z21, Z15
+	VMULPD            Z28, Z22, Z28
+	VMULPD            Z13, Z23, Z13
+	VMULPD            Z11, Z29, Z11
+	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z9
+	VANDPD            Z9, Z15, Z10
+	VANDPD            Z9, Z28, Z20
+	VANDPD            Z9, Z13, Z8
+	VANDPD            Z9, Z11, Z0
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z8, Z8
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
+	VORPD.BCST        c4330000000000000<>+0(SB), Z10, Z10
+	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
+	VORPD.BCST        c4330000000000000<>+0(SB), Z8, Z8
+	VORPD.BCST        c4330000000000000<>+0(SB), Z0, Z0
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z1
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z10
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z20
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z8
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z0
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z8, Z8
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
+	VANDPD            Z9, Z19, Z1
+	VANDPD            Z9, Z18, Z14
+	VANDPD            Z9, Z17, Z12
+	VMOVUPD           Z27, 1408(AX)
+	VANDPD            Z9, Z16, Z27
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z9
+	VMOVUPD           Z26, 1472(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z26
+	VCMPPD            $0x11, Z3, Z19, K1
+	VMOVUPD           Z25, 1536(AX)
+	VBLENDMPD         Z9, Z26, K1, Z25
+	VCMPPD            $0x11, Z3, Z18, K1
+	VMOVUPD           Z24, 1600(AX)
+	VBLENDMPD         Z9, Z26, K1, Z24
+	VCMPPD            $0x11, Z3, Z17, K1
+	VMOVUPD           Z7, 1664(AX)
+	VBLENDMPD         Z9, Z26, K1, Z7
+	VCMPPD            $0x11, Z3, Z16, K1
+	VMOVUPD           Z6, 1728(AX)
+	VBLENDMPD         Z9, Z26, K1, Z6
+	VMOVAPD           Z1, Z9
+	VFMADD231PD       Z10, Z25, Z9
+	VMOVAPD           Z14, Z26
+	VFMADD231PD       Z20, Z24, Z26
+	VMOVUPD           Z5, 1792(AX)
+	VMOVAPD           Z12, Z5
+	VFMADD231PD       Z8, Z7, Z5
+	VMOVUPD           Z4, 1856(AX)
+	VMOVAPD           Z27, Z4
+	VFMADD231PD       Z0, Z6, Z4
+	VFMADD231PD       Z25, Z1, Z10
+	VFMADD231PD       Z24, Z14, Z20
+	VFMADD231PD       Z7, Z12, Z8
+	VFMADD231PD       Z6, Z27, Z0
+	VMAXPD            Z10, Z9, Z9
+	VMAXPD            Z20, Z26, Z26
+	VMAXPD            Z8, Z5, Z5
+	VMAXPD            Z0, Z4, Z4
+	VRSQRT14PD        Z9, Z0
+	VRSQRT14PD        Z26, Z1
+	VRSQRT14PD        Z5, Z6
+	VRSQRT14PD        Z4, Z7
+	VMULPD            Z0, Z15, Z8
+	VMULPD            Z1, Z28, Z10
+	VMULPD            Z6, Z13, Z12
+	VMULPD            Z7, Z11, Z14
+	VCMPPD            $0x11, Z3, Z19, K1
+	VBLENDMPD         Z9, Z8, K1, Z9
+	VCMPPD            $0x11, Z3, Z18, K1
+	VBLENDMPD         Z26, Z10, K1, Z26
+	VCMPPD            $0x11, Z3, Z17, K1
+	VBLENDMPD         Z5, Z12, K1, Z5
+	VCMPPD            $0x11, Z3, Z16, K1
+	VBLENDMPD         Z4, Z14, K1, Z4
+	VMULPD            Z0, Z9, Z9
+	VMULPD            Z1, Z26, Z26
+	VMULPD            Z6, Z5, Z5
+	VMULPD            Z7, Z4, Z4
+	VMULPD            Z9, Z9, Z0
+	VMULPD            Z26, Z26, Z1
+	VMULPD            Z5, Z5, Z6
+	VMULPD            Z4, Z4, Z7
+	VADDPD            Z19, Z0, Z8
+	VADDPD            Z18, Z1, Z10
+	VADDPD            Z17, Z6, Z12
+	VADDPD            Z16, Z7, Z14
+	VFMSUB132PD       Z9, Z15, Z8
+	VFMSUB132PD       Z26, Z28, Z10
+	VFMSUB132PD       Z5, Z13, Z12
+	VFMSUB132PD       Z4, Z11, Z14
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z20
+	VFMADD132PD       Z20, Z19, Z0
+	VFMADD132PD       Z20, Z18, Z1
+	VFMADD132PD       Z20, Z17, Z6
+	VFMADD132PD       Z20, Z16, Z7
+	VMULPD            Z0, Z8, Z24
+	VMULPD            Z1, Z10, Z25
+	VMULPD            Z6, Z12, Z27
+	VMULPD            Z7, Z14, Z3
+	VMULPD            Z8, Z9, Z8
+	VMULPD            Z10, Z26, Z10
+	VMULPD            Z12, Z5, Z12
+	VMULPD            Z14, Z4, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VFMADD231PD       Z0, Z0, Z8
+	VFMADD231PD       Z1, Z1, Z10
+	VFMADD231PD       Z6, Z6, Z12
+	VFMADD231PD       Z7, Z7, Z14
+	VMAXPD            Z2, Z8, Z8
+	VMAXPD            Z2, Z10, Z10
+	VMAXPD            Z2, Z12, Z12
+	VMAXPD            Z2, Z14, Z14
+	VDIVPD            Z8, Z24, Z24
+	VDIVPD            Z10, Z25, Z25
+	VDIVPD            Z12, Z27, Z27
+	VDIVPD            Z14, Z3, Z3
+	VSUBPD            Z24, Z9, Z9
+	VSUBPD            Z25, Z26, Z26
+	VSUBPD            Z27, Z5, Z5
+	VSUBPD            Z3, Z4, Z4
+	VMULPD            Z9, Z9, Z0
+	VMULPD            Z26, Z26, Z1
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VADDPD            Z19, Z0, Z7
+	VADDPD            Z18, Z1, Z8
+	VADDPD            Z17, Z3, Z10
+	VADDPD            Z16, Z6, Z12
+	VFMSUB132PD       Z9, Z15, Z7
+	VFMSUB132PD       Z26, Z28, Z8
+	VFMSUB132PD       Z5, Z13, Z10
+	VFMSUB132PD       Z4, Z11, Z12
+	VFMADD132PD       Z20, Z19, Z0
+	VFMADD132PD       Z20, Z18, Z1
+	VFMADD132PD       Z20, Z17, Z3
+	VFMADD132PD       Z20, Z16, Z6
+	VMULPD            Z0, Z7, Z14
+	VMULPD            Z1, Z8, Z24
+	VMULPD            Z3, Z10, Z25
+	VMULPD            Z6, Z12, Z27
+	VMULPD            Z7, Z9, Z7
+	VMULPD            Z8, Z26, Z8
+	VMULPD            Z10, Z5, Z10
+	VMULPD            Z12, Z4, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z7, Z7
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VFMADD231PD       Z0, Z0, Z7
+	VFMADD231PD       Z1, Z1, Z8
+	VFMADD231PD       Z3, Z3, Z10
+	VFMADD231PD       Z6, Z6, Z12
+	VMAXPD            Z2, Z7, Z7
+	VMAXPD            Z2, Z8, Z8
+	VMAXPD            Z2, Z10, Z10
+	VMAXPD            Z2, Z12, Z12
+	VDIVPD            Z7, Z14, Z14
+	VDIVPD            Z8, Z24, Z24
+	VDIVPD            Z10, Z25, Z25
+	VDIVPD            Z12, Z27, Z27
+	VSUBPD            Z14, Z9, Z9
+	VSUBPD            Z24, Z26, Z26
+	VSUBPD            Z25, Z5, Z5
+	VSUBPD            Z27, Z4, Z4
+	VMULPD            Z9, Z9, Z0
+	VMULPD            Z26, Z26, Z1
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VADDPD            Z19, Z0, Z7
+	VADDPD            Z18, Z1, Z8
+	VADDPD            Z17, Z3, Z10
+	VADDPD            Z16, Z6, Z12
+	VFMSUB231PD       Z9, Z7, Z15
+	VFMSUB231PD       Z26, Z8, Z28
+	VFMSUB231PD       Z5, Z10, Z13
+	VFMSUB231PD       Z4, Z12, Z11
+	VFMADD231PD       Z20, Z0, Z19
+	VFMADD231PD       Z20, Z1, Z18
+	VFMADD231PD       Z20, Z3, Z17
+	VFMADD231PD       Z20, Z6, Z16
+	VMAXPD            Z2, Z19, Z19
+	VMAXPD            Z2, Z18, Z18
+	VMAXPD            Z2, Z17, Z17
+	VMAXPD            Z2, Z16, Z16
+	VDIVPD            Z19, Z15, Z15
+	VDIVPD            Z18, Z28, Z28
+	VDIVPD            Z17, Z13, Z13
+	VDIVPD            Z16, Z11, Z11
+	VSUBPD            Z15, Z9, Z9
+	VSUBPD            Z28, Z26, Z26
+	VSUBPD            Z13, Z5, Z5
+	VSUBPD            Z11, Z4, Z4
+	VADDPD            Z21, Z9, Z9
+	VADDPD            Z22, Z26, Z26
+	VADDPD            Z23, Z5, Z5
+	VADDPD            Z29, Z4, Z4
+	VMULPD            1856(AX), Z9, Z0
+	VMULPD            1792(AX), Z26, Z1
+	VMULPD            1728(AX), Z5, Z3
+	VMULPD            1664(AX), Z4, Z6
+	VMULPD            1600(AX), Z9, Z7
+	VMULPD            1536(AX), Z26, Z8
+	VMULPD            1472(AX), Z5, Z10
+	VMULPD            1408(AX), Z4, Z11
+	VMOVUPD           1280(AX), Z12
+	VMOVUPD           1344(AX), Z13
+	VCMPPD            $0x00, Z12, Z12, K1
+	VBLENDMPD         Z0, Z13, K1, Z0
+	VMOVUPD           1152(AX), Z13
+	VMOVUPD           1216(AX), Z14
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z1, Z14, K1, Z1
+	VMOVUPD           448(AX), Z14
+	VMOVUPD           1088(AX), Z15
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z3, Z15, K1, Z3
+	VMOVUPD           384(AX), Z15
+	VMOVUPD           1024(AX), Z16
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z6, Z16, K1, Z6
+	VMOVUPD           960(AX), Z16
+	VCMPPD            $0x00, Z12, Z12, K1
+	VBLENDMPD         Z7, Z16, K1, Z7
+	VMOVUPD           896(AX), Z16
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z8, Z16, K1, Z8
+	VMOVUPD           832(AX), Z16
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z10, Z16, K1, Z10
+	VMOVUPD           768(AX), Z16
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z11, Z16, K1, Z11
+	VMOVUPD           704(AX), Z16
+	VCMPPD            $0x00, Z12, Z12, K1
+	VBLENDMPD         Z9, Z16, K1, Z9
+	VMOVUPD           640(AX), Z16
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z26, Z16, K1, Z26
+	VMOVUPD           576(AX), Z16
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z5, Z16, K1, Z5
+	VMOVUPD           512(AX), Z16
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z4, Z16, K1, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z16
+	VPERMI2PD         Z7, Z0, Z16
+	VMOVUPD           lanes08192a3b<>+0(SB), Z17
+	VPERMI2PD         Z8, Z1, Z17
+	VMOVUPD           lanes08192a3b<>+0(SB), Z18
+	VPERMI2PD         Z10, Z3, Z18
+	VMOVUPD           lanes08192a3b<>+0(SB), Z19
+	VPERMI2PD         Z11, Z6, Z19
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z21
+	VPERMI2PD         Z7, Z0, Z21
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
+	VPERMI2PD         Z8, Z1, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z10, Z3, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD         Z11, Z6, Z3
+	VMOVUPD           Z16, (SI)(R10*1)
+	VMOVUPD           Z17, 128(SI)(R10*1)
+	VMOVUPD           Z18, 256(SI)(R10*1)
+	VMOVUPD           Z19, 384(SI)(R10*1)
+	VMOVUPD           Z21, 64(SI)(R10*1)
+	VMOVUPD           Z0, 192(SI)(R10*1)
+	VMOVUPD           Z1, 320(SI)(R10*1)
+	VMOVUPD           Z3, 448(SI)(R10*1)
+	VMULPD            Z9, Z9, Z0
+	VMULPD            Z26, Z26, Z1
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VSUBPD            320(AX), Z12, Z7
+	VSUBPD            256(AX), Z13, Z8
+	VSUBPD            192(AX), Z14, Z10
+	VSUBPD            128(AX), Z15, Z11
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z16
+	VMAXPD            Z16, Z7, Z7
+	VMAXPD            Z16, Z8, Z8
+	VMAXPD            Z16, Z10, Z10
+	VMAXPD            Z16, Z11, Z11
+	VSQRTPD           Z7, Z7
+	VSQRTPD           Z8, Z8
+	VSQRTPD           Z10, Z10
+	VSQRTPD           Z11, Z11
+	VSUBPD            Z7, Z9, Z9
+	VSUBPD            Z8, Z26, Z26
+	VSUBPD            Z10, Z5, Z5
+	VSUBPD            Z11, Z4, Z4
+	VCMPPD            $0x00, Z12, Z12, K1
+	VBLENDMPD         Z9, Z16, K1, Z9
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z26, Z16, K1, Z26
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z5, Z16, K1, Z5
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z4, Z16, K1, Z4
+	VFMADD231PD       Z9, Z9, Z31
+	VFMADD231PD       Z26, Z26, Z31
+	VFMADD231PD       Z5, Z5, Z31
+	VFMADD231PD       Z4, Z4, Z31
+	VADDPD            320(AX), Z0, Z0
+	VADDPD            256(AX), Z1, Z1
+	VADDPD            192(AX), Z3, Z3
+	VADDPD            128(AX), Z6, Z6
+	VBROADCASTSD      c00095f619980c433<>+0(SB), Z4
+	VPADDQ            Z4, Z0, Z5
+	VPADDQ            Z4, Z1, Z7
+	VPADDQ            Z4, Z3, Z8
+	VPADDQ            Z4, Z6, Z9
+	VBROADCASTSD      c0000000000000034<>+0(SB), Z10
+	VPSRLVQ           Z10, Z5, Z11
+	VPSRLVQ           Z10, Z7, Z17
+	VPSRLVQ           Z10, Z8, Z18
+	VPSRLVQ           Z10, Z9, Z19
+	VBROADCASTSD      c4330000000000000<>+0(SB), Z21
+	VORPD             Z21, Z11, Z11
+	VORPD             Z21, Z17, Z17
+	VORPD             Z21, Z18, Z18
+	VORPD             Z21, Z19, Z19
+	VBROADCASTSD      c43300000000003ff<>+0(SB), Z22
+	VSUBPD            Z22, Z11, Z11
+	VSUBPD            Z22, Z17, Z17
+	VSUBPD            Z22, Z18, Z18
+	VSUBPD            Z22, Z19, Z19
+	VBROADCASTSD      c000fffffffffffff<>+0(SB), Z23
+	VANDPD            Z23, Z5, Z5
+	VANDPD            Z23, Z7, Z7
+	VANDPD            Z23, Z8, Z8
+	VANDPD            Z23, Z9, Z9
+	VBROADCASTSD      c3fe6a09e667f3bcd<>+0(SB), Z24
+	VPADDQ            Z24, Z5, Z5
+	VPADDQ            Z24, Z7, Z7
+	VPADDQ            Z24, Z8, Z8
+	VPADDQ            Z24, Z9, Z9
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z25
+	VSUBPD            Z25, Z5, Z26
+	VSUBPD            Z25, Z7, Z27
+	VSUBPD            Z25, Z8, Z28
+	VSUBPD            Z25, Z9, Z29
+	VADDPD            Z25, Z5, Z5
+	VADDPD            Z25, Z7, Z7
+	VADDPD            Z25, Z8, Z8
+	VADDPD            Z25, Z9, Z9
+	VDIVPD            Z5, Z26, Z26
+	VDIVPD            Z7, Z27, Z27
+	VDIVPD            Z8, Z28, Z28
+	VDIVPD            Z9, Z29, Z29
+	VMULPD            Z26, Z26, Z5
+	VMULPD            Z27, Z27, Z7
+	VMULPD            Z28, Z28, Z8
+	VMULPD            Z29, Z29, Z9
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z24
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z24
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z23
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z7, Z23
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z22
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z8, Z22
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z24
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z7, Z23
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z8, Z22
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z9, Z10
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z24, Z5
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z23, Z7
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z22, Z8
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z22
+	VFMADD213PD       Z22, Z10, Z9
+	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z10
+	VMULPD            Z10, Z11, Z11
+	VMULPD            Z10, Z17, Z17
+	VMULPD            Z10, Z18, Z18
+	VMULPD            Z10, Z19, Z19
+	VFMADD231PD       Z26, Z5, Z11
+	VFMADD231PD       Z27, Z7, Z17
+	VFMADD231PD       Z28, Z8, Z18
+	VFMADD231PD       Z29, Z9, Z19
+	VBROADCASTSD      cfff0000000000000<>+0(SB), Z5
+	VCMPPD            $0x11, Z2, Z0, K1
+	VBLENDMPD         Z5, Z11, K1, Z11
+	VCMPPD            $0x11, Z2, Z1, K1
+	VBLENDMPD         Z5, Z17, K1, Z17
+	VCMPPD            $0x11, Z2, Z3, K1
+	VBLENDMPD         Z5, Z18, K1, Z18
+	VCMPPD            $0x11, Z2, Z6, K1
+	VBLENDMPD         Z5, Z19, K1, Z19
+	VMULPD            Z11, Z12, Z11
+	VMULPD            Z17, Z13, Z17
+	VMULPD            Z18, Z14, Z18
+	VMULPD            Z19, Z15, Z19
+	VCMPPD            $0x11, Z12, Z16, K1
+	VBLENDMPD         Z11, Z16, K1, Z11
+	VCMPPD            $0x11, Z13, Z16, K1
+	VBLENDMPD         Z17, Z16, K1, Z17
+	VCMPPD            $0x11, Z14, Z16, K1
+	VBLENDMPD         Z18, Z16, K1, Z18
+	VCMPPD            $0x11, Z15, Z16, K1
+	VBLENDMPD         Z19, Z16, K1, Z19
+	VSUBPD            Z11, Z0, Z0
+	VSUBPD            Z17, Z1, Z1
+	VSUBPD            Z18, Z3, Z3
+	VSUBPD            Z19, Z6, Z6
+	VCMPPD            $0x00, Z12, Z12, K1
+	VBLENDMPD         Z0, Z16, K1, Z12
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z1, Z16, K1, Z13
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z3, Z16, K1, Z14
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z6, Z16, K1, Z15
+	VADDPD            Z12, Z30, Z30
+	VADDPD            Z13, Z30, Z30
+	VADDPD            Z14, Z30, Z30
+	VADDPD            Z15, Z30, Z30
+	ADDQ              $+32, R8
+
+test17:
+	CMPQ R8, R9
+	JL   body17
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test18
+
+body18:
+	IMUL3Q           $+16, R8, R9
+	PREFETCHT0       2048(BX)(R9*1)
+	PREFETCHT0       2112(BX)(R9*1)
+	PREFETCHT0       2048(CX)(R8*8)
+	VMOVUPD          (CX)(R8*8), Z0
+	MOVQ             R8, R10
+	IMULQ            stride+48(FP), R10
+	VMOVUPD          (DX)(R10*8), Z1
+	VMOVUPD          (BX)(R9*1), Z2
+	VMOVUPD          64(BX)(R9*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z4
+	VPERMI2PD        Z3, Z2, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z3, Z2, Z5
+	PREFETCHT0       2048(SI)(R9*1)
+	PREFETCHT0       2112(SI)(R9*1)
+	VMULPD           Z5, Z5, Z2
+	VFMADD231PD      Z4, Z4, Z2
+	VRSQRT14PD       Z2, Z3
+	VMULPD           Z3, Z2, Z6
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z7
+	VFNMADD213PD     Z7, Z3, Z6
+	VMULPD           Z6, Z3, Z8
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z9
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z6, Z9
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z9, Z6
+	VFMADD231PD      Z8, Z6, Z3
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z6
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z8
+	VCMPPD           $0x12, Z2, Z6, K1
+	VBLENDMPD        Z3, Z8, K1, Z3
+	VMULPD           Z3, Z4, Z9
+	VMULPD           Z3, Z5, Z10
+	VCMPPD           $0x11, Z6, Z2, K1
+	VBLENDMPD        Z7, Z9, K1, Z9
+	VMULPD           Z3, Z2, Z2
+	VMULPD           (AX), Z2, Z3
+	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z3, Z3
+	VMULPD           64(AX), Z0, Z11
+	VMULPD           Z3, Z3, Z12
+	VSUBPD           Z11, Z1, Z13
+	VBROADCASTSD     c4008000000000000<>+0(SB), Z14
+	VFNMADD231PD     Z14, Z12, Z13
+	VADDPD           Z1, Z12, Z12
+	VFMADD231PD.BCST c4000000000000000<>+0(SB), Z12, Z11
+	VMULPD           Z11, Z3, Z11
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z11, Z12
+	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
+	VORPD.BCST       c4330000000000000<>+0(SB), Z12, Z12
+	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z15
+	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z15, Z12
+	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z13, Z16
+	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z17
+	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z18
+	VCMPPD           $0x11, Z8, Z13, K1
+	VBLENDMPD        Z17, Z18, K1, Z17
+	VMOVAPD          Z16, Z19
+	VFMADD231PD      Z12, Z17, Z19
+	VFMADD231PD      Z17, Z16, Z12
+	VMAXPD           Z12, Z19, Z19
+	VRSQRT14PD       Z19, Z12
+	VMULPD           Z12, Z11, Z16
+	VCMPPD           $0x11, Z8, Z13, K1
+	VBLENDMPD        Z19, Z16, K1, Z19
+	VMULPD           Z12, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB132PD      Z19, Z11, Z16
+	VFMADD132PD      Z14, Z13, Z12
+	VMULPD           Z12, Z16, Z17
+	VMULPD           Z16, Z19, Z16
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD      Z12, Z12, Z16
+	VMAXPD           Z6, Z16, Z16
+	VDIVPD           Z16, Z17, Z17
+	VSUBPD           Z17, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB132PD      Z19, Z11, Z16
+	VFMADD132PD      Z14, Z13, Z12
+	VMULPD           Z12, Z16, Z17
+	VMULPD           Z16, Z19, Z16
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD      Z12, Z12, Z16
+	VMAXPD           Z6, Z16, Z16
+	VDIVPD           Z16, Z17, Z17
+	VSUBPD           Z17, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB231PD      Z19, Z16, Z11
+	VFMADD231PD      Z12, Z14, Z13
+	VMAXPD           Z6, Z13, Z13
+	VDIVPD           Z13, Z11, Z11
+	VSUBPD           Z11, Z19, Z19
+	VADDPD           Z3, Z19, Z19
+	VMULPD           Z19, Z9, Z9
+	VMULPD           Z19, Z10, Z10
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z9, Z4, K1, Z9
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z10, Z5, K1, Z10
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z19, Z2, K1, Z19
+	VMOVUPD          lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD        Z10, Z9, Z2
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z10, Z9, Z3
+	VMOVUPD          Z2, (SI)(R9*1)
+	VMOVUPD          Z3, 64(SI)(R9*1)
+	VMULPD           Z19, Z19, Z2
+	VSUBPD           Z1, Z0, Z3
+	VMAXPD           Z8, Z3, Z3
+	VSQRTPD          Z3, Z3
+	VSUBPD           Z3, Z19, Z19
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z19, Z8, K1, Z19
+	VFMADD231PD      Z19, Z19, Z31
+	VADDPD           Z1, Z2, Z2
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z2, Z1
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z3
+	VORPD.BCST       c4330000000000000<>+0(SB), Z3, Z3
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z3, Z3
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VSUBPD           Z7, Z1, Z4
+	VADDPD           Z7, Z1, Z1
+	VDIVPD           Z1, Z4, Z4
+	VMULPD           Z4, Z4, Z1
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z5
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z5
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z5
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z5
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z5
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z5
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z5
+	VFMADD231PD      Z1, Z5, Z18
+	VFMADD231PD      Z1, Z18, Z15
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z15, Z1
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z3, Z3
+	VFMADD231PD      Z4, Z1, Z3
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z1
+	VCMPPD           $0x11, Z6, Z2, K1
+	VBLENDMPD        Z1, Z3, K1, Z6
+	VMULPD           Z6, Z0, Z6
+	VCMPPD           $0x11, Z0, Z8, K1
+	VBLENDMPD        Z6, Z8, K1, Z6
+	VSUBPD           Z6, Z2, Z2
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z8, K1, Z0
+	VADDPD           Z0, Z30, Z30
+	ADDQ             $+8, R8
+
+test18:
+	CMPQ          R8, DI
+	JL            body18
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+120(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+128(FP)
+	VZEROUPPER
+	RET
+
+// func poissonReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonReflectAVX512(SB), $1792-144
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         y_base+80(FP), SI
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	VBROADCASTSD lambda+120(FP), Z2
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	MOVQ         DI, R9
+	ADDQ         $-31, R9
+	JMP          test19
+
+body19:
+	IMUL3Q            $+16, R8, R10
+	PREFETCHT0        2048(BX)(R10*1)
+	PREFETCHT0        2176(BX)(R10*1)
+	PREFETCHT0        2304(BX)(R10*1)
+	PREFETCHT0        2432(BX)(R10*1)
+	PREFETCHT0        2112(BX)(R10*1)
+	PREFETCHT0        2240(BX)(R10*1)
+	PREFETCHT0        2368(BX)(R10*1)
+	PREFETCHT0        2496(BX)(R10*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	PREFETCHT0        2112(CX)(R8*8)
+	PREFETCHT0        2176(CX)(R8*8)
+	PREFETCHT0        2240(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           64(CX)(R8*8), Z1
+	VMOVUPD           128(CX)(R8*8), Z2
+	VMOVUPD           192(CX)(R8*8), Z3
+	MOVQ              R8, R11
+	IMULQ             stride+48(FP), R11
+	MOVQ              R8, R12
+	ADDQ              $+8, R12
+	IMULQ             stride+48(FP), R12
+	MOVQ              R8, R13
+	ADDQ              $+16, R13
+	IMULQ             stride+48(FP), R13
+	MOVQ              R8, R14
+	ADDQ              $+24, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPD           (DX)(R11*8), Z4
+	VMOVUPD           (DX)(R12*8), Z5
+	VMOVUPD           (DX)(R13*8), Z6
+	VMOVUPD           (DX)(R14*8), Z7
+	VMOVUPD           (BX)(R10*1), Z8
+	VMOVUPD           128(BX)(R10*1), Z9
+	VMOVUPD           256(BX)(R10*1), Z10
+	VMOVUPD           384(BX)(R10*1), Z11
+	VMOVUPD           64(BX)(R10*1), Z12
+	VMOVUPD           192(BX)(R10*1), Z13
+	VMOVUPD           320(BX)(R10*1), Z14
+	VMOVUPD           448(BX)(R10*1), Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z16
+	VPERMI2PD         Z12, Z8, Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z9, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z10, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z15, Z11, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z20
+	VPERMI2PD         Z12, Z8, Z20
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z13, Z9, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z14, Z10, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD         Z15, Z11, Z10
+	PREFETCHT0        2048(SI)(R10*1)
+	PREFETCHT0        2176(SI)(R10*1)
+	PREFETCHT0        2304(SI)(R10*1)
+	PREFETCHT0        2432(SI)(R10*1)
+	PREFETCHT0        2112(SI)(R10*1)
+	PREFETCHT0        2240(SI)(R10*1)
+	PREFETCHT0        2368(SI)(R10*1)
+	PREFETCHT0        2496(SI)(R10*1)
+	VMOVUPD           (SI)(R10*1), Z11
+	VMOVUPD           128(SI)(R10*1), Z12
+	VMOVUPD           256(SI)(R10*1), Z13
+	VMOVUPD           384(SI)(R10*1), Z14
+	VMOVUPD           64(SI)(R10*1), Z15
+	VMOVUPD           192(SI)(R10*1), Z21
+	VMOVUPD           320(SI)(R10*1), Z22
+	VMOVUPD           448(SI)(R10*1), Z23
+	VMOVUPD           lanes02468ace<>+0(SB), Z24
+	VPERMI2PD         Z15, Z11, Z24
+	VMOVUPD           lanes02468ace<>+0(SB), Z25
+	VPERMI2PD         Z21, Z12, Z25
+	VMOVUPD           lanes02468ace<>+0(SB), Z26
+	VPERMI2PD         Z22, Z13, Z26
+	VMOVUPD           lanes02468ace<>+0(SB), Z27
+	VPERMI2PD         Z23, Z14, Z27
+	VMOVUPD           lanes13579bdf<>+0(SB), Z28
+	VPERMI2PD         Z15, Z11, Z28
+	VMOVUPD           lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD         Z21, Z12, Z11
+	VMOVUPD           lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD         Z22, Z13, Z12
+	VMOVUPD           lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD         Z23, Z14, Z13
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
+	VFMSUB231PD       Z14, Z16, Z24
+	VFMSUB231PD       Z14, Z17, Z25
+	VFMSUB231PD       Z14, Z18, Z26
+	VFMSUB231PD       Z14, Z19, Z27
+	VFMSUB231PD       Z14, Z20, Z28
+	VFMSUB231PD       Z14, Z8, Z11
+	VFMSUB231PD       Z14, Z9, Z12
+	VFMSUB231PD       Z14, Z10, Z13
+	VMULPD            Z28, Z28, Z8
+	VMULPD            Z11, Z11, Z9
+	VMULPD            Z12, Z12, Z10
+	VMULPD            Z13, Z13, Z15
+	VFMADD231PD       Z24, Z24, Z8
+	VFMADD231PD       Z25, Z25, Z9
+	VFMADD231PD       Z26, Z26, Z10
+	VFMADD231PD       Z27, Z27, Z15
+	VRSQRT14PD        Z8, Z16
+	VRSQRT14PD        Z9, Z17
+	VRSQRT14PD        Z10, Z18
+	VRSQRT14PD        Z15, Z19
+	VMULPD            Z16, Z8, Z20
+	VMULPD            Z17, Z9, Z21
+	VMULPD            Z18, Z10, Z22
+	VMULPD            Z19, Z15, Z23
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z21
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z22
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z19, Z23
+	VMULPD            Z20, Z16, Z29
+	VMULPD            Z21, Z17, Z14
+	VMOVUPD           Z7, 192(AX)
+	VMULPD            Z22, Z18, Z7
+	VMOVUPD           Z6, 256(AX)
+	VMULPD            Z23, Z19, Z6
+	VMOVUPD           Z5, 320(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z5
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z5
+	VMOVUPD           Z4, 384(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z4
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z21, Z4
+	VMOVUPD           Z3, 448(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z22, Z3
+	VMOVUPD           Z2, 512(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z23, Z2
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z5, Z20
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z4, Z21
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z22
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z23
+	VFMADD231PD       Z29, Z20, Z16
+	VFMADD231PD       Z14, Z21, Z17
+	VFMADD231PD       Z7, Z22, Z18
+	VFMADD231PD       Z6, Z23, Z19
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z2
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z3
+	VCMPPD            $0x12, Z8, Z2, K1
+	VBLENDMPD         Z16, Z3, K1, Z16
+	VCMPPD            $0x12, Z9, Z2, K1
+	VBLENDMPD         Z17, Z3, K1, Z17
+	VCMPPD            $0x12, Z10, Z2, K1
+	VBLENDMPD         Z18, Z3, K1, Z18
+	VCMPPD            $0x12, Z15, Z2, K1
+	VBLENDMPD         Z19, Z3, K1, Z19
+	VMULPD            Z16, Z24, Z4
+	VMULPD            Z17, Z25, Z5
+	VMULPD            Z18, Z26, Z6
+	VMULPD            Z19, Z27, Z7
+	VMULPD            Z16, Z28, Z14
+	VMULPD            Z17, Z11, Z20
+	VMULPD            Z18, Z12, Z21
+	VMULPD            Z19, Z13, Z22
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
+	VCMPPD            $0x11, Z2, Z8, K1
+	VBLENDMPD         Z23, Z4, K1, Z4
+	VCMPPD            $0x11, Z2, Z9, K1
+	VBLENDMPD         Z23, Z5, K1, Z5
+	VCMPPD            $0x11, Z2, Z10, K1
+	VBLENDMPD         Z23, Z6, K1, Z6
+	VCMPPD            $0x11, Z2, Z15, K1
+	VBLENDMPD         Z23, Z7, K1, Z7
+	VMULPD            Z16, Z8, Z8
+	VMULPD            Z17, Z9, Z9
+	VMULPD            Z18, Z10, Z10
+	VMULPD            Z19, Z15, Z15
+	VMOVUPD           (AX), Z16
+	VMULPD            Z16, Z8, Z8
+	VMULPD            Z9, Z16, Z9
+	VMULPD            Z10, Z16, Z10
+	VMULPD            Z15, Z16, Z15
+	VBROADCASTSD      c3fd5555555555555<>+0(SB), Z17
+	VMULPD            Z17, Z8, Z8
+	VMULPD            Z17, Z9, Z9
+	VMULPD            Z17, Z10, Z10
+	VMULPD            Z17, Z15, Z15
+	VMOVUPD           64(AX), Z18
+	VMULPD            Z18, Z0, Z19
+	VMULPD            Z1, Z18, Z29
+	VMULPD            512(AX), Z18, Z17
+	VMULPD            448(AX), Z18, Z16
+	VMULPD            Z8, Z8, Z18
+	VMULPD            Z9, Z9, Z23
+	VMOVUPD           Z13, 576(AX)
+	VMULPD            Z10, Z10, Z13
+	VMOVUPD           Z12, 640(AX)
+	VMULPD            Z15, Z15, Z12
+	VMOVUPD           Z11, 704(AX)
+	VMOVUPD           384(AX), Z11
+	VMOVUPD           Z28, 768(AX)
+	VSUBPD            Z19, Z11, Z28
+	VMOVUPD           Z27, 832(AX)
+	VMOVUPD           320(AX), Z27
+	VMOVUPD           Z26, 896(AX)
+	VSUBPD            Z29, Z27, Z26
+	VMOVUPD           Z1, 960(AX)
+	VMOVUPD           256(AX), Z1
+	VMOVUPD           Z25, 1024(AX)
+	VSUBPD            Z17, Z1, Z25
+	VMOVUPD           Z0, 1088(AX)
+	VMOVUPD           192(AX), Z0
+	VMOVUPD           Z24, 1152(AX)
+	VSUBPD            Z16, Z0, Z24
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z18, Z28
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z23, Z26
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z13, Z25
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z24
+	VADDPD            Z11, Z18, Z18
+	VADDPD            Z27, Z23, Z23
+	VADDPD            Z1, Z13, Z13
+	VADDPD            Z0, Z12, Z12
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z18, Z19
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z23, Z29
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z13, Z17
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z13
+	VFMADD231PD       Z13, Z12, Z16
+	VMULPD            Z19, Z8, Z19
+	VMULPD            Z29, Z9, Z29
+	VMULPD            Z17, Z10, Z17
+	VMULPD            Z16, Z15, Z16
+	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
+	VANDPD            Z12, Z19, Z18
+	VANDPD            Z12, Z29, Z23
+	VANDPD            Z12, Z17, Z13
+	VANDPD            Z12, Z16, Z0
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z23, Z23
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
+	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
+	VORPD.BCST        c4330000000000000<>+0(SB), Z23, Z23
+	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
+	VORPD.BCST        c4330000000000000<>+0(SB), Z0, Z0
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z1
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z18
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z23
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z13
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z0
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z23, Z23
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
+	VANDPD            Z12, Z28, Z1
+	VANDPD            Z12, Z26, Z27
+	VANDPD            Z12, Z25, Z11
+	VMOVUPD           Z22, 1216(AX)
+	VANDPD            Z12, Z24, Z22
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
+	VMOVUPD           Z21, 1280(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z21
+	VCMPPD            $0x11, Z3, Z28, K1
+	VMOVUPD           Z20, 1344(AX)
+	VBLENDMPD         Z12, Z21, K1, Z20
+	VCMPPD            $0x11, Z3, Z26, K1
+	VMOVUPD           Z14, 1408(AX)
+	VBLENDMPD         Z12, Z21, K1, Z14
+	VCMPPD            $0x11, Z3, Z25, K1
+	VMOVUPD           Z7, 1472(AX)
+	VBLENDMPD         Z12, Z21, K1, Z7
+	VCMPPD            $0x11, Z3, Z24, K1
+	VMOVUPD           Z6, 1536(AX)
+	VBLENDMPD         Z12, Z21, K1, Z6
+	VMOVAPD           Z1, Z12
+	VFMADD231PD       Z18, Z20, Z12
+	VMOVAPD           Z27, Z21
+	VFMADD231PD       Z23, Z14, Z21
+	VMOVUPD           Z5, 1600(AX)
+	VMOVAPD           Z11, Z5
+	VFMADD231PD       Z13, Z7, Z5
+	VMOVUPD           Z4, 1664(AX)
+	VMOVAPD           Z22, Z4
+	VFMADD231PD       Z0, Z6, Z4
+	VFMADD231PD       Z20, Z1, Z18
+	VFMADD231PD       Z14, Z27, Z23
+	VFMADD231PD       Z7, Z11, Z13
+	VFMADD231PD       Z6, Z22, Z0
+	VMAXPD            Z18, Z12, Z12
+	VMAXPD            Z23, Z21, Z21
+	VMAXPD            Z13, Z5, Z5
+	VMAXPD            Z0, Z4, Z4
+	VRSQRT14PD        Z12, Z0
+	VRSQRT14PD        Z21, Z1
+	VRSQRT14PD        Z5, Z6
+	VRSQRT14PD        Z4, Z7
+	VMULPD            Z0, Z19, Z11
+	VMULPD            Z1, Z29, Z13
+	VMULPD            Z6, Z17, Z14
+	VMULPD            Z7, Z16, Z18
+	VCMPPD            $0x11, Z3, Z28, K1
+	VBLENDMPD         Z12, Z11, K1, Z12
+	VCMPPD            $0x11, Z3, Z26, K1
+	VBLENDMPD         Z21, Z13, K1, Z21
+	VCMPPD            $0x11, Z3, Z25, K1
+	VBLENDMPD         Z5, Z14, K1, Z5
+	VCMPPD            $0x11, Z3, Z24, K1
+	VBLENDMPD         Z4, Z18, K1, Z4
+	VMULPD            Z0, Z12, Z12
+	VMULPD            Z1, Z21, Z21
+	VMULPD            Z6, Z5, Z5
+	VMULPD            Z7, Z4, Z4
+	VMULPD            Z12, Z12, Z0
+	VMULPD            Z21, Z21, Z1
+	VMULPD            Z5, Z5, Z6
+	VMULPD            Z4, Z4, Z7
+	VADDPD            Z28, Z0, Z11
+	VADDPD            Z26, Z1, Z13
+	VADDPD            Z25, Z6, Z14
+	VADDPD            Z24, Z7, Z18
+	VFMSUB132PD       Z12, Z19, Z11
+	VFMSUB132PD       Z21, Z29, Z13
+	VFMSUB132PD       Z5, Z17, Z14
+	VFMSUB132PD       Z4, Z16, Z18
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z20
+	VFMADD132PD       Z20, Z28, Z0
+	VFMADD132PD       Z20, Z26, Z1
+	VFMADD132PD       Z20, Z25, Z6
+	VFMADD132PD       Z20, Z24, Z7
+	VMULPD            Z0, Z11, Z22
+	VMULPD            Z1, Z13, Z23
+	VMULPD            Z6, Z14, Z27
+	VMULPD            Z7, Z18, Z3
+	VMULPD            Z11, Z12, Z11
+	VMULPD            Z13, Z21, Z13
+	VMULPD            Z14, Z5, Z14
+	VMULPD            Z18, Z4, Z18
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
+	VFMADD231PD       Z0, Z0, Z11
+	VFMADD231PD       Z1, Z1, Z13
+	VFMADD231PD       Z6, Z6, Z14
+	VFMADD231PD       Z7, Z7, Z18
+	VMAXPD            Z2, Z11, Z11
+	VMAXPD            Z2, Z13, Z13
+	VMAXPD            Z2, Z14, Z14
+	VMAXPD            Z2, Z18, Z18
+	VDIVPD            Z11, Z22, Z22
+	VDIVPD            Z13, Z23, Z23
+	VDIVPD            Z14, Z27, Z27
+	VDIVPD            Z18, Z3, Z3
+	VSUBPD            Z22, Z12, Z12
+	VSUBPD            Z23, Z21, Z21
+	VSUBPD            Z27, Z5, Z5
+	VSUBPD            Z3, Z4, Z4
+	VMULPD            Z12, Z12, Z0
+	VMULPD            Z21, Z21, Z1
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VADDPD            Z28, Z0, Z7
+	VADDPD            Z26, Z1, Z11
+	VADDPD            Z25, Z3, Z13
+	VADDPD            Z24, Z6, Z14
+	VFMSUB132PD       Z12, Z19, Z7
+	VFMSUB132PD       Z21, Z29, Z11
+	VFMSUB132PD       Z5, Z17, Z13
+	VFMSUB132PD       Z4, Z16, Z14
+	VFMADD132PD       Z20, Z28, Z0
+	VFMADD132PD       Z20, Z26, Z1
+	VFMADD132PD       Z20, Z25, Z3
+	VFMADD132PD       Z20, Z24, Z6
+	VMULPD            Z0, Z7, Z18
+	VMULPD            Z1, Z11, Z22
+	VMULPD            Z3, Z13, Z23
+	VMULPD            Z6, Z14, Z27
+	VMULPD            Z7, Z12, Z7
+	VMULPD            Z11, Z21, Z11
+	VMULPD            Z13, Z5, Z13
+	VMULPD            Z14, Z4, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z7, Z7
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VFMADD231PD       Z0, Z0, Z7
+	VFMADD231PD       Z1, Z1, Z11
+	VFMADD231PD       Z3, Z3, Z13
+	VFMADD231PD       Z6, Z6, Z14
+	VMAXPD            Z2, Z7, Z7
+	VMAXPD            Z2, Z11, Z11
+	VMAXPD            Z2, Z13, Z13
+	VMAXPD            Z2, Z14, Z14
+	VDIVPD            Z7, Z18, Z18
+	VDIVPD            Z11, Z22, Z22
+	VDIVPD            Z13, Z23, Z23
+	VDIVPD            Z14, Z27, Z27
+	VSUBPD            Z18, Z12, Z12
+	VSUBPD            Z22, Z21, Z21
+	VSUBPD            Z23, Z5, Z5
+	VSUBPD            Z27, Z4, Z4
+	VMULPD            Z12, Z12, Z0
+	VMULPD            Z21, Z21, Z1
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VADDPD            Z28, Z0, Z7
+	VADDPD            Z26, Z1, Z11
+	VADDPD            Z25, Z3, Z13
+	VADDPD            Z24, Z6, Z14
+	VFMSUB231PD       Z12, Z7, Z19
+	VFMSUB231PD       Z21, Z11, Z29
+	VFMSUB231PD       Z5, Z13, Z17
+	VFMSUB231PD       Z4, Z14, Z16
+	VFMADD231PD       Z20, Z0, Z28
+	VFMADD231PD       Z20, Z1, Z26
+	VFMADD231PD       Z20, Z3, Z25
+	VFMADD231PD       Z20, Z6, Z24
+	VMAXPD            Z2, Z28, Z28
+	VMAXPD            Z2, Z26, Z26
+	VMAXPD            Z2, Z25, Z25
+	VMAXPD            Z2, Z24, Z24
+	VDIVPD            Z28, Z19, Z19
+	VDIVPD            Z26, Z29, Z29
+	VDIVPD            Z25, Z17, Z17
+	VDIVPD            Z24, Z16, Z16
+	VSUBPD            Z19, Z12, Z12
+	VSUBPD            Z29, Z21, Z21
+	VSUBPD            Z17, Z5, Z5
+	VSUBPD            Z16, Z4, Z4
+	VADDPD            Z8, Z12, Z12
+	VADDPD            Z9, Z21, Z21
+	VADDPD            Z10, Z5, Z5
+	VADDPD            Z15, Z4, Z4
+	VMULPD            1664(AX), Z12, Z0
+	VMULPD            1600(AX), Z21, Z1
+	VMULPD            1536(AX), Z5, Z3
+	VMULPD            1472(AX), Z4, Z6
+	VMULPD            1408(AX), Z12, Z12
+	VMULPD            1344(AX), Z21, Z21
+	VMULPD            1280(AX), Z5, Z5
+	VMULPD            1216(AX), Z4, Z4
+	VMOVUPD           1088(AX), Z7
+	VMOVUPD           1152(AX), Z8
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z0, Z8, K1, Z0
+	VMOVUPD           960(AX), Z8
+	VMOVUPD           1024(AX), Z9
+	VCMPPD            $0x00, Z8, Z8, K1
+	VBLENDMPD         Z1, Z9, K1, Z1
+	VMOVUPD           512(AX), Z9
+	VMOVUPD           896(AX), Z10
+	VCMPPD            $0x00, Z9, Z9, K1
+	VBLENDMPD         Z3, Z10, K1, Z3
+	VMOVUPD           448(AX), Z10
+	VMOVUPD           832(AX), Z11
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z6, Z11, K1, Z6
+	VMOVUPD           768(AX), Z11
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z12, Z11, K1, Z12
+	VMOVUPD           704(AX), Z11
+	VCMPPD            $0x00, Z8, Z8, K1
+	VBLENDMPD         Z21, Z11, K1, Z21
+	VMOVUPD           640(AX), Z11
+	VCMPPD            $0x00, Z9, Z9, K1
+	VBLENDMPD         Z5, Z11, K1, Z5
+	VMOVUPD           576(AX), Z11
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z4, Z11, K1, Z4
+	VMOVUPD           (BX)(R10*1), Z11
+	VMOVUPD           128(BX)(R10*1), Z13
+	VMOVUPD           256(BX)(R10*1), Z14
+	VMOVUPD           384(BX)(R10*1), Z15
+	VMOVUPD           64(BX)(R10*1), Z16
+	VMOVUPD           192(BX)(R10*1), Z17
+	VMOVUPD           320(BX)(R10*1), Z18
+	VMOVUPD           448(BX)(R10*1), Z19
+	VMOVUPD           lanes02468ace<>+0(SB), Z22
+	VPERMI2PD         Z16, Z11, Z22
+	VMOVUPD           lanes02468ace<>+0(SB), Z23
+	VPERMI2PD         Z17, Z13, Z23
+	VMOVUPD           lanes02468ace<>+0(SB), Z24
+	VPERMI2PD         Z18, Z14, Z24
+	VMOVUPD           lanes02468ace<>+0(SB), Z25
+	VPERMI2PD         Z19, Z15, Z25
+	VMOVUPD           lanes13579bdf<>+0(SB), Z26
+	VPERMI2PD         Z16, Z11, Z26
+	VMOVUPD           lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD         Z17, Z13, Z11
+	VMOVUPD           lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD         Z18, Z14, Z13
+	VMOVUPD           lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD         Z19, Z15, Z14
+	VSUBPD            Z22, Z0, Z0
+	VSUBPD            Z23, Z1, Z1
+	VSUBPD            Z24, Z3, Z3
+	VSUBPD            Z25, Z6, Z6
+	VSUBPD            Z26, Z12, Z12
+	VSUBPD            Z11, Z21, Z21
+	VSUBPD            Z13, Z5, Z5
+	VSUBPD            Z14, Z4, Z4
+	VMOVUPD           (SI)(R10*1), Z15
+	VMOVUPD           128(SI)(R10*1), Z16
+	VMOVUPD           256(SI)(R10*1), Z17
+	VMOVUPD           384(SI)(R10*1), Z18
+	VMOVUPD           64(SI)(R10*1), Z19
+	VMOVUPD           192(SI)(R10*1), Z27
+	VMOVUPD           320(SI)(R10*1), Z28
+	VMOVUPD           448(SI)(R10*1), Z29
+	VMOVUPD           lanes02468ace<>+0(SB), Z20
+	VPERMI2PD         Z19, Z15, Z20
+	VMOVUPD           lanes02468ace<>+0(SB), Z2
+	VPERMI2PD         Z27, Z16, Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z10
+	VPERMI2PD         Z28, Z17, Z10
+	VMOVUPD           lanes02468ace<>+0(SB), Z9
+	VPERMI2PD         Z29, Z18, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z19, Z15, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z15
+	VPERMI2PD         Z27, Z16, Z15
+	VMOVUPD           lanes13579bdf<>+0(SB), Z16
+	VPERMI2PD         Z28, Z17, Z16
+	VMOVUPD           lanes13579bdf<>+0(SB), Z17
+	VPERMI2PD         Z29, Z18, Z17
+	VMOVUPD           128(AX), Z18
+	VFMADD231PD       Z18, Z0, Z20
+	VFMADD231PD       Z18, Z1, Z2
+	VFMADD231PD       Z18, Z3, Z10
+	VFMADD231PD       Z18, Z6, Z9
+	VFMADD231PD       Z18, Z12, Z8
+	VFMADD231PD       Z18, Z21, Z15
+	VFMADD231PD       Z18, Z5, Z16
+	VFMADD231PD       Z18, Z4, Z17
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z8, Z20, Z0
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z15, Z2, Z1
+	VMOVUPD           lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD         Z16, Z10, Z3
+	VMOVUPD           lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD         Z17, Z9, Z4
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD         Z8, Z20, Z5
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD         Z15, Z2, Z6
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z16, Z10, Z2
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD         Z17, Z9, Z8
+	VMOVUPD           Z0, (SI)(R10*1)
+	VMOVUPD           Z1, 128(SI)(R10*1)
+	VMOVUPD           Z3, 256(SI)(R10*1)
+	VMOVUPD           Z4, 384(SI)(R10*1)
+	VMOVUPD           Z5, 64(SI)(R10*1)
+	VMOVUPD           Z6, 192(SI)(R10*1)
+	VMOVUPD           Z2, 320(SI)(R10*1)
+	VMOVUPD           Z8, 448(SI)(R10*1)
+	VMULPD            Z26, Z26, Z26
+	VMULPD            Z11, Z11, Z11
+	VMULPD            Z13, Z13, Z13
+	VMULPD            Z14, Z14, Z14
+	VFMADD231PD       Z22, Z22, Z26
+	VFMADD231PD       Z23, Z23, Z11
+	VFMADD231PD       Z24, Z24, Z13
+	VFMADD231PD       Z25, Z25, Z14
+	VSQRTPD           Z26, Z0
+	VSQRTPD           Z11, Z1
+	VSQRTPD           Z13, Z2
+	VSQRTPD           Z14, Z3
+	VSUBPD            384(AX), Z7, Z4
+	VMOVUPD           960(AX), Z5
+	VSUBPD            320(AX), Z5, Z6
+	VMOVUPD           512(AX), Z8
+	VSUBPD            256(AX), Z8, Z9
+	VMOVUPD           448(AX), Z10
+	VSUBPD            192(AX), Z10, Z12
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z15
+	VMAXPD            Z15, Z4, Z4
+	VMAXPD            Z15, Z6, Z6
+	VMAXPD            Z15, Z9, Z9
+	VMAXPD            Z15, Z12, Z12
+	VSQRTPD           Z4, Z4
+	VSQRTPD           Z6, Z6
+	VSQRTPD           Z9, Z9
+	VSQRTPD           Z12, Z12
+	VSUBPD            Z4, Z0, Z0
+	VSUBPD            Z6, Z1, Z1
+	VSUBPD            Z9, Z2, Z2
+	VSUBPD            Z12, Z3, Z3
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z0, Z15, K1, Z0
+	VCMPPD            $0x00, Z5, Z5, K1
+	VBLENDMPD         Z1, Z15, K1, Z1
+	VCMPPD            $0x00, Z8, Z8, K1
+	VBLENDMPD         Z2, Z15, K1, Z2
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z3, Z15, K1, Z3
+	VFMADD231PD       Z0, Z0, Z31
+	VFMADD231PD       Z1, Z1, Z31
+	VFMADD231PD       Z2, Z2, Z31
+	VFMADD231PD       Z3, Z3, Z31
+	VADDPD            384(AX), Z26, Z26
+	VADDPD            320(AX), Z11, Z11
+	VADDPD            256(AX), Z13, Z13
+	VADDPD            192(AX), Z14, Z14
+	VBROADCASTSD      c00095f619980c433<>+0(SB), Z0
+	VPADDQ            Z0, Z26, Z1
+	VPADDQ            Z0, Z11, Z2
+	VPADDQ            Z0, Z13, Z3
+	VPADDQ            Z0, Z14, Z4
+	VBROADCASTSD      c0000000000000034<>+0(SB), Z6
+	VPSRLVQ           Z6, Z1, Z9
+	VPSRLVQ           Z6, Z2, Z12
+	VPSRLVQ           Z6, Z3, Z16
+	VPSRLVQ           Z6, Z4, Z17
+	VBROADCASTSD      c4330000000000000<>+0(SB), Z19
+	VORPD             Z19, Z9, Z9
+	VORPD             Z19, Z12, Z12
+	VORPD             Z19, Z16, Z16
+	VORPD             Z19, Z17, Z17
+	VBROADCASTSD      c43300000000003ff<>+0(SB), Z20
+	VSUBPD            Z20, Z9, Z9
+	VSUBPD            Z20, Z12, Z12
+	VSUBPD            Z20, Z16, Z16
+	VSUBPD            Z20, Z17, Z17
+	VBROADCASTSD      c000fffffffffffff<>+0(SB), Z21
+	VANDPD            Z21, Z1, Z1
+	VANDPD            Z21, Z2, Z2
+	VANDPD            Z21, Z3, Z3
+	VANDPD            Z21, Z4, Z4
+	VBROADCASTSD      c3fe6a09e667f3bcd<>+0(SB), Z22
+	VPADDQ            Z22, Z1, Z1
+	VPADDQ            Z22, Z2, Z2
+	VPADDQ            Z22, Z3, Z3
+	VPADDQ            Z22, Z4, Z4
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
+	VSUBPD            Z23, Z1, Z24
+	VSUBPD            Z23, Z2, Z25
+	VSUBPD            Z23, Z3, Z27
+	VSUBPD            Z23, Z4, Z28
+	VADDPD            Z23, Z1, Z1
+	VADDPD            Z23, Z2, Z2
+	VADDPD            Z23, Z3, Z3
+	VADDPD            Z23, Z4, Z4
+	VDIVPD            Z1, Z24, Z24
+	VDIVPD            Z2, Z25, Z25
+	VDIVPD            Z3, Z27, Z27
+	VDIVPD            Z4, Z28, Z28
+	VMULPD            Z24, Z24, Z1
+	VMULPD            Z25, Z25, Z2
+	VMULPD            Z27, Z27, Z3
+	VMULPD            Z28, Z28, Z4
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z29
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z1, Z29
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z22
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z2, Z22
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z21
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z3, Z21
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z20
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z1, Z29
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z4, Z20
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z29, Z1
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z22, Z2
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z21, Z3
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z21
+	VFMADD213PD       Z21, Z20, Z4
+	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z20
+	VMULPD            Z20, Z9, Z9
+	VMULPD            Z20, Z12, Z12
+	VMULPD            Z20, Z16, Z16
+	VMULPD            Z20, Z17, Z17
+	VFMADD231PD       Z24, Z1, Z9
+	VFMADD231PD       Z25, Z2, Z12
+	VFMADD231PD       Z27, Z3, Z16
+	VFMADD231PD       Z28, Z4, Z17
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z1
+	VBROADCASTSD      cfff0000000000000<>+0(SB), Z2
+	VCMPPD            $0x11, Z1, Z26, K1
+	VBLENDMPD         Z2, Z9, K1, Z9
+	VCMPPD            $0x11, Z1, Z11, K1
+	VBLENDMPD         Z2, Z12, K1, Z12
+	VCMPPD            $0x11, Z1, Z13, K1
+	VBLENDMPD         Z2, Z16, K1, Z16
+	VCMPPD            $0x11, Z1, Z14, K1
+	VBLENDMPD         Z2, Z17, K1, Z17
+	VMULPD            Z9, Z7, Z9
+	VMULPD            Z12, Z5, Z12
+	VMULPD            Z16, Z8, Z16
+	VMULPD            Z17, Z10, Z17
+	VCMPPD            $0x11, Z7, Z15, K1
+	VBLENDMPD         Z9, Z15, K1, Z9
+	VCMPPD            $0x11, Z5, Z15, K1
+	VBLENDMPD         Z12, Z15, K1, Z12
+	VCMPPD            $0x11, Z8, Z15, K1
+	VBLENDMPD         Z16, Z15, K1, Z16
+	VCMPPD            $0x11, Z10, Z15, K1
+	VBLENDMPD         Z17, Z15, K1, Z17
+	VSUBPD            Z9, Z26, Z26
+	VSUBPD            Z12, Z11, Z11
+	VSUBPD            Z16, Z13, Z13
+	VSUBPD            Z17, Z14, Z14
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z26, Z15, K1, Z7
+	VCMPPD            $0x00, Z5, Z5, K1
+	VBLENDMPD         Z11, Z15, K1, Z5
+	VCMPPD            $0x00, Z8, Z8, K1
+	VBLENDMPD         Z13, Z15, K1, Z8
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z14, Z15, K1, Z10
+	VADDPD            Z7, Z30, Z30
+	VADDPD            Z5, Z30, Z30
+	VADDPD            Z8, Z30, Z30
+	VADDPD            Z10, Z30, Z30
+	ADDQ              $+32, R8
+
+test19:
+	CMPQ R8, R9
+	JL   body19
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test20
+
+body20:
+	IMUL3Q           $+16, R8, R9
+	PREFETCHT0       2048(BX)(R9*1)
+	PREFETCHT0       2112(BX)(R9*1)
+	PREFETCHT0       2048(CX)(R8*8)
+	VMOVUPD          (CX)(R8*8), Z0
+	MOVQ             R8, R10
+	IMULQ            stride+48(FP), R10
+	VMOVUPD          (DX)(R10*8), Z1
+	VMOVUPD          (BX)(R9*1), Z2
+	VMOVUPD          64(BX)(R9*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z4
+	VPERMI2PD        Z3, Z2, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z3, Z2, Z5
+	PREFETCHT0       2048(SI)(R9*1)
+	PREFETCHT0       2112(SI)(R9*1)
+	VMOVUPD          (SI)(R9*1), Z2
+	VMOVUPD          64(SI)(R9*1), Z3
+	VMOVUPD          lanes02468ace<>+0(SB), Z6
+	VPERMI2PD        Z3, Z2, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z3, Z2, Z7
+	VBROADCASTSD     c4000000000000000<>+0(SB), Z2
+	VFMSUB231PD      Z2, Z4, Z6
+	VFMSUB231PD      Z2, Z5, Z7
+	VMULPD           Z7, Z7, Z3
+	VFMADD231PD      Z6, Z6, Z3
+	VRSQRT14PD       Z3, Z4
+	VMULPD           Z4, Z3, Z5
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z8
+	VFNMADD213PD     Z8, Z4, Z5
+	VMULPD           Z5, Z4, Z9
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z10, Z5
+	VFMADD231PD      Z9, Z5, Z4
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z9
+	VCMPPD           $0x12, Z3, Z5, K1
+	VBLENDMPD        Z4, Z9, K1, Z4
+	VMULPD           Z4, Z6, Z10
+	VMULPD           Z4, Z7, Z11
+	VCMPPD           $0x11, Z5, Z3, K1
+	VBLENDMPD        Z8, Z10, K1, Z10
+	VMULPD           Z4, Z3, Z3
+	VMULPD           (AX), Z3, Z3
+	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z3, Z3
+	VMULPD           64(AX), Z0, Z4
+	VMULPD           Z3, Z3, Z12
+	VSUBPD           Z4, Z1, Z13
+	VBROADCASTSD     c4008000000000000<>+0(SB), Z14
+	VFNMADD231PD     Z14, Z12, Z13
+	VADDPD           Z1, Z12, Z12
+	VFMADD231PD      Z2, Z12, Z4
+	VMULPD           Z4, Z3, Z4
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z4, Z12
+	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
+	VORPD.BCST       c4330000000000000<>+0(SB), Z12, Z12
+	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z15
+	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z15, Z12
+	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z13, Z16
+	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z17
+	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z18
+	VCMPPD           $0x11, Z9, Z13, K1
+	VBLENDMPD        Z17, Z18, K1, Z17
+	VMOVAPD          Z16, Z19
+	VFMADD231PD      Z12, Z17, Z19
+	VFMADD231PD      Z17, Z16, Z12
+	VMAXPD           Z12, Z19, Z19
+	VRSQRT14PD       Z19, Z12
+	VMULPD           Z12, Z4, Z16
+	VCMPPD           $0x11, Z9, Z13, K1
+	VBLENDMPD        Z19, Z16, K1, Z19
+	VMULPD           Z12, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB132PD      Z19, Z4, Z16
+	VFMADD132PD      Z14, Z13, Z12
+	VMULPD           Z12, Z16, Z17
+	VMULPD           Z16, Z19, Z16
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD      Z12, Z12, Z16
+	VMAXPD           Z5, Z16, Z16
+	VDIVPD           Z16, Z17, Z17
+	VSUBPD           Z17, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB132PD      Z19, Z4, Z16
+	VFMADD132PD      Z14, Z13, Z12
+	VMULPD           Z12, Z16, Z17
+	VMULPD           Z16, Z19, Z16
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD      Z12, Z12, Z16
+	VMAXPD           Z5, Z16, Z16
+	VDIVPD           Z16, Z17, Z17
+	VSUBPD           Z17, Z19, Z19
+	VMULPD           Z19, Z19, Z12
+	VADDPD           Z13, Z12, Z16
+	VFMSUB231PD      Z19, Z16, Z4
+	VFMADD231PD      Z12, Z14, Z13
+	VMAXPD           Z5, Z13, Z13
+	VDIVPD           Z13, Z4, Z4
+	VSUBPD           Z4, Z19, Z19
+	VADDPD           Z3, Z19, Z19
+	VMULPD           Z19, Z10, Z10
+	VMULPD           Z19, Z11, Z11
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z10, Z6, K1, Z10
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z11, Z7, K1, Z11
+	VMOVUPD          (BX)(R9*1), Z3
+	VMOVUPD          64(BX)(R9*1), Z4
+	VMOVUPD          lanes02468ace<>+0(SB), Z6
+	VPERMI2PD        Z4, Z3, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z4, Z3, Z7
+	VSUBPD           Z6, Z10, Z10
+	VSUBPD           Z7, Z11, Z11
+	VMOVUPD          (SI)(R9*1), Z3
+	VMOVUPD          64(SI)(R9*1), Z4
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z4, Z3, Z12
+	VMOVUPD          lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD        Z4, Z3, Z13
+	VFMADD231PD      128(AX), Z10, Z12
+	VFMADD231PD      128(AX), Z11, Z13
+	VMOVUPD          lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD        Z13, Z12, Z3
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD        Z13, Z12, Z4
+	VMOVUPD          Z3, (SI)(R9*1)
+	VMOVUPD          Z4, 64(SI)(R9*1)
+	VMULPD           Z7, Z7, Z7
+	VFMADD231PD      Z6, Z6, Z7
+	VSQRTPD          Z7, Z3
+	VSUBPD           Z1, Z0, Z4
+	VMAXPD           Z9, Z4, Z4
+	VSQRTPD          Z4, Z4
+	VSUBPD           Z4, Z3, Z3
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z3, Z9, K1, Z3
+	VFMADD231PD      Z3, Z3, Z31
+	VADDPD           Z1, Z7, Z7
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z7, Z1
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z3
+	VORPD.BCST       c4330000000000000<>+0(SB), Z3, Z3
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z3, Z3
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
+	VSUBPD           Z8, Z1, Z4
+	VADDPD           Z8, Z1, Z1
+	VDIVPD           Z1, Z4, Z4
+	VMULPD           Z4, Z4, Z1
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z6
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z6
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z6
+	VFMADD231PD      Z1, Z6, Z18
+	VFMADD231PD      Z1, Z18, Z15
+	VFMADD231PD      Z15, Z1, Z2
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z3, Z3
+	VFMADD231PD      Z4, Z2, Z3
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z1
+	VCMPPD           $0x11, Z5, Z7, K1
+	VBLENDMPD        Z1, Z3, K1, Z5
+	VMULPD           Z5, Z0, Z5
+	VCMPPD           $0x11, Z0, Z9, K1
+	VBLENDMPD        Z5, Z9, K1, Z5
+	VSUBPD           Z5, Z7, Z7
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z7, Z9, K1, Z0
+	VADDPD           Z0, Z30, Z30
+	ADDQ             $+8, R8
+
+test20:
+	CMPQ          R8, DI
+	JL            body20
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+136(FP)
+	VZEROUPPER
+	RET
+
 // func gaussianValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·gaussianValueAVX512(SB), $0-88
@@ -2039,9 +4143,9 @@ TEXT ·gaussianValueAVX512(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test15
+	JMP    test21
 
-body15:
+body21:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -2089,14 +4193,14 @@ body15:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, SI
 
-test15:
+test21:
 	CMPQ SI, DI
-	JL   body15
+	JL   body21
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test16
+	JMP  test22
 
-body16:
+body22:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -2122,9 +4226,9 @@ body16:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, SI
 
-test16:
+test22:
 	CMPQ          SI, BX
-	JL            body16
+	JL            body22
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2147,9 +4251,9 @@ TEXT ·gaussianScoreAVX512(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test17
+	JMP    test23
 
-body17:
+body23:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -2211,14 +4315,14 @@ body17:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, SI
 
-test17:
+test23:
 	CMPQ SI, DI
-	JL   body17
+	JL   body23
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test18
+	JMP  test24
 
-body18:
+body24:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -2251,9 +4355,9 @@ body18:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, SI
 
-test18:
+test24:
 	CMPQ          SI, BX
-	JL            body18
+	JL            body24
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2281,9 +4385,9 @@ TEXT ·gaussianGradientAVX512(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-15, R8
-	JMP  test19
+	JMP  test25
 
-body19:
+body25:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -2350,14 +4454,14 @@ body19:
 	VMOVUPD      Z3, 192(BX)(R9*1)
 	ADDQ         $+16, DI
 
-test19:
+test25:
 	CMPQ DI, R8
-	JL   body19
+	JL   body25
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test20
+	JMP  test26
 
-body20:
+body26:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -2392,9 +4496,9 @@ body20:
 	VMOVUPD      Z1, 64(BX)(R8*1)
 	ADDQ         $+8, DI
 
-test20:
+test26:
 	CMPQ DI, SI
-	JL   body20
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -2416,9 +4520,9 @@ TEXT ·gaussianAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test21
+	JMP          test27
 
-body21:
+body27:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2176(BX)(R10*1)
@@ -2515,14 +4619,14 @@ body21:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, R8
 
-test21:
+test27:
 	CMPQ R8, R9
-	JL   body21
+	JL   body27
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test22
+	JMP  test28
 
-body22:
+body28:
 	IMUL3Q           $+16, R8, R9
 	PREFETCHT0       2048(BX)(R9*1)
 	PREFETCHT0       2112(BX)(R9*1)
@@ -2571,9 +4675,9 @@ body22:
 	VADDPD           Z0, Z31, Z31
 	ADDQ             $+8, R8
 
-test22:
+test28:
 	CMPQ          R8, DI
-	JL            body22
+	JL            body28
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2602,9 +4706,9 @@ TEXT ·gaussianFisherAVX512(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-15, R8
-	JMP    test23
+	JMP    test29
 
-body23:
+body29:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -2671,14 +4775,14 @@ body23:
 	VFMADD231PD  Z1, Z2, Z31
 	ADDQ         $+16, DI
 
-test23:
+test29:
 	CMPQ DI, R8
-	JL   body23
+	JL   body29
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test24
+	JMP  test30
 
-body24:
+body30:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -2713,9 +4817,9 @@ body24:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, DI
 
-test24:
+test30:
 	CMPQ          DI, SI
-	JL            body24
+	JL            body30
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -2746,9 +4850,9 @@ TEXT ·gaussianProxAVX512(SB), $1152-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-31, R9
-	JMP          test25
+	JMP          test31
 
-body25:
+body31:
 	IMUL3Q           $+16, R8, R10
 	PREFETCHT0       2048(BX)(R10*1)
 	PREFETCHT0       2176(BX)(R10*1)
@@ -3170,14 +5274,14 @@ body25:
 	VMOVUPD          Z7, 448(SI)(R10*1)
 	ADDQ             $+32, R8
 
-test25:
+test31:
 	CMPQ R8, R9
-	JL   body25
+	JL   body31
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test26
+	JMP  test32
 
-body26:
+body32:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        2048(BX)(R9*1)
 	PREFETCHT0        2112(BX)(R9*1)
@@ -3285,14 +5389,203 @@ body26:
 	VMOVUPD           Z2, 64(SI)(R9*1)
 	ADDQ              $+8, R8
 
-test26:
+test32:
 	CMPQ R8, DI
-	JL   body26
+	JL   body32
 	VZEROUPPER
 	RET
 
 DATA c58d8c8dac6a0342a<>+0(SB)/8, $0x58d8c8dac6a0342a
 GLOBL c58d8c8dac6a0342a<>(SB), RODATA|NOPTR, $8
+
+// func gaussianMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianMoveAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         u_base+80(FP), SI
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	MOVQ         DI, R9
+	ADDQ         $-15, R9
+	JMP          test33
+
+body33:
+	IMUL3Q       $+16, R8, R10
+	PREFETCHT0   2048(BX)(R10*1)
+	PREFETCHT0   2176(BX)(R10*1)
+	PREFETCHT0   2112(BX)(R10*1)
+	PREFETCHT0   2240(BX)(R10*1)
+	PREFETCHT0   2048(CX)(R8*8)
+	PREFETCHT0   2112(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Z0
+	VMOVUPD      64(CX)(R8*8), Z1
+	MOVQ         R8, R11
+	IMULQ        stride+48(FP), R11
+	MOVQ         R8, R12
+	ADDQ         $+8, R12
+	IMULQ        stride+48(FP), R12
+	VMOVUPD      (DX)(R11*8), Z2
+	VMOVUPD      (DX)(R12*8), Z3
+	VMOVUPD      (BX)(R10*1), Z4
+	VMOVUPD      128(BX)(R10*1), Z5
+	VMOVUPD      64(BX)(R10*1), Z6
+	VMOVUPD      192(BX)(R10*1), Z7
+	VMOVUPD      lanes02468ace<>+0(SB), Z8
+	VPERMI2PD    Z6, Z4, Z8
+	VMOVUPD      lanes02468ace<>+0(SB), Z9
+	VPERMI2PD    Z7, Z5, Z9
+	VMOVUPD      lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD    Z6, Z4, Z10
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z7, Z5, Z4
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2176(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	PREFETCHT0   2240(SI)(R10*1)
+	VMOVUPD      (SI)(R10*1), Z5
+	VMOVUPD      128(SI)(R10*1), Z6
+	VMOVUPD      64(SI)(R10*1), Z7
+	VMOVUPD      192(SI)(R10*1), Z11
+	VMOVUPD      lanes02468ace<>+0(SB), Z12
+	VPERMI2PD    Z7, Z5, Z12
+	VMOVUPD      lanes02468ace<>+0(SB), Z13
+	VPERMI2PD    Z11, Z6, Z13
+	VMOVUPD      lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD    Z7, Z5, Z14
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z11, Z6, Z5
+	VMOVUPD      (AX), Z6
+	VFMADD231PD  Z6, Z12, Z8
+	VFMADD231PD  Z6, Z13, Z9
+	VFMADD231PD  Z6, Z14, Z10
+	VFMADD231PD  Z6, Z5, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z10, Z8, Z5
+	VMOVUPD      lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD    Z4, Z9, Z7
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z11
+	VPERMI2PD    Z10, Z8, Z11
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z12
+	VPERMI2PD    Z4, Z9, Z12
+	VMOVUPD      Z5, (BX)(R10*1)
+	VMOVUPD      Z7, 128(BX)(R10*1)
+	VMOVUPD      Z11, 64(BX)(R10*1)
+	VMOVUPD      Z12, 192(BX)(R10*1)
+	VMULPD       Z10, Z10, Z10
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z8, Z8, Z10
+	VFMADD231PD  Z9, Z9, Z4
+	VSQRTPD      Z10, Z5
+	VSQRTPD      Z4, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VMAXPD       Z8, Z0, Z9
+	VMAXPD       Z8, Z1, Z11
+	VSQRTPD      Z9, Z9
+	VSQRTPD      Z11, Z11
+	VSUBPD       Z9, Z5, Z5
+	VSUBPD       Z11, Z7, Z7
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z8, K1, Z5
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z7, Z8, K1, Z7
+	VFMADD231PD  Z5, Z5, Z31
+	VFMADD231PD  Z7, Z7, Z31
+	VSUBPD       Z0, Z10, Z10
+	VSUBPD       Z1, Z4, Z4
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z10, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z8, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z8, K1, Z1
+	VADDPD       Z0, Z30, Z30
+	VADDPD       Z1, Z30, Z30
+	ADDQ         $+16, R8
+
+test33:
+	CMPQ R8, R9
+	JL   body33
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test34
+
+body34:
+	IMUL3Q       $+16, R8, R9
+	PREFETCHT0   2048(BX)(R9*1)
+	PREFETCHT0   2112(BX)(R9*1)
+	PREFETCHT0   2048(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Z0
+	MOVQ         R8, R10
+	IMULQ        stride+48(FP), R10
+	VMOVUPD      (DX)(R10*8), Z1
+	VMOVUPD      (BX)(R9*1), Z2
+	VMOVUPD      64(BX)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	PREFETCHT0   2048(SI)(R9*1)
+	PREFETCHT0   2112(SI)(R9*1)
+	VMOVUPD      (SI)(R9*1), Z2
+	VMOVUPD      64(SI)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z3, Z2, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z3, Z2, Z7
+	VFMADD231PD  (AX), Z6, Z4
+	VFMADD231PD  (AX), Z7, Z5
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z5, Z4, Z2
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z5, Z4, Z3
+	VMOVUPD      Z2, (BX)(R9*1)
+	VMOVUPD      Z3, 64(BX)(R9*1)
+	VMULPD       Z5, Z5, Z5
+	VFMADD231PD  Z4, Z4, Z5
+	VSQRTPD      Z5, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VMAXPD       Z3, Z0, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z4, Z2, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VFMADD231PD  Z2, Z2, Z31
+	VSUBPD       Z0, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z3, K1, Z0
+	VADDPD       Z0, Z30, Z30
+	ADDQ         $+8, R8
+
+test34:
+	CMPQ          R8, DI
+	JL            body34
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+112(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+120(FP)
+	VZEROUPPER
+	RET
 
 // func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 // Requires: AVX
@@ -3313,9 +5606,9 @@ TEXT ·gaussianAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         R8, R10
 	ADDQ         $-15, R10
-	JMP          test27
+	JMP          test35
 
-body27:
+body35:
 	IMUL3Q       $+16, R9, R11
 	PREFETCHT0   2048(BX)(R11*1)
 	PREFETCHT0   2176(BX)(R11*1)
@@ -3348,10 +5641,6 @@ body27:
 	PREFETCHT0   2176(SI)(R11*1)
 	PREFETCHT0   2112(SI)(R11*1)
 	PREFETCHT0   2240(SI)(R11*1)
-	PREFETCHT0   2048(DI)(R11*1)
-	PREFETCHT0   2176(DI)(R11*1)
-	PREFETCHT0   2112(DI)(R11*1)
-	PREFETCHT0   2240(DI)(R11*1)
 	VMOVUPD      (SI)(R11*1), Z5
 	VMOVUPD      128(SI)(R11*1), Z6
 	VMOVUPD      64(SI)(R11*1), Z7
@@ -3381,6 +5670,10 @@ body27:
 	VMOVUPD      Z7, 128(BX)(R11*1)
 	VMOVUPD      Z11, 64(BX)(R11*1)
 	VMOVUPD      Z12, 192(BX)(R11*1)
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2176(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	PREFETCHT0   2240(DI)(R11*1)
 	VMULPD       Z10, Z10, Z5
 	VMULPD       Z4, Z4, Z7
 	VFMADD231PD  Z8, Z8, Z5
@@ -3445,14 +5738,14 @@ body27:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, R9
 
-test27:
+test35:
 	CMPQ R9, R10
-	JL   body27
+	JL   body35
 	MOVQ R8, R8
 	ADDQ $-7, R8
-	JMP  test28
+	JMP  test36
 
-body28:
+body36:
 	IMUL3Q       $+16, R9, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -3469,8 +5762,6 @@ body28:
 	VPERMI2PD    Z3, Z2, Z5
 	PREFETCHT0   2048(SI)(R10*1)
 	PREFETCHT0   2112(SI)(R10*1)
-	PREFETCHT0   2048(DI)(R10*1)
-	PREFETCHT0   2112(DI)(R10*1)
 	VMOVUPD      (SI)(R10*1), Z2
 	VMOVUPD      64(SI)(R10*1), Z3
 	VMOVUPD      lanes02468ace<>+0(SB), Z6
@@ -3485,6 +5776,8 @@ body28:
 	VPERMI2PD    Z5, Z4, Z3
 	VMOVUPD      Z2, (BX)(R10*1)
 	VMOVUPD      Z3, 64(BX)(R10*1)
+	PREFETCHT0   2048(DI)(R10*1)
+	PREFETCHT0   2112(DI)(R10*1)
 	VMULPD       Z5, Z5, Z2
 	VFMADD231PD  Z4, Z4, Z2
 	VSUBPD       Z0, Z2, Z2
@@ -3518,9 +5811,9 @@ body28:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, R9
 
-test28:
+test36:
 	CMPQ          R9, R8
-	JL            body28
+	JL            body36
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3536,6 +5829,1460 @@ test28:
 	VZEROUPPER
 	RET
 
+// func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianProxScoreAVX512(SB), $1728-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         dst_base+80(FP), SI
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         DI, R9
+	ADDQ         $-31, R9
+	JMP          test37
+
+body37:
+	IMUL3Q            $+16, R8, R10
+	PREFETCHT0        2048(BX)(R10*1)
+	PREFETCHT0        2176(BX)(R10*1)
+	PREFETCHT0        2304(BX)(R10*1)
+	PREFETCHT0        2432(BX)(R10*1)
+	PREFETCHT0        2112(BX)(R10*1)
+	PREFETCHT0        2240(BX)(R10*1)
+	PREFETCHT0        2368(BX)(R10*1)
+	PREFETCHT0        2496(BX)(R10*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	PREFETCHT0        2112(CX)(R8*8)
+	PREFETCHT0        2176(CX)(R8*8)
+	PREFETCHT0        2240(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           64(CX)(R8*8), Z1
+	VMOVUPD           128(CX)(R8*8), Z2
+	VMOVUPD           192(CX)(R8*8), Z3
+	MOVQ              R8, R11
+	IMULQ             stride+48(FP), R11
+	MOVQ              R8, R12
+	ADDQ              $+8, R12
+	IMULQ             stride+48(FP), R12
+	MOVQ              R8, R13
+	ADDQ              $+16, R13
+	IMULQ             stride+48(FP), R13
+	MOVQ              R8, R14
+	ADDQ              $+24, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPD           (DX)(R11*8), Z4
+	VMOVUPD           (DX)(R12*8), Z5
+	VMOVUPD           (DX)(R13*8), Z6
+	VMOVUPD           (DX)(R14*8), Z7
+	VMOVUPD           (BX)(R10*1), Z8
+	VMOVUPD           128(BX)(R10*1), Z9
+	VMOVUPD           256(BX)(R10*1), Z10
+	VMOVUPD           384(BX)(R10*1), Z11
+	VMOVUPD           64(BX)(R10*1), Z12
+	VMOVUPD           192(BX)(R10*1), Z13
+	VMOVUPD           320(BX)(R10*1), Z14
+	VMOVUPD           448(BX)(R10*1), Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z16
+	VPERMI2PD         Z12, Z8, Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z9, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z10, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z15, Z11, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z20
+	VPERMI2PD         Z12, Z8, Z20
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z13, Z9, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z14, Z10, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD         Z15, Z11, Z10
+	PREFETCHT0        2048(SI)(R10*1)
+	PREFETCHT0        2176(SI)(R10*1)
+	PREFETCHT0        2304(SI)(R10*1)
+	PREFETCHT0        2432(SI)(R10*1)
+	PREFETCHT0        2112(SI)(R10*1)
+	PREFETCHT0        2240(SI)(R10*1)
+	PREFETCHT0        2368(SI)(R10*1)
+	PREFETCHT0        2496(SI)(R10*1)
+	VMULPD            Z20, Z20, Z11
+	VMULPD            Z8, Z8, Z12
+	VMULPD            Z9, Z9, Z13
+	VMULPD            Z10, Z10, Z14
+	VFMADD231PD       Z16, Z16, Z11
+	VFMADD231PD       Z17, Z17, Z12
+	VFMADD231PD       Z18, Z18, Z13
+	VFMADD231PD       Z19, Z19, Z14
+	VRSQRT14PD        Z11, Z15
+	VRSQRT14PD        Z12, Z21
+	VRSQRT14PD        Z13, Z22
+	VRSQRT14PD        Z14, Z23
+	VMULPD            Z15, Z11, Z24
+	VMULPD            Z21, Z12, Z25
+	VMULPD            Z22, Z13, Z26
+	VMULPD            Z23, Z14, Z27
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z15, Z24
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z21, Z25
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z22, Z26
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z23, Z27
+	VMULPD            Z24, Z15, Z28
+	VMULPD            Z25, Z21, Z29
+	VMOVUPD           Z3, 128(AX)
+	VMULPD            Z26, Z22, Z3
+	VMOVUPD           Z2, 192(AX)
+	VMULPD            Z27, Z23, Z2
+	VMOVUPD           Z1, 256(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z1
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z24, Z1
+	VMOVUPD           Z0, 320(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z0
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z25, Z0
+	VMOVUPD           Z7, 384(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z26, Z7
+	VMOVUPD           Z6, 448(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z27, Z6
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z1, Z24
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z25
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z26
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z6, Z27
+	VFMADD231PD       Z28, Z24, Z15
+	VFMADD231PD       Z29, Z25, Z21
+	VFMADD231PD       Z3, Z26, Z22
+	VFMADD231PD       Z2, Z27, Z23
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z0
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z1
+	VCMPPD            $0x12, Z11, Z0, K1
+	VBLENDMPD         Z15, Z1, K1, Z15
+	VCMPPD            $0x12, Z12, Z0, K1
+	VBLENDMPD         Z21, Z1, K1, Z21
+	VCMPPD            $0x12, Z13, Z0, K1
+	VBLENDMPD         Z22, Z1, K1, Z22
+	VCMPPD            $0x12, Z14, Z0, K1
+	VBLENDMPD         Z23, Z1, K1, Z23
+	VMULPD            Z15, Z16, Z2
+	VMULPD            Z21, Z17, Z3
+	VMULPD            Z22, Z18, Z6
+	VMULPD            Z23, Z19, Z7
+	VMULPD            Z15, Z20, Z24
+	VMULPD            Z21, Z8, Z25
+	VMULPD            Z22, Z9, Z26
+	VMULPD            Z23, Z10, Z27
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z28
+	VCMPPD            $0x11, Z0, Z11, K1
+	VBLENDMPD         Z28, Z2, K1, Z2
+	VCMPPD            $0x11, Z0, Z12, K1
+	VBLENDMPD         Z28, Z3, K1, Z3
+	VCMPPD            $0x11, Z0, Z13, K1
+	VBLENDMPD         Z28, Z6, K1, Z6
+	VCMPPD            $0x11, Z0, Z14, K1
+	VBLENDMPD         Z28, Z7, K1, Z7
+	VMULPD            Z15, Z11, Z11
+	VMULPD            Z21, Z12, Z12
+	VMULPD            Z22, Z13, Z13
+	VMULPD            Z23, Z14, Z14
+	VMOVUPD           64(AX), Z15
+	VMULPD            Z15, Z4, Z21
+	VMULPD            Z5, Z15, Z22
+	VMULPD            448(AX), Z15, Z23
+	VMULPD            384(AX), Z15, Z29
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z21, Z21
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z22, Z22
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z23, Z23
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z29, Z29
+	VMOVUPD           (AX), Z15
+	VDIVPD            Z21, Z15, Z21
+	VDIVPD            Z22, Z15, Z22
+	VDIVPD            Z23, Z15, Z23
+	VDIVPD            Z29, Z15, Z29
+	VSUBPD            320(AX), Z21, Z15
+	VSUBPD            256(AX), Z22, Z28
+	VMOVUPD           Z5, 512(AX)
+	VSUBPD            192(AX), Z23, Z5
+	VMOVUPD           Z4, 576(AX)
+	VSUBPD            128(AX), Z29, Z4
+	VMULPD            Z11, Z21, Z21
+	VMULPD            Z12, Z22, Z22
+	VMULPD            Z13, Z23, Z23
+	VMULPD            Z14, Z29, Z29
+	VMOVUPD           Z14, 640(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z21, Z14
+	VMOVUPD           Z13, 704(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z22, Z13
+	VMOVUPD           Z12, 768(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z23, Z12
+	VMOVUPD           Z11, 832(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z29, Z11
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z12, Z12
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VORPD.BCST        c4330000000000000<>+0(SB), Z14, Z14
+	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
+	VORPD.BCST        c4330000000000000<>+0(SB), Z12, Z12
+	VORPD.BCST        c4330000000000000<>+0(SB), Z11, Z11
+	VMOVUPD           Z10, 896(AX)
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z10
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z14
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z13
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z12
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z11
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z12, Z12
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z15, Z10
+	VMOVUPD           Z9, 960(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z28, Z9
+	VMOVUPD           Z8, 1024(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z5, Z8
+	VMOVUPD           Z20, 1088(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z4, Z20
+	VMOVUPD           Z19, 1152(AX)
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z19
+	VMOVUPD           Z18, 1216(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z18
+	VCMPPD            $0x11, Z1, Z15, K1
+	VMOVUPD           Z17, 1280(AX)
+	VBLENDMPD         Z19, Z18, K1, Z17
+	VCMPPD            $0x11, Z1, Z28, K1
+	VMOVUPD           Z16, 1344(AX)
+	VBLENDMPD         Z19, Z18, K1, Z16
+	VCMPPD            $0x11, Z1, Z5, K1
+	VMOVUPD           Z27, 1408(AX)
+	VBLENDMPD         Z19, Z18, K1, Z27
+	VCMPPD            $0x11, Z1, Z4, K1
+	VMOVUPD           Z26, 1472(AX)
+	VBLENDMPD         Z19, Z18, K1, Z26
+	VMOVAPD           Z10, Z18
+	VFMADD231PD       Z14, Z17, Z18
+	VMOVAPD           Z9, Z19
+	VFMADD231PD       Z13, Z16, Z19
+	VMOVUPD           Z25, 1536(AX)
+	VMOVAPD           Z8, Z25
+	VFMADD231PD       Z12, Z27, Z25
+	VMOVUPD           Z24, 1600(AX)
+	VMOVAPD           Z20, Z24
+	VFMADD231PD       Z11, Z26, Z24
+	VFMADD231PD       Z17, Z10, Z14
+	VFMADD231PD       Z16, Z9, Z13
+	VFMADD231PD       Z27, Z8, Z12
+	VFMADD231PD       Z26, Z20, Z11
+	VMAXPD            Z14, Z18, Z18
+	VMAXPD            Z13, Z19, Z19
+	VMAXPD            Z12, Z25, Z25
+	VMAXPD            Z11, Z24, Z24
+	VRSQRT14PD        Z18, Z8
+	VRSQRT14PD        Z19, Z9
+	VRSQRT14PD        Z25, Z10
+	VRSQRT14PD        Z24, Z11
+	VMULPD            Z8, Z21, Z12
+	VMULPD            Z9, Z22, Z13
+	VMULPD            Z10, Z23, Z14
+	VMULPD            Z11, Z29, Z16
+	VCMPPD            $0x11, Z1, Z15, K1
+	VBLENDMPD         Z18, Z12, K1, Z18
+	VCMPPD            $0x11, Z1, Z28, K1
+	VBLENDMPD         Z19, Z13, K1, Z19
+	VCMPPD            $0x11, Z1, Z5, K1
+	VBLENDMPD         Z25, Z14, K1, Z25
+	VCMPPD            $0x11, Z1, Z4, K1
+	VBLENDMPD         Z24, Z16, K1, Z24
+	VMULPD            Z8, Z18, Z18
+	VMULPD            Z9, Z19, Z19
+	VMULPD            Z10, Z25, Z25
+	VMULPD            Z11, Z24, Z24
+	VMULPD            Z18, Z18, Z8
+	VMULPD            Z19, Z19, Z9
+	VMULPD            Z25, Z25, Z10
+	VMULPD            Z24, Z24, Z11
+	VADDPD            Z15, Z8, Z12
+	VADDPD            Z28, Z9, Z13
+	VADDPD            Z5, Z10, Z14
+	VADDPD            Z4, Z11, Z16
+	VFMSUB132PD       Z18, Z21, Z12
+	VFMSUB132PD       Z19, Z22, Z13
+	VFMSUB132PD       Z25, Z23, Z14
+	VFMSUB132PD       Z24, Z29, Z16
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z17
+	VFMADD132PD       Z17, Z15, Z8
+	VFMADD132PD       Z17, Z28, Z9
+	VFMADD132PD       Z17, Z5, Z10
+	VFMADD132PD       Z17, Z4, Z11
+	VMULPD            Z8, Z12, Z20
+	VMULPD            Z9, Z13, Z26
+	VMULPD            Z10, Z14, Z27
+	VMULPD            Z11, Z16, Z1
+	VMULPD            Z12, Z18, Z12
+	VMULPD            Z13, Z19, Z13
+	VMULPD            Z14, Z25, Z14
+	VMULPD            Z16, Z24, Z16
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD       Z8, Z8, Z12
+	VFMADD231PD       Z9, Z9, Z13
+	VFMADD231PD       Z10, Z10, Z14
+	VFMADD231PD       Z11, Z11, Z16
+	VMAXPD            Z0, Z12, Z12
+	VMAXPD            Z0, Z13, Z13
+	VMAXPD            Z0, Z14, Z14
+	VMAXPD            Z0, Z16, Z16
+	VDIVPD            Z12, Z20, Z20
+	VDIVPD            Z13, Z26, Z26
+	VDIVPD            Z14, Z27, Z27
+	VDIVPD            Z16, Z1, Z1
+	VSUBPD            Z20, Z18, Z18
+	VSUBPD            Z26, Z19, Z19
+	VSUBPD            Z27, Z25, Z25
+	VSUBPD            Z1, Z24, Z24
+	VMULPD            Z18, Z18, Z1
+	VMULPD            Z19, Z19, Z8
+	VMULPD            Z25, Z25, Z9
+	VMULPD            Z24, Z24, Z10
+	VADDPD            Z15, Z1, Z11
+	VADDPD            Z28, Z8, Z12
+	VADDPD            Z5, Z9, Z13
+	VADDPD            Z4, Z10, Z14
+	VFMSUB132PD       Z18, Z21, Z11
+	VFMSUB132PD       Z19, Z22, Z12
+	VFMSUB132PD       Z25, Z23, Z13
+	VFMSUB132PD       Z24, Z29, Z14
+	VFMADD132PD       Z17, Z15, Z1
+	VFMADD132PD       Z17, Z28, Z8
+	VFMADD132PD       Z17, Z5, Z9
+	VFMADD132PD       Z17, Z4, Z10
+	VMULPD            Z1, Z11, Z16
+	VMULPD            Z8, Z12, Z20
+	VMULPD            Z9, Z13, Z26
+	VMULPD            Z10, Z14, Z27
+	VMULPD            Z11, Z18, Z11
+	VMULPD            Z12, Z19, Z12
+	VMULPD            Z13, Z25, Z13
+	VMULPD            Z14, Z24, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VFMADD231PD       Z1, Z1, Z11
+	VFMADD231PD       Z8, Z8, Z12
+	VFMADD231PD       Z9, Z9, Z13
+	VFMADD231PD       Z10, Z10, Z14
+	VMAXPD            Z0, Z11, Z11
+	VMAXPD            Z0, Z12, Z12
+	VMAXPD            Z0, Z13, Z13
+	VMAXPD            Z0, Z14, Z14
+	VDIVPD            Z11, Z16, Z16
+	VDIVPD            Z12, Z20, Z20
+	VDIVPD            Z13, Z26, Z26
+	VDIVPD            Z14, Z27, Z27
+	VSUBPD            Z16, Z18, Z18
+	VSUBPD            Z20, Z19, Z19
+	VSUBPD            Z26, Z25, Z25
+	VSUBPD            Z27, Z24, Z24
+	VMULPD            Z18, Z18, Z1
+	VMULPD            Z19, Z19, Z8
+	VMULPD            Z25, Z25, Z9
+	VMULPD            Z24, Z24, Z10
+	VADDPD            Z15, Z1, Z11
+	VADDPD            Z28, Z8, Z12
+	VADDPD            Z5, Z9, Z13
+	VADDPD            Z4, Z10, Z14
+	VFMSUB231PD       Z18, Z11, Z21
+	VFMSUB231PD       Z19, Z12, Z22
+	VFMSUB231PD       Z25, Z13, Z23
+	VFMSUB231PD       Z24, Z14, Z29
+	VFMADD132PD       Z17, Z15, Z1
+	VFMADD132PD       Z17, Z28, Z8
+	VFMADD132PD       Z17, Z5, Z9
+	VFMADD132PD       Z17, Z4, Z10
+	VMAXPD            Z0, Z1, Z1
+	VMAXPD            Z0, Z8, Z8
+	VMAXPD            Z0, Z9, Z9
+	VMAXPD            Z0, Z10, Z10
+	VDIVPD            Z1, Z21, Z21
+	VDIVPD            Z8, Z22, Z22
+	VDIVPD            Z9, Z23, Z23
+	VDIVPD            Z10, Z29, Z29
+	VSUBPD            Z21, Z18, Z18
+	VSUBPD            Z22, Z19, Z19
+	VSUBPD            Z23, Z25, Z25
+	VSUBPD            Z29, Z24, Z24
+	VMULPD            Z18, Z2, Z2
+	VMULPD            Z19, Z3, Z3
+	VMULPD            Z25, Z6, Z6
+	VMULPD            Z24, Z7, Z7
+	VMULPD            1600(AX), Z18, Z1
+	VMULPD            1536(AX), Z19, Z8
+	VMULPD            1472(AX), Z25, Z9
+	VMULPD            1408(AX), Z24, Z10
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z11
+	VMOVUPD           1344(AX), Z12
+	VCMPPD            $0x11, Z11, Z15, K1
+	VBLENDMPD         Z2, Z12, K1, Z2
+	VMOVUPD           1280(AX), Z12
+	VCMPPD            $0x11, Z11, Z28, K1
+	VBLENDMPD         Z3, Z12, K1, Z3
+	VMOVUPD           1216(AX), Z12
+	VCMPPD            $0x11, Z11, Z5, K1
+	VBLENDMPD         Z6, Z12, K1, Z6
+	VMOVUPD           1152(AX), Z12
+	VCMPPD            $0x11, Z11, Z4, K1
+	VBLENDMPD         Z7, Z12, K1, Z7
+	VMOVUPD           1088(AX), Z12
+	VCMPPD            $0x11, Z11, Z15, K1
+	VBLENDMPD         Z1, Z12, K1, Z1
+	VMOVUPD           1024(AX), Z12
+	VCMPPD            $0x11, Z11, Z28, K1
+	VBLENDMPD         Z8, Z12, K1, Z8
+	VMOVUPD           960(AX), Z12
+	VCMPPD            $0x11, Z11, Z5, K1
+	VBLENDMPD         Z9, Z12, K1, Z9
+	VMOVUPD           896(AX), Z12
+	VCMPPD            $0x11, Z11, Z4, K1
+	VBLENDMPD         Z10, Z12, K1, Z10
+	VMOVUPD           832(AX), Z12
+	VCMPPD            $0x11, Z11, Z15, K1
+	VBLENDMPD         Z18, Z12, K1, Z15
+	VMOVUPD           768(AX), Z12
+	VCMPPD            $0x11, Z11, Z28, K1
+	VBLENDMPD         Z19, Z12, K1, Z28
+	VMOVUPD           704(AX), Z12
+	VCMPPD            $0x11, Z11, Z5, K1
+	VBLENDMPD         Z25, Z12, K1, Z5
+	VMOVUPD           640(AX), Z12
+	VCMPPD            $0x11, Z11, Z4, K1
+	VBLENDMPD         Z24, Z12, K1, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z12
+	VPERMI2PD         Z1, Z2, Z12
+	VMOVUPD           lanes08192a3b<>+0(SB), Z13
+	VPERMI2PD         Z8, Z3, Z13
+	VMOVUPD           lanes08192a3b<>+0(SB), Z14
+	VPERMI2PD         Z9, Z6, Z14
+	VMOVUPD           lanes08192a3b<>+0(SB), Z16
+	VPERMI2PD         Z10, Z7, Z16
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z18
+	VPERMI2PD         Z1, Z2, Z18
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z8, Z3, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z9, Z6, Z2
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD         Z10, Z7, Z3
+	VMOVUPD           Z12, (SI)(R10*1)
+	VMOVUPD           Z13, 128(SI)(R10*1)
+	VMOVUPD           Z14, 256(SI)(R10*1)
+	VMOVUPD           Z16, 384(SI)(R10*1)
+	VMOVUPD           Z18, 64(SI)(R10*1)
+	VMOVUPD           Z1, 192(SI)(R10*1)
+	VMOVUPD           Z2, 320(SI)(R10*1)
+	VMOVUPD           Z3, 448(SI)(R10*1)
+	VMULPD            Z15, Z15, Z1
+	VMULPD            Z28, Z28, Z2
+	VMULPD            Z5, Z5, Z3
+	VMULPD            Z4, Z4, Z6
+	VMOVUPD           320(AX), Z7
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z8
+	VMAXPD            Z8, Z7, Z9
+	VMOVUPD           256(AX), Z10
+	VMAXPD            Z8, Z10, Z12
+	VMOVUPD           192(AX), Z13
+	VMAXPD            Z8, Z13, Z14
+	VMOVUPD           128(AX), Z16
+	VMAXPD            Z8, Z16, Z18
+	VSQRTPD           Z9, Z9
+	VSQRTPD           Z12, Z12
+	VSQRTPD           Z14, Z14
+	VSQRTPD           Z18, Z18
+	VSUBPD            Z9, Z15, Z15
+	VSUBPD            Z12, Z28, Z28
+	VSUBPD            Z14, Z5, Z5
+	VSUBPD            Z18, Z4, Z4
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z15, Z8, K1, Z15
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z28, Z8, K1, Z28
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z5, Z8, K1, Z5
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z8, K1, Z4
+	VFMADD231PD       Z15, Z15, Z31
+	VFMADD231PD       Z28, Z28, Z31
+	VFMADD231PD       Z5, Z5, Z31
+	VFMADD231PD       Z4, Z4, Z31
+	VSUBPD            Z7, Z1, Z1
+	VSUBPD            Z10, Z2, Z2
+	VSUBPD            Z13, Z3, Z3
+	VSUBPD            Z16, Z6, Z6
+	VMULPD            576(AX), Z1, Z4
+	VMULPD            512(AX), Z2, Z5
+	VMULPD            448(AX), Z3, Z9
+	VMULPD            384(AX), Z6, Z12
+	VMULPD            Z1, Z4, Z4
+	VMULPD            Z2, Z5, Z5
+	VMULPD            Z3, Z9, Z9
+	VMULPD            Z6, Z12, Z12
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z4, Z8, K1, Z7
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z5, Z8, K1, Z10
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z9, Z8, K1, Z13
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z12, Z8, K1, Z16
+	VADDPD            Z7, Z30, Z30
+	VADDPD            Z10, Z30, Z30
+	VADDPD            Z13, Z30, Z30
+	VADDPD            Z16, Z30, Z30
+	ADDQ              $+32, R8
+
+test37:
+	CMPQ R8, R9
+	JL   body37
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test38
+
+body38:
+	IMUL3Q            $+16, R8, R9
+	PREFETCHT0        2048(BX)(R9*1)
+	PREFETCHT0        2112(BX)(R9*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	MOVQ              R8, R10
+	IMULQ             stride+48(FP), R10
+	VMOVUPD           (DX)(R10*8), Z1
+	VMOVUPD           (BX)(R9*1), Z2
+	VMOVUPD           64(BX)(R9*1), Z3
+	VMOVUPD           lanes02468ace<>+0(SB), Z4
+	VPERMI2PD         Z3, Z2, Z4
+	VMOVUPD           lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD         Z3, Z2, Z5
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
+	VMULPD            Z5, Z5, Z2
+	VFMADD231PD       Z4, Z4, Z2
+	VRSQRT14PD        Z2, Z3
+	VMULPD            Z3, Z2, Z6
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z3, Z6
+	VMULPD            Z6, Z3, Z7
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z6, Z8
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z8, Z6
+	VFMADD231PD       Z7, Z6, Z3
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z6
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z7
+	VCMPPD            $0x12, Z2, Z6, K1
+	VBLENDMPD         Z3, Z7, K1, Z3
+	VMULPD            Z3, Z4, Z8
+	VMULPD            Z3, Z5, Z9
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z10
+	VCMPPD            $0x11, Z6, Z2, K1
+	VBLENDMPD         Z10, Z8, K1, Z10
+	VMULPD            Z3, Z2, Z2
+	VMULPD            64(AX), Z1, Z3
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z3, Z3
+	VMOVUPD           (AX), Z8
+	VDIVPD            Z3, Z8, Z8
+	VSUBPD            Z0, Z8, Z3
+	VMULPD            Z2, Z8, Z8
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z8, Z11
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VORPD.BCST        c4330000000000000<>+0(SB), Z11, Z11
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z12
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z11
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z3, Z12
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z13
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z14
+	VCMPPD            $0x11, Z7, Z3, K1
+	VBLENDMPD         Z13, Z14, K1, Z13
+	VMOVAPD           Z12, Z14
+	VFMADD231PD       Z11, Z13, Z14
+	VFMADD231PD       Z13, Z12, Z11
+	VMAXPD            Z11, Z14, Z14
+	VRSQRT14PD        Z14, Z11
+	VMULPD            Z11, Z8, Z12
+	VCMPPD            $0x11, Z7, Z3, K1
+	VBLENDMPD         Z14, Z12, K1, Z14
+	VMULPD            Z11, Z14, Z14
+	VMULPD            Z14, Z14, Z11
+	VADDPD            Z3, Z11, Z12
+	VFMSUB132PD       Z14, Z8, Z12
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z13
+	VFMADD132PD       Z13, Z3, Z11
+	VMULPD            Z11, Z12, Z15
+	VMULPD            Z12, Z14, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VFMADD231PD       Z11, Z11, Z12
+	VMAXPD            Z6, Z12, Z12
+	VDIVPD            Z12, Z15, Z15
+	VSUBPD            Z15, Z14, Z14
+	VMULPD            Z14, Z14, Z11
+	VADDPD            Z3, Z11, Z12
+	VFMSUB132PD       Z14, Z8, Z12
+	VFMADD132PD       Z13, Z3, Z11
+	VMULPD            Z11, Z12, Z15
+	VMULPD            Z12, Z14, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VFMADD231PD       Z11, Z11, Z12
+	VMAXPD            Z6, Z12, Z12
+	VDIVPD            Z12, Z15, Z15
+	VSUBPD            Z15, Z14, Z14
+	VMULPD            Z14, Z14, Z11
+	VADDPD            Z3, Z11, Z12
+	VFMSUB231PD       Z14, Z12, Z8
+	VFMADD132PD       Z11, Z3, Z13
+	VMAXPD            Z6, Z13, Z13
+	VDIVPD            Z13, Z8, Z8
+	VSUBPD            Z8, Z14, Z14
+	VMULPD            Z14, Z10, Z10
+	VMULPD            Z14, Z9, Z9
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z6
+	VCMPPD            $0x11, Z6, Z3, K1
+	VBLENDMPD         Z10, Z4, K1, Z10
+	VCMPPD            $0x11, Z6, Z3, K1
+	VBLENDMPD         Z9, Z5, K1, Z9
+	VCMPPD            $0x11, Z6, Z3, K1
+	VBLENDMPD         Z14, Z2, K1, Z3
+	VMOVUPD           lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD         Z9, Z10, Z2
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD         Z9, Z10, Z4
+	VMOVUPD           Z2, (SI)(R9*1)
+	VMOVUPD           Z4, 64(SI)(R9*1)
+	VMULPD            Z3, Z3, Z2
+	VMAXPD            Z7, Z0, Z4
+	VSQRTPD           Z4, Z4
+	VSUBPD            Z4, Z3, Z3
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z3, Z7, K1, Z3
+	VFMADD231PD       Z3, Z3, Z31
+	VSUBPD            Z0, Z2, Z2
+	VMULPD            Z2, Z1, Z1
+	VMULPD            Z2, Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z7, K1, Z0
+	VADDPD            Z0, Z30, Z30
+	ADDQ              $+8, R8
+
+test38:
+	CMPQ          R8, DI
+	JL            body38
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+120(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+128(FP)
+	VZEROUPPER
+	RET
+
+// func gaussianReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianReflectAVX512(SB), $1536-144
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         v_base+56(FP), BX
+	MOVQ         y_base+80(FP), SI
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	VBROADCASTSD lambda+120(FP), Z2
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	MOVQ         DI, R9
+	ADDQ         $-31, R9
+	JMP          test39
+
+body39:
+	IMUL3Q            $+16, R8, R10
+	PREFETCHT0        2048(BX)(R10*1)
+	PREFETCHT0        2176(BX)(R10*1)
+	PREFETCHT0        2304(BX)(R10*1)
+	PREFETCHT0        2432(BX)(R10*1)
+	PREFETCHT0        2112(BX)(R10*1)
+	PREFETCHT0        2240(BX)(R10*1)
+	PREFETCHT0        2368(BX)(R10*1)
+	PREFETCHT0        2496(BX)(R10*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	PREFETCHT0        2112(CX)(R8*8)
+	PREFETCHT0        2176(CX)(R8*8)
+	PREFETCHT0        2240(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           64(CX)(R8*8), Z1
+	VMOVUPD           128(CX)(R8*8), Z2
+	VMOVUPD           192(CX)(R8*8), Z3
+	MOVQ              R8, R11
+	IMULQ             stride+48(FP), R11
+	MOVQ              R8, R12
+	ADDQ              $+8, R12
+	IMULQ             stride+48(FP), R12
+	MOVQ              R8, R13
+	ADDQ              $+16, R13
+	IMULQ             stride+48(FP), R13
+	MOVQ              R8, R14
+	ADDQ              $+24, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPD           (DX)(R11*8), Z4
+	VMOVUPD           (DX)(R12*8), Z5
+	VMOVUPD           (DX)(R13*8), Z6
+	VMOVUPD           (DX)(R14*8), Z7
+	VMOVUPD           (BX)(R10*1), Z8
+	VMOVUPD           128(BX)(R10*1), Z9
+	VMOVUPD           256(BX)(R10*1), Z10
+	VMOVUPD           384(BX)(R10*1), Z11
+	VMOVUPD           64(BX)(R10*1), Z12
+	VMOVUPD           192(BX)(R10*1), Z13
+	VMOVUPD           320(BX)(R10*1), Z14
+	VMOVUPD           448(BX)(R10*1), Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z16
+	VPERMI2PD         Z12, Z8, Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z9, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z10, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z15, Z11, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z20
+	VPERMI2PD         Z12, Z8, Z20
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z13, Z9, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z14, Z10, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD         Z15, Z11, Z10
+	PREFETCHT0        2048(SI)(R10*1)
+	PREFETCHT0        2176(SI)(R10*1)
+	PREFETCHT0        2304(SI)(R10*1)
+	PREFETCHT0        2432(SI)(R10*1)
+	PREFETCHT0        2112(SI)(R10*1)
+	PREFETCHT0        2240(SI)(R10*1)
+	PREFETCHT0        2368(SI)(R10*1)
+	PREFETCHT0        2496(SI)(R10*1)
+	VMOVUPD           (SI)(R10*1), Z11
+	VMOVUPD           128(SI)(R10*1), Z12
+	VMOVUPD           256(SI)(R10*1), Z13
+	VMOVUPD           384(SI)(R10*1), Z14
+	VMOVUPD           64(SI)(R10*1), Z15
+	VMOVUPD           192(SI)(R10*1), Z21
+	VMOVUPD           320(SI)(R10*1), Z22
+	VMOVUPD           448(SI)(R10*1), Z23
+	VMOVUPD           lanes02468ace<>+0(SB), Z24
+	VPERMI2PD         Z15, Z11, Z24
+	VMOVUPD           lanes02468ace<>+0(SB), Z25
+	VPERMI2PD         Z21, Z12, Z25
+	VMOVUPD           lanes02468ace<>+0(SB), Z26
+	VPERMI2PD         Z22, Z13, Z26
+	VMOVUPD           lanes02468ace<>+0(SB), Z27
+	VPERMI2PD         Z23, Z14, Z27
+	VMOVUPD           lanes13579bdf<>+0(SB), Z28
+	VPERMI2PD         Z15, Z11, Z28
+	VMOVUPD           lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD         Z21, Z12, Z11
+	VMOVUPD           lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD         Z22, Z13, Z12
+	VMOVUPD           lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD         Z23, Z14, Z13
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
+	VFMSUB231PD       Z14, Z16, Z24
+	VFMSUB231PD       Z14, Z17, Z25
+	VFMSUB231PD       Z14, Z18, Z26
+	VFMSUB231PD       Z14, Z19, Z27
+	VFMSUB231PD       Z14, Z20, Z28
+	VFMSUB231PD       Z14, Z8, Z11
+	VFMSUB231PD       Z14, Z9, Z12
+	VFMSUB231PD       Z14, Z10, Z13
+	VMULPD            Z28, Z28, Z8
+	VMULPD            Z11, Z11, Z9
+	VMULPD            Z12, Z12, Z10
+	VMULPD            Z13, Z13, Z15
+	VFMADD231PD       Z24, Z24, Z8
+	VFMADD231PD       Z25, Z25, Z9
+	VFMADD231PD       Z26, Z26, Z10
+	VFMADD231PD       Z27, Z27, Z15
+	VRSQRT14PD        Z8, Z16
+	VRSQRT14PD        Z9, Z17
+	VRSQRT14PD        Z10, Z18
+	VRSQRT14PD        Z15, Z19
+	VMULPD            Z16, Z8, Z20
+	VMULPD            Z17, Z9, Z21
+	VMULPD            Z18, Z10, Z22
+	VMULPD            Z19, Z15, Z23
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z21
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z22
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z19, Z23
+	VMULPD            Z20, Z16, Z29
+	VMOVUPD           Z3, 192(AX)
+	VMULPD            Z21, Z17, Z3
+	VMOVUPD           Z2, 256(AX)
+	VMULPD            Z22, Z18, Z2
+	VMOVUPD           Z1, 320(AX)
+	VMULPD            Z23, Z19, Z1
+	VMOVUPD           Z0, 384(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z0
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z0
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z14
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z21, Z14
+	VMOVUPD           Z7, 448(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z22, Z7
+	VMOVUPD           Z6, 512(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z6
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z23, Z6
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z20
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z14, Z21
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z22
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z6, Z23
+	VFMADD231PD       Z29, Z20, Z16
+	VFMADD231PD       Z3, Z21, Z17
+	VFMADD231PD       Z2, Z22, Z18
+	VFMADD231PD       Z1, Z23, Z19
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z0
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z1
+	VCMPPD            $0x12, Z8, Z0, K1
+	VBLENDMPD         Z16, Z1, K1, Z16
+	VCMPPD            $0x12, Z9, Z0, K1
+	VBLENDMPD         Z17, Z1, K1, Z17
+	VCMPPD            $0x12, Z10, Z0, K1
+	VBLENDMPD         Z18, Z1, K1, Z18
+	VCMPPD            $0x12, Z15, Z0, K1
+	VBLENDMPD         Z19, Z1, K1, Z19
+	VMULPD            Z16, Z24, Z2
+	VMULPD            Z17, Z25, Z3
+	VMULPD            Z18, Z26, Z6
+	VMULPD            Z19, Z27, Z7
+	VMULPD            Z16, Z28, Z14
+	VMULPD            Z17, Z11, Z20
+	VMULPD            Z18, Z12, Z21
+	VMULPD            Z19, Z13, Z22
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
+	VCMPPD            $0x11, Z0, Z8, K1
+	VBLENDMPD         Z23, Z2, K1, Z2
+	VCMPPD            $0x11, Z0, Z9, K1
+	VBLENDMPD         Z23, Z3, K1, Z3
+	VCMPPD            $0x11, Z0, Z10, K1
+	VBLENDMPD         Z23, Z6, K1, Z6
+	VCMPPD            $0x11, Z0, Z15, K1
+	VBLENDMPD         Z23, Z7, K1, Z7
+	VMULPD            Z16, Z8, Z8
+	VMULPD            Z17, Z9, Z9
+	VMULPD            Z18, Z10, Z10
+	VMULPD            Z19, Z15, Z15
+	VMOVUPD           64(AX), Z16
+	VMULPD            Z16, Z4, Z17
+	VMULPD            Z5, Z16, Z18
+	VMULPD            512(AX), Z16, Z19
+	VMULPD            448(AX), Z16, Z29
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z17, Z17
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z18, Z18
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z19, Z19
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z29, Z29
+	VMOVUPD           (AX), Z16
+	VDIVPD            Z17, Z16, Z17
+	VDIVPD            Z18, Z16, Z18
+	VDIVPD            Z19, Z16, Z19
+	VDIVPD            Z29, Z16, Z29
+	VSUBPD            384(AX), Z17, Z16
+	VSUBPD            320(AX), Z18, Z23
+	VMOVUPD           Z5, 576(AX)
+	VSUBPD            256(AX), Z19, Z5
+	VMOVUPD           Z4, 640(AX)
+	VSUBPD            192(AX), Z29, Z4
+	VMULPD            Z8, Z17, Z17
+	VMULPD            Z9, Z18, Z18
+	VMULPD            Z10, Z19, Z19
+	VMULPD            Z15, Z29, Z29
+	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z8
+	VANDPD            Z8, Z17, Z9
+	VANDPD            Z8, Z18, Z10
+	VANDPD            Z8, Z19, Z15
+	VMOVUPD           Z13, 704(AX)
+	VANDPD            Z8, Z29, Z13
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z9, Z9
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VORPD.BCST        c4330000000000000<>+0(SB), Z9, Z9
+	VORPD.BCST        c4330000000000000<>+0(SB), Z10, Z10
+	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
+	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
+	VMOVUPD           Z12, 768(AX)
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z12
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z10
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z15
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z13
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z9, Z9
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VANDPD            Z8, Z16, Z12
+	VMOVUPD           Z11, 832(AX)
+	VANDPD            Z8, Z23, Z11
+	VMOVUPD           Z28, 896(AX)
+	VANDPD            Z8, Z5, Z28
+	VMOVUPD           Z27, 960(AX)
+	VANDPD            Z8, Z4, Z27
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z8
+	VMOVUPD           Z26, 1024(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z26
+	VCMPPD            $0x11, Z1, Z16, K1
+	VMOVUPD           Z25, 1088(AX)
+	VBLENDMPD         Z8, Z26, K1, Z25
+	VCMPPD            $0x11, Z1, Z23, K1
+	VMOVUPD           Z24, 1152(AX)
+	VBLENDMPD         Z8, Z26, K1, Z24
+	VCMPPD            $0x11, Z1, Z5, K1
+	VMOVUPD           Z22, 1216(AX)
+	VBLENDMPD         Z8, Z26, K1, Z22
+	VCMPPD            $0x11, Z1, Z4, K1
+	VMOVUPD           Z21, 1280(AX)
+	VBLENDMPD         Z8, Z26, K1, Z21
+	VMOVAPD           Z12, Z8
+	VFMADD231PD       Z9, Z25, Z8
+	VMOVAPD           Z11, Z26
+	VFMADD231PD       Z10, Z24, Z26
+	VMOVUPD           Z20, 1344(AX)
+	VMOVAPD           Z28, Z20
+	VFMADD231PD       Z15, Z22, Z20
+	VMOVUPD           Z14, 1408(AX)
+	VMOVAPD           Z27, Z14
+	VFMADD231PD       Z13, Z21, Z14
+	VFMADD231PD       Z25, Z12, Z9
+	VFMADD231PD       Z24, Z11, Z10
+	VFMADD231PD       Z22, Z28, Z15
+	VFMADD231PD       Z21, Z27, Z13
+	VMAXPD            Z9, Z8, Z8
+	VMAXPD            Z10, Z26, Z26
+	VMAXPD            Z15, Z20, Z20
+	VMAXPD            Z13, Z14, Z14
+	VRSQRT14PD        Z8, Z9
+	VRSQRT14PD        Z26, Z10
+	VRSQRT14PD        Z20, Z11
+	VRSQRT14PD        Z14, Z12
+	VMULPD            Z9, Z17, Z13
+	VMULPD            Z10, Z18, Z15
+	VMULPD            Z11, Z19, Z21
+	VMULPD            Z12, Z29, Z22
+	VCMPPD            $0x11, Z1, Z16, K1
+	VBLENDMPD         Z8, Z13, K1, Z8
+	VCMPPD            $0x11, Z1, Z23, K1
+	VBLENDMPD         Z26, Z15, K1, Z26
+	VCMPPD            $0x11, Z1, Z5, K1
+	VBLENDMPD         Z20, Z21, K1, Z20
+	VCMPPD            $0x11, Z1, Z4, K1
+	VBLENDMPD         Z14, Z22, K1, Z14
+	VMULPD            Z9, Z8, Z8
+	VMULPD            Z10, Z26, Z26
+	VMULPD            Z11, Z20, Z20
+	VMULPD            Z12, Z14, Z14
+	VMULPD            Z8, Z8, Z9
+	VMULPD            Z26, Z26, Z10
+	VMULPD            Z20, Z20, Z11
+	VMULPD            Z14, Z14, Z12
+	VADDPD            Z16, Z9, Z13
+	VADDPD            Z23, Z10, Z15
+	VADDPD            Z5, Z11, Z21
+	VADDPD            Z4, Z12, Z22
+	VFMSUB132PD       Z8, Z17, Z13
+	VFMSUB132PD       Z26, Z18, Z15
+	VFMSUB132PD       Z20, Z19, Z21
+	VFMSUB132PD       Z14, Z29, Z22
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z24
+	VFMADD132PD       Z24, Z16, Z9
+	VFMADD132PD       Z24, Z23, Z10
+	VFMADD132PD       Z24, Z5, Z11
+	VFMADD132PD       Z24, Z4, Z12
+	VMULPD            Z9, Z13, Z25
+	VMULPD            Z10, Z15, Z27
+	VMULPD            Z11, Z21, Z28
+	VMULPD            Z12, Z22, Z1
+	VMULPD            Z13, Z8, Z13
+	VMULPD            Z15, Z26, Z15
+	VMULPD            Z21, Z20, Z21
+	VMULPD            Z22, Z14, Z22
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z21, Z21
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z22, Z22
+	VFMADD231PD       Z9, Z9, Z13
+	VFMADD231PD       Z10, Z10, Z15
+	VFMADD231PD       Z11, Z11, Z21
+	VFMADD231PD       Z12, Z12, Z22
+	VMAXPD            Z0, Z13, Z13
+	VMAXPD            Z0, Z15, Z15
+	VMAXPD            Z0, Z21, Z21
+	VMAXPD            Z0, Z22, Z22
+	VDIVPD            Z13, Z25, Z25
+	VDIVPD            Z15, Z27, Z27
+	VDIVPD            Z21, Z28, Z28
+	VDIVPD            Z22, Z1, Z1
+	VSUBPD            Z25, Z8, Z8
+	VSUBPD            Z27, Z26, Z26
+	VSUBPD            Z28, Z20, Z20
+	VSUBPD            Z1, Z14, Z14
+	VMULPD            Z8, Z8, Z1
+	VMULPD            Z26, Z26, Z9
+	VMULPD            Z20, Z20, Z10
+	VMULPD            Z14, Z14, Z11
+	VADDPD            Z16, Z1, Z12
+	VADDPD            Z23, Z9, Z13
+	VADDPD            Z5, Z10, Z15
+	VADDPD            Z4, Z11, Z21
+	VFMSUB132PD       Z8, Z17, Z12
+	VFMSUB132PD       Z26, Z18, Z13
+	VFMSUB132PD       Z20, Z19, Z15
+	VFMSUB132PD       Z14, Z29, Z21
+	VFMADD132PD       Z24, Z16, Z1
+	VFMADD132PD       Z24, Z23, Z9
+	VFMADD132PD       Z24, Z5, Z10
+	VFMADD132PD       Z24, Z4, Z11
+	VMULPD            Z1, Z12, Z22
+	VMULPD            Z9, Z13, Z25
+	VMULPD            Z10, Z15, Z27
+	VMULPD            Z11, Z21, Z28
+	VMULPD            Z12, Z8, Z12
+	VMULPD            Z13, Z26, Z13
+	VMULPD            Z15, Z20, Z15
+	VMULPD            Z21, Z14, Z21
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z21, Z21
+	VFMADD231PD       Z1, Z1, Z12
+	VFMADD231PD       Z9, Z9, Z13
+	VFMADD231PD       Z10, Z10, Z15
+	VFMADD231PD       Z11, Z11, Z21
+	VMAXPD            Z0, Z12, Z12
+	VMAXPD            Z0, Z13, Z13
+	VMAXPD            Z0, Z15, Z15
+	VMAXPD            Z0, Z21, Z21
+	VDIVPD            Z12, Z22, Z22
+	VDIVPD            Z13, Z25, Z25
+	VDIVPD            Z15, Z27, Z27
+	VDIVPD            Z21, Z28, Z28
+	VSUBPD            Z22, Z8, Z8
+	VSUBPD            Z25, Z26, Z26
+	VSUBPD            Z27, Z20, Z20
+	VSUBPD            Z28, Z14, Z14
+	VMULPD            Z8, Z8, Z1
+	VMULPD            Z26, Z26, Z9
+	VMULPD            Z20, Z20, Z10
+	VMULPD            Z14, Z14, Z11
+	VADDPD            Z16, Z1, Z12
+	VADDPD            Z23, Z9, Z13
+	VADDPD            Z5, Z10, Z15
+	VADDPD            Z4, Z11, Z21
+	VFMSUB231PD       Z8, Z12, Z17
+	VFMSUB231PD       Z26, Z13, Z18
+	VFMSUB231PD       Z20, Z15, Z19
+	VFMSUB231PD       Z14, Z21, Z29
+	VFMADD132PD       Z24, Z16, Z1
+	VFMADD132PD       Z24, Z23, Z9
+	VFMADD132PD       Z24, Z5, Z10
+	VFMADD132PD       Z24, Z4, Z11
+	VMAXPD            Z0, Z1, Z1
+	VMAXPD            Z0, Z9, Z9
+	VMAXPD            Z0, Z10, Z10
+	VMAXPD            Z0, Z11, Z11
+	VDIVPD            Z1, Z17, Z17
+	VDIVPD            Z9, Z18, Z18
+	VDIVPD            Z10, Z19, Z19
+	VDIVPD            Z11, Z29, Z29
+	VSUBPD            Z17, Z8, Z8
+	VSUBPD            Z18, Z26, Z26
+	VSUBPD            Z19, Z20, Z20
+	VSUBPD            Z29, Z14, Z14
+	VMULPD            Z8, Z2, Z2
+	VMULPD            Z26, Z3, Z3
+	VMULPD            Z20, Z6, Z6
+	VMULPD            Z14, Z7, Z7
+	VMULPD            1408(AX), Z8, Z8
+	VMULPD            1344(AX), Z26, Z26
+	VMULPD            1280(AX), Z20, Z20
+	VMULPD            1216(AX), Z14, Z14
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z1
+	VMOVUPD           1152(AX), Z9
+	VCMPPD            $0x11, Z1, Z16, K1
+	VBLENDMPD         Z2, Z9, K1, Z2
+	VMOVUPD           1088(AX), Z9
+	VCMPPD            $0x11, Z1, Z23, K1
+	VBLENDMPD         Z3, Z9, K1, Z3
+	VMOVUPD           1024(AX), Z9
+	VCMPPD            $0x11, Z1, Z5, K1
+	VBLENDMPD         Z6, Z9, K1, Z6
+	VMOVUPD           960(AX), Z9
+	VCMPPD            $0x11, Z1, Z4, K1
+	VBLENDMPD         Z7, Z9, K1, Z7
+	VMOVUPD           896(AX), Z9
+	VCMPPD            $0x11, Z1, Z16, K1
+	VBLENDMPD         Z8, Z9, K1, Z16
+	VMOVUPD           832(AX), Z8
+	VCMPPD            $0x11, Z1, Z23, K1
+	VBLENDMPD         Z26, Z8, K1, Z23
+	VMOVUPD           768(AX), Z8
+	VCMPPD            $0x11, Z1, Z5, K1
+	VBLENDMPD         Z20, Z8, K1, Z5
+	VMOVUPD           704(AX), Z8
+	VCMPPD            $0x11, Z1, Z4, K1
+	VBLENDMPD         Z14, Z8, K1, Z4
+	VMOVUPD           (BX)(R10*1), Z8
+	VMOVUPD           128(BX)(R10*1), Z9
+	VMOVUPD           256(BX)(R10*1), Z10
+	VMOVUPD           384(BX)(R10*1), Z11
+	VMOVUPD           64(BX)(R10*1), Z12
+	VMOVUPD           192(BX)(R10*1), Z13
+	VMOVUPD           320(BX)(R10*1), Z14
+	VMOVUPD           448(BX)(R10*1), Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z12, Z8, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z13, Z9, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z14, Z10, Z19
+	VMOVUPD           lanes02468ace<>+0(SB), Z20
+	VPERMI2PD         Z15, Z11, Z20
+	VMOVUPD           lanes13579bdf<>+0(SB), Z21
+	VPERMI2PD         Z12, Z8, Z21
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z13, Z9, Z8
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z14, Z10, Z9
+	VMOVUPD           lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD         Z15, Z11, Z10
+	VSUBPD            Z17, Z2, Z2
+	VSUBPD            Z18, Z3, Z3
+	VSUBPD            Z19, Z6, Z6
+	VSUBPD            Z20, Z7, Z7
+	VSUBPD            Z21, Z16, Z16
+	VSUBPD            Z8, Z23, Z23
+	VSUBPD            Z9, Z5, Z5
+	VSUBPD            Z10, Z4, Z4
+	VMOVUPD           (SI)(R10*1), Z11
+	VMOVUPD           128(SI)(R10*1), Z12
+	VMOVUPD           256(SI)(R10*1), Z13
+	VMOVUPD           384(SI)(R10*1), Z14
+	VMOVUPD           64(SI)(R10*1), Z15
+	VMOVUPD           192(SI)(R10*1), Z22
+	VMOVUPD           320(SI)(R10*1), Z25
+	VMOVUPD           448(SI)(R10*1), Z26
+	VMOVUPD           lanes02468ace<>+0(SB), Z27
+	VPERMI2PD         Z15, Z11, Z27
+	VMOVUPD           lanes02468ace<>+0(SB), Z28
+	VPERMI2PD         Z22, Z12, Z28
+	VMOVUPD           lanes02468ace<>+0(SB), Z29
+	VPERMI2PD         Z25, Z13, Z29
+	VMOVUPD           lanes02468ace<>+0(SB), Z1
+	VPERMI2PD         Z26, Z14, Z1
+	VMOVUPD           lanes13579bdf<>+0(SB), Z24
+	VPERMI2PD         Z15, Z11, Z24
+	VMOVUPD           lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD         Z22, Z12, Z11
+	VMOVUPD           lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD         Z25, Z13, Z12
+	VMOVUPD           lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD         Z26, Z14, Z13
+	VMOVUPD           128(AX), Z14
+	VFMADD231PD       Z14, Z2, Z27
+	VFMADD231PD       Z14, Z3, Z28
+	VFMADD231PD       Z14, Z6, Z29
+	VFMADD231PD       Z14, Z7, Z1
+	VFMADD231PD       Z14, Z16, Z24
+	VFMADD231PD       Z14, Z23, Z11
+	VFMADD231PD       Z14, Z5, Z12
+	VFMADD231PD       Z14, Z4, Z13
+	VMOVUPD           lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD         Z24, Z27, Z2
+	VMOVUPD           lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD         Z11, Z28, Z3
+	VMOVUPD           lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD         Z12, Z29, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD         Z13, Z1, Z5
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD         Z24, Z27, Z6
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD         Z11, Z28, Z7
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z11
+	VPERMI2PD         Z12, Z29, Z11
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z12
+	VPERMI2PD         Z13, Z1, Z12
+	VMOVUPD           Z2, (SI)(R10*1)
+	VMOVUPD           Z3, 128(SI)(R10*1)
+	VMOVUPD           Z4, 256(SI)(R10*1)
+	VMOVUPD           Z5, 384(SI)(R10*1)
+	VMOVUPD           Z6, 64(SI)(R10*1)
+	VMOVUPD           Z7, 192(SI)(R10*1)
+	VMOVUPD           Z11, 320(SI)(R10*1)
+	VMOVUPD           Z12, 448(SI)(R10*1)
+	VMULPD            Z21, Z21, Z21
+	VMULPD            Z8, Z8, Z8
+	VMULPD            Z9, Z9, Z9
+	VMULPD            Z10, Z10, Z10
+	VFMADD231PD       Z17, Z17, Z21
+	VFMADD231PD       Z18, Z18, Z8
+	VFMADD231PD       Z19, Z19, Z9
+	VFMADD231PD       Z20, Z20, Z10
+	VSQRTPD           Z21, Z1
+	VSQRTPD           Z8, Z2
+	VSQRTPD           Z9, Z3
+	VSQRTPD           Z10, Z4
+	VMOVUPD           384(AX), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VMAXPD            Z6, Z5, Z7
+	VMOVUPD           320(AX), Z11
+	VMAXPD            Z6, Z11, Z12
+	VMOVUPD           256(AX), Z13
+	VMAXPD            Z6, Z13, Z15
+	VMOVUPD           192(AX), Z16
+	VMAXPD            Z6, Z16, Z17
+	VSQRTPD           Z7, Z7
+	VSQRTPD           Z12, Z12
+	VSQRTPD           Z15, Z15
+	VSQRTPD           Z17, Z17
+	VSUBPD            Z7, Z1, Z1
+	VSUBPD            Z12, Z2, Z2
+	VSUBPD            Z15, Z3, Z3
+	VSUBPD            Z17, Z4, Z4
+	VCMPPD            $0x00, Z5, Z5, K1
+	VBLENDMPD         Z1, Z6, K1, Z1
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z3, Z6, K1, Z3
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z6, K1, Z4
+	VFMADD231PD       Z1, Z1, Z31
+	VFMADD231PD       Z2, Z2, Z31
+	VFMADD231PD       Z3, Z3, Z31
+	VFMADD231PD       Z4, Z4, Z31
+	VSUBPD            Z5, Z21, Z21
+	VSUBPD            Z11, Z8, Z8
+	VSUBPD            Z13, Z9, Z9
+	VSUBPD            Z16, Z10, Z10
+	VMULPD            640(AX), Z21, Z1
+	VMULPD            576(AX), Z8, Z2
+	VMULPD            512(AX), Z9, Z3
+	VMULPD            448(AX), Z10, Z4
+	VMULPD            Z21, Z1, Z1
+	VMULPD            Z8, Z2, Z2
+	VMULPD            Z9, Z3, Z3
+	VMULPD            Z10, Z4, Z4
+	VCMPPD            $0x00, Z5, Z5, K1
+	VBLENDMPD         Z1, Z6, K1, Z5
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z2, Z6, K1, Z11
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z3, Z6, K1, Z13
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z6, K1, Z16
+	VADDPD            Z5, Z30, Z30
+	VADDPD            Z11, Z30, Z30
+	VADDPD            Z13, Z30, Z30
+	VADDPD            Z16, Z30, Z30
+	ADDQ              $+32, R8
+
+test39:
+	CMPQ R8, R9
+	JL   body39
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test40
+
+body40:
+	IMUL3Q            $+16, R8, R9
+	PREFETCHT0        2048(BX)(R9*1)
+	PREFETCHT0        2112(BX)(R9*1)
+	PREFETCHT0        2048(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	MOVQ              R8, R10
+	IMULQ             stride+48(FP), R10
+	VMOVUPD           (DX)(R10*8), Z1
+	VMOVUPD           (BX)(R9*1), Z2
+	VMOVUPD           64(BX)(R9*1), Z3
+	VMOVUPD           lanes02468ace<>+0(SB), Z4
+	VPERMI2PD         Z3, Z2, Z4
+	VMOVUPD           lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD         Z3, Z2, Z5
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
+	VMOVUPD           (SI)(R9*1), Z2
+	VMOVUPD           64(SI)(R9*1), Z3
+	VMOVUPD           lanes02468ace<>+0(SB), Z6
+	VPERMI2PD         Z3, Z2, Z6
+	VMOVUPD           lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD         Z3, Z2, Z7
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z2
+	VFMSUB231PD       Z2, Z4, Z6
+	VFMSUB231PD       Z2, Z5, Z7
+	VMULPD            Z7, Z7, Z3
+	VFMADD231PD       Z6, Z6, Z3
+	VRSQRT14PD        Z3, Z4
+	VMULPD            Z4, Z3, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z4, Z5
+	VMULPD            Z5, Z4, Z8
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z9
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z9
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z9, Z5
+	VFMADD231PD       Z8, Z5, Z4
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z8
+	VCMPPD            $0x12, Z3, Z5, K1
+	VBLENDMPD         Z4, Z8, K1, Z4
+	VMULPD            Z4, Z6, Z9
+	VMULPD            Z4, Z7, Z10
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z11
+	VCMPPD            $0x11, Z5, Z3, K1
+	VBLENDMPD         Z11, Z9, K1, Z11
+	VMULPD            Z4, Z3, Z3
+	VMULPD            64(AX), Z1, Z4
+	VMULPD            Z2, Z4, Z4
+	VMOVUPD           (AX), Z2
+	VDIVPD            Z4, Z2, Z2
+	VSUBPD            Z0, Z2, Z4
+	VMULPD            Z3, Z2, Z2
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z2, Z3
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z3, Z3
+	VORPD.BCST        c4330000000000000<>+0(SB), Z3, Z3
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z9
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z9, Z3
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z3, Z3
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z4, Z9
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z13
+	VCMPPD            $0x11, Z8, Z4, K1
+	VBLENDMPD         Z12, Z13, K1, Z12
+	VMOVAPD           Z9, Z13
+	VFMADD231PD       Z3, Z12, Z13
+	VFMADD231PD       Z12, Z9, Z3
+	VMAXPD            Z3, Z13, Z13
+	VRSQRT14PD        Z13, Z3
+	VMULPD            Z3, Z2, Z9
+	VCMPPD            $0x11, Z8, Z4, K1
+	VBLENDMPD         Z13, Z9, K1, Z13
+	VMULPD            Z3, Z13, Z13
+	VMULPD            Z13, Z13, Z3
+	VADDPD            Z4, Z3, Z9
+	VFMSUB132PD       Z13, Z2, Z9
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z12
+	VFMADD132PD       Z12, Z4, Z3
+	VMULPD            Z3, Z9, Z14
+	VMULPD            Z9, Z13, Z9
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z9, Z9
+	VFMADD231PD       Z3, Z3, Z9
+	VMAXPD            Z5, Z9, Z9
+	VDIVPD            Z9, Z14, Z14
+	VSUBPD            Z14, Z13, Z13
+	VMULPD            Z13, Z13, Z3
+	VADDPD            Z4, Z3, Z9
+	VFMSUB132PD       Z13, Z2, Z9
+	VFMADD132PD       Z12, Z4, Z3
+	VMULPD            Z3, Z9, Z14
+	VMULPD            Z9, Z13, Z9
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z9, Z9
+	VFMADD231PD       Z3, Z3, Z9
+	VMAXPD            Z5, Z9, Z9
+	VDIVPD            Z9, Z14, Z14
+	VSUBPD            Z14, Z13, Z13
+	VMULPD            Z13, Z13, Z3
+	VADDPD            Z4, Z3, Z9
+	VFMSUB231PD       Z13, Z9, Z2
+	VFMADD132PD       Z3, Z4, Z12
+	VMAXPD            Z5, Z12, Z12
+	VDIVPD            Z12, Z2, Z2
+	VSUBPD            Z2, Z13, Z13
+	VMULPD            Z13, Z11, Z11
+	VMULPD            Z13, Z10, Z10
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z2
+	VCMPPD            $0x11, Z2, Z4, K1
+	VBLENDMPD         Z11, Z6, K1, Z11
+	VCMPPD            $0x11, Z2, Z4, K1
+	VBLENDMPD         Z10, Z7, K1, Z4
+	VMOVUPD           (BX)(R9*1), Z2
+	VMOVUPD           64(BX)(R9*1), Z3
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z3, Z2, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z3, Z2, Z6
+	VSUBPD            Z5, Z11, Z11
+	VSUBPD            Z6, Z4, Z4
+	VMOVUPD           (SI)(R9*1), Z2
+	VMOVUPD           64(SI)(R9*1), Z3
+	VMOVUPD           lanes02468ace<>+0(SB), Z7
+	VPERMI2PD         Z3, Z2, Z7
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z3, Z2, Z9
+	VFMADD231PD       128(AX), Z11, Z7
+	VFMADD231PD       128(AX), Z4, Z9
+	VMOVUPD           lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD         Z9, Z7, Z2
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD         Z9, Z7, Z3
+	VMOVUPD           Z2, (SI)(R9*1)
+	VMOVUPD           Z3, 64(SI)(R9*1)
+	VMULPD            Z6, Z6, Z6
+	VFMADD231PD       Z5, Z5, Z6
+	VSQRTPD           Z6, Z2
+	VMAXPD            Z8, Z0, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z3, Z2, Z2
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z2, Z8, K1, Z2
+	VFMADD231PD       Z2, Z2, Z31
+	VSUBPD            Z0, Z6, Z6
+	VMULPD            Z6, Z1, Z1
+	VMULPD            Z6, Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z8, K1, Z0
+	VADDPD            Z0, Z30, Z30
+	ADDQ              $+8, R8
+
+test40:
+	CMPQ          R8, DI
+	JL            body40
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+136(FP)
+	VZEROUPPER
+	RET
+
 // func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·amplitudeValueAVX512(SB), $0-88
@@ -3546,9 +7293,9 @@ TEXT ·amplitudeValueAVX512(SB), $0-88
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test29
+	JMP    test41
 
-body29:
+body41:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -3589,14 +7336,14 @@ body29:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, BX
 
-test29:
+test41:
 	CMPQ BX, SI
-	JL   body29
+	JL   body41
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test30
+	JMP  test42
 
-body30:
+body42:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -3619,9 +7366,9 @@ body30:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, BX
 
-test30:
+test42:
 	CMPQ          BX, DX
-	JL            body30
+	JL            body42
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3642,9 +7389,9 @@ TEXT ·amplitudeScoreAVX512(SB), $0-96
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test31
+	JMP    test43
 
-body31:
+body43:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -3685,14 +7432,14 @@ body31:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, BX
 
-test31:
+test43:
 	CMPQ BX, SI
-	JL   body31
+	JL   body43
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test32
+	JMP  test44
 
-body32:
+body44:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -3715,9 +7462,9 @@ body32:
 	VFMADD231PD  Z0, Z0, Z30
 	ADDQ         $+8, BX
 
-test32:
+test44:
 	CMPQ          BX, DX
-	JL            body32
+	JL            body44
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -3743,9 +7490,9 @@ TEXT ·amplitudeGradientAVX512(SB), $0-104
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-15, DI
-	JMP  test33
+	JMP  test45
 
-body33:
+body45:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -3837,14 +7584,14 @@ body33:
 	VMOVUPD      Z4, 192(DX)(R8*1)
 	ADDQ         $+16, SI
 
-test33:
+test45:
 	CMPQ SI, DI
-	JL   body33
+	JL   body45
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test34
+	JMP  test46
 
-body34:
+body46:
 	IMUL3Q            $+16, SI, DI
 	PREFETCHT0        2048(CX)(DI*1)
 	PREFETCHT0        2112(CX)(DI*1)
@@ -3892,9 +7639,9 @@ body34:
 	VMOVUPD           Z1, 64(DX)(DI*1)
 	ADDQ              $+8, SI
 
-test34:
+test46:
 	CMPQ SI, BX
-	JL   body34
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -3914,9 +7661,9 @@ TEXT ·amplitudeAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test35
+	JMP          test47
 
-body35:
+body47:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -4035,14 +7782,14 @@ body35:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, DI
 
-test35:
+test47:
 	CMPQ DI, R8
-	JL   body35
+	JL   body47
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test36
+	JMP  test48
 
-body36:
+body48:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -4102,9 +7849,9 @@ body36:
 	VADDPD            Z0, Z31, Z31
 	ADDQ              $+8, DI
 
-test36:
+test48:
 	CMPQ          DI, SI
-	JL            body36
+	JL            body48
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4131,9 +7878,9 @@ TEXT ·amplitudeFisherAVX512(SB), $0-112
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test37
+	JMP    test49
 
-body37:
+body49:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -4173,14 +7920,14 @@ body37:
 	VFMADD231PD  Z1, Z4, Z31
 	ADDQ         $+16, SI
 
-test37:
+test49:
 	CMPQ SI, DI
-	JL   body37
+	JL   body49
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test38
+	JMP  test50
 
-body38:
+body50:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -4203,9 +7950,9 @@ body38:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, SI
 
-test38:
+test50:
 	CMPQ          SI, BX
-	JL            body38
+	JL            body50
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4231,9 +7978,9 @@ TEXT ·amplitudeProxAVX512(SB), $320-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         SI, R8
 	ADDQ         $-31, R8
-	JMP          test39
+	JMP          test51
 
-body39:
+body51:
 	IMUL3Q           $+16, DI, R9
 	PREFETCHT0       2048(DX)(R9*1)
 	PREFETCHT0       2176(DX)(R9*1)
@@ -4418,14 +8165,14 @@ body39:
 	VMOVUPD          Z10, 448(BX)(R9*1)
 	ADDQ             $+32, DI
 
-test39:
+test51:
 	CMPQ DI, R8
-	JL   body39
+	JL   body51
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test40
+	JMP  test52
 
-body40:
+body52:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -4475,9 +8222,165 @@ body40:
 	VMOVUPD           Z2, 64(BX)(R8*1)
 	ADDQ              $+8, DI
 
-test40:
+test52:
 	CMPQ DI, SI
-	JL   body40
+	JL   body52
+	VZEROUPPER
+	RET
+
+// func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeMoveAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-15, R8
+	JMP          test53
+
+body53:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2176(DX)(R9*1)
+	PREFETCHT0   2112(DX)(R9*1)
+	PREFETCHT0   2240(DX)(R9*1)
+	PREFETCHT0   2048(CX)(DI*8)
+	PREFETCHT0   2112(CX)(DI*8)
+	VMOVUPD      (CX)(DI*8), Z0
+	VMOVUPD      64(CX)(DI*8), Z1
+	VMOVUPD      (DX)(R9*1), Z2
+	VMOVUPD      128(DX)(R9*1), Z3
+	VMOVUPD      64(DX)(R9*1), Z4
+	VMOVUPD      192(DX)(R9*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   2048(BX)(R9*1)
+	PREFETCHT0   2176(BX)(R9*1)
+	PREFETCHT0   2112(BX)(R9*1)
+	PREFETCHT0   2240(BX)(R9*1)
+	VMOVUPD      (BX)(R9*1), Z3
+	VMOVUPD      128(BX)(R9*1), Z4
+	VMOVUPD      64(BX)(R9*1), Z5
+	VMOVUPD      192(BX)(R9*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z5, Z3, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z4, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z5, Z3, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z9, Z4, Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z4, Z10, Z6
+	VFMADD231PD  Z4, Z11, Z7
+	VFMADD231PD  Z4, Z12, Z8
+	VFMADD231PD  Z4, Z3, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z8, Z6, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z2, Z7, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD    Z8, Z6, Z9
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z2, Z7, Z10
+	VMOVUPD      Z3, (DX)(R9*1)
+	VMOVUPD      Z5, 128(DX)(R9*1)
+	VMOVUPD      Z9, 64(DX)(R9*1)
+	VMOVUPD      Z10, 192(DX)(R9*1)
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z3, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z1
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z1, Z1, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	VFMADD231PD  Z1, Z1, Z30
+	ADDQ         $+16, DI
+
+test53:
+	CMPQ DI, R8
+	JL   body53
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test54
+
+body54:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2112(DX)(R8*1)
+	PREFETCHT0   2048(CX)(DI*8)
+	VMOVUPD      (CX)(DI*8), Z0
+	VMOVUPD      (DX)(R8*1), Z1
+	VMOVUPD      64(DX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	PREFETCHT0   2048(BX)(R8*1)
+	PREFETCHT0   2112(BX)(R8*1)
+	VMOVUPD      (BX)(R8*1), Z1
+	VMOVUPD      64(BX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z2, Z1, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z2, Z1, Z6
+	VFMADD231PD  (AX), Z5, Z3
+	VFMADD231PD  (AX), Z6, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD    Z4, Z3, Z1
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD    Z4, Z3, Z2
+	VMOVUPD      Z1, (DX)(R8*1)
+	VMOVUPD      Z2, 64(DX)(R8*1)
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z3, Z3, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z0, Z4, Z4
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z1, K1, Z0
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	ADDQ         $+8, DI
+
+test54:
+	CMPQ          DI, SI
+	JL            body54
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+112(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+120(FP)
 	VZEROUPPER
 	RET
 
@@ -4498,9 +8401,9 @@ TEXT ·amplitudeAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test41
+	JMP          test55
 
-body41:
+body55:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(DX)(R10*1)
 	PREFETCHT0   2176(DX)(R10*1)
@@ -4526,10 +8429,6 @@ body41:
 	PREFETCHT0   2176(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
 	PREFETCHT0   2240(BX)(R10*1)
-	PREFETCHT0   2048(SI)(R10*1)
-	PREFETCHT0   2176(SI)(R10*1)
-	PREFETCHT0   2112(SI)(R10*1)
-	PREFETCHT0   2240(SI)(R10*1)
 	VMOVUPD      (BX)(R10*1), Z3
 	VMOVUPD      128(BX)(R10*1), Z4
 	VMOVUPD      64(BX)(R10*1), Z5
@@ -4559,6 +8458,10 @@ body41:
 	VMOVUPD      Z5, 128(DX)(R10*1)
 	VMOVUPD      Z9, 64(DX)(R10*1)
 	VMOVUPD      Z10, 192(DX)(R10*1)
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2176(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	PREFETCHT0   2240(SI)(R10*1)
 	VMULPD       Z8, Z8, Z3
 	VMULPD       Z2, Z2, Z5
 	VFMADD231PD  Z6, Z6, Z3
@@ -4641,14 +8544,14 @@ body41:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, R8
 
-test41:
+test55:
 	CMPQ R8, R9
-	JL   body41
+	JL   body55
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test42
+	JMP  test56
 
-body42:
+body56:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        2048(DX)(R9*1)
 	PREFETCHT0        2112(DX)(R9*1)
@@ -4662,8 +8565,6 @@ body42:
 	VPERMI2PD         Z2, Z1, Z4
 	PREFETCHT0        2048(BX)(R9*1)
 	PREFETCHT0        2112(BX)(R9*1)
-	PREFETCHT0        2048(SI)(R9*1)
-	PREFETCHT0        2112(SI)(R9*1)
 	VMOVUPD           (BX)(R9*1), Z1
 	VMOVUPD           64(BX)(R9*1), Z2
 	VMOVUPD           lanes02468ace<>+0(SB), Z5
@@ -4678,6 +8579,8 @@ body42:
 	VPERMI2PD         Z4, Z3, Z2
 	VMOVUPD           Z1, (DX)(R9*1)
 	VMOVUPD           Z2, 64(DX)(R9*1)
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
 	VMULPD            Z4, Z4, Z1
 	VFMADD231PD       Z3, Z3, Z1
 	VRSQRT14PD        Z1, Z2
@@ -4720,9 +8623,9 @@ body42:
 	VFMADD231PD       Z0, Z0, Z30
 	ADDQ              $+8, R8
 
-test42:
+test56:
 	CMPQ          R8, DI
-	JL            body42
+	JL            body56
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4735,5 +8638,864 @@ test42:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum1+144(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeProxScoreAVX512(SB), $384-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         dst_base+80(FP), BX
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         SI, R8
+	ADDQ         $-31, R8
+	JMP          test57
+
+body57:
+	IMUL3Q           $+16, DI, R9
+	PREFETCHT0       2048(DX)(R9*1)
+	PREFETCHT0       2176(DX)(R9*1)
+	PREFETCHT0       2304(DX)(R9*1)
+	PREFETCHT0       2432(DX)(R9*1)
+	PREFETCHT0       2112(DX)(R9*1)
+	PREFETCHT0       2240(DX)(R9*1)
+	PREFETCHT0       2368(DX)(R9*1)
+	PREFETCHT0       2496(DX)(R9*1)
+	PREFETCHT0       2048(CX)(DI*8)
+	PREFETCHT0       2112(CX)(DI*8)
+	PREFETCHT0       2176(CX)(DI*8)
+	PREFETCHT0       2240(CX)(DI*8)
+	VMOVUPD          (CX)(DI*8), Z0
+	VMOVUPD          64(CX)(DI*8), Z1
+	VMOVUPD          128(CX)(DI*8), Z2
+	VMOVUPD          192(CX)(DI*8), Z3
+	VMOVUPD          (DX)(R9*1), Z4
+	VMOVUPD          128(DX)(R9*1), Z5
+	VMOVUPD          256(DX)(R9*1), Z6
+	VMOVUPD          384(DX)(R9*1), Z7
+	VMOVUPD          64(DX)(R9*1), Z8
+	VMOVUPD          192(DX)(R9*1), Z9
+	VMOVUPD          320(DX)(R9*1), Z10
+	VMOVUPD          448(DX)(R9*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z8, Z4, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z9, Z5, Z13
+	VMOVUPD          lanes02468ace<>+0(SB), Z14
+	VPERMI2PD        Z10, Z6, Z14
+	VMOVUPD          lanes02468ace<>+0(SB), Z15
+	VPERMI2PD        Z11, Z7, Z15
+	VMOVUPD          lanes13579bdf<>+0(SB), Z16
+	VPERMI2PD        Z8, Z4, Z16
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z9, Z5, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z10, Z6, Z5
+	VMOVUPD          lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD        Z11, Z7, Z6
+	PREFETCHT0       2048(BX)(R9*1)
+	PREFETCHT0       2176(BX)(R9*1)
+	PREFETCHT0       2304(BX)(R9*1)
+	PREFETCHT0       2432(BX)(R9*1)
+	PREFETCHT0       2112(BX)(R9*1)
+	PREFETCHT0       2240(BX)(R9*1)
+	PREFETCHT0       2368(BX)(R9*1)
+	PREFETCHT0       2496(BX)(R9*1)
+	VMULPD           Z16, Z16, Z7
+	VMULPD           Z4, Z4, Z8
+	VMULPD           Z5, Z5, Z9
+	VMULPD           Z6, Z6, Z10
+	VFMADD231PD      Z12, Z12, Z7
+	VFMADD231PD      Z13, Z13, Z8
+	VFMADD231PD      Z14, Z14, Z9
+	VFMADD231PD      Z15, Z15, Z10
+	VRSQRT14PD       Z7, Z11
+	VRSQRT14PD       Z8, Z17
+	VRSQRT14PD       Z9, Z18
+	VRSQRT14PD       Z10, Z19
+	VMULPD           Z11, Z7, Z20
+	VMULPD           Z17, Z8, Z21
+	VMULPD           Z18, Z9, Z22
+	VMULPD           Z19, Z10, Z23
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z24
+	VFNMADD213PD     Z24, Z11, Z20
+	VFNMADD132PD     Z17, Z24, Z21
+	VFNMADD132PD     Z18, Z24, Z22
+	VFNMADD132PD     Z19, Z24, Z23
+	VMULPD           Z20, Z11, Z25
+	VMULPD           Z21, Z17, Z26
+	VMULPD           Z22, Z18, Z27
+	VMULPD           Z23, Z19, Z28
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z29
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z20, Z29
+	VMOVUPD          Z3, 128(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z21, Z3
+	VMOVUPD          Z2, 192(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z22, Z2
+	VMOVUPD          Z1, 256(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z1
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z23, Z1
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z29, Z20
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z21
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z22
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z1, Z23
+	VFMADD231PD      Z25, Z20, Z11
+	VFMADD231PD      Z26, Z21, Z17
+	VFMADD231PD      Z27, Z22, Z18
+	VFMADD231PD      Z28, Z23, Z19
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z2
+	VCMPPD           $0x12, Z7, Z1, K1
+	VBLENDMPD        Z11, Z2, K1, Z11
+	VCMPPD           $0x12, Z8, Z1, K1
+	VBLENDMPD        Z17, Z2, K1, Z17
+	VCMPPD           $0x12, Z9, Z1, K1
+	VBLENDMPD        Z18, Z2, K1, Z18
+	VCMPPD           $0x12, Z10, Z1, K1
+	VBLENDMPD        Z19, Z2, K1, Z19
+	VMULPD           Z11, Z12, Z3
+	VMULPD           Z17, Z13, Z20
+	VMULPD           Z18, Z14, Z21
+	VMULPD           Z19, Z15, Z22
+	VMULPD           Z11, Z16, Z23
+	VMULPD           Z17, Z4, Z25
+	VMULPD           Z18, Z5, Z26
+	VMULPD           Z19, Z6, Z27
+	VCMPPD           $0x11, Z1, Z7, K1
+	VBLENDMPD        Z24, Z3, K1, Z3
+	VCMPPD           $0x11, Z1, Z8, K1
+	VBLENDMPD        Z24, Z20, K1, Z20
+	VCMPPD           $0x11, Z1, Z9, K1
+	VBLENDMPD        Z24, Z21, K1, Z21
+	VCMPPD           $0x11, Z1, Z10, K1
+	VBLENDMPD        Z24, Z22, K1, Z22
+	VMULPD           Z11, Z7, Z7
+	VMULPD           Z17, Z8, Z8
+	VMULPD           Z18, Z9, Z9
+	VMULPD           Z19, Z10, Z10
+	VMOVUPD          64(AX), Z11
+	VMULPD           Z11, Z0, Z17
+	VMOVUPD          256(AX), Z18
+	VMULPD           Z18, Z11, Z19
+	VMULPD           192(AX), Z11, Z28
+	VMULPD           128(AX), Z11, Z29
+	VFMADD231PD      (AX), Z7, Z17
+	VFMADD231PD      (AX), Z8, Z19
+	VFMADD231PD      (AX), Z9, Z28
+	VFMADD231PD      (AX), Z10, Z29
+	VMULPD           Z17, Z3, Z3
+	VMULPD           Z19, Z20, Z20
+	VMULPD           Z28, Z21, Z21
+	VMULPD           Z29, Z22, Z22
+	VMULPD           Z17, Z23, Z23
+	VMULPD           Z19, Z25, Z25
+	VMULPD           Z28, Z26, Z26
+	VMULPD           Z29, Z27, Z27
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z3, Z12, K1, Z3
+	VCMPPD           $0x00, Z18, Z18, K1
+	VBLENDMPD        Z20, Z13, K1, Z20
+	VMOVUPD          192(AX), Z12
+	VCMPPD           $0x00, Z12, Z12, K1
+	VBLENDMPD        Z21, Z14, K1, Z21
+	VMOVUPD          128(AX), Z13
+	VCMPPD           $0x00, Z13, Z13, K1
+	VBLENDMPD        Z22, Z15, K1, Z22
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z23, Z16, K1, Z23
+	VCMPPD           $0x00, Z18, Z18, K1
+	VBLENDMPD        Z25, Z4, K1, Z25
+	VCMPPD           $0x00, Z12, Z12, K1
+	VBLENDMPD        Z26, Z5, K1, Z26
+	VCMPPD           $0x00, Z13, Z13, K1
+	VBLENDMPD        Z27, Z6, K1, Z27
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z17, Z7, K1, Z17
+	VCMPPD           $0x00, Z18, Z18, K1
+	VBLENDMPD        Z19, Z8, K1, Z19
+	VCMPPD           $0x00, Z12, Z12, K1
+	VBLENDMPD        Z28, Z9, K1, Z28
+	VCMPPD           $0x00, Z13, Z13, K1
+	VBLENDMPD        Z29, Z10, K1, Z29
+	VMOVUPD          lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD        Z23, Z3, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z25, Z20, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z6
+	VPERMI2PD        Z26, Z21, Z6
+	VMOVUPD          lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD        Z27, Z22, Z7
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD        Z23, Z3, Z8
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z25, Z20, Z3
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD        Z26, Z21, Z9
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD        Z27, Z22, Z10
+	VMOVUPD          Z4, (BX)(R9*1)
+	VMOVUPD          Z5, 128(BX)(R9*1)
+	VMOVUPD          Z6, 256(BX)(R9*1)
+	VMOVUPD          Z7, 384(BX)(R9*1)
+	VMOVUPD          Z8, 64(BX)(R9*1)
+	VMOVUPD          Z3, 192(BX)(R9*1)
+	VMOVUPD          Z9, 320(BX)(R9*1)
+	VMOVUPD          Z10, 448(BX)(R9*1)
+	VSUBPD           Z0, Z17, Z17
+	VSUBPD           Z18, Z19, Z19
+	VSUBPD           Z12, Z28, Z28
+	VSUBPD           Z13, Z29, Z29
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z17, Z2, K1, Z0
+	VCMPPD           $0x00, Z18, Z18, K1
+	VBLENDMPD        Z19, Z2, K1, Z18
+	VCMPPD           $0x00, Z12, Z12, K1
+	VBLENDMPD        Z28, Z2, K1, Z12
+	VCMPPD           $0x00, Z13, Z13, K1
+	VBLENDMPD        Z29, Z2, K1, Z13
+	VFMADD231PD      Z0, Z0, Z31
+	VFMADD231PD      Z18, Z18, Z31
+	VFMADD231PD      Z12, Z12, Z31
+	VFMADD231PD      Z13, Z13, Z31
+	VFMADD231PD      Z0, Z0, Z30
+	VFMADD231PD      Z18, Z18, Z30
+	VFMADD231PD      Z12, Z12, Z30
+	VFMADD231PD      Z13, Z13, Z30
+	ADDQ             $+32, DI
+
+test57:
+	CMPQ DI, R8
+	JL   body57
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test58
+
+body58:
+	IMUL3Q            $+16, DI, R8
+	PREFETCHT0        2048(DX)(R8*1)
+	PREFETCHT0        2112(DX)(R8*1)
+	PREFETCHT0        2048(CX)(DI*8)
+	VMOVUPD           (CX)(DI*8), Z0
+	VMOVUPD           (DX)(R8*1), Z1
+	VMOVUPD           64(DX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        2048(BX)(R8*1)
+	PREFETCHT0        2112(BX)(R8*1)
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
+	VMULPD            Z5, Z2, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
+	VFMADD231PD       Z6, Z5, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPD            $0x12, Z1, Z5, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VMULPD            Z2, Z3, Z7
+	VMULPD            Z2, Z4, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
+	VCMPPD            $0x11, Z5, Z1, K1
+	VBLENDMPD         Z9, Z7, K1, Z5
+	VMULPD            Z2, Z1, Z1
+	VMULPD            64(AX), Z0, Z2
+	VFMADD231PD       (AX), Z1, Z2
+	VMULPD            Z2, Z5, Z5
+	VMULPD            Z2, Z8, Z8
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z5, Z3, K1, Z5
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z8, Z4, K1, Z8
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z2, Z1, K1, Z2
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z8, Z5, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD         Z8, Z5, Z3
+	VMOVUPD           Z1, (BX)(R8*1)
+	VMOVUPD           Z3, 64(BX)(R8*1)
+	VSUBPD            Z0, Z2, Z2
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z2, Z6, K1, Z0
+	VFMADD231PD       Z0, Z0, Z31
+	VFMADD231PD       Z0, Z0, Z30
+	ADDQ              $+8, DI
+
+test58:
+	CMPQ          DI, SI
+	JL            body58
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+120(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+128(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeReflectAVX512(SB), $448-144
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         y_base+80(FP), BX
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	VBROADCASTSD lambda+120(FP), Z2
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	MOVQ         SI, R8
+	ADDQ         $-31, R8
+	JMP          test59
+
+body59:
+	IMUL3Q           $+16, DI, R9
+	PREFETCHT0       2048(DX)(R9*1)
+	PREFETCHT0       2176(DX)(R9*1)
+	PREFETCHT0       2304(DX)(R9*1)
+	PREFETCHT0       2432(DX)(R9*1)
+	PREFETCHT0       2112(DX)(R9*1)
+	PREFETCHT0       2240(DX)(R9*1)
+	PREFETCHT0       2368(DX)(R9*1)
+	PREFETCHT0       2496(DX)(R9*1)
+	PREFETCHT0       2048(CX)(DI*8)
+	PREFETCHT0       2112(CX)(DI*8)
+	PREFETCHT0       2176(CX)(DI*8)
+	PREFETCHT0       2240(CX)(DI*8)
+	VMOVUPD          (CX)(DI*8), Z0
+	VMOVUPD          64(CX)(DI*8), Z1
+	VMOVUPD          128(CX)(DI*8), Z2
+	VMOVUPD          192(CX)(DI*8), Z3
+	VMOVUPD          (DX)(R9*1), Z4
+	VMOVUPD          128(DX)(R9*1), Z5
+	VMOVUPD          256(DX)(R9*1), Z6
+	VMOVUPD          384(DX)(R9*1), Z7
+	VMOVUPD          64(DX)(R9*1), Z8
+	VMOVUPD          192(DX)(R9*1), Z9
+	VMOVUPD          320(DX)(R9*1), Z10
+	VMOVUPD          448(DX)(R9*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z8, Z4, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z9, Z5, Z13
+	VMOVUPD          lanes02468ace<>+0(SB), Z14
+	VPERMI2PD        Z10, Z6, Z14
+	VMOVUPD          lanes02468ace<>+0(SB), Z15
+	VPERMI2PD        Z11, Z7, Z15
+	VMOVUPD          lanes13579bdf<>+0(SB), Z16
+	VPERMI2PD        Z8, Z4, Z16
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z9, Z5, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z10, Z6, Z5
+	VMOVUPD          lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD        Z11, Z7, Z6
+	PREFETCHT0       2048(BX)(R9*1)
+	PREFETCHT0       2176(BX)(R9*1)
+	PREFETCHT0       2304(BX)(R9*1)
+	PREFETCHT0       2432(BX)(R9*1)
+	PREFETCHT0       2112(BX)(R9*1)
+	PREFETCHT0       2240(BX)(R9*1)
+	PREFETCHT0       2368(BX)(R9*1)
+	PREFETCHT0       2496(BX)(R9*1)
+	VMOVUPD          (BX)(R9*1), Z7
+	VMOVUPD          128(BX)(R9*1), Z8
+	VMOVUPD          256(BX)(R9*1), Z9
+	VMOVUPD          384(BX)(R9*1), Z10
+	VMOVUPD          64(BX)(R9*1), Z11
+	VMOVUPD          192(BX)(R9*1), Z17
+	VMOVUPD          320(BX)(R9*1), Z18
+	VMOVUPD          448(BX)(R9*1), Z19
+	VMOVUPD          lanes02468ace<>+0(SB), Z20
+	VPERMI2PD        Z11, Z7, Z20
+	VMOVUPD          lanes02468ace<>+0(SB), Z21
+	VPERMI2PD        Z17, Z8, Z21
+	VMOVUPD          lanes02468ace<>+0(SB), Z22
+	VPERMI2PD        Z18, Z9, Z22
+	VMOVUPD          lanes02468ace<>+0(SB), Z23
+	VPERMI2PD        Z19, Z10, Z23
+	VMOVUPD          lanes13579bdf<>+0(SB), Z24
+	VPERMI2PD        Z11, Z7, Z24
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z17, Z8, Z7
+	VMOVUPD          lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD        Z18, Z9, Z8
+	VMOVUPD          lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD        Z19, Z10, Z9
+	VBROADCASTSD     c4000000000000000<>+0(SB), Z10
+	VFMSUB231PD      Z10, Z12, Z20
+	VFMSUB231PD      Z10, Z13, Z21
+	VFMSUB231PD      Z10, Z14, Z22
+	VFMSUB231PD      Z10, Z15, Z23
+	VFMSUB231PD      Z10, Z16, Z24
+	VFMSUB231PD      Z10, Z4, Z7
+	VFMSUB231PD      Z10, Z5, Z8
+	VFMSUB231PD      Z10, Z6, Z9
+	VMULPD           Z24, Z24, Z4
+	VMULPD           Z7, Z7, Z5
+	VMULPD           Z8, Z8, Z6
+	VMULPD           Z9, Z9, Z11
+	VFMADD231PD      Z20, Z20, Z4
+	VFMADD231PD      Z21, Z21, Z5
+	VFMADD231PD      Z22, Z22, Z6
+	VFMADD231PD      Z23, Z23, Z11
+	VRSQRT14PD       Z4, Z12
+	VRSQRT14PD       Z5, Z13
+	VRSQRT14PD       Z6, Z14
+	VRSQRT14PD       Z11, Z15
+	VMULPD           Z12, Z4, Z16
+	VMULPD           Z13, Z5, Z17
+	VMULPD           Z14, Z6, Z18
+	VMULPD           Z15, Z11, Z19
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z25
+	VFNMADD213PD     Z25, Z12, Z16
+	VFNMADD132PD     Z13, Z25, Z17
+	VFNMADD132PD     Z14, Z25, Z18
+	VFNMADD132PD     Z15, Z25, Z19
+	VMULPD           Z16, Z12, Z26
+	VMULPD           Z17, Z13, Z27
+	VMULPD           Z18, Z14, Z28
+	VMULPD           Z19, Z15, Z29
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z16, Z10
+	VMOVUPD          Z3, 192(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z17, Z3
+	VMOVUPD          Z2, 256(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z18, Z2
+	VMOVUPD          Z1, 320(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z1
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z19, Z1
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z10, Z16
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z17
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z18
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z1, Z19
+	VFMADD231PD      Z26, Z16, Z12
+	VFMADD231PD      Z27, Z17, Z13
+	VFMADD231PD      Z28, Z18, Z14
+	VFMADD231PD      Z29, Z19, Z15
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z2
+	VCMPPD           $0x12, Z4, Z1, K1
+	VBLENDMPD        Z12, Z2, K1, Z12
+	VCMPPD           $0x12, Z5, Z1, K1
+	VBLENDMPD        Z13, Z2, K1, Z13
+	VCMPPD           $0x12, Z6, Z1, K1
+	VBLENDMPD        Z14, Z2, K1, Z14
+	VCMPPD           $0x12, Z11, Z1, K1
+	VBLENDMPD        Z15, Z2, K1, Z15
+	VMULPD           Z12, Z20, Z3
+	VMULPD           Z13, Z21, Z10
+	VMULPD           Z14, Z22, Z16
+	VMULPD           Z15, Z23, Z17
+	VMULPD           Z12, Z24, Z18
+	VMULPD           Z13, Z7, Z19
+	VMULPD           Z14, Z8, Z26
+	VMULPD           Z15, Z9, Z27
+	VCMPPD           $0x11, Z1, Z4, K1
+	VBLENDMPD        Z25, Z3, K1, Z3
+	VCMPPD           $0x11, Z1, Z5, K1
+	VBLENDMPD        Z25, Z10, K1, Z10
+	VCMPPD           $0x11, Z1, Z6, K1
+	VBLENDMPD        Z25, Z16, K1, Z16
+	VCMPPD           $0x11, Z1, Z11, K1
+	VBLENDMPD        Z25, Z17, K1, Z17
+	VMULPD           Z12, Z4, Z4
+	VMULPD           Z13, Z5, Z5
+	VMULPD           Z14, Z6, Z6
+	VMULPD           Z15, Z11, Z11
+	VMOVUPD          64(AX), Z12
+	VMULPD           Z12, Z0, Z13
+	VMOVUPD          320(AX), Z14
+	VMULPD           Z14, Z12, Z15
+	VMULPD           256(AX), Z12, Z28
+	VMULPD           192(AX), Z12, Z29
+	VFMADD231PD      (AX), Z4, Z13
+	VFMADD231PD      (AX), Z5, Z15
+	VFMADD231PD      (AX), Z6, Z28
+	VFMADD231PD      (AX), Z11, Z29
+	VMULPD           Z13, Z3, Z3
+	VMULPD           Z15, Z10, Z10
+	VMULPD           Z28, Z16, Z16
+	VMULPD           Z29, Z17, Z17
+	VMULPD           Z13, Z18, Z18
+	VMULPD           Z15, Z19, Z19
+	VMULPD           Z28, Z26, Z26
+	VMULPD           Z29, Z27, Z27
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z3, Z20, K1, Z3
+	VCMPPD           $0x00, Z14, Z14, K1
+	VBLENDMPD        Z10, Z21, K1, Z10
+	VMOVUPD          256(AX), Z4
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z16, Z22, K1, Z16
+	VMOVUPD          192(AX), Z5
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z17, Z23, K1, Z17
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z18, Z24, K1, Z18
+	VCMPPD           $0x00, Z14, Z14, K1
+	VBLENDMPD        Z19, Z7, K1, Z19
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z26, Z8, K1, Z26
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z27, Z9, K1, Z27
+	VMOVUPD          (DX)(R9*1), Z6
+	VMOVUPD          128(DX)(R9*1), Z7
+	VMOVUPD          256(DX)(R9*1), Z8
+	VMOVUPD          384(DX)(R9*1), Z9
+	VMOVUPD          64(DX)(R9*1), Z11
+	VMOVUPD          192(DX)(R9*1), Z13
+	VMOVUPD          320(DX)(R9*1), Z15
+	VMOVUPD          448(DX)(R9*1), Z20
+	VMOVUPD          lanes02468ace<>+0(SB), Z21
+	VPERMI2PD        Z11, Z6, Z21
+	VMOVUPD          lanes02468ace<>+0(SB), Z22
+	VPERMI2PD        Z13, Z7, Z22
+	VMOVUPD          lanes02468ace<>+0(SB), Z23
+	VPERMI2PD        Z15, Z8, Z23
+	VMOVUPD          lanes02468ace<>+0(SB), Z24
+	VPERMI2PD        Z20, Z9, Z24
+	VMOVUPD          lanes13579bdf<>+0(SB), Z28
+	VPERMI2PD        Z11, Z6, Z28
+	VMOVUPD          lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD        Z13, Z7, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z15, Z8, Z7
+	VMOVUPD          lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD        Z20, Z9, Z8
+	VSUBPD           Z21, Z3, Z3
+	VSUBPD           Z22, Z10, Z10
+	VSUBPD           Z23, Z16, Z16
+	VSUBPD           Z24, Z17, Z17
+	VSUBPD           Z28, Z18, Z18
+	VSUBPD           Z6, Z19, Z19
+	VSUBPD           Z7, Z26, Z26
+	VSUBPD           Z8, Z27, Z27
+	VMOVUPD          (BX)(R9*1), Z9
+	VMOVUPD          128(BX)(R9*1), Z11
+	VMOVUPD          256(BX)(R9*1), Z13
+	VMOVUPD          384(BX)(R9*1), Z15
+	VMOVUPD          64(BX)(R9*1), Z20
+	VMOVUPD          192(BX)(R9*1), Z29
+	VMOVUPD          320(BX)(R9*1), Z12
+	VMOVUPD          448(BX)(R9*1), Z1
+	VMOVUPD          lanes02468ace<>+0(SB), Z25
+	VPERMI2PD        Z20, Z9, Z25
+	VMOVUPD          lanes02468ace<>+0(SB), Z2
+	VPERMI2PD        Z29, Z11, Z2
+	VMOVUPD          lanes02468ace<>+0(SB), Z5
+	VPERMI2PD        Z12, Z13, Z5
+	VMOVUPD          lanes02468ace<>+0(SB), Z4
+	VPERMI2PD        Z1, Z15, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD        Z20, Z9, Z14
+	VMOVUPD          lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD        Z29, Z11, Z9
+	VMOVUPD          lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD        Z12, Z13, Z11
+	VMOVUPD          lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD        Z1, Z15, Z12
+	VMOVUPD          128(AX), Z1
+	VFMADD231PD      Z1, Z3, Z25
+	VFMADD231PD      Z1, Z10, Z2
+	VFMADD231PD      Z1, Z16, Z5
+	VFMADD231PD      Z1, Z17, Z4
+	VFMADD231PD      Z1, Z18, Z14
+	VFMADD231PD      Z1, Z19, Z9
+	VFMADD231PD      Z1, Z26, Z11
+	VFMADD231PD      Z1, Z27, Z12
+	VMOVUPD          lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD        Z14, Z25, Z3
+	VMOVUPD          lanes08192a3b<>+0(SB), Z10
+	VPERMI2PD        Z9, Z2, Z10
+	VMOVUPD          lanes08192a3b<>+0(SB), Z13
+	VPERMI2PD        Z11, Z5, Z13
+	VMOVUPD          lanes08192a3b<>+0(SB), Z15
+	VPERMI2PD        Z12, Z4, Z15
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z16
+	VPERMI2PD        Z14, Z25, Z16
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z14
+	VPERMI2PD        Z9, Z2, Z14
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD        Z11, Z5, Z2
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD        Z12, Z4, Z5
+	VMOVUPD          Z3, (BX)(R9*1)
+	VMOVUPD          Z10, 128(BX)(R9*1)
+	VMOVUPD          Z13, 256(BX)(R9*1)
+	VMOVUPD          Z15, 384(BX)(R9*1)
+	VMOVUPD          Z16, 64(BX)(R9*1)
+	VMOVUPD          Z14, 192(BX)(R9*1)
+	VMOVUPD          Z2, 320(BX)(R9*1)
+	VMOVUPD          Z5, 448(BX)(R9*1)
+	VMULPD           Z28, Z28, Z28
+	VMULPD           Z6, Z6, Z6
+	VMULPD           Z7, Z7, Z7
+	VMULPD           Z8, Z8, Z8
+	VFMADD231PD      Z21, Z21, Z28
+	VFMADD231PD      Z22, Z22, Z6
+	VFMADD231PD      Z23, Z23, Z7
+	VFMADD231PD      Z24, Z24, Z8
+	VSQRTPD          Z28, Z28
+	VSQRTPD          Z6, Z6
+	VSQRTPD          Z7, Z7
+	VSQRTPD          Z8, Z8
+	VSUBPD           Z0, Z28, Z28
+	VMOVUPD          320(AX), Z2
+	VSUBPD           Z2, Z6, Z6
+	VMOVUPD          256(AX), Z3
+	VSUBPD           Z3, Z7, Z7
+	VMOVUPD          192(AX), Z4
+	VSUBPD           Z4, Z8, Z8
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z5
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z28, Z5, K1, Z0
+	VCMPPD           $0x00, Z2, Z2, K1
+	VBLENDMPD        Z6, Z5, K1, Z2
+	VCMPPD           $0x00, Z3, Z3, K1
+	VBLENDMPD        Z7, Z5, K1, Z3
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z8, Z5, K1, Z4
+	VFMADD231PD      Z0, Z0, Z31
+	VFMADD231PD      Z2, Z2, Z31
+	VFMADD231PD      Z3, Z3, Z31
+	VFMADD231PD      Z4, Z4, Z31
+	VFMADD231PD      Z0, Z0, Z30
+	VFMADD231PD      Z2, Z2, Z30
+	VFMADD231PD      Z3, Z3, Z30
+	VFMADD231PD      Z4, Z4, Z30
+	ADDQ             $+32, DI
+
+test59:
+	CMPQ DI, R8
+	JL   body59
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test60
+
+body60:
+	IMUL3Q            $+16, DI, R8
+	PREFETCHT0        2048(DX)(R8*1)
+	PREFETCHT0        2112(DX)(R8*1)
+	PREFETCHT0        2048(CX)(DI*8)
+	VMOVUPD           (CX)(DI*8), Z0
+	VMOVUPD           (DX)(R8*1), Z1
+	VMOVUPD           64(DX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        2048(BX)(R8*1)
+	PREFETCHT0        2112(BX)(R8*1)
+	VMOVUPD           (BX)(R8*1), Z1
+	VMOVUPD           64(BX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z2, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z2, Z1, Z6
+	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z3, Z5
+	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z4, Z6
+	VMULPD            Z6, Z6, Z1
+	VFMADD231PD       Z5, Z5, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z3
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z3
+	VMULPD            Z3, Z2, Z4
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z3, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z3
+	VFMADD231PD       Z4, Z3, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x12, Z1, Z3, K1
+	VBLENDMPD         Z2, Z4, K1, Z2
+	VMULPD            Z2, Z5, Z7
+	VMULPD            Z2, Z6, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
+	VCMPPD            $0x11, Z3, Z1, K1
+	VBLENDMPD         Z9, Z7, K1, Z3
+	VMULPD            Z2, Z1, Z1
+	VMULPD            64(AX), Z0, Z2
+	VFMADD231PD       (AX), Z1, Z2
+	VMULPD            Z2, Z3, Z3
+	VMULPD            Z2, Z8, Z8
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z3, Z5, K1, Z3
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z8, Z6, K1, Z8
+	VMOVUPD           (DX)(R8*1), Z1
+	VMOVUPD           64(DX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z2, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z2, Z1, Z6
+	VSUBPD            Z5, Z3, Z3
+	VSUBPD            Z6, Z8, Z8
+	VMOVUPD           (BX)(R8*1), Z1
+	VMOVUPD           64(BX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z7
+	VPERMI2PD         Z2, Z1, Z7
+	VMOVUPD           lanes13579bdf<>+0(SB), Z9
+	VPERMI2PD         Z2, Z1, Z9
+	VFMADD231PD       128(AX), Z3, Z7
+	VFMADD231PD       128(AX), Z8, Z9
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z9, Z7, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z9, Z7, Z2
+	VMOVUPD           Z1, (BX)(R8*1)
+	VMOVUPD           Z2, 64(BX)(R8*1)
+	VMULPD            Z6, Z6, Z6
+	VFMADD231PD       Z5, Z5, Z6
+	VSQRTPD           Z6, Z6
+	VSUBPD            Z0, Z6, Z6
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z6, Z4, K1, Z0
+	VFMADD231PD       Z0, Z0, Z31
+	VFMADD231PD       Z0, Z0, Z30
+	ADDQ              $+8, DI
+
+test60:
+	CMPQ          DI, SI
+	JL            body60
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+136(FP)
+	VZEROUPPER
+	RET
+
+// func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+// Requires: AVX
+TEXT ·quarticAVX512(SB), $0-136
+	VXORPD Z28, Z28, Z28
+	VXORPD Z29, Z29, Z29
+	VXORPD Z30, Z30, Z30
+	VXORPD Z31, Z31, Z31
+	MOVQ   data_base+0(FP), AX
+	MOVQ   parameter_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	MOVQ   v_base+56(FP), DX
+	MOVQ   u_base+80(FP), BX
+	MOVQ   v_len+64(FP), SI
+	MOVQ   $+0, DI
+	ADDQ   $-7, SI
+	JMP    test61
+
+body61:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2112(DX)(R8*1)
+	PREFETCHT0   2048(BX)(R8*1)
+	PREFETCHT0   2112(BX)(R8*1)
+	PREFETCHT0   2048(AX)(DI*8)
+	VMOVUPD      (AX)(DI*8), Z0
+	VMOVUPD      (DX)(R8*1), Z1
+	VMOVUPD      64(DX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	VMOVUPD      (BX)(R8*1), Z1
+	VMOVUPD      64(BX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z2, Z1, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z2, Z1, Z6
+	MOVQ         DI, R8
+	IMULQ        stride+48(FP), R8
+	VMOVUPD      (CX)(R8*8), Z1
+	VBROADCASTSD c0000000000000000<>+0(SB), Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z2, K1, Z1
+	VMULPD       Z4, Z4, Z7
+	VFMADD231PD  Z3, Z3, Z7
+	VSUBPD       Z0, Z7, Z7
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z7, Z2, K1, Z0
+	VMULPD       Z6, Z4, Z4
+	VFMADD231PD  Z5, Z3, Z4
+	VMULPD       Z6, Z6, Z6
+	VFMADD231PD  Z5, Z5, Z6
+	VMULPD       Z4, Z1, Z2
+	VMULPD       Z6, Z1, Z1
+	VFMADD231PD  Z2, Z0, Z28
+	VMULPD       Z4, Z2, Z4
+	VMULPD.BCST  c4000000000000000<>+0(SB), Z4, Z4
+	VFMADD231PD  Z1, Z0, Z4
+	VADDPD       Z4, Z29, Z29
+	VMULPD.BCST  c4008000000000000<>+0(SB), Z2, Z2
+	VFMADD231PD  Z2, Z6, Z30
+	VFMADD231PD  Z1, Z6, Z31
+	ADDQ         $+8, DI
+
+test61:
+	CMPQ          DI, SI
+	JL            body61
+	VEXTRACTF64X4 $0x01, Z28, Y1
+	VADDPD        Y28, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+104(FP)
+	VEXTRACTF64X4 $0x01, Z29, Y1
+	VADDPD        Y29, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+112(FP)
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum2+120(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum3+128(FP)
 	VZEROUPPER
 	RET

@@ -44,6 +44,11 @@ func Gaussian(d []float64, w Parameter) *Loss { return &Loss{&models().gaussian,
 // Amplitude returns Σ (|v| − a)².
 func Amplitude(a []float64) *Loss { return &Loss{&models().amplitude, a, Uniform(0)} }
 
+// Part returns the terms of the pixels from lo up to hi.
+func (l *Loss) Part(lo, hi int) *Loss {
+	return &Loss{l.model, l.data[lo:hi], Parameter{l.parameters(lo), l.parameter.stride}}
+}
+
 // call holds the arguments of a sweep.
 type call struct {
 	*Loss
@@ -81,22 +86,6 @@ func (l *Loss) Gradient(dst, v []complex128) { l.run(gradient, v, dst, 0, 0) }
 var gradient = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	c.model[path].gradient(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi])
 	return 0, 0
-})
-
-// Advance adds t·u to v, and then does the work of Gradient and Score in the
-// same pass. dst may be u.
-func (l *Loss) Advance(dst, v []complex128, t float64, u []complex128) (value, misfit float64) {
-	n := len(l.data)
-	return advance.Run(n, move{call{l, v[:n], u[:n], t, 0}, dst[:n]})
-}
-
-type move struct {
-	call
-	dst []complex128
-}
-
-var advance = sweep.New(func(c move, path cpu.Level, lo, hi int) (_, _ float64) {
-	return c.model[path].advance(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.dst[lo:hi])
 })
 
 // Along returns the first two derivatives of Value(v + t·u).

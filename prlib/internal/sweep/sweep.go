@@ -58,5 +58,14 @@ func (s *Sweep[A]) Range(lo, hi int, args A) (first, second float64) {
 	return first, second
 }
 
+// NewLoop is New for a body with more sums. The loop costs a little more on a
+// short vector.
+func NewLoop[A any](body func(args *A, path cpu.Level, lo, hi int) parallel.Sums) *parallel.Loop[A] {
+	return parallel.NewLoop(func(args *A, lo, hi int) parallel.Sums {
+		tail := lo + Whole(hi-lo)
+		return parallel.Total([]parallel.Sums{body(args, cpu.Path(), lo, tail), body(args, cpu.PureGo, tail, hi)})
+	})
+}
+
 // Whole returns how many of n elements fill whole vectors.
 func Whole(n int) int { return n &^ (Width - 1) }

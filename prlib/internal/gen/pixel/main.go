@@ -1,5 +1,5 @@
 // Command pixel generates the kernels of prlib/internal/pixel: every loop of
-// this file for every noise model of models.go.
+// this file and of fused.go for every noise model of models.go.
 package main
 
 import (
@@ -15,6 +15,7 @@ func main() {
 		kernels("gaussian", func(p pixels) model { return gaussian{p.f, p.data, p.parameter} }),
 		kernels("amplitude", func(p pixels) model { return amplitude{p.f, p.data} }),
 	)
+	all = append(all, simd.Kernel{Name: "quartic", Body: quartic})
 	if err := simd.Generate("../pixel", all); err != nil {
 		log.Fatal(err)
 	}
@@ -43,7 +44,8 @@ func kernels(name string, at func(pixels) model) []simd.Kernel {
 	}
 	return []simd.Kernel{
 		kernel("Value", value), kernel("Score", score), kernel("Gradient", gradient),
-		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox), kernel("Advance", advance),
+		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox),
+		kernel("Move", move), kernel("Advance", advance), kernel("ProxScore", proxScore), kernel("Reflect", reflect),
 	}
 }
 
@@ -67,10 +69,10 @@ func value(w walk) {
 
 // scorer declares the loss and the misfit of the modulus as results, and
 // returns the function that adds to them.
-func scorer(w walk) func(m model, measured simd.Cond, norm simd.Vec) {
+func scorer(w walk) func(m model, measured simd.Cond, norm, modulus simd.Vec) {
 	loss, misfit := w.Sum(), w.Sum()
-	return func(m model, measured simd.Cond, norm simd.Vec) {
-		d := measured.Only(norm.Sqrt().Sub(m.modulus()))
+	return func(m model, measured simd.Cond, norm, modulus simd.Vec) {
+		d := measured.Only(modulus.Sub(m.modulus()))
 		misfit.AddProduct(d, d)
 		if _, same := m.(amplitude); same {
 			loss.AddProduct(d, d)
@@ -80,9 +82,18 @@ func scorer(w walk) func(m model, measured simd.Cond, norm simd.Vec) {
 	}
 }
 
-func score(w walk) {
+// fieldScorer is scorer for a field whose modulus is not at hand.
+func fieldScorer(w walk) func(m model, measured simd.Cond, z simd.Complex) {
 	add := scorer(w)
-	w.each(2, func(_ simd.Int, m model, measured simd.Cond, z simd.Complex) { add(m, measured, z.Norm()) })
+	return func(m model, measured simd.Cond, z simd.Complex) {
+		norm := z.Norm()
+		add(m, measured, norm, norm.Sqrt())
+	}
+}
+
+func score(w walk) {
+	add := fieldScorer(w)
+	w.each(2, func(_ simd.Int, m model, measured simd.Cond, z simd.Complex) { add(m, measured, z) })
 }
 
 func gradient(w walk) {
@@ -91,19 +102,6 @@ func gradient(w walk) {
 		dst.Ahead(i)
 		gain, direction := m.gradient(z)
 		dst.Store(i, direction.Times(measured.Only(gain)))
-	})
-}
-
-func advance(w walk) {
-	u, t, dst, add := w.Complexes("u"), w.Float("t"), w.Complexes("dst"), scorer(w)
-	w.each(2, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
-		u.Ahead(i)
-		dst.Ahead(i)
-		z = u.Load(i).TimesAdd(t, z)
-		w.v.Store(i, z)
-		gain, direction := m.gradient(z)
-		dst.Store(i, direction.Times(measured.Only(gain)))
-		add(m, measured, z.Norm())
 	})
 }
 
@@ -126,12 +124,25 @@ func fisher(w walk) {
 	})
 }
 
-func prox(w walk) {
-	dst, keep, pull := w.Complexes("dst"), w.Float("keep"), w.Float("pull")
-	w.each(max(w.Lanes/2, 1), func(i simd.Int, m model, _ simd.Cond, z simd.Complex) {
-		dst.Ahead(i)
+// proximity declares the blend of α and returns the proximity operator, which
+// also gives the result's modulus.
+func proximity(w walk) func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
+	keep, pull := w.Float("keep"), w.Float("pull")
+	return func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
 		t, sign := z.Polar()
 		rho, moved := m.prox(t, keep, pull)
-		dst.Store(i, moved.Choose(sign.Times(rho), z))
+		return moved.Choose(sign.Times(rho), z), moved.Select(rho, t)
+	}
+}
+
+// deep is how many rounds hide the long chain of the cubic root.
+const deep = 4
+
+func prox(w walk) {
+	dst, operator := w.Complexes("dst"), proximity(w)
+	w.each(deep, func(i simd.Int, m model, _ simd.Cond, z simd.Complex) {
+		dst.Ahead(i)
+		z, _ = operator(m, z)
+		dst.Store(i, z)
 	})
 }

@@ -1,0 +1,71 @@
+package main
+
+import "example.com/prlab/prlib/internal/gen/simd"
+
+// The loops of this file do a solver's update and score its field in one pass.
+
+// moving declares u and t, and calls more with each z = v + t·u that it stores and scores.
+func moving(w walk) func(more func(i simd.Int, m model, measured simd.Cond, z simd.Complex)) {
+	u, t, add := w.Complexes("u"), w.Float("t"), fieldScorer(w)
+	return func(more func(simd.Int, model, simd.Cond, simd.Complex)) {
+		w.each(2, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
+			u.Ahead(i)
+			z = u.Load(i).TimesAdd(t, z)
+			w.v.Store(i, z)
+			more(i, m, measured, z)
+			add(m, measured, z)
+		})
+	}
+}
+
+func move(w walk) { moving(w)(func(simd.Int, model, simd.Cond, simd.Complex) {}) }
+
+func advance(w walk) {
+	each, dst := moving(w), w.Complexes("dst")
+	each(func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
+		dst.Ahead(i)
+		gain, direction := m.gradient(z)
+		dst.Store(i, direction.Times(measured.Only(gain)))
+	})
+}
+
+func proxScore(w walk) {
+	dst, operator, add := w.Complexes("dst"), proximity(w), scorer(w)
+	w.each(deep, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
+		dst.Ahead(i)
+		z, rho := operator(m, z)
+		dst.Store(i, z)
+		add(m, measured, rho.Mul(rho), rho)
+	})
+}
+
+func reflect(w walk) {
+	ys, operator, lambda, add := w.Complexes("y"), proximity(w), w.Float("lambda"), fieldScorer(w)
+	w.each(deep, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
+		ys.Ahead(i)
+		p, _ := operator(m, z.Scale(2).Sub(ys.Load(i)))
+		// Loading z and y again frees registers during the root.
+		z = w.v.Load(i)
+		ys.Store(i, p.Sub(z).TimesAdd(lambda, ys.Load(i)))
+		add(m, measured, z)
+	})
+}
+
+// quartic sums the coefficients of a quarter of the slope of Σ w(|v + tu|² − d)².
+func quartic(f *simd.Func) {
+	data, weights, stride, v, us := f.Floats("data"), f.Floats("parameter"), f.Int("stride"), f.Complexes("v"), f.Complexes("u")
+	c0, c1, c2, c3 := f.Sum(), f.Sum(), f.Sum(), f.Sum()
+	f.Loop(v.Len(), f.Lanes, func(i simd.Int) {
+		v.Ahead(i)
+		us.Ahead(i)
+		data.Ahead(i)
+		d, z, u := data.Load(i), v.Load(i), us.Load(i)
+		w, excess := d.Known().Only(weights.Load(i.Mul(stride))), d.Known().Only(z.Norm().Sub(d))
+		radial, speed := z.Dot(u), u.Norm()
+		wRadial, wSpeed := w.Mul(radial), w.Mul(speed)
+		c0.AddProduct(wRadial, excess)
+		c1.Add(wSpeed.MulAdd(excess, wRadial.Mul(radial).Scale(2)))
+		c2.AddProduct(wRadial.Scale(3), speed)
+		c3.AddProduct(wSpeed, speed)
+	})
+}
