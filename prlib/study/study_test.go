@@ -164,7 +164,7 @@ func TestFailuresAreRecorded(t *testing.T) {
 		return gaussian(at, seed)
 	}
 	s.Solvers = append(s.Solvers,
-		prlib.NewSolver("panics", func(_ *prlib.Run, x prlib.Complex) func() { return func() { x.Data[len(x.Data)] = 0 } }),
+		prlib.NewSolver("panics", func(_ *prlib.Run, x prlib.Complex) func() { return func() { x.Data[100] = 0 } }),
 		study.Label("diverges", descent(1e200)))
 	res := run(t, s)
 	for _, trial := range res.Trials {

@@ -50,7 +50,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{"ratio", "raito", `:7: unknown key "raito" in [problem]: the nearest is "ratio"`},
 		{"[budget]", "[budjet]", `:9: unknown key "budjet" at the top: the nearest is "budget"`},
 		{"beta", "bta", `:17: unknown key "bta" for solver hio: the nearest is "beta"`},
-		{`name = "hio"`, `nmae = "hio"`, `:16: unknown key "nmae" for a solver: the nearest is "name"`},
+		{`name = "hio"`, `nam = "hio"`, `:16: unknown key "nam" for a solver: the nearest is "name"`},
 		{`name = "hio"`, ``, `:15: this solver has no name`},
 		{"iterations = 5", "seeds = 5", `:10: unknown key "seeds" in [budget]: it belongs at the top`},
 		{`"hio"`, `"hoi"`, `:16: unknown solver "hoi": the nearest is "hio"`},

@@ -97,7 +97,7 @@ func (j *Job) Cancel(ctx context.Context) error {
 }
 
 func (j *Job) selection(more ...string) []string {
-	args := append(more, "--name="+j.Name, "--user="+strconv.Itoa(os.Getuid()))
+	args := append([]string{"--name=" + j.Name, "--user=" + strconv.Itoa(os.Getuid())}, more...)
 	if j.Cluster != "" {
 		args = append(args, "--clusters="+j.Cluster)
 	}
