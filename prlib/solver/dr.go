@@ -43,6 +43,9 @@ func (s DR) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, err
 	}
 	if project.IsPair(run.Problem) {
+		if fused := project.FusedDR(run, x, detector, lambda); fused != nil {
+			return fused, nil
+		}
 		pair := project.NewPair(run, x, detector)
 		y, Hy := pair.Now()
 		return drPair{pair, lambda, slices.Clone(y), slices.Clone(Hy)}, nil
@@ -69,7 +72,10 @@ func (s drPair) Step() (prlib.Status, error) {
 	x, Hx := s.Next()
 	s.ProxA(x, s.y)
 	s.H.Forward(Hx, x)
-	s.ReflectB(s.Hy, Hx, s.lambda, s.y) // Hy += λ(ProxB(2Hx − Hy) − Hx)
+	Hr := s.y
+	vec.Combine(Hr, 2, Hx, -1, s.Hy)
+	s.ProxB(Hr, Hr)
+	vec.Combine3(s.Hy, 1, s.Hy, s.lambda, Hr, -s.lambda, Hx)
 	s.H.Adjoint(s.y, s.Hy)
 	return s.Finish(), nil
 }

@@ -3,9 +3,11 @@
 package pixel
 
 import (
+	"math"
 	"slices"
 
 	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/pages"
 	"example.com/prlab/prlib/internal/sweep"
 )
 
@@ -47,6 +49,24 @@ func Amplitude(a []float64) *Loss { return &Loss{&models().amplitude, a, Uniform
 // Part returns the terms of the pixels from lo up to hi.
 func (l *Loss) Part(lo, hi int) *Loss {
 	return &Loss{l.model, l.data[lo:hi], Parameter{l.parameters(lo), l.parameter.stride}}
+}
+
+// Reorder returns the loss whose pixel j is pixel order[j] of l, or unmeasured if that is negative.
+func (l *Loss) Reorder(order []int) *Loss {
+	pick := func(values []float64) []float64 {
+		picked := pages.Make[float64](len(order))
+		for j, i := range order {
+			if picked[j] = math.NaN(); i >= 0 {
+				picked[j] = values[i]
+			}
+		}
+		return picked
+	}
+	reordered := &Loss{l.model, pick(l.data), l.parameter}
+	if l.parameter.stride != 0 {
+		reordered.parameter = Varying(pick(l.parameter.values))
+	}
+	return reordered
 }
 
 // call holds the arguments of a sweep.

@@ -1,5 +1,7 @@
 package project
 
+import "example.com/prlab/prlib/internal/pages"
+
 // Slot holds a vector that is rewritten every iteration, and can keep an
 // earlier one without copying it.
 type Slot struct {
@@ -10,7 +12,7 @@ type Slot struct {
 }
 
 // NewSlot returns a slot whose first vector is v.
-func NewSlot(v []complex128) Slot { return Slot{Now: v, spare: make([]complex128, len(v))} }
+func NewSlot(v []complex128) Slot { return Slot{Now: v, spare: pages.Make[complex128](len(v))} }
 
 // Next makes Now safe to overwrite, and returns it. Its contents are arbitrary.
 func (s *Slot) Next() []complex128 {

@@ -1,0 +1,69 @@
+package fft
+
+// A Shuttle carries a field back and forth through a filter. It stops only for
+// pointwise work, strip by strip and in cache, so the field is never laid out
+// in rows. It is not safe for concurrent use.
+type Shuttle struct {
+	filter *Filter
+	work   *work
+	turn   Turn
+	visit  visitor
+}
+
+// A Turn receives strip i of the field, which it may overwrite, and returns the
+// strip to send on. Several strips may be at their turn at once.
+type Turn func(i int, strip []complex128) []complex128
+
+// Shuttle returns a new shuttle, or nil unless the filter has two axes.
+func (f *Filter) Shuttle() *Shuttle {
+	g := f.plan.grid
+	if g == nil || g.plane != nil || g.twist != nil {
+		return nil
+	}
+	s := &Shuttle{filter: f, work: g.borrow()}
+	s.work.middle = g.newMiddle()
+	s.visit = func(lines strip, i int) float64 {
+		// The strip's place in the intermediate array has just been read, and is free.
+		place := g.columns(&s.work.middle, i, 1)
+		lines.put(g.first.used, place, 1)
+		place.data = s.turn(i, place.data[:s.StripLen()])
+		lines.get(g.first.used, place)
+		return 0
+	}
+	return s
+}
+
+// StripLen returns the number of points in a strip.
+func (s *Shuttle) StripLen() int { return s.work.g.height() * s.work.g.k.lanes }
+
+// Order returns the index in the field of each point of each strip, or −1 for
+// padding, which a turn must leave at zero.
+func (s *Shuttle) Order() []int {
+	g := s.work.g
+	order := make([]int, 0, g.nearStrips()*s.StripLen())
+	for first := 0; first < g.width; first += g.k.lanes {
+		for row := range g.height() {
+			for col := first; col < first+g.k.lanes; col++ {
+				if order = append(order, row*g.width+col); col >= g.width {
+					order[len(order)-1] = -1
+				}
+			}
+		}
+	}
+	return order
+}
+
+// Load sets the field that is under way.
+func (s *Shuttle) Load(field []complex128) { s.work.near(stage{src: field, push: true}) }
+
+// Forward takes the field through the filter, and then through the turn.
+func (s *Shuttle) Forward(turn Turn) { s.cross(turn, false) }
+
+// Adjoint is Forward with the conjugate filter.
+func (s *Shuttle) Adjoint(turn Turn) { s.cross(turn, true) }
+
+func (s *Shuttle) cross(turn Turn, conjugate bool) {
+	s.turn = turn
+	s.work.far(stage{pull: true, packed: s.filter.packed, conjugate: conjugate, push: true})
+	s.work.near(stage{pull: true, visit: s.visit, push: true})
+}

@@ -1,0 +1,116 @@
+package project
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/pixel"
+	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// shuttled is Douglas-Rachford on two planes, with the proximity operators and
+// the score inside the passes of the propagation. Its fields are in the shuttle's order.
+type shuttled struct {
+	run      *prlib.Run
+	detector *Detector
+	stack    planes.Stack
+	shuttle  *fft.Shuttle
+	order    []int
+	strips   []shuttledStrip
+	atA, atB fft.Turn
+
+	x              Slot
+	score          prlib.Score
+	estimate, kept prlib.Complex
+	rows           []complex128 // x on its way to a signal
+}
+
+type shuttledStrip struct {
+	a, b          *pixel.Loss // its terms in each plane
+	Hy            []complex128
+	value, misfit float64
+}
+
+// FusedDR returns a faster stepper for Douglas-Rachford on a [Pair], or nil
+// unless Pm is the proximity operator of the run's own pixelwise loss, the cost
+// is all that the stopping rule needs, and the planes have two axes.
+func FusedDR(run *prlib.Run, x prlib.Complex, detector *Detector, lambda float64) prlib.Stepper {
+	stack, kernels := planes.Of(run.Operator), pixel.Of(run.Loss)
+	filter, ok := stack.Relay().(interface{ Shuttle() *fft.Shuttle })
+	if !ok || kernels == nil || kernels != pixel.Of(detector.loss) || detector.noise.gauge != nil {
+		return nil
+	}
+	s := &shuttled{run: run, detector: detector, stack: stack, shuttle: filter.Shuttle(), estimate: x, kept: run.NewSignal()}
+	if s.shuttle == nil {
+		return nil
+	}
+	s.load(kernels)
+	s.atA = func(i int, y []complex128) []complex128 {
+		strip, x := &s.strips[i], s.x.Now[i*len(y):][:len(y)]
+		strip.value, strip.misfit = strip.a.ProxScore(x, y, detector.alpha)
+		return x
+	}
+	s.atB = func(i int, Hx []complex128) []complex128 {
+		strip := &s.strips[i]
+		value, misfit := strip.b.Reflect(strip.Hy, Hx, detector.alpha, lambda)
+		strip.value, strip.misfit = strip.value+value, strip.misfit+misfit
+		return strip.Hy
+	}
+	return s
+}
+
+// load starts from y = x, the field of the estimate.
+func (s *shuttled) load(kernels *pixel.Loss) {
+	field, n := s.run.NewField().Data, len(s.estimate.Data)
+	s.run.Field(field, s.estimate.Data)
+	s.score, s.order, s.rows = s.detector.Score(field), s.shuttle.Order(), field[:n]
+	s.shuttle.Load(field[n:])
+
+	x, Hy := pages.Make[complex128](len(s.order)), pages.Make[complex128](len(s.order))
+	for j, i := range s.order {
+		if i >= 0 {
+			x[j], Hy[j] = field[i], field[n+i]
+		}
+	}
+	s.x = NewSlot(x)
+	a, b := kernels.Part(0, n).Reorder(s.order), kernels.Part(n, 2*n).Reorder(s.order)
+	for lo := 0; lo < len(x); lo += s.shuttle.StripLen() {
+		hi := lo + s.shuttle.StripLen()
+		s.strips = append(s.strips, shuttledStrip{a: a.Part(lo, hi), b: b.Part(lo, hi), Hy: Hy[lo:hi]})
+	}
+}
+
+func (s *shuttled) Step() (prlib.Status, error) {
+	s.x.Next()
+	s.shuttle.Adjoint(s.atA)
+	s.shuttle.Forward(s.atB)
+	s.run.Count(2)
+
+	var value, misfit float64
+	for _, strip := range s.strips {
+		value, misfit = value+strip.value, misfit+strip.misfit
+	}
+	_, norm := s.run.Modulus()
+	s.score = prlib.Score{Cost: value, Residual: math.Sqrt(misfit) / norm}
+	s.detector.noise.observe(nil, value)
+	return s.detector.Verdict(s.score), nil
+}
+
+func (s *shuttled) signal(dst prlib.Complex, x []complex128) prlib.Complex {
+	for j, i := range s.order {
+		if i >= 0 {
+			s.rows[i] = x[j]
+		}
+	}
+	s.stack.Planes[0].Adjoint(dst.Data, s.rows)
+	vec.Scale(dst.Data, 1/s.stack.Gain)
+	return dst
+}
+
+func (s *shuttled) Estimate() prlib.Complex { return s.signal(s.estimate, s.x.Now) }
+func (s *shuttled) Score() prlib.Score      { return s.score }
+func (s *shuttled) Keep()                   { s.x.Keep() }
+func (s *shuttled) Kept() prlib.Complex     { return s.signal(s.kept, s.x.Kept()) }
