@@ -40,28 +40,28 @@ func times4Go(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 flo
 		v8 := real(a[i5])
 		v9 := imag(a[i5])
 		sum0 += v8 * v6
-		sum1 += v9 * v6
+		sum1 += v8 * v7
 		v10 := v7 * (-1.0)
 		sum0 += v9 * v10
-		sum1 += v8 * v7
+		sum1 += v9 * v6
 		v11 := real(i1[i5])
 		v12 := imag(i1[i5])
 		sum2 += v11 * v6
-		sum3 += v12 * v6
-		sum2 += v12 * v10
 		sum3 += v11 * v7
+		sum2 += v12 * v10
+		sum3 += v12 * v6
 		v13 := real(i2[i5])
 		v14 := imag(i2[i5])
 		sum4 += v13 * v6
-		sum5 += v14 * v6
-		sum4 += v14 * v10
 		sum5 += v13 * v7
+		sum4 += v14 * v10
+		sum5 += v14 * v6
 		v15 := real(i3[i5])
 		v16 := imag(i3[i5])
 		sum6 += v15 * v6
-		sum7 += v16 * v6
-		sum6 += v16 * v10
 		sum7 += v15 * v7
+		sum6 += v16 * v10
+		sum7 += v16 * v6
 	}
 	return
 }
@@ -74,10 +74,10 @@ func times1Go(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 flo
 		v5 := real(a[i2])
 		v6 := imag(a[i2])
 		sum0 += v5 * v3
-		sum1 += v6 * v3
+		sum1 += v5 * v4
 		v7 := v4 * (-1.0)
 		sum0 += v6 * v7
-		sum1 += v5 * v4
+		sum1 += v6 * v3
 	}
 	return
 }
@@ -96,33 +96,37 @@ func gather4Go(dst []complex128, a []complex128, pitch int, re0 float64, im0 flo
 	v11 := im3
 	i12 := len(dst)
 	for i13 := 0; i13 < i12; i13 += 1 {
-		v14 := real(dst[i13])
-		v15 := imag(dst[i13])
-		v16 := real(a[i13])
-		v17 := imag(a[i13])
-		v18 := v17*v5 + v14
-		v19 := v16*v5 + v15
-		v20 := v16*v4 + v18
-		v21 := -v17*v4 + v19
-		v22 := real(i1[i13])
-		v23 := imag(i1[i13])
-		v24 := v23*v7 + v20
-		v25 := v22*v7 + v21
-		v26 := v22*v6 + v24
-		v27 := -v23*v6 + v25
-		v28 := real(i2[i13])
-		v29 := imag(i2[i13])
-		v30 := v29*v9 + v26
-		v31 := v28*v9 + v27
-		v32 := v28*v8 + v30
-		v33 := -v29*v8 + v31
-		v34 := real(i3[i13])
-		v35 := imag(i3[i13])
-		v36 := v35*v11 + v32
-		v37 := v34*v11 + v33
-		v38 := v34*v10 + v36
-		v39 := -v35*v10 + v37
-		dst[i13] = complex(v38, v39)
+		v14 := real(a[i13])
+		v15 := imag(a[i13])
+		v16 := v14 * v4
+		v17 := v15 * v4
+		v18 := v14 * v5
+		v19 := v15 * v5
+		v20 := real(i1[i13])
+		v21 := imag(i1[i13])
+		v22 := v20*v6 + v16
+		v23 := v21*v6 + v17
+		v24 := v20*v7 + v18
+		v25 := v21*v7 + v19
+		v26 := real(i2[i13])
+		v27 := imag(i2[i13])
+		v28 := v26*v8 + v22
+		v29 := v27*v8 + v23
+		v30 := v26*v9 + v24
+		v31 := v27*v9 + v25
+		v32 := real(i3[i13])
+		v33 := imag(i3[i13])
+		v34 := v32*v10 + v28
+		v35 := v33*v10 + v29
+		v36 := v32*v11 + v30
+		v37 := v33*v11 + v31
+		v38 := real(dst[i13])
+		v39 := imag(dst[i13])
+		v40 := v38 + v34
+		v41 := v39 - v35
+		v42 := v40 + v37
+		v43 := v41 + v36
+		dst[i13] = complex(v42, v43)
 	}
 }
 
@@ -131,15 +135,19 @@ func gather1Go(dst []complex128, a []complex128, pitch int, re0 float64, im0 flo
 	v2 := im0
 	i3 := len(dst)
 	for i4 := 0; i4 < i3; i4 += 1 {
-		v5 := real(dst[i4])
-		v6 := imag(dst[i4])
-		v7 := real(a[i4])
-		v8 := imag(a[i4])
-		v9 := v8*v2 + v5
-		v10 := v7*v2 + v6
-		v11 := v7*v1 + v9
-		v12 := -v8*v1 + v10
-		dst[i4] = complex(v11, v12)
+		v5 := real(a[i4])
+		v6 := imag(a[i4])
+		v7 := v5 * v1
+		v8 := v6 * v1
+		v9 := v5 * v2
+		v10 := v6 * v2
+		v11 := real(dst[i4])
+		v12 := imag(dst[i4])
+		v13 := v11 + v7
+		v14 := v12 - v8
+		v15 := v13 + v10
+		v16 := v14 + v9
+		dst[i4] = complex(v15, v16)
 	}
 }
 

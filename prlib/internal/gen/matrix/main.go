@@ -41,10 +41,15 @@ func times(n int) func(*simd.Func) {
 			sums[r] = complexSum{f.Sum(), f.Sum()}
 		}
 		f.Loop(x.Len(), f.Lanes, func(j simd.Int) {
-			z := x.Load(j)
+			z := x.LoadParts(j)
+			conjugate, swapped := z.ConjParts(), z.SwapParts()
 			for r, row := range rows {
 				row.Ahead(j)
-				sums[r].addProduct(row.Load(j), z)
+				a := row.LoadParts(j)
+				sums[r].re.AddProduct(a.Re, conjugate.Re)
+				sums[r].im.AddProduct(a.Re, swapped.Re)
+				sums[r].re.AddProduct(a.Im, conjugate.Im)
+				sums[r].im.AddProduct(a.Im, swapped.Im)
 			}
 		})
 	}
@@ -59,13 +64,17 @@ func gather(n int) func(*simd.Func) {
 			weights[r] = simd.Complex{Re: f.Float("re" + digit), Im: f.Float("im" + digit)}
 		}
 		f.Loop(dst.Len(), f.Lanes, func(j simd.Int) {
-			sum := dst.Load(j)
+			// The sum is conj(p) + i·conj(q), where p and q have real weights.
+			var p, q simd.Complex
 			for r, row := range rows {
 				row.Ahead(j)
-				z := row.Load(j).Conj()
-				sum = z.TimesAdd(weights[r].Re, z.TimesI().TimesAdd(weights[r].Im, sum))
+				if a := row.LoadParts(j); r == 0 {
+					p, q = a.Times(weights[r].Re), a.Times(weights[r].Im)
+				} else {
+					p, q = a.TimesAdd(weights[r].Re, p), a.TimesAdd(weights[r].Im, q)
+				}
 			}
-			dst.Store(j, sum)
+			dst.StoreParts(j, dst.LoadParts(j).Add(p.ConjParts()).Add(q.SwapParts()))
 		})
 	}
 }

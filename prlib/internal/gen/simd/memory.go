@@ -137,6 +137,28 @@ func (x Complexes) StoreParts(i Int, z Complex) {
 	x.store(i.Plus(x.f.Lanes/2), "", z.Im)
 }
 
+// SwapParts exchanges real and imaginary parts in what LoadParts returned.
+func (z Complex) SwapParts() Complex {
+	f := z.Re.f
+	if f.Lanes == 1 {
+		return Complex{z.Im, z.Re}
+	}
+	swap := func(a Vec) Vec {
+		return f.vector(op{asm: "VSHUFPD", imm: []int{0x55 >> (8 - f.Lanes)}, args: values(a, a)})
+	}
+	return Complex{swap(z.Re), swap(z.Im)}
+}
+
+// ConjParts conjugates what LoadParts returned.
+func (z Complex) ConjParts() Complex {
+	f := z.Re.f
+	if f.Lanes == 1 {
+		return z.Conj()
+	}
+	signs, _ := unpack(f.Const(1), f.Const(-1))
+	return z.Times(signs)
+}
+
 // LoadTile transposes a square: for each j below Lanes it calls use with the
 // vector whose lane l is x[l·pitch + j].
 func (x Complexes) LoadTile(pitch Int, use func(j int, z Complex)) {
