@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/loss"
@@ -83,8 +84,22 @@ func (j *job) priors() []prlib.Prior {
 	return append(priors, j.penalties()...)
 }
 
+// penalties returns --tv. The solver notes what it is left to choose.
 func (j *job) penalties() []prlib.Prior {
-	return nil
+	if j.TV == "" {
+		return nil
+	}
+	tv := prior.Sparsity{Alpha: valueOr(j.Huber, 0), AutoBeta: j.TV == automatic, AutoAlpha: j.Huber == nil}
+	if !tv.AutoBeta {
+		tv.Beta, _ = strconv.ParseFloat(j.TV, 64) // checked with the flags
+		if j.note("tv", tv.Beta); tv.Beta == 0 {
+			return nil
+		}
+	}
+	if !tv.AutoAlpha {
+		j.note("huber", tv.Alpha)
+	}
+	return []prlib.Prior{tv}
 }
 
 // withSupport adds --support, which may be on the signal's grid or, for masked

@@ -26,6 +26,7 @@ func methods(s Settings) map[string]prlib.Solver {
 		"gs": GS{}, "dr": DR{}, "ppxa": PPXA{},
 
 		// Likelihood methods.
+		"wf-fisher": FisherWF{}, "lbfgs": LBFGS{}, "mm": MM{}, "admm": ADMM{}, "pdmm": PDMM{},
 
 		// Methods for few measurements.
 	}

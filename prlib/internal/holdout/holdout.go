@@ -1,0 +1,106 @@
+// Package holdout splits data at random into a part to fit and an independent
+// part on which to score the fit.
+package holdout
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/loss"
+)
+
+// Kept is the share of the information that goes to the fit.
+const Kept = 0.8
+
+// Split is a division of the data.
+type Split struct {
+	Fit, Score prlib.Loss
+	Method     string
+	// Transfer turns the best weight of a penalty beside Fit into the best
+	// beside the whole loss. That weight follows the noise in the gradient.
+	Transfer float64
+}
+
+// Counts reports whether l is the Poisson loss of whole numbers.
+func Counts(l prlib.Loss) bool {
+	_, poisson := l.(*loss.Poisson)
+	return poisson && !slices.ContainsFunc(l.Data().Intensity.Data, func(y float64) bool { return math.Abs(y-math.Round(y)) > 1e-6 })
+}
+
+// New splits the photons if the loss has whole counts, and otherwise the pixels.
+func New(l prlib.Loss, rng *rand.Rand) (s Split, err error) {
+	fit, score := *l.Data(), *l.Data()
+	fit.Intensity, score.Intensity = fit.Intensity.Clone(), score.Intensity.Clone()
+	if Counts(l) {
+		s.Method, s.Transfer = "thinning", math.Sqrt(Kept)
+		thin(fit.Intensity.Data, score.Intensity.Data, rng)
+	} else {
+		s.Method, s.Transfer = "held-out pixels", 1/math.Sqrt(Kept)
+		deal(fit.Intensity.Data, score.Intensity.Data, rng)
+	}
+	if s.Fit, err = like(l, fit); err == nil {
+		s.Score, err = like(l, score)
+	}
+	return s, err
+}
+
+// thin gives each photon to one part, and scales both back to the whole
+// exposure. The parts of a Poisson count are independent.
+func thin(fit, score []float64, rng *rand.Rand) {
+	for i, y := range fit {
+		if y > 0.5 {
+			y = math.Round(y)
+			kept := binomial(y, rng)
+			fit[i], score[i] = kept/Kept, (y-kept)/(1-Kept)
+		}
+	}
+}
+
+func binomial(n float64, rng *rand.Rand) (kept float64) {
+	const few, many = 32, 1e9
+	switch {
+	case n > many:
+		return math.Round(Kept*n + math.Sqrt(Kept*(1-Kept)*n)*rng.NormFloat64())
+	case n > few:
+		return distuv.Binomial{N: n, P: Kept, Src: rng}.Rand()
+	}
+	for range int(n) {
+		if rng.Float64() < Kept {
+			kept++
+		}
+	}
+	return kept
+}
+
+// deal leaves each pixel measured in one part only.
+func deal(fit, score []float64, rng *rand.Rand) {
+	for i := range fit {
+		if rng.Float64() < Kept {
+			score[i] = math.NaN()
+		} else {
+			fit[i] = math.NaN()
+		}
+	}
+}
+
+// like returns a loss of the same kind as l for other data.
+func like(l prlib.Loss, data prlib.Data) (prlib.Loss, error) {
+	switch l := l.(type) {
+	case *loss.Poisson:
+		return loss.NewPoisson(data)
+	case *loss.Amplitude:
+		return loss.NewAmplitude(data)
+	case *loss.Gaussian:
+		weights := prlib.New[float64](data.Intensity.Shape...)
+		for i := range weights.Data {
+			weights.Data[i] = l.WeightAt(i)
+		}
+		return loss.NewWeightedGaussian(data, weights)
+	}
+	return nil, fmt.Errorf("only the data of the Poisson, Gaussian and amplitude losses can be split, not those of %T", l)
+}

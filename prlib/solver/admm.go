@@ -1,0 +1,238 @@
+package solver
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/initial"
+	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/gram"
+	"example.com/prlab/prlib/internal/huber"
+	"example.com/prlab/prlib/internal/penalty"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/loss"
+)
+
+var _ prlib.SelfStarter = ADMM{}
+
+// ADMM is the alternating direction method of multipliers with the split
+// v = Ax + c, which Li, Lange and Fessler (2022) compare with. It suits any loss
+// with a proximity operator, and Huber or exact ℓ1 penalties.
+//
+// A minimum of the Poisson loss is a fixed point only if ρ ≥ 2·max(y/m − 1),
+// and ADMM oscillates below that. By default ρ therefore starts at 2 and
+// doubles whenever the cost rises.
+type ADMM struct {
+	// Rho, unless zero, fixes ρ.
+	Rho float64
+	// Balanced follows the authors' rule, from Rho or 16: every 10 iterations ρ
+	// doubles or halves if the primal and dual residuals are far apart.
+	Balanced bool
+}
+
+// Name returns "admm".
+func (ADMM) Name() string { return "admm" }
+
+// DefaultStart returns the start of [FisherWF].
+func (ADMM) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
+
+// Begin prepares a run from x.
+func (s ADMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	proximal, ok := run.Loss.(prlib.ProximalLoss)
+	switch {
+	case !(s.Rho >= 0) || math.IsInf(s.Rho, 0):
+		return nil, fmt.Errorf("ρ is %g: it must be positive and finite, or zero for the default", s.Rho)
+	case !ok:
+		return nil, errors.New("the loss has no proximity operator: give it the Prox method of prlib.ProximalLoss, or use lbfgs")
+	}
+	penalties, err := splittable(run, x)
+	if err != nil {
+		return nil, err
+	}
+	a := &admmStepper{
+		ADMM: s, run: run, loss: proximal, penalties: penalties, gram: gram.New(run), domain: domain.Of(run.Problem), hidden: flow.Hidden(run),
+		x: x, r: run.NewSignal().Data, back: run.NewSignal().Data,
+		field: run.NewField().Data, eta: run.NewField().Data, v: run.NewField().Data,
+	}
+	run.Field(a.field, x.Data)
+	a.score, a.rho = run.ScoreAt(x, a.field), 2
+	if gaussian, ok := run.Loss.(*loss.Gaussian); ok {
+		a.rho = cmp.Or(gaussian.Fisher(a.field, a.field)/(4*vec.Dot(a.field, a.field)), 2)
+	}
+	for _, term := range penalties.Terms {
+		if term.L1 > 0 {
+			a.splits = append(a.splits, admmSplit{term, 2 * a.rho * a.gram.Mean(), make([]complex128, len(term.Tx)), make([]complex128, len(term.Tx))})
+		}
+	}
+	if s.Balanced {
+		a.rho, a.previous = 16, run.NewField().Data
+	}
+	a.rho = cmp.Or(s.Rho, a.rho)
+	run.Note("rho", "%g", a.rho)
+	return a, nil
+}
+
+// splittable returns the penalties of a method that solves linear equations
+// for x, and moves x into their subspace.
+func splittable(run *prlib.Run, x prlib.Complex) (*penalty.Set, error) {
+	if !domain.Of(run.Problem).Linear() {
+		return nil, errors.New("the only constraints that this method can impose are real values and a support: use lbfgs or auto")
+	}
+	if err := choosePenalties(run, x); err != nil {
+		return nil, err
+	}
+	penalties, err := penalty.New(run)
+	if err == nil && len(penalties.Others) > 0 {
+		return nil, fmt.Errorf("the only penalty that this method knows is prior.Sparsity, not %T: use lbfgs or auto", penalties.Others[0])
+	}
+	run.Project(x.Data)
+	return penalties, err
+}
+
+type admmStepper struct {
+	ADMM
+	run       *prlib.Run
+	loss      prlib.ProximalLoss
+	penalties *penalty.Set
+	splits    []admmSplit
+	gram      *gram.Gram
+	cg        gram.CG
+	domain    domain.Domain
+
+	x                prlib.Complex
+	r, back          []complex128
+	field            []complex128 // Ax + c
+	v, eta, previous []complex128
+
+	rho, hidden float64
+	score       prlib.Score
+	grown       bool // ρ, in the last iteration
+	iteration   int
+}
+
+// admmSplit is the split z = Tx of an exact norm, with its penalty σ and scaled dual ζ.
+type admmSplit struct {
+	*penalty.Term
+	sigma      float64
+	zeta, work []complex128
+}
+
+func (a *admmStepper) Step() (prlib.Status, error) {
+	vec.Combine(a.v, 1, a.field, -1, a.eta)
+	a.loss.Prox(a.v, a.v, 1/a.rho)
+
+	vec.AddScaled(a.eta, 1, a.v)
+	vec.Combine(a.field, 1, a.eta, -1, a.field)
+	a.run.Adjoint(a.r, a.field)
+	if a.penalties.Empty() {
+		a.gram.Solve(a.r, a.r)
+		vec.AddScaled(a.x.Data, 1, a.r)
+	} else {
+		a.solvePenalised()
+	}
+	a.run.Field(a.field, a.x.Data)
+	vec.AddScaled(a.eta, -1, a.field)
+
+	before := a.score.Cost
+	a.score = a.run.ScoreAt(a.x, a.field)
+	a.iteration++
+	switch {
+	case a.Balanced:
+		a.balance()
+	case a.Rho == 0:
+		a.grown = !a.grown && a.score.Cost > before+flow.Rounding(before, a.hidden) && a.rho < 2*a.concavity()
+		if a.grown {
+			a.rescale(2)
+		}
+	}
+	return prlib.Running, nil
+}
+
+// solvePenalised moves x by conjugate gradients, given r = Aᴴ(v + η − Ax − c).
+func (a *admmStepper) solvePenalised() {
+	a.penalties.At(a.x)
+	vec.Scale(a.r, -a.rho)
+	a.penalties.AddGradient(a.r)
+	for _, term := range a.penalties.Terms {
+		if term.L1 == 0 {
+			term.Weights()
+		}
+	}
+	for _, s := range a.splits {
+		// With z = soft(Tx − ζ, λ/σ), what thresholding takes off is Tx − z − ζ.
+		vec.Combine(s.work, 1, s.Tx, -1, s.zeta)
+		huber.Clip(s.work, s.work, s.L1/s.sigma)
+		s.T.Adjoint(a.back, s.work)
+		vec.AddScaled(a.r, s.sigma, a.back)
+		vec.Combine(s.zeta, 1, s.Tx, -1, s.work)
+	}
+	vec.Scale(a.r, -1)
+	a.domain.Restrict(a.r)
+	steps := 5
+	if a.gram.Formable() {
+		steps = 25 // a matrix may be ill-conditioned, and AᴴA costs little beside it
+	}
+	a.cg.Solve(a, a.x.Data, a.r, steps, 1e-3)
+	for _, s := range a.splits {
+		s.T.Forward(s.Tx, a.x.Data)
+		vec.AddScaled(s.zeta, -1, s.Tx)
+	}
+}
+
+// Apply sets dst to (ρ·AᴴA + β·TᴴD₂T + σ·TᴴT)·d.
+func (a *admmStepper) Apply(dst, d []complex128) {
+	a.gram.Apply(dst, d)
+	vec.Scale(dst, a.rho)
+	for _, term := range a.penalties.Terms {
+		if term.L1 == 0 {
+			term.Curve(a.back, d)
+			vec.AddScaled(dst, 1, a.back)
+		}
+	}
+	for _, s := range a.splits {
+		s.T.Forward(s.work, d)
+		s.T.Adjoint(a.back, s.work)
+		vec.AddScaled(dst, s.sigma, a.back)
+	}
+	a.domain.Restrict(dst)
+}
+
+// concavity returns the most that the loss curves downwards across the field,
+// 2·max(y/m − 1) for counts. A rise in cost far above that ρ is no oscillation.
+func (a *admmStepper) concavity() (most float64) {
+	a.loss.Gradient(a.v, a.field)
+	for i, v := range a.field {
+		if g := a.v[i]; v != 0 {
+			most = max(most, -(real(g)*real(v)+imag(g)*imag(v))/vec.Abs2(v))
+		}
+	}
+	return most
+}
+
+func (a *admmStepper) balance() {
+	if a.iteration%10 == 0 {
+		vec.Combine(a.previous, 1, a.v, -1, a.previous)
+		a.run.Adjoint(a.back, a.previous)
+		vec.Combine(a.previous, 1, a.v, -1, a.field)
+		switch primal, dual := vec.Norm(a.previous), a.rho*vec.Norm(a.back); {
+		case primal > 10*dual:
+			a.rescale(2)
+		case dual > 100*a.rho*primal:
+			a.rescale(0.5)
+		}
+	}
+	a.v, a.previous = a.previous, a.v
+}
+
+func (a *admmStepper) rescale(factor float64) {
+	a.rho *= factor
+	vec.Scale(a.eta, 1/factor)
+	a.run.Note("rho", "%g", a.rho)
+}
+
+func (a *admmStepper) Estimate() prlib.Complex { return a.x }
+func (a *admmStepper) Score() prlib.Score      { return a.score }

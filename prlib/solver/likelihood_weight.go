@@ -1,0 +1,190 @@
+package solver
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/holdout"
+	"example.com/prlab/prlib/internal/penalty"
+	"example.com/prlab/prlib/internal/random"
+	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
+)
+
+// choosePenalties gives the run's penalty the corner and the weight that it
+// leaves to the solver. The search for a weight moves x to its best fit.
+func choosePenalties(run *prlib.Run, x prlib.Complex) error {
+	i, s, err := openPenalty(run.Problem)
+	if i < 0 || err != nil {
+		return err
+	}
+	scale := measureScale(run)
+	if s.AutoAlpha {
+		s.Alpha, s.AutoAlpha = scale.corner(), false
+	}
+	if s.AutoBeta {
+		s.AutoBeta = false
+		if s.Beta, err = searchWeight(run, i, s, scale, x); err != nil {
+			return fmt.Errorf("cannot choose the penalty's weight, so give one: %w", err)
+		}
+	}
+	run.Priors[i] = s
+	run.Note("tv", "%g", s.Beta)
+	run.Note("huber", "%g", s.Alpha)
+	return nil
+}
+
+// openPenalty finds the prior that leaves a setting to the solver; its index is −1 if none does.
+func openPenalty(p prlib.Problem) (index int, open prior.Sparsity, err error) {
+	index = -1
+	for i, each := range p.Priors {
+		if s, _ := penalty.AsSparsity(each); s.AutoBeta || s.AutoAlpha {
+			if index >= 0 {
+				return index, open, errors.New("only one penalty can be automatic: give the others their weight and corner")
+			}
+			index, open = i, s
+		}
+	}
+	return index, open, nil
+}
+
+// signalScale is what the data say of the units of x, whatever the start.
+type signalScale struct {
+	rms  float64 // of x
+	gain float64 // the measured energy of a white signal, for each unit of its own
+}
+
+// measureScale compares the energy of the data with that of a white and of a
+// flat signal. The one that A passes better would account for the data.
+func measureScale(run *prlib.Run) signalScale {
+	x, v, data := run.NewSignal().Data, run.NewField().Data, run.Loss.Data()
+	energy := func(v []complex128) (sum float64) {
+		for i, z := range v {
+			if run.Bin() > 1 || !math.IsNaN(data.Intensity.Data[i]) {
+				sum += vec.Abs2(z)
+			}
+		}
+		return sum
+	}
+	rng, white := random.New(0, "scale"), 0.0
+	for i := range x {
+		x[i] = complex(float64(2*rng.IntN(2)-1), 0)
+	}
+	run.Forward(v, x)
+	white = energy(v)
+	for i := range x {
+		x[i] = 1
+	}
+	run.Forward(v, x)
+	total := 0.0
+	for i, y := range data.Intensity.Data {
+		if !math.IsNaN(y) {
+			total += y - data.BackgroundAt(i)
+		}
+	}
+	_, norm := run.Modulus()
+	own := max(total-energy(sensing.Offset(run.Operator)), 0.01*norm*norm)
+	return signalScale{math.Sqrt(own / max(white, energy(v))), white / float64(len(x))}
+}
+
+// corner gives about the α = 0.1 of Li, Lange and Fessler (2022) for a picture of peak 1.
+func (s signalScale) corner() float64 { return twoDigits(0.2 * s.rms) }
+
+// weight returns the β at which the penalty's slope matches the noise in the
+// gradient, given the variance of the field's gradient.
+func (s signalScale) weight(alpha, variance float64) float64 {
+	return math.Sqrt(variance*s.gain/2) / cmp.Or(alpha, 1)
+}
+
+// countVariance is the variance of the Poisson loss's gradient in a bright pixel.
+const countVariance = 4
+
+// twoDigits rounds a choice, so that typing it in repeats the run's cost.
+func twoDigits(v float64) float64 {
+	_, _ = fmt.Sscan(fmt.Sprintf("%.2g", v), &v) // a number always reads back
+	return v
+}
+
+// weightSearch fits part of the data for weights that are powers of two apart,
+// each from the fit before, and scores the fits on the rest.
+type weightSearch struct {
+	run     *prlib.Run
+	split   holdout.Split
+	index   int
+	penalty prior.Sparsity // with the weight of step 0
+	scores  map[int]float64
+	best    int
+	x, kept prlib.Complex
+}
+
+func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale, x prlib.Complex) (float64, error) {
+	split, err := holdout.New(run.Loss, run.Rand())
+	if err != nil {
+		return 0, err
+	}
+	variance := float64(countVariance)
+	if !holdout.Counts(run.Loss) {
+		v := run.NewField().Data
+		run.Field(v, x.Data)
+		run.Loss.Gradient(v, v)
+		variance = vec.Dot(v, v) / float64(len(v))
+	}
+	s.Beta = 2 * scale.weight(s.Alpha, variance)
+	w := weightSearch{run: run, split: split, index: index, penalty: s, scores: map[int]float64{}, x: x.Clone(), kept: x}
+	for _, sense := range []int{-1, 1} {
+		if err := w.walk(sense); err != nil {
+			return 0, err
+		}
+	}
+	run.Note("tv search", "%s, %d weights", split.Method, len(w.scores))
+	return twoDigits(split.Transfer * s.Beta * math.Exp2(w.vertex())), nil
+}
+
+// walk goes on from the best step so far until two in a row are no better.
+// If the run is interrupted, the best so far stands.
+func (w *weightSearch) walk(sense int) error {
+	const patience, furthest = 2, 16
+	copy(w.x.Data, w.kept.Data)
+	for step := w.best; sense*(step-w.best) <= patience && sense*step <= furthest && w.run.Context().Err() == nil; step += sense {
+		if _, done := w.scores[step]; done {
+			continue
+		}
+		score, err := w.try(step)
+		if err != nil {
+			return err
+		}
+		if w.scores[step] = score; len(w.scores) == 1 || score < w.scores[w.best] {
+			w.best = step
+			copy(w.kept.Data, w.x.Data)
+		}
+	}
+	return nil
+}
+
+func (w *weightSearch) try(step int) (score float64, err error) {
+	s, p := w.penalty, w.run.WithLoss(w.split.Fit)
+	s.Beta *= math.Exp2(float64(step))
+	p.Priors = slices.Clone(p.Priors)
+	p.Priors[w.index] = s
+	d, err := beginDescent(w.run, p, w.x)
+	if err != nil {
+		return 0, err
+	}
+	d.settle(100)
+	return w.split.Score.Value(d.V), nil
+}
+
+// vertex returns the lowest point of the parabola through the best step and its neighbours.
+func (w *weightSearch) vertex() float64 {
+	below, hasBelow := w.scores[w.best-1]
+	above, hasAbove := w.scores[w.best+1]
+	if shift := (below - above) / (2 * (below - 2*w.scores[w.best] + above)); hasBelow && hasAbove && math.Abs(shift) <= 0.5 {
+		return float64(w.best) + shift
+	}
+	return float64(w.best)
+}
