@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/loss"
 )
 
 // Auto picks the best method we know for the problem, and needs no tuning.
@@ -26,5 +28,8 @@ func (Auto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 }
 
 func pick(p prlib.Problem) prlib.Solver {
+	if _, counts := p.Loss.(*loss.Poisson); counts || len(domain.Of(p).Penalties) > 0 {
+		return poissonAuto{}
+	}
 	return nil
 }
