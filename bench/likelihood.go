@@ -14,11 +14,11 @@ import (
 // likelihoodRows are those of the methods that evaluate a loss.
 func likelihoodRows() []row {
 	masked, dense := newJob("fisher", 4, 21, 256, 256), newJob("dense", 8, 80000, 256)
-	planes := newJob("dr", 6, 1024, 984)
+	frames, planes := newJob("fsaf", 4, 3, 1080, 1920), newJob("dr", 6, 1024, 984)
 	return []row{
 		masked.against("Fisher WF, masks", 5, numpy), dense.against("Fisher WF, dense", 1, numpy),
-		planes.against("Douglas-Rachford", 6, numpy),
-		masked.onTwoThreads("Fisher WF, masks"), planes.onTwoThreads("Douglas-Rachford"),
+		frames.against("FSAF", 5, numpy), planes.against("Douglas-Rachford", 6, numpy),
+		masked.onTwoThreads("Fisher WF, masks"), frames.onTwoThreads("FSAF"), planes.onTwoThreads("Douglas-Rachford"),
 	}
 }
 
@@ -92,4 +92,17 @@ func denseFisher(shape prlib.Shape) workload {
 	w.flops += 2 * 8 * float64(shape.Len())
 	w.bytes += 2 * 16 * float64(shape.Len())
 	return w
+}
+
+// fsaf takes the shape of the masks. Its data have no noise.
+func fsaf(shape prlib.Shape) workload {
+	masks, signal := prlib.Must(simulate.PhaseMasks(shape[0], shape[1:], 4)), shape[1:]
+	p := prlib.Must(simulate.Noiseless(prlib.Must(operator.MaskedDFT(masks, nil)), prlib.Must(simulate.RandomSignal(1, signal...))))
+	start := prlib.Must(simulate.RandomSignal(2, signal...))
+	return workload{
+		inputs: map[string]any{"start": start.Data, "masks": masks.Data, "data": p.Loss.Data().Intensity.Data},
+		turn:   solving(p, prlib.Must(solver.ByName("fsaf", solver.Settings{})), start),
+		flops:  2*float64(shape[0])*fftFlops(signal.Len()) + 60*float64(shape.Len()),
+		bytes:  (fieldTraffic + 2*16) * float64(shape.Len()), // with the masks
+	}
 }

@@ -28,6 +28,7 @@ var workloads = map[string]func(prlib.Shape) workload{
 	"dr":     douglasRachford,
 	"fisher": maskedFisher,
 	"dense":  denseFisher,
+	"fsaf":   fsaf,
 	"so2d":   farField("so2d"),
 }
 

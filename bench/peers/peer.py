@@ -12,6 +12,7 @@ from scipy import fft
 from scipy.linalg import blas
 
 BETA = 0.9
+GAMMA = 0.7
 
 
 def load(name, dtype, shape):
@@ -142,7 +143,44 @@ def dense_fisher(shape):
     return fisher_flow(load("start", complex, -1), A.dot, lambda v: (v.conj() @ A).conj(), load("data", float, -1))
 
 
+def fsaf(shape):
+    """Truncated amplitude gradient, Polak-Ribière direction, and the step that minimises the intensity misfit."""
+    start, masks, y = load("start", complex, shape[1:]), load("masks", complex, shape), load("data", float, shape)
+    conjugates, modulus, ratio = masks.conj(), np.sqrt(y), np.empty(shape)
+
+    def forward(x):
+        return fft.fft2(masks * x, norm="ortho", overwrite_x=True)
+
+    def adjoint(v):
+        return np.einsum("lij,lij->ij", conjugates, fft.ifft2(v, norm="ortho", overwrite_x=True))
+
+    def run():
+        x, d, previous = start.copy(), np.zeros_like(start), None
+        v = forward(x)
+        while True:
+            energy = abs2(v)
+            np.divide(modulus, np.sqrt(energy, out=ratio), out=ratio)
+            g = adjoint(v * np.where(ratio < 1 + GAMMA, 1 - ratio, 0))
+            if previous is not None:
+                d *= (np.vdot(g, g) - np.vdot(g, previous)).real / np.vdot(previous, previous).real
+            d -= g
+            u, previous = forward(d), g
+            energy -= y
+            radial, speed = v.real * u.real + v.imag * u.imag, abs2(u)
+            slope = np.poly1d([
+                np.vdot(speed, speed), 3 * np.vdot(radial, speed),
+                np.vdot(energy, speed) + 2 * np.vdot(radial, radial), np.vdot(energy, radial),
+            ])
+            step = min(slope.roots.real, key=slope.integ())
+            blas.zaxpy(d.ravel(), x.ravel(), a=step)
+            blas.zaxpy(u.ravel(), v.ravel(), a=step)
+            yield lambda: x
+
+    return run
+
+
 WORKLOADS = {
+    "fsaf": fsaf,
     "dr": douglas_rachford,
     "fisher": masked_fisher,
     "dense": dense_fisher,

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 var (
@@ -23,11 +24,7 @@ type Real struct{}
 func (Real) Check(prlib.Shape) error { return nil }
 
 // Project drops the imaginary parts of x.
-func (Real) Project(x []complex128) {
-	for i, z := range x {
-		x[i] = complex(real(z), 0)
-	}
-}
+func (Real) Project(x []complex128) { vec.KeepReal(x) }
 
 // NonNegative confines the signal to real values that are not negative.
 type NonNegative struct{}
@@ -36,11 +33,7 @@ type NonNegative struct{}
 func (NonNegative) Check(prlib.Shape) error { return nil }
 
 // Project drops the imaginary parts of x, and sets negative values to zero.
-func (NonNegative) Project(x []complex128) {
-	for i, z := range x {
-		x[i] = complex(max(real(z), 0), 0)
-	}
-}
+func (NonNegative) Project(x []complex128) { vec.KeepRealAbove(x, 0) }
 
 // Support confines the signal to the marked pixels. Write prior.Support(mask).
 type Support prlib.Mask

@@ -38,6 +38,8 @@ type kernels struct {
 	amplitudeProxScore func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 	amplitudeReflect   func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	quartic            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	truncated          func(dst []complex128, v []complex128, modulus []float64, setting float64)
+	reweighted         func(dst []complex128, v []complex128, modulus []float64, setting float64)
 }
 
 // kernelSets is indexed by cpu.Level.
@@ -74,6 +76,8 @@ var kernelSets = [3]kernels{{
 	amplitudeProxScore: amplitudeProxScoreGo,
 	amplitudeReflect:   amplitudeReflectGo,
 	quartic:            quarticGo,
+	truncated:          truncatedGo,
+	reweighted:         reweightedGo,
 }}
 
 func poissonValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
@@ -1793,4 +1797,51 @@ func quarticGo(data []float64, parameter []float64, stride int, v []complex128, 
 		sum3 += v20 * v18
 	}
 	return
+}
+
+func truncatedGo(dst []complex128, v []complex128, modulus []float64, setting float64) {
+	v1 := setting
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(v[i3])
+		v5 := imag(v[i3])
+		v6 := v5 * v5
+		v7 := v4*v4 + v6
+		v8 := modulus[i3]
+		v9 := math.Sqrt(v7)
+		v10 := v9*v1 + v9
+		v11 := v9 - v8
+		v12 := v11 / v9
+		v13 := 0.0
+		if v8 < v10 {
+			v13 = v12
+		}
+		v14 := v4 * v13
+		v15 := v5 * v13
+		dst[i3] = complex(v14, v15)
+	}
+}
+
+func reweightedGo(dst []complex128, v []complex128, modulus []float64, setting float64) {
+	v1 := setting
+	i2 := len(v)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(v[i3])
+		v5 := imag(v[i3])
+		v6 := v5 * v5
+		v7 := v4*v4 + v6
+		v8 := modulus[i3]
+		v9 := math.Sqrt(v7)
+		v10 := v9 + v8
+		v11 := v9 - v8
+		v12 := v1*v8 + v9
+		v13 := v11 / v12
+		v14 := 0.0
+		if 0.0 < v10 {
+			v14 = v13
+		}
+		v15 := v4 * v14
+		v16 := v5 * v14
+		dst[i3] = complex(v15, v16)
+	}
 }

@@ -38,6 +38,8 @@ func init() {
 		amplitudeProxScore: amplitudeProxScoreAVX2,
 		amplitudeReflect:   amplitudeReflectAVX2,
 		quartic:            quarticAVX2,
+		truncated:          truncatedAVX2,
+		reweighted:         reweightedAVX2,
 	}
 	kernelSets[2] = kernels{
 		lanes:              8,
@@ -72,6 +74,8 @@ func init() {
 		amplitudeProxScore: amplitudeProxScoreAVX512,
 		amplitudeReflect:   amplitudeReflectAVX512,
 		quartic:            quarticAVX512,
+		truncated:          truncatedAVX512,
+		reweighted:         reweightedAVX512,
 	}
 }
 
@@ -260,3 +264,15 @@ func quarticAVX2(data []float64, parameter []float64, stride int, v []complex128
 
 //go:noescape
 func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func reweightedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func reweightedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)

@@ -9543,3 +9543,245 @@ test61:
 	VMOVSD       X0, sum3+128(FP)
 	VZEROUPPER
 	RET
+
+// func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+// Requires: AVX
+TEXT ·truncatedAVX2(SB), $64-80
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         v_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	VBROADCASTSD setting+72(FP), Y0
+	MOVQ         v_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Y0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-7, R8
+	JMP          test62
+
+body62:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2112(CX)(R9*1)
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2112(DX)(R9*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	PREFETCHT0   2080(BX)(DI*8)
+	VMOVUPD      (DX)(R9*1), Y0
+	VMOVUPD      64(DX)(R9*1), Y1
+	VMOVUPD      32(DX)(R9*1), Y2
+	VMOVUPD      96(DX)(R9*1), Y3
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x20, Y3, Y1, Y5
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VUNPCKLPD    Y0, Y4, Y2
+	VUNPCKLPD    Y1, Y5, Y3
+	VUNPCKHPD    Y0, Y4, Y4
+	VUNPCKHPD    Y1, Y5, Y5
+	VMULPD       Y4, Y4, Y0
+	VMULPD       Y5, Y5, Y1
+	VFMADD231PD  Y2, Y2, Y0
+	VFMADD231PD  Y3, Y3, Y1
+	VMOVUPD      (BX)(DI*8), Y6
+	VMOVUPD      32(BX)(DI*8), Y7
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VMOVUPD      (AX), Y8
+	VMOVAPD      Y0, Y9
+	VFMADD231PD  Y8, Y0, Y9
+	VMOVAPD      Y1, Y10
+	VFMADD231PD  Y8, Y1, Y10
+	VSUBPD       Y6, Y0, Y11
+	VSUBPD       Y7, Y1, Y12
+	VDIVPD       Y0, Y11, Y11
+	VDIVPD       Y1, Y12, Y12
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x11, Y9, Y6, Y1
+	VBLENDVPD    Y1, Y11, Y0, Y6
+	VCMPPD       $0x11, Y10, Y7, Y1
+	VBLENDVPD    Y1, Y12, Y0, Y7
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y7, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VUNPCKLPD    Y4, Y2, Y1
+	VUNPCKLPD    Y5, Y3, Y6
+	VUNPCKHPD    Y4, Y2, Y2
+	VUNPCKHPD    Y5, Y3, Y3
+	VPERM2F128   $0x20, Y2, Y1, Y4
+	VPERM2F128   $0x20, Y3, Y6, Y5
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VPERM2F128   $0x31, Y3, Y6, Y6
+	VMOVUPD      Y4, (CX)(R9*1)
+	VMOVUPD      Y5, 64(CX)(R9*1)
+	VMOVUPD      Y1, 32(CX)(R9*1)
+	VMOVUPD      Y6, 96(CX)(R9*1)
+	ADDQ         $+8, DI
+
+test62:
+	CMPQ DI, R8
+	JL   body62
+	MOVQ SI, SI
+	ADDQ $-3, SI
+	JMP  test63
+
+body63:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(CX)(R8*1)
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	VMOVUPD      (DX)(R8*1), Y0
+	VMOVUPD      32(DX)(R8*1), Y1
+	VPERM2F128   $0x20, Y1, Y0, Y2
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VUNPCKLPD    Y0, Y2, Y1
+	VUNPCKHPD    Y0, Y2, Y2
+	VMULPD       Y2, Y2, Y0
+	VFMADD231PD  Y1, Y1, Y0
+	VMOVUPD      (BX)(DI*8), Y3
+	VSQRTPD      Y0, Y0
+	VMOVAPD      Y0, Y4
+	VFMADD231PD  (AX), Y0, Y4
+	VSUBPD       Y3, Y0, Y5
+	VDIVPD       Y0, Y5, Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x11, Y4, Y3, Y6
+	VBLENDVPD    Y6, Y5, Y0, Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VPERM2F128   $0x20, Y1, Y0, Y2
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VMOVUPD      Y2, (CX)(R8*1)
+	VMOVUPD      Y0, 32(CX)(R8*1)
+	ADDQ         $+4, DI
+
+test63:
+	CMPQ DI, SI
+	JL   body63
+	VZEROUPPER
+	RET
+
+// func reweightedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+// Requires: AVX
+TEXT ·reweightedAVX2(SB), $64-80
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         v_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	VBROADCASTSD setting+72(FP), Y0
+	MOVQ         v_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Y0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-7, R8
+	JMP          test64
+
+body64:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2112(CX)(R9*1)
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2112(DX)(R9*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	PREFETCHT0   2080(BX)(DI*8)
+	VMOVUPD      (DX)(R9*1), Y0
+	VMOVUPD      64(DX)(R9*1), Y1
+	VMOVUPD      32(DX)(R9*1), Y2
+	VMOVUPD      96(DX)(R9*1), Y3
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x20, Y3, Y1, Y5
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VUNPCKLPD    Y0, Y4, Y2
+	VUNPCKLPD    Y1, Y5, Y3
+	VUNPCKHPD    Y0, Y4, Y4
+	VUNPCKHPD    Y1, Y5, Y5
+	VMULPD       Y4, Y4, Y0
+	VMULPD       Y5, Y5, Y1
+	VFMADD231PD  Y2, Y2, Y0
+	VFMADD231PD  Y3, Y3, Y1
+	VMOVUPD      (BX)(DI*8), Y6
+	VMOVUPD      32(BX)(DI*8), Y7
+	VSQRTPD      Y0, Y0
+	VSQRTPD      Y1, Y1
+	VADDPD       Y6, Y0, Y8
+	VADDPD       Y7, Y1, Y9
+	VSUBPD       Y6, Y0, Y10
+	VSUBPD       Y7, Y1, Y11
+	VMOVUPD      (AX), Y12
+	VFMADD231PD  Y12, Y6, Y0
+	VFMADD231PD  Y12, Y7, Y1
+	VDIVPD       Y0, Y10, Y10
+	VDIVPD       Y1, Y11, Y11
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x11, Y8, Y0, Y1
+	VBLENDVPD    Y1, Y10, Y0, Y8
+	VCMPPD       $0x11, Y9, Y0, Y1
+	VBLENDVPD    Y1, Y11, Y0, Y9
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y9, Y5, Y5
+	VUNPCKLPD    Y4, Y2, Y1
+	VUNPCKLPD    Y5, Y3, Y6
+	VUNPCKHPD    Y4, Y2, Y2
+	VUNPCKHPD    Y5, Y3, Y3
+	VPERM2F128   $0x20, Y2, Y1, Y4
+	VPERM2F128   $0x20, Y3, Y6, Y5
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VPERM2F128   $0x31, Y3, Y6, Y6
+	VMOVUPD      Y4, (CX)(R9*1)
+	VMOVUPD      Y5, 64(CX)(R9*1)
+	VMOVUPD      Y1, 32(CX)(R9*1)
+	VMOVUPD      Y6, 96(CX)(R9*1)
+	ADDQ         $+8, DI
+
+test64:
+	CMPQ DI, R8
+	JL   body64
+	MOVQ SI, SI
+	ADDQ $-3, SI
+	JMP  test65
+
+body65:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(CX)(R8*1)
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	VMOVUPD      (DX)(R8*1), Y0
+	VMOVUPD      32(DX)(R8*1), Y1
+	VPERM2F128   $0x20, Y1, Y0, Y2
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VUNPCKLPD    Y0, Y2, Y1
+	VUNPCKHPD    Y0, Y2, Y2
+	VMULPD       Y2, Y2, Y0
+	VFMADD231PD  Y1, Y1, Y0
+	VMOVUPD      (BX)(DI*8), Y3
+	VSQRTPD      Y0, Y0
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y5
+	VFMADD231PD  (AX), Y3, Y0
+	VDIVPD       Y0, Y5, Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPD       $0x11, Y4, Y0, Y3
+	VBLENDVPD    Y3, Y5, Y0, Y0
+	VMULPD       Y0, Y1, Y1
+	VMULPD       Y0, Y2, Y2
+	VUNPCKLPD    Y2, Y1, Y0
+	VUNPCKHPD    Y2, Y1, Y1
+	VPERM2F128   $0x20, Y1, Y0, Y2
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VMOVUPD      Y2, (CX)(R8*1)
+	VMOVUPD      Y0, 32(CX)(R8*1)
+	ADDQ         $+4, DI
+
+test65:
+	CMPQ DI, SI
+	JL   body65
+	VZEROUPPER
+	RET

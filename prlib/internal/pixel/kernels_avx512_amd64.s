@@ -9499,3 +9499,257 @@ test61:
 	VMOVSD        X0, sum3+128(FP)
 	VZEROUPPER
 	RET
+
+// func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
+// Requires: AVX
+TEXT ·truncatedAVX512(SB), $128-80
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         v_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	VBROADCASTSD setting+72(FP), Z0
+	MOVQ         v_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-15, R8
+	JMP          test62
+
+body62:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2176(CX)(R9*1)
+	PREFETCHT0   2112(CX)(R9*1)
+	PREFETCHT0   2240(CX)(R9*1)
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2176(DX)(R9*1)
+	PREFETCHT0   2112(DX)(R9*1)
+	PREFETCHT0   2240(DX)(R9*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	PREFETCHT0   2112(BX)(DI*8)
+	VMOVUPD      (DX)(R9*1), Z0
+	VMOVUPD      128(DX)(R9*1), Z1
+	VMOVUPD      64(DX)(R9*1), Z2
+	VMOVUPD      192(DX)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z2, Z0, Z4
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z3, Z1, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z2, Z0, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z0
+	VPERMI2PD    Z3, Z1, Z0
+	VMULPD       Z6, Z6, Z1
+	VMULPD       Z0, Z0, Z2
+	VFMADD231PD  Z4, Z4, Z1
+	VFMADD231PD  Z5, Z5, Z2
+	VMOVUPD      (BX)(DI*8), Z3
+	VMOVUPD      64(BX)(DI*8), Z7
+	VSQRTPD      Z1, Z1
+	VSQRTPD      Z2, Z2
+	VMOVUPD      (AX), Z8
+	VMOVAPD      Z1, Z9
+	VFMADD231PD  Z8, Z1, Z9
+	VMOVAPD      Z2, Z10
+	VFMADD231PD  Z8, Z2, Z10
+	VSUBPD       Z3, Z1, Z11
+	VSUBPD       Z7, Z2, Z12
+	VDIVPD       Z1, Z11, Z11
+	VDIVPD       Z2, Z12, Z12
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x11, Z9, Z3, K1
+	VBLENDMPD    Z11, Z1, K1, Z3
+	VCMPPD       $0x11, Z10, Z7, K1
+	VBLENDMPD    Z12, Z1, K1, Z7
+	VMULPD       Z3, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z3, Z6, Z6
+	VMULPD       Z7, Z0, Z0
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z6, Z4, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z0, Z5, Z3
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD    Z6, Z4, Z7
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD    Z0, Z5, Z4
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z3, 128(CX)(R9*1)
+	VMOVUPD      Z7, 64(CX)(R9*1)
+	VMOVUPD      Z4, 192(CX)(R9*1)
+	ADDQ         $+16, DI
+
+test62:
+	CMPQ DI, R8
+	JL   body62
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test63
+
+body63:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(CX)(R8*1)
+	PREFETCHT0   2112(CX)(R8*1)
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2112(DX)(R8*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	VMOVUPD      (DX)(R8*1), Z0
+	VMOVUPD      64(DX)(R8*1), Z1
+	VMOVUPD      lanes02468ace<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z1, Z0, Z3
+	VMULPD       Z3, Z3, Z0
+	VFMADD231PD  Z2, Z2, Z0
+	VMOVUPD      (BX)(DI*8), Z1
+	VSQRTPD      Z0, Z0
+	VMOVAPD      Z0, Z4
+	VFMADD231PD  (AX), Z0, Z4
+	VSUBPD       Z1, Z0, Z5
+	VDIVPD       Z0, Z5, Z5
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VCMPPD       $0x11, Z4, Z1, K1
+	VBLENDMPD    Z5, Z0, K1, Z1
+	VMULPD       Z1, Z2, Z2
+	VMULPD       Z1, Z3, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD    Z3, Z2, Z0
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD    Z3, Z2, Z1
+	VMOVUPD      Z0, (CX)(R8*1)
+	VMOVUPD      Z1, 64(CX)(R8*1)
+	ADDQ         $+8, DI
+
+test63:
+	CMPQ DI, SI
+	JL   body63
+	VZEROUPPER
+	RET
+
+// func reweightedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
+// Requires: AVX
+TEXT ·reweightedAVX512(SB), $128-80
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         v_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	VBROADCASTSD setting+72(FP), Z0
+	MOVQ         v_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-15, R8
+	JMP          test64
+
+body64:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2176(CX)(R9*1)
+	PREFETCHT0   2112(CX)(R9*1)
+	PREFETCHT0   2240(CX)(R9*1)
+	PREFETCHT0   2048(DX)(R9*1)
+	PREFETCHT0   2176(DX)(R9*1)
+	PREFETCHT0   2112(DX)(R9*1)
+	PREFETCHT0   2240(DX)(R9*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	PREFETCHT0   2112(BX)(DI*8)
+	VMOVUPD      (DX)(R9*1), Z0
+	VMOVUPD      128(DX)(R9*1), Z1
+	VMOVUPD      64(DX)(R9*1), Z2
+	VMOVUPD      192(DX)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z2, Z0, Z4
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z3, Z1, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z2, Z0, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z0
+	VPERMI2PD    Z3, Z1, Z0
+	VMULPD       Z6, Z6, Z1
+	VMULPD       Z0, Z0, Z2
+	VFMADD231PD  Z4, Z4, Z1
+	VFMADD231PD  Z5, Z5, Z2
+	VMOVUPD      (BX)(DI*8), Z3
+	VMOVUPD      64(BX)(DI*8), Z7
+	VSQRTPD      Z1, Z1
+	VSQRTPD      Z2, Z2
+	VADDPD       Z3, Z1, Z8
+	VADDPD       Z7, Z2, Z9
+	VSUBPD       Z3, Z1, Z10
+	VSUBPD       Z7, Z2, Z11
+	VMOVUPD      (AX), Z12
+	VFMADD231PD  Z12, Z3, Z1
+	VFMADD231PD  Z12, Z7, Z2
+	VDIVPD       Z1, Z10, Z10
+	VDIVPD       Z2, Z11, Z11
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x11, Z8, Z1, K1
+	VBLENDMPD    Z10, Z1, K1, Z8
+	VCMPPD       $0x11, Z9, Z1, K1
+	VBLENDMPD    Z11, Z1, K1, Z9
+	VMULPD       Z8, Z4, Z4
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z8, Z6, Z6
+	VMULPD       Z9, Z0, Z0
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z6, Z4, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z0, Z5, Z3
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD    Z6, Z4, Z7
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD    Z0, Z5, Z4
+	VMOVUPD      Z2, (CX)(R9*1)
+	VMOVUPD      Z3, 128(CX)(R9*1)
+	VMOVUPD      Z7, 64(CX)(R9*1)
+	VMOVUPD      Z4, 192(CX)(R9*1)
+	ADDQ         $+16, DI
+
+test64:
+	CMPQ DI, R8
+	JL   body64
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test65
+
+body65:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   2048(CX)(R8*1)
+	PREFETCHT0   2112(CX)(R8*1)
+	PREFETCHT0   2048(DX)(R8*1)
+	PREFETCHT0   2112(DX)(R8*1)
+	PREFETCHT0   2048(BX)(DI*8)
+	VMOVUPD      (DX)(R8*1), Z0
+	VMOVUPD      64(DX)(R8*1), Z1
+	VMOVUPD      lanes02468ace<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z1, Z0, Z3
+	VMULPD       Z3, Z3, Z0
+	VFMADD231PD  Z2, Z2, Z0
+	VMOVUPD      (BX)(DI*8), Z1
+	VSQRTPD      Z0, Z0
+	VADDPD       Z1, Z0, Z4
+	VSUBPD       Z1, Z0, Z5
+	VFMADD231PD  (AX), Z1, Z0
+	VDIVPD       Z0, Z5, Z5
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VCMPPD       $0x11, Z4, Z0, K1
+	VBLENDMPD    Z5, Z0, K1, Z0
+	VMULPD       Z0, Z2, Z2
+	VMULPD       Z0, Z3, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD    Z3, Z2, Z0
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD    Z3, Z2, Z1
+	VMOVUPD      Z0, (CX)(R8*1)
+	VMOVUPD      Z1, 64(CX)(R8*1)
+	ADDQ         $+8, DI
+
+test65:
+	CMPQ DI, SI
+	JL   body65
+	VZEROUPPER
+	RET

@@ -184,6 +184,29 @@ func TestQuarticGivesTheSlope(t *testing.T) {
 	})
 }
 
+func TestWeightedGradientsMatchTheFormulas(t *testing.T) {
+	kerneltest.OnEveryPath(t, func(t *testing.T) {
+		for _, n := range kerneltest.Lengths() {
+			a, v, dst := examples(n)[0].y, kerneltest.Normal(t, n, 1), kerneltest.Normal(t, n, 2)
+			v[n/2] = 0
+			pixel.Truncated(dst, v, a, 0.7)
+			kerneltest.Equal(t, "Truncated", 1e-15, dst, func(i int) complex128 {
+				if cmplx.Abs(v[i]) > a[i]/1.7 {
+					return v[i] - vec.Times(a[i], vec.Sign(v[i]))
+				}
+				return 0
+			})
+			pixel.Reweighted(dst, v, a, 5)
+			kerneltest.Equal(t, "Reweighted", 1e-15, dst, func(i int) complex128 {
+				if r := cmplx.Abs(v[i]); r > 0 && !math.IsNaN(a[i]) {
+					return vec.Times(r/(r+5*a[i]), v[i]-vec.Times(a[i], vec.Sign(v[i])))
+				}
+				return 0
+			})
+		}
+	})
+}
+
 func TestDarkField(t *testing.T) {
 	kerneltest.OnEveryPath(t, func(t *testing.T) {
 		dark, u := make([]complex128, 8), slices.Repeat([]complex128{3i}, 8)

@@ -19,6 +19,8 @@ type kernels struct {
 	combine3 func(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
 	// weight sets dst = w·x.
 	weight func(dst []complex128, w []float64, x []complex128)
+	// keepReal sets x = max(Re x, floor).
+	keepReal func(x []complex128, floor float64)
 	// addNorms adds |x|² to dst.
 	addNorms func(dst []float64, x []complex128)
 	// misfit returns Σ(|v| − m)² where m is not NaN.
@@ -36,6 +38,7 @@ var kernelSets = [3]kernels{{
 	combine:    combineGo,
 	combine3:   combine3Go,
 	weight:     weightGo,
+	keepReal:   keepRealGo,
 	addNorms:   addNormsGo,
 	misfit:     misfitGo,
 	setModulus: setModulusGo,
@@ -129,6 +132,19 @@ func weightGo(dst []complex128, w []float64, x []complex128) {
 		v6 := v3 * v5
 		v7 := v4 * v5
 		dst[i2] = complex(v6, v7)
+	}
+}
+
+func keepRealGo(x []complex128, floor float64) {
+	v1 := floor
+	i2 := len(x)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(x[i3])
+		v6 := v4
+		if v4 < v1 {
+			v6 = v1
+		}
+		x[i3] = complex(v6, 0.0)
 	}
 }
 

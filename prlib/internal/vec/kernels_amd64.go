@@ -13,6 +13,7 @@ func init() {
 		combine:    combineAVX2,
 		combine3:   combine3AVX2,
 		weight:     weightAVX2,
+		keepReal:   keepRealAVX2,
 		addNorms:   addNormsAVX2,
 		misfit:     misfitAVX2,
 		setModulus: setModulusAVX2,
@@ -25,6 +26,7 @@ func init() {
 		combine:    combineAVX512,
 		combine3:   combine3AVX512,
 		weight:     weightAVX512,
+		keepReal:   keepRealAVX512,
 		addNorms:   addNormsAVX512,
 		misfit:     misfitAVX512,
 		setModulus: setModulusAVX512,
@@ -66,6 +68,12 @@ func weightAVX2(dst []complex128, w []float64, x []complex128)
 
 //go:noescape
 func weightAVX512(dst []complex128, w []float64, x []complex128)
+
+//go:noescape
+func keepRealAVX2(x []complex128, floor float64)
+
+//go:noescape
+func keepRealAVX512(x []complex128, floor float64)
 
 //go:noescape
 func addNormsAVX2(dst []float64, x []complex128)

@@ -249,6 +249,48 @@ test6:
 	VZEROUPPER
 	RET
 
+// func keepRealAVX2(x []complex128, floor float64)
+// Requires: AVX
+TEXT ·keepRealAVX2(SB), $64-32
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         x_base+0(FP), CX
+	VBROADCASTSD floor+24(FP), Y0
+	MOVQ         x_len+8(FP), DX
+	MOVQ         $+0, BX
+	VMOVUPD      Y0, (AX)
+	ADDQ         $-3, DX
+	JMP          test7
+
+body7:
+	IMUL3Q     $+16, BX, SI
+	VMOVUPD    (CX)(SI*1), Y0
+	VMOVUPD    32(CX)(SI*1), Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VUNPCKLPD  Y0, Y2, Y2
+	VMOVUPD    (AX), Y0
+	VMAXPD     Y2, Y0, Y0
+	VUNPCKLPD  c0000000000000000<>+0(SB), Y0, Y1
+	VUNPCKHPD  c0000000000000000<>+0(SB), Y0, Y0
+	VPERM2F128 $0x20, Y0, Y1, Y2
+	VPERM2F128 $0x31, Y0, Y1, Y1
+	VMOVUPD    Y2, (CX)(SI*1)
+	VMOVUPD    Y1, 32(CX)(SI*1)
+	ADDQ       $+4, BX
+
+test7:
+	CMPQ BX, DX
+	JL   body7
+	VZEROUPPER
+	RET
+
+DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
+DATA c0000000000000000<>+8(SB)/8, $0x0000000000000000
+DATA c0000000000000000<>+16(SB)/8, $0x0000000000000000
+DATA c0000000000000000<>+24(SB)/8, $0x0000000000000000
+GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $32
+
 // func addNormsAVX2(dst []float64, x []complex128)
 // Requires: AVX
 TEXT ·addNormsAVX2(SB), $0-48
@@ -257,9 +299,9 @@ TEXT ·addNormsAVX2(SB), $0-48
 	MOVQ dst_len+8(FP), DX
 	MOVQ $+0, BX
 	ADDQ $-3, DX
-	JMP  test7
+	JMP  test8
 
-body7:
+body8:
 	VMOVUPD     (AX)(BX*8), Y0
 	IMUL3Q      $+16, BX, SI
 	VMOVUPD     (CX)(SI*1), Y1
@@ -274,9 +316,9 @@ body7:
 	VMOVUPD     Y0, (AX)(BX*8)
 	ADDQ        $+4, BX
 
-test7:
+test8:
 	CMPQ BX, DX
-	JL   body7
+	JL   body8
 	VZEROUPPER
 	RET
 
@@ -290,9 +332,9 @@ TEXT ·misfitAVX2(SB), $0-56
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test8
+	JMP    test9
 
-body8:
+body9:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(AX)(DI*1)
 	PREFETCHT0   2112(AX)(DI*1)
@@ -329,14 +371,14 @@ body8:
 	VFMADD231PD  Y1, Y1, Y15
 	ADDQ         $+8, BX
 
-test8:
+test9:
 	CMPQ BX, SI
-	JL   body8
+	JL   body9
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test9
+	JMP  test10
 
-body9:
+body10:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(AX)(SI*1)
 	PREFETCHT0   2048(CX)(BX*8)
@@ -357,9 +399,9 @@ body9:
 	VFMADD231PD  Y0, Y0, Y15
 	ADDQ         $+4, BX
 
-test9:
+test10:
 	CMPQ         BX, DX
-	JL           body9
+	JL           body10
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -367,12 +409,6 @@ test9:
 	VMOVSD       X0, sum0+48(FP)
 	VZEROUPPER
 	RET
-
-DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+8(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+16(SB)/8, $0x0000000000000000
-DATA c0000000000000000<>+24(SB)/8, $0x0000000000000000
-GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $32
 
 // func setModulusAVX2(dst []complex128, v []complex128, m []float64)
 // Requires: AVX
@@ -384,9 +420,9 @@ TEXT ·setModulusAVX2(SB), $0-72
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-7, DI
-	JMP  test10
+	JMP  test11
 
-body10:
+body11:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -455,14 +491,14 @@ body10:
 	VMOVUPD      Y3, 96(AX)(R8*1)
 	ADDQ         $+8, SI
 
-test10:
+test11:
 	CMPQ SI, DI
-	JL   body10
+	JL   body11
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test11
+	JMP  test12
 
-body11:
+body12:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(DX)(SI*8)
@@ -500,9 +536,9 @@ body11:
 	VMOVUPD      Y1, 32(AX)(DI*1)
 	ADDQ         $+4, SI
 
-test11:
+test12:
 	CMPQ SI, BX
-	JL   body11
+	JL   body12
 	VZEROUPPER
 	RET
 

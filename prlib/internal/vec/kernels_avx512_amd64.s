@@ -295,6 +295,45 @@ DATA lanes4c5d6e7f<>+48(SB)/8, $0x0000000000000007
 DATA lanes4c5d6e7f<>+56(SB)/8, $0x000000000000000f
 GLOBL lanes4c5d6e7f<>(SB), RODATA|NOPTR, $64
 
+// func keepRealAVX512(x []complex128, floor float64)
+// Requires: AVX
+TEXT ·keepRealAVX512(SB), $128-32
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         x_base+0(FP), CX
+	VBROADCASTSD floor+24(FP), Z0
+	MOVQ         x_len+8(FP), DX
+	MOVQ         $+0, BX
+	VMOVUPD      Z0, (AX)
+	ADDQ         $-7, DX
+	JMP          test7
+
+body7:
+	IMUL3Q       $+16, BX, SI
+	VMOVUPD      (CX)(SI*1), Z0
+	VMOVUPD      64(CX)(SI*1), Z1
+	VMOVUPD      lanes02468ace<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      (AX), Z0
+	VMAXPD       Z2, Z0, Z0
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z1, Z0, Z2
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z1, Z0, Z3
+	VMOVUPD      Z2, (CX)(SI*1)
+	VMOVUPD      Z3, 64(CX)(SI*1)
+	ADDQ         $+8, BX
+
+test7:
+	CMPQ BX, DX
+	JL   body7
+	VZEROUPPER
+	RET
+
+DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
+GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $8
+
 // func addNormsAVX512(dst []float64, x []complex128)
 // Requires: AVX
 TEXT ·addNormsAVX512(SB), $0-48
@@ -303,9 +342,9 @@ TEXT ·addNormsAVX512(SB), $0-48
 	MOVQ dst_len+8(FP), DX
 	MOVQ $+0, BX
 	ADDQ $-7, DX
-	JMP  test7
+	JMP  test8
 
-body7:
+body8:
 	VMOVUPD     (AX)(BX*8), Z0
 	IMUL3Q      $+16, BX, SI
 	VMOVUPD     (CX)(SI*1), Z1
@@ -320,9 +359,9 @@ body7:
 	VMOVUPD     Z0, (AX)(BX*8)
 	ADDQ        $+8, BX
 
-test7:
+test8:
 	CMPQ BX, DX
-	JL   body7
+	JL   body8
 	VZEROUPPER
 	RET
 
@@ -336,9 +375,9 @@ TEXT ·misfitAVX512(SB), $0-56
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test8
+	JMP    test9
 
-body8:
+body9:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(AX)(DI*1)
 	PREFETCHT0   2176(AX)(DI*1)
@@ -377,14 +416,14 @@ body8:
 	VFMADD231PD  Z1, Z1, Z31
 	ADDQ         $+16, BX
 
-test8:
+test9:
 	CMPQ BX, SI
-	JL   body8
+	JL   body9
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test9
+	JMP  test10
 
-body9:
+body10:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(AX)(SI*1)
 	PREFETCHT0   2112(AX)(SI*1)
@@ -406,9 +445,9 @@ body9:
 	VFMADD231PD  Z0, Z0, Z31
 	ADDQ         $+8, BX
 
-test9:
+test10:
 	CMPQ          BX, DX
-	JL            body9
+	JL            body10
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -417,9 +456,6 @@ test9:
 	VMOVSD        X0, sum0+48(FP)
 	VZEROUPPER
 	RET
-
-DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
-GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $8
 
 // func setModulusAVX512(dst []complex128, v []complex128, m []float64)
 // Requires: AVX
@@ -431,9 +467,9 @@ TEXT ·setModulusAVX512(SB), $0-72
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-15, DI
-	JMP  test10
+	JMP  test11
 
-body10:
+body11:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -518,14 +554,14 @@ body10:
 	VMOVUPD      Z1, 192(AX)(R8*1)
 	ADDQ         $+16, SI
 
-test10:
+test11:
 	CMPQ SI, DI
-	JL   body10
+	JL   body11
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test11
+	JMP  test12
 
-body11:
+body12:
 	IMUL3Q            $+16, SI, DI
 	PREFETCHT0        2048(CX)(DI*1)
 	PREFETCHT0        2112(CX)(DI*1)
@@ -570,9 +606,9 @@ body11:
 	VMOVUPD           Z3, 64(AX)(DI*1)
 	ADDQ              $+8, SI
 
-test11:
+test12:
 	CMPQ SI, BX
-	JL   body11
+	JL   body12
 	VZEROUPPER
 	RET
 

@@ -60,6 +60,8 @@ func TestMapsMatchPlainLoops(t *testing.T) {
 			check("SetScaled", func(x []complex128) { vec.SetScaled(dst, 0.3, x) }, func(i int) complex128 { return 0.3 * x[i] })
 			check("Combine", func(x []complex128) { vec.Combine(dst, 0.3, x, -0.7, y) }, func(i int) complex128 { return 0.3*x[i] - 0.7*y[i] })
 			check("Combine3", func(x []complex128) { vec.Combine3(dst, 0.3, y, -0.7, x, 0.1, y) }, func(i int) complex128 { return 0.4*y[i] - 0.7*x[i] })
+			check("KeepReal", func(x []complex128) { copy(dst, x); vec.KeepReal(dst) }, func(i int) complex128 { return complex(real(x[i]), 0) })
+			check("KeepRealAbove", func(x []complex128) { copy(dst, x); vec.KeepRealAbove(dst, 0) }, func(i int) complex128 { return complex(max(real(x[i]), 0), 0) })
 			check("Weight", func(x []complex128) { vec.Weight(dst, w, x) }, func(i int) complex128 { return complex(w[i], 0) * x[i] })
 			check("SetModulus", func(x []complex128) { vec.SetModulus(dst, x, m) }, func(i int) complex128 {
 				if math.IsNaN(m[i]) {

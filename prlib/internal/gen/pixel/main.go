@@ -14,8 +14,8 @@ func main() {
 		kernels("poisson", func(p pixels) model { return poisson{p.f, p.data, p.parameter} }),
 		kernels("gaussian", func(p pixels) model { return gaussian{p.f, p.data, p.parameter} }),
 		kernels("amplitude", func(p pixels) model { return amplitude{p.f, p.data} }),
+		[]simd.Kernel{{Name: "quartic", Body: quartic}, {Name: "truncated", Body: weighted(truncated)}, {Name: "reweighted", Body: weighted(reweighted)}},
 	)
-	all = append(all, simd.Kernel{Name: "quartic", Body: quartic})
 	if err := simd.Generate("../pixel", all); err != nil {
 		log.Fatal(err)
 	}

@@ -15,6 +15,7 @@ func main() {
 		{Name: "combine", Doc: "sets dst = a·x + b·y.", Body: combine},
 		{Name: "combine3", Doc: "sets dst = a·x + b·y + c·z.", Body: combine3},
 		{Name: "weight", Doc: "sets dst = w·x.", Body: weight},
+		{Name: "keepReal", Doc: "sets x = max(Re x, floor).", Body: keepReal},
 		{Name: "addNorms", Doc: "adds |x|² to dst.", Body: addNorms},
 		{Name: "misfit", Doc: "returns Σ(|v| − m)² where m is not NaN.", Body: misfit},
 		{Name: "setModulus", Doc: "sets dst = m·v/|v|, or v where m is NaN.", Body: setModulus},
@@ -67,6 +68,11 @@ func combine3(f *simd.Func) {
 func weight(f *simd.Func) {
 	dst, w, x := f.Complexes("dst"), f.Floats("w"), f.Complexes("x")
 	f.Loop(dst.Len(), f.Lanes, func(i simd.Int) { dst.Store(i, x.Load(i).Times(w.Load(i))) })
+}
+
+func keepReal(f *simd.Func) {
+	x, floor := f.Complexes("x"), f.Float("floor")
+	f.Loop(x.Len(), f.Lanes, func(i simd.Int) { x.Store(i, simd.Complex{Re: floor.Max(x.Load(i).Re), Im: f.Const(0)}) })
 }
 
 func addNorms(f *simd.Func) {
