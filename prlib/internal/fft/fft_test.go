@@ -43,6 +43,8 @@ func noise(n int, seed uint64) []complex128 {
 }
 
 // naive is the definition of the unnormalised DFT.
+//
+//go:norace
 func naive(x []complex128) []complex128 {
 	n := len(x)
 	y, w := make([]complex128, n), make([]complex128, n)
@@ -50,8 +52,12 @@ func naive(x []complex128) []complex128 {
 		w[k] = cmplx.Rect(1, -2*math.Pi*float64(k)/float64(n))
 	}
 	for k := range y {
-		for j, v := range x {
-			y[k] += v * w[j*k%n]
+		at := 0 // j·k mod n
+		for _, v := range x {
+			y[k] += v * w[at]
+			if at += k; at >= n {
+				at -= n
+			}
 		}
 	}
 	return y

@@ -1,11 +1,9 @@
 package fft
 
-import (
-	"example.com/prlab/prlib/internal/parallel"
-)
+import "example.com/prlab/prlib/internal/parallel"
 
 // stage says what happens to each strip on one side of a grid, in the order of
-// its fields.
+// its fields. Only far stages take fill, copy and gains.
 type stage struct {
 	src       []complex128 // read it from a signal or spectrum
 	pull      bool         // or transform it from the intermediate array
@@ -20,7 +18,7 @@ type stage struct {
 	push      bool         // transform it to the intermediate array
 }
 
-// visitor works on strip i and returns its part of a sum.
+// visitor works on strip i and returns its part of a far stage's sum.
 type visitor func(s strip, i int) float64
 
 // desk is what one thread works in.
@@ -42,7 +40,7 @@ func (g *grid) newDesk() *desk {
 }
 
 // nearItem takes a rack of strips through a near stage.
-func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) (sum float64) {
+func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) {
 	a, first := &g.first, item*g.rack
 	strips := min(g.rack, g.nearStrips()-first)
 	if st.src != nil {
@@ -56,7 +54,7 @@ func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) (sum float64) {
 		if st.src != nil || st.dst != nil || !m.tiled {
 			s = d.next(i)
 		}
-		sum += g.nearStrip(s, m, st, first+i)
+		g.nearStrip(s, m, st, first+i)
 	}
 	if st.add {
 		d.add(a.used, g.signal(st.dst, first, strips))
@@ -66,10 +64,9 @@ func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) (sum float64) {
 	if st.push && !m.tiled {
 		d.put(a.out, g.columns(m, first, strips), g.scale)
 	}
-	return sum
 }
 
-func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) (sum float64) {
+func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) {
 	a := &g.first
 	if st.pull {
 		if m.tiled {
@@ -84,7 +81,7 @@ func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) (sum float64) {
 		s.multiply(a.used, st.packed, i, st.conjugate)
 	}
 	if st.visit != nil {
-		sum = st.visit(s, i)
+		st.visit(s, i)
 	}
 	if st.push {
 		a.transform(s)
@@ -95,7 +92,6 @@ func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) (sum float64) {
 			s.put(a.out, g.columns(m, i, 1), g.scale)
 		}
 	}
-	return sum
 }
 
 // farItem takes a strip or a plane through a far stage. It is item i of g,
@@ -188,7 +184,7 @@ func (g *grid) beginIn(dst []complex128) *work {
 func (g *grid) borrow() *work {
 	w := g.works.Get()
 	if w.g == nil {
-		w.g, w.sums = g, make([]float64, max(g.nearStrips(), g.farItems()))
+		w.g, w.sums = g, make([]float64, g.farItems())
 	}
 	return w
 }
@@ -206,10 +202,18 @@ func (w *work) end() {
 	w.g.works.Put(w)
 }
 
-func (w *work) near(st stage) float64 { return w.run(st, false, w.g.nearItems()) }
-func (w *work) far(st stage) float64  { return w.run(st, true, w.g.farItems()) }
+func (w *work) near(st stage) { w.run(st, false, w.g.nearItems()) }
 
-func (w *work) run(st stage, far bool, items int) (sum float64) {
+// far returns the sum, in order, of what the visitor returned.
+func (w *work) far(st stage) (sum float64) {
+	w.run(st, true, len(w.sums))
+	for _, part := range w.sums {
+		sum += part
+	}
+	return sum
+}
+
+func (w *work) run(st stage, far bool, items int) {
 	w.stage, w.isFar = st, far
 	if w.g.points >= threaded {
 		parallel.For(items, w)
@@ -219,10 +223,6 @@ func (w *work) run(st stage, far bool, items int) (sum float64) {
 		}
 	}
 	w.stage = stage{} // let go of the caller's arrays
-	for _, part := range w.sums[:items] {
-		sum += part
-	}
-	return sum
 }
 
 // Do implements parallel.Task.
@@ -233,6 +233,6 @@ func (w *work) Do(thread, i int) {
 	if w.isFar {
 		w.sums[i] = w.g.farItem(w.g, w.desks[thread], &w.middle, &w.stage, 0, i)
 	} else {
-		w.sums[i] = w.g.nearItem(w.desks[thread], &w.middle, &w.stage, i)
+		w.g.nearItem(w.desks[thread], &w.middle, &w.stage, i)
 	}
 }

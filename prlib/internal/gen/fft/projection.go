@@ -8,13 +8,13 @@ func projections() []simd.Kernel {
 	return []simd.Kernel{
 		{Name: "misfit", Doc: "returns Σ(|z| − modulus)² over the measured points.", Body: func(f *simd.Func) {
 			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
-			s.overlapped(func(j simd.Int) { addMisfit(f, sum, s.load(j), s.stream(modulus, j)) })
+			s.overlapped(func(j simd.Int) { addMisfit(sum, s.load(j), s.stream(modulus, j)) })
 		}},
 		{Name: "impose", Doc: "returns the misfit and applies Pm.", Body: func(f *simd.Func) {
 			s, modulus, sum := newStrip(f), f.Floats("modulus"), f.Sum()
 			s.overlapped(func(j simd.Int) {
 				z, m := s.load(j), s.stream(modulus, j)
-				addMisfit(f, sum, z, m)
+				addMisfit(sum, z, m)
 				s.store(j, withModulus(f, z, m))
 			})
 		}},
@@ -56,16 +56,15 @@ func (s strip) stream(packed simd.Floats, j simd.Int) simd.Vec {
 	return packed.Load(s.real(j))
 }
 
-func addMisfit(f *simd.Func, sum simd.Sum, z simd.Complex, m simd.Vec) {
-	d := m.Equal(m).Select(z.Norm().Sqrt().Sub(m), f.Const(0))
+func addMisfit(sum simd.Sum, z simd.Complex, m simd.Vec) {
+	d := m.Known().Only(z.Norm().Sqrt().Sub(m))
 	sum.AddProduct(d, d)
 }
 
 // withModulus is Pm. It leaves z alone where m is NaN, and gives zero the phase zero.
 func withModulus(f *simd.Func, z simd.Complex, m simd.Vec) simd.Complex {
-	const smallestNormal = 0x1p-1022
 	norm, zero := z.Norm(), f.Const(0)
-	p := z.Times(m.Equal(m).Select(m.Mul(norm.Max(f.Const(smallestNormal)).InvSqrt()), f.Const(1)))
+	p := z.Times(m.Known().Select(m.Mul(norm.Max(f.Const(simd.SmallestNormal)).InvSqrt()), f.Const(1)))
 	p.Re = norm.Equal(zero).Select(m.Max(zero), p.Re)
 	return p
 }
@@ -87,7 +86,7 @@ func advance(both bool) func(f *simd.Func) {
 		s.overlapped(func(j simd.Int) {
 			s.ahead(state, s.complex(j), 2)
 			z, m := s.load(j), s.stream(modulus, j)
-			addMisfit(f, sum, z, m)
+			addMisfit(sum, z, m)
 			r := z.TimesAdd(first, state.LoadSplit(s.complex(j)))
 			p := withModulus(f, whole(j, z, r), m)
 			state.StoreSplit(s.complex(j), p.TimesAdd(c, r.Times(a)))

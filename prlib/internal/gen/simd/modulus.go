@@ -4,7 +4,7 @@ package simd
 const SmallestNormal = 0x1p-1022
 
 // Known holds where a is not NaN.
-func (a Vec) Known() Cond { return a.Equal(a) }
+func (a Vec) Known() Cond { return Cond{a, a, 0x00, "=="} }
 
 // Only returns a where c holds and zero elsewhere.
 func (c Cond) Only(a Vec) Vec { return c.Select(a, a.f.Const(0)) }

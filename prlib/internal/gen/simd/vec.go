@@ -190,7 +190,7 @@ func (a Vec) Less(b Vec) Cond { return Cond{a, b, 0x11, "<"} }
 // LessEq compares a ≤ b.
 func (a Vec) LessEq(b Vec) Cond { return Cond{a, b, 0x12, "<="} }
 
-// Equal compares a = b; a.Equal(a) tells numbers from NaN.
+// Equal compares a = b.
 func (a Vec) Equal(b Vec) Cond { return Cond{a, b, 0x00, "=="} }
 
 // Select returns yes where c holds and no elsewhere.
