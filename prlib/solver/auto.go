@@ -31,5 +31,8 @@ func pick(p prlib.Problem) prlib.Solver {
 	if _, counts := p.Loss.(*loss.Poisson); counts || len(domain.Of(p).Penalties) > 0 {
 		return poissonAuto{}
 	}
+	if p.Bin() == 1 {
+		return fewAuto{}
+	}
 	return nil
 }

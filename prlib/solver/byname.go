@@ -29,6 +29,15 @@ func methods(s Settings) map[string]prlib.Solver {
 		"wf-fisher": FisherWF{}, "lbfgs": LBFGS{}, "mm": MM{}, "admm": ADMM{}, "pdmm": PDMM{},
 
 		// Methods for few measurements.
+		"wf":      WF{},
+		"twf":     TWF{},
+		"taf":     TAF{},
+		"staf":    STAF{},
+		"raf":     RAF{},
+		"fsaf":    FSAF{},
+		"fswf":    FSWF{},
+		"sobolev": Sobolev{},
+		"ep":      EP{},
 	}
 }
 

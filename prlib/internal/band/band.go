@@ -8,6 +8,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // LowPass returns the projection onto the frequencies of at most limit[axis]
@@ -39,4 +40,30 @@ func Radii(shape prlib.Shape) []float64 {
 		radii[i] = math.Sqrt(radii[i])
 	})
 	return radii
+}
+
+// Smoother is the filter 1/(1 + (k/cutoff)²), with k as in [Radii].
+type Smoother struct {
+	plan    *fft.Plan
+	radii   []float64
+	highest float64
+}
+
+// NewSmoother returns the filter for signals of a shape.
+func NewSmoother(shape prlib.Shape) Smoother {
+	radii := Radii(shape)
+	return Smoother{fft.New(shape...), radii, slices.Max(radii)}
+}
+
+// Apply sets dst to the filtered x, or to x once the cutoff is too high to matter.
+func (s Smoother) Apply(dst, x []complex128, cutoff float64) {
+	if cutoff > 4*s.highest {
+		vec.Copy(dst, x)
+		return
+	}
+	s.plan.Forward(dst, x)
+	for i, k := range s.radii {
+		dst[i] = vec.Times(cutoff*cutoff/(cutoff*cutoff+k*k), dst[i])
+	}
+	s.plan.Inverse(dst, dst)
 }

@@ -3,13 +3,11 @@
 package sensing
 
 import (
-	"math"
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/cmplxs"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/gram"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -77,28 +75,4 @@ func Offset(A prlib.Operator) []complex128 {
 		return o.Offset()
 	}
 	return nil
-}
-
-// Unknowns returns the number of real values that the constraints leave free.
-func Unknowns(p prlib.Problem) int {
-	in, _ := p.Operator.Dims()
-	d, n := domain.Of(p), in.Len()
-	for _, inside := range d.Support {
-		if !inside {
-			n--
-		}
-	}
-	if d.Real {
-		return n
-	}
-	return 2 * n
-}
-
-// IsReal reports whether v is real but for rounding.
-func IsReal(v []complex128) bool {
-	stray := 0.0
-	for _, z := range v {
-		stray += imag(z) * imag(z)
-	}
-	return math.Sqrt(stray) <= 1e-12*vec.Norm(v)
 }
