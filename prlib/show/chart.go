@@ -155,7 +155,7 @@ func (c *chart) drawSpread(data draw.Canvas, s Series, p pen) {
 	var lower, upper []vg.Point
 	fill := func() {
 		slices.Reverse(upper)
-		shade := color.NRGBA{R: p.colour.R, G: p.colour.G, B: p.colour.B, A: 44}
+		shade := color.NRGBA{R: p.colour.R, G: p.colour.G, B: p.colour.B, A: 34}
 		data.FillPolygon(shade, data.ClipPolygonXY(append(lower, upper...)))
 		lower, upper = nil, nil
 	}

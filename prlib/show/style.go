@@ -2,6 +2,7 @@ package show
 
 import (
 	"image/color"
+	"math"
 	"slices"
 	"strings"
 
@@ -57,8 +58,22 @@ var solverColours = map[string]color.RGBA{
 
 var (
 	dashes = [][]vg.Length{nil, {5, 2.5}, {1.4, 2}, {6, 2, 1.4, 2}}
-	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.CrossGlyph{}}
+	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, polygon(3), polygon(4), polygon(-3)}
 )
+
+// polygon is a filled glyph with that many corners. One points up, or down if the number is negative.
+type polygon int
+
+// DrawGlyph implements draw.GlyphDrawer.
+func (n polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	corners := make([]vg.Point, max(n, -n))
+	for k := range corners {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(n))
+		corner := vg.Point{X: vg.Length(sin), Y: vg.Length(cos * math.Copysign(1, float64(n)))}
+		corners[k] = at.Add(corner.Scale(1.35 * style.Radius))
+	}
+	c.FillPolygon(style.Color, corners)
+}
 
 func rgb(hex uint32) color.RGBA {
 	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
