@@ -1,10 +1,75 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"math"
+
+	"example.com/prlab/internal/page"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
 )
 
-func (j *job) solveFarField(context.Context) (outcome, error) {
-	return outcome{}, errors.New("not implemented")
+// solveFarField handles DATA = |DFT x|².
+func (j *job) solveFarField(ctx context.Context) (outcome, error) {
+	raw := squeezed(j.raw)
+	if j.Center != nil && len(j.Center) != len(raw.Shape) {
+		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), raw.Shape)
+	}
+	r, err := j.farField().Reconstruct(ctx, raw)
+	return outcome{r.Result, func(p *page.Page) { describeFarField(p, r) }}, err
+}
+
+// farField turns the flags, and what the file says, into the library's settings.
+func (j *job) farField() imaging.FarField {
+	f := imaging.FarField{
+		Corner: j.Corner, Center: j.Center, Amplitude: j.Amplitude,
+		Valid: squeezed(j.valid), Saturation: valueOr(j.Saturation, 0),
+		Background: j.background, BackgroundMap: squeezed(j.backgroundMap),
+		Crop: valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0),
+		Wavelength: cmp.Or(float64(j.Wavelength), j.file.Wavelength), Distance: j.file.Distance, Pixel: cmp.Or(float64(j.Pixel), j.file.Pixel),
+		Support: squeezed(j.support), Shrinkwrap: j.Shrinkwrap, Priors: j.priors(),
+		Noise: j.farFieldNoise(), Sigma: valueOr(j.Sigma, 0),
+		Solver: j.method, Beta: valueOr(j.Beta, 0), Iterations: valueOr(j.Iterations, 0),
+		StartAt: squeezed(j.startAt), Starts: valueOr(j.Starts, 0), Seed: j.Seed,
+		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
+	}
+	if len(j.Distance) > 0 {
+		f.Distance = float64(j.Distance[0])
+	}
+	if j.Iterations != nil && *j.Iterations == 0 {
+		f.Options = append(f.Options, prlib.Iterations(0))
+	}
+	if j.Tol != nil {
+		f.Options = append(f.Options, prlib.Tolerance(*j.Tol))
+	}
+	if j.start != nil {
+		f.Options = append(f.Options, prlib.Start(j.start))
+	}
+	if given := j.Wavelength > 0 || j.Pixel > 0 || len(j.Distance) > 0; given && f.Wavelength*f.Distance*f.Pixel == 0 {
+		j.warn("Lengths are in pixels, since the geometry needs all of --wavelength, --distance and --pixel.")
+	}
+	return f
+}
+
+// farFieldNoise names the loss. The automatic search fits moduli, unless a flag calls for more.
+func (j *job) farFieldNoise() string {
+	if j.method.Name() == automatic && j.Noise == automatic && j.Sigma == nil && j.TV == "" {
+		return amplitudeNoise
+	}
+	// A detector's markers say nothing of its noise.
+	return j.noise(prlib.Data{Intensity: prlib.Map(j.raw, func(v float64) float64 {
+		if v == -1 || v == -2 {
+			return math.NaN()
+		}
+		return v
+	})})
+}
+
+// squeezed returns a without its axes of length 1, unless it has no other.
+func squeezed[T prlib.Element](a prlib.Array[T]) prlib.Array[T] {
+	if shape := squeeze(a.Shape); len(shape) > 0 {
+		a.Shape = shape
+	}
+	return a
 }

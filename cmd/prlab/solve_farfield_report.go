@@ -1,0 +1,161 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/prlab/internal/page"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
+	"example.com/prlab/prlib/metric"
+	"example.com/prlab/prlib/show"
+)
+
+// describeFarField adds the sections on the object, the data, the starts and the resolution.
+func describeFarField(p *page.Page, r imaging.Reconstruction) {
+	describeObject(p, r)
+	describePattern(p, r)
+	if len(r.Starts) > 1 {
+		describeStarts(p, r)
+	}
+	describeResolution(p, r)
+}
+
+func describeObject(p *page.Page, r imaging.Reconstruction) {
+	p.Section("Object")
+	switch {
+	case r.Agreed:
+		p.Text("Independent starts found this object. The picture is the mean of %s of %d.", r.Setting("averaged"), len(r.Starts))
+	case len(r.Starts) == 1:
+		p.Text("This is the result of one start, so nothing confirms it. With --starts 8 the report shows whether others agree.")
+	default:
+		p.Warnings("This is only the best start. No other confirms it, and it may show nothing but noise.")
+	}
+	pixel := r.Pattern.Pixel[len(r.Pattern.Pixel)-1]
+	if len(r.X.Shape) != 2 || r.Pattern.Pixel[0] != pixel {
+		pixel = 0 // one scale bar cannot serve unlike axes
+	}
+	x := r.Closeup(r.X)
+	panels := append(objectPanels(x, pixel), show.Image{Title: "support", Data: r.Closeup(r.Support.Complex()), Map: show.Gray, Pixel: pixel})
+	figure := show.Figure{Panels: panels}
+	if len(x.Shape) == 3 {
+		figure.Columns = 3
+	}
+	p.Figure(fmt.Sprintf("%v of the %v pixels in object.npy. A pattern does not tell an object from its twin, which is turned by half a turn with its phase negated.",
+		x.Shape, r.X.Shape), figure)
+}
+
+func describePattern(p *page.Page, r imaging.Reconstruction) {
+	p.Section("Data")
+	if r.Setting("corner") == "true" {
+		p.Text("Zero frequency comes first. The oversampling is %s.", byAxis(r.Setting("oversampling")))
+	} else {
+		p.Text("Zero frequency is at (%s). A window of %s pixels about it, binned by %s, has an oversampling of %s.",
+			strings.ReplaceAll(r.Setting("center"), ",", ", "), byAxis(r.Setting("crop")), byAxis(r.Setting("bin")), byAxis(r.Setting("oversampling")))
+	}
+	if masked := maskedPixels(r.Result); len(masked) > 0 {
+		p.Text("Left unmeasured: %s.", strings.Join(masked, ", "))
+	}
+	A, err := r.Pattern.Operator()
+	if err != nil {
+		return
+	}
+	v, err := prlib.Field(A, r.X)
+	if err != nil {
+		return
+	}
+	model, misfit := v.Abs(), r.Pattern.Modulus()
+	for i, a := range model.Data {
+		misfit.Data[i] -= a
+		model.Data[i] = a*a + r.Pattern.BackgroundAt(i)
+	}
+	// Far below a photon there is nothing to compare.
+	counts := show.Range{max(r.Pattern.Photon/3, 1e-12*slices.Max(model.Data)), max(slices.Max(model.Data), r.Pattern.Photon)}
+	panels := []show.Panel{
+		show.Image{Title: "measured, with its mask", Data: r.Pattern.Intensity.Centered(), Log: true, Range: counts, Label: "intensity"},
+		show.Image{Title: "modelled", Data: model.Centered(), Log: true, Range: counts, Label: "intensity"},
+		show.Image{Title: "residual", Data: misfit.Centered(), Map: show.Diverging, Label: "measured − modelled modulus"},
+	}
+	if a := r.Pattern.Autocorrelation; len(a.Shape) == 2 {
+		panels = append(panels, show.Image{Title: "autocorrelation", Data: a, Log: true, Label: "modulus, edges enhanced"})
+	}
+	p.Panels("A good fit leaves a residual that looks like noise, with no trace of the fringes.", panels...)
+}
+
+// byAxis turns a setting such as "4,4" into "4×4".
+func byAxis(setting string) string { return strings.ReplaceAll(setting, ",", "×") }
+
+func maskedPixels(r prlib.Result) (counts []string) {
+	for _, kind := range [][2]string{
+		{"nan", "NaN"}, {"invalid", "in the mask"}, {"markers", "with a gap marker"},
+		{"saturated", "saturated"}, {"dead", "dark amid light"}, {"hot", "hot"},
+	} {
+		if n := r.Setting("masked_" + kind[0]); n != "" && n != "0" {
+			counts = append(counts, n+" pixels "+kind[1])
+		}
+	}
+	return counts
+}
+
+func describeStarts(p *page.Page, r imaging.Reconstruction) {
+	const shown = 8
+	p.Section("Starts")
+	var panels []show.Panel
+	rows := show.Rows{{"start", "method", "residual", "held-out deviance", "agreement", "averaged"}}
+	for _, s := range r.Starts {
+		if len(s.X.Data) > 0 && len(panels) < shown {
+			x := r.Closeup(s.X)
+			if len(x.Shape) == 3 {
+				x = x.Plane(x.Shape[0] / 2)
+			}
+			panels = append(panels, show.Image{Title: fmt.Sprintf("start %d: agreement %.2f", s.Number, s.Agreement), Data: x.Abs(), Label: "modulus"})
+		}
+		if s.Failure != "" {
+			rows.Add(s.Number, "failed: "+s.Failure, "", "", "", "no")
+			continue
+		}
+		rows.Add(s.Number, s.Method, s.Residual, unlessZero(s.HeldOut), unlessZero(s.Agreement), map[bool]string{true: "yes", false: "no"}[s.Averaged])
+	}
+	if len(panels) > 0 {
+		p.Panels("The best starts, aligned. Those that were not averaged may have stayed on the coarser grid of the search.", panels...)
+	}
+	p.Table(rows)
+	p.Note("Agreement is the correlation with the best start. The held-out deviance is measured on pixels that the start never saw, " +
+		"where a pattern without fringes scores 1. It ranks the starts, since the lowest residual often belongs to noise in a loose support.")
+}
+
+func unlessZero(v float64) any {
+	if v == 0 {
+		return ""
+	}
+	return v
+}
+
+func describeResolution(p *page.Page, r imaging.Reconstruction) {
+	p.Section("Resolution")
+	if r.Resolution == 0 {
+		p.Text("The PRTF and the ring correlation need at least two starts that agree, so the resolution is not known.")
+		return
+	}
+	unit, scale := "pixel", 1.0
+	length := fmt.Sprintf("%.2g pixels", r.Resolution)
+	if pixel := slices.Max(r.Pattern.Pixel); pixel > 0 {
+		unit, scale = "µm", 1e-6/pixel
+		length = fmt.Sprintf("%.3g nm (%s)", r.Resolution*pixel*1e9, length)
+	}
+	p.Text("The half-period resolution is about %s. Both curves show how well starts on the same data agree, so they are blind to errors in the data.", length)
+	plot := func(title string, c metric.Curve) show.Panel {
+		curve := show.Series{Y: c.Value}
+		for _, f := range c.Frequency {
+			curve.X = append(curve.X, f*scale)
+		}
+		return show.Plot{
+			XLabel: "cycles per " + unit, YLabel: title, YRange: show.Range{0, math.Max(1.05, slices.Max(c.Value))},
+			Series: []show.Series{curve, show.HLine("", 0.5)},
+		}
+	}
+	p.Panels("The PRTF is the modulus of the mean's spectrum over the measured one. The ring correlation is between two halves of the starts.",
+		plot("PRTF", r.PRTF), plot("ring correlation", r.FRC))
+}

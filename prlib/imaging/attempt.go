@@ -1,0 +1,186 @@
+package imaging
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/metric"
+)
+
+const (
+	// roundSize is the number of starts between two looks at the results. It does
+	// not follow the number of threads, so that the results do not either.
+	roundSize = 8
+	// mostKept is the number of starts that keep their object.
+	mostKept = 12
+	// Two starts whose correlation is above same show one object. Above alike,
+	// they differ in details, which their average smooths away.
+	same, alike = 0.97, 0.9
+)
+
+// attempt is a start at work.
+type attempt struct {
+	Start
+	run   prlib.Result // all its stages as one
+	err   error
+	score float64 // lower is better
+	kind  kind
+
+	comparedWith *attempt // to which Agreement refers
+}
+
+func newAttempts(first, n int) []*attempt {
+	attempts := make([]*attempt, n)
+	for i := range attempts {
+		attempts[i] = &attempt{Start: Start{Number: first + i}}
+	}
+	return attempts
+}
+
+// extend adds a stage to a.
+func (a *attempt) extend(stage prlib.Result, err error) {
+	if a.err = err; err != nil {
+		a.Failure = err.Error()
+	}
+	if len(stage.X.Data) == 0 {
+		return
+	}
+	if before := a.run; len(before.Trace) > 0 {
+		after := func(r prlib.Record) prlib.Record {
+			r.Iteration += before.Iteration
+			r.Seconds += before.Seconds
+			r.Applications += before.Applications
+			return r
+		}
+		trace := slices.Clip(before.Trace)
+		for _, r := range stage.Trace[1:] {
+			trace = append(trace, after(r))
+		}
+		stage.Trace, stage.Record = trace, after(stage.Record)
+	}
+	a.X, a.Residual, a.comparedWith = stage.X, stage.Residual, nil
+	a.run, a.run.X = stage, prlib.Complex{}
+}
+
+// usable reports whether a has an object that did not end in an error.
+func (a *attempt) usable() bool { return a.err == nil && vec.Norm(a.X.Data) > 0 }
+
+func byScore(a, b *attempt) int {
+	score := func(a *attempt) float64 {
+		if a.err != nil || a.run.Solver == "" {
+			return math.Inf(1)
+		}
+		return a.score
+	}
+	return cmp.Compare(score(a), score(b))
+}
+
+// rank sorts the attempts, best first, and compares each with the best.
+func rank(attempts []*attempt) []*attempt {
+	slices.SortStableFunc(attempts, byScore)
+	best := attempts[0]
+	for i, a := range attempts {
+		if i >= mostKept {
+			a.X, a.run.Trace, a.Agreement = prlib.Complex{}, nil, 0
+		} else if a.comparedWith != best {
+			a.Agreement, a.comparedWith = agreement(a.X, best.X), best
+		}
+	}
+	return attempts
+}
+
+// agreement returns the correlation of two objects once they are aligned.
+func agreement(x, reference prlib.Complex) float64 {
+	aligned, err := metric.Align(x, reference, metric.FarField|metric.Scale)
+	if err != nil {
+		return 0 // one of them has failed
+	}
+	return math.Sqrt(max(1-aligned.NRMSE*aligned.NRMSE, 0))
+}
+
+// agreeing returns the best of the ranked attempts, and those that agree with it so well.
+func agreeing(ranked []*attempt, correlation float64) []*attempt {
+	return slices.DeleteFunc(slices.Clone(ranked), func(a *attempt) bool { return !a.usable() || a.Agreement < correlation })
+}
+
+// workersFor returns how many starts on this grid can run at once.
+func workersFor(shape prlib.Shape) (int, error) {
+	const arrays, bytes = 16, 16 // of one start
+	one := arrays * bytes * int64(shape.Len())
+	if err := memory.Check("the reconstruction", 2*one); err != nil {
+		return 0, fmt.Errorf("%w: crop or bin the pattern", err)
+	}
+	return int(max(min(int64(runtime.GOMAXPROCS(0)), memory.Available()/one-1), 1)), nil
+}
+
+// each does the work for every attempt, side by side.
+func (s *session) each(attempts []*attempt, work func(*attempt)) {
+	if len(attempts) > 1 && s.workers > 1 {
+		defer parallel.Hold()()
+	}
+	var group errgroup.Group
+	group.SetLimit(s.workers)
+	for _, a := range attempts {
+		group.Go(func() error {
+			defer func() {
+				// A caller's solver or prior may panic, and cannot recover on this goroutine.
+				if cause := recover(); cause != nil {
+					a.extend(prlib.Result{}, fmt.Errorf("start %d panicked: %v", a.Number, cause))
+				}
+			}()
+			work(a)
+			return nil
+		})
+	}
+	_ = group.Wait() // errors stay with their attempts
+}
+
+// meter adds up the work of concurrent starts.
+type meter struct {
+	report func(done, total int)
+
+	mu       sync.Mutex
+	fraction float64
+	rate     float64 // fraction for a unit of work
+	shown    int
+}
+
+const meterSteps = 1000
+
+// plan says how many units of work are thought to be left.
+func (m *meter) plan(work float64) { m.rate = (1 - m.fraction) / work }
+
+// follow returns the option with which a run reports so many units of work.
+func (m *meter) follow(work float64) prlib.Option {
+	if m.report == nil {
+		return nil
+	}
+	return prlib.Progress(func(now prlib.Record, limit int) {
+		if now.Iteration == 0 || limit == 0 {
+			return
+		}
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		m.fraction = min(m.fraction+m.rate*work/float64(limit), 1)
+		if done := min(int(m.fraction*meterSteps), meterSteps-1); done > m.shown {
+			m.shown = done
+			m.report(done, meterSteps)
+		}
+	})
+}
+
+func (m *meter) finish() {
+	if m.report != nil {
+		m.report(meterSteps, meterSteps)
+	}
+}

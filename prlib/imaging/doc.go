@@ -1,0 +1,8 @@
+// Package imaging turns a measured pattern into a picture, with nothing to tune.
+//
+// For a diffraction pattern, [FarField.Prepare] masks the detector's defects,
+// finds the centre, and crops and bins. [FarField.Reconstruct] also finds the
+// support, runs many starts, averages those that agree, and estimates the
+// resolution. Every value that they choose is in the result's settings, and
+// every doubt in its warnings.
+package imaging

@@ -1,0 +1,137 @@
+package imaging
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/loss"
+)
+
+// MaxStarts is the most starts that a reconstruction may have.
+const MaxStarts = 10_000
+
+// FarField recovers an object from its diffraction pattern |DFT x|², of one to
+// three axes. Whatever is left at zero is found from the data, and reported in
+// the result's settings.
+type FarField struct {
+	// Corner says that zero frequency comes first.
+	Corner bool
+	// Center is the position of zero frequency, in pixels from 0.
+	Center []float64
+	// Amplitude says that the pattern holds moduli, not intensities.
+	Amplitude bool
+	// Valid marks the measured pixels. NaN is always unmeasured.
+	Valid prlib.Mask
+	// Saturation makes values at or above it unmeasured.
+	Saturation float64
+	// Background and BackgroundMap add up to the mean intensity that does not come from the object.
+	Background    float64
+	BackgroundMap prlib.Real
+	// Crop keeps so many pixels a side about the centre, and Bin then sums blocks
+	// of so many a side. Giving either turns off the automatic choice of both.
+	Crop, Bin int
+	// Wavelength, Distance and Pixel, the detector's pitch, are in metres.
+	// With all three, the object's pixel and the resolution are in metres too.
+	Wavelength, Distance, Pixel float64
+
+	// Support is a known support on the pattern's grid. With it the data are used
+	// as given, and the object stays where the support is.
+	Support prlib.Mask
+	// Shrinkwrap lets a known support shrink. Any other always does.
+	Shrinkwrap bool
+	// Priors is further knowledge, such as prior.NonNegative{} or a penalty.
+	Priors []prlib.Prior
+	// Noise names the loss: "poisson", "gaussian" or "amplitude", the default.
+	Noise string
+	// Sigma is the standard deviation of Gaussian noise in one pixel, and implies that loss.
+	Sigma float64
+
+	// Solver replaces the automatic search: nothing else then runs, from one
+	// start unless Starts asks for more. solver.Auto{} is the same as nil.
+	Solver prlib.Solver
+	// Beta is the feedback of HIO in the automatic search. The default is 0.9.
+	Beta float64
+	// Iterations limits those of each start.
+	Iterations int
+	// Options apply to each start, such as prlib.Tolerance and prlib.Start.
+	Options []prlib.Option
+	// StartAt is a starting point on the grid of the prepared pattern.
+	StartAt prlib.Complex
+	// Starts is the number of starts. By default they go on until several agree.
+	Starts int
+	// Seed fixes every random choice.
+	Seed uint64
+	// Progress is told the fraction done, in thousandths, by one goroutine at a time.
+	Progress func(done, total int)
+}
+
+// check returns an error if the settings do not suit a pattern of this shape.
+func (f FarField) check(shape prlib.Shape) error {
+	for name, given := range map[string]prlib.Array[bool]{"mask of valid pixels": f.Valid, "support": f.Support} {
+		if len(given.Data) > 0 && (given.Check() != nil || !given.Shape.Equal(shape)) {
+			return fmt.Errorf("the %s is %v but the pattern is %v: give it on the pattern's grid", name, given.Shape, shape)
+		}
+	}
+	sizes := []float64{f.Saturation, f.Background, f.Sigma, f.Wavelength, f.Distance, f.Pixel, float64(f.Crop), float64(f.Bin), float64(f.Iterations)}
+	switch b := f.BackgroundMap; {
+	case len(shape) > 3:
+		return fmt.Errorf("the pattern is %v: a far-field pattern has at most three axes, so pick or sum the frames", shape)
+	case shape.Len() < 4:
+		return fmt.Errorf("the pattern is %v, too small to hold an object's fringes", shape)
+	case len(b.Data) > 0 && (b.Check() != nil || !b.Shape.Equal(shape)):
+		return fmt.Errorf("the background is %v but the pattern is %v: give one value for each pixel", b.Shape, shape)
+	case slices.ContainsFunc(sizes, func(v float64) bool { return !(v >= 0) }) || math.IsInf(slices.Max(sizes[1:]), 0):
+		return errors.New("saturation, background, sigma, crop, bin, iterations and the lengths must be finite and not negative")
+	case f.Starts < 0 || f.Starts > MaxStarts:
+		return fmt.Errorf("%d starts: give from 1 to %d, or 0 to go on until they agree", f.Starts, MaxStarts)
+	case !slices.Contains([]string{"", "amplitude", "poisson", "gaussian"}, f.Noise):
+		return fmt.Errorf("unknown noise %q: it is poisson, gaussian or amplitude", f.Noise)
+	case f.known() && max(f.Crop, f.Bin) > 0:
+		return errors.New("a known support is on the grid of the data as given: drop the crop and the bin, or the support")
+	}
+	return f.checkCenter(shape)
+}
+
+func (f FarField) checkCenter(shape prlib.Shape) error {
+	switch {
+	case f.Center == nil:
+		return nil
+	case f.Corner:
+		return errors.New("both the corner and a centre are said to hold zero frequency: give one")
+	case len(f.Center) != len(shape):
+		return fmt.Errorf("the centre has %d numbers but the pattern is %v: give one for each axis", len(f.Center), shape)
+	}
+	for axis, c := range f.Center {
+		if !(c >= 0 && c <= float64(shape[axis]-1)) {
+			return fmt.Errorf("the centre %v is outside the pattern, which is %v: count pixels from 0, rows first", f.Center, shape)
+		}
+	}
+	return nil
+}
+
+// known reports whether the support is.
+func (f FarField) known() bool { return len(f.Support.Data) > 0 }
+
+// noise names the loss.
+func (f FarField) noise() string {
+	switch {
+	case f.Noise != "":
+		return f.Noise
+	case f.Sigma > 0:
+		return "gaussian"
+	}
+	return "amplitude"
+}
+
+func (f FarField) loss(p Pattern) (prlib.Loss, error) {
+	switch f.noise() {
+	case "poisson":
+		return loss.NewPoisson(p.Data)
+	case "gaussian":
+		return loss.NewGaussian(p.Data, f.Sigma*math.Sqrt(float64(prlib.Shape(p.Bin).Len())))
+	}
+	return loss.NewAmplitude(p.Data)
+}

@@ -1,0 +1,34 @@
+package imaging
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/prlab/prlib"
+)
+
+// notes collects the settings and warnings of a result.
+type notes struct {
+	settings []prlib.Setting
+	warnings []string
+}
+
+// note records a setting, in place of any of the same name.
+func (n *notes) note(name, format string, args ...any) {
+	n.settings = slices.DeleteFunc(n.settings, func(s prlib.Setting) bool { return s.Name == name })
+	n.settings = append(n.settings, prlib.Setting{Name: name, Value: fmt.Sprintf(format, args...)})
+}
+
+func (n *notes) warn(format string, args ...any) {
+	n.warnings = append(n.warnings, fmt.Sprintf(format, args...))
+}
+
+// list formats a value for each axis, as the command line takes them.
+func list[T int | float64](format string, values []T) string {
+	words := make([]string, len(values))
+	for i, v := range values {
+		words[i] = fmt.Sprintf(format, v)
+	}
+	return strings.Join(words, ",")
+}

@@ -1,0 +1,307 @@
+package imaging
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/pattern"
+)
+
+// Pattern is a diffraction pattern made ready for a solver.
+type Pattern struct {
+	// Data have zero frequency first, and NaN at unmeasured pixels.
+	prlib.Data
+	// Center is where zero frequency was on the pattern as given, in its pixels.
+	Center []float64
+	// Bin is how many of those make a pixel of Data, along each axis.
+	Bin []int
+	// Offset is how far zero frequency lies from the middle of the first pixel
+	// of Data. [Pattern.Operator] allows for it.
+	Offset []float64
+	// Photon is the value of one photon, or the level of the read noise.
+	Photon float64
+	// Autocorrelation is that of the object, with its edges enhanced and lag zero in the centre.
+	Autocorrelation prlib.Real
+	// Oversampling is the side of the grid over that of the object, along each axis.
+	Oversampling []float64
+	// Support is the known support, or else a centred box that holds the object.
+	Support prlib.Mask
+	// Pixel is the side of the object's pixel along each axis, in metres. It is
+	// zero without the geometry, and along the scan of a 3D pattern.
+	Pixel []float64
+
+	Settings []prlib.Setting
+	Warnings []string
+}
+
+// preparation is the state of one call of Prepare.
+type preparation struct {
+	FarField
+	notes
+	y, background prlib.Real // as on the detector
+	photon        float64
+	floor         pattern.Floor
+	center        []float64
+	rolled        []int // how far y has been moved, and center with it
+}
+
+// Prepare masks the defects of a pattern, finds its centre and the size of the
+// object, and crops and bins it. It leaves its argument as it is.
+func (f FarField) Prepare(raw prlib.Real) (Pattern, error) {
+	if err := raw.Check(); err != nil {
+		return Pattern{}, fmt.Errorf("the pattern: %w", err)
+	}
+	if err := f.check(raw.Shape); err != nil {
+		return Pattern{}, err
+	}
+	if err := memory.Check("preparing the pattern", 4*8*int64(len(raw.Data))); err != nil {
+		return Pattern{}, fmt.Errorf("%w: crop it first", err)
+	}
+	p := preparation{FarField: f, y: raw.Clone(), background: f.BackgroundMap}
+	if err := p.mask(); err != nil {
+		return Pattern{}, err
+	}
+	p.locate(raw.Shape)
+	cells, err := p.layout()
+	if err != nil {
+		return Pattern{}, err
+	}
+	return p.sample(cells)
+}
+
+// mask turns y into intensities, with NaN at every pixel that cannot be trusted.
+func (p *preparation) mask() error {
+	y := p.y
+	p.note("masked_nan", "%d", len(y.Data)-(&prlib.Data{Intensity: y}).Measured())
+	if len(p.Valid.Data) > 0 {
+		p.note("masked_invalid", "%d", pattern.Hide(y, func(i int, _ float64) bool { return !p.Valid.Data[i] }))
+	}
+	if !p.known() {
+		p.masked("markers", pattern.HideMarkers(y), "hold a detector's marker for a gap or a bad pixel, such as −1")
+	}
+	if p.Saturation > 0 {
+		p.note("masked_saturated", "%d", pattern.Hide(y, func(_ int, v float64) bool { return v >= p.Saturation }))
+	} else if !p.known() {
+		level, count := pattern.HideSaturated(y)
+		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
+	}
+	if err := p.square(); err != nil {
+		return err
+	}
+	if err := (&prlib.Data{Intensity: y, Background: p.Background, BackgroundMap: p.background}).Check(); err != nil {
+		return err
+	}
+	if p.Corner {
+		p.toMiddle()
+	} else if p.Center == nil && pattern.AtCorner(y) {
+		p.doubtLayout()
+	}
+	p.photon = pattern.Quantum(p.y)
+	p.note("photon", "%.3g", p.photon)
+	if !p.known() {
+		p.masked("dead", pattern.HideDead(p.y, p.photon), "")
+		p.masked("hot", pattern.HideHot(p.y, p.photon), "")
+	}
+	return nil
+}
+
+// masked notes how many pixels of a kind were masked, and warns if there is something to say.
+func (p *preparation) masked(kind string, count int, because string) {
+	p.note("masked_"+kind, "%d", count)
+	if count > 0 && because != "" {
+		p.warn("%d pixels %s, and were left unmeasured.", count, because)
+	}
+}
+
+// square turns moduli into intensities, and refuses negative values that are no noise.
+func (p *preparation) square() error {
+	var above, below float64
+	for i, v := range p.y.Data {
+		switch {
+		case v < 0 && p.Amplitude:
+			return fmt.Errorf("the modulus at index %d is negative (%g): mark the pixel unmeasured, or give the data as intensities", i, v)
+		case v < 0:
+			below -= v
+		case v > 0:
+			above += v
+		}
+		if p.Amplitude {
+			p.y.Data[i] = v * v
+		}
+	}
+	if below > 0.8*above {
+		return errors.New("the pattern is as much negative as positive, which intensities cannot be: check that it is not a logarithm, or a dark frame subtracted twice")
+	}
+	return nil
+}
+
+func (p *preparation) toMiddle() {
+	p.Corner, p.y = true, p.y.Centered()
+	if len(p.background.Data) > 0 {
+		p.background = p.background.Centered()
+	}
+}
+
+func (p *preparation) doubtLayout() {
+	if p.known() {
+		p.warn("The pattern is brightest at its corners, as if uncentred. If zero frequency comes first, say so with --corner.")
+		return
+	}
+	p.warn("The pattern is brightest at its corners, so it was taken as uncentred, with zero frequency first. --corner says so, and --center overrules it.")
+	p.toMiddle()
+}
+
+// locate finds the centre and the noise floor.
+func (p *preparation) locate(shape prlib.Shape) {
+	switch {
+	case p.Center != nil:
+		p.center = slices.Clone(p.Center)
+	case p.Corner || p.known():
+		p.center = pattern.Middle(shape)
+	default:
+		p.center = pattern.Center(p.signal())
+	}
+	if p.known() {
+		return
+	}
+	p.floor = pattern.FindFloor(p.signal(), p.center, p.photon)
+	if p.Background == 0 && len(p.background.Data) == 0 && p.floor.Mean > p.photon/4 && p.floor.Mean < brightest(p.y)/10 {
+		p.Background, p.floor.Mean = p.floor.Mean, 0
+	}
+	p.note("background_level", "%.4g", p.Background)
+}
+
+// signal returns the intensities less their background.
+func (p *preparation) signal() prlib.Real {
+	return lessBackground(prlib.Data{Intensity: p.y, Background: p.Background, BackgroundMap: p.background})
+}
+
+func lessBackground(d prlib.Data) prlib.Real {
+	if d.Background == 0 && len(d.BackgroundMap.Data) == 0 {
+		return d.Intensity
+	}
+	y := d.Intensity.Clone()
+	for i := range y.Data {
+		y.Data[i] -= d.BackgroundAt(i)
+	}
+	return y
+}
+
+func brightest(y prlib.Real) (peak float64) {
+	for _, v := range y.Data {
+		if v > peak {
+			peak = v
+		}
+	}
+	return peak
+}
+
+// sample sums the cells, and measures the object in the result.
+func (p *preparation) sample(cells pattern.Cells) (Pattern, error) {
+	area := float64(prlib.Shape(cells.Side).Len())
+	y := cells.Sum(p.y, wholeEnough)
+	if p.Bin == 0 && area > 1 {
+		y = cells.Sharpen(y)
+	}
+	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side}
+	if len(p.background.Data) > 0 {
+		out.BackgroundMap = cells.Sum(p.background, 0).Uncentered()
+	}
+	if err := out.Check(); err != nil {
+		return Pattern{}, fmt.Errorf("after cropping and binning to %v: %w", y.Shape, err)
+	}
+	out.Photon = max(p.photon, p.floor.Deviation*math.Sqrt(area)/2)
+	out.Offset, out.Pixel = make([]float64, len(y.Shape)), make([]float64, len(y.Shape))
+	crop := make([]int, len(y.Shape))
+	for axis, n := range y.Shape {
+		crop[axis] = n * cells.Side[axis]
+		out.Offset[axis] = (p.center[axis] - cells.Position(axis, float64(n/2))) / float64(cells.Side[axis])
+		if p.Pixel > 0 && axis >= len(y.Shape)-2 {
+			out.Pixel[axis] = p.Wavelength * p.Distance / (float64(crop[axis]) * p.Pixel)
+		}
+	}
+	p.measure(&out)
+	for axis, by := range p.rolled {
+		out.Center[axis] -= float64(by)
+	}
+	if p.Corner {
+		clear(out.Center)
+	}
+	p.note("corner", "%t", p.Corner)
+	p.note("center", "%s", list("%.6g", out.Center))
+	p.note("crop", "%s", list("%d", crop))
+	p.note("bin", "%s", list("%d", out.Bin))
+	p.note("grid", "%s", list("%d", y.Shape))
+	p.note("unmeasured_pixels", "%d", len(y.Data)-out.Measured())
+	if slices.Max(out.Pixel) > 0 {
+		p.note("object_pixel_m", "%s", list("%.6g", out.Pixel))
+	}
+	out.Settings, out.Warnings = p.settings, p.warnings
+	return out, nil
+}
+
+// measure sets the oversampling and the first support, and warns of data that will not phase.
+func (p *preparation) measure(out *Pattern) {
+	shape := out.Intensity.Shape
+	if p.known() {
+		out.Support, out.Oversampling = p.Support, oversamplingOf(p.Support)
+		p.note("oversampling", "%s", list("%.3g", out.Oversampling))
+		return
+	}
+	y := lessBackground(out.Data)
+	a := pattern.Autocorrelate(y, faint*out.Photon)
+	out.Autocorrelation, out.Oversampling = prlib.Map(a.Power, math.Sqrt), a.Oversampling()
+	out.Support = grid.Box(shape, boxOf(shape, out.Oversampling, 1.15))
+	p.note("oversampling", "%s", list("%.3g", out.Oversampling))
+	for axis, ratio := range out.Oversampling {
+		// An offset that tilts the phase by under 3° at the object's edge is within the error of the centre.
+		if p.Center == nil && math.Abs(out.Offset[axis]) < 0.015*ratio {
+			out.Center[axis] -= out.Offset[axis] * float64(out.Bin[axis])
+			out.Offset[axis] = 0
+		}
+	}
+	if pattern.Undersampled(y, faint*out.Photon) {
+		p.warn("The pattern looks undersampled: neighbouring pixels are unrelated, so a speckle is under two pixels wide. Bin less, or move the detector back.")
+	} else if !p.Amplitude && pattern.LikeAmplitudes(y, faint*out.Photon) {
+		p.warn("The data look like amplitudes, not intensities. If they are, say so with --amplitude.")
+	}
+}
+
+// boxOf returns the size of the object with a margin, but at most a little over half the grid.
+func boxOf(shape prlib.Shape, oversampling []float64, margin float64) prlib.Shape {
+	box := make(prlib.Shape, len(shape))
+	for axis, n := range shape {
+		box[axis] = min(int(math.Ceil(float64(n)*min(margin/oversampling[axis], 0.55)))+1, n)
+	}
+	return box
+}
+
+// oversamplingOf returns the side of the grid over that of the support's shadow on each axis.
+func oversamplingOf(support prlib.Mask) []float64 {
+	ratio := make([]float64, len(support.Shape))
+	for axis, profile := range profiles(support.Real()) {
+		ratio[axis] = float64(len(profile)) / float64(max(len(slices.DeleteFunc(profile, func(v float64) bool { return v == 0 })), 1))
+	}
+	return ratio
+}
+
+// profiles returns the sums of a over all axes but one.
+func profiles(a prlib.Real) [][]float64 {
+	sums := make([][]float64, len(a.Shape))
+	for axis, n := range a.Shape {
+		sums[axis] = make([]float64, n)
+	}
+	grid.Each(a.Shape, func(i int, at []int) {
+		if v := a.Data[i]; v != 0 {
+			for axis, k := range at {
+				sums[axis][k] += v
+			}
+		}
+	})
+	return sums
+}

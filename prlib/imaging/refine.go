@@ -1,0 +1,103 @@
+package imaging
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/pattern"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// refine takes the starts that are to be averaged from the coarse view to the
+// whole pattern. The best one goes first, and chooses the way for the others.
+func (s *session) refine(ranked []*attempt, coarse view) (err error) {
+	const worse = 1.5 // in held-out deviance
+	most := roundSize
+	if len(s.pattern.Intensity.Data) > mostPixels/4 && s.Starts == 0 {
+		most /= 2
+	}
+	group := slices.DeleteFunc(agreeing(ranked, alike), func(a *attempt) bool { return a.score > worse*ranked[0].score })
+	group = group[:min(len(group), most)]
+	if len(group) == 0 || s.ctx.Err() != nil {
+		return nil
+	}
+	best := group[0]
+	for v := coarse; ; {
+		if v, err = s.finer(v); err != nil {
+			return err
+		}
+		if v.shape().Equal(s.pattern.Intensity.Shape) {
+			s.fine = v
+			break
+		}
+		s.each(group, func(a *attempt) { s.settle(a, v, best.kind, usualThreshold, fitMost) })
+	}
+	k, threshold := s.choose(best)
+	s.note("object_kind", "%v", k)
+	s.note("support_threshold", "%g", threshold)
+	s.each(group, func(a *attempt) {
+		s.settle(a, s.fine, k, threshold, fitAll)
+		a.Averaged = a.usable()
+	})
+	return nil
+}
+
+// finer returns the view of up to twice the resolution, which is as far as phases extend in one step.
+func (s *session) finer(v view) (view, error) {
+	shape := slices.Clone(s.pattern.Intensity.Shape)
+	if shape.Equal(v.shape()) {
+		return v, nil
+	}
+	for axis, n := range v.shape() {
+		if 5*n < 2*shape[axis] {
+			shape[axis] = pattern.FastLength(2 * n)
+		}
+	}
+	return newView(s.pattern, shape, s.Seed)
+}
+
+// choose finds the kind of object and the threshold of the support that best
+// predict the held-out pixels.
+func (s *session) choose(best *attempt) (kind, float64) {
+	const clearlyComplex, gain = 0.4, 0.97
+	var trials []*attempt
+	for k := s.leastKind(); k <= nonNegative; k++ {
+		if k == s.leastKind() || imaginaryShare(best.X) < clearlyComplex {
+			trial := *best
+			trial.kind, trials = k, append(trials, &trial)
+		}
+	}
+	s.each(trials, func(a *attempt) { s.settle(a, s.fine, a.kind, usualThreshold, fitMost) })
+	lead := slices.MinFunc(trials, byScore)
+	threshold := usualThreshold
+	// Lower thresholds admit faint parts, and higher ones shut out noise.
+	for _, ladder := range [][]float64{{0.04, 0.02, 0.01, 0.005}, {0.14, 0.22}} {
+		for _, next := range ladder {
+			trial := *lead
+			s.settle(&trial, s.fine, lead.kind, next, fitMost)
+			if !trial.usable() || trial.HeldOut >= gain*lead.HeldOut {
+				break
+			}
+			lead, threshold = &trial, next
+		}
+		if threshold != usualThreshold {
+			break
+		}
+	}
+	if lead.usable() && s.ctx.Err() == nil {
+		heldOut := best.HeldOut // stays comparable with the other starts'
+		*best = *lead
+		best.HeldOut = heldOut
+	}
+	return lead.kind, threshold
+}
+
+// imaginaryShare returns the norm of the imaginary part of x, at the best global phase, over that of x.
+func imaginaryShare(x prlib.Complex) float64 {
+	var square complex128
+	for _, z := range x.Data {
+		square += z * z
+	}
+	return math.Sqrt(max(1-math.Sqrt(vec.Abs2(square))/vec.Dot(x.Data, x.Data), 0) / 2)
+}

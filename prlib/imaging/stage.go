@@ -1,0 +1,142 @@
+package imaging
+
+import (
+	"cmp"
+	"math/cmplx"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
+	"example.com/prlab/prlib/solver"
+)
+
+// kind is what a start takes the object to be, from least to most constrained.
+type kind int
+
+const (
+	anyComplex kind = iota
+	anyReal
+	nonNegative
+)
+
+func (k kind) String() string { return []string{"complex", "real", "non-negative"}[k] }
+
+func (k kind) priors() []prlib.Prior {
+	return [][]prlib.Prior{nil, {prior.Real{}}, {prior.NonNegative{}}}[k]
+}
+
+// handicap weighs a held-out deviance, so that the simpler kind wins a near tie.
+func (k kind) handicap() float64 { return []float64{1.15, 1.03, 1}[k] }
+
+// fit is the part of a view that a stage fits.
+type fit int
+
+const (
+	fitMost    fit = iota // all but the held-out pixels
+	fitRoughly            // the same, made symmetric if the object is real
+	fitAll
+)
+
+// stage is a run of projections within a support.
+type stage struct {
+	kind    kind
+	fit     fit
+	support prior.Shrinkwrap
+	chain   solver.Chain
+}
+
+func (st stage) iterations() (n int) {
+	for _, link := range st.chain {
+		n += link.Iterations
+	}
+	return n
+}
+
+// problem returns what the stage solves, and whether its unknown carries the
+// tilt, as a complex one can. The plain DFT is several times faster.
+func (st stage) problem(v view, others []prlib.Constraint) (p prlib.Problem, carries bool) {
+	p = prlib.Problem{Operator: v.exact, Loss: v.most}
+	if st.fit == fitAll {
+		p.Loss = v.all
+	}
+	switch {
+	case st.kind == anyComplex:
+		p.Operator = v.plain
+	case st.fit == fitRoughly:
+		p.Operator, p.Loss = v.plain, v.friedel
+	}
+	p = p.With(st.kind.priors()...)
+	for _, c := range others {
+		p = p.With(c)
+	}
+	return p.With(st.support), st.kind == anyComplex
+}
+
+// advance takes a through a stage, from x if that is not empty.
+func (s *session) advance(a *attempt, v view, x prlib.Complex, st stage) {
+	opts := append(slices.Clip(s.Options), prlib.Seed(s.Seed+uint64(a.Number)), s.meter.follow(float64(st.iterations()*v.shape().Len())))
+	if left := s.Iterations - a.run.Iteration; s.Iterations > 0 && left < st.iterations() {
+		opts = append(opts, prlib.Iterations(max(left, 0)))
+	}
+	p, carries := st.problem(v, s.given.Other)
+	if len(x.Data) > 0 {
+		if carries {
+			x = v.turn(x, 1)
+		}
+		opts = append(opts, prlib.StartAt(x))
+	}
+	r, err := prlib.Solve(s.ctx, p, st.chain, opts...)
+	if len(r.X.Data) > 0 {
+		if r.X = recenter(r.X); carries {
+			r.X = v.turn(r.X, -1)
+		}
+		if st.fit != fitAll {
+			a.HeldOut = v.surprise(r.X)
+			a.score = cmp.Or(a.HeldOut, r.Residual) * st.kind.handicap()
+		}
+	}
+	a.kind = st.kind
+	a.extend(r, err)
+}
+
+// paced returns n iterations, or fewer in proportion if the caller limits those of a start.
+func (s *session) paced(n int) int {
+	const usual = 1200 // in all stages
+	if s.Iterations == 0 || s.Iterations >= usual {
+		return n
+	}
+	return max(n*s.Iterations/usual, 1)
+}
+
+// settleIterations is the length of the stage in which a start comes to rest.
+const settleIterations = 80
+
+// settle lets a come to rest on the view, in a support of the given threshold.
+func (s *session) settle(a *attempt, v view, k kind, threshold float64, f fit) {
+	if !a.usable() {
+		return
+	}
+	x := resample(withoutGlobalPhase(a.X), v.shape())
+	const blur = 1
+	s.advance(a, v, x, stage{
+		kind: k, fit: f,
+		support: prior.Shrinkwrap{Support: outline(x, blur, threshold), Threshold: threshold, Blur: blur, Until: settleIterations / 2},
+		chain: solver.Chain{
+			{Iterations: s.paced(settleIterations * 3 / 4), Solver: solver.RAAR{Beta: 0.75}},
+			{Iterations: s.paced(settleIterations / 4), Solver: solver.ER{}},
+		},
+	})
+}
+
+// withoutGlobalPhase returns x turned so that its bright parts have a mean phase of zero.
+func withoutGlobalPhase(x prlib.Complex) prlib.Complex {
+	var sum complex128
+	for _, z := range x.Data {
+		if z != 0 {
+			sum += vec.Times(cmplx.Abs(z), z)
+		}
+	}
+	turn := cmplx.Conj(vec.Sign(sum))
+	return prlib.Map(x, func(z complex128) complex128 { return turn * z })
+}

@@ -1,0 +1,171 @@
+package pattern
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/grid"
+)
+
+// AtCorner reports whether y seems to have zero frequency first: each of its
+// corners is far brighter than its middle.
+func AtCorner(y prlib.Real) bool {
+	const parts = 8
+	side := make([]int, len(y.Shape))
+	for axis, n := range y.Shape {
+		if side[axis] = n / parts; n < parts {
+			return false
+		}
+	}
+	two := slices.Repeat([]int{2}, len(side))
+	middle := 0.0
+	for _, v := range CellsAbout(Middle(y.Shape), side, slices.Repeat([]int{3}, len(side))).Sum(y, 0).Data {
+		if v > middle {
+			middle = v
+		}
+	}
+	corners := true
+	grid.Each(two, func(_ int, at []int) {
+		corner := Cells{make([]int, len(side)), side, slices.Repeat([]int{1}, len(side))}
+		for axis, far := range at {
+			corner.Origin[axis] = far * (y.Shape[axis] - side[axis])
+		}
+		corners = corners && corner.Sum(y, 0).Data[0] > 3*middle
+	})
+	return corners
+}
+
+// Center returns the point about which y is most nearly symmetric. That is zero
+// frequency for a real object (Friedel's law), and close to it for any other.
+// Only measured pixels count, so a beamstop does not mislead it.
+func Center(y prlib.Real) []float64 {
+	axes := len(y.Shape)
+	coarse, fine := []int{1024, 96, 24}[axes-1], []int{4096, 256, 48}[axes-1]
+	side, window, anywhere, near := make([]int, axes), make(prlib.Shape, axes), make([]float64, axes), make([]float64, axes)
+	for axis, n := range y.Shape {
+		side[axis] = (n + coarse - 1) / coarse
+		window[axis] = min(n, max(fine, 8*side[axis], n/(3*axes-2)))
+		anywhere[axis], near[axis] = float64(n), float64(max(2*side[axis], window[axis]/16))
+	}
+	rough := symmetryCenter(y, cover(y.Shape, side), Middle(y.Shape), anywhere)
+	return symmetryCenter(y, CellsAbout(rough, slices.Repeat([]int{1}, axes), window), rough, near)
+}
+
+// symmetryCenter returns the best centre of the cells within reach of a guess.
+func symmetryCenter(y prlib.Real, cells Cells, guess, reach []float64) []float64 {
+	score := symmetry(cells.Sum(y, 0.5))
+	best, center := -1, slices.Clone(guess)
+	grid.Each(score.Shape, func(i int, at []int) {
+		if !(score.Data[i] > 0) || best >= 0 && score.Data[i] <= score.Data[best] {
+			return
+		}
+		for axis, k := range at {
+			if math.Abs(cells.Position(axis, float64(k)/2)-guess[axis]) > reach[axis] {
+				return
+			}
+		}
+		best = i
+	})
+	if best < 0 {
+		return center
+	}
+	for axis, n := range score.Shape {
+		stride := strideOf(score.Shape, axis)
+		k := best / stride % n
+		top := float64(k)
+		if k > 0 && k < n-1 {
+			before, after := score.Data[best-stride], score.Data[best+stride]
+			if offset := (before - after) / (2 * (before + after - 2*score.Data[best])); math.Abs(offset) <= 0.5 {
+				top += offset
+			}
+		}
+		center[axis] = cells.Position(axis, top/2)
+	}
+	return center
+}
+
+// symmetry returns, at each s, the correlation of y(k) and y(s − k) over the
+// pairs that are both measured. It discounts an s whose pairs miss most of the light.
+func symmetry(y prlib.Real) prlib.Real {
+	shape := slices.Clone(y.Shape)
+	for axis, n := range shape {
+		shape[axis] = FastLength(2*n + n/4)
+	}
+	peak := 0.0
+	for _, v := range y.Data {
+		if v > peak {
+			peak = v
+		}
+	}
+	// The fourth root lets faint fringes count beside the central speckle.
+	power := func(p float64) prlib.Complex {
+		return fourier.Forward(prlib.Map(y, func(v float64) complex128 {
+			if !measured(v) {
+				return 0
+			}
+			return complex(math.Pow(math.Sqrt(math.Sqrt(max(v, 0)/peak)), p), 0)
+		}).Resize(shape...))
+	}
+	convolve := func(a, b prlib.Complex) []float64 {
+		product := a.Clone()
+		for i, z := range b.Data {
+			product.Data[i] *= z
+		}
+		return fourier.Inverse(product).Real().Data
+	}
+	one, f := power(0), power(1)
+	pairs, sums, squares, products := convolve(one, one), convolve(f, one), convolve(power(2), one), convolve(f, f)
+	score, variance := prlib.New[float64](shape...), make([]float64, len(pairs))
+	fewest := slices.Max(pairs) / 100
+	for i, n := range pairs {
+		if n > fewest {
+			variance[i] = squares[i] - sums[i]*sums[i]/n
+			score.Data[i] = products[i] - sums[i]*sums[i]/n
+		}
+	}
+	least := slices.Max(variance) / 2
+	for i, v := range variance {
+		score.Data[i] /= max(v, least)
+	}
+	return score
+}
+
+// Symmetrize returns y, which has zero frequency at the offset from its first
+// pixel, as a real object would give it with no offset. Each pixel is the mean
+// of itself and its Friedel mate, so one stands in where the other is unmeasured.
+func Symmetrize(y prlib.Real, offset []float64) prlib.Real {
+	for axis, by := range offset {
+		if by != 0 {
+			y = interpolate(y, axis, by)
+		}
+	}
+	out := fourier.Invert(y)
+	for i, v := range y.Data {
+		if mate := out.Data[i]; !measured(mate) {
+			out.Data[i] = v
+		} else if measured(v) {
+			out.Data[i] = (v + mate) / 2
+		}
+	}
+	return out
+}
+
+// interpolate returns y(k + by) along a cyclic axis, by cubics where four pixels are measured.
+func interpolate(y prlib.Real, axis int, by float64) prlib.Real {
+	out, n, stride := y.Clone(), y.Shape[axis], strideOf(y.Shape, axis)
+	whole := int(math.Floor(by))
+	t := by - float64(whole)
+	for i := range y.Data {
+		k := i / stride % n
+		at := func(step int) float64 { return y.Data[i+((k+whole+step+2*n)%n-k)*stride] }
+		before, a, b, after := at(-1), at(0), at(1), at(2)
+		v := a + t*(b-a)
+		if bend := (2-t)*(before-2*a+b) + (1+t)*(a-2*b+after); measured(bend) {
+			v -= t * (1 - t) / 6 * bend
+		}
+		out.Data[i] = max(v, 0)
+	}
+	return out
+}
