@@ -44,6 +44,7 @@ TEXT ·multiplyAVX2(SB), $0-72
 
 body2:
 	IMUL3Q      $+64, SI, DI
+	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
 	MOVLQSX     (CX)(SI*4), DI
@@ -76,6 +77,7 @@ TEXT ·multiplyConjAVX2(SB), $0-72
 
 body3:
 	IMUL3Q      $+64, SI, DI
+	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
 	MOVLQSX     (CX)(SI*4), DI

@@ -41,6 +41,8 @@ TEXT ·multiplyAVX512(SB), $0-72
 
 body2:
 	IMUL3Q      $+128, SI, DI
+	PREFETCHT0  3072(DX)(DI*1)
+	PREFETCHT0  3136(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Z0
 	VMOVUPD     64(DX)(DI*1), Z1
 	MOVLQSX     (CX)(SI*4), DI
@@ -73,6 +75,8 @@ TEXT ·multiplyConjAVX512(SB), $0-72
 
 body3:
 	IMUL3Q      $+128, SI, DI
+	PREFETCHT0  3072(DX)(DI*1)
+	PREFETCHT0  3136(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Z0
 	VMOVUPD     64(DX)(DI*1), Z1
 	MOVLQSX     (CX)(SI*4), DI

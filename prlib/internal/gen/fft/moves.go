@@ -36,6 +36,7 @@ func multiply(conj bool) func(*simd.Func) {
 	return func(f *simd.Func) {
 		s, packed := newStrip(f), f.Floats("packed")
 		s.each(func(j simd.Int) {
+			s.ahead(packed, s.complex(j), 2)
 			w := packed.LoadSplit(s.complex(j))
 			if conj {
 				w = w.Conj()
