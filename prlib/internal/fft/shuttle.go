@@ -10,9 +10,10 @@ type Shuttle struct {
 	visit  visitor
 }
 
-// A Turn receives strip i of the field, which it may overwrite, and returns the
-// strip to send on. Several strips may be at their turn at once.
-type Turn func(i int, strip []complex128) []complex128
+// A Turn changes strip i of the field in place. Its point j has a vector of
+// real parts at values[places[j]], followed by one of imaginary parts.
+// Several strips may be at their turn at once.
+type Turn func(i int, values []float64, places []int32)
 
 // Shuttle returns a new shuttle, or nil unless the filter has two axes.
 func (f *Filter) Shuttle() *Shuttle {
@@ -23,15 +24,14 @@ func (f *Filter) Shuttle() *Shuttle {
 	s := &Shuttle{filter: f, work: g.borrow()}
 	s.work.middle = g.newMiddle()
 	s.visit = func(lines strip, i int) float64 {
-		// The strip's place in the intermediate array has just been read, and is free.
-		place := g.columns(&s.work.middle, i, 1)
-		lines.put(g.first.used, place, 1)
-		place.data = s.turn(i, place.data[:s.StripLen()])
-		lines.get(g.first.used, place)
+		s.turn(i, lines.x, g.first.used)
 		return 0
 	}
 	return s
 }
+
+// Lanes returns the length of a vector.
+func (s *Shuttle) Lanes() int { return s.work.g.k.lanes }
 
 // StripLen returns the number of points in a strip.
 func (s *Shuttle) StripLen() int { return s.work.g.height() * s.work.g.k.lanes }

@@ -12,8 +12,7 @@ import (
 // fused holds more arguments.
 type fused struct {
 	call
-	dst    []complex128
-	lambda float64
+	dst []complex128
 }
 
 // Move adds t·u to v and returns its Score.
@@ -33,27 +32,6 @@ func (l *Loss) Advance(dst, v []complex128, t float64, u []complex128) (value, m
 
 var advance = sweep.New(func(c fused, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].advance(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.dst[lo:hi])
-})
-
-// ProxScore is Prox, and returns the Score of dst.
-func (l *Loss) ProxScore(dst, v []complex128, alpha float64) (value, misfit float64) {
-	keep, pull := blend(alpha)
-	return l.run(proxScore, v, dst, keep, pull)
-}
-
-var proxScore = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
-	return c.model[path].proxScore(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.b)
-})
-
-// Reflect adds λ(Prox(2v − y) − v) to y, as Douglas and Rachford do, and returns the Score of v.
-func (l *Loss) Reflect(y, v []complex128, alpha, lambda float64) (value, misfit float64) {
-	n := len(l.data)
-	keep, pull := blend(alpha)
-	return reflect.Run(n, fused{call: call{l, v[:n], y[:n], keep, pull}, lambda: lambda})
-}
-
-var reflect = sweep.New(func(c fused, path cpu.Level, lo, hi int) (_, _ float64) {
-	return c.model[path].reflect(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.b, c.lambda)
 })
 
 // Quartic returns, lowest power first, the coefficients of the cubic in t that is a

@@ -15,8 +15,8 @@ type kernels struct {
 	poissonProx        func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	poissonMove        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	poissonAdvance     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	poissonProxScore   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	poissonReflect     func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	poissonProxScore   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	poissonReflect     func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	gaussianValue      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 	gaussianScore      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 	gaussianGradient   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
@@ -25,8 +25,8 @@ type kernels struct {
 	gaussianProx       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	gaussianMove       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	gaussianAdvance    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	gaussianProxScore  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	gaussianReflect    func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	gaussianProxScore  func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	gaussianReflect    func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	amplitudeValue     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 	amplitudeScore     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 	amplitudeGradient  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
@@ -35,8 +35,8 @@ type kernels struct {
 	amplitudeProx      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	amplitudeMove      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	amplitudeAdvance   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	amplitudeProxScore func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	amplitudeReflect   func(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	amplitudeProxScore func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	amplitudeReflect   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	quartic            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 	truncated          func(dst []complex128, v []complex128, modulus []float64, setting float64)
 	reweighted         func(dst []complex128, v []complex128, modulus []float64, setting float64)
@@ -486,299 +486,308 @@ func poissonAdvanceGo(data []float64, parameter []float64, stride int, v []compl
 	return
 }
 
-func poissonProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+func poissonProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
-	i3 := len(v)
+	i3 := len(places)
 	for i4 := 0; i4 < i3; i4 += 1 {
 		v5 := data[i4]
 		i6 := (i4) * (stride)
 		v7 := parameter[i6]
-		v8 := real(v[i4])
-		v9 := imag(v[i4])
-		v10 := v9 * v9
-		v11 := v8*v8 + v10
-		v12 := math.Sqrt(v11)
-		v13 := 1.0 / v12
-		v14 := 0.0
-		if 2.2250738585072014e-308 <= v11 {
-			v14 = v13
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := math.Sqrt(v12)
+		v14 := 1.0 / v13
+		v15 := 0.0
+		if 2.2250738585072014e-308 <= v12 {
+			v15 = v14
 		}
-		v15 := v8 * v14
-		v16 := v9 * v14
-		v17 := v15
-		if v11 < 2.2250738585072014e-308 {
-			v17 = 1.0
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < 2.2250738585072014e-308 {
+			v18 = 1.0
 		}
-		v18 := v11 * v14
-		v19 := v1 * v18
-		v20 := v19 * 0.3333333333333333
-		v21 := v2 * v5
-		v22 := v20 * v20
-		v23 := v7 - v21
-		v24 := -v22*3.0 + v23
-		v25 := v22 + v7
-		v26 := v25*2.0 + v21
-		v27 := v20 * v26
-		v28 := math.Abs(v27)
-		v29 := math.Float64frombits(math.Float64bits(v28)/3*2 + 0x154ff000<<32)
-		v30 := math.Abs(v24)
-		v31 := 0.4
-		if v24 < 0.0 {
-			v31 = 0.7
+		v19 := v12 * v15
+		v20 := v1 * v19
+		v21 := v20 * 0.3333333333333333
+		v22 := v2 * v5
+		v23 := v21 * v21
+		v24 := v7 - v22
+		v25 := -v23*3.0 + v24
+		v26 := v23 + v7
+		v27 := v26*2.0 + v22
+		v28 := v21 * v27
+		v29 := math.Abs(v28)
+		v30 := math.Float64frombits(math.Float64bits(v29)/3*2 + 0x154ff000<<32)
+		v31 := math.Abs(v25)
+		v32 := 0.4
+		if v25 < 0.0 {
+			v32 = 0.7
 		}
-		v32 := v31*v29 + v30
-		v33 := v31*v30 + v29
-		v34 := v33
-		if v33 < v32 {
-			v34 = v32
+		v33 := v32*v30 + v31
+		v34 := v32*v31 + v30
+		v35 := v34
+		if v34 < v33 {
+			v35 = v33
 		}
-		v35 := math.Sqrt(v34)
-		v36 := 1.0 / v35
-		v37 := v27 * v36
-		v38 := v37
-		if v24 < 0.0 {
-			v38 = v34
+		v36 := math.Sqrt(v35)
+		v37 := 1.0 / v36
+		v38 := v28 * v37
+		v39 := v38
+		if v25 < 0.0 {
+			v39 = v35
 		}
-		v39 := v38 * v36
-		v40 := v39 * v39
-		v41 := v40 + v24
-		v42 := v41*v39 - v27
-		v43 := v40*3.0 + v24
-		v44 := v42 * v43
-		v45 := v39 * v42
-		v46 := v45 * (-3.0)
-		v47 := v43*v43 + v46
-		v48 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v47 {
-			v48 = v47
+		v40 := v39 * v37
+		v41 := v40 * v40
+		v42 := v41 + v25
+		v43 := v42*v40 - v28
+		v44 := v41*3.0 + v25
+		v45 := v43 * v44
+		v46 := v40 * v43
+		v47 := v46 * (-3.0)
+		v48 := v44*v44 + v47
+		v49 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v48 {
+			v49 = v48
 		}
-		v49 := v44 / v48
-		v50 := v39 - v49
-		v51 := v50 * v50
-		v52 := v51 + v24
-		v53 := v52*v50 - v27
-		v54 := v51*3.0 + v24
-		v55 := v53 * v54
-		v56 := v50 * v53
-		v57 := v56 * (-3.0)
-		v58 := v54*v54 + v57
-		v59 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v58 {
-			v59 = v58
+		v50 := v45 / v49
+		v51 := v40 - v50
+		v52 := v51 * v51
+		v53 := v52 + v25
+		v54 := v53*v51 - v28
+		v55 := v52*3.0 + v25
+		v56 := v54 * v55
+		v57 := v51 * v54
+		v58 := v57 * (-3.0)
+		v59 := v55*v55 + v58
+		v60 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v59 {
+			v60 = v59
 		}
-		v60 := v55 / v59
-		v61 := v50 - v60
-		v62 := v61 * v61
-		v63 := v62 + v24
-		v64 := v63*v61 - v27
-		v65 := v62*3.0 + v24
-		v66 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v65 {
-			v66 = v65
+		v61 := v56 / v60
+		v62 := v51 - v61
+		v63 := v62 * v62
+		v64 := v63 + v25
+		v65 := v64*v62 - v28
+		v66 := v63*3.0 + v25
+		v67 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v66 {
+			v67 = v66
 		}
-		v67 := v64 / v66
-		v68 := v61 - v67
-		v69 := v68 + v20
-		v70 := v17 * v69
-		v71 := v16 * v69
-		v72 := v8
-		if v5 == v5 {
-			v72 = v70
-		}
+		v68 := v65 / v67
+		v69 := v62 - v68
+		v70 := v69 + v21
+		v71 := v18 * v70
+		v72 := v17 * v70
 		v73 := v9
 		if v5 == v5 {
 			v73 = v71
 		}
-		v74 := v18
+		v74 := v10
 		if v5 == v5 {
-			v74 = v69
+			v74 = v72
 		}
-		dst[i4] = complex(v72, v73)
-		v75 := v74 * v74
-		v76 := v5 - v7
-		v77 := 0.0
-		if 0.0 < v76 {
-			v77 = v76
-		}
-		v78 := math.Sqrt(v77)
-		v79 := v74 - v78
-		v80 := 0.0
+		v75 := v19
 		if v5 == v5 {
-			v80 = v79
+			v75 = v70
 		}
-		sum1 += v80 * v80
-		v81 := v75 + v7
-		v82 := math.Log(v81)
-		v83 := v82
-		if v81 < 2.2250738585072014e-308 {
-			v83 = math.Float64frombits(0xfff0000000000000)
+		v76 := v75 * v75
+		v77 := v5 - v7
+		v78 := 0.0
+		if 0.0 < v77 {
+			v78 = v77
 		}
-		v84 := v5 * v83
-		v85 := 0.0
+		v79 := math.Sqrt(v78)
+		v80 := v75 - v79
+		v81 := 0.0
+		if v5 == v5 {
+			v81 = v80
+		}
+		sum1 += v81 * v81
+		v82 := v76 + v7
+		v83 := math.Log(v82)
+		v84 := v83
+		if v82 < 2.2250738585072014e-308 {
+			v84 = math.Float64frombits(0xfff0000000000000)
+		}
+		v85 := v5 * v84
+		v86 := 0.0
 		if 0.0 < v5 {
-			v85 = v84
+			v86 = v85
 		}
-		v86 := v81 - v85
-		v87 := 0.0
+		v87 := v82 - v86
+		v88 := 0.0
 		if v5 == v5 {
-			v87 = v86
+			v88 = v87
 		}
-		sum0 += v87
+		sum0 += v88
+		i89 := int(places[i4])
+		strip[i89] = v73
+		strip[i89+1] = v74
+		dst[i4] = complex(v73, v74)
 	}
 	return
 }
 
-func poissonReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+func poissonReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
 	v3 := lambda
-	i4 := len(v)
+	i4 := len(places)
 	for i5 := 0; i5 < i4; i5 += 1 {
 		v6 := data[i5]
 		i7 := (i5) * (stride)
 		v8 := parameter[i7]
-		v9 := real(v[i5])
-		v10 := imag(v[i5])
-		v11 := real(y[i5])
-		v12 := imag(y[i5])
-		v13 := v9*2.0 - v11
-		v14 := v10*2.0 - v12
-		v15 := v14 * v14
-		v16 := v13*v13 + v15
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := math.Sqrt(v13)
+		v15 := v6 - v8
+		v16 := 0.0
+		if 0.0 < v15 {
+			v16 = v15
+		}
 		v17 := math.Sqrt(v16)
-		v18 := 1.0 / v17
+		v18 := v14 - v17
 		v19 := 0.0
-		if 2.2250738585072014e-308 <= v16 {
+		if v6 == v6 {
 			v19 = v18
 		}
-		v20 := v13 * v19
-		v21 := v14 * v19
-		v22 := v20
-		if v16 < 2.2250738585072014e-308 {
-			v22 = 1.0
+		sum1 += v19 * v19
+		v20 := v13 + v8
+		v21 := math.Log(v20)
+		v22 := v21
+		if v20 < 2.2250738585072014e-308 {
+			v22 = math.Float64frombits(0xfff0000000000000)
 		}
-		v23 := v16 * v19
-		v24 := v1 * v23
-		v25 := v24 * 0.3333333333333333
-		v26 := v2 * v6
-		v27 := v25 * v25
-		v28 := v8 - v26
-		v29 := -v27*3.0 + v28
-		v30 := v27 + v8
-		v31 := v30*2.0 + v26
-		v32 := v25 * v31
-		v33 := math.Abs(v32)
-		v34 := math.Float64frombits(math.Float64bits(v33)/3*2 + 0x154ff000<<32)
-		v35 := math.Abs(v29)
-		v36 := 0.4
-		if v29 < 0.0 {
-			v36 = 0.7
-		}
-		v37 := v36*v34 + v35
-		v38 := v36*v35 + v34
-		v39 := v38
-		if v38 < v37 {
-			v39 = v37
-		}
-		v40 := math.Sqrt(v39)
-		v41 := 1.0 / v40
-		v42 := v32 * v41
-		v43 := v42
-		if v29 < 0.0 {
-			v43 = v39
-		}
-		v44 := v43 * v41
-		v45 := v44 * v44
-		v46 := v45 + v29
-		v47 := v46*v44 - v32
-		v48 := v45*3.0 + v29
-		v49 := v47 * v48
-		v50 := v44 * v47
-		v51 := v50 * (-3.0)
-		v52 := v48*v48 + v51
-		v53 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v52 {
-			v53 = v52
-		}
-		v54 := v49 / v53
-		v55 := v44 - v54
-		v56 := v55 * v55
-		v57 := v56 + v29
-		v58 := v57*v55 - v32
-		v59 := v56*3.0 + v29
-		v60 := v58 * v59
-		v61 := v55 * v58
-		v62 := v61 * (-3.0)
-		v63 := v59*v59 + v62
-		v64 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v63 {
-			v64 = v63
-		}
-		v65 := v60 / v64
-		v66 := v55 - v65
-		v67 := v66 * v66
-		v68 := v67 + v29
-		v69 := v68*v66 - v32
-		v70 := v67*3.0 + v29
-		v71 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v70 {
-			v71 = v70
-		}
-		v72 := v69 / v71
-		v73 := v66 - v72
-		v74 := v73 + v25
-		v75 := v22 * v74
-		v76 := v21 * v74
-		v77 := v13
-		if v6 == v6 {
-			v77 = v75
-		}
-		v78 := v14
-		if v6 == v6 {
-			v78 = v76
-		}
-		v80 := real(v[i5])
-		v81 := imag(v[i5])
-		v82 := v77 - v80
-		v83 := v78 - v81
-		v84 := real(y[i5])
-		v85 := imag(y[i5])
-		v86 := v82*v3 + v84
-		v87 := v83*v3 + v85
-		y[i5] = complex(v86, v87)
-		v88 := v81 * v81
-		v89 := v80*v80 + v88
-		v90 := math.Sqrt(v89)
-		v91 := v6 - v8
-		v92 := 0.0
-		if 0.0 < v91 {
-			v92 = v91
-		}
-		v93 := math.Sqrt(v92)
-		v94 := v90 - v93
-		v95 := 0.0
-		if v6 == v6 {
-			v95 = v94
-		}
-		sum1 += v95 * v95
-		v96 := v89 + v8
-		v97 := math.Log(v96)
-		v98 := v97
-		if v96 < 2.2250738585072014e-308 {
-			v98 = math.Float64frombits(0xfff0000000000000)
-		}
-		v99 := v6 * v98
-		v100 := 0.0
+		v23 := v6 * v22
+		v24 := 0.0
 		if 0.0 < v6 {
-			v100 = v99
+			v24 = v23
 		}
-		v101 := v96 - v100
-		v102 := 0.0
+		v25 := v20 - v24
+		v26 := 0.0
 		if v6 == v6 {
-			v102 = v101
+			v26 = v25
 		}
-		sum0 += v102
+		sum0 += v26
+		v27 := real(y[i5])
+		v28 := imag(y[i5])
+		v29 := v10*2.0 - v27
+		v30 := v11*2.0 - v28
+		v31 := v30 * v30
+		v32 := v29*v29 + v31
+		v33 := math.Sqrt(v32)
+		v34 := 1.0 / v33
+		v35 := 0.0
+		if 2.2250738585072014e-308 <= v32 {
+			v35 = v34
+		}
+		v36 := v29 * v35
+		v37 := v30 * v35
+		v38 := v36
+		if v32 < 2.2250738585072014e-308 {
+			v38 = 1.0
+		}
+		v39 := v32 * v35
+		v40 := v1 * v39
+		v41 := v40 * 0.3333333333333333
+		v42 := v2 * v6
+		v43 := v41 * v41
+		v44 := v8 - v42
+		v45 := -v43*3.0 + v44
+		v46 := v43 + v8
+		v47 := v46*2.0 + v42
+		v48 := v41 * v47
+		v49 := math.Abs(v48)
+		v50 := math.Float64frombits(math.Float64bits(v49)/3*2 + 0x154ff000<<32)
+		v51 := math.Abs(v45)
+		v52 := 0.4
+		if v45 < 0.0 {
+			v52 = 0.7
+		}
+		v53 := v52*v50 + v51
+		v54 := v52*v51 + v50
+		v55 := v54
+		if v54 < v53 {
+			v55 = v53
+		}
+		v56 := math.Sqrt(v55)
+		v57 := 1.0 / v56
+		v58 := v48 * v57
+		v59 := v58
+		if v45 < 0.0 {
+			v59 = v55
+		}
+		v60 := v59 * v57
+		v61 := v60 * v60
+		v62 := v61 + v45
+		v63 := v62*v60 - v48
+		v64 := v61*3.0 + v45
+		v65 := v63 * v64
+		v66 := v60 * v63
+		v67 := v66 * (-3.0)
+		v68 := v64*v64 + v67
+		v69 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v68 {
+			v69 = v68
+		}
+		v70 := v65 / v69
+		v71 := v60 - v70
+		v72 := v71 * v71
+		v73 := v72 + v45
+		v74 := v73*v71 - v48
+		v75 := v72*3.0 + v45
+		v76 := v74 * v75
+		v77 := v71 * v74
+		v78 := v77 * (-3.0)
+		v79 := v75*v75 + v78
+		v80 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v79 {
+			v80 = v79
+		}
+		v81 := v76 / v80
+		v82 := v71 - v81
+		v83 := v82 * v82
+		v84 := v83 + v45
+		v85 := v84*v82 - v48
+		v86 := v83*3.0 + v45
+		v87 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v86 {
+			v87 = v86
+		}
+		v88 := v85 / v87
+		v89 := v82 - v88
+		v90 := v89 + v41
+		v91 := v38 * v90
+		v92 := v37 * v90
+		v93 := v29
+		if v6 == v6 {
+			v93 = v91
+		}
+		v94 := v30
+		if v6 == v6 {
+			v94 = v92
+		}
+		i96 := int(places[i5])
+		v97 := strip[i96]
+		v98 := strip[i96+1]
+		v99 := v93 - v97
+		v100 := v94 - v98
+		v101 := real(y[i5])
+		v102 := imag(y[i5])
+		v103 := v99*v3 + v101
+		v104 := v100*v3 + v102
+		i105 := int(places[i5])
+		strip[i105] = v103
+		strip[i105+1] = v104
+		y[i5] = complex(v103, v104)
 	}
 	return
 }
@@ -1124,269 +1133,278 @@ func gaussianAdvanceGo(data []float64, parameter []float64, stride int, v []comp
 	return
 }
 
-func gaussianProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+func gaussianProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
-	i3 := len(v)
+	i3 := len(places)
 	for i4 := 0; i4 < i3; i4 += 1 {
 		v5 := data[i4]
 		i6 := (i4) * (stride)
 		v7 := parameter[i6]
-		v8 := real(v[i4])
-		v9 := imag(v[i4])
-		v10 := v9 * v9
-		v11 := v8*v8 + v10
-		v12 := math.Sqrt(v11)
-		v13 := 1.0 / v12
-		v14 := 0.0
-		if 2.2250738585072014e-308 <= v11 {
-			v14 = v13
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := math.Sqrt(v12)
+		v14 := 1.0 / v13
+		v15 := 0.0
+		if 2.2250738585072014e-308 <= v12 {
+			v15 = v14
 		}
-		v15 := v8 * v14
-		v16 := v9 * v14
-		v17 := v15
-		if v11 < 2.2250738585072014e-308 {
-			v17 = 1.0
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < 2.2250738585072014e-308 {
+			v18 = 1.0
 		}
-		v18 := v11 * v14
-		v19 := v2 * v7
-		v20 := v19 * 2.0
-		v21 := v1 / v20
-		v22 := v21 - v5
-		v23 := v21 * v18
-		v24 := math.Abs(v23)
-		v25 := math.Float64frombits(math.Float64bits(v24)/3*2 + 0x154ff000<<32)
-		v26 := math.Abs(v22)
-		v27 := 0.4
-		if v22 < 0.0 {
-			v27 = 0.7
+		v19 := v12 * v15
+		v20 := v2 * v7
+		v21 := v20 * 2.0
+		v22 := v1 / v21
+		v23 := v22 - v5
+		v24 := v22 * v19
+		v25 := math.Abs(v24)
+		v26 := math.Float64frombits(math.Float64bits(v25)/3*2 + 0x154ff000<<32)
+		v27 := math.Abs(v23)
+		v28 := 0.4
+		if v23 < 0.0 {
+			v28 = 0.7
 		}
-		v28 := v27*v25 + v26
-		v29 := v27*v26 + v25
-		v30 := v29
-		if v29 < v28 {
-			v30 = v28
+		v29 := v28*v26 + v27
+		v30 := v28*v27 + v26
+		v31 := v30
+		if v30 < v29 {
+			v31 = v29
 		}
-		v31 := math.Sqrt(v30)
-		v32 := 1.0 / v31
-		v33 := v23 * v32
-		v34 := v33
-		if v22 < 0.0 {
-			v34 = v30
+		v32 := math.Sqrt(v31)
+		v33 := 1.0 / v32
+		v34 := v24 * v33
+		v35 := v34
+		if v23 < 0.0 {
+			v35 = v31
 		}
-		v35 := v34 * v32
-		v36 := v35 * v35
-		v37 := v36 + v22
-		v38 := v37*v35 - v23
-		v39 := v36*3.0 + v22
-		v40 := v38 * v39
-		v41 := v35 * v38
-		v42 := v41 * (-3.0)
-		v43 := v39*v39 + v42
-		v44 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v43 {
-			v44 = v43
+		v36 := v35 * v33
+		v37 := v36 * v36
+		v38 := v37 + v23
+		v39 := v38*v36 - v24
+		v40 := v37*3.0 + v23
+		v41 := v39 * v40
+		v42 := v36 * v39
+		v43 := v42 * (-3.0)
+		v44 := v40*v40 + v43
+		v45 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v44 {
+			v45 = v44
 		}
-		v45 := v40 / v44
-		v46 := v35 - v45
-		v47 := v46 * v46
-		v48 := v47 + v22
-		v49 := v48*v46 - v23
-		v50 := v47*3.0 + v22
-		v51 := v49 * v50
-		v52 := v46 * v49
-		v53 := v52 * (-3.0)
-		v54 := v50*v50 + v53
-		v55 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v54 {
-			v55 = v54
+		v46 := v41 / v45
+		v47 := v36 - v46
+		v48 := v47 * v47
+		v49 := v48 + v23
+		v50 := v49*v47 - v24
+		v51 := v48*3.0 + v23
+		v52 := v50 * v51
+		v53 := v47 * v50
+		v54 := v53 * (-3.0)
+		v55 := v51*v51 + v54
+		v56 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v55 {
+			v56 = v55
 		}
-		v56 := v51 / v55
-		v57 := v46 - v56
-		v58 := v57 * v57
-		v59 := v58 + v22
-		v60 := v59*v57 - v23
-		v61 := v58*3.0 + v22
-		v62 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v61 {
-			v62 = v61
+		v57 := v52 / v56
+		v58 := v47 - v57
+		v59 := v58 * v58
+		v60 := v59 + v23
+		v61 := v60*v58 - v24
+		v62 := v59*3.0 + v23
+		v63 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v62 {
+			v63 = v62
 		}
-		v63 := v60 / v62
-		v64 := v57 - v63
-		v65 := v17 * v64
-		v66 := v16 * v64
-		v67 := v8
-		if v22 < 1e+120 {
-			v67 = v65
-		}
+		v64 := v61 / v63
+		v65 := v58 - v64
+		v66 := v18 * v65
+		v67 := v17 * v65
 		v68 := v9
-		if v22 < 1e+120 {
+		if v23 < 1e+120 {
 			v68 = v66
 		}
-		v69 := v18
-		if v22 < 1e+120 {
-			v69 = v64
+		v69 := v10
+		if v23 < 1e+120 {
+			v69 = v67
 		}
-		dst[i4] = complex(v67, v68)
-		v70 := v69 * v69
-		v71 := 0.0
+		v70 := v19
+		if v23 < 1e+120 {
+			v70 = v65
+		}
+		v71 := v70 * v70
+		v72 := 0.0
 		if 0.0 < v5 {
-			v71 = v5
+			v72 = v5
 		}
-		v72 := math.Sqrt(v71)
-		v73 := v69 - v72
-		v74 := 0.0
+		v73 := math.Sqrt(v72)
+		v74 := v70 - v73
+		v75 := 0.0
 		if v5 == v5 {
-			v74 = v73
+			v75 = v74
 		}
-		sum1 += v74 * v74
-		v75 := v70 - v5
-		v76 := v7 * v75
-		v77 := v76 * v75
-		v78 := 0.0
+		sum1 += v75 * v75
+		v76 := v71 - v5
+		v77 := v7 * v76
+		v78 := v77 * v76
+		v79 := 0.0
 		if v5 == v5 {
-			v78 = v77
+			v79 = v78
 		}
-		sum0 += v78
+		sum0 += v79
+		i80 := int(places[i4])
+		strip[i80] = v68
+		strip[i80+1] = v69
+		dst[i4] = complex(v68, v69)
 	}
 	return
 }
 
-func gaussianReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+func gaussianReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
 	v3 := lambda
-	i4 := len(v)
+	i4 := len(places)
 	for i5 := 0; i5 < i4; i5 += 1 {
 		v6 := data[i5]
 		i7 := (i5) * (stride)
 		v8 := parameter[i7]
-		v9 := real(v[i5])
-		v10 := imag(v[i5])
-		v11 := real(y[i5])
-		v12 := imag(y[i5])
-		v13 := v9*2.0 - v11
-		v14 := v10*2.0 - v12
-		v15 := v14 * v14
-		v16 := v13*v13 + v15
-		v17 := math.Sqrt(v16)
-		v18 := 1.0 / v17
-		v19 := 0.0
-		if 2.2250738585072014e-308 <= v16 {
-			v19 = v18
-		}
-		v20 := v13 * v19
-		v21 := v14 * v19
-		v22 := v20
-		if v16 < 2.2250738585072014e-308 {
-			v22 = 1.0
-		}
-		v23 := v16 * v19
-		v24 := v2 * v8
-		v25 := v24 * 2.0
-		v26 := v1 / v25
-		v27 := v26 - v6
-		v28 := v26 * v23
-		v29 := math.Abs(v28)
-		v30 := math.Float64frombits(math.Float64bits(v29)/3*2 + 0x154ff000<<32)
-		v31 := math.Abs(v27)
-		v32 := 0.4
-		if v27 < 0.0 {
-			v32 = 0.7
-		}
-		v33 := v32*v30 + v31
-		v34 := v32*v31 + v30
-		v35 := v34
-		if v34 < v33 {
-			v35 = v33
-		}
-		v36 := math.Sqrt(v35)
-		v37 := 1.0 / v36
-		v38 := v28 * v37
-		v39 := v38
-		if v27 < 0.0 {
-			v39 = v35
-		}
-		v40 := v39 * v37
-		v41 := v40 * v40
-		v42 := v41 + v27
-		v43 := v42*v40 - v28
-		v44 := v41*3.0 + v27
-		v45 := v43 * v44
-		v46 := v40 * v43
-		v47 := v46 * (-3.0)
-		v48 := v44*v44 + v47
-		v49 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v48 {
-			v49 = v48
-		}
-		v50 := v45 / v49
-		v51 := v40 - v50
-		v52 := v51 * v51
-		v53 := v52 + v27
-		v54 := v53*v51 - v28
-		v55 := v52*3.0 + v27
-		v56 := v54 * v55
-		v57 := v51 * v54
-		v58 := v57 * (-3.0)
-		v59 := v55*v55 + v58
-		v60 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v59 {
-			v60 = v59
-		}
-		v61 := v56 / v60
-		v62 := v51 - v61
-		v63 := v62 * v62
-		v64 := v63 + v27
-		v65 := v64*v62 - v28
-		v66 := v63*3.0 + v27
-		v67 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v66 {
-			v67 = v66
-		}
-		v68 := v65 / v67
-		v69 := v62 - v68
-		v70 := v22 * v69
-		v71 := v21 * v69
-		v72 := v13
-		if v27 < 1e+120 {
-			v72 = v70
-		}
-		v73 := v14
-		if v27 < 1e+120 {
-			v73 = v71
-		}
-		v75 := real(v[i5])
-		v76 := imag(v[i5])
-		v77 := v72 - v75
-		v78 := v73 - v76
-		v79 := real(y[i5])
-		v80 := imag(y[i5])
-		v81 := v77*v3 + v79
-		v82 := v78*v3 + v80
-		y[i5] = complex(v81, v82)
-		v83 := v76 * v76
-		v84 := v75*v75 + v83
-		v85 := math.Sqrt(v84)
-		v86 := 0.0
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := math.Sqrt(v13)
+		v15 := 0.0
 		if 0.0 < v6 {
-			v86 = v6
+			v15 = v6
 		}
-		v87 := math.Sqrt(v86)
-		v88 := v85 - v87
-		v89 := 0.0
+		v16 := math.Sqrt(v15)
+		v17 := v14 - v16
+		v18 := 0.0
 		if v6 == v6 {
-			v89 = v88
+			v18 = v17
 		}
-		sum1 += v89 * v89
-		v90 := v84 - v6
-		v91 := v8 * v90
-		v92 := v91 * v90
-		v93 := 0.0
+		sum1 += v18 * v18
+		v19 := v13 - v6
+		v20 := v8 * v19
+		v21 := v20 * v19
+		v22 := 0.0
 		if v6 == v6 {
-			v93 = v92
+			v22 = v21
 		}
-		sum0 += v93
+		sum0 += v22
+		v23 := real(y[i5])
+		v24 := imag(y[i5])
+		v25 := v10*2.0 - v23
+		v26 := v11*2.0 - v24
+		v27 := v26 * v26
+		v28 := v25*v25 + v27
+		v29 := math.Sqrt(v28)
+		v30 := 1.0 / v29
+		v31 := 0.0
+		if 2.2250738585072014e-308 <= v28 {
+			v31 = v30
+		}
+		v32 := v25 * v31
+		v33 := v26 * v31
+		v34 := v32
+		if v28 < 2.2250738585072014e-308 {
+			v34 = 1.0
+		}
+		v35 := v28 * v31
+		v36 := v2 * v8
+		v37 := v36 * 2.0
+		v38 := v1 / v37
+		v39 := v38 - v6
+		v40 := v38 * v35
+		v41 := math.Abs(v40)
+		v42 := math.Float64frombits(math.Float64bits(v41)/3*2 + 0x154ff000<<32)
+		v43 := math.Abs(v39)
+		v44 := 0.4
+		if v39 < 0.0 {
+			v44 = 0.7
+		}
+		v45 := v44*v42 + v43
+		v46 := v44*v43 + v42
+		v47 := v46
+		if v46 < v45 {
+			v47 = v45
+		}
+		v48 := math.Sqrt(v47)
+		v49 := 1.0 / v48
+		v50 := v40 * v49
+		v51 := v50
+		if v39 < 0.0 {
+			v51 = v47
+		}
+		v52 := v51 * v49
+		v53 := v52 * v52
+		v54 := v53 + v39
+		v55 := v54*v52 - v40
+		v56 := v53*3.0 + v39
+		v57 := v55 * v56
+		v58 := v52 * v55
+		v59 := v58 * (-3.0)
+		v60 := v56*v56 + v59
+		v61 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v60 {
+			v61 = v60
+		}
+		v62 := v57 / v61
+		v63 := v52 - v62
+		v64 := v63 * v63
+		v65 := v64 + v39
+		v66 := v65*v63 - v40
+		v67 := v64*3.0 + v39
+		v68 := v66 * v67
+		v69 := v63 * v66
+		v70 := v69 * (-3.0)
+		v71 := v67*v67 + v70
+		v72 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v71 {
+			v72 = v71
+		}
+		v73 := v68 / v72
+		v74 := v63 - v73
+		v75 := v74 * v74
+		v76 := v75 + v39
+		v77 := v76*v74 - v40
+		v78 := v75*3.0 + v39
+		v79 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v78 {
+			v79 = v78
+		}
+		v80 := v77 / v79
+		v81 := v74 - v80
+		v82 := v34 * v81
+		v83 := v33 * v81
+		v84 := v25
+		if v39 < 1e+120 {
+			v84 = v82
+		}
+		v85 := v26
+		if v39 < 1e+120 {
+			v85 = v83
+		}
+		i87 := int(places[i5])
+		v88 := strip[i87]
+		v89 := strip[i87+1]
+		v90 := v84 - v88
+		v91 := v85 - v89
+		v92 := real(y[i5])
+		v93 := imag(y[i5])
+		v94 := v90*v3 + v92
+		v95 := v91*v3 + v93
+		i96 := int(places[i5])
+		strip[i96] = v94
+		strip[i96+1] = v95
+		y[i5] = complex(v94, v95)
 	}
 	return
 }
@@ -1646,116 +1664,125 @@ func amplitudeAdvanceGo(data []float64, parameter []float64, stride int, v []com
 	return
 }
 
-func amplitudeProxScoreGo(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+func amplitudeProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
-	i3 := len(v)
+	i3 := len(places)
 	for i4 := 0; i4 < i3; i4 += 1 {
 		v5 := data[i4]
-		v8 := real(v[i4])
-		v9 := imag(v[i4])
-		v10 := v9 * v9
-		v11 := v8*v8 + v10
-		v12 := math.Sqrt(v11)
-		v13 := 1.0 / v12
-		v14 := 0.0
-		if 2.2250738585072014e-308 <= v11 {
-			v14 = v13
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := math.Sqrt(v12)
+		v14 := 1.0 / v13
+		v15 := 0.0
+		if 2.2250738585072014e-308 <= v12 {
+			v15 = v14
 		}
-		v15 := v8 * v14
-		v16 := v9 * v14
-		v17 := v15
-		if v11 < 2.2250738585072014e-308 {
-			v17 = 1.0
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < 2.2250738585072014e-308 {
+			v18 = 1.0
 		}
-		v18 := v11 * v14
-		v19 := v2 * v5
-		v20 := v1*v18 + v19
-		v21 := v17 * v20
-		v22 := v16 * v20
-		v23 := v8
-		if v5 == v5 {
-			v23 = v21
-		}
+		v19 := v12 * v15
+		v20 := v2 * v5
+		v21 := v1*v19 + v20
+		v22 := v18 * v21
+		v23 := v17 * v21
 		v24 := v9
 		if v5 == v5 {
 			v24 = v22
 		}
-		v25 := v18
+		v25 := v10
 		if v5 == v5 {
-			v25 = v20
+			v25 = v23
 		}
-		dst[i4] = complex(v23, v24)
-		v27 := v25 - v5
-		v28 := 0.0
+		v26 := v19
 		if v5 == v5 {
-			v28 = v27
+			v26 = v21
 		}
-		sum1 += v28 * v28
-		sum0 += v28 * v28
+		v28 := v26 - v5
+		v29 := 0.0
+		if v5 == v5 {
+			v29 = v28
+		}
+		sum1 += v29 * v29
+		sum0 += v29 * v29
+		i30 := int(places[i4])
+		strip[i30] = v24
+		strip[i30+1] = v25
+		dst[i4] = complex(v24, v25)
 	}
 	return
 }
 
-func amplitudeReflectGo(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+func amplitudeReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
 	v3 := lambda
-	i4 := len(v)
+	i4 := len(places)
 	for i5 := 0; i5 < i4; i5 += 1 {
 		v6 := data[i5]
-		v9 := real(v[i5])
-		v10 := imag(v[i5])
-		v11 := real(y[i5])
-		v12 := imag(y[i5])
-		v13 := v9*2.0 - v11
-		v14 := v10*2.0 - v12
-		v15 := v14 * v14
-		v16 := v13*v13 + v15
-		v17 := math.Sqrt(v16)
-		v18 := 1.0 / v17
-		v19 := 0.0
-		if 2.2250738585072014e-308 <= v16 {
-			v19 = v18
-		}
-		v20 := v13 * v19
-		v21 := v14 * v19
-		v22 := v20
-		if v16 < 2.2250738585072014e-308 {
-			v22 = 1.0
-		}
-		v23 := v16 * v19
-		v24 := v2 * v6
-		v25 := v1*v23 + v24
-		v26 := v22 * v25
-		v27 := v21 * v25
-		v28 := v13
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := math.Sqrt(v13)
+		v15 := v14 - v6
+		v16 := 0.0
 		if v6 == v6 {
-			v28 = v26
+			v16 = v15
 		}
-		v29 := v14
+		sum1 += v16 * v16
+		sum0 += v16 * v16
+		v17 := real(y[i5])
+		v18 := imag(y[i5])
+		v19 := v10*2.0 - v17
+		v20 := v11*2.0 - v18
+		v21 := v20 * v20
+		v22 := v19*v19 + v21
+		v23 := math.Sqrt(v22)
+		v24 := 1.0 / v23
+		v25 := 0.0
+		if 2.2250738585072014e-308 <= v22 {
+			v25 = v24
+		}
+		v26 := v19 * v25
+		v27 := v20 * v25
+		v28 := v26
+		if v22 < 2.2250738585072014e-308 {
+			v28 = 1.0
+		}
+		v29 := v22 * v25
+		v30 := v2 * v6
+		v31 := v1*v29 + v30
+		v32 := v28 * v31
+		v33 := v27 * v31
+		v34 := v19
 		if v6 == v6 {
-			v29 = v27
+			v34 = v32
 		}
-		v31 := real(v[i5])
-		v32 := imag(v[i5])
-		v33 := v28 - v31
-		v34 := v29 - v32
-		v35 := real(y[i5])
-		v36 := imag(y[i5])
-		v37 := v33*v3 + v35
-		v38 := v34*v3 + v36
-		y[i5] = complex(v37, v38)
-		v39 := v32 * v32
-		v40 := v31*v31 + v39
-		v41 := math.Sqrt(v40)
-		v42 := v41 - v6
-		v43 := 0.0
+		v35 := v20
 		if v6 == v6 {
-			v43 = v42
+			v35 = v33
 		}
-		sum1 += v43 * v43
-		sum0 += v43 * v43
+		i37 := int(places[i5])
+		v38 := strip[i37]
+		v39 := strip[i37+1]
+		v40 := v34 - v38
+		v41 := v35 - v39
+		v42 := real(y[i5])
+		v43 := imag(y[i5])
+		v44 := v40*v3 + v42
+		v45 := v41*v3 + v43
+		i46 := int(places[i5])
+		strip[i46] = v44
+		strip[i46+1] = v45
+		y[i5] = complex(v44, v45)
 	}
 	return
 }

@@ -2316,9 +2316,9 @@ test16:
 	VZEROUPPER
 	RET
 
-// func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·poissonProxScoreAVX512(SB), $1984-136
+TEXT ·poissonProxScoreAVX512(SB), $2240-160
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -2326,104 +2326,87 @@ TEXT ·poissonProxScoreAVX512(SB), $1984-136
 	MOVQ         data_base+0(FP), CX
 	MOVQ         parameter_base+24(FP), DX
 	MOVQ         stride+48(FP), BX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         dst_base+80(FP), SI
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	MOVQ         v_len+64(FP), DI
-	MOVQ         $+0, R8
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         dst_base+104(FP), DI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	MOVQ         DI, R9
-	ADDQ         $-31, R9
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
 	JMP          test17
 
 body17:
-	IMUL3Q            $+16, R8, R10
-	PREFETCHT0        2048(BX)(R10*1)
-	PREFETCHT0        2176(BX)(R10*1)
-	PREFETCHT0        2304(BX)(R10*1)
-	PREFETCHT0        2432(BX)(R10*1)
-	PREFETCHT0        2112(BX)(R10*1)
-	PREFETCHT0        2240(BX)(R10*1)
-	PREFETCHT0        2368(BX)(R10*1)
-	PREFETCHT0        2496(BX)(R10*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	PREFETCHT0        2112(CX)(R8*8)
-	PREFETCHT0        2176(CX)(R8*8)
-	PREFETCHT0        2240(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	VMOVUPD           64(CX)(R8*8), Z1
-	VMOVUPD           128(CX)(R8*8), Z2
-	VMOVUPD           192(CX)(R8*8), Z3
-	MOVQ              R8, R11
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        2048(CX)(R11*1)
+	PREFETCHT0        2112(CX)(R11*1)
+	PREFETCHT0        2176(CX)(R11*1)
+	PREFETCHT0        2240(CX)(R11*1)
+	IMUL3Q            $+128, R9, R11
+	PREFETCHT0        2048(DI)(R11*1)
+	PREFETCHT0        2176(DI)(R11*1)
+	PREFETCHT0        2304(DI)(R11*1)
+	PREFETCHT0        2432(DI)(R11*1)
+	PREFETCHT0        2112(DI)(R11*1)
+	PREFETCHT0        2240(DI)(R11*1)
+	PREFETCHT0        2368(DI)(R11*1)
+	PREFETCHT0        2496(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPD           (CX)(R11*1), Z0
+	VMOVUPD           64(CX)(R11*1), Z1
+	VMOVUPD           128(CX)(R11*1), Z2
+	VMOVUPD           192(CX)(R11*1), Z3
+	IMUL3Q            $+8, R9, R11
 	IMULQ             stride+48(FP), R11
-	MOVQ              R8, R12
+	IMUL3Q            $+8, R9, R12
 	ADDQ              $+8, R12
 	IMULQ             stride+48(FP), R12
-	MOVQ              R8, R13
+	IMUL3Q            $+8, R9, R13
 	ADDQ              $+16, R13
 	IMULQ             stride+48(FP), R13
-	MOVQ              R8, R14
+	IMUL3Q            $+8, R9, R14
 	ADDQ              $+24, R14
 	IMULQ             stride+48(FP), R14
 	VMOVUPD           (DX)(R11*8), Z4
 	VMOVUPD           (DX)(R12*8), Z5
 	VMOVUPD           (DX)(R13*8), Z6
 	VMOVUPD           (DX)(R14*8), Z7
-	VMOVUPD           (BX)(R10*1), Z8
-	VMOVUPD           128(BX)(R10*1), Z9
-	VMOVUPD           256(BX)(R10*1), Z10
-	VMOVUPD           384(BX)(R10*1), Z11
-	VMOVUPD           64(BX)(R10*1), Z12
-	VMOVUPD           192(BX)(R10*1), Z13
-	VMOVUPD           320(BX)(R10*1), Z14
-	VMOVUPD           448(BX)(R10*1), Z15
-	VMOVUPD           lanes02468ace<>+0(SB), Z16
-	VPERMI2PD         Z12, Z8, Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z9, Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z10, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z15, Z11, Z19
-	VMOVUPD           lanes13579bdf<>+0(SB), Z20
-	VPERMI2PD         Z12, Z8, Z20
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z13, Z9, Z8
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z14, Z10, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD         Z15, Z11, Z10
-	PREFETCHT0        2048(SI)(R10*1)
-	PREFETCHT0        2176(SI)(R10*1)
-	PREFETCHT0        2304(SI)(R10*1)
-	PREFETCHT0        2432(SI)(R10*1)
-	PREFETCHT0        2112(SI)(R10*1)
-	PREFETCHT0        2240(SI)(R10*1)
-	PREFETCHT0        2368(SI)(R10*1)
-	PREFETCHT0        2496(SI)(R10*1)
-	VMULPD            Z20, Z20, Z11
-	VMULPD            Z8, Z8, Z12
-	VMULPD            Z9, Z9, Z13
-	VMULPD            Z10, Z10, Z14
-	VFMADD231PD       Z16, Z16, Z11
-	VFMADD231PD       Z17, Z17, Z12
-	VFMADD231PD       Z18, Z18, Z13
-	VFMADD231PD       Z19, Z19, Z14
-	VRSQRT14PD        Z11, Z15
-	VRSQRT14PD        Z12, Z21
-	VRSQRT14PD        Z13, Z22
-	VRSQRT14PD        Z14, Z23
-	VMULPD            Z15, Z11, Z24
-	VMULPD            Z21, Z12, Z25
-	VMULPD            Z22, Z13, Z26
-	VMULPD            Z23, Z14, Z27
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z15, Z24
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           (BX)(R11*8), Z8
+	VMOVUPD           (BX)(R12*8), Z9
+	VMOVUPD           (BX)(R13*8), Z10
+	VMOVUPD           (BX)(R14*8), Z11
+	VMOVUPD           64(BX)(R11*8), Z12
+	VMOVUPD           64(BX)(R12*8), Z13
+	VMOVUPD           64(BX)(R13*8), Z14
+	VMOVUPD           64(BX)(R14*8), Z15
+	VMULPD            Z12, Z12, Z16
+	VMULPD            Z13, Z13, Z17
+	VMULPD            Z14, Z14, Z18
+	VMULPD            Z15, Z15, Z19
+	VFMADD231PD       Z8, Z8, Z16
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VRSQRT14PD        Z16, Z20
+	VRSQRT14PD        Z17, Z21
+	VRSQRT14PD        Z18, Z22
+	VRSQRT14PD        Z19, Z23
+	VMULPD            Z20, Z16, Z24
+	VMULPD            Z21, Z17, Z25
+	VMULPD            Z22, Z18, Z26
+	VMULPD            Z23, Z19, Z27
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z20, Z24
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z21, Z25
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z22, Z26
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z23, Z27
-	VMULPD            Z24, Z15, Z28
+	VMULPD            Z24, Z20, Z28
 	VMULPD            Z25, Z21, Z29
 	VMOVUPD           Z7, 128(AX)
 	VMULPD            Z26, Z22, Z7
@@ -2445,599 +2428,610 @@ body17:
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z4, Z25
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z26
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z27
-	VFMADD231PD       Z28, Z24, Z15
+	VFMADD231PD       Z28, Z24, Z20
 	VFMADD231PD       Z29, Z25, Z21
 	VFMADD231PD       Z7, Z26, Z22
 	VFMADD231PD       Z6, Z27, Z23
 	VBROADCASTSD      c0010000000000000<>+0(SB), Z2
 	VBROADCASTSD      c0000000000000000<>+0(SB), Z3
-	VCMPPD            $0x12, Z11, Z2, K1
-	VBLENDMPD         Z15, Z3, K1, Z15
-	VCMPPD            $0x12, Z12, Z2, K1
+	VCMPPD            $0x12, Z16, Z2, K1
+	VBLENDMPD         Z20, Z3, K1, Z20
+	VCMPPD            $0x12, Z17, Z2, K1
 	VBLENDMPD         Z21, Z3, K1, Z21
-	VCMPPD            $0x12, Z13, Z2, K1
+	VCMPPD            $0x12, Z18, Z2, K1
 	VBLENDMPD         Z22, Z3, K1, Z22
-	VCMPPD            $0x12, Z14, Z2, K1
+	VCMPPD            $0x12, Z19, Z2, K1
 	VBLENDMPD         Z23, Z3, K1, Z23
-	VMULPD            Z15, Z16, Z4
-	VMULPD            Z21, Z17, Z5
-	VMULPD            Z22, Z18, Z6
-	VMULPD            Z23, Z19, Z7
-	VMULPD            Z15, Z20, Z24
-	VMULPD            Z21, Z8, Z25
-	VMULPD            Z22, Z9, Z26
-	VMULPD            Z23, Z10, Z27
+	VMULPD            Z20, Z8, Z4
+	VMULPD            Z21, Z9, Z5
+	VMULPD            Z22, Z10, Z6
+	VMULPD            Z23, Z11, Z7
+	VMULPD            Z20, Z12, Z24
+	VMULPD            Z21, Z13, Z25
+	VMULPD            Z22, Z14, Z26
+	VMULPD            Z23, Z15, Z27
 	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z28
-	VCMPPD            $0x11, Z2, Z11, K1
+	VCMPPD            $0x11, Z2, Z16, K1
 	VBLENDMPD         Z28, Z4, K1, Z4
-	VCMPPD            $0x11, Z2, Z12, K1
+	VCMPPD            $0x11, Z2, Z17, K1
 	VBLENDMPD         Z28, Z5, K1, Z5
-	VCMPPD            $0x11, Z2, Z13, K1
+	VCMPPD            $0x11, Z2, Z18, K1
 	VBLENDMPD         Z28, Z6, K1, Z6
-	VCMPPD            $0x11, Z2, Z14, K1
+	VCMPPD            $0x11, Z2, Z19, K1
 	VBLENDMPD         Z28, Z7, K1, Z7
-	VMULPD            Z15, Z11, Z11
-	VMULPD            Z21, Z12, Z12
-	VMULPD            Z22, Z13, Z13
-	VMULPD            Z23, Z14, Z14
-	VMOVUPD           (AX), Z15
-	VMULPD            Z15, Z11, Z21
-	VMULPD            Z12, Z15, Z22
-	VMULPD            Z13, Z15, Z23
-	VMULPD            Z14, Z15, Z29
+	VMULPD            Z20, Z16, Z16
+	VMULPD            Z21, Z17, Z17
+	VMULPD            Z22, Z18, Z18
+	VMULPD            Z23, Z19, Z19
+	VMOVUPD           (AX), Z20
+	VMULPD            Z20, Z16, Z21
+	VMULPD            Z17, Z20, Z22
+	VMULPD            Z18, Z20, Z23
+	VMULPD            Z19, Z20, Z29
 	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z21, Z21
 	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z22, Z22
 	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z23, Z23
 	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z29, Z29
-	VMULPD            64(AX), Z0, Z15
+	VMULPD            64(AX), Z0, Z20
 	VMULPD            64(AX), Z1, Z28
-	VMOVUPD           Z14, 512(AX)
-	VMOVUPD           448(AX), Z14
-	VMOVUPD           Z13, 576(AX)
-	VMULPD            64(AX), Z14, Z13
-	VMOVUPD           Z12, 640(AX)
-	VMOVUPD           384(AX), Z12
-	VMOVUPD           Z11, 704(AX)
-	VMULPD            64(AX), Z12, Z11
-	VMOVUPD           Z10, 768(AX)
-	VMULPD            Z21, Z21, Z10
-	VMOVUPD           Z9, 832(AX)
-	VMULPD            Z22, Z22, Z9
-	VMOVUPD           Z8, 896(AX)
-	VMULPD            Z23, Z23, Z8
-	VMOVUPD           Z20, 960(AX)
-	VMULPD            Z29, Z29, Z20
-	VMOVUPD           320(AX), Z12
-	VMOVUPD           Z19, 1024(AX)
-	VSUBPD            Z15, Z12, Z19
-	VMOVUPD           256(AX), Z14
-	VMOVUPD           Z18, 1088(AX)
-	VSUBPD            Z28, Z14, Z18
+	VMOVUPD           Z19, 512(AX)
+	VMOVUPD           448(AX), Z19
+	VMOVUPD           Z18, 576(AX)
+	VMULPD            64(AX), Z19, Z18
+	VMOVUPD           Z17, 640(AX)
+	VMOVUPD           384(AX), Z17
+	VMOVUPD           Z16, 704(AX)
+	VMULPD            64(AX), Z17, Z16
+	VMOVUPD           Z15, 768(AX)
+	VMULPD            Z21, Z21, Z15
+	VMOVUPD           Z14, 832(AX)
+	VMULPD            Z22, Z22, Z14
+	VMOVUPD           Z13, 896(AX)
+	VMULPD            Z23, Z23, Z13
+	VMOVUPD           Z12, 960(AX)
+	VMULPD            Z29, Z29, Z12
+	VMOVUPD           Z11, 1024(AX)
+	VMOVUPD           320(AX), Z11
+	VSUBPD            Z20, Z11, Z17
+	VMOVUPD           Z10, 1088(AX)
+	VMOVUPD           256(AX), Z10
+	VSUBPD            Z28, Z10, Z19
 	VMOVUPD           Z1, 1152(AX)
 	VMOVUPD           192(AX), Z1
-	VMOVUPD           Z17, 1216(AX)
-	VSUBPD            Z13, Z1, Z17
+	VMOVUPD           Z9, 1216(AX)
+	VSUBPD            Z18, Z1, Z9
 	VMOVUPD           Z0, 1280(AX)
 	VMOVUPD           128(AX), Z0
-	VMOVUPD           Z16, 1344(AX)
-	VSUBPD            Z11, Z0, Z16
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z10, Z19
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z9, Z18
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z8, Z17
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z20, Z16
-	VADDPD            Z12, Z10, Z10
-	VADDPD            Z14, Z9, Z9
-	VADDPD            Z1, Z8, Z8
-	VADDPD            Z0, Z20, Z20
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z10, Z15
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z9, Z28
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z8, Z13
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z8
-	VFMADD231PD       Z8, Z20, Z11
-	VMULPD            Z15, Z21, Z15
+	VMOVUPD           Z8, 1344(AX)
+	VSUBPD            Z16, Z0, Z8
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z15, Z17
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z14, Z19
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z13, Z9
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z8
+	VADDPD            Z11, Z15, Z15
+	VADDPD            Z10, Z14, Z14
+	VADDPD            Z1, Z13, Z13
+	VADDPD            Z0, Z12, Z12
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z15, Z20
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z14, Z28
+	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z13, Z18
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z13
+	VFMADD231PD       Z13, Z12, Z16
+	VMULPD            Z20, Z21, Z20
 	VMULPD            Z28, Z22, Z28
-	VMULPD            Z13, Z23, Z13
-	VMULPD            Z11, Z29, Z11
-	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z9
-	VANDPD            Z9, Z15, Z10
-	VANDPD            Z9, Z28, Z20
-	VANDPD            Z9, Z13, Z8
-	VANDPD            Z9, Z11, Z0
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z8, Z8
+	VMULPD            Z18, Z23, Z18
+	VMULPD            Z16, Z29, Z16
+	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
+	VANDPD            Z12, Z20, Z14
+	VANDPD            Z12, Z28, Z15
+	VANDPD            Z12, Z18, Z13
+	VANDPD            Z12, Z16, Z0
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
 	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VORPD.BCST        c4330000000000000<>+0(SB), Z10, Z10
-	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
-	VORPD.BCST        c4330000000000000<>+0(SB), Z8, Z8
+	VORPD.BCST        c4330000000000000<>+0(SB), Z14, Z14
+	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
+	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
 	VORPD.BCST        c4330000000000000<>+0(SB), Z0, Z0
 	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z1
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z10
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z20
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z8
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z14
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z15
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z13
 	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z0
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z8, Z8
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
 	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VANDPD            Z9, Z19, Z1
-	VANDPD            Z9, Z18, Z14
-	VANDPD            Z9, Z17, Z12
+	VANDPD            Z12, Z17, Z1
+	VANDPD            Z12, Z19, Z10
+	VANDPD            Z12, Z9, Z11
 	VMOVUPD           Z27, 1408(AX)
-	VANDPD            Z9, Z16, Z27
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z9
+	VANDPD            Z12, Z8, Z27
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
 	VMOVUPD           Z26, 1472(AX)
 	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z26
-	VCMPPD            $0x11, Z3, Z19, K1
-	VMOVUPD           Z25, 1536(AX)
-	VBLENDMPD         Z9, Z26, K1, Z25
-	VCMPPD            $0x11, Z3, Z18, K1
-	VMOVUPD           Z24, 1600(AX)
-	VBLENDMPD         Z9, Z26, K1, Z24
 	VCMPPD            $0x11, Z3, Z17, K1
+	VMOVUPD           Z25, 1536(AX)
+	VBLENDMPD         Z12, Z26, K1, Z25
+	VCMPPD            $0x11, Z3, Z19, K1
+	VMOVUPD           Z24, 1600(AX)
+	VBLENDMPD         Z12, Z26, K1, Z24
+	VCMPPD            $0x11, Z3, Z9, K1
 	VMOVUPD           Z7, 1664(AX)
-	VBLENDMPD         Z9, Z26, K1, Z7
-	VCMPPD            $0x11, Z3, Z16, K1
+	VBLENDMPD         Z12, Z26, K1, Z7
+	VCMPPD            $0x11, Z3, Z8, K1
 	VMOVUPD           Z6, 1728(AX)
-	VBLENDMPD         Z9, Z26, K1, Z6
-	VMOVAPD           Z1, Z9
-	VFMADD231PD       Z10, Z25, Z9
-	VMOVAPD           Z14, Z26
-	VFMADD231PD       Z20, Z24, Z26
+	VBLENDMPD         Z12, Z26, K1, Z6
+	VMOVAPD           Z1, Z12
+	VFMADD231PD       Z14, Z25, Z12
+	VMOVAPD           Z10, Z26
+	VFMADD231PD       Z15, Z24, Z26
 	VMOVUPD           Z5, 1792(AX)
-	VMOVAPD           Z12, Z5
-	VFMADD231PD       Z8, Z7, Z5
+	VMOVAPD           Z11, Z5
+	VFMADD231PD       Z13, Z7, Z5
 	VMOVUPD           Z4, 1856(AX)
 	VMOVAPD           Z27, Z4
 	VFMADD231PD       Z0, Z6, Z4
-	VFMADD231PD       Z25, Z1, Z10
-	VFMADD231PD       Z24, Z14, Z20
-	VFMADD231PD       Z7, Z12, Z8
+	VFMADD231PD       Z25, Z1, Z14
+	VFMADD231PD       Z24, Z10, Z15
+	VFMADD231PD       Z7, Z11, Z13
 	VFMADD231PD       Z6, Z27, Z0
-	VMAXPD            Z10, Z9, Z9
-	VMAXPD            Z20, Z26, Z26
-	VMAXPD            Z8, Z5, Z5
+	VMAXPD            Z14, Z12, Z12
+	VMAXPD            Z15, Z26, Z26
+	VMAXPD            Z13, Z5, Z5
 	VMAXPD            Z0, Z4, Z4
-	VRSQRT14PD        Z9, Z0
+	VRSQRT14PD        Z12, Z0
 	VRSQRT14PD        Z26, Z1
 	VRSQRT14PD        Z5, Z6
 	VRSQRT14PD        Z4, Z7
-	VMULPD            Z0, Z15, Z8
-	VMULPD            Z1, Z28, Z10
-	VMULPD            Z6, Z13, Z12
-	VMULPD            Z7, Z11, Z14
-	VCMPPD            $0x11, Z3, Z19, K1
-	VBLENDMPD         Z9, Z8, K1, Z9
-	VCMPPD            $0x11, Z3, Z18, K1
-	VBLENDMPD         Z26, Z10, K1, Z26
+	VMULPD            Z0, Z20, Z10
+	VMULPD            Z1, Z28, Z11
+	VMULPD            Z6, Z18, Z13
+	VMULPD            Z7, Z16, Z14
 	VCMPPD            $0x11, Z3, Z17, K1
-	VBLENDMPD         Z5, Z12, K1, Z5
-	VCMPPD            $0x11, Z3, Z16, K1
+	VBLENDMPD         Z12, Z10, K1, Z12
+	VCMPPD            $0x11, Z3, Z19, K1
+	VBLENDMPD         Z26, Z11, K1, Z26
+	VCMPPD            $0x11, Z3, Z9, K1
+	VBLENDMPD         Z5, Z13, K1, Z5
+	VCMPPD            $0x11, Z3, Z8, K1
 	VBLENDMPD         Z4, Z14, K1, Z4
-	VMULPD            Z0, Z9, Z9
+	VMULPD            Z0, Z12, Z12
 	VMULPD            Z1, Z26, Z26
 	VMULPD            Z6, Z5, Z5
 	VMULPD            Z7, Z4, Z4
-	VMULPD            Z9, Z9, Z0
+	VMULPD            Z12, Z12, Z0
 	VMULPD            Z26, Z26, Z1
 	VMULPD            Z5, Z5, Z6
 	VMULPD            Z4, Z4, Z7
-	VADDPD            Z19, Z0, Z8
-	VADDPD            Z18, Z1, Z10
-	VADDPD            Z17, Z6, Z12
-	VADDPD            Z16, Z7, Z14
-	VFMSUB132PD       Z9, Z15, Z8
-	VFMSUB132PD       Z26, Z28, Z10
-	VFMSUB132PD       Z5, Z13, Z12
-	VFMSUB132PD       Z4, Z11, Z14
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z20
-	VFMADD132PD       Z20, Z19, Z0
-	VFMADD132PD       Z20, Z18, Z1
-	VFMADD132PD       Z20, Z17, Z6
-	VFMADD132PD       Z20, Z16, Z7
-	VMULPD            Z0, Z8, Z24
-	VMULPD            Z1, Z10, Z25
-	VMULPD            Z6, Z12, Z27
+	VADDPD            Z17, Z0, Z10
+	VADDPD            Z19, Z1, Z11
+	VADDPD            Z9, Z6, Z13
+	VADDPD            Z8, Z7, Z14
+	VFMSUB132PD       Z12, Z20, Z10
+	VFMSUB132PD       Z26, Z28, Z11
+	VFMSUB132PD       Z5, Z18, Z13
+	VFMSUB132PD       Z4, Z16, Z14
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z15
+	VFMADD132PD       Z15, Z17, Z0
+	VFMADD132PD       Z15, Z19, Z1
+	VFMADD132PD       Z15, Z9, Z6
+	VFMADD132PD       Z15, Z8, Z7
+	VMULPD            Z0, Z10, Z24
+	VMULPD            Z1, Z11, Z25
+	VMULPD            Z6, Z13, Z27
 	VMULPD            Z7, Z14, Z3
-	VMULPD            Z8, Z9, Z8
-	VMULPD            Z10, Z26, Z10
-	VMULPD            Z12, Z5, Z12
+	VMULPD            Z10, Z12, Z10
+	VMULPD            Z11, Z26, Z11
+	VMULPD            Z13, Z5, Z13
 	VMULPD            Z14, Z4, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VFMADD231PD       Z0, Z0, Z8
-	VFMADD231PD       Z1, Z1, Z10
-	VFMADD231PD       Z6, Z6, Z12
+	VFMADD231PD       Z0, Z0, Z10
+	VFMADD231PD       Z1, Z1, Z11
+	VFMADD231PD       Z6, Z6, Z13
 	VFMADD231PD       Z7, Z7, Z14
-	VMAXPD            Z2, Z8, Z8
 	VMAXPD            Z2, Z10, Z10
-	VMAXPD            Z2, Z12, Z12
+	VMAXPD            Z2, Z11, Z11
+	VMAXPD            Z2, Z13, Z13
 	VMAXPD            Z2, Z14, Z14
-	VDIVPD            Z8, Z24, Z24
-	VDIVPD            Z10, Z25, Z25
-	VDIVPD            Z12, Z27, Z27
+	VDIVPD            Z10, Z24, Z24
+	VDIVPD            Z11, Z25, Z25
+	VDIVPD            Z13, Z27, Z27
 	VDIVPD            Z14, Z3, Z3
-	VSUBPD            Z24, Z9, Z9
+	VSUBPD            Z24, Z12, Z12
 	VSUBPD            Z25, Z26, Z26
 	VSUBPD            Z27, Z5, Z5
 	VSUBPD            Z3, Z4, Z4
-	VMULPD            Z9, Z9, Z0
+	VMULPD            Z12, Z12, Z0
 	VMULPD            Z26, Z26, Z1
 	VMULPD            Z5, Z5, Z3
 	VMULPD            Z4, Z4, Z6
-	VADDPD            Z19, Z0, Z7
-	VADDPD            Z18, Z1, Z8
-	VADDPD            Z17, Z3, Z10
-	VADDPD            Z16, Z6, Z12
-	VFMSUB132PD       Z9, Z15, Z7
-	VFMSUB132PD       Z26, Z28, Z8
-	VFMSUB132PD       Z5, Z13, Z10
-	VFMSUB132PD       Z4, Z11, Z12
-	VFMADD132PD       Z20, Z19, Z0
-	VFMADD132PD       Z20, Z18, Z1
-	VFMADD132PD       Z20, Z17, Z3
-	VFMADD132PD       Z20, Z16, Z6
+	VADDPD            Z17, Z0, Z7
+	VADDPD            Z19, Z1, Z10
+	VADDPD            Z9, Z3, Z11
+	VADDPD            Z8, Z6, Z13
+	VFMSUB132PD       Z12, Z20, Z7
+	VFMSUB132PD       Z26, Z28, Z10
+	VFMSUB132PD       Z5, Z18, Z11
+	VFMSUB132PD       Z4, Z16, Z13
+	VFMADD132PD       Z15, Z17, Z0
+	VFMADD132PD       Z15, Z19, Z1
+	VFMADD132PD       Z15, Z9, Z3
+	VFMADD132PD       Z15, Z8, Z6
 	VMULPD            Z0, Z7, Z14
-	VMULPD            Z1, Z8, Z24
-	VMULPD            Z3, Z10, Z25
-	VMULPD            Z6, Z12, Z27
-	VMULPD            Z7, Z9, Z7
-	VMULPD            Z8, Z26, Z8
-	VMULPD            Z10, Z5, Z10
-	VMULPD            Z12, Z4, Z12
+	VMULPD            Z1, Z10, Z24
+	VMULPD            Z3, Z11, Z25
+	VMULPD            Z6, Z13, Z27
+	VMULPD            Z7, Z12, Z7
+	VMULPD            Z10, Z26, Z10
+	VMULPD            Z11, Z5, Z11
+	VMULPD            Z13, Z4, Z13
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z7, Z7
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
 	VFMADD231PD       Z0, Z0, Z7
-	VFMADD231PD       Z1, Z1, Z8
-	VFMADD231PD       Z3, Z3, Z10
-	VFMADD231PD       Z6, Z6, Z12
+	VFMADD231PD       Z1, Z1, Z10
+	VFMADD231PD       Z3, Z3, Z11
+	VFMADD231PD       Z6, Z6, Z13
 	VMAXPD            Z2, Z7, Z7
-	VMAXPD            Z2, Z8, Z8
 	VMAXPD            Z2, Z10, Z10
-	VMAXPD            Z2, Z12, Z12
+	VMAXPD            Z2, Z11, Z11
+	VMAXPD            Z2, Z13, Z13
 	VDIVPD            Z7, Z14, Z14
-	VDIVPD            Z8, Z24, Z24
-	VDIVPD            Z10, Z25, Z25
-	VDIVPD            Z12, Z27, Z27
-	VSUBPD            Z14, Z9, Z9
+	VDIVPD            Z10, Z24, Z24
+	VDIVPD            Z11, Z25, Z25
+	VDIVPD            Z13, Z27, Z27
+	VSUBPD            Z14, Z12, Z12
 	VSUBPD            Z24, Z26, Z26
 	VSUBPD            Z25, Z5, Z5
 	VSUBPD            Z27, Z4, Z4
-	VMULPD            Z9, Z9, Z0
+	VMULPD            Z12, Z12, Z0
 	VMULPD            Z26, Z26, Z1
 	VMULPD            Z5, Z5, Z3
 	VMULPD            Z4, Z4, Z6
-	VADDPD            Z19, Z0, Z7
-	VADDPD            Z18, Z1, Z8
-	VADDPD            Z17, Z3, Z10
-	VADDPD            Z16, Z6, Z12
-	VFMSUB231PD       Z9, Z7, Z15
-	VFMSUB231PD       Z26, Z8, Z28
-	VFMSUB231PD       Z5, Z10, Z13
-	VFMSUB231PD       Z4, Z12, Z11
-	VFMADD231PD       Z20, Z0, Z19
-	VFMADD231PD       Z20, Z1, Z18
-	VFMADD231PD       Z20, Z3, Z17
-	VFMADD231PD       Z20, Z6, Z16
-	VMAXPD            Z2, Z19, Z19
-	VMAXPD            Z2, Z18, Z18
+	VADDPD            Z17, Z0, Z7
+	VADDPD            Z19, Z1, Z10
+	VADDPD            Z9, Z3, Z11
+	VADDPD            Z8, Z6, Z13
+	VFMSUB231PD       Z12, Z7, Z20
+	VFMSUB231PD       Z26, Z10, Z28
+	VFMSUB231PD       Z5, Z11, Z18
+	VFMSUB231PD       Z4, Z13, Z16
+	VFMADD231PD       Z15, Z0, Z17
+	VFMADD231PD       Z15, Z1, Z19
+	VFMADD231PD       Z15, Z3, Z9
+	VFMADD231PD       Z15, Z6, Z8
 	VMAXPD            Z2, Z17, Z17
-	VMAXPD            Z2, Z16, Z16
-	VDIVPD            Z19, Z15, Z15
-	VDIVPD            Z18, Z28, Z28
-	VDIVPD            Z17, Z13, Z13
-	VDIVPD            Z16, Z11, Z11
-	VSUBPD            Z15, Z9, Z9
+	VMAXPD            Z2, Z19, Z19
+	VMAXPD            Z2, Z9, Z9
+	VMAXPD            Z2, Z8, Z8
+	VDIVPD            Z17, Z20, Z20
+	VDIVPD            Z19, Z28, Z28
+	VDIVPD            Z9, Z18, Z18
+	VDIVPD            Z8, Z16, Z16
+	VSUBPD            Z20, Z12, Z12
 	VSUBPD            Z28, Z26, Z26
-	VSUBPD            Z13, Z5, Z5
-	VSUBPD            Z11, Z4, Z4
-	VADDPD            Z21, Z9, Z9
+	VSUBPD            Z18, Z5, Z5
+	VSUBPD            Z16, Z4, Z4
+	VADDPD            Z21, Z12, Z12
 	VADDPD            Z22, Z26, Z26
 	VADDPD            Z23, Z5, Z5
 	VADDPD            Z29, Z4, Z4
-	VMULPD            1856(AX), Z9, Z0
+	VMULPD            1856(AX), Z12, Z0
 	VMULPD            1792(AX), Z26, Z1
 	VMULPD            1728(AX), Z5, Z3
 	VMULPD            1664(AX), Z4, Z6
-	VMULPD            1600(AX), Z9, Z7
+	VMULPD            1600(AX), Z12, Z7
 	VMULPD            1536(AX), Z26, Z8
-	VMULPD            1472(AX), Z5, Z10
-	VMULPD            1408(AX), Z4, Z11
-	VMOVUPD           1280(AX), Z12
+	VMULPD            1472(AX), Z5, Z9
+	VMULPD            1408(AX), Z4, Z10
+	VMOVUPD           1280(AX), Z11
 	VMOVUPD           1344(AX), Z13
-	VCMPPD            $0x00, Z12, Z12, K1
+	VCMPPD            $0x00, Z11, Z11, K1
 	VBLENDMPD         Z0, Z13, K1, Z0
 	VMOVUPD           1152(AX), Z13
 	VMOVUPD           1216(AX), Z14
 	VCMPPD            $0x00, Z13, Z13, K1
 	VBLENDMPD         Z1, Z14, K1, Z1
 	VMOVUPD           448(AX), Z14
-	VMOVUPD           1088(AX), Z15
+	VMOVUPD           1088(AX), Z16
 	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z3, Z15, K1, Z3
-	VMOVUPD           384(AX), Z15
-	VMOVUPD           1024(AX), Z16
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z6, Z16, K1, Z6
-	VMOVUPD           960(AX), Z16
-	VCMPPD            $0x00, Z12, Z12, K1
-	VBLENDMPD         Z7, Z16, K1, Z7
-	VMOVUPD           896(AX), Z16
+	VBLENDMPD         Z3, Z16, K1, Z3
+	VMOVUPD           384(AX), Z16
+	VMOVUPD           1024(AX), Z17
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z6, Z17, K1, Z6
+	VMOVUPD           960(AX), Z17
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z7, Z17, K1, Z7
+	VMOVUPD           896(AX), Z17
 	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z8, Z16, K1, Z8
-	VMOVUPD           832(AX), Z16
+	VBLENDMPD         Z8, Z17, K1, Z8
+	VMOVUPD           832(AX), Z17
 	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z10, Z16, K1, Z10
-	VMOVUPD           768(AX), Z16
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z11, Z16, K1, Z11
-	VMOVUPD           704(AX), Z16
-	VCMPPD            $0x00, Z12, Z12, K1
-	VBLENDMPD         Z9, Z16, K1, Z9
-	VMOVUPD           640(AX), Z16
+	VBLENDMPD         Z9, Z17, K1, Z9
+	VMOVUPD           768(AX), Z17
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z10, Z17, K1, Z10
+	VMOVUPD           704(AX), Z17
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z12, Z17, K1, Z12
+	VMOVUPD           640(AX), Z17
 	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z26, Z16, K1, Z26
-	VMOVUPD           576(AX), Z16
+	VBLENDMPD         Z26, Z17, K1, Z26
+	VMOVUPD           576(AX), Z17
 	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z5, Z16, K1, Z5
-	VMOVUPD           512(AX), Z16
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z4, Z16, K1, Z4
-	VMOVUPD           lanes08192a3b<>+0(SB), Z16
-	VPERMI2PD         Z7, Z0, Z16
-	VMOVUPD           lanes08192a3b<>+0(SB), Z17
-	VPERMI2PD         Z8, Z1, Z17
-	VMOVUPD           lanes08192a3b<>+0(SB), Z18
-	VPERMI2PD         Z10, Z3, Z18
-	VMOVUPD           lanes08192a3b<>+0(SB), Z19
-	VPERMI2PD         Z11, Z6, Z19
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z21
-	VPERMI2PD         Z7, Z0, Z21
+	VBLENDMPD         Z5, Z17, K1, Z5
+	VMOVUPD           512(AX), Z17
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z17, K1, Z4
+	VMULPD            Z12, Z12, Z17
+	VMULPD            Z26, Z26, Z18
+	VMULPD            Z5, Z5, Z19
+	VMULPD            Z4, Z4, Z20
+	VSUBPD            320(AX), Z11, Z21
+	VSUBPD            256(AX), Z13, Z22
+	VSUBPD            192(AX), Z14, Z23
+	VSUBPD            128(AX), Z16, Z24
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z25
+	VMAXPD            Z25, Z21, Z21
+	VMAXPD            Z25, Z22, Z22
+	VMAXPD            Z25, Z23, Z23
+	VMAXPD            Z25, Z24, Z24
+	VSQRTPD           Z21, Z21
+	VSQRTPD           Z22, Z22
+	VSQRTPD           Z23, Z23
+	VSQRTPD           Z24, Z24
+	VSUBPD            Z21, Z12, Z12
+	VSUBPD            Z22, Z26, Z26
+	VSUBPD            Z23, Z5, Z5
+	VSUBPD            Z24, Z4, Z4
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z12, Z25, K1, Z12
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z26, Z25, K1, Z26
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z5, Z25, K1, Z5
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z25, K1, Z4
+	VFMADD231PD       Z12, Z12, Z31
+	VFMADD231PD       Z26, Z26, Z31
+	VFMADD231PD       Z5, Z5, Z31
+	VFMADD231PD       Z4, Z4, Z31
+	VADDPD            320(AX), Z17, Z17
+	VADDPD            256(AX), Z18, Z18
+	VADDPD            192(AX), Z19, Z19
+	VADDPD            128(AX), Z20, Z20
+	VBROADCASTSD      c00095f619980c433<>+0(SB), Z4
+	VPADDQ            Z4, Z17, Z5
+	VPADDQ            Z4, Z18, Z12
+	VPADDQ            Z4, Z19, Z21
+	VPADDQ            Z4, Z20, Z22
+	VBROADCASTSD      c0000000000000034<>+0(SB), Z23
+	VPSRLVQ           Z23, Z5, Z24
+	VPSRLVQ           Z23, Z12, Z26
+	VPSRLVQ           Z23, Z21, Z27
+	VPSRLVQ           Z23, Z22, Z28
+	VORPD.BCST        c4330000000000000<>+0(SB), Z24, Z24
+	VORPD.BCST        c4330000000000000<>+0(SB), Z26, Z26
+	VORPD.BCST        c4330000000000000<>+0(SB), Z27, Z27
+	VORPD.BCST        c4330000000000000<>+0(SB), Z28, Z28
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z24, Z24
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z26, Z26
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z27, Z27
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z28, Z28
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z5, Z5
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z12, Z12
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z21, Z21
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z22, Z22
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z12, Z12
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z21, Z21
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z22, Z22
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z29
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z23
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z4
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z15
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z5
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z12
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z21
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z22
+	VDIVPD            Z5, Z29, Z29
+	VDIVPD            Z12, Z23, Z23
+	VDIVPD            Z21, Z4, Z4
+	VDIVPD            Z22, Z15, Z15
+	VMULPD            Z29, Z29, Z5
+	VMULPD            Z23, Z23, Z12
+	VMULPD            Z4, Z4, Z21
+	VMULPD            Z15, Z15, Z22
+	VMOVUPD           Z10, 1920(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z10
+	VMOVUPD           Z9, 1984(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z9
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z12, Z9
+	VMOVUPD           Z8, 2048(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z8
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z21, Z8
+	VMOVUPD           Z7, 2112(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z12, Z9
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z21, Z8
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z22, Z7
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z10, Z5
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z9, Z12
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z8, Z21
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z8
+	VFMADD213PD       Z8, Z7, Z22
+	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z7
+	VMULPD            Z7, Z24, Z24
+	VMULPD            Z7, Z26, Z26
+	VMULPD            Z7, Z27, Z27
+	VMULPD            Z7, Z28, Z28
+	VFMADD231PD       Z29, Z5, Z24
+	VFMADD231PD       Z23, Z12, Z26
+	VFMADD231PD       Z4, Z21, Z27
+	VFMADD231PD       Z15, Z22, Z28
+	VBROADCASTSD      cfff0000000000000<>+0(SB), Z4
+	VCMPPD            $0x11, Z2, Z17, K1
+	VBLENDMPD         Z4, Z24, K1, Z24
+	VCMPPD            $0x11, Z2, Z18, K1
+	VBLENDMPD         Z4, Z26, K1, Z26
+	VCMPPD            $0x11, Z2, Z19, K1
+	VBLENDMPD         Z4, Z27, K1, Z27
+	VCMPPD            $0x11, Z2, Z20, K1
+	VBLENDMPD         Z4, Z28, K1, Z28
+	VMULPD            Z24, Z11, Z24
+	VMULPD            Z26, Z13, Z26
+	VMULPD            Z27, Z14, Z27
+	VMULPD            Z28, Z16, Z28
+	VCMPPD            $0x11, Z11, Z25, K1
+	VBLENDMPD         Z24, Z25, K1, Z24
+	VCMPPD            $0x11, Z13, Z25, K1
+	VBLENDMPD         Z26, Z25, K1, Z26
+	VCMPPD            $0x11, Z14, Z25, K1
+	VBLENDMPD         Z27, Z25, K1, Z27
+	VCMPPD            $0x11, Z16, Z25, K1
+	VBLENDMPD         Z28, Z25, K1, Z28
+	VSUBPD            Z24, Z17, Z17
+	VSUBPD            Z26, Z18, Z18
+	VSUBPD            Z27, Z19, Z19
+	VSUBPD            Z28, Z20, Z20
+	VCMPPD            $0x00, Z11, Z11, K1
+	VBLENDMPD         Z17, Z25, K1, Z11
+	VCMPPD            $0x00, Z13, Z13, K1
+	VBLENDMPD         Z18, Z25, K1, Z13
+	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z19, Z25, K1, Z14
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z20, Z25, K1, Z16
+	VADDPD            Z11, Z30, Z30
+	VADDPD            Z13, Z30, Z30
+	VADDPD            Z14, Z30, Z30
+	VADDPD            Z16, Z30, Z30
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           Z0, (BX)(R11*8)
+	VMOVUPD           Z1, (BX)(R12*8)
+	VMOVUPD           Z3, (BX)(R13*8)
+	VMOVUPD           Z6, (BX)(R14*8)
+	VMOVUPD           2112(AX), Z5
+	VMOVUPD           Z5, 64(BX)(R11*8)
+	VMOVUPD           2048(AX), Z9
+	VMOVUPD           Z9, 64(BX)(R12*8)
+	VMOVUPD           1984(AX), Z10
+	VMOVUPD           Z10, 64(BX)(R13*8)
+	VMOVUPD           1920(AX), Z11
+	VMOVUPD           Z11, 64(BX)(R14*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z12
+	VPERMI2PD         Z5, Z0, Z12
+	VMOVUPD           lanes08192a3b<>+0(SB), Z13
+	VPERMI2PD         Z9, Z1, Z13
+	VMOVUPD           lanes08192a3b<>+0(SB), Z14
+	VPERMI2PD         Z10, Z3, Z14
+	VMOVUPD           lanes08192a3b<>+0(SB), Z15
+	VPERMI2PD         Z11, Z6, Z15
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z16
+	VPERMI2PD         Z5, Z0, Z16
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
-	VPERMI2PD         Z8, Z1, Z0
+	VPERMI2PD         Z9, Z1, Z0
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
 	VPERMI2PD         Z10, Z3, Z1
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
 	VPERMI2PD         Z11, Z6, Z3
-	VMOVUPD           Z16, (SI)(R10*1)
-	VMOVUPD           Z17, 128(SI)(R10*1)
-	VMOVUPD           Z18, 256(SI)(R10*1)
-	VMOVUPD           Z19, 384(SI)(R10*1)
-	VMOVUPD           Z21, 64(SI)(R10*1)
-	VMOVUPD           Z0, 192(SI)(R10*1)
-	VMOVUPD           Z1, 320(SI)(R10*1)
-	VMOVUPD           Z3, 448(SI)(R10*1)
-	VMULPD            Z9, Z9, Z0
-	VMULPD            Z26, Z26, Z1
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VSUBPD            320(AX), Z12, Z7
-	VSUBPD            256(AX), Z13, Z8
-	VSUBPD            192(AX), Z14, Z10
-	VSUBPD            128(AX), Z15, Z11
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z16
-	VMAXPD            Z16, Z7, Z7
-	VMAXPD            Z16, Z8, Z8
-	VMAXPD            Z16, Z10, Z10
-	VMAXPD            Z16, Z11, Z11
-	VSQRTPD           Z7, Z7
-	VSQRTPD           Z8, Z8
-	VSQRTPD           Z10, Z10
-	VSQRTPD           Z11, Z11
-	VSUBPD            Z7, Z9, Z9
-	VSUBPD            Z8, Z26, Z26
-	VSUBPD            Z10, Z5, Z5
-	VSUBPD            Z11, Z4, Z4
-	VCMPPD            $0x00, Z12, Z12, K1
-	VBLENDMPD         Z9, Z16, K1, Z9
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z26, Z16, K1, Z26
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z5, Z16, K1, Z5
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z4, Z16, K1, Z4
-	VFMADD231PD       Z9, Z9, Z31
-	VFMADD231PD       Z26, Z26, Z31
-	VFMADD231PD       Z5, Z5, Z31
-	VFMADD231PD       Z4, Z4, Z31
-	VADDPD            320(AX), Z0, Z0
-	VADDPD            256(AX), Z1, Z1
-	VADDPD            192(AX), Z3, Z3
-	VADDPD            128(AX), Z6, Z6
-	VBROADCASTSD      c00095f619980c433<>+0(SB), Z4
-	VPADDQ            Z4, Z0, Z5
-	VPADDQ            Z4, Z1, Z7
-	VPADDQ            Z4, Z3, Z8
-	VPADDQ            Z4, Z6, Z9
-	VBROADCASTSD      c0000000000000034<>+0(SB), Z10
-	VPSRLVQ           Z10, Z5, Z11
-	VPSRLVQ           Z10, Z7, Z17
-	VPSRLVQ           Z10, Z8, Z18
-	VPSRLVQ           Z10, Z9, Z19
-	VBROADCASTSD      c4330000000000000<>+0(SB), Z21
-	VORPD             Z21, Z11, Z11
-	VORPD             Z21, Z17, Z17
-	VORPD             Z21, Z18, Z18
-	VORPD             Z21, Z19, Z19
-	VBROADCASTSD      c43300000000003ff<>+0(SB), Z22
-	VSUBPD            Z22, Z11, Z11
-	VSUBPD            Z22, Z17, Z17
-	VSUBPD            Z22, Z18, Z18
-	VSUBPD            Z22, Z19, Z19
-	VBROADCASTSD      c000fffffffffffff<>+0(SB), Z23
-	VANDPD            Z23, Z5, Z5
-	VANDPD            Z23, Z7, Z7
-	VANDPD            Z23, Z8, Z8
-	VANDPD            Z23, Z9, Z9
-	VBROADCASTSD      c3fe6a09e667f3bcd<>+0(SB), Z24
-	VPADDQ            Z24, Z5, Z5
-	VPADDQ            Z24, Z7, Z7
-	VPADDQ            Z24, Z8, Z8
-	VPADDQ            Z24, Z9, Z9
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z25
-	VSUBPD            Z25, Z5, Z26
-	VSUBPD            Z25, Z7, Z27
-	VSUBPD            Z25, Z8, Z28
-	VSUBPD            Z25, Z9, Z29
-	VADDPD            Z25, Z5, Z5
-	VADDPD            Z25, Z7, Z7
-	VADDPD            Z25, Z8, Z8
-	VADDPD            Z25, Z9, Z9
-	VDIVPD            Z5, Z26, Z26
-	VDIVPD            Z7, Z27, Z27
-	VDIVPD            Z8, Z28, Z28
-	VDIVPD            Z9, Z29, Z29
-	VMULPD            Z26, Z26, Z5
-	VMULPD            Z27, Z27, Z7
-	VMULPD            Z28, Z28, Z8
-	VMULPD            Z29, Z29, Z9
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z24
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z24
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z23
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z7, Z23
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z22
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z8, Z22
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z10
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z7, Z23
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z8, Z22
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z9, Z10
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z24, Z5
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z23, Z7
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z22, Z8
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z22
-	VFMADD213PD       Z22, Z10, Z9
-	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z10
-	VMULPD            Z10, Z11, Z11
-	VMULPD            Z10, Z17, Z17
-	VMULPD            Z10, Z18, Z18
-	VMULPD            Z10, Z19, Z19
-	VFMADD231PD       Z26, Z5, Z11
-	VFMADD231PD       Z27, Z7, Z17
-	VFMADD231PD       Z28, Z8, Z18
-	VFMADD231PD       Z29, Z9, Z19
-	VBROADCASTSD      cfff0000000000000<>+0(SB), Z5
-	VCMPPD            $0x11, Z2, Z0, K1
-	VBLENDMPD         Z5, Z11, K1, Z11
-	VCMPPD            $0x11, Z2, Z1, K1
-	VBLENDMPD         Z5, Z17, K1, Z17
-	VCMPPD            $0x11, Z2, Z3, K1
-	VBLENDMPD         Z5, Z18, K1, Z18
-	VCMPPD            $0x11, Z2, Z6, K1
-	VBLENDMPD         Z5, Z19, K1, Z19
-	VMULPD            Z11, Z12, Z11
-	VMULPD            Z17, Z13, Z17
-	VMULPD            Z18, Z14, Z18
-	VMULPD            Z19, Z15, Z19
-	VCMPPD            $0x11, Z12, Z16, K1
-	VBLENDMPD         Z11, Z16, K1, Z11
-	VCMPPD            $0x11, Z13, Z16, K1
-	VBLENDMPD         Z17, Z16, K1, Z17
-	VCMPPD            $0x11, Z14, Z16, K1
-	VBLENDMPD         Z18, Z16, K1, Z18
-	VCMPPD            $0x11, Z15, Z16, K1
-	VBLENDMPD         Z19, Z16, K1, Z19
-	VSUBPD            Z11, Z0, Z0
-	VSUBPD            Z17, Z1, Z1
-	VSUBPD            Z18, Z3, Z3
-	VSUBPD            Z19, Z6, Z6
-	VCMPPD            $0x00, Z12, Z12, K1
-	VBLENDMPD         Z0, Z16, K1, Z12
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z1, Z16, K1, Z13
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z3, Z16, K1, Z14
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z6, Z16, K1, Z15
-	VADDPD            Z12, Z30, Z30
-	VADDPD            Z13, Z30, Z30
-	VADDPD            Z14, Z30, Z30
-	VADDPD            Z15, Z30, Z30
-	ADDQ              $+32, R8
+	IMUL3Q            $+128, R9, R11
+	VMOVUPD           Z12, (DI)(R11*1)
+	VMOVUPD           Z13, 128(DI)(R11*1)
+	VMOVUPD           Z14, 256(DI)(R11*1)
+	VMOVUPD           Z15, 384(DI)(R11*1)
+	VMOVUPD           Z16, 64(DI)(R11*1)
+	VMOVUPD           Z0, 192(DI)(R11*1)
+	VMOVUPD           Z1, 320(DI)(R11*1)
+	VMOVUPD           Z3, 448(DI)(R11*1)
+	ADDQ              $+4, R9
 
 test17:
-	CMPQ R8, R9
+	CMPQ R9, R10
 	JL   body17
-	MOVQ DI, DI
-	ADDQ $-7, DI
 	JMP  test18
 
 body18:
-	IMUL3Q           $+16, R8, R9
-	PREFETCHT0       2048(BX)(R9*1)
-	PREFETCHT0       2112(BX)(R9*1)
-	PREFETCHT0       2048(CX)(R8*8)
-	VMOVUPD          (CX)(R8*8), Z0
-	MOVQ             R8, R10
+	IMUL3Q           $+64, R9, R10
+	PREFETCHT0       2048(CX)(R10*1)
+	IMUL3Q           $+128, R9, R10
+	PREFETCHT0       2048(DI)(R10*1)
+	PREFETCHT0       2112(DI)(R10*1)
+	IMUL3Q           $+64, R9, R10
+	VMOVUPD          (CX)(R10*1), Z0
+	IMUL3Q           $+8, R9, R10
 	IMULQ            stride+48(FP), R10
 	VMOVUPD          (DX)(R10*8), Z1
-	VMOVUPD          (BX)(R9*1), Z2
-	VMOVUPD          64(BX)(R9*1), Z3
-	VMOVUPD          lanes02468ace<>+0(SB), Z4
-	VPERMI2PD        Z3, Z2, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD        Z3, Z2, Z5
-	PREFETCHT0       2048(SI)(R9*1)
-	PREFETCHT0       2112(SI)(R9*1)
-	VMULPD           Z5, Z5, Z2
-	VFMADD231PD      Z4, Z4, Z2
-	VRSQRT14PD       Z2, Z3
-	VMULPD           Z3, Z2, Z6
+	MOVLQSX          (SI)(R9*4), R10
+	VMOVUPD          (BX)(R10*8), Z2
+	VMOVUPD          64(BX)(R10*8), Z3
+	VMULPD           Z3, Z3, Z4
+	VFMADD231PD      Z2, Z2, Z4
+	VRSQRT14PD       Z4, Z5
+	VMULPD           Z5, Z4, Z6
 	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z7
-	VFNMADD213PD     Z7, Z3, Z6
-	VMULPD           Z6, Z3, Z8
+	VFNMADD213PD     Z7, Z5, Z6
+	VMULPD           Z6, Z5, Z8
 	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z9
 	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z6, Z9
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z9, Z6
-	VFMADD231PD      Z8, Z6, Z3
+	VFMADD231PD      Z8, Z6, Z5
 	VBROADCASTSD     c0010000000000000<>+0(SB), Z6
 	VBROADCASTSD     c0000000000000000<>+0(SB), Z8
-	VCMPPD           $0x12, Z2, Z6, K1
-	VBLENDMPD        Z3, Z8, K1, Z3
-	VMULPD           Z3, Z4, Z9
-	VMULPD           Z3, Z5, Z10
-	VCMPPD           $0x11, Z6, Z2, K1
+	VCMPPD           $0x12, Z4, Z6, K1
+	VBLENDMPD        Z5, Z8, K1, Z5
+	VMULPD           Z5, Z2, Z9
+	VMULPD           Z5, Z3, Z10
+	VCMPPD           $0x11, Z6, Z4, K1
 	VBLENDMPD        Z7, Z9, K1, Z9
-	VMULPD           Z3, Z2, Z2
-	VMULPD           (AX), Z2, Z3
-	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z3, Z3
+	VMULPD           Z5, Z4, Z4
+	VMULPD           (AX), Z4, Z5
+	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z5, Z5
 	VMULPD           64(AX), Z0, Z11
-	VMULPD           Z3, Z3, Z12
+	VMULPD           Z5, Z5, Z12
 	VSUBPD           Z11, Z1, Z13
 	VBROADCASTSD     c4008000000000000<>+0(SB), Z14
 	VFNMADD231PD     Z14, Z12, Z13
 	VADDPD           Z1, Z12, Z12
 	VFMADD231PD.BCST c4000000000000000<>+0(SB), Z12, Z11
-	VMULPD           Z11, Z3, Z11
+	VMULPD           Z11, Z5, Z11
 	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z11, Z12
 	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
 	VORPD.BCST       c4330000000000000<>+0(SB), Z12, Z12
@@ -3087,21 +3081,15 @@ body18:
 	VMAXPD           Z6, Z13, Z13
 	VDIVPD           Z13, Z11, Z11
 	VSUBPD           Z11, Z19, Z19
-	VADDPD           Z3, Z19, Z19
+	VADDPD           Z5, Z19, Z19
 	VMULPD           Z19, Z9, Z9
 	VMULPD           Z19, Z10, Z10
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z9, Z4, K1, Z9
+	VBLENDMPD        Z9, Z2, K1, Z9
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z10, Z5, K1, Z10
+	VBLENDMPD        Z10, Z3, K1, Z10
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z19, Z2, K1, Z19
-	VMOVUPD          lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD        Z10, Z9, Z2
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD        Z10, Z9, Z3
-	VMOVUPD          Z2, (SI)(R9*1)
-	VMOVUPD          Z3, 64(SI)(R9*1)
+	VBLENDMPD        Z19, Z4, K1, Z19
 	VMULPD           Z19, Z19, Z2
 	VSUBPD           Z1, Z0, Z3
 	VMAXPD           Z8, Z3, Z3
@@ -3143,29 +3131,39 @@ body18:
 	VCMPPD           $0x00, Z0, Z0, K1
 	VBLENDMPD        Z2, Z8, K1, Z0
 	VADDPD           Z0, Z30, Z30
-	ADDQ             $+8, R8
+	MOVLQSX          (SI)(R9*4), R10
+	VMOVUPD          Z9, (BX)(R10*8)
+	VMOVUPD          Z10, 64(BX)(R10*8)
+	VMOVUPD          lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD        Z10, Z9, Z0
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD        Z10, Z9, Z1
+	IMUL3Q           $+128, R9, R10
+	VMOVUPD          Z0, (DI)(R10*1)
+	VMOVUPD          Z1, 64(DI)(R10*1)
+	ADDQ             $+1, R9
 
 test18:
-	CMPQ          R8, DI
+	CMPQ          R9, R8
 	JL            body18
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+120(FP)
+	VMOVSD        X0, sum0+144(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+128(FP)
+	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
-// func poissonReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·poissonReflectAVX512(SB), $1792-144
+TEXT ·poissonReflectAVX512(SB), $1984-168
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -3173,961 +3171,934 @@ TEXT ·poissonReflectAVX512(SB), $1792-144
 	MOVQ         data_base+0(FP), CX
 	MOVQ         parameter_base+24(FP), DX
 	MOVQ         stride+48(FP), BX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         y_base+80(FP), SI
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	VBROADCASTSD lambda+120(FP), Z2
-	MOVQ         v_len+64(FP), DI
-	MOVQ         $+0, R8
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         y_base+104(FP), DI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	VBROADCASTSD lambda+144(FP), Z2
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
-	MOVQ         DI, R9
-	ADDQ         $-31, R9
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
 	JMP          test19
 
 body19:
-	IMUL3Q            $+16, R8, R10
-	PREFETCHT0        2048(BX)(R10*1)
-	PREFETCHT0        2176(BX)(R10*1)
-	PREFETCHT0        2304(BX)(R10*1)
-	PREFETCHT0        2432(BX)(R10*1)
-	PREFETCHT0        2112(BX)(R10*1)
-	PREFETCHT0        2240(BX)(R10*1)
-	PREFETCHT0        2368(BX)(R10*1)
-	PREFETCHT0        2496(BX)(R10*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	PREFETCHT0        2112(CX)(R8*8)
-	PREFETCHT0        2176(CX)(R8*8)
-	PREFETCHT0        2240(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	VMOVUPD           64(CX)(R8*8), Z1
-	VMOVUPD           128(CX)(R8*8), Z2
-	VMOVUPD           192(CX)(R8*8), Z3
-	MOVQ              R8, R11
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        2048(CX)(R11*1)
+	PREFETCHT0        2112(CX)(R11*1)
+	PREFETCHT0        2176(CX)(R11*1)
+	PREFETCHT0        2240(CX)(R11*1)
+	IMUL3Q            $+128, R9, R11
+	PREFETCHT0        2048(DI)(R11*1)
+	PREFETCHT0        2176(DI)(R11*1)
+	PREFETCHT0        2304(DI)(R11*1)
+	PREFETCHT0        2432(DI)(R11*1)
+	PREFETCHT0        2112(DI)(R11*1)
+	PREFETCHT0        2240(DI)(R11*1)
+	PREFETCHT0        2368(DI)(R11*1)
+	PREFETCHT0        2496(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPD           (CX)(R11*1), Z0
+	VMOVUPD           64(CX)(R11*1), Z1
+	VMOVUPD           128(CX)(R11*1), Z2
+	VMOVUPD           192(CX)(R11*1), Z3
+	IMUL3Q            $+8, R9, R11
 	IMULQ             stride+48(FP), R11
-	MOVQ              R8, R12
+	IMUL3Q            $+8, R9, R12
 	ADDQ              $+8, R12
 	IMULQ             stride+48(FP), R12
-	MOVQ              R8, R13
+	IMUL3Q            $+8, R9, R13
 	ADDQ              $+16, R13
 	IMULQ             stride+48(FP), R13
-	MOVQ              R8, R14
+	IMUL3Q            $+8, R9, R14
 	ADDQ              $+24, R14
 	IMULQ             stride+48(FP), R14
 	VMOVUPD           (DX)(R11*8), Z4
 	VMOVUPD           (DX)(R12*8), Z5
 	VMOVUPD           (DX)(R13*8), Z6
 	VMOVUPD           (DX)(R14*8), Z7
-	VMOVUPD           (BX)(R10*1), Z8
-	VMOVUPD           128(BX)(R10*1), Z9
-	VMOVUPD           256(BX)(R10*1), Z10
-	VMOVUPD           384(BX)(R10*1), Z11
-	VMOVUPD           64(BX)(R10*1), Z12
-	VMOVUPD           192(BX)(R10*1), Z13
-	VMOVUPD           320(BX)(R10*1), Z14
-	VMOVUPD           448(BX)(R10*1), Z15
-	VMOVUPD           lanes02468ace<>+0(SB), Z16
-	VPERMI2PD         Z12, Z8, Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z9, Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z10, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z15, Z11, Z19
-	VMOVUPD           lanes13579bdf<>+0(SB), Z20
-	VPERMI2PD         Z12, Z8, Z20
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z13, Z9, Z8
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z14, Z10, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD         Z15, Z11, Z10
-	PREFETCHT0        2048(SI)(R10*1)
-	PREFETCHT0        2176(SI)(R10*1)
-	PREFETCHT0        2304(SI)(R10*1)
-	PREFETCHT0        2432(SI)(R10*1)
-	PREFETCHT0        2112(SI)(R10*1)
-	PREFETCHT0        2240(SI)(R10*1)
-	PREFETCHT0        2368(SI)(R10*1)
-	PREFETCHT0        2496(SI)(R10*1)
-	VMOVUPD           (SI)(R10*1), Z11
-	VMOVUPD           128(SI)(R10*1), Z12
-	VMOVUPD           256(SI)(R10*1), Z13
-	VMOVUPD           384(SI)(R10*1), Z14
-	VMOVUPD           64(SI)(R10*1), Z15
-	VMOVUPD           192(SI)(R10*1), Z21
-	VMOVUPD           320(SI)(R10*1), Z22
-	VMOVUPD           448(SI)(R10*1), Z23
-	VMOVUPD           lanes02468ace<>+0(SB), Z24
-	VPERMI2PD         Z15, Z11, Z24
-	VMOVUPD           lanes02468ace<>+0(SB), Z25
-	VPERMI2PD         Z21, Z12, Z25
-	VMOVUPD           lanes02468ace<>+0(SB), Z26
-	VPERMI2PD         Z22, Z13, Z26
-	VMOVUPD           lanes02468ace<>+0(SB), Z27
-	VPERMI2PD         Z23, Z14, Z27
-	VMOVUPD           lanes13579bdf<>+0(SB), Z28
-	VPERMI2PD         Z15, Z11, Z28
-	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z21, Z12, Z11
-	VMOVUPD           lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD         Z22, Z13, Z12
-	VMOVUPD           lanes13579bdf<>+0(SB), Z13
-	VPERMI2PD         Z23, Z14, Z13
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
-	VFMSUB231PD       Z14, Z16, Z24
-	VFMSUB231PD       Z14, Z17, Z25
-	VFMSUB231PD       Z14, Z18, Z26
-	VFMSUB231PD       Z14, Z19, Z27
-	VFMSUB231PD       Z14, Z20, Z28
-	VFMSUB231PD       Z14, Z8, Z11
-	VFMSUB231PD       Z14, Z9, Z12
-	VFMSUB231PD       Z14, Z10, Z13
-	VMULPD            Z28, Z28, Z8
-	VMULPD            Z11, Z11, Z9
-	VMULPD            Z12, Z12, Z10
-	VMULPD            Z13, Z13, Z15
-	VFMADD231PD       Z24, Z24, Z8
-	VFMADD231PD       Z25, Z25, Z9
-	VFMADD231PD       Z26, Z26, Z10
-	VFMADD231PD       Z27, Z27, Z15
-	VRSQRT14PD        Z8, Z16
-	VRSQRT14PD        Z9, Z17
-	VRSQRT14PD        Z10, Z18
-	VRSQRT14PD        Z15, Z19
-	VMULPD            Z16, Z8, Z20
-	VMULPD            Z17, Z9, Z21
-	VMULPD            Z18, Z10, Z22
-	VMULPD            Z19, Z15, Z23
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z21
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z22
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z19, Z23
-	VMULPD            Z20, Z16, Z29
-	VMULPD            Z21, Z17, Z14
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           (BX)(R11*8), Z8
+	VMOVUPD           (BX)(R12*8), Z9
+	VMOVUPD           (BX)(R13*8), Z10
+	VMOVUPD           (BX)(R14*8), Z11
+	VMOVUPD           64(BX)(R11*8), Z12
+	VMOVUPD           64(BX)(R12*8), Z13
+	VMOVUPD           64(BX)(R13*8), Z14
+	VMOVUPD           64(BX)(R14*8), Z15
+	VMULPD            Z12, Z12, Z16
+	VMULPD            Z13, Z13, Z17
+	VMULPD            Z14, Z14, Z18
+	VMULPD            Z15, Z15, Z19
+	VFMADD231PD       Z8, Z8, Z16
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VSQRTPD           Z16, Z20
+	VSQRTPD           Z17, Z21
+	VSQRTPD           Z18, Z22
+	VSQRTPD           Z19, Z23
+	VSUBPD            Z4, Z0, Z24
+	VSUBPD            Z5, Z1, Z25
+	VSUBPD            Z6, Z2, Z26
+	VSUBPD            Z7, Z3, Z27
+	VMAXPD.BCST       c0000000000000000<>+0(SB), Z24, Z24
+	VMAXPD.BCST       c0000000000000000<>+0(SB), Z25, Z25
+	VMAXPD.BCST       c0000000000000000<>+0(SB), Z26, Z26
+	VMAXPD.BCST       c0000000000000000<>+0(SB), Z27, Z27
+	VSQRTPD           Z24, Z24
+	VSQRTPD           Z25, Z25
+	VSQRTPD           Z26, Z26
+	VSQRTPD           Z27, Z27
+	VSUBPD            Z24, Z20, Z20
+	VSUBPD            Z25, Z21, Z21
+	VSUBPD            Z26, Z22, Z22
+	VSUBPD            Z27, Z23, Z23
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z24
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z20, Z24, K1, Z20
+	VCMPPD            $0x00, Z1, Z1, K1
+	VBLENDMPD         Z21, Z24, K1, Z21
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z22, Z24, K1, Z22
+	VCMPPD            $0x00, Z3, Z3, K1
+	VBLENDMPD         Z23, Z24, K1, Z23
+	VFMADD231PD       Z20, Z20, Z31
+	VFMADD231PD       Z21, Z21, Z31
+	VFMADD231PD       Z22, Z22, Z31
+	VFMADD231PD       Z23, Z23, Z31
+	VADDPD            Z4, Z16, Z16
+	VADDPD            Z5, Z17, Z17
+	VADDPD            Z6, Z18, Z18
+	VADDPD            Z7, Z19, Z19
+	VBROADCASTSD      c00095f619980c433<>+0(SB), Z20
+	VPADDQ            Z20, Z16, Z21
+	VPADDQ            Z20, Z17, Z22
+	VPADDQ            Z20, Z18, Z23
+	VPADDQ            Z20, Z19, Z25
+	VBROADCASTSD      c0000000000000034<>+0(SB), Z26
+	VPSRLVQ           Z26, Z21, Z27
+	VPSRLVQ           Z26, Z22, Z28
+	VPSRLVQ           Z26, Z23, Z29
+	VPSRLVQ           Z26, Z25, Z20
+	VORPD.BCST        c4330000000000000<>+0(SB), Z27, Z27
+	VORPD.BCST        c4330000000000000<>+0(SB), Z28, Z28
+	VORPD.BCST        c4330000000000000<>+0(SB), Z29, Z29
+	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z27, Z27
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z28, Z28
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z29, Z29
+	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z20, Z20
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z21, Z21
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z22, Z22
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z23, Z23
+	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z25, Z25
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z21, Z21
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z22, Z22
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z23, Z23
+	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z25, Z25
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z26
 	VMOVUPD           Z7, 192(AX)
-	VMULPD            Z22, Z18, Z7
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z7
 	VMOVUPD           Z6, 256(AX)
-	VMULPD            Z23, Z19, Z6
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z23, Z6
 	VMOVUPD           Z5, 320(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z5
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z5
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z25, Z5
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z21
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z22
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z23, Z23
+	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z25, Z25
+	VDIVPD            Z21, Z26, Z26
+	VDIVPD            Z22, Z7, Z7
+	VDIVPD            Z23, Z6, Z6
+	VDIVPD            Z25, Z5, Z5
+	VMULPD            Z26, Z26, Z21
+	VMULPD            Z7, Z7, Z22
+	VMULPD            Z6, Z6, Z23
+	VMULPD            Z5, Z5, Z25
 	VMOVUPD           Z4, 384(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z4
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z21, Z4
-	VMOVUPD           Z3, 448(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z22, Z3
-	VMOVUPD           Z2, 512(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z23, Z2
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z5, Z20
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z4, Z21
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z22
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z23
-	VFMADD231PD       Z29, Z20, Z16
-	VFMADD231PD       Z14, Z21, Z17
-	VFMADD231PD       Z7, Z22, Z18
-	VFMADD231PD       Z6, Z23, Z19
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z2
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z3
-	VCMPPD            $0x12, Z8, Z2, K1
-	VBLENDMPD         Z16, Z3, K1, Z16
-	VCMPPD            $0x12, Z9, Z2, K1
-	VBLENDMPD         Z17, Z3, K1, Z17
-	VCMPPD            $0x12, Z10, Z2, K1
-	VBLENDMPD         Z18, Z3, K1, Z18
-	VCMPPD            $0x12, Z15, Z2, K1
-	VBLENDMPD         Z19, Z3, K1, Z19
-	VMULPD            Z16, Z24, Z4
-	VMULPD            Z17, Z25, Z5
-	VMULPD            Z18, Z26, Z6
-	VMULPD            Z19, Z27, Z7
-	VMULPD            Z16, Z28, Z14
-	VMULPD            Z17, Z11, Z20
-	VMULPD            Z18, Z12, Z21
-	VMULPD            Z19, Z13, Z22
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
-	VCMPPD            $0x11, Z2, Z8, K1
-	VBLENDMPD         Z23, Z4, K1, Z4
-	VCMPPD            $0x11, Z2, Z9, K1
-	VBLENDMPD         Z23, Z5, K1, Z5
-	VCMPPD            $0x11, Z2, Z10, K1
-	VBLENDMPD         Z23, Z6, K1, Z6
-	VCMPPD            $0x11, Z2, Z15, K1
-	VBLENDMPD         Z23, Z7, K1, Z7
-	VMULPD            Z16, Z8, Z8
-	VMULPD            Z17, Z9, Z9
-	VMULPD            Z18, Z10, Z10
-	VMULPD            Z19, Z15, Z15
-	VMOVUPD           (AX), Z16
-	VMULPD            Z16, Z8, Z8
-	VMULPD            Z9, Z16, Z9
-	VMULPD            Z10, Z16, Z10
-	VMULPD            Z15, Z16, Z15
-	VBROADCASTSD      c3fd5555555555555<>+0(SB), Z17
-	VMULPD            Z17, Z8, Z8
-	VMULPD            Z17, Z9, Z9
-	VMULPD            Z17, Z10, Z10
-	VMULPD            Z17, Z15, Z15
-	VMOVUPD           64(AX), Z18
-	VMULPD            Z18, Z0, Z19
-	VMULPD            Z1, Z18, Z29
-	VMULPD            512(AX), Z18, Z17
-	VMULPD            448(AX), Z18, Z16
-	VMULPD            Z8, Z8, Z18
-	VMULPD            Z9, Z9, Z23
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z4
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z21, Z4
+	VMOVUPD           Z15, 448(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z15
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z22, Z15
+	VMOVUPD           Z14, 512(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z14
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z23, Z14
 	VMOVUPD           Z13, 576(AX)
-	VMULPD            Z10, Z10, Z13
-	VMOVUPD           Z12, 640(AX)
-	VMULPD            Z15, Z15, Z12
-	VMOVUPD           Z11, 704(AX)
-	VMOVUPD           384(AX), Z11
-	VMOVUPD           Z28, 768(AX)
-	VSUBPD            Z19, Z11, Z28
-	VMOVUPD           Z27, 832(AX)
-	VMOVUPD           320(AX), Z27
-	VMOVUPD           Z26, 896(AX)
-	VSUBPD            Z29, Z27, Z26
-	VMOVUPD           Z1, 960(AX)
-	VMOVUPD           256(AX), Z1
-	VMOVUPD           Z25, 1024(AX)
-	VSUBPD            Z17, Z1, Z25
-	VMOVUPD           Z0, 1088(AX)
-	VMOVUPD           192(AX), Z0
-	VMOVUPD           Z24, 1152(AX)
-	VSUBPD            Z16, Z0, Z24
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z18, Z28
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z23, Z26
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z13, Z25
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z24
-	VADDPD            Z11, Z18, Z18
-	VADDPD            Z27, Z23, Z23
-	VADDPD            Z1, Z13, Z13
-	VADDPD            Z0, Z12, Z12
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z18, Z19
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z23, Z29
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z13, Z17
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z13
-	VFMADD231PD       Z13, Z12, Z16
-	VMULPD            Z19, Z8, Z19
-	VMULPD            Z29, Z9, Z29
-	VMULPD            Z17, Z10, Z17
-	VMULPD            Z16, Z15, Z16
-	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
-	VANDPD            Z12, Z19, Z18
-	VANDPD            Z12, Z29, Z23
-	VANDPD            Z12, Z17, Z13
-	VANDPD            Z12, Z16, Z0
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z23, Z23
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
-	VORPD.BCST        c4330000000000000<>+0(SB), Z23, Z23
-	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
-	VORPD.BCST        c4330000000000000<>+0(SB), Z0, Z0
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z1
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z18
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z23
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z13
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z0
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z23, Z23
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VANDPD            Z12, Z28, Z1
-	VANDPD            Z12, Z26, Z27
-	VANDPD            Z12, Z25, Z11
-	VMOVUPD           Z22, 1216(AX)
-	VANDPD            Z12, Z24, Z22
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
-	VMOVUPD           Z21, 1280(AX)
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z21
-	VCMPPD            $0x11, Z3, Z28, K1
-	VMOVUPD           Z20, 1344(AX)
-	VBLENDMPD         Z12, Z21, K1, Z20
-	VCMPPD            $0x11, Z3, Z26, K1
-	VMOVUPD           Z14, 1408(AX)
-	VBLENDMPD         Z12, Z21, K1, Z14
-	VCMPPD            $0x11, Z3, Z25, K1
-	VMOVUPD           Z7, 1472(AX)
-	VBLENDMPD         Z12, Z21, K1, Z7
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z13
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z21, Z4
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z22, Z15
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z23, Z14
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z25, Z13
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z4, Z21
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z15, Z22
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z14, Z23
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z4
+	VFMADD213PD       Z4, Z13, Z25
+	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z13
+	VMULPD            Z13, Z27, Z27
+	VMULPD            Z13, Z28, Z28
+	VMULPD            Z13, Z29, Z29
+	VMULPD            Z13, Z20, Z20
+	VFMADD231PD       Z26, Z21, Z27
+	VFMADD231PD       Z7, Z22, Z28
+	VFMADD231PD       Z6, Z23, Z29
+	VFMADD231PD       Z5, Z25, Z20
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      cfff0000000000000<>+0(SB), Z6
+	VCMPPD            $0x11, Z5, Z16, K1
+	VBLENDMPD         Z6, Z27, K1, Z27
+	VCMPPD            $0x11, Z5, Z17, K1
+	VBLENDMPD         Z6, Z28, K1, Z28
+	VCMPPD            $0x11, Z5, Z18, K1
+	VBLENDMPD         Z6, Z29, K1, Z29
+	VCMPPD            $0x11, Z5, Z19, K1
+	VBLENDMPD         Z6, Z20, K1, Z20
+	VMULPD            Z27, Z0, Z27
+	VMULPD            Z28, Z1, Z28
+	VMULPD            Z29, Z2, Z29
+	VMULPD            Z20, Z3, Z20
+	VCMPPD            $0x11, Z0, Z24, K1
+	VBLENDMPD         Z27, Z24, K1, Z27
+	VCMPPD            $0x11, Z1, Z24, K1
+	VBLENDMPD         Z28, Z24, K1, Z28
+	VCMPPD            $0x11, Z2, Z24, K1
+	VBLENDMPD         Z29, Z24, K1, Z29
 	VCMPPD            $0x11, Z3, Z24, K1
-	VMOVUPD           Z6, 1536(AX)
-	VBLENDMPD         Z12, Z21, K1, Z6
-	VMOVAPD           Z1, Z12
-	VFMADD231PD       Z18, Z20, Z12
-	VMOVAPD           Z27, Z21
-	VFMADD231PD       Z23, Z14, Z21
-	VMOVUPD           Z5, 1600(AX)
-	VMOVAPD           Z11, Z5
-	VFMADD231PD       Z13, Z7, Z5
-	VMOVUPD           Z4, 1664(AX)
-	VMOVAPD           Z22, Z4
-	VFMADD231PD       Z0, Z6, Z4
-	VFMADD231PD       Z20, Z1, Z18
-	VFMADD231PD       Z14, Z27, Z23
-	VFMADD231PD       Z7, Z11, Z13
-	VFMADD231PD       Z6, Z22, Z0
-	VMAXPD            Z18, Z12, Z12
-	VMAXPD            Z23, Z21, Z21
-	VMAXPD            Z13, Z5, Z5
-	VMAXPD            Z0, Z4, Z4
-	VRSQRT14PD        Z12, Z0
-	VRSQRT14PD        Z21, Z1
-	VRSQRT14PD        Z5, Z6
-	VRSQRT14PD        Z4, Z7
-	VMULPD            Z0, Z19, Z11
-	VMULPD            Z1, Z29, Z13
-	VMULPD            Z6, Z17, Z14
-	VMULPD            Z7, Z16, Z18
-	VCMPPD            $0x11, Z3, Z28, K1
-	VBLENDMPD         Z12, Z11, K1, Z12
-	VCMPPD            $0x11, Z3, Z26, K1
-	VBLENDMPD         Z21, Z13, K1, Z21
-	VCMPPD            $0x11, Z3, Z25, K1
-	VBLENDMPD         Z5, Z14, K1, Z5
-	VCMPPD            $0x11, Z3, Z24, K1
-	VBLENDMPD         Z4, Z18, K1, Z4
-	VMULPD            Z0, Z12, Z12
-	VMULPD            Z1, Z21, Z21
-	VMULPD            Z6, Z5, Z5
-	VMULPD            Z7, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z21, Z21, Z1
-	VMULPD            Z5, Z5, Z6
-	VMULPD            Z4, Z4, Z7
-	VADDPD            Z28, Z0, Z11
-	VADDPD            Z26, Z1, Z13
-	VADDPD            Z25, Z6, Z14
-	VADDPD            Z24, Z7, Z18
-	VFMSUB132PD       Z12, Z19, Z11
-	VFMSUB132PD       Z21, Z29, Z13
-	VFMSUB132PD       Z5, Z17, Z14
-	VFMSUB132PD       Z4, Z16, Z18
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z20
-	VFMADD132PD       Z20, Z28, Z0
-	VFMADD132PD       Z20, Z26, Z1
-	VFMADD132PD       Z20, Z25, Z6
-	VFMADD132PD       Z20, Z24, Z7
-	VMULPD            Z0, Z11, Z22
-	VMULPD            Z1, Z13, Z23
-	VMULPD            Z6, Z14, Z27
-	VMULPD            Z7, Z18, Z3
-	VMULPD            Z11, Z12, Z11
-	VMULPD            Z13, Z21, Z13
-	VMULPD            Z14, Z5, Z14
-	VMULPD            Z18, Z4, Z18
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
-	VFMADD231PD       Z0, Z0, Z11
-	VFMADD231PD       Z1, Z1, Z13
-	VFMADD231PD       Z6, Z6, Z14
-	VFMADD231PD       Z7, Z7, Z18
-	VMAXPD            Z2, Z11, Z11
-	VMAXPD            Z2, Z13, Z13
-	VMAXPD            Z2, Z14, Z14
-	VMAXPD            Z2, Z18, Z18
-	VDIVPD            Z11, Z22, Z22
-	VDIVPD            Z13, Z23, Z23
-	VDIVPD            Z14, Z27, Z27
-	VDIVPD            Z18, Z3, Z3
-	VSUBPD            Z22, Z12, Z12
-	VSUBPD            Z23, Z21, Z21
-	VSUBPD            Z27, Z5, Z5
-	VSUBPD            Z3, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z21, Z21, Z1
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VADDPD            Z28, Z0, Z7
-	VADDPD            Z26, Z1, Z11
-	VADDPD            Z25, Z3, Z13
-	VADDPD            Z24, Z6, Z14
-	VFMSUB132PD       Z12, Z19, Z7
-	VFMSUB132PD       Z21, Z29, Z11
-	VFMSUB132PD       Z5, Z17, Z13
-	VFMSUB132PD       Z4, Z16, Z14
-	VFMADD132PD       Z20, Z28, Z0
-	VFMADD132PD       Z20, Z26, Z1
-	VFMADD132PD       Z20, Z25, Z3
-	VFMADD132PD       Z20, Z24, Z6
-	VMULPD            Z0, Z7, Z18
-	VMULPD            Z1, Z11, Z22
-	VMULPD            Z3, Z13, Z23
-	VMULPD            Z6, Z14, Z27
-	VMULPD            Z7, Z12, Z7
-	VMULPD            Z11, Z21, Z11
-	VMULPD            Z13, Z5, Z13
-	VMULPD            Z14, Z4, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z7, Z7
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VFMADD231PD       Z0, Z0, Z7
-	VFMADD231PD       Z1, Z1, Z11
-	VFMADD231PD       Z3, Z3, Z13
-	VFMADD231PD       Z6, Z6, Z14
-	VMAXPD            Z2, Z7, Z7
-	VMAXPD            Z2, Z11, Z11
-	VMAXPD            Z2, Z13, Z13
-	VMAXPD            Z2, Z14, Z14
-	VDIVPD            Z7, Z18, Z18
-	VDIVPD            Z11, Z22, Z22
-	VDIVPD            Z13, Z23, Z23
-	VDIVPD            Z14, Z27, Z27
-	VSUBPD            Z18, Z12, Z12
-	VSUBPD            Z22, Z21, Z21
-	VSUBPD            Z23, Z5, Z5
-	VSUBPD            Z27, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z21, Z21, Z1
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VADDPD            Z28, Z0, Z7
-	VADDPD            Z26, Z1, Z11
-	VADDPD            Z25, Z3, Z13
-	VADDPD            Z24, Z6, Z14
-	VFMSUB231PD       Z12, Z7, Z19
-	VFMSUB231PD       Z21, Z11, Z29
-	VFMSUB231PD       Z5, Z13, Z17
-	VFMSUB231PD       Z4, Z14, Z16
-	VFMADD231PD       Z20, Z0, Z28
-	VFMADD231PD       Z20, Z1, Z26
-	VFMADD231PD       Z20, Z3, Z25
-	VFMADD231PD       Z20, Z6, Z24
-	VMAXPD            Z2, Z28, Z28
-	VMAXPD            Z2, Z26, Z26
-	VMAXPD            Z2, Z25, Z25
-	VMAXPD            Z2, Z24, Z24
-	VDIVPD            Z28, Z19, Z19
-	VDIVPD            Z26, Z29, Z29
-	VDIVPD            Z25, Z17, Z17
-	VDIVPD            Z24, Z16, Z16
-	VSUBPD            Z19, Z12, Z12
-	VSUBPD            Z29, Z21, Z21
-	VSUBPD            Z17, Z5, Z5
-	VSUBPD            Z16, Z4, Z4
-	VADDPD            Z8, Z12, Z12
-	VADDPD            Z9, Z21, Z21
-	VADDPD            Z10, Z5, Z5
-	VADDPD            Z15, Z4, Z4
-	VMULPD            1664(AX), Z12, Z0
-	VMULPD            1600(AX), Z21, Z1
-	VMULPD            1536(AX), Z5, Z3
-	VMULPD            1472(AX), Z4, Z6
-	VMULPD            1408(AX), Z12, Z12
-	VMULPD            1344(AX), Z21, Z21
-	VMULPD            1280(AX), Z5, Z5
-	VMULPD            1216(AX), Z4, Z4
-	VMOVUPD           1088(AX), Z7
-	VMOVUPD           1152(AX), Z8
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z0, Z8, K1, Z0
-	VMOVUPD           960(AX), Z8
-	VMOVUPD           1024(AX), Z9
-	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z1, Z9, K1, Z1
-	VMOVUPD           512(AX), Z9
-	VMOVUPD           896(AX), Z10
-	VCMPPD            $0x00, Z9, Z9, K1
-	VBLENDMPD         Z3, Z10, K1, Z3
-	VMOVUPD           448(AX), Z10
-	VMOVUPD           832(AX), Z11
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z6, Z11, K1, Z6
-	VMOVUPD           768(AX), Z11
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z12, Z11, K1, Z12
-	VMOVUPD           704(AX), Z11
-	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z21, Z11, K1, Z21
-	VMOVUPD           640(AX), Z11
-	VCMPPD            $0x00, Z9, Z9, K1
-	VBLENDMPD         Z5, Z11, K1, Z5
-	VMOVUPD           576(AX), Z11
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z4, Z11, K1, Z4
-	VMOVUPD           (BX)(R10*1), Z11
-	VMOVUPD           128(BX)(R10*1), Z13
-	VMOVUPD           256(BX)(R10*1), Z14
-	VMOVUPD           384(BX)(R10*1), Z15
-	VMOVUPD           64(BX)(R10*1), Z16
-	VMOVUPD           192(BX)(R10*1), Z17
-	VMOVUPD           320(BX)(R10*1), Z18
-	VMOVUPD           448(BX)(R10*1), Z19
+	VBLENDMPD         Z20, Z24, K1, Z20
+	VSUBPD            Z27, Z16, Z16
+	VSUBPD            Z28, Z17, Z17
+	VSUBPD            Z29, Z18, Z18
+	VSUBPD            Z20, Z19, Z19
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z16, Z24, K1, Z16
+	VCMPPD            $0x00, Z1, Z1, K1
+	VBLENDMPD         Z17, Z24, K1, Z17
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z18, Z24, K1, Z18
+	VCMPPD            $0x00, Z3, Z3, K1
+	VBLENDMPD         Z19, Z24, K1, Z19
+	VADDPD            Z16, Z30, Z30
+	VADDPD            Z17, Z30, Z30
+	VADDPD            Z18, Z30, Z30
+	VADDPD            Z19, Z30, Z30
+	IMUL3Q            $+128, R9, R11
+	VMOVUPD           (DI)(R11*1), Z7
+	VMOVUPD           128(DI)(R11*1), Z14
+	VMOVUPD           256(DI)(R11*1), Z15
+	VMOVUPD           384(DI)(R11*1), Z16
+	VMOVUPD           64(DI)(R11*1), Z17
+	VMOVUPD           192(DI)(R11*1), Z18
+	VMOVUPD           320(DI)(R11*1), Z19
+	VMOVUPD           448(DI)(R11*1), Z20
+	VMOVUPD           lanes02468ace<>+0(SB), Z21
+	VPERMI2PD         Z17, Z7, Z21
 	VMOVUPD           lanes02468ace<>+0(SB), Z22
-	VPERMI2PD         Z16, Z11, Z22
+	VPERMI2PD         Z18, Z14, Z22
 	VMOVUPD           lanes02468ace<>+0(SB), Z23
-	VPERMI2PD         Z17, Z13, Z23
-	VMOVUPD           lanes02468ace<>+0(SB), Z24
-	VPERMI2PD         Z18, Z14, Z24
+	VPERMI2PD         Z19, Z15, Z23
 	VMOVUPD           lanes02468ace<>+0(SB), Z25
-	VPERMI2PD         Z19, Z15, Z25
+	VPERMI2PD         Z20, Z16, Z25
 	VMOVUPD           lanes13579bdf<>+0(SB), Z26
-	VPERMI2PD         Z16, Z11, Z26
-	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z17, Z13, Z11
-	VMOVUPD           lanes13579bdf<>+0(SB), Z13
-	VPERMI2PD         Z18, Z14, Z13
+	VPERMI2PD         Z17, Z7, Z26
+	VMOVUPD           lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD         Z18, Z14, Z7
 	VMOVUPD           lanes13579bdf<>+0(SB), Z14
 	VPERMI2PD         Z19, Z15, Z14
-	VSUBPD            Z22, Z0, Z0
-	VSUBPD            Z23, Z1, Z1
-	VSUBPD            Z24, Z3, Z3
-	VSUBPD            Z25, Z6, Z6
-	VSUBPD            Z26, Z12, Z12
-	VSUBPD            Z11, Z21, Z21
-	VSUBPD            Z13, Z5, Z5
-	VSUBPD            Z14, Z4, Z4
-	VMOVUPD           (SI)(R10*1), Z15
-	VMOVUPD           128(SI)(R10*1), Z16
-	VMOVUPD           256(SI)(R10*1), Z17
-	VMOVUPD           384(SI)(R10*1), Z18
-	VMOVUPD           64(SI)(R10*1), Z19
-	VMOVUPD           192(SI)(R10*1), Z27
-	VMOVUPD           320(SI)(R10*1), Z28
-	VMOVUPD           448(SI)(R10*1), Z29
-	VMOVUPD           lanes02468ace<>+0(SB), Z20
-	VPERMI2PD         Z19, Z15, Z20
-	VMOVUPD           lanes02468ace<>+0(SB), Z2
-	VPERMI2PD         Z27, Z16, Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z10
-	VPERMI2PD         Z28, Z17, Z10
-	VMOVUPD           lanes02468ace<>+0(SB), Z9
-	VPERMI2PD         Z29, Z18, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z19, Z15, Z8
 	VMOVUPD           lanes13579bdf<>+0(SB), Z15
-	VPERMI2PD         Z27, Z16, Z15
-	VMOVUPD           lanes13579bdf<>+0(SB), Z16
-	VPERMI2PD         Z28, Z17, Z16
-	VMOVUPD           lanes13579bdf<>+0(SB), Z17
-	VPERMI2PD         Z29, Z18, Z17
-	VMOVUPD           128(AX), Z18
-	VFMADD231PD       Z18, Z0, Z20
-	VFMADD231PD       Z18, Z1, Z2
-	VFMADD231PD       Z18, Z3, Z10
-	VFMADD231PD       Z18, Z6, Z9
-	VFMADD231PD       Z18, Z12, Z8
-	VFMADD231PD       Z18, Z21, Z15
-	VFMADD231PD       Z18, Z5, Z16
-	VFMADD231PD       Z18, Z4, Z17
-	VMOVUPD           lanes08192a3b<>+0(SB), Z0
-	VPERMI2PD         Z8, Z20, Z0
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z15, Z2, Z1
-	VMOVUPD           lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD         Z16, Z10, Z3
-	VMOVUPD           lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD         Z17, Z9, Z4
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z5
-	VPERMI2PD         Z8, Z20, Z5
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
-	VPERMI2PD         Z15, Z2, Z6
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z16, Z10, Z2
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z8
-	VPERMI2PD         Z17, Z9, Z8
-	VMOVUPD           Z0, (SI)(R10*1)
-	VMOVUPD           Z1, 128(SI)(R10*1)
-	VMOVUPD           Z3, 256(SI)(R10*1)
-	VMOVUPD           Z4, 384(SI)(R10*1)
-	VMOVUPD           Z5, 64(SI)(R10*1)
-	VMOVUPD           Z6, 192(SI)(R10*1)
-	VMOVUPD           Z2, 320(SI)(R10*1)
-	VMOVUPD           Z8, 448(SI)(R10*1)
-	VMULPD            Z26, Z26, Z26
-	VMULPD            Z11, Z11, Z11
-	VMULPD            Z13, Z13, Z13
-	VMULPD            Z14, Z14, Z14
-	VFMADD231PD       Z22, Z22, Z26
-	VFMADD231PD       Z23, Z23, Z11
-	VFMADD231PD       Z24, Z24, Z13
-	VFMADD231PD       Z25, Z25, Z14
-	VSQRTPD           Z26, Z0
-	VSQRTPD           Z11, Z1
-	VSQRTPD           Z13, Z2
-	VSQRTPD           Z14, Z3
-	VSUBPD            384(AX), Z7, Z4
-	VMOVUPD           960(AX), Z5
-	VSUBPD            320(AX), Z5, Z6
-	VMOVUPD           512(AX), Z8
-	VSUBPD            256(AX), Z8, Z9
-	VMOVUPD           448(AX), Z10
-	VSUBPD            192(AX), Z10, Z12
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z15
-	VMAXPD            Z15, Z4, Z4
-	VMAXPD            Z15, Z6, Z6
-	VMAXPD            Z15, Z9, Z9
+	VPERMI2PD         Z20, Z16, Z15
+	VFMSUB231PD       Z4, Z8, Z21
+	VFMSUB231PD       Z4, Z9, Z22
+	VFMSUB231PD       Z4, Z10, Z23
+	VFMSUB231PD       Z4, Z11, Z25
+	VFMSUB231PD       Z4, Z12, Z26
+	VFMSUB231PD       576(AX), Z4, Z7
+	VFMSUB231PD       512(AX), Z4, Z14
+	VFMSUB231PD       448(AX), Z4, Z15
+	VMULPD            Z26, Z26, Z8
+	VMULPD            Z7, Z7, Z9
+	VMULPD            Z14, Z14, Z10
+	VMULPD            Z15, Z15, Z11
+	VFMADD231PD       Z21, Z21, Z8
+	VFMADD231PD       Z22, Z22, Z9
+	VFMADD231PD       Z23, Z23, Z10
+	VFMADD231PD       Z25, Z25, Z11
+	VRSQRT14PD        Z8, Z12
+	VRSQRT14PD        Z9, Z16
+	VRSQRT14PD        Z10, Z17
+	VRSQRT14PD        Z11, Z18
+	VMULPD            Z12, Z8, Z19
+	VMULPD            Z16, Z9, Z20
+	VMULPD            Z17, Z10, Z27
+	VMULPD            Z18, Z11, Z28
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z12, Z19
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z27
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z28
+	VMULPD            Z19, Z12, Z29
+	VMULPD            Z20, Z16, Z6
+	VMULPD            Z27, Z17, Z13
+	VMULPD            Z28, Z18, Z4
+	VMOVUPD           Z3, 640(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z19, Z3
+	VMOVUPD           Z2, 704(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z2
+	VMOVUPD           Z1, 768(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z1
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z27, Z1
+	VMOVUPD           Z0, 832(AX)
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z0
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z28, Z0
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z19
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z20
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z1, Z27
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z28
+	VFMADD231PD       Z29, Z19, Z12
+	VFMADD231PD       Z6, Z20, Z16
+	VFMADD231PD       Z13, Z27, Z17
+	VFMADD231PD       Z4, Z28, Z18
+	VCMPPD            $0x12, Z8, Z5, K1
+	VBLENDMPD         Z12, Z24, K1, Z12
+	VCMPPD            $0x12, Z9, Z5, K1
+	VBLENDMPD         Z16, Z24, K1, Z16
+	VCMPPD            $0x12, Z10, Z5, K1
+	VBLENDMPD         Z17, Z24, K1, Z17
+	VCMPPD            $0x12, Z11, Z5, K1
+	VBLENDMPD         Z18, Z24, K1, Z18
+	VMULPD            Z12, Z21, Z0
+	VMULPD            Z16, Z22, Z1
+	VMULPD            Z17, Z23, Z2
+	VMULPD            Z18, Z25, Z3
+	VMULPD            Z12, Z26, Z4
+	VMULPD            Z16, Z7, Z6
+	VMULPD            Z17, Z14, Z13
+	VMULPD            Z18, Z15, Z19
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z20
+	VCMPPD            $0x11, Z5, Z8, K1
+	VBLENDMPD         Z20, Z0, K1, Z0
+	VCMPPD            $0x11, Z5, Z9, K1
+	VBLENDMPD         Z20, Z1, K1, Z1
+	VCMPPD            $0x11, Z5, Z10, K1
+	VBLENDMPD         Z20, Z2, K1, Z2
+	VCMPPD            $0x11, Z5, Z11, K1
+	VBLENDMPD         Z20, Z3, K1, Z3
+	VMULPD            Z12, Z8, Z8
+	VMULPD            Z16, Z9, Z9
+	VMULPD            Z17, Z10, Z10
+	VMULPD            Z18, Z11, Z11
+	VMOVUPD           (AX), Z12
+	VMULPD            Z12, Z8, Z8
+	VMULPD            Z9, Z12, Z9
+	VMULPD            Z10, Z12, Z10
+	VMULPD            Z11, Z12, Z11
+	VBROADCASTSD      c3fd5555555555555<>+0(SB), Z16
+	VMULPD            Z16, Z8, Z8
+	VMULPD            Z16, Z9, Z9
+	VMULPD            Z16, Z10, Z10
+	VMULPD            Z16, Z11, Z11
+	VMOVUPD           832(AX), Z17
+	VMOVUPD           64(AX), Z18
+	VMULPD            Z18, Z17, Z27
+	VMULPD            768(AX), Z18, Z28
+	VMULPD            704(AX), Z18, Z29
+	VMULPD            640(AX), Z18, Z16
+	VMULPD            Z8, Z8, Z18
+	VMULPD            Z9, Z9, Z12
+	VMULPD            Z10, Z10, Z20
+	VMOVUPD           Z15, 896(AX)
+	VMULPD            Z11, Z11, Z15
+	VMOVUPD           Z14, 960(AX)
+	VMOVUPD           384(AX), Z14
+	VMOVUPD           Z7, 1024(AX)
+	VSUBPD            Z27, Z14, Z7
+	VMOVUPD           Z26, 1088(AX)
+	VMOVUPD           320(AX), Z26
+	VMOVUPD           Z25, 1152(AX)
+	VSUBPD            Z28, Z26, Z25
+	VMOVUPD           Z23, 1216(AX)
+	VMOVUPD           256(AX), Z23
+	VMOVUPD           Z22, 1280(AX)
+	VSUBPD            Z29, Z23, Z22
+	VMOVUPD           192(AX), Z17
+	VMOVUPD           Z21, 1344(AX)
+	VSUBPD            Z16, Z17, Z21
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z18, Z7
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z25
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z20, Z22
+	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z15, Z21
+	VADDPD            Z14, Z18, Z18
+	VADDPD            Z26, Z12, Z12
+	VADDPD            Z23, Z20, Z20
+	VADDPD            Z17, Z15, Z15
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
+	VFMADD231PD       Z14, Z18, Z27
+	VFMADD231PD       Z14, Z12, Z28
+	VFMADD231PD       Z14, Z20, Z29
+	VFMADD231PD       Z14, Z15, Z16
+	VMULPD            Z27, Z8, Z27
+	VMULPD            Z28, Z9, Z28
+	VMULPD            Z29, Z10, Z29
+	VMULPD            Z16, Z11, Z16
+	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
+	VANDPD            Z12, Z27, Z15
+	VANDPD            Z12, Z28, Z17
+	VANDPD            Z12, Z29, Z18
+	VANDPD            Z12, Z16, Z20
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
+	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
+	VORPD.BCST        c4330000000000000<>+0(SB), Z17, Z17
+	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
+	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z23
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z15
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z17
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z18
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z20
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
+	VANDPD            Z12, Z7, Z26
+	VANDPD            Z12, Z25, Z14
+	VANDPD            Z12, Z22, Z23
+	VMOVUPD           Z19, 1408(AX)
+	VANDPD            Z12, Z21, Z19
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
+	VMOVUPD           Z13, 1472(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z13
+	VCMPPD            $0x11, Z24, Z7, K1
+	VMOVUPD           Z6, 1536(AX)
+	VBLENDMPD         Z12, Z13, K1, Z6
+	VCMPPD            $0x11, Z24, Z25, K1
+	VMOVUPD           Z4, 1600(AX)
+	VBLENDMPD         Z12, Z13, K1, Z4
+	VCMPPD            $0x11, Z24, Z22, K1
+	VMOVUPD           Z3, 1664(AX)
+	VBLENDMPD         Z12, Z13, K1, Z3
+	VCMPPD            $0x11, Z24, Z21, K1
+	VMOVUPD           Z2, 1728(AX)
+	VBLENDMPD         Z12, Z13, K1, Z2
+	VMOVAPD           Z26, Z12
+	VFMADD231PD       Z15, Z6, Z12
+	VMOVAPD           Z14, Z13
+	VFMADD231PD       Z17, Z4, Z13
+	VMOVUPD           Z1, 1792(AX)
+	VMOVAPD           Z23, Z1
+	VFMADD231PD       Z18, Z3, Z1
+	VMOVUPD           Z0, 1856(AX)
+	VMOVAPD           Z19, Z0
+	VFMADD231PD       Z20, Z2, Z0
+	VFMADD231PD       Z6, Z26, Z15
+	VFMADD231PD       Z4, Z14, Z17
+	VFMADD231PD       Z3, Z23, Z18
+	VFMADD231PD       Z2, Z19, Z20
 	VMAXPD            Z15, Z12, Z12
-	VSQRTPD           Z4, Z4
-	VSQRTPD           Z6, Z6
-	VSQRTPD           Z9, Z9
-	VSQRTPD           Z12, Z12
-	VSUBPD            Z4, Z0, Z0
-	VSUBPD            Z6, Z1, Z1
-	VSUBPD            Z9, Z2, Z2
-	VSUBPD            Z12, Z3, Z3
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z0, Z15, K1, Z0
-	VCMPPD            $0x00, Z5, Z5, K1
-	VBLENDMPD         Z1, Z15, K1, Z1
-	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z2, Z15, K1, Z2
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z3, Z15, K1, Z3
-	VFMADD231PD       Z0, Z0, Z31
-	VFMADD231PD       Z1, Z1, Z31
-	VFMADD231PD       Z2, Z2, Z31
-	VFMADD231PD       Z3, Z3, Z31
-	VADDPD            384(AX), Z26, Z26
-	VADDPD            320(AX), Z11, Z11
-	VADDPD            256(AX), Z13, Z13
-	VADDPD            192(AX), Z14, Z14
-	VBROADCASTSD      c00095f619980c433<>+0(SB), Z0
-	VPADDQ            Z0, Z26, Z1
-	VPADDQ            Z0, Z11, Z2
-	VPADDQ            Z0, Z13, Z3
-	VPADDQ            Z0, Z14, Z4
-	VBROADCASTSD      c0000000000000034<>+0(SB), Z6
-	VPSRLVQ           Z6, Z1, Z9
-	VPSRLVQ           Z6, Z2, Z12
-	VPSRLVQ           Z6, Z3, Z16
-	VPSRLVQ           Z6, Z4, Z17
-	VBROADCASTSD      c4330000000000000<>+0(SB), Z19
-	VORPD             Z19, Z9, Z9
-	VORPD             Z19, Z12, Z12
-	VORPD             Z19, Z16, Z16
-	VORPD             Z19, Z17, Z17
-	VBROADCASTSD      c43300000000003ff<>+0(SB), Z20
-	VSUBPD            Z20, Z9, Z9
+	VMAXPD            Z17, Z13, Z13
+	VMAXPD            Z18, Z1, Z1
+	VMAXPD            Z20, Z0, Z0
+	VRSQRT14PD        Z12, Z2
+	VRSQRT14PD        Z13, Z3
+	VRSQRT14PD        Z1, Z4
+	VRSQRT14PD        Z0, Z6
+	VMULPD            Z2, Z27, Z14
+	VMULPD            Z3, Z28, Z15
+	VMULPD            Z4, Z29, Z17
+	VMULPD            Z6, Z16, Z18
+	VCMPPD            $0x11, Z24, Z7, K1
+	VBLENDMPD         Z12, Z14, K1, Z12
+	VCMPPD            $0x11, Z24, Z25, K1
+	VBLENDMPD         Z13, Z15, K1, Z13
+	VCMPPD            $0x11, Z24, Z22, K1
+	VBLENDMPD         Z1, Z17, K1, Z1
+	VCMPPD            $0x11, Z24, Z21, K1
+	VBLENDMPD         Z0, Z18, K1, Z0
+	VMULPD            Z2, Z12, Z12
+	VMULPD            Z3, Z13, Z13
+	VMULPD            Z4, Z1, Z1
+	VMULPD            Z6, Z0, Z0
+	VMULPD            Z12, Z12, Z2
+	VMULPD            Z13, Z13, Z3
+	VMULPD            Z1, Z1, Z4
+	VMULPD            Z0, Z0, Z6
+	VADDPD            Z7, Z2, Z14
+	VADDPD            Z25, Z3, Z15
+	VADDPD            Z22, Z4, Z17
+	VADDPD            Z21, Z6, Z18
+	VFMSUB132PD       Z12, Z27, Z14
+	VFMSUB132PD       Z13, Z28, Z15
+	VFMSUB132PD       Z1, Z29, Z17
+	VFMSUB132PD       Z0, Z16, Z18
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z19
+	VFMADD132PD       Z19, Z7, Z2
+	VFMADD132PD       Z19, Z25, Z3
+	VFMADD132PD       Z19, Z22, Z4
+	VFMADD132PD       Z19, Z21, Z6
+	VMULPD            Z2, Z14, Z20
+	VMULPD            Z3, Z15, Z23
+	VMULPD            Z4, Z17, Z26
+	VMULPD            Z6, Z18, Z24
+	VMULPD            Z14, Z12, Z14
+	VMULPD            Z15, Z13, Z15
+	VMULPD            Z17, Z1, Z17
+	VMULPD            Z18, Z0, Z18
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
+	VFMADD231PD       Z2, Z2, Z14
+	VFMADD231PD       Z3, Z3, Z15
+	VFMADD231PD       Z4, Z4, Z17
+	VFMADD231PD       Z6, Z6, Z18
+	VMAXPD            Z5, Z14, Z14
+	VMAXPD            Z5, Z15, Z15
+	VMAXPD            Z5, Z17, Z17
+	VMAXPD            Z5, Z18, Z18
+	VDIVPD            Z14, Z20, Z20
+	VDIVPD            Z15, Z23, Z23
+	VDIVPD            Z17, Z26, Z26
+	VDIVPD            Z18, Z24, Z24
 	VSUBPD            Z20, Z12, Z12
-	VSUBPD            Z20, Z16, Z16
-	VSUBPD            Z20, Z17, Z17
-	VBROADCASTSD      c000fffffffffffff<>+0(SB), Z21
-	VANDPD            Z21, Z1, Z1
-	VANDPD            Z21, Z2, Z2
-	VANDPD            Z21, Z3, Z3
-	VANDPD            Z21, Z4, Z4
-	VBROADCASTSD      c3fe6a09e667f3bcd<>+0(SB), Z22
-	VPADDQ            Z22, Z1, Z1
-	VPADDQ            Z22, Z2, Z2
-	VPADDQ            Z22, Z3, Z3
-	VPADDQ            Z22, Z4, Z4
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
-	VSUBPD            Z23, Z1, Z24
-	VSUBPD            Z23, Z2, Z25
-	VSUBPD            Z23, Z3, Z27
-	VSUBPD            Z23, Z4, Z28
-	VADDPD            Z23, Z1, Z1
-	VADDPD            Z23, Z2, Z2
-	VADDPD            Z23, Z3, Z3
-	VADDPD            Z23, Z4, Z4
-	VDIVPD            Z1, Z24, Z24
-	VDIVPD            Z2, Z25, Z25
-	VDIVPD            Z3, Z27, Z27
-	VDIVPD            Z4, Z28, Z28
-	VMULPD            Z24, Z24, Z1
-	VMULPD            Z25, Z25, Z2
-	VMULPD            Z27, Z27, Z3
-	VMULPD            Z28, Z28, Z4
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z29
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z1, Z29
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z22
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z2, Z22
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z21
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z3, Z21
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z20
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z1, Z29
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z2, Z22
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z3, Z21
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z4, Z20
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z29, Z1
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z22, Z2
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z21, Z3
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z21
-	VFMADD213PD       Z21, Z20, Z4
-	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z20
-	VMULPD            Z20, Z9, Z9
-	VMULPD            Z20, Z12, Z12
-	VMULPD            Z20, Z16, Z16
-	VMULPD            Z20, Z17, Z17
-	VFMADD231PD       Z24, Z1, Z9
-	VFMADD231PD       Z25, Z2, Z12
-	VFMADD231PD       Z27, Z3, Z16
-	VFMADD231PD       Z28, Z4, Z17
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z1
-	VBROADCASTSD      cfff0000000000000<>+0(SB), Z2
-	VCMPPD            $0x11, Z1, Z26, K1
-	VBLENDMPD         Z2, Z9, K1, Z9
-	VCMPPD            $0x11, Z1, Z11, K1
-	VBLENDMPD         Z2, Z12, K1, Z12
-	VCMPPD            $0x11, Z1, Z13, K1
-	VBLENDMPD         Z2, Z16, K1, Z16
-	VCMPPD            $0x11, Z1, Z14, K1
-	VBLENDMPD         Z2, Z17, K1, Z17
-	VMULPD            Z9, Z7, Z9
-	VMULPD            Z12, Z5, Z12
-	VMULPD            Z16, Z8, Z16
-	VMULPD            Z17, Z10, Z17
-	VCMPPD            $0x11, Z7, Z15, K1
-	VBLENDMPD         Z9, Z15, K1, Z9
-	VCMPPD            $0x11, Z5, Z15, K1
-	VBLENDMPD         Z12, Z15, K1, Z12
-	VCMPPD            $0x11, Z8, Z15, K1
-	VBLENDMPD         Z16, Z15, K1, Z16
-	VCMPPD            $0x11, Z10, Z15, K1
-	VBLENDMPD         Z17, Z15, K1, Z17
-	VSUBPD            Z9, Z26, Z26
-	VSUBPD            Z12, Z11, Z11
-	VSUBPD            Z16, Z13, Z13
-	VSUBPD            Z17, Z14, Z14
+	VSUBPD            Z23, Z13, Z13
+	VSUBPD            Z26, Z1, Z1
+	VSUBPD            Z24, Z0, Z0
+	VMULPD            Z12, Z12, Z2
+	VMULPD            Z13, Z13, Z3
+	VMULPD            Z1, Z1, Z4
+	VMULPD            Z0, Z0, Z6
+	VADDPD            Z7, Z2, Z14
+	VADDPD            Z25, Z3, Z15
+	VADDPD            Z22, Z4, Z17
+	VADDPD            Z21, Z6, Z18
+	VFMSUB132PD       Z12, Z27, Z14
+	VFMSUB132PD       Z13, Z28, Z15
+	VFMSUB132PD       Z1, Z29, Z17
+	VFMSUB132PD       Z0, Z16, Z18
+	VFMADD132PD       Z19, Z7, Z2
+	VFMADD132PD       Z19, Z25, Z3
+	VFMADD132PD       Z19, Z22, Z4
+	VFMADD132PD       Z19, Z21, Z6
+	VMULPD            Z2, Z14, Z20
+	VMULPD            Z3, Z15, Z23
+	VMULPD            Z4, Z17, Z24
+	VMULPD            Z6, Z18, Z26
+	VMULPD            Z14, Z12, Z14
+	VMULPD            Z15, Z13, Z15
+	VMULPD            Z17, Z1, Z17
+	VMULPD            Z18, Z0, Z18
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
+	VFMADD231PD       Z2, Z2, Z14
+	VFMADD231PD       Z3, Z3, Z15
+	VFMADD231PD       Z4, Z4, Z17
+	VFMADD231PD       Z6, Z6, Z18
+	VMAXPD            Z5, Z14, Z14
+	VMAXPD            Z5, Z15, Z15
+	VMAXPD            Z5, Z17, Z17
+	VMAXPD            Z5, Z18, Z18
+	VDIVPD            Z14, Z20, Z20
+	VDIVPD            Z15, Z23, Z23
+	VDIVPD            Z17, Z24, Z24
+	VDIVPD            Z18, Z26, Z26
+	VSUBPD            Z20, Z12, Z12
+	VSUBPD            Z23, Z13, Z13
+	VSUBPD            Z24, Z1, Z1
+	VSUBPD            Z26, Z0, Z0
+	VMULPD            Z12, Z12, Z2
+	VMULPD            Z13, Z13, Z3
+	VMULPD            Z1, Z1, Z4
+	VMULPD            Z0, Z0, Z6
+	VADDPD            Z7, Z2, Z14
+	VADDPD            Z25, Z3, Z15
+	VADDPD            Z22, Z4, Z17
+	VADDPD            Z21, Z6, Z18
+	VFMSUB231PD       Z12, Z14, Z27
+	VFMSUB231PD       Z13, Z15, Z28
+	VFMSUB231PD       Z1, Z17, Z29
+	VFMSUB231PD       Z0, Z18, Z16
+	VFMADD231PD       Z19, Z2, Z7
+	VFMADD231PD       Z19, Z3, Z25
+	VFMADD231PD       Z19, Z4, Z22
+	VFMADD231PD       Z19, Z6, Z21
+	VMAXPD            Z5, Z7, Z7
+	VMAXPD            Z5, Z25, Z25
+	VMAXPD            Z5, Z22, Z22
+	VMAXPD            Z5, Z21, Z21
+	VDIVPD            Z7, Z27, Z27
+	VDIVPD            Z25, Z28, Z28
+	VDIVPD            Z22, Z29, Z29
+	VDIVPD            Z21, Z16, Z16
+	VSUBPD            Z27, Z12, Z12
+	VSUBPD            Z28, Z13, Z13
+	VSUBPD            Z29, Z1, Z1
+	VSUBPD            Z16, Z0, Z0
+	VADDPD            Z8, Z12, Z12
+	VADDPD            Z9, Z13, Z13
+	VADDPD            Z10, Z1, Z1
+	VADDPD            Z11, Z0, Z0
+	VMULPD            1856(AX), Z12, Z2
+	VMULPD            1792(AX), Z13, Z3
+	VMULPD            1728(AX), Z1, Z4
+	VMULPD            1664(AX), Z0, Z6
+	VMULPD            1600(AX), Z12, Z12
+	VMULPD            1536(AX), Z13, Z13
+	VMULPD            1472(AX), Z1, Z1
+	VMULPD            1408(AX), Z0, Z0
+	VMOVUPD           832(AX), Z7
+	VMOVUPD           1344(AX), Z8
 	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z26, Z15, K1, Z7
-	VCMPPD            $0x00, Z5, Z5, K1
-	VBLENDMPD         Z11, Z15, K1, Z5
+	VBLENDMPD         Z2, Z8, K1, Z2
+	VMOVUPD           768(AX), Z8
+	VMOVUPD           1280(AX), Z9
 	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z13, Z15, K1, Z8
+	VBLENDMPD         Z3, Z9, K1, Z3
+	VMOVUPD           704(AX), Z9
+	VMOVUPD           1216(AX), Z10
+	VCMPPD            $0x00, Z9, Z9, K1
+	VBLENDMPD         Z4, Z10, K1, Z4
+	VMOVUPD           640(AX), Z10
+	VMOVUPD           1152(AX), Z11
 	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z14, Z15, K1, Z10
-	VADDPD            Z7, Z30, Z30
-	VADDPD            Z5, Z30, Z30
-	VADDPD            Z8, Z30, Z30
-	VADDPD            Z10, Z30, Z30
-	ADDQ              $+32, R8
+	VBLENDMPD         Z6, Z11, K1, Z6
+	VMOVUPD           1088(AX), Z11
+	VCMPPD            $0x00, Z7, Z7, K1
+	VBLENDMPD         Z12, Z11, K1, Z7
+	VMOVUPD           1024(AX), Z11
+	VCMPPD            $0x00, Z8, Z8, K1
+	VBLENDMPD         Z13, Z11, K1, Z8
+	VMOVUPD           960(AX), Z11
+	VCMPPD            $0x00, Z9, Z9, K1
+	VBLENDMPD         Z1, Z11, K1, Z9
+	VMOVUPD           896(AX), Z1
+	VCMPPD            $0x00, Z10, Z10, K1
+	VBLENDMPD         Z0, Z1, K1, Z10
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPD           (BX)(R12*8), Z0
+	VMOVUPD           (BX)(R13*8), Z1
+	VMOVUPD           (BX)(R14*8), Z11
+	VMOVUPD           (BX)(R15*8), Z12
+	VMOVUPD           64(BX)(R12*8), Z13
+	VMOVUPD           64(BX)(R13*8), Z14
+	VMOVUPD           64(BX)(R14*8), Z15
+	VMOVUPD           64(BX)(R15*8), Z16
+	VSUBPD            Z0, Z2, Z2
+	VSUBPD            Z1, Z3, Z3
+	VSUBPD            Z11, Z4, Z4
+	VSUBPD            Z12, Z6, Z6
+	VSUBPD            Z13, Z7, Z7
+	VSUBPD            Z14, Z8, Z8
+	VSUBPD            Z15, Z9, Z9
+	VSUBPD            Z16, Z10, Z10
+	VMOVUPD           (DI)(R11*1), Z0
+	VMOVUPD           128(DI)(R11*1), Z1
+	VMOVUPD           256(DI)(R11*1), Z11
+	VMOVUPD           384(DI)(R11*1), Z12
+	VMOVUPD           64(DI)(R11*1), Z13
+	VMOVUPD           192(DI)(R11*1), Z14
+	VMOVUPD           320(DI)(R11*1), Z15
+	VMOVUPD           448(DI)(R11*1), Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z0, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z1, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z20
+	VPERMI2PD         Z15, Z11, Z20
+	VMOVUPD           lanes02468ace<>+0(SB), Z21
+	VPERMI2PD         Z16, Z12, Z21
+	VMOVUPD           lanes13579bdf<>+0(SB), Z22
+	VPERMI2PD         Z13, Z0, Z22
+	VMOVUPD           lanes13579bdf<>+0(SB), Z0
+	VPERMI2PD         Z14, Z1, Z0
+	VMOVUPD           lanes13579bdf<>+0(SB), Z1
+	VPERMI2PD         Z15, Z11, Z1
+	VMOVUPD           lanes13579bdf<>+0(SB), Z11
+	VPERMI2PD         Z16, Z12, Z11
+	VMOVUPD           128(AX), Z12
+	VFMADD231PD       Z12, Z2, Z17
+	VFMADD231PD       Z12, Z3, Z18
+	VFMADD231PD       Z12, Z4, Z20
+	VFMADD231PD       Z12, Z6, Z21
+	VFMADD231PD       Z12, Z7, Z22
+	VFMADD231PD       Z12, Z8, Z0
+	VFMADD231PD       Z12, Z9, Z1
+	VFMADD231PD       Z12, Z10, Z11
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPD           Z17, (BX)(R12*8)
+	VMOVUPD           Z18, (BX)(R13*8)
+	VMOVUPD           Z20, (BX)(R14*8)
+	VMOVUPD           Z21, (BX)(R15*8)
+	VMOVUPD           Z22, 64(BX)(R12*8)
+	VMOVUPD           Z0, 64(BX)(R13*8)
+	VMOVUPD           Z1, 64(BX)(R14*8)
+	VMOVUPD           Z11, 64(BX)(R15*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD         Z22, Z17, Z2
+	VMOVUPD           lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD         Z0, Z18, Z3
+	VMOVUPD           lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD         Z1, Z20, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z6
+	VPERMI2PD         Z11, Z21, Z6
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD         Z22, Z17, Z7
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD         Z0, Z18, Z8
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
+	VPERMI2PD         Z1, Z20, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z11, Z21, Z1
+	VMOVUPD           Z2, (DI)(R11*1)
+	VMOVUPD           Z3, 128(DI)(R11*1)
+	VMOVUPD           Z4, 256(DI)(R11*1)
+	VMOVUPD           Z6, 384(DI)(R11*1)
+	VMOVUPD           Z7, 64(DI)(R11*1)
+	VMOVUPD           Z8, 192(DI)(R11*1)
+	VMOVUPD           Z0, 320(DI)(R11*1)
+	VMOVUPD           Z1, 448(DI)(R11*1)
+	ADDQ              $+4, R9
 
 test19:
-	CMPQ R8, R9
+	CMPQ R9, R10
 	JL   body19
-	MOVQ DI, DI
-	ADDQ $-7, DI
 	JMP  test20
 
 body20:
-	IMUL3Q           $+16, R8, R9
-	PREFETCHT0       2048(BX)(R9*1)
-	PREFETCHT0       2112(BX)(R9*1)
-	PREFETCHT0       2048(CX)(R8*8)
-	VMOVUPD          (CX)(R8*8), Z0
-	MOVQ             R8, R10
+	IMUL3Q           $+64, R9, R10
+	PREFETCHT0       2048(CX)(R10*1)
+	IMUL3Q           $+128, R9, R10
+	PREFETCHT0       2048(DI)(R10*1)
+	PREFETCHT0       2112(DI)(R10*1)
+	IMUL3Q           $+64, R9, R10
+	VMOVUPD          (CX)(R10*1), Z0
+	IMUL3Q           $+8, R9, R10
 	IMULQ            stride+48(FP), R10
 	VMOVUPD          (DX)(R10*8), Z1
-	VMOVUPD          (BX)(R9*1), Z2
-	VMOVUPD          64(BX)(R9*1), Z3
-	VMOVUPD          lanes02468ace<>+0(SB), Z4
-	VPERMI2PD        Z3, Z2, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD        Z3, Z2, Z5
-	PREFETCHT0       2048(SI)(R9*1)
-	PREFETCHT0       2112(SI)(R9*1)
-	VMOVUPD          (SI)(R9*1), Z2
-	VMOVUPD          64(SI)(R9*1), Z3
-	VMOVUPD          lanes02468ace<>+0(SB), Z6
-	VPERMI2PD        Z3, Z2, Z6
-	VMOVUPD          lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD        Z3, Z2, Z7
-	VBROADCASTSD     c4000000000000000<>+0(SB), Z2
-	VFMSUB231PD      Z2, Z4, Z6
-	VFMSUB231PD      Z2, Z5, Z7
-	VMULPD           Z7, Z7, Z3
-	VFMADD231PD      Z6, Z6, Z3
-	VRSQRT14PD       Z3, Z4
-	VMULPD           Z4, Z3, Z5
+	MOVLQSX          (SI)(R9*4), R10
+	VMOVUPD          (BX)(R10*8), Z2
+	VMOVUPD          64(BX)(R10*8), Z3
+	VMULPD           Z3, Z3, Z4
+	VFMADD231PD      Z2, Z2, Z4
+	VSQRTPD          Z4, Z5
+	VSUBPD           Z1, Z0, Z6
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z7
+	VMAXPD           Z7, Z6, Z6
+	VSQRTPD          Z6, Z6
+	VSUBPD           Z6, Z5, Z5
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z5, Z7, K1, Z5
+	VFMADD231PD      Z5, Z5, Z31
+	VADDPD           Z1, Z4, Z4
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z4, Z5
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z5, Z6
+	VORPD.BCST       c4330000000000000<>+0(SB), Z6, Z6
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z6, Z6
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z5, Z5
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
 	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z8
-	VFNMADD213PD     Z8, Z4, Z5
-	VMULPD           Z5, Z4, Z9
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z10
-	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z10, Z5
-	VFMADD231PD      Z9, Z5, Z4
+	VSUBPD           Z8, Z5, Z9
+	VADDPD           Z8, Z5, Z5
+	VDIVPD           Z5, Z9, Z9
+	VMULPD           Z9, Z9, Z5
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z10
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z5, Z10
+	VBROADCASTSD     c4000000000000000<>+0(SB), Z11
+	VFMADD213PD      Z11, Z10, Z5
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z6, Z6
+	VFMADD231PD      Z9, Z5, Z6
 	VBROADCASTSD     c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z9
-	VCMPPD           $0x12, Z3, Z5, K1
-	VBLENDMPD        Z4, Z9, K1, Z4
-	VMULPD           Z4, Z6, Z10
-	VMULPD           Z4, Z7, Z11
-	VCMPPD           $0x11, Z5, Z3, K1
-	VBLENDMPD        Z8, Z10, K1, Z10
-	VMULPD           Z4, Z3, Z3
-	VMULPD           (AX), Z3, Z3
-	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z3, Z3
-	VMULPD           64(AX), Z0, Z4
-	VMULPD           Z3, Z3, Z12
-	VSUBPD           Z4, Z1, Z13
-	VBROADCASTSD     c4008000000000000<>+0(SB), Z14
-	VFNMADD231PD     Z14, Z12, Z13
-	VADDPD           Z1, Z12, Z12
-	VFMADD231PD      Z2, Z12, Z4
-	VMULPD           Z4, Z3, Z4
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z4, Z12
-	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
-	VORPD.BCST       c4330000000000000<>+0(SB), Z12, Z12
-	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z15
-	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z15, Z12
-	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z13, Z16
-	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z17
-	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z18
-	VCMPPD           $0x11, Z9, Z13, K1
-	VBLENDMPD        Z17, Z18, K1, Z17
-	VMOVAPD          Z16, Z19
-	VFMADD231PD      Z12, Z17, Z19
-	VFMADD231PD      Z17, Z16, Z12
-	VMAXPD           Z12, Z19, Z19
-	VRSQRT14PD       Z19, Z12
-	VMULPD           Z12, Z4, Z16
-	VCMPPD           $0x11, Z9, Z13, K1
-	VBLENDMPD        Z19, Z16, K1, Z19
-	VMULPD           Z12, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB132PD      Z19, Z4, Z16
-	VFMADD132PD      Z14, Z13, Z12
-	VMULPD           Z12, Z16, Z17
-	VMULPD           Z16, Z19, Z16
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD      Z12, Z12, Z16
-	VMAXPD           Z5, Z16, Z16
-	VDIVPD           Z16, Z17, Z17
-	VSUBPD           Z17, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB132PD      Z19, Z4, Z16
-	VFMADD132PD      Z14, Z13, Z12
-	VMULPD           Z12, Z16, Z17
-	VMULPD           Z16, Z19, Z16
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD      Z12, Z12, Z16
-	VMAXPD           Z5, Z16, Z16
-	VDIVPD           Z16, Z17, Z17
-	VSUBPD           Z17, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB231PD      Z19, Z16, Z4
-	VFMADD231PD      Z12, Z14, Z13
-	VMAXPD           Z5, Z13, Z13
-	VDIVPD           Z13, Z4, Z4
-	VSUBPD           Z4, Z19, Z19
-	VADDPD           Z3, Z19, Z19
-	VMULPD           Z19, Z10, Z10
-	VMULPD           Z19, Z11, Z11
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z9
+	VCMPPD           $0x11, Z5, Z4, K1
+	VBLENDMPD        Z9, Z6, K1, Z9
+	VMULPD           Z9, Z0, Z9
+	VCMPPD           $0x11, Z0, Z7, K1
+	VBLENDMPD        Z9, Z7, K1, Z9
+	VSUBPD           Z9, Z4, Z4
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z10, Z6, K1, Z10
+	VBLENDMPD        Z4, Z7, K1, Z4
+	VADDPD           Z4, Z30, Z30
+	IMUL3Q           $+128, R9, R10
+	VMOVUPD          (DI)(R10*1), Z4
+	VMOVUPD          64(DI)(R10*1), Z6
+	VMOVUPD          lanes02468ace<>+0(SB), Z9
+	VPERMI2PD        Z6, Z4, Z9
+	VMOVUPD          lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD        Z6, Z4, Z10
+	VFMSUB231PD      Z11, Z2, Z9
+	VFMSUB231PD      Z11, Z3, Z10
+	VMULPD           Z10, Z10, Z2
+	VFMADD231PD      Z9, Z9, Z2
+	VRSQRT14PD       Z2, Z3
+	VMULPD           Z3, Z2, Z4
+	VFNMADD132PD     Z3, Z8, Z4
+	VMULPD           Z4, Z3, Z6
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z12
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z4, Z12
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z12, Z4
+	VFMADD231PD      Z6, Z4, Z3
+	VCMPPD           $0x12, Z2, Z5, K1
+	VBLENDMPD        Z3, Z7, K1, Z3
+	VMULPD           Z3, Z9, Z4
+	VMULPD           Z3, Z10, Z6
+	VCMPPD           $0x11, Z5, Z2, K1
+	VBLENDMPD        Z8, Z4, K1, Z8
+	VMULPD           Z3, Z2, Z2
+	VMULPD           (AX), Z2, Z2
+	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z2, Z2
+	VMULPD           64(AX), Z0, Z3
+	VMULPD           Z2, Z2, Z4
+	VSUBPD           Z3, Z1, Z12
+	VBROADCASTSD     c4008000000000000<>+0(SB), Z13
+	VFNMADD231PD     Z13, Z4, Z12
+	VADDPD           Z1, Z4, Z4
+	VFMADD231PD      Z4, Z11, Z3
+	VMULPD           Z3, Z2, Z3
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z3, Z1
+	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z1, Z1
+	VORPD.BCST       c4330000000000000<>+0(SB), Z1, Z1
+	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z4
+	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z4, Z1
+	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z1, Z1
+	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z12, Z4
+	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z11
+	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z14
+	VCMPPD           $0x11, Z7, Z12, K1
+	VBLENDMPD        Z11, Z14, K1, Z11
+	VMOVAPD          Z4, Z14
+	VFMADD231PD      Z1, Z11, Z14
+	VFMADD231PD      Z11, Z4, Z1
+	VMAXPD           Z1, Z14, Z14
+	VRSQRT14PD       Z14, Z1
+	VMULPD           Z1, Z3, Z4
+	VCMPPD           $0x11, Z7, Z12, K1
+	VBLENDMPD        Z14, Z4, K1, Z7
+	VMULPD           Z1, Z7, Z7
+	VMULPD           Z7, Z7, Z1
+	VADDPD           Z12, Z1, Z4
+	VFMSUB132PD      Z7, Z3, Z4
+	VFMADD132PD      Z13, Z12, Z1
+	VMULPD           Z1, Z4, Z11
+	VMULPD           Z4, Z7, Z4
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z4, Z4
+	VFMADD231PD      Z1, Z1, Z4
+	VMAXPD           Z5, Z4, Z4
+	VDIVPD           Z4, Z11, Z11
+	VSUBPD           Z11, Z7, Z7
+	VMULPD           Z7, Z7, Z1
+	VADDPD           Z12, Z1, Z4
+	VFMSUB132PD      Z7, Z3, Z4
+	VFMADD132PD      Z13, Z12, Z1
+	VMULPD           Z1, Z4, Z11
+	VMULPD           Z4, Z7, Z4
+	VMULPD.BCST      cc008000000000000<>+0(SB), Z4, Z4
+	VFMADD231PD      Z1, Z1, Z4
+	VMAXPD           Z5, Z4, Z4
+	VDIVPD           Z4, Z11, Z11
+	VSUBPD           Z11, Z7, Z7
+	VMULPD           Z7, Z7, Z1
+	VADDPD           Z12, Z1, Z4
+	VFMSUB231PD      Z7, Z4, Z3
+	VFMADD231PD      Z1, Z13, Z12
+	VMAXPD           Z5, Z12, Z12
+	VDIVPD           Z12, Z3, Z3
+	VSUBPD           Z3, Z7, Z7
+	VADDPD           Z2, Z7, Z7
+	VMULPD           Z7, Z8, Z8
+	VMULPD           Z7, Z6, Z6
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z11, Z7, K1, Z11
-	VMOVUPD          (BX)(R9*1), Z3
-	VMOVUPD          64(BX)(R9*1), Z4
-	VMOVUPD          lanes02468ace<>+0(SB), Z6
-	VPERMI2PD        Z4, Z3, Z6
-	VMOVUPD          lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD        Z4, Z3, Z7
-	VSUBPD           Z6, Z10, Z10
-	VSUBPD           Z7, Z11, Z11
-	VMOVUPD          (SI)(R9*1), Z3
-	VMOVUPD          64(SI)(R9*1), Z4
-	VMOVUPD          lanes02468ace<>+0(SB), Z12
-	VPERMI2PD        Z4, Z3, Z12
-	VMOVUPD          lanes13579bdf<>+0(SB), Z13
-	VPERMI2PD        Z4, Z3, Z13
-	VFMADD231PD      128(AX), Z10, Z12
-	VFMADD231PD      128(AX), Z11, Z13
-	VMOVUPD          lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD        Z13, Z12, Z3
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z4
-	VPERMI2PD        Z13, Z12, Z4
-	VMOVUPD          Z3, (SI)(R9*1)
-	VMOVUPD          Z4, 64(SI)(R9*1)
-	VMULPD           Z7, Z7, Z7
-	VFMADD231PD      Z6, Z6, Z7
-	VSQRTPD          Z7, Z3
-	VSUBPD           Z1, Z0, Z4
-	VMAXPD           Z9, Z4, Z4
-	VSQRTPD          Z4, Z4
-	VSUBPD           Z4, Z3, Z3
+	VBLENDMPD        Z8, Z9, K1, Z8
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z3, Z9, K1, Z3
-	VFMADD231PD      Z3, Z3, Z31
-	VADDPD           Z1, Z7, Z7
-	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z7, Z1
-	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z3
-	VORPD.BCST       c4330000000000000<>+0(SB), Z3, Z3
-	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z3, Z3
-	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
-	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
-	VSUBPD           Z8, Z1, Z4
-	VADDPD           Z8, Z1, Z1
-	VDIVPD           Z1, Z4, Z4
-	VMULPD           Z4, Z4, Z1
-	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z6
-	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z6
-	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z6
-	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z6
-	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z6
-	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z6
-	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z6
-	VFMADD231PD      Z1, Z6, Z18
-	VFMADD231PD      Z1, Z18, Z15
-	VFMADD231PD      Z15, Z1, Z2
-	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z3, Z3
-	VFMADD231PD      Z4, Z2, Z3
-	VBROADCASTSD     cfff0000000000000<>+0(SB), Z1
-	VCMPPD           $0x11, Z5, Z7, K1
-	VBLENDMPD        Z1, Z3, K1, Z5
-	VMULPD           Z5, Z0, Z5
-	VCMPPD           $0x11, Z0, Z9, K1
-	VBLENDMPD        Z5, Z9, K1, Z5
-	VSUBPD           Z5, Z7, Z7
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z7, Z9, K1, Z0
-	VADDPD           Z0, Z30, Z30
-	ADDQ             $+8, R8
+	VBLENDMPD        Z6, Z10, K1, Z0
+	MOVLQSX          (SI)(R9*4), R11
+	VMOVUPD          (BX)(R11*8), Z1
+	VMOVUPD          64(BX)(R11*8), Z2
+	VSUBPD           Z1, Z8, Z8
+	VSUBPD           Z2, Z0, Z0
+	VMOVUPD          (DI)(R10*1), Z1
+	VMOVUPD          64(DI)(R10*1), Z2
+	VMOVUPD          lanes02468ace<>+0(SB), Z3
+	VPERMI2PD        Z2, Z1, Z3
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z2, Z1, Z4
+	VFMADD231PD      128(AX), Z8, Z3
+	VFMADD231PD      128(AX), Z0, Z4
+	MOVLQSX          (SI)(R9*4), R11
+	VMOVUPD          Z3, (BX)(R11*8)
+	VMOVUPD          Z4, 64(BX)(R11*8)
+	VMOVUPD          lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD        Z4, Z3, Z0
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD        Z4, Z3, Z1
+	VMOVUPD          Z0, (DI)(R10*1)
+	VMOVUPD          Z1, 64(DI)(R10*1)
+	ADDQ             $+1, R9
 
 test20:
-	CMPQ          R8, DI
+	CMPQ          R9, R8
 	JL            body20
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+128(FP)
+	VMOVSD        X0, sum0+152(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+136(FP)
+	VMOVSD        X0, sum1+160(FP)
 	VZEROUPPER
 	RET
 
@@ -5829,9 +5800,9 @@ test36:
 	VZEROUPPER
 	RET
 
-// func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·gaussianProxScoreAVX512(SB), $1728-136
+TEXT ·gaussianProxScoreAVX512(SB), $1728-160
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -5839,104 +5810,87 @@ TEXT ·gaussianProxScoreAVX512(SB), $1728-136
 	MOVQ         data_base+0(FP), CX
 	MOVQ         parameter_base+24(FP), DX
 	MOVQ         stride+48(FP), BX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         dst_base+80(FP), SI
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	MOVQ         v_len+64(FP), DI
-	MOVQ         $+0, R8
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         dst_base+104(FP), DI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	MOVQ         DI, R9
-	ADDQ         $-31, R9
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
 	JMP          test37
 
 body37:
-	IMUL3Q            $+16, R8, R10
-	PREFETCHT0        2048(BX)(R10*1)
-	PREFETCHT0        2176(BX)(R10*1)
-	PREFETCHT0        2304(BX)(R10*1)
-	PREFETCHT0        2432(BX)(R10*1)
-	PREFETCHT0        2112(BX)(R10*1)
-	PREFETCHT0        2240(BX)(R10*1)
-	PREFETCHT0        2368(BX)(R10*1)
-	PREFETCHT0        2496(BX)(R10*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	PREFETCHT0        2112(CX)(R8*8)
-	PREFETCHT0        2176(CX)(R8*8)
-	PREFETCHT0        2240(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	VMOVUPD           64(CX)(R8*8), Z1
-	VMOVUPD           128(CX)(R8*8), Z2
-	VMOVUPD           192(CX)(R8*8), Z3
-	MOVQ              R8, R11
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        2048(CX)(R11*1)
+	PREFETCHT0        2112(CX)(R11*1)
+	PREFETCHT0        2176(CX)(R11*1)
+	PREFETCHT0        2240(CX)(R11*1)
+	IMUL3Q            $+128, R9, R11
+	PREFETCHT0        2048(DI)(R11*1)
+	PREFETCHT0        2176(DI)(R11*1)
+	PREFETCHT0        2304(DI)(R11*1)
+	PREFETCHT0        2432(DI)(R11*1)
+	PREFETCHT0        2112(DI)(R11*1)
+	PREFETCHT0        2240(DI)(R11*1)
+	PREFETCHT0        2368(DI)(R11*1)
+	PREFETCHT0        2496(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPD           (CX)(R11*1), Z0
+	VMOVUPD           64(CX)(R11*1), Z1
+	VMOVUPD           128(CX)(R11*1), Z2
+	VMOVUPD           192(CX)(R11*1), Z3
+	IMUL3Q            $+8, R9, R11
 	IMULQ             stride+48(FP), R11
-	MOVQ              R8, R12
+	IMUL3Q            $+8, R9, R12
 	ADDQ              $+8, R12
 	IMULQ             stride+48(FP), R12
-	MOVQ              R8, R13
+	IMUL3Q            $+8, R9, R13
 	ADDQ              $+16, R13
 	IMULQ             stride+48(FP), R13
-	MOVQ              R8, R14
+	IMUL3Q            $+8, R9, R14
 	ADDQ              $+24, R14
 	IMULQ             stride+48(FP), R14
 	VMOVUPD           (DX)(R11*8), Z4
 	VMOVUPD           (DX)(R12*8), Z5
 	VMOVUPD           (DX)(R13*8), Z6
 	VMOVUPD           (DX)(R14*8), Z7
-	VMOVUPD           (BX)(R10*1), Z8
-	VMOVUPD           128(BX)(R10*1), Z9
-	VMOVUPD           256(BX)(R10*1), Z10
-	VMOVUPD           384(BX)(R10*1), Z11
-	VMOVUPD           64(BX)(R10*1), Z12
-	VMOVUPD           192(BX)(R10*1), Z13
-	VMOVUPD           320(BX)(R10*1), Z14
-	VMOVUPD           448(BX)(R10*1), Z15
-	VMOVUPD           lanes02468ace<>+0(SB), Z16
-	VPERMI2PD         Z12, Z8, Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z9, Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z10, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z15, Z11, Z19
-	VMOVUPD           lanes13579bdf<>+0(SB), Z20
-	VPERMI2PD         Z12, Z8, Z20
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z13, Z9, Z8
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z14, Z10, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD         Z15, Z11, Z10
-	PREFETCHT0        2048(SI)(R10*1)
-	PREFETCHT0        2176(SI)(R10*1)
-	PREFETCHT0        2304(SI)(R10*1)
-	PREFETCHT0        2432(SI)(R10*1)
-	PREFETCHT0        2112(SI)(R10*1)
-	PREFETCHT0        2240(SI)(R10*1)
-	PREFETCHT0        2368(SI)(R10*1)
-	PREFETCHT0        2496(SI)(R10*1)
-	VMULPD            Z20, Z20, Z11
-	VMULPD            Z8, Z8, Z12
-	VMULPD            Z9, Z9, Z13
-	VMULPD            Z10, Z10, Z14
-	VFMADD231PD       Z16, Z16, Z11
-	VFMADD231PD       Z17, Z17, Z12
-	VFMADD231PD       Z18, Z18, Z13
-	VFMADD231PD       Z19, Z19, Z14
-	VRSQRT14PD        Z11, Z15
-	VRSQRT14PD        Z12, Z21
-	VRSQRT14PD        Z13, Z22
-	VRSQRT14PD        Z14, Z23
-	VMULPD            Z15, Z11, Z24
-	VMULPD            Z21, Z12, Z25
-	VMULPD            Z22, Z13, Z26
-	VMULPD            Z23, Z14, Z27
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z15, Z24
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           (BX)(R11*8), Z8
+	VMOVUPD           (BX)(R12*8), Z9
+	VMOVUPD           (BX)(R13*8), Z10
+	VMOVUPD           (BX)(R14*8), Z11
+	VMOVUPD           64(BX)(R11*8), Z12
+	VMOVUPD           64(BX)(R12*8), Z13
+	VMOVUPD           64(BX)(R13*8), Z14
+	VMOVUPD           64(BX)(R14*8), Z15
+	VMULPD            Z12, Z12, Z16
+	VMULPD            Z13, Z13, Z17
+	VMULPD            Z14, Z14, Z18
+	VMULPD            Z15, Z15, Z19
+	VFMADD231PD       Z8, Z8, Z16
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VRSQRT14PD        Z16, Z20
+	VRSQRT14PD        Z17, Z21
+	VRSQRT14PD        Z18, Z22
+	VRSQRT14PD        Z19, Z23
+	VMULPD            Z20, Z16, Z24
+	VMULPD            Z21, Z17, Z25
+	VMULPD            Z22, Z18, Z26
+	VMULPD            Z23, Z19, Z27
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z20, Z24
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z21, Z25
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z22, Z26
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z23, Z27
-	VMULPD            Z24, Z15, Z28
+	VMULPD            Z24, Z20, Z28
 	VMULPD            Z25, Z21, Z29
 	VMOVUPD           Z3, 128(AX)
 	VMULPD            Z26, Z22, Z3
@@ -5958,457 +5912,465 @@ body37:
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z25
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z26
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z6, Z27
-	VFMADD231PD       Z28, Z24, Z15
+	VFMADD231PD       Z28, Z24, Z20
 	VFMADD231PD       Z29, Z25, Z21
 	VFMADD231PD       Z3, Z26, Z22
 	VFMADD231PD       Z2, Z27, Z23
 	VBROADCASTSD      c0010000000000000<>+0(SB), Z0
 	VBROADCASTSD      c0000000000000000<>+0(SB), Z1
-	VCMPPD            $0x12, Z11, Z0, K1
-	VBLENDMPD         Z15, Z1, K1, Z15
-	VCMPPD            $0x12, Z12, Z0, K1
+	VCMPPD            $0x12, Z16, Z0, K1
+	VBLENDMPD         Z20, Z1, K1, Z20
+	VCMPPD            $0x12, Z17, Z0, K1
 	VBLENDMPD         Z21, Z1, K1, Z21
-	VCMPPD            $0x12, Z13, Z0, K1
+	VCMPPD            $0x12, Z18, Z0, K1
 	VBLENDMPD         Z22, Z1, K1, Z22
-	VCMPPD            $0x12, Z14, Z0, K1
+	VCMPPD            $0x12, Z19, Z0, K1
 	VBLENDMPD         Z23, Z1, K1, Z23
-	VMULPD            Z15, Z16, Z2
-	VMULPD            Z21, Z17, Z3
-	VMULPD            Z22, Z18, Z6
-	VMULPD            Z23, Z19, Z7
-	VMULPD            Z15, Z20, Z24
-	VMULPD            Z21, Z8, Z25
-	VMULPD            Z22, Z9, Z26
-	VMULPD            Z23, Z10, Z27
+	VMULPD            Z20, Z8, Z2
+	VMULPD            Z21, Z9, Z3
+	VMULPD            Z22, Z10, Z6
+	VMULPD            Z23, Z11, Z7
+	VMULPD            Z20, Z12, Z24
+	VMULPD            Z21, Z13, Z25
+	VMULPD            Z22, Z14, Z26
+	VMULPD            Z23, Z15, Z27
 	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z28
-	VCMPPD            $0x11, Z0, Z11, K1
+	VCMPPD            $0x11, Z0, Z16, K1
 	VBLENDMPD         Z28, Z2, K1, Z2
-	VCMPPD            $0x11, Z0, Z12, K1
+	VCMPPD            $0x11, Z0, Z17, K1
 	VBLENDMPD         Z28, Z3, K1, Z3
-	VCMPPD            $0x11, Z0, Z13, K1
+	VCMPPD            $0x11, Z0, Z18, K1
 	VBLENDMPD         Z28, Z6, K1, Z6
-	VCMPPD            $0x11, Z0, Z14, K1
+	VCMPPD            $0x11, Z0, Z19, K1
 	VBLENDMPD         Z28, Z7, K1, Z7
-	VMULPD            Z15, Z11, Z11
-	VMULPD            Z21, Z12, Z12
-	VMULPD            Z22, Z13, Z13
-	VMULPD            Z23, Z14, Z14
-	VMOVUPD           64(AX), Z15
-	VMULPD            Z15, Z4, Z21
-	VMULPD            Z5, Z15, Z22
-	VMULPD            448(AX), Z15, Z23
-	VMULPD            384(AX), Z15, Z29
+	VMULPD            Z20, Z16, Z16
+	VMULPD            Z21, Z17, Z17
+	VMULPD            Z22, Z18, Z18
+	VMULPD            Z23, Z19, Z19
+	VMOVUPD           64(AX), Z20
+	VMULPD            Z20, Z4, Z21
+	VMULPD            Z5, Z20, Z22
+	VMULPD            448(AX), Z20, Z23
+	VMULPD            384(AX), Z20, Z29
 	VMULPD.BCST       c4000000000000000<>+0(SB), Z21, Z21
 	VMULPD.BCST       c4000000000000000<>+0(SB), Z22, Z22
 	VMULPD.BCST       c4000000000000000<>+0(SB), Z23, Z23
 	VMULPD.BCST       c4000000000000000<>+0(SB), Z29, Z29
-	VMOVUPD           (AX), Z15
-	VDIVPD            Z21, Z15, Z21
-	VDIVPD            Z22, Z15, Z22
-	VDIVPD            Z23, Z15, Z23
-	VDIVPD            Z29, Z15, Z29
-	VSUBPD            320(AX), Z21, Z15
+	VMOVUPD           (AX), Z20
+	VDIVPD            Z21, Z20, Z21
+	VDIVPD            Z22, Z20, Z22
+	VDIVPD            Z23, Z20, Z23
+	VDIVPD            Z29, Z20, Z29
+	VSUBPD            320(AX), Z21, Z20
 	VSUBPD            256(AX), Z22, Z28
 	VMOVUPD           Z5, 512(AX)
 	VSUBPD            192(AX), Z23, Z5
 	VMOVUPD           Z4, 576(AX)
 	VSUBPD            128(AX), Z29, Z4
-	VMULPD            Z11, Z21, Z21
-	VMULPD            Z12, Z22, Z22
-	VMULPD            Z13, Z23, Z23
-	VMULPD            Z14, Z29, Z29
-	VMOVUPD           Z14, 640(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z21, Z14
-	VMOVUPD           Z13, 704(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z22, Z13
-	VMOVUPD           Z12, 768(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z23, Z12
-	VMOVUPD           Z11, 832(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z29, Z11
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z12, Z12
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
-	VORPD.BCST        c4330000000000000<>+0(SB), Z14, Z14
-	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
-	VORPD.BCST        c4330000000000000<>+0(SB), Z12, Z12
-	VORPD.BCST        c4330000000000000<>+0(SB), Z11, Z11
-	VMOVUPD           Z10, 896(AX)
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z10
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z14
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z13
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z12
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z10, Z11
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z12, Z12
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z15, Z10
-	VMOVUPD           Z9, 960(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z28, Z9
-	VMOVUPD           Z8, 1024(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z5, Z8
-	VMOVUPD           Z20, 1088(AX)
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z4, Z20
-	VMOVUPD           Z19, 1152(AX)
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z19
-	VMOVUPD           Z18, 1216(AX)
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z18
-	VCMPPD            $0x11, Z1, Z15, K1
-	VMOVUPD           Z17, 1280(AX)
-	VBLENDMPD         Z19, Z18, K1, Z17
+	VMULPD            Z16, Z21, Z21
+	VMULPD            Z17, Z22, Z22
+	VMULPD            Z18, Z23, Z23
+	VMULPD            Z19, Z29, Z29
+	VMOVUPD           Z19, 640(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z21, Z19
+	VMOVUPD           Z18, 704(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z22, Z18
+	VMOVUPD           Z17, 768(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z23, Z17
+	VMOVUPD           Z16, 832(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z29, Z16
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z19, Z19
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z16, Z16
+	VORPD.BCST        c4330000000000000<>+0(SB), Z19, Z19
+	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
+	VORPD.BCST        c4330000000000000<>+0(SB), Z17, Z17
+	VORPD.BCST        c4330000000000000<>+0(SB), Z16, Z16
+	VMOVUPD           Z15, 896(AX)
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z15
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z15, Z19
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z15, Z18
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z15, Z17
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z15, Z16
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z19, Z19
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z16, Z16
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z20, Z15
+	VMOVUPD           Z14, 960(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z28, Z14
+	VMOVUPD           Z13, 1024(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z5, Z13
+	VMOVUPD           Z12, 1088(AX)
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z4, Z12
+	VMOVUPD           Z11, 1152(AX)
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z11
+	VMOVUPD           Z10, 1216(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z10
+	VCMPPD            $0x11, Z1, Z20, K1
+	VMOVUPD           Z9, 1280(AX)
+	VBLENDMPD         Z11, Z10, K1, Z9
 	VCMPPD            $0x11, Z1, Z28, K1
-	VMOVUPD           Z16, 1344(AX)
-	VBLENDMPD         Z19, Z18, K1, Z16
+	VMOVUPD           Z8, 1344(AX)
+	VBLENDMPD         Z11, Z10, K1, Z8
 	VCMPPD            $0x11, Z1, Z5, K1
 	VMOVUPD           Z27, 1408(AX)
-	VBLENDMPD         Z19, Z18, K1, Z27
+	VBLENDMPD         Z11, Z10, K1, Z27
 	VCMPPD            $0x11, Z1, Z4, K1
 	VMOVUPD           Z26, 1472(AX)
-	VBLENDMPD         Z19, Z18, K1, Z26
-	VMOVAPD           Z10, Z18
-	VFMADD231PD       Z14, Z17, Z18
-	VMOVAPD           Z9, Z19
-	VFMADD231PD       Z13, Z16, Z19
+	VBLENDMPD         Z11, Z10, K1, Z26
+	VMOVAPD           Z15, Z10
+	VFMADD231PD       Z19, Z9, Z10
+	VMOVAPD           Z14, Z11
+	VFMADD231PD       Z18, Z8, Z11
 	VMOVUPD           Z25, 1536(AX)
-	VMOVAPD           Z8, Z25
-	VFMADD231PD       Z12, Z27, Z25
+	VMOVAPD           Z13, Z25
+	VFMADD231PD       Z17, Z27, Z25
 	VMOVUPD           Z24, 1600(AX)
-	VMOVAPD           Z20, Z24
-	VFMADD231PD       Z11, Z26, Z24
-	VFMADD231PD       Z17, Z10, Z14
-	VFMADD231PD       Z16, Z9, Z13
-	VFMADD231PD       Z27, Z8, Z12
-	VFMADD231PD       Z26, Z20, Z11
-	VMAXPD            Z14, Z18, Z18
-	VMAXPD            Z13, Z19, Z19
-	VMAXPD            Z12, Z25, Z25
-	VMAXPD            Z11, Z24, Z24
-	VRSQRT14PD        Z18, Z8
-	VRSQRT14PD        Z19, Z9
-	VRSQRT14PD        Z25, Z10
-	VRSQRT14PD        Z24, Z11
-	VMULPD            Z8, Z21, Z12
-	VMULPD            Z9, Z22, Z13
-	VMULPD            Z10, Z23, Z14
-	VMULPD            Z11, Z29, Z16
-	VCMPPD            $0x11, Z1, Z15, K1
-	VBLENDMPD         Z18, Z12, K1, Z18
+	VMOVAPD           Z12, Z24
+	VFMADD231PD       Z16, Z26, Z24
+	VFMADD231PD       Z9, Z15, Z19
+	VFMADD231PD       Z8, Z14, Z18
+	VFMADD231PD       Z27, Z13, Z17
+	VFMADD231PD       Z26, Z12, Z16
+	VMAXPD            Z19, Z10, Z10
+	VMAXPD            Z18, Z11, Z11
+	VMAXPD            Z17, Z25, Z25
+	VMAXPD            Z16, Z24, Z24
+	VRSQRT14PD        Z10, Z8
+	VRSQRT14PD        Z11, Z9
+	VRSQRT14PD        Z25, Z12
+	VRSQRT14PD        Z24, Z13
+	VMULPD            Z8, Z21, Z14
+	VMULPD            Z9, Z22, Z15
+	VMULPD            Z12, Z23, Z16
+	VMULPD            Z13, Z29, Z17
+	VCMPPD            $0x11, Z1, Z20, K1
+	VBLENDMPD         Z10, Z14, K1, Z10
 	VCMPPD            $0x11, Z1, Z28, K1
-	VBLENDMPD         Z19, Z13, K1, Z19
+	VBLENDMPD         Z11, Z15, K1, Z11
 	VCMPPD            $0x11, Z1, Z5, K1
-	VBLENDMPD         Z25, Z14, K1, Z25
+	VBLENDMPD         Z25, Z16, K1, Z25
 	VCMPPD            $0x11, Z1, Z4, K1
-	VBLENDMPD         Z24, Z16, K1, Z24
-	VMULPD            Z8, Z18, Z18
-	VMULPD            Z9, Z19, Z19
-	VMULPD            Z10, Z25, Z25
-	VMULPD            Z11, Z24, Z24
-	VMULPD            Z18, Z18, Z8
-	VMULPD            Z19, Z19, Z9
-	VMULPD            Z25, Z25, Z10
-	VMULPD            Z24, Z24, Z11
-	VADDPD            Z15, Z8, Z12
-	VADDPD            Z28, Z9, Z13
-	VADDPD            Z5, Z10, Z14
-	VADDPD            Z4, Z11, Z16
-	VFMSUB132PD       Z18, Z21, Z12
-	VFMSUB132PD       Z19, Z22, Z13
-	VFMSUB132PD       Z25, Z23, Z14
-	VFMSUB132PD       Z24, Z29, Z16
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z17
-	VFMADD132PD       Z17, Z15, Z8
-	VFMADD132PD       Z17, Z28, Z9
-	VFMADD132PD       Z17, Z5, Z10
-	VFMADD132PD       Z17, Z4, Z11
-	VMULPD            Z8, Z12, Z20
-	VMULPD            Z9, Z13, Z26
-	VMULPD            Z10, Z14, Z27
-	VMULPD            Z11, Z16, Z1
-	VMULPD            Z12, Z18, Z12
-	VMULPD            Z13, Z19, Z13
-	VMULPD            Z14, Z25, Z14
-	VMULPD            Z16, Z24, Z16
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
+	VBLENDMPD         Z24, Z17, K1, Z24
+	VMULPD            Z8, Z10, Z10
+	VMULPD            Z9, Z11, Z11
+	VMULPD            Z12, Z25, Z25
+	VMULPD            Z13, Z24, Z24
+	VMULPD            Z10, Z10, Z8
+	VMULPD            Z11, Z11, Z9
+	VMULPD            Z25, Z25, Z12
+	VMULPD            Z24, Z24, Z13
+	VADDPD            Z20, Z8, Z14
+	VADDPD            Z28, Z9, Z15
+	VADDPD            Z5, Z12, Z16
+	VADDPD            Z4, Z13, Z17
+	VFMSUB132PD       Z10, Z21, Z14
+	VFMSUB132PD       Z11, Z22, Z15
+	VFMSUB132PD       Z25, Z23, Z16
+	VFMSUB132PD       Z24, Z29, Z17
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z18
+	VFMADD132PD       Z18, Z20, Z8
+	VFMADD132PD       Z18, Z28, Z9
+	VFMADD132PD       Z18, Z5, Z12
+	VFMADD132PD       Z18, Z4, Z13
+	VMULPD            Z8, Z14, Z19
+	VMULPD            Z9, Z15, Z26
+	VMULPD            Z12, Z16, Z27
+	VMULPD            Z13, Z17, Z1
+	VMULPD            Z14, Z10, Z14
+	VMULPD            Z15, Z11, Z15
+	VMULPD            Z16, Z25, Z16
+	VMULPD            Z17, Z24, Z17
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD       Z8, Z8, Z12
-	VFMADD231PD       Z9, Z9, Z13
-	VFMADD231PD       Z10, Z10, Z14
-	VFMADD231PD       Z11, Z11, Z16
-	VMAXPD            Z0, Z12, Z12
-	VMAXPD            Z0, Z13, Z13
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
+	VFMADD231PD       Z8, Z8, Z14
+	VFMADD231PD       Z9, Z9, Z15
+	VFMADD231PD       Z12, Z12, Z16
+	VFMADD231PD       Z13, Z13, Z17
 	VMAXPD            Z0, Z14, Z14
+	VMAXPD            Z0, Z15, Z15
 	VMAXPD            Z0, Z16, Z16
-	VDIVPD            Z12, Z20, Z20
-	VDIVPD            Z13, Z26, Z26
-	VDIVPD            Z14, Z27, Z27
-	VDIVPD            Z16, Z1, Z1
-	VSUBPD            Z20, Z18, Z18
-	VSUBPD            Z26, Z19, Z19
+	VMAXPD            Z0, Z17, Z17
+	VDIVPD            Z14, Z19, Z19
+	VDIVPD            Z15, Z26, Z26
+	VDIVPD            Z16, Z27, Z27
+	VDIVPD            Z17, Z1, Z1
+	VSUBPD            Z19, Z10, Z10
+	VSUBPD            Z26, Z11, Z11
 	VSUBPD            Z27, Z25, Z25
 	VSUBPD            Z1, Z24, Z24
-	VMULPD            Z18, Z18, Z1
-	VMULPD            Z19, Z19, Z8
+	VMULPD            Z10, Z10, Z1
+	VMULPD            Z11, Z11, Z8
 	VMULPD            Z25, Z25, Z9
-	VMULPD            Z24, Z24, Z10
-	VADDPD            Z15, Z1, Z11
-	VADDPD            Z28, Z8, Z12
-	VADDPD            Z5, Z9, Z13
-	VADDPD            Z4, Z10, Z14
-	VFMSUB132PD       Z18, Z21, Z11
-	VFMSUB132PD       Z19, Z22, Z12
-	VFMSUB132PD       Z25, Z23, Z13
-	VFMSUB132PD       Z24, Z29, Z14
-	VFMADD132PD       Z17, Z15, Z1
-	VFMADD132PD       Z17, Z28, Z8
-	VFMADD132PD       Z17, Z5, Z9
-	VFMADD132PD       Z17, Z4, Z10
-	VMULPD            Z1, Z11, Z16
-	VMULPD            Z8, Z12, Z20
-	VMULPD            Z9, Z13, Z26
-	VMULPD            Z10, Z14, Z27
-	VMULPD            Z11, Z18, Z11
-	VMULPD            Z12, Z19, Z12
-	VMULPD            Z13, Z25, Z13
-	VMULPD            Z14, Z24, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
+	VMULPD            Z24, Z24, Z12
+	VADDPD            Z20, Z1, Z13
+	VADDPD            Z28, Z8, Z14
+	VADDPD            Z5, Z9, Z15
+	VADDPD            Z4, Z12, Z16
+	VFMSUB132PD       Z10, Z21, Z13
+	VFMSUB132PD       Z11, Z22, Z14
+	VFMSUB132PD       Z25, Z23, Z15
+	VFMSUB132PD       Z24, Z29, Z16
+	VFMADD132PD       Z18, Z20, Z1
+	VFMADD132PD       Z18, Z28, Z8
+	VFMADD132PD       Z18, Z5, Z9
+	VFMADD132PD       Z18, Z4, Z12
+	VMULPD            Z1, Z13, Z17
+	VMULPD            Z8, Z14, Z19
+	VMULPD            Z9, Z15, Z26
+	VMULPD            Z12, Z16, Z27
+	VMULPD            Z13, Z10, Z13
+	VMULPD            Z14, Z11, Z14
+	VMULPD            Z15, Z25, Z15
+	VMULPD            Z16, Z24, Z16
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VFMADD231PD       Z1, Z1, Z11
-	VFMADD231PD       Z8, Z8, Z12
-	VFMADD231PD       Z9, Z9, Z13
-	VFMADD231PD       Z10, Z10, Z14
-	VMAXPD            Z0, Z11, Z11
-	VMAXPD            Z0, Z12, Z12
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z16, Z16
+	VFMADD231PD       Z1, Z1, Z13
+	VFMADD231PD       Z8, Z8, Z14
+	VFMADD231PD       Z9, Z9, Z15
+	VFMADD231PD       Z12, Z12, Z16
 	VMAXPD            Z0, Z13, Z13
 	VMAXPD            Z0, Z14, Z14
-	VDIVPD            Z11, Z16, Z16
-	VDIVPD            Z12, Z20, Z20
-	VDIVPD            Z13, Z26, Z26
-	VDIVPD            Z14, Z27, Z27
-	VSUBPD            Z16, Z18, Z18
-	VSUBPD            Z20, Z19, Z19
+	VMAXPD            Z0, Z15, Z15
+	VMAXPD            Z0, Z16, Z16
+	VDIVPD            Z13, Z17, Z17
+	VDIVPD            Z14, Z19, Z19
+	VDIVPD            Z15, Z26, Z26
+	VDIVPD            Z16, Z27, Z27
+	VSUBPD            Z17, Z10, Z10
+	VSUBPD            Z19, Z11, Z11
 	VSUBPD            Z26, Z25, Z25
 	VSUBPD            Z27, Z24, Z24
-	VMULPD            Z18, Z18, Z1
-	VMULPD            Z19, Z19, Z8
+	VMULPD            Z10, Z10, Z1
+	VMULPD            Z11, Z11, Z8
 	VMULPD            Z25, Z25, Z9
-	VMULPD            Z24, Z24, Z10
-	VADDPD            Z15, Z1, Z11
-	VADDPD            Z28, Z8, Z12
-	VADDPD            Z5, Z9, Z13
-	VADDPD            Z4, Z10, Z14
-	VFMSUB231PD       Z18, Z11, Z21
-	VFMSUB231PD       Z19, Z12, Z22
-	VFMSUB231PD       Z25, Z13, Z23
-	VFMSUB231PD       Z24, Z14, Z29
-	VFMADD132PD       Z17, Z15, Z1
-	VFMADD132PD       Z17, Z28, Z8
-	VFMADD132PD       Z17, Z5, Z9
-	VFMADD132PD       Z17, Z4, Z10
+	VMULPD            Z24, Z24, Z12
+	VADDPD            Z20, Z1, Z13
+	VADDPD            Z28, Z8, Z14
+	VADDPD            Z5, Z9, Z15
+	VADDPD            Z4, Z12, Z16
+	VFMSUB231PD       Z10, Z13, Z21
+	VFMSUB231PD       Z11, Z14, Z22
+	VFMSUB231PD       Z25, Z15, Z23
+	VFMSUB231PD       Z24, Z16, Z29
+	VFMADD132PD       Z18, Z20, Z1
+	VFMADD132PD       Z18, Z28, Z8
+	VFMADD132PD       Z18, Z5, Z9
+	VFMADD132PD       Z18, Z4, Z12
 	VMAXPD            Z0, Z1, Z1
 	VMAXPD            Z0, Z8, Z8
 	VMAXPD            Z0, Z9, Z9
-	VMAXPD            Z0, Z10, Z10
+	VMAXPD            Z0, Z12, Z12
 	VDIVPD            Z1, Z21, Z21
 	VDIVPD            Z8, Z22, Z22
 	VDIVPD            Z9, Z23, Z23
-	VDIVPD            Z10, Z29, Z29
-	VSUBPD            Z21, Z18, Z18
-	VSUBPD            Z22, Z19, Z19
+	VDIVPD            Z12, Z29, Z29
+	VSUBPD            Z21, Z10, Z10
+	VSUBPD            Z22, Z11, Z11
 	VSUBPD            Z23, Z25, Z25
 	VSUBPD            Z29, Z24, Z24
-	VMULPD            Z18, Z2, Z2
-	VMULPD            Z19, Z3, Z3
+	VMULPD            Z10, Z2, Z2
+	VMULPD            Z11, Z3, Z3
 	VMULPD            Z25, Z6, Z6
 	VMULPD            Z24, Z7, Z7
-	VMULPD            1600(AX), Z18, Z1
-	VMULPD            1536(AX), Z19, Z8
+	VMULPD            1600(AX), Z10, Z1
+	VMULPD            1536(AX), Z11, Z8
 	VMULPD            1472(AX), Z25, Z9
-	VMULPD            1408(AX), Z24, Z10
-	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z11
-	VMOVUPD           1344(AX), Z12
-	VCMPPD            $0x11, Z11, Z15, K1
-	VBLENDMPD         Z2, Z12, K1, Z2
-	VMOVUPD           1280(AX), Z12
-	VCMPPD            $0x11, Z11, Z28, K1
-	VBLENDMPD         Z3, Z12, K1, Z3
-	VMOVUPD           1216(AX), Z12
-	VCMPPD            $0x11, Z11, Z5, K1
-	VBLENDMPD         Z6, Z12, K1, Z6
-	VMOVUPD           1152(AX), Z12
-	VCMPPD            $0x11, Z11, Z4, K1
-	VBLENDMPD         Z7, Z12, K1, Z7
-	VMOVUPD           1088(AX), Z12
-	VCMPPD            $0x11, Z11, Z15, K1
-	VBLENDMPD         Z1, Z12, K1, Z1
-	VMOVUPD           1024(AX), Z12
-	VCMPPD            $0x11, Z11, Z28, K1
-	VBLENDMPD         Z8, Z12, K1, Z8
-	VMOVUPD           960(AX), Z12
-	VCMPPD            $0x11, Z11, Z5, K1
-	VBLENDMPD         Z9, Z12, K1, Z9
-	VMOVUPD           896(AX), Z12
-	VCMPPD            $0x11, Z11, Z4, K1
-	VBLENDMPD         Z10, Z12, K1, Z10
-	VMOVUPD           832(AX), Z12
-	VCMPPD            $0x11, Z11, Z15, K1
-	VBLENDMPD         Z18, Z12, K1, Z15
-	VMOVUPD           768(AX), Z12
-	VCMPPD            $0x11, Z11, Z28, K1
-	VBLENDMPD         Z19, Z12, K1, Z28
-	VMOVUPD           704(AX), Z12
-	VCMPPD            $0x11, Z11, Z5, K1
-	VBLENDMPD         Z25, Z12, K1, Z5
-	VMOVUPD           640(AX), Z12
-	VCMPPD            $0x11, Z11, Z4, K1
-	VBLENDMPD         Z24, Z12, K1, Z4
-	VMOVUPD           lanes08192a3b<>+0(SB), Z12
-	VPERMI2PD         Z1, Z2, Z12
-	VMOVUPD           lanes08192a3b<>+0(SB), Z13
-	VPERMI2PD         Z8, Z3, Z13
-	VMOVUPD           lanes08192a3b<>+0(SB), Z14
-	VPERMI2PD         Z9, Z6, Z14
-	VMOVUPD           lanes08192a3b<>+0(SB), Z16
-	VPERMI2PD         Z10, Z7, Z16
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z18
-	VPERMI2PD         Z1, Z2, Z18
+	VMULPD            1408(AX), Z24, Z12
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z13
+	VMOVUPD           1344(AX), Z14
+	VCMPPD            $0x11, Z13, Z20, K1
+	VBLENDMPD         Z2, Z14, K1, Z2
+	VMOVUPD           1280(AX), Z14
+	VCMPPD            $0x11, Z13, Z28, K1
+	VBLENDMPD         Z3, Z14, K1, Z3
+	VMOVUPD           1216(AX), Z14
+	VCMPPD            $0x11, Z13, Z5, K1
+	VBLENDMPD         Z6, Z14, K1, Z6
+	VMOVUPD           1152(AX), Z14
+	VCMPPD            $0x11, Z13, Z4, K1
+	VBLENDMPD         Z7, Z14, K1, Z7
+	VMOVUPD           1088(AX), Z14
+	VCMPPD            $0x11, Z13, Z20, K1
+	VBLENDMPD         Z1, Z14, K1, Z1
+	VMOVUPD           1024(AX), Z14
+	VCMPPD            $0x11, Z13, Z28, K1
+	VBLENDMPD         Z8, Z14, K1, Z8
+	VMOVUPD           960(AX), Z14
+	VCMPPD            $0x11, Z13, Z5, K1
+	VBLENDMPD         Z9, Z14, K1, Z9
+	VMOVUPD           896(AX), Z14
+	VCMPPD            $0x11, Z13, Z4, K1
+	VBLENDMPD         Z12, Z14, K1, Z12
+	VMOVUPD           832(AX), Z14
+	VCMPPD            $0x11, Z13, Z20, K1
+	VBLENDMPD         Z10, Z14, K1, Z20
+	VMOVUPD           768(AX), Z10
+	VCMPPD            $0x11, Z13, Z28, K1
+	VBLENDMPD         Z11, Z10, K1, Z28
+	VMOVUPD           704(AX), Z10
+	VCMPPD            $0x11, Z13, Z5, K1
+	VBLENDMPD         Z25, Z10, K1, Z5
+	VMOVUPD           640(AX), Z10
+	VCMPPD            $0x11, Z13, Z4, K1
+	VBLENDMPD         Z24, Z10, K1, Z4
+	VMULPD            Z20, Z20, Z10
+	VMULPD            Z28, Z28, Z11
+	VMULPD            Z5, Z5, Z14
+	VMULPD            Z4, Z4, Z15
+	VMOVUPD           320(AX), Z16
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z17
+	VMAXPD            Z17, Z16, Z19
+	VMOVUPD           256(AX), Z21
+	VMAXPD            Z17, Z21, Z22
+	VMOVUPD           192(AX), Z23
+	VMAXPD            Z17, Z23, Z24
+	VMOVUPD           128(AX), Z25
+	VMAXPD            Z17, Z25, Z26
+	VSQRTPD           Z19, Z19
+	VSQRTPD           Z22, Z22
+	VSQRTPD           Z24, Z24
+	VSQRTPD           Z26, Z26
+	VSUBPD            Z19, Z20, Z20
+	VSUBPD            Z22, Z28, Z28
+	VSUBPD            Z24, Z5, Z5
+	VSUBPD            Z26, Z4, Z4
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z20, Z17, K1, Z20
+	VCMPPD            $0x00, Z21, Z21, K1
+	VBLENDMPD         Z28, Z17, K1, Z28
+	VCMPPD            $0x00, Z23, Z23, K1
+	VBLENDMPD         Z5, Z17, K1, Z5
+	VCMPPD            $0x00, Z25, Z25, K1
+	VBLENDMPD         Z4, Z17, K1, Z4
+	VFMADD231PD       Z20, Z20, Z31
+	VFMADD231PD       Z28, Z28, Z31
+	VFMADD231PD       Z5, Z5, Z31
+	VFMADD231PD       Z4, Z4, Z31
+	VSUBPD            Z16, Z10, Z10
+	VSUBPD            Z21, Z11, Z11
+	VSUBPD            Z23, Z14, Z14
+	VSUBPD            Z25, Z15, Z15
+	VMULPD            576(AX), Z10, Z4
+	VMULPD            512(AX), Z11, Z5
+	VMULPD            448(AX), Z14, Z19
+	VMULPD            384(AX), Z15, Z20
+	VMULPD            Z10, Z4, Z4
+	VMULPD            Z11, Z5, Z5
+	VMULPD            Z14, Z19, Z19
+	VMULPD            Z15, Z20, Z20
+	VCMPPD            $0x00, Z16, Z16, K1
+	VBLENDMPD         Z4, Z17, K1, Z16
+	VCMPPD            $0x00, Z21, Z21, K1
+	VBLENDMPD         Z5, Z17, K1, Z21
+	VCMPPD            $0x00, Z23, Z23, K1
+	VBLENDMPD         Z19, Z17, K1, Z23
+	VCMPPD            $0x00, Z25, Z25, K1
+	VBLENDMPD         Z20, Z17, K1, Z25
+	VADDPD            Z16, Z30, Z30
+	VADDPD            Z21, Z30, Z30
+	VADDPD            Z23, Z30, Z30
+	VADDPD            Z25, Z30, Z30
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           Z2, (BX)(R11*8)
+	VMOVUPD           Z3, (BX)(R12*8)
+	VMOVUPD           Z6, (BX)(R13*8)
+	VMOVUPD           Z7, (BX)(R14*8)
+	VMOVUPD           Z1, 64(BX)(R11*8)
+	VMOVUPD           Z8, 64(BX)(R12*8)
+	VMOVUPD           Z9, 64(BX)(R13*8)
+	VMOVUPD           Z12, 64(BX)(R14*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD         Z1, Z2, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD         Z8, Z3, Z5
+	VMOVUPD           lanes08192a3b<>+0(SB), Z10
+	VPERMI2PD         Z9, Z6, Z10
+	VMOVUPD           lanes08192a3b<>+0(SB), Z11
+	VPERMI2PD         Z12, Z7, Z11
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z14
+	VPERMI2PD         Z1, Z2, Z14
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
 	VPERMI2PD         Z8, Z3, Z1
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
 	VPERMI2PD         Z9, Z6, Z2
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD         Z10, Z7, Z3
-	VMOVUPD           Z12, (SI)(R10*1)
-	VMOVUPD           Z13, 128(SI)(R10*1)
-	VMOVUPD           Z14, 256(SI)(R10*1)
-	VMOVUPD           Z16, 384(SI)(R10*1)
-	VMOVUPD           Z18, 64(SI)(R10*1)
-	VMOVUPD           Z1, 192(SI)(R10*1)
-	VMOVUPD           Z2, 320(SI)(R10*1)
-	VMOVUPD           Z3, 448(SI)(R10*1)
-	VMULPD            Z15, Z15, Z1
-	VMULPD            Z28, Z28, Z2
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VMOVUPD           320(AX), Z7
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z8
-	VMAXPD            Z8, Z7, Z9
-	VMOVUPD           256(AX), Z10
-	VMAXPD            Z8, Z10, Z12
-	VMOVUPD           192(AX), Z13
-	VMAXPD            Z8, Z13, Z14
-	VMOVUPD           128(AX), Z16
-	VMAXPD            Z8, Z16, Z18
-	VSQRTPD           Z9, Z9
-	VSQRTPD           Z12, Z12
-	VSQRTPD           Z14, Z14
-	VSQRTPD           Z18, Z18
-	VSUBPD            Z9, Z15, Z15
-	VSUBPD            Z12, Z28, Z28
-	VSUBPD            Z14, Z5, Z5
-	VSUBPD            Z18, Z4, Z4
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z15, Z8, K1, Z15
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z28, Z8, K1, Z28
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z5, Z8, K1, Z5
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z8, K1, Z4
-	VFMADD231PD       Z15, Z15, Z31
-	VFMADD231PD       Z28, Z28, Z31
-	VFMADD231PD       Z5, Z5, Z31
-	VFMADD231PD       Z4, Z4, Z31
-	VSUBPD            Z7, Z1, Z1
-	VSUBPD            Z10, Z2, Z2
-	VSUBPD            Z13, Z3, Z3
-	VSUBPD            Z16, Z6, Z6
-	VMULPD            576(AX), Z1, Z4
-	VMULPD            512(AX), Z2, Z5
-	VMULPD            448(AX), Z3, Z9
-	VMULPD            384(AX), Z6, Z12
-	VMULPD            Z1, Z4, Z4
-	VMULPD            Z2, Z5, Z5
-	VMULPD            Z3, Z9, Z9
-	VMULPD            Z6, Z12, Z12
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z4, Z8, K1, Z7
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z5, Z8, K1, Z10
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z9, Z8, K1, Z13
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z12, Z8, K1, Z16
-	VADDPD            Z7, Z30, Z30
-	VADDPD            Z10, Z30, Z30
-	VADDPD            Z13, Z30, Z30
-	VADDPD            Z16, Z30, Z30
-	ADDQ              $+32, R8
+	VPERMI2PD         Z12, Z7, Z3
+	IMUL3Q            $+128, R9, R11
+	VMOVUPD           Z4, (DI)(R11*1)
+	VMOVUPD           Z5, 128(DI)(R11*1)
+	VMOVUPD           Z10, 256(DI)(R11*1)
+	VMOVUPD           Z11, 384(DI)(R11*1)
+	VMOVUPD           Z14, 64(DI)(R11*1)
+	VMOVUPD           Z1, 192(DI)(R11*1)
+	VMOVUPD           Z2, 320(DI)(R11*1)
+	VMOVUPD           Z3, 448(DI)(R11*1)
+	ADDQ              $+4, R9
 
 test37:
-	CMPQ R8, R9
+	CMPQ R9, R10
 	JL   body37
-	MOVQ DI, DI
-	ADDQ $-7, DI
 	JMP  test38
 
 body38:
-	IMUL3Q            $+16, R8, R9
-	PREFETCHT0        2048(BX)(R9*1)
-	PREFETCHT0        2112(BX)(R9*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	MOVQ              R8, R10
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        2048(CX)(R10*1)
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        2048(DI)(R10*1)
+	PREFETCHT0        2112(DI)(R10*1)
+	IMUL3Q            $+64, R9, R10
+	VMOVUPD           (CX)(R10*1), Z0
+	IMUL3Q            $+8, R9, R10
 	IMULQ             stride+48(FP), R10
 	VMOVUPD           (DX)(R10*8), Z1
-	VMOVUPD           (BX)(R9*1), Z2
-	VMOVUPD           64(BX)(R9*1), Z3
-	VMOVUPD           lanes02468ace<>+0(SB), Z4
-	VPERMI2PD         Z3, Z2, Z4
-	VMOVUPD           lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD         Z3, Z2, Z5
-	PREFETCHT0        2048(SI)(R9*1)
-	PREFETCHT0        2112(SI)(R9*1)
-	VMULPD            Z5, Z5, Z2
-	VFMADD231PD       Z4, Z4, Z2
-	VRSQRT14PD        Z2, Z3
-	VMULPD            Z3, Z2, Z6
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z3, Z6
-	VMULPD            Z6, Z3, Z7
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPD           (BX)(R10*8), Z2
+	VMOVUPD           64(BX)(R10*8), Z3
+	VMULPD            Z3, Z3, Z4
+	VFMADD231PD       Z2, Z2, Z4
+	VRSQRT14PD        Z4, Z5
+	VMULPD            Z5, Z4, Z6
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z5, Z6
+	VMULPD            Z6, Z5, Z7
 	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z8
 	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z6, Z8
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z8, Z6
-	VFMADD231PD       Z7, Z6, Z3
+	VFMADD231PD       Z7, Z6, Z5
 	VBROADCASTSD      c0010000000000000<>+0(SB), Z6
 	VBROADCASTSD      c0000000000000000<>+0(SB), Z7
-	VCMPPD            $0x12, Z2, Z6, K1
-	VBLENDMPD         Z3, Z7, K1, Z3
-	VMULPD            Z3, Z4, Z8
-	VMULPD            Z3, Z5, Z9
+	VCMPPD            $0x12, Z4, Z6, K1
+	VBLENDMPD         Z5, Z7, K1, Z5
+	VMULPD            Z5, Z2, Z8
+	VMULPD            Z5, Z3, Z9
 	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z10
-	VCMPPD            $0x11, Z6, Z2, K1
+	VCMPPD            $0x11, Z6, Z4, K1
 	VBLENDMPD         Z10, Z8, K1, Z10
-	VMULPD            Z3, Z2, Z2
-	VMULPD            64(AX), Z1, Z3
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z3, Z3
+	VMULPD            Z5, Z4, Z4
+	VMULPD            64(AX), Z1, Z5
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z5, Z5
 	VMOVUPD           (AX), Z8
-	VDIVPD            Z3, Z8, Z8
-	VSUBPD            Z0, Z8, Z3
-	VMULPD            Z2, Z8, Z8
+	VDIVPD            Z5, Z8, Z8
+	VSUBPD            Z0, Z8, Z5
+	VMULPD            Z4, Z8, Z8
 	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z8, Z11
 	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
 	VORPD.BCST        c4330000000000000<>+0(SB), Z11, Z11
 	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z12
 	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z11
 	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z3, Z12
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z5, Z12
 	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z13
 	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z14
-	VCMPPD            $0x11, Z7, Z3, K1
+	VCMPPD            $0x11, Z7, Z5, K1
 	VBLENDMPD         Z13, Z14, K1, Z13
 	VMOVAPD           Z12, Z14
 	VFMADD231PD       Z11, Z13, Z14
@@ -6416,14 +6378,14 @@ body38:
 	VMAXPD            Z11, Z14, Z14
 	VRSQRT14PD        Z14, Z11
 	VMULPD            Z11, Z8, Z12
-	VCMPPD            $0x11, Z7, Z3, K1
+	VCMPPD            $0x11, Z7, Z5, K1
 	VBLENDMPD         Z14, Z12, K1, Z14
 	VMULPD            Z11, Z14, Z14
 	VMULPD            Z14, Z14, Z11
-	VADDPD            Z3, Z11, Z12
+	VADDPD            Z5, Z11, Z12
 	VFMSUB132PD       Z14, Z8, Z12
 	VBROADCASTSD      c4008000000000000<>+0(SB), Z13
-	VFMADD132PD       Z13, Z3, Z11
+	VFMADD132PD       Z13, Z5, Z11
 	VMULPD            Z11, Z12, Z15
 	VMULPD            Z12, Z14, Z12
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
@@ -6432,9 +6394,9 @@ body38:
 	VDIVPD            Z12, Z15, Z15
 	VSUBPD            Z15, Z14, Z14
 	VMULPD            Z14, Z14, Z11
-	VADDPD            Z3, Z11, Z12
+	VADDPD            Z5, Z11, Z12
 	VFMSUB132PD       Z14, Z8, Z12
-	VFMADD132PD       Z13, Z3, Z11
+	VFMADD132PD       Z13, Z5, Z11
 	VMULPD            Z11, Z12, Z15
 	VMULPD            Z12, Z14, Z12
 	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
@@ -6443,63 +6405,67 @@ body38:
 	VDIVPD            Z12, Z15, Z15
 	VSUBPD            Z15, Z14, Z14
 	VMULPD            Z14, Z14, Z11
-	VADDPD            Z3, Z11, Z12
+	VADDPD            Z5, Z11, Z12
 	VFMSUB231PD       Z14, Z12, Z8
-	VFMADD132PD       Z11, Z3, Z13
+	VFMADD132PD       Z11, Z5, Z13
 	VMAXPD            Z6, Z13, Z13
 	VDIVPD            Z13, Z8, Z8
 	VSUBPD            Z8, Z14, Z14
 	VMULPD            Z14, Z10, Z10
 	VMULPD            Z14, Z9, Z9
 	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z6
-	VCMPPD            $0x11, Z6, Z3, K1
-	VBLENDMPD         Z10, Z4, K1, Z10
-	VCMPPD            $0x11, Z6, Z3, K1
-	VBLENDMPD         Z9, Z5, K1, Z9
-	VCMPPD            $0x11, Z6, Z3, K1
-	VBLENDMPD         Z14, Z2, K1, Z3
-	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z9, Z10, Z2
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z4
-	VPERMI2PD         Z9, Z10, Z4
-	VMOVUPD           Z2, (SI)(R9*1)
-	VMOVUPD           Z4, 64(SI)(R9*1)
-	VMULPD            Z3, Z3, Z2
-	VMAXPD            Z7, Z0, Z4
-	VSQRTPD           Z4, Z4
-	VSUBPD            Z4, Z3, Z3
+	VCMPPD            $0x11, Z6, Z5, K1
+	VBLENDMPD         Z10, Z2, K1, Z10
+	VCMPPD            $0x11, Z6, Z5, K1
+	VBLENDMPD         Z9, Z3, K1, Z9
+	VCMPPD            $0x11, Z6, Z5, K1
+	VBLENDMPD         Z14, Z4, K1, Z5
+	VMULPD            Z5, Z5, Z2
+	VMAXPD            Z7, Z0, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z3, Z5, Z5
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z3, Z7, K1, Z3
-	VFMADD231PD       Z3, Z3, Z31
+	VBLENDMPD         Z5, Z7, K1, Z5
+	VFMADD231PD       Z5, Z5, Z31
 	VSUBPD            Z0, Z2, Z2
 	VMULPD            Z2, Z1, Z1
 	VMULPD            Z2, Z1, Z1
 	VCMPPD            $0x00, Z0, Z0, K1
 	VBLENDMPD         Z1, Z7, K1, Z0
 	VADDPD            Z0, Z30, Z30
-	ADDQ              $+8, R8
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPD           Z10, (BX)(R10*8)
+	VMOVUPD           Z9, 64(BX)(R10*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z9, Z10, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z9, Z10, Z1
+	IMUL3Q            $+128, R9, R10
+	VMOVUPD           Z0, (DI)(R10*1)
+	VMOVUPD           Z1, 64(DI)(R10*1)
+	ADDQ              $+1, R9
 
 test38:
-	CMPQ          R8, DI
+	CMPQ          R9, R8
 	JL            body38
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+120(FP)
+	VMOVSD        X0, sum0+144(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+128(FP)
+	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
-// func gaussianReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·gaussianReflectAVX512(SB), $1536-144
+TEXT ·gaussianReflectAVX512(SB), $1472-168
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -6507,779 +6473,753 @@ TEXT ·gaussianReflectAVX512(SB), $1536-144
 	MOVQ         data_base+0(FP), CX
 	MOVQ         parameter_base+24(FP), DX
 	MOVQ         stride+48(FP), BX
-	MOVQ         v_base+56(FP), BX
-	MOVQ         y_base+80(FP), SI
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	VBROADCASTSD lambda+120(FP), Z2
-	MOVQ         v_len+64(FP), DI
-	MOVQ         $+0, R8
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         y_base+104(FP), DI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	VBROADCASTSD lambda+144(FP), Z2
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
-	MOVQ         DI, R9
-	ADDQ         $-31, R9
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
 	JMP          test39
 
 body39:
-	IMUL3Q            $+16, R8, R10
-	PREFETCHT0        2048(BX)(R10*1)
-	PREFETCHT0        2176(BX)(R10*1)
-	PREFETCHT0        2304(BX)(R10*1)
-	PREFETCHT0        2432(BX)(R10*1)
-	PREFETCHT0        2112(BX)(R10*1)
-	PREFETCHT0        2240(BX)(R10*1)
-	PREFETCHT0        2368(BX)(R10*1)
-	PREFETCHT0        2496(BX)(R10*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	PREFETCHT0        2112(CX)(R8*8)
-	PREFETCHT0        2176(CX)(R8*8)
-	PREFETCHT0        2240(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	VMOVUPD           64(CX)(R8*8), Z1
-	VMOVUPD           128(CX)(R8*8), Z2
-	VMOVUPD           192(CX)(R8*8), Z3
-	MOVQ              R8, R11
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        2048(CX)(R11*1)
+	PREFETCHT0        2112(CX)(R11*1)
+	PREFETCHT0        2176(CX)(R11*1)
+	PREFETCHT0        2240(CX)(R11*1)
+	IMUL3Q            $+128, R9, R11
+	PREFETCHT0        2048(DI)(R11*1)
+	PREFETCHT0        2176(DI)(R11*1)
+	PREFETCHT0        2304(DI)(R11*1)
+	PREFETCHT0        2432(DI)(R11*1)
+	PREFETCHT0        2112(DI)(R11*1)
+	PREFETCHT0        2240(DI)(R11*1)
+	PREFETCHT0        2368(DI)(R11*1)
+	PREFETCHT0        2496(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPD           (CX)(R11*1), Z0
+	VMOVUPD           64(CX)(R11*1), Z1
+	VMOVUPD           128(CX)(R11*1), Z2
+	VMOVUPD           192(CX)(R11*1), Z3
+	IMUL3Q            $+8, R9, R11
 	IMULQ             stride+48(FP), R11
-	MOVQ              R8, R12
+	IMUL3Q            $+8, R9, R12
 	ADDQ              $+8, R12
 	IMULQ             stride+48(FP), R12
-	MOVQ              R8, R13
+	IMUL3Q            $+8, R9, R13
 	ADDQ              $+16, R13
 	IMULQ             stride+48(FP), R13
-	MOVQ              R8, R14
+	IMUL3Q            $+8, R9, R14
 	ADDQ              $+24, R14
 	IMULQ             stride+48(FP), R14
 	VMOVUPD           (DX)(R11*8), Z4
 	VMOVUPD           (DX)(R12*8), Z5
 	VMOVUPD           (DX)(R13*8), Z6
 	VMOVUPD           (DX)(R14*8), Z7
-	VMOVUPD           (BX)(R10*1), Z8
-	VMOVUPD           128(BX)(R10*1), Z9
-	VMOVUPD           256(BX)(R10*1), Z10
-	VMOVUPD           384(BX)(R10*1), Z11
-	VMOVUPD           64(BX)(R10*1), Z12
-	VMOVUPD           192(BX)(R10*1), Z13
-	VMOVUPD           320(BX)(R10*1), Z14
-	VMOVUPD           448(BX)(R10*1), Z15
-	VMOVUPD           lanes02468ace<>+0(SB), Z16
-	VPERMI2PD         Z12, Z8, Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z9, Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z10, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z15, Z11, Z19
-	VMOVUPD           lanes13579bdf<>+0(SB), Z20
-	VPERMI2PD         Z12, Z8, Z20
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z13, Z9, Z8
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z14, Z10, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD         Z15, Z11, Z10
-	PREFETCHT0        2048(SI)(R10*1)
-	PREFETCHT0        2176(SI)(R10*1)
-	PREFETCHT0        2304(SI)(R10*1)
-	PREFETCHT0        2432(SI)(R10*1)
-	PREFETCHT0        2112(SI)(R10*1)
-	PREFETCHT0        2240(SI)(R10*1)
-	PREFETCHT0        2368(SI)(R10*1)
-	PREFETCHT0        2496(SI)(R10*1)
-	VMOVUPD           (SI)(R10*1), Z11
-	VMOVUPD           128(SI)(R10*1), Z12
-	VMOVUPD           256(SI)(R10*1), Z13
-	VMOVUPD           384(SI)(R10*1), Z14
-	VMOVUPD           64(SI)(R10*1), Z15
-	VMOVUPD           192(SI)(R10*1), Z21
-	VMOVUPD           320(SI)(R10*1), Z22
-	VMOVUPD           448(SI)(R10*1), Z23
-	VMOVUPD           lanes02468ace<>+0(SB), Z24
-	VPERMI2PD         Z15, Z11, Z24
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           (BX)(R11*8), Z8
+	VMOVUPD           (BX)(R12*8), Z9
+	VMOVUPD           (BX)(R13*8), Z10
+	VMOVUPD           (BX)(R14*8), Z11
+	VMOVUPD           64(BX)(R11*8), Z12
+	VMOVUPD           64(BX)(R12*8), Z13
+	VMOVUPD           64(BX)(R13*8), Z14
+	VMOVUPD           64(BX)(R14*8), Z15
+	VMULPD            Z12, Z12, Z16
+	VMULPD            Z13, Z13, Z17
+	VMULPD            Z14, Z14, Z18
+	VMULPD            Z15, Z15, Z19
+	VFMADD231PD       Z8, Z8, Z16
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VSQRTPD           Z16, Z20
+	VSQRTPD           Z17, Z21
+	VSQRTPD           Z18, Z22
+	VSQRTPD           Z19, Z23
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z24
+	VMAXPD            Z24, Z0, Z25
+	VMAXPD            Z24, Z1, Z26
+	VMAXPD            Z24, Z2, Z27
+	VMAXPD            Z24, Z3, Z28
+	VSQRTPD           Z25, Z25
+	VSQRTPD           Z26, Z26
+	VSQRTPD           Z27, Z27
+	VSQRTPD           Z28, Z28
+	VSUBPD            Z25, Z20, Z20
+	VSUBPD            Z26, Z21, Z21
+	VSUBPD            Z27, Z22, Z22
+	VSUBPD            Z28, Z23, Z23
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z20, Z24, K1, Z20
+	VCMPPD            $0x00, Z1, Z1, K1
+	VBLENDMPD         Z21, Z24, K1, Z21
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z22, Z24, K1, Z22
+	VCMPPD            $0x00, Z3, Z3, K1
+	VBLENDMPD         Z23, Z24, K1, Z23
+	VFMADD231PD       Z20, Z20, Z31
+	VFMADD231PD       Z21, Z21, Z31
+	VFMADD231PD       Z22, Z22, Z31
+	VFMADD231PD       Z23, Z23, Z31
+	VSUBPD            Z0, Z16, Z16
+	VSUBPD            Z1, Z17, Z17
+	VSUBPD            Z2, Z18, Z18
+	VSUBPD            Z3, Z19, Z19
+	VMULPD            Z16, Z4, Z20
+	VMULPD            Z17, Z5, Z21
+	VMULPD            Z18, Z6, Z22
+	VMULPD            Z19, Z7, Z23
+	VMULPD            Z16, Z20, Z20
+	VMULPD            Z17, Z21, Z21
+	VMULPD            Z18, Z22, Z22
+	VMULPD            Z19, Z23, Z23
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z20, Z24, K1, Z20
+	VCMPPD            $0x00, Z1, Z1, K1
+	VBLENDMPD         Z21, Z24, K1, Z21
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z22, Z24, K1, Z22
+	VCMPPD            $0x00, Z3, Z3, K1
+	VBLENDMPD         Z23, Z24, K1, Z23
+	VADDPD            Z20, Z30, Z30
+	VADDPD            Z21, Z30, Z30
+	VADDPD            Z22, Z30, Z30
+	VADDPD            Z23, Z30, Z30
+	IMUL3Q            $+128, R9, R11
+	VMOVUPD           (DI)(R11*1), Z16
+	VMOVUPD           128(DI)(R11*1), Z17
+	VMOVUPD           256(DI)(R11*1), Z18
+	VMOVUPD           384(DI)(R11*1), Z19
+	VMOVUPD           64(DI)(R11*1), Z20
+	VMOVUPD           192(DI)(R11*1), Z21
+	VMOVUPD           320(DI)(R11*1), Z22
+	VMOVUPD           448(DI)(R11*1), Z23
 	VMOVUPD           lanes02468ace<>+0(SB), Z25
-	VPERMI2PD         Z21, Z12, Z25
+	VPERMI2PD         Z20, Z16, Z25
 	VMOVUPD           lanes02468ace<>+0(SB), Z26
-	VPERMI2PD         Z22, Z13, Z26
+	VPERMI2PD         Z21, Z17, Z26
 	VMOVUPD           lanes02468ace<>+0(SB), Z27
-	VPERMI2PD         Z23, Z14, Z27
-	VMOVUPD           lanes13579bdf<>+0(SB), Z28
-	VPERMI2PD         Z15, Z11, Z28
-	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z21, Z12, Z11
-	VMOVUPD           lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD         Z22, Z13, Z12
-	VMOVUPD           lanes13579bdf<>+0(SB), Z13
-	VPERMI2PD         Z23, Z14, Z13
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
-	VFMSUB231PD       Z14, Z16, Z24
-	VFMSUB231PD       Z14, Z17, Z25
-	VFMSUB231PD       Z14, Z18, Z26
-	VFMSUB231PD       Z14, Z19, Z27
-	VFMSUB231PD       Z14, Z20, Z28
-	VFMSUB231PD       Z14, Z8, Z11
-	VFMSUB231PD       Z14, Z9, Z12
-	VFMSUB231PD       Z14, Z10, Z13
-	VMULPD            Z28, Z28, Z8
-	VMULPD            Z11, Z11, Z9
-	VMULPD            Z12, Z12, Z10
-	VMULPD            Z13, Z13, Z15
-	VFMADD231PD       Z24, Z24, Z8
-	VFMADD231PD       Z25, Z25, Z9
-	VFMADD231PD       Z26, Z26, Z10
-	VFMADD231PD       Z27, Z27, Z15
-	VRSQRT14PD        Z8, Z16
-	VRSQRT14PD        Z9, Z17
-	VRSQRT14PD        Z10, Z18
-	VRSQRT14PD        Z15, Z19
-	VMULPD            Z16, Z8, Z20
-	VMULPD            Z17, Z9, Z21
-	VMULPD            Z18, Z10, Z22
-	VMULPD            Z19, Z15, Z23
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z21
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z22
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z19, Z23
-	VMULPD            Z20, Z16, Z29
+	VPERMI2PD         Z22, Z18, Z27
+	VMOVUPD           lanes02468ace<>+0(SB), Z28
+	VPERMI2PD         Z23, Z19, Z28
+	VMOVUPD           lanes13579bdf<>+0(SB), Z29
+	VPERMI2PD         Z20, Z16, Z29
+	VMOVUPD           lanes13579bdf<>+0(SB), Z16
+	VPERMI2PD         Z21, Z17, Z16
+	VMOVUPD           lanes13579bdf<>+0(SB), Z17
+	VPERMI2PD         Z22, Z18, Z17
+	VMOVUPD           lanes13579bdf<>+0(SB), Z18
+	VPERMI2PD         Z23, Z19, Z18
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z19
+	VFMSUB231PD       Z19, Z8, Z25
+	VFMSUB231PD       Z19, Z9, Z26
+	VFMSUB231PD       Z19, Z10, Z27
+	VFMSUB231PD       Z19, Z11, Z28
+	VFMSUB231PD       Z19, Z12, Z29
+	VFMSUB231PD       Z19, Z13, Z16
+	VFMSUB231PD       Z19, Z14, Z17
+	VFMSUB231PD       Z19, Z15, Z18
+	VMULPD            Z29, Z29, Z8
+	VMULPD            Z16, Z16, Z9
+	VMULPD            Z17, Z17, Z10
+	VMULPD            Z18, Z18, Z11
+	VFMADD231PD       Z25, Z25, Z8
+	VFMADD231PD       Z26, Z26, Z9
+	VFMADD231PD       Z27, Z27, Z10
+	VFMADD231PD       Z28, Z28, Z11
+	VRSQRT14PD        Z8, Z12
+	VRSQRT14PD        Z9, Z13
+	VRSQRT14PD        Z10, Z14
+	VRSQRT14PD        Z11, Z15
+	VMULPD            Z12, Z8, Z20
+	VMULPD            Z13, Z9, Z21
+	VMULPD            Z14, Z10, Z22
+	VMULPD            Z15, Z11, Z23
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z12, Z20
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z13, Z21
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z14, Z22
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z15, Z23
 	VMOVUPD           Z3, 192(AX)
-	VMULPD            Z21, Z17, Z3
+	VMULPD            Z20, Z12, Z3
 	VMOVUPD           Z2, 256(AX)
-	VMULPD            Z22, Z18, Z2
+	VMULPD            Z21, Z13, Z2
 	VMOVUPD           Z1, 320(AX)
-	VMULPD            Z23, Z19, Z1
+	VMULPD            Z22, Z14, Z1
 	VMOVUPD           Z0, 384(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z0
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z0
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z14
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z21, Z14
+	VMULPD            Z23, Z15, Z0
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z19
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z19
 	VMOVUPD           Z7, 448(AX)
 	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z22, Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z21, Z7
 	VMOVUPD           Z6, 512(AX)
 	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z6
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z23, Z6
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z20
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z14, Z21
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z22
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z6, Z23
-	VFMADD231PD       Z29, Z20, Z16
-	VFMADD231PD       Z3, Z21, Z17
-	VFMADD231PD       Z2, Z22, Z18
-	VFMADD231PD       Z1, Z23, Z19
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z0
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z1
-	VCMPPD            $0x12, Z8, Z0, K1
-	VBLENDMPD         Z16, Z1, K1, Z16
-	VCMPPD            $0x12, Z9, Z0, K1
-	VBLENDMPD         Z17, Z1, K1, Z17
-	VCMPPD            $0x12, Z10, Z0, K1
-	VBLENDMPD         Z18, Z1, K1, Z18
-	VCMPPD            $0x12, Z15, Z0, K1
-	VBLENDMPD         Z19, Z1, K1, Z19
-	VMULPD            Z16, Z24, Z2
-	VMULPD            Z17, Z25, Z3
-	VMULPD            Z18, Z26, Z6
-	VMULPD            Z19, Z27, Z7
-	VMULPD            Z16, Z28, Z14
-	VMULPD            Z17, Z11, Z20
-	VMULPD            Z18, Z12, Z21
-	VMULPD            Z19, Z13, Z22
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z23
-	VCMPPD            $0x11, Z0, Z8, K1
-	VBLENDMPD         Z23, Z2, K1, Z2
-	VCMPPD            $0x11, Z0, Z9, K1
-	VBLENDMPD         Z23, Z3, K1, Z3
-	VCMPPD            $0x11, Z0, Z10, K1
-	VBLENDMPD         Z23, Z6, K1, Z6
-	VCMPPD            $0x11, Z0, Z15, K1
-	VBLENDMPD         Z23, Z7, K1, Z7
-	VMULPD            Z16, Z8, Z8
-	VMULPD            Z17, Z9, Z9
-	VMULPD            Z18, Z10, Z10
-	VMULPD            Z19, Z15, Z15
-	VMOVUPD           64(AX), Z16
-	VMULPD            Z16, Z4, Z17
-	VMULPD            Z5, Z16, Z18
-	VMULPD            512(AX), Z16, Z19
-	VMULPD            448(AX), Z16, Z29
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z17, Z17
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z18, Z18
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z19, Z19
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z29, Z29
-	VMOVUPD           (AX), Z16
-	VDIVPD            Z17, Z16, Z17
-	VDIVPD            Z18, Z16, Z18
-	VDIVPD            Z19, Z16, Z19
-	VDIVPD            Z29, Z16, Z29
-	VSUBPD            384(AX), Z17, Z16
-	VSUBPD            320(AX), Z18, Z23
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z22, Z6
 	VMOVUPD           Z5, 576(AX)
-	VSUBPD            256(AX), Z19, Z5
-	VMOVUPD           Z4, 640(AX)
-	VSUBPD            192(AX), Z29, Z4
-	VMULPD            Z8, Z17, Z17
-	VMULPD            Z9, Z18, Z18
-	VMULPD            Z10, Z19, Z19
-	VMULPD            Z15, Z29, Z29
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z5
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z23, Z5
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z19, Z20
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z21
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z6, Z22
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z5, Z23
+	VFMADD231PD       Z3, Z20, Z12
+	VFMADD231PD       Z2, Z21, Z13
+	VFMADD231PD       Z1, Z22, Z14
+	VFMADD231PD       Z0, Z23, Z15
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z0
+	VCMPPD            $0x12, Z8, Z0, K1
+	VBLENDMPD         Z12, Z24, K1, Z12
+	VCMPPD            $0x12, Z9, Z0, K1
+	VBLENDMPD         Z13, Z24, K1, Z13
+	VCMPPD            $0x12, Z10, Z0, K1
+	VBLENDMPD         Z14, Z24, K1, Z14
+	VCMPPD            $0x12, Z11, Z0, K1
+	VBLENDMPD         Z15, Z24, K1, Z15
+	VMULPD            Z12, Z25, Z1
+	VMULPD            Z13, Z26, Z2
+	VMULPD            Z14, Z27, Z3
+	VMULPD            Z15, Z28, Z5
+	VMULPD            Z12, Z29, Z6
+	VMULPD            Z13, Z16, Z7
+	VMULPD            Z14, Z17, Z19
+	VMULPD            Z15, Z18, Z20
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z21
+	VCMPPD            $0x11, Z0, Z8, K1
+	VBLENDMPD         Z21, Z1, K1, Z1
+	VCMPPD            $0x11, Z0, Z9, K1
+	VBLENDMPD         Z21, Z2, K1, Z2
+	VCMPPD            $0x11, Z0, Z10, K1
+	VBLENDMPD         Z21, Z3, K1, Z3
+	VCMPPD            $0x11, Z0, Z11, K1
+	VBLENDMPD         Z21, Z5, K1, Z5
+	VMULPD            Z12, Z8, Z8
+	VMULPD            Z13, Z9, Z9
+	VMULPD            Z14, Z10, Z10
+	VMULPD            Z15, Z11, Z11
+	VMOVUPD           64(AX), Z12
+	VMULPD            Z12, Z4, Z4
+	VMULPD            576(AX), Z12, Z13
+	VMULPD            512(AX), Z12, Z14
+	VMULPD            448(AX), Z12, Z15
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z4, Z4
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z13, Z13
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z14, Z14
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z15, Z15
+	VMOVUPD           (AX), Z22
+	VDIVPD            Z4, Z22, Z4
+	VDIVPD            Z13, Z22, Z13
+	VDIVPD            Z14, Z22, Z14
+	VDIVPD            Z15, Z22, Z15
+	VSUBPD            384(AX), Z4, Z23
+	VSUBPD            320(AX), Z13, Z22
+	VSUBPD            256(AX), Z14, Z12
+	VSUBPD            192(AX), Z15, Z21
+	VMULPD            Z8, Z4, Z4
+	VMULPD            Z9, Z13, Z13
+	VMULPD            Z10, Z14, Z14
+	VMULPD            Z11, Z15, Z15
 	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z8
-	VANDPD            Z8, Z17, Z9
-	VANDPD            Z8, Z18, Z10
-	VANDPD            Z8, Z19, Z15
-	VMOVUPD           Z13, 704(AX)
-	VANDPD            Z8, Z29, Z13
+	VANDPD            Z8, Z4, Z9
+	VANDPD            Z8, Z13, Z10
+	VANDPD            Z8, Z14, Z11
+	VMOVUPD           Z18, 640(AX)
+	VANDPD            Z8, Z15, Z18
 	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z9, Z9
 	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
 	VORPD.BCST        c4330000000000000<>+0(SB), Z9, Z9
 	VORPD.BCST        c4330000000000000<>+0(SB), Z10, Z10
-	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
-	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
-	VMOVUPD           Z12, 768(AX)
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z12
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z10
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z15
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z12, Z13
+	VORPD.BCST        c4330000000000000<>+0(SB), Z11, Z11
+	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
+	VMOVUPD           Z17, 704(AX)
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z17
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z17, Z9
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z17, Z10
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z17, Z11
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z17, Z18
 	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z9, Z9
 	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z10, Z10
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VANDPD            Z8, Z16, Z12
-	VMOVUPD           Z11, 832(AX)
-	VANDPD            Z8, Z23, Z11
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z11, Z11
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
+	VANDPD            Z8, Z23, Z17
+	VMOVUPD           Z16, 768(AX)
+	VANDPD            Z8, Z22, Z16
+	VMOVUPD           Z29, 832(AX)
+	VANDPD            Z8, Z12, Z29
 	VMOVUPD           Z28, 896(AX)
-	VANDPD            Z8, Z5, Z28
-	VMOVUPD           Z27, 960(AX)
-	VANDPD            Z8, Z4, Z27
+	VANDPD            Z8, Z21, Z28
 	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z8
+	VMOVUPD           Z27, 960(AX)
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z27
+	VCMPPD            $0x11, Z24, Z23, K1
 	VMOVUPD           Z26, 1024(AX)
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z26
-	VCMPPD            $0x11, Z1, Z16, K1
+	VBLENDMPD         Z8, Z27, K1, Z26
+	VCMPPD            $0x11, Z24, Z22, K1
 	VMOVUPD           Z25, 1088(AX)
-	VBLENDMPD         Z8, Z26, K1, Z25
-	VCMPPD            $0x11, Z1, Z23, K1
-	VMOVUPD           Z24, 1152(AX)
-	VBLENDMPD         Z8, Z26, K1, Z24
-	VCMPPD            $0x11, Z1, Z5, K1
-	VMOVUPD           Z22, 1216(AX)
-	VBLENDMPD         Z8, Z26, K1, Z22
-	VCMPPD            $0x11, Z1, Z4, K1
-	VMOVUPD           Z21, 1280(AX)
-	VBLENDMPD         Z8, Z26, K1, Z21
-	VMOVAPD           Z12, Z8
-	VFMADD231PD       Z9, Z25, Z8
-	VMOVAPD           Z11, Z26
-	VFMADD231PD       Z10, Z24, Z26
-	VMOVUPD           Z20, 1344(AX)
-	VMOVAPD           Z28, Z20
-	VFMADD231PD       Z15, Z22, Z20
-	VMOVUPD           Z14, 1408(AX)
-	VMOVAPD           Z27, Z14
-	VFMADD231PD       Z13, Z21, Z14
-	VFMADD231PD       Z25, Z12, Z9
-	VFMADD231PD       Z24, Z11, Z10
-	VFMADD231PD       Z22, Z28, Z15
-	VFMADD231PD       Z21, Z27, Z13
+	VBLENDMPD         Z8, Z27, K1, Z25
+	VCMPPD            $0x11, Z24, Z12, K1
+	VMOVUPD           Z20, 1152(AX)
+	VBLENDMPD         Z8, Z27, K1, Z20
+	VCMPPD            $0x11, Z24, Z21, K1
+	VMOVUPD           Z19, 1216(AX)
+	VBLENDMPD         Z8, Z27, K1, Z19
+	VMOVAPD           Z17, Z8
+	VFMADD231PD       Z9, Z26, Z8
+	VMOVAPD           Z16, Z27
+	VFMADD231PD       Z10, Z25, Z27
+	VMOVUPD           Z7, 1280(AX)
+	VMOVAPD           Z29, Z7
+	VFMADD231PD       Z11, Z20, Z7
+	VMOVUPD           Z6, 1344(AX)
+	VMOVAPD           Z28, Z6
+	VFMADD231PD       Z18, Z19, Z6
+	VFMADD231PD       Z26, Z17, Z9
+	VFMADD231PD       Z25, Z16, Z10
+	VFMADD231PD       Z20, Z29, Z11
+	VFMADD231PD       Z19, Z28, Z18
 	VMAXPD            Z9, Z8, Z8
-	VMAXPD            Z10, Z26, Z26
-	VMAXPD            Z15, Z20, Z20
-	VMAXPD            Z13, Z14, Z14
+	VMAXPD            Z10, Z27, Z27
+	VMAXPD            Z11, Z7, Z7
+	VMAXPD            Z18, Z6, Z6
 	VRSQRT14PD        Z8, Z9
-	VRSQRT14PD        Z26, Z10
-	VRSQRT14PD        Z20, Z11
-	VRSQRT14PD        Z14, Z12
-	VMULPD            Z9, Z17, Z13
-	VMULPD            Z10, Z18, Z15
-	VMULPD            Z11, Z19, Z21
-	VMULPD            Z12, Z29, Z22
-	VCMPPD            $0x11, Z1, Z16, K1
-	VBLENDMPD         Z8, Z13, K1, Z8
-	VCMPPD            $0x11, Z1, Z23, K1
-	VBLENDMPD         Z26, Z15, K1, Z26
-	VCMPPD            $0x11, Z1, Z5, K1
-	VBLENDMPD         Z20, Z21, K1, Z20
-	VCMPPD            $0x11, Z1, Z4, K1
-	VBLENDMPD         Z14, Z22, K1, Z14
+	VRSQRT14PD        Z27, Z10
+	VRSQRT14PD        Z7, Z11
+	VRSQRT14PD        Z6, Z16
+	VMULPD            Z9, Z4, Z17
+	VMULPD            Z10, Z13, Z18
+	VMULPD            Z11, Z14, Z19
+	VMULPD            Z16, Z15, Z20
+	VCMPPD            $0x11, Z24, Z23, K1
+	VBLENDMPD         Z8, Z17, K1, Z8
+	VCMPPD            $0x11, Z24, Z22, K1
+	VBLENDMPD         Z27, Z18, K1, Z27
+	VCMPPD            $0x11, Z24, Z12, K1
+	VBLENDMPD         Z7, Z19, K1, Z7
+	VCMPPD            $0x11, Z24, Z21, K1
+	VBLENDMPD         Z6, Z20, K1, Z6
 	VMULPD            Z9, Z8, Z8
-	VMULPD            Z10, Z26, Z26
-	VMULPD            Z11, Z20, Z20
-	VMULPD            Z12, Z14, Z14
+	VMULPD            Z10, Z27, Z27
+	VMULPD            Z11, Z7, Z7
+	VMULPD            Z16, Z6, Z6
 	VMULPD            Z8, Z8, Z9
-	VMULPD            Z26, Z26, Z10
-	VMULPD            Z20, Z20, Z11
-	VMULPD            Z14, Z14, Z12
-	VADDPD            Z16, Z9, Z13
-	VADDPD            Z23, Z10, Z15
-	VADDPD            Z5, Z11, Z21
-	VADDPD            Z4, Z12, Z22
-	VFMSUB132PD       Z8, Z17, Z13
-	VFMSUB132PD       Z26, Z18, Z15
-	VFMSUB132PD       Z20, Z19, Z21
-	VFMSUB132PD       Z14, Z29, Z22
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z24
-	VFMADD132PD       Z24, Z16, Z9
-	VFMADD132PD       Z24, Z23, Z10
-	VFMADD132PD       Z24, Z5, Z11
-	VFMADD132PD       Z24, Z4, Z12
-	VMULPD            Z9, Z13, Z25
-	VMULPD            Z10, Z15, Z27
-	VMULPD            Z11, Z21, Z28
-	VMULPD            Z12, Z22, Z1
-	VMULPD            Z13, Z8, Z13
-	VMULPD            Z15, Z26, Z15
-	VMULPD            Z21, Z20, Z21
-	VMULPD            Z22, Z14, Z22
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z21, Z21
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z22, Z22
-	VFMADD231PD       Z9, Z9, Z13
-	VFMADD231PD       Z10, Z10, Z15
-	VFMADD231PD       Z11, Z11, Z21
-	VFMADD231PD       Z12, Z12, Z22
-	VMAXPD            Z0, Z13, Z13
-	VMAXPD            Z0, Z15, Z15
-	VMAXPD            Z0, Z21, Z21
-	VMAXPD            Z0, Z22, Z22
-	VDIVPD            Z13, Z25, Z25
-	VDIVPD            Z15, Z27, Z27
-	VDIVPD            Z21, Z28, Z28
-	VDIVPD            Z22, Z1, Z1
-	VSUBPD            Z25, Z8, Z8
-	VSUBPD            Z27, Z26, Z26
-	VSUBPD            Z28, Z20, Z20
-	VSUBPD            Z1, Z14, Z14
-	VMULPD            Z8, Z8, Z1
-	VMULPD            Z26, Z26, Z9
-	VMULPD            Z20, Z20, Z10
-	VMULPD            Z14, Z14, Z11
-	VADDPD            Z16, Z1, Z12
-	VADDPD            Z23, Z9, Z13
-	VADDPD            Z5, Z10, Z15
-	VADDPD            Z4, Z11, Z21
-	VFMSUB132PD       Z8, Z17, Z12
-	VFMSUB132PD       Z26, Z18, Z13
-	VFMSUB132PD       Z20, Z19, Z15
-	VFMSUB132PD       Z14, Z29, Z21
-	VFMADD132PD       Z24, Z16, Z1
-	VFMADD132PD       Z24, Z23, Z9
-	VFMADD132PD       Z24, Z5, Z10
-	VFMADD132PD       Z24, Z4, Z11
-	VMULPD            Z1, Z12, Z22
-	VMULPD            Z9, Z13, Z25
-	VMULPD            Z10, Z15, Z27
-	VMULPD            Z11, Z21, Z28
-	VMULPD            Z12, Z8, Z12
-	VMULPD            Z13, Z26, Z13
-	VMULPD            Z15, Z20, Z15
-	VMULPD            Z21, Z14, Z21
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z21, Z21
-	VFMADD231PD       Z1, Z1, Z12
-	VFMADD231PD       Z9, Z9, Z13
-	VFMADD231PD       Z10, Z10, Z15
-	VFMADD231PD       Z11, Z11, Z21
-	VMAXPD            Z0, Z12, Z12
-	VMAXPD            Z0, Z13, Z13
-	VMAXPD            Z0, Z15, Z15
-	VMAXPD            Z0, Z21, Z21
-	VDIVPD            Z12, Z22, Z22
-	VDIVPD            Z13, Z25, Z25
-	VDIVPD            Z15, Z27, Z27
-	VDIVPD            Z21, Z28, Z28
-	VSUBPD            Z22, Z8, Z8
-	VSUBPD            Z25, Z26, Z26
-	VSUBPD            Z27, Z20, Z20
-	VSUBPD            Z28, Z14, Z14
-	VMULPD            Z8, Z8, Z1
-	VMULPD            Z26, Z26, Z9
-	VMULPD            Z20, Z20, Z10
-	VMULPD            Z14, Z14, Z11
-	VADDPD            Z16, Z1, Z12
-	VADDPD            Z23, Z9, Z13
-	VADDPD            Z5, Z10, Z15
-	VADDPD            Z4, Z11, Z21
-	VFMSUB231PD       Z8, Z12, Z17
-	VFMSUB231PD       Z26, Z13, Z18
-	VFMSUB231PD       Z20, Z15, Z19
-	VFMSUB231PD       Z14, Z21, Z29
-	VFMADD132PD       Z24, Z16, Z1
-	VFMADD132PD       Z24, Z23, Z9
-	VFMADD132PD       Z24, Z5, Z10
-	VFMADD132PD       Z24, Z4, Z11
-	VMAXPD            Z0, Z1, Z1
+	VMULPD            Z27, Z27, Z10
+	VMULPD            Z7, Z7, Z11
+	VMULPD            Z6, Z6, Z16
+	VADDPD            Z23, Z9, Z17
+	VADDPD            Z22, Z10, Z18
+	VADDPD            Z12, Z11, Z19
+	VADDPD            Z21, Z16, Z20
+	VFMSUB132PD       Z8, Z4, Z17
+	VFMSUB132PD       Z27, Z13, Z18
+	VFMSUB132PD       Z7, Z14, Z19
+	VFMSUB132PD       Z6, Z15, Z20
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z25
+	VFMADD132PD       Z25, Z23, Z9
+	VFMADD132PD       Z25, Z22, Z10
+	VFMADD132PD       Z25, Z12, Z11
+	VFMADD132PD       Z25, Z21, Z16
+	VMULPD            Z9, Z17, Z26
+	VMULPD            Z10, Z18, Z28
+	VMULPD            Z11, Z19, Z29
+	VMULPD            Z16, Z20, Z24
+	VMULPD            Z17, Z8, Z17
+	VMULPD            Z18, Z27, Z18
+	VMULPD            Z19, Z7, Z19
+	VMULPD            Z20, Z6, Z20
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z19, Z19
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VFMADD231PD       Z16, Z16, Z20
+	VMAXPD            Z0, Z17, Z17
+	VMAXPD            Z0, Z18, Z18
+	VMAXPD            Z0, Z19, Z19
+	VMAXPD            Z0, Z20, Z20
+	VDIVPD            Z17, Z26, Z26
+	VDIVPD            Z18, Z28, Z28
+	VDIVPD            Z19, Z29, Z29
+	VDIVPD            Z20, Z24, Z24
+	VSUBPD            Z26, Z8, Z8
+	VSUBPD            Z28, Z27, Z27
+	VSUBPD            Z29, Z7, Z7
+	VSUBPD            Z24, Z6, Z6
+	VMULPD            Z8, Z8, Z9
+	VMULPD            Z27, Z27, Z10
+	VMULPD            Z7, Z7, Z11
+	VMULPD            Z6, Z6, Z16
+	VADDPD            Z23, Z9, Z17
+	VADDPD            Z22, Z10, Z18
+	VADDPD            Z12, Z11, Z19
+	VADDPD            Z21, Z16, Z20
+	VFMSUB132PD       Z8, Z4, Z17
+	VFMSUB132PD       Z27, Z13, Z18
+	VFMSUB132PD       Z7, Z14, Z19
+	VFMSUB132PD       Z6, Z15, Z20
+	VFMADD132PD       Z25, Z23, Z9
+	VFMADD132PD       Z25, Z22, Z10
+	VFMADD132PD       Z25, Z12, Z11
+	VFMADD132PD       Z25, Z21, Z16
+	VMULPD            Z9, Z17, Z24
+	VMULPD            Z10, Z18, Z26
+	VMULPD            Z11, Z19, Z28
+	VMULPD            Z16, Z20, Z29
+	VMULPD            Z17, Z8, Z17
+	VMULPD            Z18, Z27, Z18
+	VMULPD            Z19, Z7, Z19
+	VMULPD            Z20, Z6, Z20
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z19, Z19
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
+	VFMADD231PD       Z9, Z9, Z17
+	VFMADD231PD       Z10, Z10, Z18
+	VFMADD231PD       Z11, Z11, Z19
+	VFMADD231PD       Z16, Z16, Z20
+	VMAXPD            Z0, Z17, Z17
+	VMAXPD            Z0, Z18, Z18
+	VMAXPD            Z0, Z19, Z19
+	VMAXPD            Z0, Z20, Z20
+	VDIVPD            Z17, Z24, Z24
+	VDIVPD            Z18, Z26, Z26
+	VDIVPD            Z19, Z28, Z28
+	VDIVPD            Z20, Z29, Z29
+	VSUBPD            Z24, Z8, Z8
+	VSUBPD            Z26, Z27, Z27
+	VSUBPD            Z28, Z7, Z7
+	VSUBPD            Z29, Z6, Z6
+	VMULPD            Z8, Z8, Z9
+	VMULPD            Z27, Z27, Z10
+	VMULPD            Z7, Z7, Z11
+	VMULPD            Z6, Z6, Z16
+	VADDPD            Z23, Z9, Z17
+	VADDPD            Z22, Z10, Z18
+	VADDPD            Z12, Z11, Z19
+	VADDPD            Z21, Z16, Z20
+	VFMSUB231PD       Z8, Z17, Z4
+	VFMSUB231PD       Z27, Z18, Z13
+	VFMSUB231PD       Z7, Z19, Z14
+	VFMSUB231PD       Z6, Z20, Z15
+	VFMADD132PD       Z25, Z23, Z9
+	VFMADD132PD       Z25, Z22, Z10
+	VFMADD132PD       Z25, Z12, Z11
+	VFMADD132PD       Z25, Z21, Z16
 	VMAXPD            Z0, Z9, Z9
 	VMAXPD            Z0, Z10, Z10
 	VMAXPD            Z0, Z11, Z11
-	VDIVPD            Z1, Z17, Z17
-	VDIVPD            Z9, Z18, Z18
-	VDIVPD            Z10, Z19, Z19
-	VDIVPD            Z11, Z29, Z29
-	VSUBPD            Z17, Z8, Z8
-	VSUBPD            Z18, Z26, Z26
-	VSUBPD            Z19, Z20, Z20
-	VSUBPD            Z29, Z14, Z14
-	VMULPD            Z8, Z2, Z2
-	VMULPD            Z26, Z3, Z3
-	VMULPD            Z20, Z6, Z6
-	VMULPD            Z14, Z7, Z7
-	VMULPD            1408(AX), Z8, Z8
-	VMULPD            1344(AX), Z26, Z26
-	VMULPD            1280(AX), Z20, Z20
-	VMULPD            1216(AX), Z14, Z14
-	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z1
-	VMOVUPD           1152(AX), Z9
-	VCMPPD            $0x11, Z1, Z16, K1
-	VBLENDMPD         Z2, Z9, K1, Z2
+	VMAXPD            Z0, Z16, Z16
+	VDIVPD            Z9, Z4, Z4
+	VDIVPD            Z10, Z13, Z13
+	VDIVPD            Z11, Z14, Z14
+	VDIVPD            Z16, Z15, Z15
+	VSUBPD            Z4, Z8, Z8
+	VSUBPD            Z13, Z27, Z27
+	VSUBPD            Z14, Z7, Z7
+	VSUBPD            Z15, Z6, Z6
+	VMULPD            Z8, Z1, Z1
+	VMULPD            Z27, Z2, Z2
+	VMULPD            Z7, Z3, Z3
+	VMULPD            Z6, Z5, Z5
+	VMULPD            1344(AX), Z8, Z8
+	VMULPD            1280(AX), Z27, Z27
+	VMULPD            1216(AX), Z7, Z7
+	VMULPD            1152(AX), Z6, Z6
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z4
 	VMOVUPD           1088(AX), Z9
-	VCMPPD            $0x11, Z1, Z23, K1
-	VBLENDMPD         Z3, Z9, K1, Z3
+	VCMPPD            $0x11, Z4, Z23, K1
+	VBLENDMPD         Z1, Z9, K1, Z1
 	VMOVUPD           1024(AX), Z9
-	VCMPPD            $0x11, Z1, Z5, K1
-	VBLENDMPD         Z6, Z9, K1, Z6
+	VCMPPD            $0x11, Z4, Z22, K1
+	VBLENDMPD         Z2, Z9, K1, Z2
 	VMOVUPD           960(AX), Z9
-	VCMPPD            $0x11, Z1, Z4, K1
-	VBLENDMPD         Z7, Z9, K1, Z7
+	VCMPPD            $0x11, Z4, Z12, K1
+	VBLENDMPD         Z3, Z9, K1, Z3
 	VMOVUPD           896(AX), Z9
-	VCMPPD            $0x11, Z1, Z16, K1
-	VBLENDMPD         Z8, Z9, K1, Z16
-	VMOVUPD           832(AX), Z8
-	VCMPPD            $0x11, Z1, Z23, K1
-	VBLENDMPD         Z26, Z8, K1, Z23
+	VCMPPD            $0x11, Z4, Z21, K1
+	VBLENDMPD         Z5, Z9, K1, Z5
+	VMOVUPD           832(AX), Z9
+	VCMPPD            $0x11, Z4, Z23, K1
+	VBLENDMPD         Z8, Z9, K1, Z23
 	VMOVUPD           768(AX), Z8
-	VCMPPD            $0x11, Z1, Z5, K1
-	VBLENDMPD         Z20, Z8, K1, Z5
+	VCMPPD            $0x11, Z4, Z22, K1
+	VBLENDMPD         Z27, Z8, K1, Z22
 	VMOVUPD           704(AX), Z8
-	VCMPPD            $0x11, Z1, Z4, K1
-	VBLENDMPD         Z14, Z8, K1, Z4
-	VMOVUPD           (BX)(R10*1), Z8
-	VMOVUPD           128(BX)(R10*1), Z9
-	VMOVUPD           256(BX)(R10*1), Z10
-	VMOVUPD           384(BX)(R10*1), Z11
-	VMOVUPD           64(BX)(R10*1), Z12
-	VMOVUPD           192(BX)(R10*1), Z13
-	VMOVUPD           320(BX)(R10*1), Z14
-	VMOVUPD           448(BX)(R10*1), Z15
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z12, Z8, Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z13, Z9, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z14, Z10, Z19
-	VMOVUPD           lanes02468ace<>+0(SB), Z20
-	VPERMI2PD         Z15, Z11, Z20
-	VMOVUPD           lanes13579bdf<>+0(SB), Z21
-	VPERMI2PD         Z12, Z8, Z21
-	VMOVUPD           lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD         Z13, Z9, Z8
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z14, Z10, Z9
-	VMOVUPD           lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD         Z15, Z11, Z10
-	VSUBPD            Z17, Z2, Z2
-	VSUBPD            Z18, Z3, Z3
-	VSUBPD            Z19, Z6, Z6
-	VSUBPD            Z20, Z7, Z7
-	VSUBPD            Z21, Z16, Z16
-	VSUBPD            Z8, Z23, Z23
+	VCMPPD            $0x11, Z4, Z12, K1
+	VBLENDMPD         Z7, Z8, K1, Z12
+	VMOVUPD           640(AX), Z7
+	VCMPPD            $0x11, Z4, Z21, K1
+	VBLENDMPD         Z6, Z7, K1, Z21
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPD           (BX)(R12*8), Z6
+	VMOVUPD           (BX)(R13*8), Z7
+	VMOVUPD           (BX)(R14*8), Z8
+	VMOVUPD           (BX)(R15*8), Z9
+	VMOVUPD           64(BX)(R12*8), Z10
+	VMOVUPD           64(BX)(R13*8), Z11
+	VMOVUPD           64(BX)(R14*8), Z13
+	VMOVUPD           64(BX)(R15*8), Z14
+	VSUBPD            Z6, Z1, Z1
+	VSUBPD            Z7, Z2, Z2
+	VSUBPD            Z8, Z3, Z3
 	VSUBPD            Z9, Z5, Z5
-	VSUBPD            Z10, Z4, Z4
-	VMOVUPD           (SI)(R10*1), Z11
-	VMOVUPD           128(SI)(R10*1), Z12
-	VMOVUPD           256(SI)(R10*1), Z13
-	VMOVUPD           384(SI)(R10*1), Z14
-	VMOVUPD           64(SI)(R10*1), Z15
-	VMOVUPD           192(SI)(R10*1), Z22
-	VMOVUPD           320(SI)(R10*1), Z25
-	VMOVUPD           448(SI)(R10*1), Z26
-	VMOVUPD           lanes02468ace<>+0(SB), Z27
-	VPERMI2PD         Z15, Z11, Z27
-	VMOVUPD           lanes02468ace<>+0(SB), Z28
-	VPERMI2PD         Z22, Z12, Z28
-	VMOVUPD           lanes02468ace<>+0(SB), Z29
-	VPERMI2PD         Z25, Z13, Z29
-	VMOVUPD           lanes02468ace<>+0(SB), Z1
-	VPERMI2PD         Z26, Z14, Z1
-	VMOVUPD           lanes13579bdf<>+0(SB), Z24
-	VPERMI2PD         Z15, Z11, Z24
-	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z22, Z12, Z11
-	VMOVUPD           lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD         Z25, Z13, Z12
-	VMOVUPD           lanes13579bdf<>+0(SB), Z13
-	VPERMI2PD         Z26, Z14, Z13
-	VMOVUPD           128(AX), Z14
-	VFMADD231PD       Z14, Z2, Z27
-	VFMADD231PD       Z14, Z3, Z28
-	VFMADD231PD       Z14, Z6, Z29
-	VFMADD231PD       Z14, Z7, Z1
-	VFMADD231PD       Z14, Z16, Z24
-	VFMADD231PD       Z14, Z23, Z11
-	VFMADD231PD       Z14, Z5, Z12
-	VFMADD231PD       Z14, Z4, Z13
+	VSUBPD            Z10, Z23, Z23
+	VSUBPD            Z11, Z22, Z22
+	VSUBPD            Z13, Z12, Z12
+	VSUBPD            Z14, Z21, Z21
+	VMOVUPD           (DI)(R11*1), Z6
+	VMOVUPD           128(DI)(R11*1), Z7
+	VMOVUPD           256(DI)(R11*1), Z8
+	VMOVUPD           384(DI)(R11*1), Z9
+	VMOVUPD           64(DI)(R11*1), Z10
+	VMOVUPD           192(DI)(R11*1), Z11
+	VMOVUPD           320(DI)(R11*1), Z13
+	VMOVUPD           448(DI)(R11*1), Z14
+	VMOVUPD           lanes02468ace<>+0(SB), Z15
+	VPERMI2PD         Z10, Z6, Z15
+	VMOVUPD           lanes02468ace<>+0(SB), Z16
+	VPERMI2PD         Z11, Z7, Z16
+	VMOVUPD           lanes02468ace<>+0(SB), Z17
+	VPERMI2PD         Z13, Z8, Z17
+	VMOVUPD           lanes02468ace<>+0(SB), Z18
+	VPERMI2PD         Z14, Z9, Z18
+	VMOVUPD           lanes13579bdf<>+0(SB), Z19
+	VPERMI2PD         Z10, Z6, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z11, Z7, Z6
+	VMOVUPD           lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD         Z13, Z8, Z7
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z14, Z9, Z8
+	VMOVUPD           128(AX), Z9
+	VFMADD231PD       Z9, Z1, Z15
+	VFMADD231PD       Z9, Z2, Z16
+	VFMADD231PD       Z9, Z3, Z17
+	VFMADD231PD       Z9, Z5, Z18
+	VFMADD231PD       Z9, Z23, Z19
+	VFMADD231PD       Z9, Z22, Z6
+	VFMADD231PD       Z9, Z12, Z7
+	VFMADD231PD       Z9, Z21, Z8
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPD           Z15, (BX)(R12*8)
+	VMOVUPD           Z16, (BX)(R13*8)
+	VMOVUPD           Z17, (BX)(R14*8)
+	VMOVUPD           Z18, (BX)(R15*8)
+	VMOVUPD           Z19, 64(BX)(R12*8)
+	VMOVUPD           Z6, 64(BX)(R13*8)
+	VMOVUPD           Z7, 64(BX)(R14*8)
+	VMOVUPD           Z8, 64(BX)(R15*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z19, Z15, Z1
 	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z24, Z27, Z2
+	VPERMI2PD         Z6, Z16, Z2
 	VMOVUPD           lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD         Z11, Z28, Z3
-	VMOVUPD           lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD         Z12, Z29, Z4
+	VPERMI2PD         Z7, Z17, Z3
 	VMOVUPD           lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD         Z13, Z1, Z5
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
-	VPERMI2PD         Z24, Z27, Z6
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD         Z11, Z28, Z7
+	VPERMI2PD         Z8, Z18, Z5
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD         Z19, Z15, Z10
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z11
-	VPERMI2PD         Z12, Z29, Z11
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z12
-	VPERMI2PD         Z13, Z1, Z12
-	VMOVUPD           Z2, (SI)(R10*1)
-	VMOVUPD           Z3, 128(SI)(R10*1)
-	VMOVUPD           Z4, 256(SI)(R10*1)
-	VMOVUPD           Z5, 384(SI)(R10*1)
-	VMOVUPD           Z6, 64(SI)(R10*1)
-	VMOVUPD           Z7, 192(SI)(R10*1)
-	VMOVUPD           Z11, 320(SI)(R10*1)
-	VMOVUPD           Z12, 448(SI)(R10*1)
-	VMULPD            Z21, Z21, Z21
-	VMULPD            Z8, Z8, Z8
-	VMULPD            Z9, Z9, Z9
-	VMULPD            Z10, Z10, Z10
-	VFMADD231PD       Z17, Z17, Z21
-	VFMADD231PD       Z18, Z18, Z8
-	VFMADD231PD       Z19, Z19, Z9
-	VFMADD231PD       Z20, Z20, Z10
-	VSQRTPD           Z21, Z1
-	VSQRTPD           Z8, Z2
-	VSQRTPD           Z9, Z3
-	VSQRTPD           Z10, Z4
-	VMOVUPD           384(AX), Z5
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
-	VMAXPD            Z6, Z5, Z7
-	VMOVUPD           320(AX), Z11
-	VMAXPD            Z6, Z11, Z12
-	VMOVUPD           256(AX), Z13
-	VMAXPD            Z6, Z13, Z15
-	VMOVUPD           192(AX), Z16
-	VMAXPD            Z6, Z16, Z17
-	VSQRTPD           Z7, Z7
-	VSQRTPD           Z12, Z12
-	VSQRTPD           Z15, Z15
-	VSQRTPD           Z17, Z17
-	VSUBPD            Z7, Z1, Z1
-	VSUBPD            Z12, Z2, Z2
-	VSUBPD            Z15, Z3, Z3
-	VSUBPD            Z17, Z4, Z4
-	VCMPPD            $0x00, Z5, Z5, K1
-	VBLENDMPD         Z1, Z6, K1, Z1
-	VCMPPD            $0x00, Z11, Z11, K1
-	VBLENDMPD         Z2, Z6, K1, Z2
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z3, Z6, K1, Z3
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z6, K1, Z4
-	VFMADD231PD       Z1, Z1, Z31
-	VFMADD231PD       Z2, Z2, Z31
-	VFMADD231PD       Z3, Z3, Z31
-	VFMADD231PD       Z4, Z4, Z31
-	VSUBPD            Z5, Z21, Z21
-	VSUBPD            Z11, Z8, Z8
-	VSUBPD            Z13, Z9, Z9
-	VSUBPD            Z16, Z10, Z10
-	VMULPD            640(AX), Z21, Z1
-	VMULPD            576(AX), Z8, Z2
-	VMULPD            512(AX), Z9, Z3
-	VMULPD            448(AX), Z10, Z4
-	VMULPD            Z21, Z1, Z1
-	VMULPD            Z8, Z2, Z2
-	VMULPD            Z9, Z3, Z3
-	VMULPD            Z10, Z4, Z4
-	VCMPPD            $0x00, Z5, Z5, K1
-	VBLENDMPD         Z1, Z6, K1, Z5
-	VCMPPD            $0x00, Z11, Z11, K1
-	VBLENDMPD         Z2, Z6, K1, Z11
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z3, Z6, K1, Z13
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z6, K1, Z16
-	VADDPD            Z5, Z30, Z30
-	VADDPD            Z11, Z30, Z30
-	VADDPD            Z13, Z30, Z30
-	VADDPD            Z16, Z30, Z30
-	ADDQ              $+32, R8
+	VPERMI2PD         Z6, Z16, Z11
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD         Z7, Z17, Z6
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD         Z8, Z18, Z7
+	VMOVUPD           Z1, (DI)(R11*1)
+	VMOVUPD           Z2, 128(DI)(R11*1)
+	VMOVUPD           Z3, 256(DI)(R11*1)
+	VMOVUPD           Z5, 384(DI)(R11*1)
+	VMOVUPD           Z10, 64(DI)(R11*1)
+	VMOVUPD           Z11, 192(DI)(R11*1)
+	VMOVUPD           Z6, 320(DI)(R11*1)
+	VMOVUPD           Z7, 448(DI)(R11*1)
+	ADDQ              $+4, R9
 
 test39:
-	CMPQ R8, R9
+	CMPQ R9, R10
 	JL   body39
-	MOVQ DI, DI
-	ADDQ $-7, DI
 	JMP  test40
 
 body40:
-	IMUL3Q            $+16, R8, R9
-	PREFETCHT0        2048(BX)(R9*1)
-	PREFETCHT0        2112(BX)(R9*1)
-	PREFETCHT0        2048(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	MOVQ              R8, R10
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        2048(CX)(R10*1)
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        2048(DI)(R10*1)
+	PREFETCHT0        2112(DI)(R10*1)
+	IMUL3Q            $+64, R9, R10
+	VMOVUPD           (CX)(R10*1), Z0
+	IMUL3Q            $+8, R9, R10
 	IMULQ             stride+48(FP), R10
 	VMOVUPD           (DX)(R10*8), Z1
-	VMOVUPD           (BX)(R9*1), Z2
-	VMOVUPD           64(BX)(R9*1), Z3
-	VMOVUPD           lanes02468ace<>+0(SB), Z4
-	VPERMI2PD         Z3, Z2, Z4
-	VMOVUPD           lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD         Z3, Z2, Z5
-	PREFETCHT0        2048(SI)(R9*1)
-	PREFETCHT0        2112(SI)(R9*1)
-	VMOVUPD           (SI)(R9*1), Z2
-	VMOVUPD           64(SI)(R9*1), Z3
-	VMOVUPD           lanes02468ace<>+0(SB), Z6
-	VPERMI2PD         Z3, Z2, Z6
-	VMOVUPD           lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD         Z3, Z2, Z7
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z2
-	VFMSUB231PD       Z2, Z4, Z6
-	VFMSUB231PD       Z2, Z5, Z7
-	VMULPD            Z7, Z7, Z3
-	VFMADD231PD       Z6, Z6, Z3
-	VRSQRT14PD        Z3, Z4
-	VMULPD            Z4, Z3, Z5
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z4, Z5
-	VMULPD            Z5, Z4, Z8
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z9
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z9
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z9, Z5
-	VFMADD231PD       Z8, Z5, Z4
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z8
-	VCMPPD            $0x12, Z3, Z5, K1
-	VBLENDMPD         Z4, Z8, K1, Z4
-	VMULPD            Z4, Z6, Z9
-	VMULPD            Z4, Z7, Z10
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z11
-	VCMPPD            $0x11, Z5, Z3, K1
-	VBLENDMPD         Z11, Z9, K1, Z11
-	VMULPD            Z4, Z3, Z3
-	VMULPD            64(AX), Z1, Z4
-	VMULPD            Z2, Z4, Z4
-	VMOVUPD           (AX), Z2
-	VDIVPD            Z4, Z2, Z2
-	VSUBPD            Z0, Z2, Z4
-	VMULPD            Z3, Z2, Z2
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z2, Z3
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z3, Z3
-	VORPD.BCST        c4330000000000000<>+0(SB), Z3, Z3
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z9
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z9, Z3
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z3, Z3
-	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z4, Z9
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z13
-	VCMPPD            $0x11, Z8, Z4, K1
-	VBLENDMPD         Z12, Z13, K1, Z12
-	VMOVAPD           Z9, Z13
-	VFMADD231PD       Z3, Z12, Z13
-	VFMADD231PD       Z12, Z9, Z3
-	VMAXPD            Z3, Z13, Z13
-	VRSQRT14PD        Z13, Z3
-	VMULPD            Z3, Z2, Z9
-	VCMPPD            $0x11, Z8, Z4, K1
-	VBLENDMPD         Z13, Z9, K1, Z13
-	VMULPD            Z3, Z13, Z13
-	VMULPD            Z13, Z13, Z3
-	VADDPD            Z4, Z3, Z9
-	VFMSUB132PD       Z13, Z2, Z9
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z12
-	VFMADD132PD       Z12, Z4, Z3
-	VMULPD            Z3, Z9, Z14
-	VMULPD            Z9, Z13, Z9
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z9, Z9
-	VFMADD231PD       Z3, Z3, Z9
-	VMAXPD            Z5, Z9, Z9
-	VDIVPD            Z9, Z14, Z14
-	VSUBPD            Z14, Z13, Z13
-	VMULPD            Z13, Z13, Z3
-	VADDPD            Z4, Z3, Z9
-	VFMSUB132PD       Z13, Z2, Z9
-	VFMADD132PD       Z12, Z4, Z3
-	VMULPD            Z3, Z9, Z14
-	VMULPD            Z9, Z13, Z9
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z9, Z9
-	VFMADD231PD       Z3, Z3, Z9
-	VMAXPD            Z5, Z9, Z9
-	VDIVPD            Z9, Z14, Z14
-	VSUBPD            Z14, Z13, Z13
-	VMULPD            Z13, Z13, Z3
-	VADDPD            Z4, Z3, Z9
-	VFMSUB231PD       Z13, Z9, Z2
-	VFMADD132PD       Z3, Z4, Z12
-	VMAXPD            Z5, Z12, Z12
-	VDIVPD            Z12, Z2, Z2
-	VSUBPD            Z2, Z13, Z13
-	VMULPD            Z13, Z11, Z11
-	VMULPD            Z13, Z10, Z10
-	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z2
-	VCMPPD            $0x11, Z2, Z4, K1
-	VBLENDMPD         Z11, Z6, K1, Z11
-	VCMPPD            $0x11, Z2, Z4, K1
-	VBLENDMPD         Z10, Z7, K1, Z4
-	VMOVUPD           (BX)(R9*1), Z2
-	VMOVUPD           64(BX)(R9*1), Z3
-	VMOVUPD           lanes02468ace<>+0(SB), Z5
-	VPERMI2PD         Z3, Z2, Z5
-	VMOVUPD           lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD         Z3, Z2, Z6
-	VSUBPD            Z5, Z11, Z11
-	VSUBPD            Z6, Z4, Z4
-	VMOVUPD           (SI)(R9*1), Z2
-	VMOVUPD           64(SI)(R9*1), Z3
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPD           (BX)(R10*8), Z2
+	VMOVUPD           64(BX)(R10*8), Z3
+	VMULPD            Z3, Z3, Z4
+	VFMADD231PD       Z2, Z2, Z4
+	VSQRTPD           Z4, Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VMAXPD            Z6, Z0, Z7
+	VSQRTPD           Z7, Z7
+	VSUBPD            Z7, Z5, Z5
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z5, Z6, K1, Z5
+	VFMADD231PD       Z5, Z5, Z31
+	VSUBPD            Z0, Z4, Z4
+	VMULPD            Z4, Z1, Z5
+	VMULPD            Z4, Z5, Z5
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z5, Z6, K1, Z5
+	VADDPD            Z5, Z30, Z30
+	IMUL3Q            $+128, R9, R10
+	VMOVUPD           (DI)(R10*1), Z4
+	VMOVUPD           64(DI)(R10*1), Z5
 	VMOVUPD           lanes02468ace<>+0(SB), Z7
-	VPERMI2PD         Z3, Z2, Z7
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z3, Z2, Z9
-	VFMADD231PD       128(AX), Z11, Z7
-	VFMADD231PD       128(AX), Z4, Z9
-	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z9, Z7, Z2
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD         Z9, Z7, Z3
-	VMOVUPD           Z2, (SI)(R9*1)
-	VMOVUPD           Z3, 64(SI)(R9*1)
-	VMULPD            Z6, Z6, Z6
-	VFMADD231PD       Z5, Z5, Z6
-	VSQRTPD           Z6, Z2
-	VMAXPD            Z8, Z0, Z3
-	VSQRTPD           Z3, Z3
-	VSUBPD            Z3, Z2, Z2
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z2, Z8, K1, Z2
-	VFMADD231PD       Z2, Z2, Z31
-	VSUBPD            Z0, Z6, Z6
-	VMULPD            Z6, Z1, Z1
-	VMULPD            Z6, Z1, Z1
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z1, Z8, K1, Z0
-	VADDPD            Z0, Z30, Z30
-	ADDQ              $+8, R8
+	VPERMI2PD         Z5, Z4, Z7
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z5, Z4, Z8
+	VBROADCASTSD      c4000000000000000<>+0(SB), Z4
+	VFMSUB231PD       Z4, Z2, Z7
+	VFMSUB231PD       Z4, Z3, Z8
+	VMULPD            Z8, Z8, Z2
+	VFMADD231PD       Z7, Z7, Z2
+	VRSQRT14PD        Z2, Z3
+	VMULPD            Z3, Z2, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z3, Z5
+	VMULPD            Z5, Z3, Z9
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z10, Z5
+	VFMADD231PD       Z9, Z5, Z3
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VCMPPD            $0x12, Z2, Z5, K1
+	VBLENDMPD         Z3, Z6, K1, Z3
+	VMULPD            Z3, Z7, Z9
+	VMULPD            Z3, Z8, Z10
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z11
+	VCMPPD            $0x11, Z5, Z2, K1
+	VBLENDMPD         Z11, Z9, K1, Z11
+	VMULPD            Z3, Z2, Z2
+	VMULPD            64(AX), Z1, Z1
+	VMULPD            Z4, Z1, Z1
+	VMOVUPD           (AX), Z3
+	VDIVPD            Z1, Z3, Z3
+	VSUBPD            Z0, Z3, Z0
+	VMULPD            Z2, Z3, Z3
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z3, Z1
+	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z1, Z1
+	VORPD.BCST        c4330000000000000<>+0(SB), Z1, Z1
+	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z2
+	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z2, Z1
+	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z1, Z1
+	VANDPD.BCST       c7fffffffffffffff<>+0(SB), Z0, Z2
+	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z4
+	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z9
+	VCMPPD            $0x11, Z6, Z0, K1
+	VBLENDMPD         Z4, Z9, K1, Z4
+	VMOVAPD           Z2, Z9
+	VFMADD231PD       Z1, Z4, Z9
+	VFMADD231PD       Z4, Z2, Z1
+	VMAXPD            Z1, Z9, Z9
+	VRSQRT14PD        Z9, Z1
+	VMULPD            Z1, Z3, Z2
+	VCMPPD            $0x11, Z6, Z0, K1
+	VBLENDMPD         Z9, Z2, K1, Z6
+	VMULPD            Z1, Z6, Z6
+	VMULPD            Z6, Z6, Z1
+	VADDPD            Z0, Z1, Z2
+	VFMSUB132PD       Z6, Z3, Z2
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z4
+	VFMADD132PD       Z4, Z0, Z1
+	VMULPD            Z1, Z2, Z9
+	VMULPD            Z2, Z6, Z2
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
+	VFMADD231PD       Z1, Z1, Z2
+	VMAXPD            Z5, Z2, Z2
+	VDIVPD            Z2, Z9, Z9
+	VSUBPD            Z9, Z6, Z6
+	VMULPD            Z6, Z6, Z1
+	VADDPD            Z0, Z1, Z2
+	VFMSUB132PD       Z6, Z3, Z2
+	VFMADD132PD       Z4, Z0, Z1
+	VMULPD            Z1, Z2, Z9
+	VMULPD            Z2, Z6, Z2
+	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
+	VFMADD231PD       Z1, Z1, Z2
+	VMAXPD            Z5, Z2, Z2
+	VDIVPD            Z2, Z9, Z9
+	VSUBPD            Z9, Z6, Z6
+	VMULPD            Z6, Z6, Z1
+	VADDPD            Z0, Z1, Z2
+	VFMSUB231PD       Z6, Z2, Z3
+	VFMADD132PD       Z1, Z0, Z4
+	VMAXPD            Z5, Z4, Z4
+	VDIVPD            Z4, Z3, Z3
+	VSUBPD            Z3, Z6, Z6
+	VMULPD            Z6, Z11, Z11
+	VMULPD            Z6, Z10, Z10
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z1
+	VCMPPD            $0x11, Z1, Z0, K1
+	VBLENDMPD         Z11, Z7, K1, Z11
+	VCMPPD            $0x11, Z1, Z0, K1
+	VBLENDMPD         Z10, Z8, K1, Z0
+	MOVLQSX           (SI)(R9*4), R11
+	VMOVUPD           (BX)(R11*8), Z1
+	VMOVUPD           64(BX)(R11*8), Z2
+	VSUBPD            Z1, Z11, Z11
+	VSUBPD            Z2, Z0, Z0
+	VMOVUPD           (DI)(R10*1), Z1
+	VMOVUPD           64(DI)(R10*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	VFMADD231PD       128(AX), Z11, Z3
+	VFMADD231PD       128(AX), Z0, Z4
+	MOVLQSX           (SI)(R9*4), R11
+	VMOVUPD           Z3, (BX)(R11*8)
+	VMOVUPD           Z4, 64(BX)(R11*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z4, Z3, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z4, Z3, Z1
+	VMOVUPD           Z0, (DI)(R10*1)
+	VMOVUPD           Z1, 64(DI)(R10*1)
+	ADDQ              $+1, R9
 
 test40:
-	CMPQ          R8, DI
+	CMPQ          R9, R8
 	JL            body40
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+128(FP)
+	VMOVSD        X0, sum0+152(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+136(FP)
+	VMOVSD        X0, sum1+160(FP)
 	VZEROUPPER
 	RET
 
@@ -8641,98 +8581,81 @@ test56:
 	VZEROUPPER
 	RET
 
-// func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·amplitudeProxScoreAVX512(SB), $384-136
+TEXT ·amplitudeProxScoreAVX512(SB), $384-160
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
 	VXORPD       Z31, Z31, Z31
 	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         dst_base+80(FP), BX
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	MOVQ         v_len+64(FP), SI
-	MOVQ         $+0, DI
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         dst_base+104(FP), SI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	MOVQ         SI, R8
-	ADDQ         $-31, R8
+	MOVQ         DI, R9
+	ADDQ         $-3, R9
 	JMP          test57
 
 body57:
-	IMUL3Q           $+16, DI, R9
-	PREFETCHT0       2048(DX)(R9*1)
-	PREFETCHT0       2176(DX)(R9*1)
-	PREFETCHT0       2304(DX)(R9*1)
-	PREFETCHT0       2432(DX)(R9*1)
-	PREFETCHT0       2112(DX)(R9*1)
-	PREFETCHT0       2240(DX)(R9*1)
-	PREFETCHT0       2368(DX)(R9*1)
-	PREFETCHT0       2496(DX)(R9*1)
-	PREFETCHT0       2048(CX)(DI*8)
-	PREFETCHT0       2112(CX)(DI*8)
-	PREFETCHT0       2176(CX)(DI*8)
-	PREFETCHT0       2240(CX)(DI*8)
-	VMOVUPD          (CX)(DI*8), Z0
-	VMOVUPD          64(CX)(DI*8), Z1
-	VMOVUPD          128(CX)(DI*8), Z2
-	VMOVUPD          192(CX)(DI*8), Z3
-	VMOVUPD          (DX)(R9*1), Z4
-	VMOVUPD          128(DX)(R9*1), Z5
-	VMOVUPD          256(DX)(R9*1), Z6
-	VMOVUPD          384(DX)(R9*1), Z7
-	VMOVUPD          64(DX)(R9*1), Z8
-	VMOVUPD          192(DX)(R9*1), Z9
-	VMOVUPD          320(DX)(R9*1), Z10
-	VMOVUPD          448(DX)(R9*1), Z11
-	VMOVUPD          lanes02468ace<>+0(SB), Z12
-	VPERMI2PD        Z8, Z4, Z12
-	VMOVUPD          lanes02468ace<>+0(SB), Z13
-	VPERMI2PD        Z9, Z5, Z13
-	VMOVUPD          lanes02468ace<>+0(SB), Z14
-	VPERMI2PD        Z10, Z6, Z14
-	VMOVUPD          lanes02468ace<>+0(SB), Z15
-	VPERMI2PD        Z11, Z7, Z15
-	VMOVUPD          lanes13579bdf<>+0(SB), Z16
-	VPERMI2PD        Z8, Z4, Z16
-	VMOVUPD          lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD        Z9, Z5, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD        Z10, Z6, Z5
-	VMOVUPD          lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD        Z11, Z7, Z6
-	PREFETCHT0       2048(BX)(R9*1)
-	PREFETCHT0       2176(BX)(R9*1)
-	PREFETCHT0       2304(BX)(R9*1)
-	PREFETCHT0       2432(BX)(R9*1)
-	PREFETCHT0       2112(BX)(R9*1)
-	PREFETCHT0       2240(BX)(R9*1)
-	PREFETCHT0       2368(BX)(R9*1)
-	PREFETCHT0       2496(BX)(R9*1)
-	VMULPD           Z16, Z16, Z7
-	VMULPD           Z4, Z4, Z8
-	VMULPD           Z5, Z5, Z9
-	VMULPD           Z6, Z6, Z10
-	VFMADD231PD      Z12, Z12, Z7
-	VFMADD231PD      Z13, Z13, Z8
-	VFMADD231PD      Z14, Z14, Z9
-	VFMADD231PD      Z15, Z15, Z10
-	VRSQRT14PD       Z7, Z11
-	VRSQRT14PD       Z8, Z17
-	VRSQRT14PD       Z9, Z18
-	VRSQRT14PD       Z10, Z19
-	VMULPD           Z11, Z7, Z20
-	VMULPD           Z17, Z8, Z21
-	VMULPD           Z18, Z9, Z22
-	VMULPD           Z19, Z10, Z23
+	IMUL3Q           $+64, R8, R10
+	PREFETCHT0       2048(CX)(R10*1)
+	PREFETCHT0       2112(CX)(R10*1)
+	PREFETCHT0       2176(CX)(R10*1)
+	PREFETCHT0       2240(CX)(R10*1)
+	IMUL3Q           $+128, R8, R10
+	PREFETCHT0       2048(SI)(R10*1)
+	PREFETCHT0       2176(SI)(R10*1)
+	PREFETCHT0       2304(SI)(R10*1)
+	PREFETCHT0       2432(SI)(R10*1)
+	PREFETCHT0       2112(SI)(R10*1)
+	PREFETCHT0       2240(SI)(R10*1)
+	PREFETCHT0       2368(SI)(R10*1)
+	PREFETCHT0       2496(SI)(R10*1)
+	IMUL3Q           $+64, R8, R10
+	VMOVUPD          (CX)(R10*1), Z0
+	VMOVUPD          64(CX)(R10*1), Z1
+	VMOVUPD          128(CX)(R10*1), Z2
+	VMOVUPD          192(CX)(R10*1), Z3
+	MOVLQSX          (BX)(R8*4), R10
+	MOVLQSX          4(BX)(R8*4), R11
+	MOVLQSX          8(BX)(R8*4), R12
+	MOVLQSX          12(BX)(R8*4), R13
+	VMOVUPD          (DX)(R10*8), Z4
+	VMOVUPD          (DX)(R11*8), Z5
+	VMOVUPD          (DX)(R12*8), Z6
+	VMOVUPD          (DX)(R13*8), Z7
+	VMOVUPD          64(DX)(R10*8), Z8
+	VMOVUPD          64(DX)(R11*8), Z9
+	VMOVUPD          64(DX)(R12*8), Z10
+	VMOVUPD          64(DX)(R13*8), Z11
+	VMULPD           Z8, Z8, Z12
+	VMULPD           Z9, Z9, Z13
+	VMULPD           Z10, Z10, Z14
+	VMULPD           Z11, Z11, Z15
+	VFMADD231PD      Z4, Z4, Z12
+	VFMADD231PD      Z5, Z5, Z13
+	VFMADD231PD      Z6, Z6, Z14
+	VFMADD231PD      Z7, Z7, Z15
+	VRSQRT14PD       Z12, Z16
+	VRSQRT14PD       Z13, Z17
+	VRSQRT14PD       Z14, Z18
+	VRSQRT14PD       Z15, Z19
+	VMULPD           Z16, Z12, Z20
+	VMULPD           Z17, Z13, Z21
+	VMULPD           Z18, Z14, Z22
+	VMULPD           Z19, Z15, Z23
 	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z24
-	VFNMADD213PD     Z24, Z11, Z20
+	VFNMADD213PD     Z24, Z16, Z20
 	VFNMADD132PD     Z17, Z24, Z21
 	VFNMADD132PD     Z18, Z24, Z22
 	VFNMADD132PD     Z19, Z24, Z23
-	VMULPD           Z20, Z11, Z25
+	VMULPD           Z20, Z16, Z25
 	VMULPD           Z21, Z17, Z26
 	VMULPD           Z22, Z18, Z27
 	VMULPD           Z23, Z19, Z28
@@ -8751,50 +8674,50 @@ body57:
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z21
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z22
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z1, Z23
-	VFMADD231PD      Z25, Z20, Z11
+	VFMADD231PD      Z25, Z20, Z16
 	VFMADD231PD      Z26, Z21, Z17
 	VFMADD231PD      Z27, Z22, Z18
 	VFMADD231PD      Z28, Z23, Z19
 	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
 	VBROADCASTSD     c0000000000000000<>+0(SB), Z2
-	VCMPPD           $0x12, Z7, Z1, K1
-	VBLENDMPD        Z11, Z2, K1, Z11
-	VCMPPD           $0x12, Z8, Z1, K1
+	VCMPPD           $0x12, Z12, Z1, K1
+	VBLENDMPD        Z16, Z2, K1, Z16
+	VCMPPD           $0x12, Z13, Z1, K1
 	VBLENDMPD        Z17, Z2, K1, Z17
-	VCMPPD           $0x12, Z9, Z1, K1
+	VCMPPD           $0x12, Z14, Z1, K1
 	VBLENDMPD        Z18, Z2, K1, Z18
-	VCMPPD           $0x12, Z10, Z1, K1
+	VCMPPD           $0x12, Z15, Z1, K1
 	VBLENDMPD        Z19, Z2, K1, Z19
-	VMULPD           Z11, Z12, Z3
-	VMULPD           Z17, Z13, Z20
-	VMULPD           Z18, Z14, Z21
-	VMULPD           Z19, Z15, Z22
-	VMULPD           Z11, Z16, Z23
-	VMULPD           Z17, Z4, Z25
-	VMULPD           Z18, Z5, Z26
-	VMULPD           Z19, Z6, Z27
-	VCMPPD           $0x11, Z1, Z7, K1
+	VMULPD           Z16, Z4, Z3
+	VMULPD           Z17, Z5, Z20
+	VMULPD           Z18, Z6, Z21
+	VMULPD           Z19, Z7, Z22
+	VMULPD           Z16, Z8, Z23
+	VMULPD           Z17, Z9, Z25
+	VMULPD           Z18, Z10, Z26
+	VMULPD           Z19, Z11, Z27
+	VCMPPD           $0x11, Z1, Z12, K1
 	VBLENDMPD        Z24, Z3, K1, Z3
-	VCMPPD           $0x11, Z1, Z8, K1
+	VCMPPD           $0x11, Z1, Z13, K1
 	VBLENDMPD        Z24, Z20, K1, Z20
-	VCMPPD           $0x11, Z1, Z9, K1
+	VCMPPD           $0x11, Z1, Z14, K1
 	VBLENDMPD        Z24, Z21, K1, Z21
-	VCMPPD           $0x11, Z1, Z10, K1
+	VCMPPD           $0x11, Z1, Z15, K1
 	VBLENDMPD        Z24, Z22, K1, Z22
-	VMULPD           Z11, Z7, Z7
-	VMULPD           Z17, Z8, Z8
-	VMULPD           Z18, Z9, Z9
-	VMULPD           Z19, Z10, Z10
-	VMOVUPD          64(AX), Z11
-	VMULPD           Z11, Z0, Z17
+	VMULPD           Z16, Z12, Z12
+	VMULPD           Z17, Z13, Z13
+	VMULPD           Z18, Z14, Z14
+	VMULPD           Z19, Z15, Z15
+	VMOVUPD          64(AX), Z16
+	VMULPD           Z16, Z0, Z17
 	VMOVUPD          256(AX), Z18
-	VMULPD           Z18, Z11, Z19
-	VMULPD           192(AX), Z11, Z28
-	VMULPD           128(AX), Z11, Z29
-	VFMADD231PD      (AX), Z7, Z17
-	VFMADD231PD      (AX), Z8, Z19
-	VFMADD231PD      (AX), Z9, Z28
-	VFMADD231PD      (AX), Z10, Z29
+	VMULPD           Z18, Z16, Z19
+	VMULPD           192(AX), Z16, Z28
+	VMULPD           128(AX), Z16, Z29
+	VFMADD231PD      (AX), Z12, Z17
+	VFMADD231PD      (AX), Z13, Z19
+	VFMADD231PD      (AX), Z14, Z28
+	VFMADD231PD      (AX), Z15, Z29
 	VMULPD           Z17, Z3, Z3
 	VMULPD           Z19, Z20, Z20
 	VMULPD           Z28, Z21, Z21
@@ -8804,291 +8727,318 @@ body57:
 	VMULPD           Z28, Z26, Z26
 	VMULPD           Z29, Z27, Z27
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z3, Z12, K1, Z3
+	VBLENDMPD        Z3, Z4, K1, Z3
 	VCMPPD           $0x00, Z18, Z18, K1
-	VBLENDMPD        Z20, Z13, K1, Z20
-	VMOVUPD          192(AX), Z12
-	VCMPPD           $0x00, Z12, Z12, K1
-	VBLENDMPD        Z21, Z14, K1, Z21
-	VMOVUPD          128(AX), Z13
-	VCMPPD           $0x00, Z13, Z13, K1
-	VBLENDMPD        Z22, Z15, K1, Z22
+	VBLENDMPD        Z20, Z5, K1, Z20
+	VMOVUPD          192(AX), Z4
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z21, Z6, K1, Z21
+	VMOVUPD          128(AX), Z5
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z22, Z7, K1, Z22
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z23, Z16, K1, Z23
+	VBLENDMPD        Z23, Z8, K1, Z23
 	VCMPPD           $0x00, Z18, Z18, K1
-	VBLENDMPD        Z25, Z4, K1, Z25
-	VCMPPD           $0x00, Z12, Z12, K1
-	VBLENDMPD        Z26, Z5, K1, Z26
-	VCMPPD           $0x00, Z13, Z13, K1
-	VBLENDMPD        Z27, Z6, K1, Z27
+	VBLENDMPD        Z25, Z9, K1, Z25
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z26, Z10, K1, Z26
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z27, Z11, K1, Z27
 	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z17, Z7, K1, Z17
+	VBLENDMPD        Z17, Z12, K1, Z17
 	VCMPPD           $0x00, Z18, Z18, K1
-	VBLENDMPD        Z19, Z8, K1, Z19
-	VCMPPD           $0x00, Z12, Z12, K1
-	VBLENDMPD        Z28, Z9, K1, Z28
-	VCMPPD           $0x00, Z13, Z13, K1
-	VBLENDMPD        Z29, Z10, K1, Z29
-	VMOVUPD          lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD        Z23, Z3, Z4
-	VMOVUPD          lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD        Z25, Z20, Z5
-	VMOVUPD          lanes08192a3b<>+0(SB), Z6
-	VPERMI2PD        Z26, Z21, Z6
-	VMOVUPD          lanes08192a3b<>+0(SB), Z7
-	VPERMI2PD        Z27, Z22, Z7
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z8
-	VPERMI2PD        Z23, Z3, Z8
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD        Z25, Z20, Z3
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
-	VPERMI2PD        Z26, Z21, Z9
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD        Z27, Z22, Z10
-	VMOVUPD          Z4, (BX)(R9*1)
-	VMOVUPD          Z5, 128(BX)(R9*1)
-	VMOVUPD          Z6, 256(BX)(R9*1)
-	VMOVUPD          Z7, 384(BX)(R9*1)
-	VMOVUPD          Z8, 64(BX)(R9*1)
-	VMOVUPD          Z3, 192(BX)(R9*1)
-	VMOVUPD          Z9, 320(BX)(R9*1)
-	VMOVUPD          Z10, 448(BX)(R9*1)
+	VBLENDMPD        Z19, Z13, K1, Z19
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z28, Z14, K1, Z28
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z29, Z15, K1, Z29
 	VSUBPD           Z0, Z17, Z17
 	VSUBPD           Z18, Z19, Z19
-	VSUBPD           Z12, Z28, Z28
-	VSUBPD           Z13, Z29, Z29
+	VSUBPD           Z4, Z28, Z28
+	VSUBPD           Z5, Z29, Z29
 	VCMPPD           $0x00, Z0, Z0, K1
 	VBLENDMPD        Z17, Z2, K1, Z0
 	VCMPPD           $0x00, Z18, Z18, K1
 	VBLENDMPD        Z19, Z2, K1, Z18
-	VCMPPD           $0x00, Z12, Z12, K1
-	VBLENDMPD        Z28, Z2, K1, Z12
-	VCMPPD           $0x00, Z13, Z13, K1
-	VBLENDMPD        Z29, Z2, K1, Z13
+	VCMPPD           $0x00, Z4, Z4, K1
+	VBLENDMPD        Z28, Z2, K1, Z4
+	VCMPPD           $0x00, Z5, Z5, K1
+	VBLENDMPD        Z29, Z2, K1, Z5
 	VFMADD231PD      Z0, Z0, Z31
 	VFMADD231PD      Z18, Z18, Z31
-	VFMADD231PD      Z12, Z12, Z31
-	VFMADD231PD      Z13, Z13, Z31
+	VFMADD231PD      Z4, Z4, Z31
+	VFMADD231PD      Z5, Z5, Z31
 	VFMADD231PD      Z0, Z0, Z30
 	VFMADD231PD      Z18, Z18, Z30
-	VFMADD231PD      Z12, Z12, Z30
-	VFMADD231PD      Z13, Z13, Z30
-	ADDQ             $+32, DI
+	VFMADD231PD      Z4, Z4, Z30
+	VFMADD231PD      Z5, Z5, Z30
+	MOVLQSX          (BX)(R8*4), R10
+	MOVLQSX          4(BX)(R8*4), R11
+	MOVLQSX          8(BX)(R8*4), R12
+	MOVLQSX          12(BX)(R8*4), R13
+	VMOVUPD          Z3, (DX)(R10*8)
+	VMOVUPD          Z20, (DX)(R11*8)
+	VMOVUPD          Z21, (DX)(R12*8)
+	VMOVUPD          Z22, (DX)(R13*8)
+	VMOVUPD          Z23, 64(DX)(R10*8)
+	VMOVUPD          Z25, 64(DX)(R11*8)
+	VMOVUPD          Z26, 64(DX)(R12*8)
+	VMOVUPD          Z27, 64(DX)(R13*8)
+	VMOVUPD          lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD        Z23, Z3, Z0
+	VMOVUPD          lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD        Z25, Z20, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z26, Z21, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z6
+	VPERMI2PD        Z27, Z22, Z6
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD        Z23, Z3, Z7
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z25, Z20, Z3
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD        Z26, Z21, Z8
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD        Z27, Z22, Z9
+	IMUL3Q           $+128, R8, R10
+	VMOVUPD          Z0, (SI)(R10*1)
+	VMOVUPD          Z4, 128(SI)(R10*1)
+	VMOVUPD          Z5, 256(SI)(R10*1)
+	VMOVUPD          Z6, 384(SI)(R10*1)
+	VMOVUPD          Z7, 64(SI)(R10*1)
+	VMOVUPD          Z3, 192(SI)(R10*1)
+	VMOVUPD          Z8, 320(SI)(R10*1)
+	VMOVUPD          Z9, 448(SI)(R10*1)
+	ADDQ             $+4, R8
 
 test57:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JL   body57
-	MOVQ SI, SI
-	ADDQ $-7, SI
 	JMP  test58
 
 body58:
-	IMUL3Q            $+16, DI, R8
-	PREFETCHT0        2048(DX)(R8*1)
-	PREFETCHT0        2112(DX)(R8*1)
-	PREFETCHT0        2048(CX)(DI*8)
-	VMOVUPD           (CX)(DI*8), Z0
-	VMOVUPD           (DX)(R8*1), Z1
-	VMOVUPD           64(DX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        2048(BX)(R8*1)
-	PREFETCHT0        2112(BX)(R8*1)
-	VMULPD            Z4, Z4, Z1
-	VFMADD231PD       Z3, Z3, Z1
-	VRSQRT14PD        Z1, Z2
-	VMULPD            Z2, Z1, Z5
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
-	VMULPD            Z5, Z2, Z6
+	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        2048(CX)(R9*1)
+	IMUL3Q            $+128, R8, R9
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
+	IMUL3Q            $+64, R8, R9
+	VMOVUPD           (CX)(R9*1), Z0
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPD           (DX)(R9*8), Z1
+	VMOVUPD           64(DX)(R9*8), Z2
+	VMULPD            Z2, Z2, Z3
+	VFMADD231PD       Z1, Z1, Z3
+	VRSQRT14PD        Z3, Z4
+	VMULPD            Z4, Z3, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z4, Z5
+	VMULPD            Z5, Z4, Z6
 	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
 	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
 	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
-	VFMADD231PD       Z6, Z5, Z2
+	VFMADD231PD       Z6, Z5, Z4
 	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
 	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
-	VCMPPD            $0x12, Z1, Z5, K1
-	VBLENDMPD         Z2, Z6, K1, Z2
-	VMULPD            Z2, Z3, Z7
-	VMULPD            Z2, Z4, Z8
+	VCMPPD            $0x12, Z3, Z5, K1
+	VBLENDMPD         Z4, Z6, K1, Z4
+	VMULPD            Z4, Z1, Z7
+	VMULPD            Z4, Z2, Z8
 	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
-	VCMPPD            $0x11, Z5, Z1, K1
+	VCMPPD            $0x11, Z5, Z3, K1
 	VBLENDMPD         Z9, Z7, K1, Z5
-	VMULPD            Z2, Z1, Z1
-	VMULPD            64(AX), Z0, Z2
-	VFMADD231PD       (AX), Z1, Z2
-	VMULPD            Z2, Z5, Z5
-	VMULPD            Z2, Z8, Z8
+	VMULPD            Z4, Z3, Z3
+	VMULPD            64(AX), Z0, Z4
+	VFMADD231PD       (AX), Z3, Z4
+	VMULPD            Z4, Z5, Z5
+	VMULPD            Z4, Z8, Z8
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z5, Z3, K1, Z5
+	VBLENDMPD         Z5, Z1, K1, Z5
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z8, Z4, K1, Z8
+	VBLENDMPD         Z8, Z2, K1, Z8
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z2, Z1, K1, Z2
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z8, Z5, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD         Z8, Z5, Z3
-	VMOVUPD           Z1, (BX)(R8*1)
-	VMOVUPD           Z3, 64(BX)(R8*1)
-	VSUBPD            Z0, Z2, Z2
+	VBLENDMPD         Z4, Z3, K1, Z4
+	VSUBPD            Z0, Z4, Z4
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z2, Z6, K1, Z0
+	VBLENDMPD         Z4, Z6, K1, Z0
 	VFMADD231PD       Z0, Z0, Z31
 	VFMADD231PD       Z0, Z0, Z30
-	ADDQ              $+8, DI
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPD           Z5, (DX)(R9*8)
+	VMOVUPD           Z8, 64(DX)(R9*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z8, Z5, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z8, Z5, Z1
+	IMUL3Q            $+128, R8, R9
+	VMOVUPD           Z0, (SI)(R9*1)
+	VMOVUPD           Z1, 64(SI)(R9*1)
+	ADDQ              $+1, R8
 
 test58:
-	CMPQ          DI, SI
+	CMPQ          R8, DI
 	JL            body58
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+120(FP)
+	VMOVSD        X0, sum0+144(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+128(FP)
+	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
-// func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, v []complex128, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·amplitudeReflectAVX512(SB), $448-144
+TEXT ·amplitudeReflectAVX512(SB), $512-168
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
 	VXORPD       Z31, Z31, Z31
 	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         y_base+80(FP), BX
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	VBROADCASTSD lambda+120(FP), Z2
-	MOVQ         v_len+64(FP), SI
-	MOVQ         $+0, DI
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         y_base+104(FP), SI
+	VBROADCASTSD keep+128(FP), Z0
+	VBROADCASTSD pull+136(FP), Z1
+	VBROADCASTSD lambda+144(FP), Z2
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, 128(AX)
-	MOVQ         SI, R8
-	ADDQ         $-31, R8
+	MOVQ         DI, R9
+	ADDQ         $-3, R9
 	JMP          test59
 
 body59:
-	IMUL3Q           $+16, DI, R9
-	PREFETCHT0       2048(DX)(R9*1)
-	PREFETCHT0       2176(DX)(R9*1)
-	PREFETCHT0       2304(DX)(R9*1)
-	PREFETCHT0       2432(DX)(R9*1)
-	PREFETCHT0       2112(DX)(R9*1)
-	PREFETCHT0       2240(DX)(R9*1)
-	PREFETCHT0       2368(DX)(R9*1)
-	PREFETCHT0       2496(DX)(R9*1)
-	PREFETCHT0       2048(CX)(DI*8)
-	PREFETCHT0       2112(CX)(DI*8)
-	PREFETCHT0       2176(CX)(DI*8)
-	PREFETCHT0       2240(CX)(DI*8)
-	VMOVUPD          (CX)(DI*8), Z0
-	VMOVUPD          64(CX)(DI*8), Z1
-	VMOVUPD          128(CX)(DI*8), Z2
-	VMOVUPD          192(CX)(DI*8), Z3
-	VMOVUPD          (DX)(R9*1), Z4
-	VMOVUPD          128(DX)(R9*1), Z5
-	VMOVUPD          256(DX)(R9*1), Z6
-	VMOVUPD          384(DX)(R9*1), Z7
-	VMOVUPD          64(DX)(R9*1), Z8
-	VMOVUPD          192(DX)(R9*1), Z9
-	VMOVUPD          320(DX)(R9*1), Z10
-	VMOVUPD          448(DX)(R9*1), Z11
-	VMOVUPD          lanes02468ace<>+0(SB), Z12
-	VPERMI2PD        Z8, Z4, Z12
-	VMOVUPD          lanes02468ace<>+0(SB), Z13
-	VPERMI2PD        Z9, Z5, Z13
-	VMOVUPD          lanes02468ace<>+0(SB), Z14
-	VPERMI2PD        Z10, Z6, Z14
-	VMOVUPD          lanes02468ace<>+0(SB), Z15
-	VPERMI2PD        Z11, Z7, Z15
-	VMOVUPD          lanes13579bdf<>+0(SB), Z16
-	VPERMI2PD        Z8, Z4, Z16
-	VMOVUPD          lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD        Z9, Z5, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD        Z10, Z6, Z5
-	VMOVUPD          lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD        Z11, Z7, Z6
-	PREFETCHT0       2048(BX)(R9*1)
-	PREFETCHT0       2176(BX)(R9*1)
-	PREFETCHT0       2304(BX)(R9*1)
-	PREFETCHT0       2432(BX)(R9*1)
-	PREFETCHT0       2112(BX)(R9*1)
-	PREFETCHT0       2240(BX)(R9*1)
-	PREFETCHT0       2368(BX)(R9*1)
-	PREFETCHT0       2496(BX)(R9*1)
-	VMOVUPD          (BX)(R9*1), Z7
-	VMOVUPD          128(BX)(R9*1), Z8
-	VMOVUPD          256(BX)(R9*1), Z9
-	VMOVUPD          384(BX)(R9*1), Z10
-	VMOVUPD          64(BX)(R9*1), Z11
-	VMOVUPD          192(BX)(R9*1), Z17
-	VMOVUPD          320(BX)(R9*1), Z18
-	VMOVUPD          448(BX)(R9*1), Z19
-	VMOVUPD          lanes02468ace<>+0(SB), Z20
-	VPERMI2PD        Z11, Z7, Z20
+	IMUL3Q           $+64, R8, R10
+	PREFETCHT0       2048(CX)(R10*1)
+	PREFETCHT0       2112(CX)(R10*1)
+	PREFETCHT0       2176(CX)(R10*1)
+	PREFETCHT0       2240(CX)(R10*1)
+	IMUL3Q           $+128, R8, R10
+	PREFETCHT0       2048(SI)(R10*1)
+	PREFETCHT0       2176(SI)(R10*1)
+	PREFETCHT0       2304(SI)(R10*1)
+	PREFETCHT0       2432(SI)(R10*1)
+	PREFETCHT0       2112(SI)(R10*1)
+	PREFETCHT0       2240(SI)(R10*1)
+	PREFETCHT0       2368(SI)(R10*1)
+	PREFETCHT0       2496(SI)(R10*1)
+	IMUL3Q           $+64, R8, R10
+	VMOVUPD          (CX)(R10*1), Z0
+	VMOVUPD          64(CX)(R10*1), Z1
+	VMOVUPD          128(CX)(R10*1), Z2
+	VMOVUPD          192(CX)(R10*1), Z3
+	MOVLQSX          (BX)(R8*4), R10
+	MOVLQSX          4(BX)(R8*4), R11
+	MOVLQSX          8(BX)(R8*4), R12
+	MOVLQSX          12(BX)(R8*4), R13
+	VMOVUPD          (DX)(R10*8), Z4
+	VMOVUPD          (DX)(R11*8), Z5
+	VMOVUPD          (DX)(R12*8), Z6
+	VMOVUPD          (DX)(R13*8), Z7
+	VMOVUPD          64(DX)(R10*8), Z8
+	VMOVUPD          64(DX)(R11*8), Z9
+	VMOVUPD          64(DX)(R12*8), Z10
+	VMOVUPD          64(DX)(R13*8), Z11
+	VMULPD           Z8, Z8, Z12
+	VMULPD           Z9, Z9, Z13
+	VMULPD           Z10, Z10, Z14
+	VMULPD           Z11, Z11, Z15
+	VFMADD231PD      Z4, Z4, Z12
+	VFMADD231PD      Z5, Z5, Z13
+	VFMADD231PD      Z6, Z6, Z14
+	VFMADD231PD      Z7, Z7, Z15
+	VSQRTPD          Z12, Z12
+	VSQRTPD          Z13, Z13
+	VSQRTPD          Z14, Z14
+	VSQRTPD          Z15, Z15
+	VSUBPD           Z0, Z12, Z12
+	VSUBPD           Z1, Z13, Z13
+	VSUBPD           Z2, Z14, Z14
+	VSUBPD           Z3, Z15, Z15
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z16
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z12, Z16, K1, Z12
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z13, Z16, K1, Z13
+	VCMPPD           $0x00, Z2, Z2, K1
+	VBLENDMPD        Z14, Z16, K1, Z14
+	VCMPPD           $0x00, Z3, Z3, K1
+	VBLENDMPD        Z15, Z16, K1, Z15
+	VFMADD231PD      Z12, Z12, Z31
+	VFMADD231PD      Z13, Z13, Z31
+	VFMADD231PD      Z14, Z14, Z31
+	VFMADD231PD      Z15, Z15, Z31
+	VFMADD231PD      Z12, Z12, Z30
+	VFMADD231PD      Z13, Z13, Z30
+	VFMADD231PD      Z14, Z14, Z30
+	VFMADD231PD      Z15, Z15, Z30
+	IMUL3Q           $+128, R8, R10
+	VMOVUPD          (SI)(R10*1), Z12
+	VMOVUPD          128(SI)(R10*1), Z13
+	VMOVUPD          256(SI)(R10*1), Z14
+	VMOVUPD          384(SI)(R10*1), Z15
+	VMOVUPD          64(SI)(R10*1), Z17
+	VMOVUPD          192(SI)(R10*1), Z18
+	VMOVUPD          320(SI)(R10*1), Z19
+	VMOVUPD          448(SI)(R10*1), Z20
 	VMOVUPD          lanes02468ace<>+0(SB), Z21
-	VPERMI2PD        Z17, Z8, Z21
+	VPERMI2PD        Z17, Z12, Z21
 	VMOVUPD          lanes02468ace<>+0(SB), Z22
-	VPERMI2PD        Z18, Z9, Z22
+	VPERMI2PD        Z18, Z13, Z22
 	VMOVUPD          lanes02468ace<>+0(SB), Z23
-	VPERMI2PD        Z19, Z10, Z23
-	VMOVUPD          lanes13579bdf<>+0(SB), Z24
-	VPERMI2PD        Z11, Z7, Z24
-	VMOVUPD          lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD        Z17, Z8, Z7
-	VMOVUPD          lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD        Z18, Z9, Z8
-	VMOVUPD          lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD        Z19, Z10, Z9
-	VBROADCASTSD     c4000000000000000<>+0(SB), Z10
-	VFMSUB231PD      Z10, Z12, Z20
-	VFMSUB231PD      Z10, Z13, Z21
-	VFMSUB231PD      Z10, Z14, Z22
-	VFMSUB231PD      Z10, Z15, Z23
-	VFMSUB231PD      Z10, Z16, Z24
-	VFMSUB231PD      Z10, Z4, Z7
-	VFMSUB231PD      Z10, Z5, Z8
-	VFMSUB231PD      Z10, Z6, Z9
-	VMULPD           Z24, Z24, Z4
-	VMULPD           Z7, Z7, Z5
-	VMULPD           Z8, Z8, Z6
-	VMULPD           Z9, Z9, Z11
-	VFMADD231PD      Z20, Z20, Z4
-	VFMADD231PD      Z21, Z21, Z5
-	VFMADD231PD      Z22, Z22, Z6
-	VFMADD231PD      Z23, Z23, Z11
-	VRSQRT14PD       Z4, Z12
-	VRSQRT14PD       Z5, Z13
-	VRSQRT14PD       Z6, Z14
-	VRSQRT14PD       Z11, Z15
-	VMULPD           Z12, Z4, Z16
-	VMULPD           Z13, Z5, Z17
-	VMULPD           Z14, Z6, Z18
-	VMULPD           Z15, Z11, Z19
-	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z25
-	VFNMADD213PD     Z25, Z12, Z16
-	VFNMADD132PD     Z13, Z25, Z17
-	VFNMADD132PD     Z14, Z25, Z18
-	VFNMADD132PD     Z15, Z25, Z19
-	VMULPD           Z16, Z12, Z26
-	VMULPD           Z17, Z13, Z27
-	VMULPD           Z18, Z14, Z28
-	VMULPD           Z19, Z15, Z29
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z10
-	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z16, Z10
+	VPERMI2PD        Z19, Z14, Z23
+	VMOVUPD          lanes02468ace<>+0(SB), Z24
+	VPERMI2PD        Z20, Z15, Z24
+	VMOVUPD          lanes13579bdf<>+0(SB), Z25
+	VPERMI2PD        Z17, Z12, Z25
+	VMOVUPD          lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD        Z18, Z13, Z12
+	VMOVUPD          lanes13579bdf<>+0(SB), Z13
+	VPERMI2PD        Z19, Z14, Z13
+	VMOVUPD          lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD        Z20, Z15, Z14
+	VBROADCASTSD     c4000000000000000<>+0(SB), Z15
+	VFMSUB231PD      Z15, Z4, Z21
+	VFMSUB231PD      Z15, Z5, Z22
+	VFMSUB231PD      Z15, Z6, Z23
+	VFMSUB231PD      Z15, Z7, Z24
+	VFMSUB231PD      Z15, Z8, Z25
+	VFMSUB231PD      Z15, Z9, Z12
+	VFMSUB231PD      Z15, Z10, Z13
+	VFMSUB231PD      Z15, Z11, Z14
+	VMULPD           Z25, Z25, Z4
+	VMULPD           Z12, Z12, Z5
+	VMULPD           Z13, Z13, Z6
+	VMULPD           Z14, Z14, Z7
+	VFMADD231PD      Z21, Z21, Z4
+	VFMADD231PD      Z22, Z22, Z5
+	VFMADD231PD      Z23, Z23, Z6
+	VFMADD231PD      Z24, Z24, Z7
+	VRSQRT14PD       Z4, Z8
+	VRSQRT14PD       Z5, Z9
+	VRSQRT14PD       Z6, Z10
+	VRSQRT14PD       Z7, Z11
+	VMULPD           Z8, Z4, Z17
+	VMULPD           Z9, Z5, Z18
+	VMULPD           Z10, Z6, Z19
+	VMULPD           Z11, Z7, Z20
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z26
+	VFNMADD213PD     Z26, Z8, Z17
+	VFNMADD132PD     Z9, Z26, Z18
+	VFNMADD132PD     Z10, Z26, Z19
+	VFNMADD132PD     Z11, Z26, Z20
+	VMULPD           Z17, Z8, Z27
+	VMULPD           Z18, Z9, Z28
+	VMULPD           Z19, Z10, Z29
+	VMULPD           Z20, Z11, Z15
 	VMOVUPD          Z3, 192(AX)
 	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z3
 	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z17, Z3
@@ -9098,311 +9048,274 @@ body59:
 	VMOVUPD          Z1, 320(AX)
 	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z1
 	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z19, Z1
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z10, Z16
+	VMOVUPD          Z0, 384(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z0
+	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z20, Z0
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z17
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z18
 	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z1, Z19
-	VFMADD231PD      Z26, Z16, Z12
-	VFMADD231PD      Z27, Z17, Z13
-	VFMADD231PD      Z28, Z18, Z14
-	VFMADD231PD      Z29, Z19, Z15
-	VBROADCASTSD     c0010000000000000<>+0(SB), Z1
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z2
-	VCMPPD           $0x12, Z4, Z1, K1
-	VBLENDMPD        Z12, Z2, K1, Z12
-	VCMPPD           $0x12, Z5, Z1, K1
-	VBLENDMPD        Z13, Z2, K1, Z13
-	VCMPPD           $0x12, Z6, Z1, K1
-	VBLENDMPD        Z14, Z2, K1, Z14
-	VCMPPD           $0x12, Z11, Z1, K1
-	VBLENDMPD        Z15, Z2, K1, Z15
-	VMULPD           Z12, Z20, Z3
-	VMULPD           Z13, Z21, Z10
-	VMULPD           Z14, Z22, Z16
-	VMULPD           Z15, Z23, Z17
-	VMULPD           Z12, Z24, Z18
-	VMULPD           Z13, Z7, Z19
-	VMULPD           Z14, Z8, Z26
-	VMULPD           Z15, Z9, Z27
-	VCMPPD           $0x11, Z1, Z4, K1
-	VBLENDMPD        Z25, Z3, K1, Z3
-	VCMPPD           $0x11, Z1, Z5, K1
-	VBLENDMPD        Z25, Z10, K1, Z10
-	VCMPPD           $0x11, Z1, Z6, K1
-	VBLENDMPD        Z25, Z16, K1, Z16
-	VCMPPD           $0x11, Z1, Z11, K1
-	VBLENDMPD        Z25, Z17, K1, Z17
-	VMULPD           Z12, Z4, Z4
-	VMULPD           Z13, Z5, Z5
-	VMULPD           Z14, Z6, Z6
-	VMULPD           Z15, Z11, Z11
-	VMOVUPD          64(AX), Z12
-	VMULPD           Z12, Z0, Z13
-	VMOVUPD          320(AX), Z14
-	VMULPD           Z14, Z12, Z15
-	VMULPD           256(AX), Z12, Z28
-	VMULPD           192(AX), Z12, Z29
-	VFMADD231PD      (AX), Z4, Z13
-	VFMADD231PD      (AX), Z5, Z15
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z0, Z20
+	VFMADD231PD      Z27, Z17, Z8
+	VFMADD231PD      Z28, Z18, Z9
+	VFMADD231PD      Z29, Z19, Z10
+	VFMADD231PD      Z15, Z20, Z11
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z0
+	VCMPPD           $0x12, Z4, Z0, K1
+	VBLENDMPD        Z8, Z16, K1, Z8
+	VCMPPD           $0x12, Z5, Z0, K1
+	VBLENDMPD        Z9, Z16, K1, Z9
+	VCMPPD           $0x12, Z6, Z0, K1
+	VBLENDMPD        Z10, Z16, K1, Z10
+	VCMPPD           $0x12, Z7, Z0, K1
+	VBLENDMPD        Z11, Z16, K1, Z11
+	VMULPD           Z8, Z21, Z1
+	VMULPD           Z9, Z22, Z2
+	VMULPD           Z10, Z23, Z3
+	VMULPD           Z11, Z24, Z15
+	VMULPD           Z8, Z25, Z17
+	VMULPD           Z9, Z12, Z18
+	VMULPD           Z10, Z13, Z19
+	VMULPD           Z11, Z14, Z20
+	VCMPPD           $0x11, Z0, Z4, K1
+	VBLENDMPD        Z26, Z1, K1, Z1
+	VCMPPD           $0x11, Z0, Z5, K1
+	VBLENDMPD        Z26, Z2, K1, Z2
+	VCMPPD           $0x11, Z0, Z6, K1
+	VBLENDMPD        Z26, Z3, K1, Z3
+	VCMPPD           $0x11, Z0, Z7, K1
+	VBLENDMPD        Z26, Z15, K1, Z15
+	VMULPD           Z8, Z4, Z4
+	VMULPD           Z9, Z5, Z5
+	VMULPD           Z10, Z6, Z6
+	VMULPD           Z11, Z7, Z7
+	VMOVUPD          384(AX), Z8
+	VMOVUPD          64(AX), Z9
+	VMULPD           Z9, Z8, Z10
+	VMOVUPD          320(AX), Z11
+	VMULPD           Z11, Z9, Z27
+	VMULPD           256(AX), Z9, Z28
+	VMULPD           192(AX), Z9, Z29
+	VFMADD231PD      (AX), Z4, Z10
+	VFMADD231PD      (AX), Z5, Z27
 	VFMADD231PD      (AX), Z6, Z28
-	VFMADD231PD      (AX), Z11, Z29
-	VMULPD           Z13, Z3, Z3
-	VMULPD           Z15, Z10, Z10
-	VMULPD           Z28, Z16, Z16
-	VMULPD           Z29, Z17, Z17
-	VMULPD           Z13, Z18, Z18
-	VMULPD           Z15, Z19, Z19
-	VMULPD           Z28, Z26, Z26
-	VMULPD           Z29, Z27, Z27
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z3, Z20, K1, Z3
-	VCMPPD           $0x00, Z14, Z14, K1
-	VBLENDMPD        Z10, Z21, K1, Z10
+	VFMADD231PD      (AX), Z7, Z29
+	VMULPD           Z10, Z1, Z1
+	VMULPD           Z27, Z2, Z2
+	VMULPD           Z28, Z3, Z3
+	VMULPD           Z29, Z15, Z15
+	VMULPD           Z10, Z17, Z17
+	VMULPD           Z27, Z18, Z18
+	VMULPD           Z28, Z19, Z19
+	VMULPD           Z29, Z20, Z20
+	VCMPPD           $0x00, Z8, Z8, K1
+	VBLENDMPD        Z1, Z21, K1, Z1
+	VCMPPD           $0x00, Z11, Z11, K1
+	VBLENDMPD        Z2, Z22, K1, Z2
 	VMOVUPD          256(AX), Z4
 	VCMPPD           $0x00, Z4, Z4, K1
-	VBLENDMPD        Z16, Z22, K1, Z16
+	VBLENDMPD        Z3, Z23, K1, Z3
 	VMOVUPD          192(AX), Z5
 	VCMPPD           $0x00, Z5, Z5, K1
-	VBLENDMPD        Z17, Z23, K1, Z17
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z18, Z24, K1, Z18
-	VCMPPD           $0x00, Z14, Z14, K1
-	VBLENDMPD        Z19, Z7, K1, Z19
+	VBLENDMPD        Z15, Z24, K1, Z15
+	VCMPPD           $0x00, Z8, Z8, K1
+	VBLENDMPD        Z17, Z25, K1, Z8
+	VCMPPD           $0x00, Z11, Z11, K1
+	VBLENDMPD        Z18, Z12, K1, Z11
 	VCMPPD           $0x00, Z4, Z4, K1
-	VBLENDMPD        Z26, Z8, K1, Z26
+	VBLENDMPD        Z19, Z13, K1, Z4
 	VCMPPD           $0x00, Z5, Z5, K1
-	VBLENDMPD        Z27, Z9, K1, Z27
-	VMOVUPD          (DX)(R9*1), Z6
-	VMOVUPD          128(DX)(R9*1), Z7
-	VMOVUPD          256(DX)(R9*1), Z8
-	VMOVUPD          384(DX)(R9*1), Z9
-	VMOVUPD          64(DX)(R9*1), Z11
-	VMOVUPD          192(DX)(R9*1), Z13
-	VMOVUPD          320(DX)(R9*1), Z15
-	VMOVUPD          448(DX)(R9*1), Z20
+	VBLENDMPD        Z20, Z14, K1, Z5
+	MOVLQSX          (BX)(R8*4), R11
+	MOVLQSX          4(BX)(R8*4), R12
+	MOVLQSX          8(BX)(R8*4), R13
+	MOVLQSX          12(BX)(R8*4), R14
+	VMOVUPD          (DX)(R11*8), Z6
+	VMOVUPD          (DX)(R12*8), Z7
+	VMOVUPD          (DX)(R13*8), Z10
+	VMOVUPD          (DX)(R14*8), Z12
+	VMOVUPD          64(DX)(R11*8), Z13
+	VMOVUPD          64(DX)(R12*8), Z14
+	VMOVUPD          64(DX)(R13*8), Z17
+	VMOVUPD          64(DX)(R14*8), Z18
+	VSUBPD           Z6, Z1, Z1
+	VSUBPD           Z7, Z2, Z2
+	VSUBPD           Z10, Z3, Z3
+	VSUBPD           Z12, Z15, Z15
+	VSUBPD           Z13, Z8, Z8
+	VSUBPD           Z14, Z11, Z11
+	VSUBPD           Z17, Z4, Z4
+	VSUBPD           Z18, Z5, Z5
+	VMOVUPD          (SI)(R10*1), Z6
+	VMOVUPD          128(SI)(R10*1), Z7
+	VMOVUPD          256(SI)(R10*1), Z10
+	VMOVUPD          384(SI)(R10*1), Z12
+	VMOVUPD          64(SI)(R10*1), Z13
+	VMOVUPD          192(SI)(R10*1), Z14
+	VMOVUPD          320(SI)(R10*1), Z17
+	VMOVUPD          448(SI)(R10*1), Z18
+	VMOVUPD          lanes02468ace<>+0(SB), Z19
+	VPERMI2PD        Z13, Z6, Z19
+	VMOVUPD          lanes02468ace<>+0(SB), Z20
+	VPERMI2PD        Z14, Z7, Z20
 	VMOVUPD          lanes02468ace<>+0(SB), Z21
-	VPERMI2PD        Z11, Z6, Z21
+	VPERMI2PD        Z17, Z10, Z21
 	VMOVUPD          lanes02468ace<>+0(SB), Z22
-	VPERMI2PD        Z13, Z7, Z22
-	VMOVUPD          lanes02468ace<>+0(SB), Z23
-	VPERMI2PD        Z15, Z8, Z23
-	VMOVUPD          lanes02468ace<>+0(SB), Z24
-	VPERMI2PD        Z20, Z9, Z24
-	VMOVUPD          lanes13579bdf<>+0(SB), Z28
-	VPERMI2PD        Z11, Z6, Z28
+	VPERMI2PD        Z18, Z12, Z22
+	VMOVUPD          lanes13579bdf<>+0(SB), Z23
+	VPERMI2PD        Z13, Z6, Z23
 	VMOVUPD          lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD        Z13, Z7, Z6
+	VPERMI2PD        Z14, Z7, Z6
 	VMOVUPD          lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD        Z15, Z8, Z7
-	VMOVUPD          lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD        Z20, Z9, Z8
-	VSUBPD           Z21, Z3, Z3
-	VSUBPD           Z22, Z10, Z10
-	VSUBPD           Z23, Z16, Z16
-	VSUBPD           Z24, Z17, Z17
-	VSUBPD           Z28, Z18, Z18
-	VSUBPD           Z6, Z19, Z19
-	VSUBPD           Z7, Z26, Z26
-	VSUBPD           Z8, Z27, Z27
-	VMOVUPD          (BX)(R9*1), Z9
-	VMOVUPD          128(BX)(R9*1), Z11
-	VMOVUPD          256(BX)(R9*1), Z13
-	VMOVUPD          384(BX)(R9*1), Z15
-	VMOVUPD          64(BX)(R9*1), Z20
-	VMOVUPD          192(BX)(R9*1), Z29
-	VMOVUPD          320(BX)(R9*1), Z12
-	VMOVUPD          448(BX)(R9*1), Z1
-	VMOVUPD          lanes02468ace<>+0(SB), Z25
-	VPERMI2PD        Z20, Z9, Z25
-	VMOVUPD          lanes02468ace<>+0(SB), Z2
-	VPERMI2PD        Z29, Z11, Z2
-	VMOVUPD          lanes02468ace<>+0(SB), Z5
-	VPERMI2PD        Z12, Z13, Z5
-	VMOVUPD          lanes02468ace<>+0(SB), Z4
-	VPERMI2PD        Z1, Z15, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z14
-	VPERMI2PD        Z20, Z9, Z14
-	VMOVUPD          lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD        Z29, Z11, Z9
-	VMOVUPD          lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD        Z12, Z13, Z11
-	VMOVUPD          lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD        Z1, Z15, Z12
-	VMOVUPD          128(AX), Z1
-	VFMADD231PD      Z1, Z3, Z25
-	VFMADD231PD      Z1, Z10, Z2
-	VFMADD231PD      Z1, Z16, Z5
-	VFMADD231PD      Z1, Z17, Z4
-	VFMADD231PD      Z1, Z18, Z14
-	VFMADD231PD      Z1, Z19, Z9
-	VFMADD231PD      Z1, Z26, Z11
-	VFMADD231PD      Z1, Z27, Z12
+	VPERMI2PD        Z17, Z10, Z7
+	VMOVUPD          lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD        Z18, Z12, Z10
+	VMOVUPD          128(AX), Z12
+	VFMADD231PD      Z12, Z1, Z19
+	VFMADD231PD      Z12, Z2, Z20
+	VFMADD231PD      Z12, Z3, Z21
+	VFMADD231PD      Z12, Z15, Z22
+	VFMADD231PD      Z12, Z8, Z23
+	VFMADD231PD      Z12, Z11, Z6
+	VFMADD231PD      Z12, Z4, Z7
+	VFMADD231PD      Z12, Z5, Z10
+	MOVLQSX          (BX)(R8*4), R11
+	MOVLQSX          4(BX)(R8*4), R12
+	MOVLQSX          8(BX)(R8*4), R13
+	MOVLQSX          12(BX)(R8*4), R14
+	VMOVUPD          Z19, (DX)(R11*8)
+	VMOVUPD          Z20, (DX)(R12*8)
+	VMOVUPD          Z21, (DX)(R13*8)
+	VMOVUPD          Z22, (DX)(R14*8)
+	VMOVUPD          Z23, 64(DX)(R11*8)
+	VMOVUPD          Z6, 64(DX)(R12*8)
+	VMOVUPD          Z7, 64(DX)(R13*8)
+	VMOVUPD          Z10, 64(DX)(R14*8)
+	VMOVUPD          lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD        Z23, Z19, Z1
+	VMOVUPD          lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD        Z6, Z20, Z2
 	VMOVUPD          lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD        Z14, Z25, Z3
-	VMOVUPD          lanes08192a3b<>+0(SB), Z10
-	VPERMI2PD        Z9, Z2, Z10
-	VMOVUPD          lanes08192a3b<>+0(SB), Z13
-	VPERMI2PD        Z11, Z5, Z13
-	VMOVUPD          lanes08192a3b<>+0(SB), Z15
-	VPERMI2PD        Z12, Z4, Z15
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z16
-	VPERMI2PD        Z14, Z25, Z16
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z14
-	VPERMI2PD        Z9, Z2, Z14
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD        Z11, Z5, Z2
+	VPERMI2PD        Z7, Z21, Z3
+	VMOVUPD          lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD        Z10, Z22, Z4
 	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z5
-	VPERMI2PD        Z12, Z4, Z5
-	VMOVUPD          Z3, (BX)(R9*1)
-	VMOVUPD          Z10, 128(BX)(R9*1)
-	VMOVUPD          Z13, 256(BX)(R9*1)
-	VMOVUPD          Z15, 384(BX)(R9*1)
-	VMOVUPD          Z16, 64(BX)(R9*1)
-	VMOVUPD          Z14, 192(BX)(R9*1)
-	VMOVUPD          Z2, 320(BX)(R9*1)
-	VMOVUPD          Z5, 448(BX)(R9*1)
-	VMULPD           Z28, Z28, Z28
-	VMULPD           Z6, Z6, Z6
-	VMULPD           Z7, Z7, Z7
-	VMULPD           Z8, Z8, Z8
-	VFMADD231PD      Z21, Z21, Z28
-	VFMADD231PD      Z22, Z22, Z6
-	VFMADD231PD      Z23, Z23, Z7
-	VFMADD231PD      Z24, Z24, Z8
-	VSQRTPD          Z28, Z28
-	VSQRTPD          Z6, Z6
-	VSQRTPD          Z7, Z7
-	VSQRTPD          Z8, Z8
-	VSUBPD           Z0, Z28, Z28
-	VMOVUPD          320(AX), Z2
-	VSUBPD           Z2, Z6, Z6
-	VMOVUPD          256(AX), Z3
-	VSUBPD           Z3, Z7, Z7
-	VMOVUPD          192(AX), Z4
-	VSUBPD           Z4, Z8, Z8
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z5
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z28, Z5, K1, Z0
-	VCMPPD           $0x00, Z2, Z2, K1
-	VBLENDMPD        Z6, Z5, K1, Z2
-	VCMPPD           $0x00, Z3, Z3, K1
-	VBLENDMPD        Z7, Z5, K1, Z3
-	VCMPPD           $0x00, Z4, Z4, K1
-	VBLENDMPD        Z8, Z5, K1, Z4
-	VFMADD231PD      Z0, Z0, Z31
-	VFMADD231PD      Z2, Z2, Z31
-	VFMADD231PD      Z3, Z3, Z31
-	VFMADD231PD      Z4, Z4, Z31
-	VFMADD231PD      Z0, Z0, Z30
-	VFMADD231PD      Z2, Z2, Z30
-	VFMADD231PD      Z3, Z3, Z30
-	VFMADD231PD      Z4, Z4, Z30
-	ADDQ             $+32, DI
+	VPERMI2PD        Z23, Z19, Z5
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z8
+	VPERMI2PD        Z6, Z20, Z8
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD        Z7, Z21, Z6
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD        Z10, Z22, Z7
+	VMOVUPD          Z1, (SI)(R10*1)
+	VMOVUPD          Z2, 128(SI)(R10*1)
+	VMOVUPD          Z3, 256(SI)(R10*1)
+	VMOVUPD          Z4, 384(SI)(R10*1)
+	VMOVUPD          Z5, 64(SI)(R10*1)
+	VMOVUPD          Z8, 192(SI)(R10*1)
+	VMOVUPD          Z6, 320(SI)(R10*1)
+	VMOVUPD          Z7, 448(SI)(R10*1)
+	ADDQ             $+4, R8
 
 test59:
-	CMPQ DI, R8
+	CMPQ R8, R9
 	JL   body59
-	MOVQ SI, SI
-	ADDQ $-7, SI
 	JMP  test60
 
 body60:
-	IMUL3Q            $+16, DI, R8
-	PREFETCHT0        2048(DX)(R8*1)
-	PREFETCHT0        2112(DX)(R8*1)
-	PREFETCHT0        2048(CX)(DI*8)
-	VMOVUPD           (CX)(DI*8), Z0
-	VMOVUPD           (DX)(R8*1), Z1
-	VMOVUPD           64(DX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        2048(BX)(R8*1)
-	PREFETCHT0        2112(BX)(R8*1)
-	VMOVUPD           (BX)(R8*1), Z1
-	VMOVUPD           64(BX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z5
-	VPERMI2PD         Z2, Z1, Z5
-	VMOVUPD           lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD         Z2, Z1, Z6
-	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z3, Z5
-	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z4, Z6
-	VMULPD            Z6, Z6, Z1
-	VFMADD231PD       Z5, Z5, Z1
+	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        2048(CX)(R9*1)
+	IMUL3Q            $+128, R8, R9
+	PREFETCHT0        2048(SI)(R9*1)
+	PREFETCHT0        2112(SI)(R9*1)
+	IMUL3Q            $+64, R8, R9
+	VMOVUPD           (CX)(R9*1), Z0
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPD           (DX)(R9*8), Z1
+	VMOVUPD           64(DX)(R9*8), Z2
+	VMULPD            Z2, Z2, Z3
+	VFMADD231PD       Z1, Z1, Z3
+	VSQRTPD           Z3, Z3
+	VSUBPD            Z0, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z3, Z4, K1, Z3
+	VFMADD231PD       Z3, Z3, Z31
+	VFMADD231PD       Z3, Z3, Z30
+	IMUL3Q            $+128, R8, R9
+	VMOVUPD           (SI)(R9*1), Z3
+	VMOVUPD           64(SI)(R9*1), Z5
+	VMOVUPD           lanes02468ace<>+0(SB), Z6
+	VPERMI2PD         Z5, Z3, Z6
+	VMOVUPD           lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD         Z5, Z3, Z7
+	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z1, Z6
+	VFMSUB231PD.BCST  c4000000000000000<>+0(SB), Z2, Z7
+	VMULPD            Z7, Z7, Z1
+	VFMADD231PD       Z6, Z6, Z1
 	VRSQRT14PD        Z1, Z2
 	VMULPD            Z2, Z1, Z3
 	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z3
-	VMULPD            Z3, Z2, Z4
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z3, Z7
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z3
-	VFMADD231PD       Z4, Z3, Z2
+	VMULPD            Z3, Z2, Z5
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z3, Z8
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z8, Z3
+	VFMADD231PD       Z5, Z3, Z2
 	VBROADCASTSD      c0010000000000000<>+0(SB), Z3
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
 	VCMPPD            $0x12, Z1, Z3, K1
 	VBLENDMPD         Z2, Z4, K1, Z2
-	VMULPD            Z2, Z5, Z7
-	VMULPD            Z2, Z6, Z8
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
+	VMULPD            Z2, Z6, Z4
+	VMULPD            Z2, Z7, Z5
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z8
 	VCMPPD            $0x11, Z3, Z1, K1
-	VBLENDMPD         Z9, Z7, K1, Z3
+	VBLENDMPD         Z8, Z4, K1, Z3
 	VMULPD            Z2, Z1, Z1
 	VMULPD            64(AX), Z0, Z2
 	VFMADD231PD       (AX), Z1, Z2
 	VMULPD            Z2, Z3, Z3
-	VMULPD            Z2, Z8, Z8
+	VMULPD            Z2, Z5, Z5
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z3, Z5, K1, Z3
+	VBLENDMPD         Z3, Z6, K1, Z3
 	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z8, Z6, K1, Z8
-	VMOVUPD           (DX)(R8*1), Z1
-	VMOVUPD           64(DX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VBLENDMPD         Z5, Z7, K1, Z0
+	MOVLQSX           (BX)(R8*4), R10
+	VMOVUPD           (DX)(R10*8), Z1
+	VMOVUPD           64(DX)(R10*8), Z2
+	VSUBPD            Z1, Z3, Z3
+	VSUBPD            Z2, Z0, Z0
+	VMOVUPD           (SI)(R9*1), Z1
+	VMOVUPD           64(SI)(R9*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	VMOVUPD           lanes13579bdf<>+0(SB), Z5
 	VPERMI2PD         Z2, Z1, Z5
-	VMOVUPD           lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD         Z2, Z1, Z6
-	VSUBPD            Z5, Z3, Z3
-	VSUBPD            Z6, Z8, Z8
-	VMOVUPD           (BX)(R8*1), Z1
-	VMOVUPD           64(BX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z7
-	VPERMI2PD         Z2, Z1, Z7
-	VMOVUPD           lanes13579bdf<>+0(SB), Z9
-	VPERMI2PD         Z2, Z1, Z9
-	VFMADD231PD       128(AX), Z3, Z7
-	VFMADD231PD       128(AX), Z8, Z9
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z9, Z7, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z9, Z7, Z2
-	VMOVUPD           Z1, (BX)(R8*1)
-	VMOVUPD           Z2, 64(BX)(R8*1)
-	VMULPD            Z6, Z6, Z6
-	VFMADD231PD       Z5, Z5, Z6
-	VSQRTPD           Z6, Z6
-	VSUBPD            Z0, Z6, Z6
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z6, Z4, K1, Z0
-	VFMADD231PD       Z0, Z0, Z31
-	VFMADD231PD       Z0, Z0, Z30
-	ADDQ              $+8, DI
+	VFMADD231PD       128(AX), Z3, Z4
+	VFMADD231PD       128(AX), Z0, Z5
+	MOVLQSX           (BX)(R8*4), R10
+	VMOVUPD           Z4, (DX)(R10*8)
+	VMOVUPD           Z5, 64(DX)(R10*8)
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z5, Z4, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z5, Z4, Z1
+	VMOVUPD           Z0, (SI)(R9*1)
+	VMOVUPD           Z1, 64(SI)(R9*1)
+	ADDQ              $+1, R8
 
 test60:
-	CMPQ          DI, SI
+	CMPQ          R8, DI
 	JL            body60
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+128(FP)
+	VMOVSD        X0, sum0+152(FP)
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+136(FP)
+	VMOVSD        X0, sum1+160(FP)
 	VZEROUPPER
 	RET
 

@@ -14,8 +14,8 @@ type formulas struct {
 	prox      func(data, parameter []float64, stride int, v, dst []complex128, keep, pull float64)
 	move      func(data, parameter []float64, stride int, v, u []complex128, t float64) (value, misfit float64)
 	advance   func(data, parameter []float64, stride int, v, u []complex128, t float64, dst []complex128) (value, misfit float64)
-	proxScore func(data, parameter []float64, stride int, v, dst []complex128, keep, pull float64) (value, misfit float64)
-	reflect   func(data, parameter []float64, stride int, v, y []complex128, keep, pull, lambda float64) (value, misfit float64)
+	proxScore func(data, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep, pull float64) (value, misfit float64)
+	reflect   func(data, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep, pull, lambda float64) (value, misfit float64)
 }
 
 // models waits for its first use, since an init function completes kernelSets.

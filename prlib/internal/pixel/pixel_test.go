@@ -152,23 +152,6 @@ func TestAdvanceMatchesTheFormulas(t *testing.T) {
 	})
 }
 
-func TestFusedProximalStepsMatchPlainOnes(t *testing.T) {
-	const alpha, lambda = 0.7, 1.5
-	onEveryExample(t, func(t *testing.T, e example, v, y []complex128) {
-		p, before := slices.Clone(v), slices.Clone(y)
-		vec.Combine(p, 2, v, -1, y)
-		e.Prox(p, p, alpha)
-		value, misfit := e.Reflect(y, v, alpha, lambda)
-		kerneltest.Equal(t, e.name+" Reflect", 1e-14, y, func(i int) complex128 { return before[i] + lambda*(p[i]-v[i]) })
-		e.checkScore(t, v, value, misfit)
-
-		e.Prox(p, v, alpha)
-		value, misfit = e.ProxScore(y, v, alpha)
-		kerneltest.Equal(t, e.name+" ProxScore", 1e-15, y, func(i int) complex128 { return p[i] })
-		e.checkScore(t, p, value, misfit)
-	})
-}
-
 func TestQuarticGivesTheSlope(t *testing.T) {
 	onEveryExample(t, func(t *testing.T, e example, v, u []complex128) {
 		if e.name != "gaussian" {
@@ -293,7 +276,6 @@ func BenchmarkLoss(b *testing.B) {
 				{"Value", func() { e.Value(v) }}, {"Score", func() { e.Score(v) }}, {"Gradient", func() { e.Gradient(dst, v) }},
 				{"Along", func() { e.Along(v, u, 1) }}, {"Fisher", func() { e.Fisher(v, u) }}, {"Prox", func() { e.Prox(dst, v, 1) }},
 				{"Advance", func() { e.Advance(dst, v, 1e-9, u) }}, {"Move", func() { e.Move(v, 1e-9, u) }},
-				{"ProxScore", func() { e.ProxScore(dst, v, 1) }}, {"Reflect", func() { e.Reflect(dst, v, 1, 1) }},
 			} {
 				b.Run(fmt.Sprint(e.name, "/", c.name, "/", n), func(b *testing.B) {
 					for b.Loop() {

@@ -48,16 +48,15 @@ func FusedDR(run *prlib.Run, x prlib.Complex, detector *Detector, lambda float64
 		return nil
 	}
 	s.load(kernels)
-	s.atA = func(i int, y []complex128) []complex128 {
-		strip, x := &s.strips[i], s.x.Now[i*len(y):][:len(y)]
-		strip.value, strip.misfit = strip.a.ProxScore(x, y, detector.alpha)
-		return x
+	n, lanes := s.shuttle.StripLen(), s.shuttle.Lanes()
+	s.atA = func(i int, values []float64, places []int32) {
+		strip, y := &s.strips[i], pixel.Strip{Values: values, Places: places, Lanes: lanes}
+		strip.value, strip.misfit = strip.a.ProxScore(s.x.Now[i*n:], y, detector.alpha)
 	}
-	s.atB = func(i int, Hx []complex128) []complex128 {
-		strip := &s.strips[i]
+	s.atB = func(i int, values []float64, places []int32) {
+		strip, Hx := &s.strips[i], pixel.Strip{Values: values, Places: places, Lanes: lanes}
 		value, misfit := strip.b.Reflect(strip.Hy, Hx, detector.alpha, lambda)
 		strip.value, strip.misfit = strip.value+value, strip.misfit+misfit
-		return strip.Hy
 	}
 	return s
 }

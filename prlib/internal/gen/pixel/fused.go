@@ -6,7 +6,7 @@ import "example.com/prlab/prlib/internal/gen/simd"
 
 // moving declares u and t, and calls more with each z = v + t·u that it stores and scores.
 func moving(w walk) func(more func(i simd.Int, m model, measured simd.Cond, z simd.Complex)) {
-	u, t, add := w.Complexes("u"), w.Float("t"), fieldScorer(w)
+	u, t, add := w.Complexes("u"), w.Float("t"), fieldScorer(w.Func)
 	return func(more func(simd.Int, model, simd.Cond, simd.Complex)) {
 		w.each(2, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
 			u.Ahead(i)
@@ -26,28 +26,6 @@ func advance(w walk) {
 		dst.Ahead(i)
 		gain, direction := m.gradient(z)
 		dst.Store(i, direction.Times(measured.Only(gain)))
-	})
-}
-
-func proxScore(w walk) {
-	dst, operator, add := w.Complexes("dst"), proximity(w), scorer(w)
-	w.each(deep, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
-		dst.Ahead(i)
-		z, rho := operator(m, z)
-		dst.Store(i, z)
-		add(m, measured, rho.Mul(rho), rho)
-	})
-}
-
-func reflect(w walk) {
-	ys, operator, lambda, add := w.Complexes("y"), proximity(w), w.Float("lambda"), fieldScorer(w)
-	w.each(deep, func(i simd.Int, m model, measured simd.Cond, z simd.Complex) {
-		ys.Ahead(i)
-		p, _ := operator(m, z.Scale(2).Sub(ys.Load(i)))
-		// Loading z and y again frees registers during the root.
-		z = w.v.Load(i)
-		ys.Store(i, p.Sub(z).TimesAdd(lambda, ys.Load(i)))
-		add(m, measured, z)
 	})
 }
 

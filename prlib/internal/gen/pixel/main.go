@@ -1,5 +1,5 @@
 // Command pixel generates the kernels of prlib/internal/pixel: every loop of
-// this file and of fused.go for every noise model of models.go.
+// this file, fused.go and strip.go for every noise model of models.go.
 package main
 
 import (
@@ -45,7 +45,8 @@ func kernels(name string, at func(pixels) model) []simd.Kernel {
 	return []simd.Kernel{
 		kernel("Value", value), kernel("Score", score), kernel("Gradient", gradient),
 		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox),
-		kernel("Move", move), kernel("Advance", advance), kernel("ProxScore", proxScore), kernel("Reflect", reflect),
+		kernel("Move", move), kernel("Advance", advance),
+		onStrip(name+"ProxScore", at, proxScore), onStrip(name+"Reflect", at, reflect),
 	}
 }
 
@@ -69,7 +70,7 @@ func value(w walk) {
 
 // scorer declares the loss and the misfit of the modulus as results, and
 // returns the function that adds to them.
-func scorer(w walk) func(m model, measured simd.Cond, norm, modulus simd.Vec) {
+func scorer(w *simd.Func) func(m model, measured simd.Cond, norm, modulus simd.Vec) {
 	loss, misfit := w.Sum(), w.Sum()
 	return func(m model, measured simd.Cond, norm, modulus simd.Vec) {
 		d := measured.Only(modulus.Sub(m.modulus()))
@@ -83,7 +84,7 @@ func scorer(w walk) func(m model, measured simd.Cond, norm, modulus simd.Vec) {
 }
 
 // fieldScorer is scorer for a field whose modulus is not at hand.
-func fieldScorer(w walk) func(m model, measured simd.Cond, z simd.Complex) {
+func fieldScorer(w *simd.Func) func(m model, measured simd.Cond, z simd.Complex) {
 	add := scorer(w)
 	return func(m model, measured simd.Cond, z simd.Complex) {
 		norm := z.Norm()
@@ -92,7 +93,7 @@ func fieldScorer(w walk) func(m model, measured simd.Cond, z simd.Complex) {
 }
 
 func score(w walk) {
-	add := fieldScorer(w)
+	add := fieldScorer(w.Func)
 	w.each(2, func(_ simd.Int, m model, measured simd.Cond, z simd.Complex) { add(m, measured, z) })
 }
 
@@ -126,7 +127,7 @@ func fisher(w walk) {
 
 // proximity declares the blend of α and returns the proximity operator, which
 // also gives the result's modulus.
-func proximity(w walk) func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
+func proximity(w *simd.Func) func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
 	keep, pull := w.Float("keep"), w.Float("pull")
 	return func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
 		t, sign := z.Polar()
@@ -139,7 +140,7 @@ func proximity(w walk) func(m model, z simd.Complex) (simd.Complex, simd.Vec) {
 const deep = 4
 
 func prox(w walk) {
-	dst, operator := w.Complexes("dst"), proximity(w)
+	dst, operator := w.Complexes("dst"), proximity(w.Func)
 	w.each(deep, func(i simd.Int, m model, _ simd.Cond, z simd.Complex) {
 		dst.Ahead(i)
 		z, _ = operator(m, z)
