@@ -107,6 +107,8 @@ func (a *arena) command(c contender, output string) (*exec.Cmd, error) {
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
 	threads := strconv.Itoa(c.threads)
 	cmd.Env = append(cmd.Env, serveVariable+"="+string(c.program), "GOMAXPROCS="+threads, "OPENBLAS_NUM_THREADS="+threads)
+	// Keep freed memory, or faulting in its temporaries anew can take most of NumPy's time.
+	cmd.Env = append(cmd.Env, "MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=100000000000")
 	if c.simd != "" {
 		cmd.Env = append(cmd.Env, "PRLAB_SIMD="+c.simd)
 	}

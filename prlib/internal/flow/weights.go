@@ -5,53 +5,22 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
 )
 
 // These gradients in the field are those of the papers, without their 1/m.
 // Each is zero at unmeasured pixels, where the modulus b is NaN and fails every test.
 
-type weightArgs struct {
-	dst, v  []complex128
-	modulus []float64
-	setting float64
-}
-
 // TruncatedAmplitude returns the gradient v − b·v/|v| of the pixels where |v| > b/(1 + γ).
 func TruncatedAmplitude(modulus []float64, gamma float64) func(dst, v []complex128) {
-	return func(dst, v []complex128) {
-		truncatedAmplitude.Run(len(v), parallel.Grain, weightArgs{dst, v, modulus, 1 + gamma})
-	}
+	return func(dst, v []complex128) { pixel.Truncated(dst, v, modulus, gamma) }
 }
-
-var truncatedAmplitude = parallel.NewLoop(func(a *weightArgs, lo, hi int) (none parallel.Sums) {
-	for i := lo; i < hi; i++ {
-		w := 0.0
-		if r, b := math.Sqrt(vec.Abs2(a.v[i])), a.modulus[i]; r*a.setting > b {
-			w = 1 - b/r
-		}
-		a.dst[i] = vec.Times(w, a.v[i])
-	}
-	return none
-})
 
 // ReweightedAmplitude returns the gradient v − b·v/|v| with the weight |v|/(|v| + βb).
 func ReweightedAmplitude(modulus []float64, beta float64) func(dst, v []complex128) {
-	return func(dst, v []complex128) {
-		reweightedAmplitude.Run(len(v), parallel.Grain, weightArgs{dst, v, modulus, beta})
-	}
+	return func(dst, v []complex128) { pixel.Reweighted(dst, v, modulus, beta) }
 }
-
-var reweightedAmplitude = parallel.NewLoop(func(a *weightArgs, lo, hi int) (none parallel.Sums) {
-	for i := lo; i < hi; i++ {
-		w := 0.0
-		if r, b := math.Sqrt(vec.Abs2(a.v[i])), a.modulus[i]; r+b > 0 {
-			w = (r - b) / (r + a.setting*b)
-		}
-		a.dst[i] = vec.Times(w, a.v[i])
-	}
-	return none
-})
 
 // TruncatedPoisson sets dst to the gradient 2(m − y)·v/m, with m = |v|² + b, of
 // the pixels that Chen and Candès (2015) keep: those where ρ = |v|/typical lies

@@ -1048,7 +1048,7 @@ GLOBL c4010000000000000<>(SB), RODATA|NOPTR, $8
 
 // func poissonProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 // Requires: AVX
-TEXT ·poissonProxAVX512(SB), $1600-120
+TEXT ·poissonProxAVX512(SB), $1856-120
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         data_base+0(FP), CX
@@ -1340,154 +1340,166 @@ body11:
 	VMULPD            Z1, Z16, Z16
 	VMULPD            Z9, Z24, Z24
 	VMULPD            Z10, Z7, Z7
-	VMULPD            Z2, Z2, Z0
-	VMULPD            Z16, Z16, Z1
-	VMULPD            Z24, Z24, Z9
-	VMULPD            Z7, Z7, Z10
-	VADDPD            Z8, Z0, Z15
-	VADDPD            Z19, Z1, Z20
-	VADDPD            Z18, Z9, Z22
-	VADDPD            Z17, Z10, Z25
-	VFMSUB132PD       Z2, Z23, Z15
-	VFMSUB132PD       Z16, Z30, Z20
-	VFMSUB132PD       Z24, Z31, Z22
-	VFMSUB132PD       Z7, Z21, Z25
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z26
-	VFMADD132PD       Z26, Z8, Z0
-	VFMADD132PD       Z26, Z19, Z1
-	VFMADD132PD       Z26, Z18, Z9
-	VFMADD132PD       Z26, Z17, Z10
-	VMULPD            Z0, Z15, Z27
-	VMULPD            Z1, Z20, Z28
-	VMULPD            Z9, Z22, Z29
-	VMULPD            Z10, Z25, Z4
-	VMULPD            Z15, Z2, Z15
-	VMULPD            Z20, Z16, Z20
-	VMULPD            Z22, Z24, Z22
-	VMULPD            Z25, Z7, Z25
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z22, Z22
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z25, Z25
-	VFMADD231PD       Z0, Z0, Z15
-	VFMADD231PD       Z1, Z1, Z20
-	VFMADD231PD       Z9, Z9, Z22
-	VFMADD231PD       Z10, Z10, Z25
-	VMAXPD            Z3, Z15, Z15
-	VMAXPD            Z3, Z20, Z20
-	VMAXPD            Z3, Z22, Z22
-	VMAXPD            Z3, Z25, Z25
-	VDIVPD            Z15, Z27, Z27
-	VDIVPD            Z20, Z28, Z28
-	VDIVPD            Z22, Z29, Z29
-	VDIVPD            Z25, Z4, Z4
-	VSUBPD            Z27, Z2, Z2
-	VSUBPD            Z28, Z16, Z16
-	VSUBPD            Z29, Z24, Z24
-	VSUBPD            Z4, Z7, Z7
-	VMULPD            Z2, Z2, Z0
-	VMULPD            Z16, Z16, Z1
-	VMULPD            Z24, Z24, Z4
-	VMULPD            Z7, Z7, Z9
-	VADDPD            Z8, Z0, Z10
-	VADDPD            Z19, Z1, Z15
-	VADDPD            Z18, Z4, Z20
-	VADDPD            Z17, Z9, Z22
-	VFMSUB132PD       Z2, Z23, Z10
-	VFMSUB132PD       Z16, Z30, Z15
-	VFMSUB132PD       Z24, Z31, Z20
-	VFMSUB132PD       Z7, Z21, Z22
-	VFMADD132PD       Z26, Z8, Z0
-	VFMADD132PD       Z26, Z19, Z1
-	VFMADD132PD       Z26, Z18, Z4
-	VFMADD132PD       Z26, Z17, Z9
-	VMULPD            Z0, Z10, Z25
-	VMULPD            Z1, Z15, Z27
-	VMULPD            Z4, Z20, Z28
-	VMULPD            Z9, Z22, Z29
-	VMULPD            Z10, Z2, Z10
-	VMULPD            Z15, Z16, Z15
-	VMULPD            Z20, Z24, Z20
-	VMULPD            Z22, Z7, Z22
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z22, Z22
-	VFMADD231PD       Z0, Z0, Z10
-	VFMADD231PD       Z1, Z1, Z15
-	VFMADD231PD       Z4, Z4, Z20
-	VFMADD231PD       Z9, Z9, Z22
+	VMOVAPD           Z8, Z0
+	VFMADD231PD       Z2, Z2, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z16, Z16, Z1
+	VMOVAPD           Z18, Z9
+	VFMADD231PD       Z24, Z24, Z9
+	VMOVAPD           Z17, Z10
+	VFMADD231PD       Z7, Z7, Z10
+	VFMSUB132PD       Z2, Z23, Z0
+	VFMSUB132PD       Z16, Z30, Z1
+	VFMSUB132PD       Z24, Z31, Z9
+	VFMSUB132PD       Z7, Z21, Z10
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z15
+	VMULPD            Z15, Z2, Z20
+	VMULPD            Z15, Z16, Z22
+	VMULPD            Z15, Z24, Z25
+	VMULPD            Z15, Z7, Z26
+	VMOVAPD           Z8, Z27
+	VFMADD231PD       Z2, Z20, Z27
+	VMOVAPD           Z19, Z28
+	VFMADD231PD       Z16, Z22, Z28
+	VMOVAPD           Z18, Z29
+	VFMADD231PD       Z24, Z25, Z29
+	VMOVAPD           Z17, Z4
+	VFMADD231PD       Z7, Z26, Z4
+	VMOVUPD           Z6, 1536(AX)
+	VMULPD            Z27, Z0, Z6
+	VMOVUPD           Z5, 1600(AX)
+	VMULPD            Z28, Z1, Z5
+	VMOVUPD           Z14, 1664(AX)
+	VMULPD            Z29, Z9, Z14
+	VMOVUPD           Z13, 1728(AX)
+	VMULPD            Z4, Z10, Z13
+	VFMADD132PD       Z27, Z3, Z27
+	VFMADD132PD       Z28, Z3, Z28
+	VFMADD132PD       Z29, Z3, Z29
+	VFMADD132PD       Z4, Z3, Z4
+	VFNMADD231PD      Z0, Z20, Z27
+	VFNMADD231PD      Z1, Z22, Z28
+	VFNMADD231PD      Z9, Z25, Z29
+	VFNMADD231PD      Z10, Z26, Z4
+	VRCP14PD          Z27, Z27
+	VRCP14PD          Z28, Z28
+	VRCP14PD          Z29, Z29
+	VRCP14PD          Z4, Z4
+	VMULPD            Z27, Z6, Z6
+	VMULPD            Z28, Z5, Z5
+	VMULPD            Z29, Z14, Z14
+	VMULPD            Z4, Z13, Z13
+	VSUBPD            Z6, Z2, Z2
+	VSUBPD            Z5, Z16, Z16
+	VSUBPD            Z14, Z24, Z24
+	VSUBPD            Z13, Z7, Z7
+	VMOVAPD           Z8, Z0
+	VFMADD231PD       Z2, Z2, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z16, Z16, Z1
+	VMOVAPD           Z18, Z4
+	VFMADD231PD       Z24, Z24, Z4
+	VMOVAPD           Z17, Z5
+	VFMADD231PD       Z7, Z7, Z5
+	VFMSUB132PD       Z2, Z23, Z0
+	VFMSUB132PD       Z16, Z30, Z1
+	VFMSUB132PD       Z24, Z31, Z4
+	VFMSUB132PD       Z7, Z21, Z5
+	VMULPD            Z15, Z2, Z6
+	VMULPD            Z15, Z16, Z9
+	VMULPD            Z15, Z24, Z10
+	VMULPD            Z15, Z7, Z13
+	VFMADD132PD       Z2, Z8, Z6
+	VFMADD132PD       Z16, Z19, Z9
+	VFMADD132PD       Z24, Z18, Z10
+	VFMADD132PD       Z7, Z17, Z13
+	VMAXPD            Z3, Z6, Z6
+	VMAXPD            Z3, Z9, Z9
 	VMAXPD            Z3, Z10, Z10
-	VMAXPD            Z3, Z15, Z15
-	VMAXPD            Z3, Z20, Z20
-	VMAXPD            Z3, Z22, Z22
-	VDIVPD            Z10, Z25, Z25
-	VDIVPD            Z15, Z27, Z27
-	VDIVPD            Z20, Z28, Z28
-	VDIVPD            Z22, Z29, Z29
-	VSUBPD            Z25, Z2, Z2
-	VSUBPD            Z27, Z16, Z16
-	VSUBPD            Z28, Z24, Z24
-	VSUBPD            Z29, Z7, Z7
-	VMULPD            Z2, Z2, Z0
-	VMULPD            Z16, Z16, Z1
-	VMULPD            Z24, Z24, Z4
-	VMULPD            Z7, Z7, Z9
-	VADDPD            Z8, Z0, Z10
-	VADDPD            Z19, Z1, Z15
-	VADDPD            Z18, Z4, Z20
-	VADDPD            Z17, Z9, Z22
-	VFMSUB231PD       Z2, Z10, Z23
-	VFMSUB231PD       Z16, Z15, Z30
-	VFMSUB231PD       Z24, Z20, Z31
-	VFMSUB231PD       Z7, Z22, Z21
-	VFMADD231PD       Z26, Z0, Z8
-	VFMADD231PD       Z26, Z1, Z19
-	VFMADD231PD       Z26, Z4, Z18
-	VFMADD231PD       Z26, Z9, Z17
-	VMAXPD            Z3, Z8, Z8
-	VMAXPD            Z3, Z19, Z19
-	VMAXPD            Z3, Z18, Z18
-	VMAXPD            Z3, Z17, Z17
-	VDIVPD            Z8, Z23, Z23
-	VDIVPD            Z19, Z30, Z30
-	VDIVPD            Z18, Z31, Z31
-	VDIVPD            Z17, Z21, Z21
-	VSUBPD            Z23, Z2, Z2
-	VSUBPD            Z30, Z16, Z16
-	VSUBPD            Z31, Z24, Z24
-	VSUBPD            Z21, Z7, Z7
+	VMAXPD            Z3, Z13, Z13
+	VRCP14PD          Z6, Z6
+	VRCP14PD          Z9, Z9
+	VRCP14PD          Z10, Z10
+	VRCP14PD          Z13, Z13
+	VMULPD            Z6, Z0, Z0
+	VMULPD            Z9, Z1, Z1
+	VMULPD            Z10, Z4, Z4
+	VMULPD            Z13, Z5, Z5
+	VSUBPD            Z0, Z2, Z2
+	VSUBPD            Z1, Z16, Z16
+	VSUBPD            Z4, Z24, Z24
+	VSUBPD            Z5, Z7, Z7
+	VMOVAPD           Z8, Z0
+	VFMADD231PD       Z2, Z2, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z16, Z16, Z1
+	VMOVAPD           Z18, Z4
+	VFMADD231PD       Z24, Z24, Z4
+	VMOVAPD           Z17, Z5
+	VFMADD231PD       Z7, Z7, Z5
+	VFMSUB231PD       Z2, Z0, Z23
+	VFMSUB231PD       Z16, Z1, Z30
+	VFMSUB231PD       Z24, Z4, Z31
+	VFMSUB231PD       Z7, Z5, Z21
+	VMULPD            Z15, Z2, Z0
+	VMULPD            Z15, Z16, Z1
+	VMULPD            Z15, Z24, Z4
+	VMULPD            Z15, Z7, Z5
+	VFMADD231PD       Z2, Z0, Z8
+	VFMADD231PD       Z16, Z1, Z19
+	VFMADD231PD       Z24, Z4, Z18
+	VFMADD231PD       Z7, Z5, Z17
+	VMULPD            Z8, Z23, Z6
+	VMULPD            Z19, Z30, Z9
+	VMULPD            Z18, Z31, Z10
+	VMULPD            Z17, Z21, Z13
+	VFMADD132PD       Z8, Z3, Z8
+	VFMADD132PD       Z19, Z3, Z19
+	VFMADD132PD       Z18, Z3, Z18
+	VFMADD132PD       Z17, Z3, Z17
+	VFNMADD231PD      Z23, Z0, Z8
+	VFNMADD231PD      Z30, Z1, Z19
+	VFNMADD231PD      Z31, Z4, Z18
+	VFNMADD231PD      Z21, Z5, Z17
+	VDIVPD            Z8, Z6, Z6
+	VDIVPD            Z19, Z9, Z9
+	VDIVPD            Z18, Z10, Z10
+	VDIVPD            Z17, Z13, Z13
+	VSUBPD            Z6, Z2, Z2
+	VSUBPD            Z9, Z16, Z16
+	VSUBPD            Z10, Z24, Z24
+	VSUBPD            Z13, Z7, Z7
 	VADDPD            Z11, Z2, Z2
 	VADDPD            Z12, Z16, Z16
-	VADDPD            Z13, Z24, Z24
-	VADDPD            Z14, Z7, Z7
-	VMULPD            Z2, Z5, Z5
-	VMULPD            Z16, Z6, Z6
-	VMULPD            1472(AX), Z24, Z0
-	VMULPD            1408(AX), Z7, Z1
+	VADDPD            1728(AX), Z24, Z24
+	VADDPD            1664(AX), Z7, Z7
+	VMULPD            1600(AX), Z2, Z0
+	VMULPD            1536(AX), Z16, Z1
+	VMULPD            1472(AX), Z24, Z4
+	VMULPD            1408(AX), Z7, Z5
 	VMULPD            1344(AX), Z2, Z2
 	VMULPD            1280(AX), Z16, Z16
 	VMULPD            1216(AX), Z24, Z24
 	VMULPD            1152(AX), Z7, Z7
-	VMOVUPD           1024(AX), Z4
+	VMOVUPD           1024(AX), Z6
 	VMOVUPD           1088(AX), Z8
-	VCMPPD            $0x00, Z4, Z4, K1
-	VBLENDMPD         Z5, Z8, K1, Z5
+	VCMPPD            $0x00, Z6, Z6, K1
+	VBLENDMPD         Z0, Z8, K1, Z0
 	VMOVUPD           896(AX), Z8
 	VMOVUPD           960(AX), Z9
 	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z6, Z9, K1, Z6
+	VBLENDMPD         Z1, Z9, K1, Z1
 	VMOVUPD           768(AX), Z9
 	VMOVUPD           832(AX), Z10
 	VCMPPD            $0x00, Z9, Z9, K1
-	VBLENDMPD         Z0, Z10, K1, Z0
+	VBLENDMPD         Z4, Z10, K1, Z4
 	VMOVUPD           384(AX), Z10
 	VMOVUPD           704(AX), Z11
 	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z1, Z11, K1, Z1
+	VBLENDMPD         Z5, Z11, K1, Z5
 	VMOVUPD           640(AX), Z11
-	VCMPPD            $0x00, Z4, Z4, K1
-	VBLENDMPD         Z2, Z11, K1, Z4
+	VCMPPD            $0x00, Z6, Z6, K1
+	VBLENDMPD         Z2, Z11, K1, Z6
 	VMOVUPD           576(AX), Z2
 	VCMPPD            $0x00, Z8, Z8, K1
 	VBLENDMPD         Z16, Z2, K1, Z8
@@ -1498,29 +1510,29 @@ body11:
 	VCMPPD            $0x00, Z10, Z10, K1
 	VBLENDMPD         Z7, Z2, K1, Z10
 	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z4, Z5, Z2
+	VPERMI2PD         Z6, Z0, Z2
 	VMOVUPD           lanes08192a3b<>+0(SB), Z7
-	VPERMI2PD         Z8, Z6, Z7
+	VPERMI2PD         Z8, Z1, Z7
 	VMOVUPD           lanes08192a3b<>+0(SB), Z11
-	VPERMI2PD         Z9, Z0, Z11
+	VPERMI2PD         Z9, Z4, Z11
 	VMOVUPD           lanes08192a3b<>+0(SB), Z12
-	VPERMI2PD         Z10, Z1, Z12
+	VPERMI2PD         Z10, Z5, Z12
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z13
-	VPERMI2PD         Z4, Z5, Z13
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z4
-	VPERMI2PD         Z8, Z6, Z4
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z5
-	VPERMI2PD         Z9, Z0, Z5
+	VPERMI2PD         Z6, Z0, Z13
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
-	VPERMI2PD         Z10, Z1, Z0
+	VPERMI2PD         Z8, Z1, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z9, Z4, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD         Z10, Z5, Z4
 	VMOVUPD           Z2, (SI)(R10*1)
 	VMOVUPD           Z7, 128(SI)(R10*1)
 	VMOVUPD           Z11, 256(SI)(R10*1)
 	VMOVUPD           Z12, 384(SI)(R10*1)
 	VMOVUPD           Z13, 64(SI)(R10*1)
-	VMOVUPD           Z4, 192(SI)(R10*1)
-	VMOVUPD           Z5, 320(SI)(R10*1)
-	VMOVUPD           Z0, 448(SI)(R10*1)
+	VMOVUPD           Z0, 192(SI)(R10*1)
+	VMOVUPD           Z1, 320(SI)(R10*1)
+	VMOVUPD           Z4, 448(SI)(R10*1)
 	ADDQ              $+32, R8
 
 test11:
@@ -1597,35 +1609,37 @@ body12:
 	VCMPPD            $0x11, Z7, Z11, K1
 	VBLENDMPD         Z14, Z8, K1, Z7
 	VMULPD            Z1, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z11, Z1, Z8
-	VFMSUB132PD       Z7, Z3, Z8
-	VFMADD132PD       Z12, Z11, Z1
-	VMULPD            Z1, Z8, Z13
-	VMULPD            Z8, Z7, Z8
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
-	VFMADD231PD       Z1, Z1, Z8
+	VMOVAPD           Z11, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB132PD       Z7, Z3, Z1
+	VMULPD            Z12, Z7, Z8
+	VMOVAPD           Z11, Z13
+	VFMADD231PD       Z7, Z8, Z13
+	VMULPD            Z13, Z1, Z14
+	VFMADD132PD       Z13, Z6, Z13
+	VFNMADD231PD      Z1, Z8, Z13
+	VRCP14PD          Z13, Z13
+	VMULPD            Z13, Z14, Z14
+	VSUBPD            Z14, Z7, Z7
+	VMOVAPD           Z11, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB132PD       Z7, Z3, Z1
+	VMULPD            Z12, Z7, Z8
+	VFMADD132PD       Z7, Z11, Z8
 	VMAXPD            Z6, Z8, Z8
-	VDIVPD            Z8, Z13, Z13
-	VSUBPD            Z13, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z11, Z1, Z8
-	VFMSUB132PD       Z7, Z3, Z8
-	VFMADD132PD       Z12, Z11, Z1
-	VMULPD            Z1, Z8, Z13
-	VMULPD            Z8, Z7, Z8
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z8, Z8
-	VFMADD231PD       Z1, Z1, Z8
-	VMAXPD            Z6, Z8, Z8
-	VDIVPD            Z8, Z13, Z13
-	VSUBPD            Z13, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z11, Z1, Z8
-	VFMSUB231PD       Z7, Z8, Z3
-	VFMADD231PD       Z1, Z12, Z11
-	VMAXPD            Z6, Z11, Z11
-	VDIVPD            Z11, Z3, Z3
-	VSUBPD            Z3, Z7, Z7
+	VRCP14PD          Z8, Z8
+	VMULPD            Z8, Z1, Z1
+	VSUBPD            Z1, Z7, Z7
+	VMOVAPD           Z11, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB231PD       Z7, Z1, Z3
+	VMULPD            Z12, Z7, Z12
+	VFMADD231PD       Z7, Z12, Z11
+	VMULPD            Z11, Z3, Z1
+	VFMADD231PD       Z11, Z11, Z6
+	VFNMADD231PD      Z3, Z12, Z6
+	VDIVPD            Z6, Z1, Z1
+	VSUBPD            Z1, Z7, Z7
 	VADDPD            Z2, Z7, Z7
 	VMULPD            Z7, Z10, Z10
 	VMULPD            Z7, Z9, Z9
@@ -1673,9 +1687,6 @@ GLOBL c43155555aa951555<>(SB), RODATA|NOPTR, $8
 
 DATA c3fe6666666666666<>+0(SB)/8, $0x3fe6666666666666
 GLOBL c3fe6666666666666<>(SB), RODATA|NOPTR, $8
-
-DATA cc008000000000000<>+0(SB)/8, $0xc008000000000000
-GLOBL cc008000000000000<>(SB), RODATA|NOPTR, $8
 
 // func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 // Requires: AVX
@@ -2318,7 +2329,7 @@ test16:
 
 // func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·poissonProxScoreAVX512(SB), $2240-160
+TEXT ·poissonProxScoreAVX512(SB), $2496-160
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -2601,127 +2612,139 @@ body17:
 	VMULPD            Z1, Z26, Z26
 	VMULPD            Z6, Z5, Z5
 	VMULPD            Z7, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z26, Z26, Z1
-	VMULPD            Z5, Z5, Z6
-	VMULPD            Z4, Z4, Z7
-	VADDPD            Z17, Z0, Z10
-	VADDPD            Z19, Z1, Z11
-	VADDPD            Z9, Z6, Z13
-	VADDPD            Z8, Z7, Z14
-	VFMSUB132PD       Z12, Z20, Z10
-	VFMSUB132PD       Z26, Z28, Z11
-	VFMSUB132PD       Z5, Z18, Z13
-	VFMSUB132PD       Z4, Z16, Z14
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z15
-	VFMADD132PD       Z15, Z17, Z0
-	VFMADD132PD       Z15, Z19, Z1
-	VFMADD132PD       Z15, Z9, Z6
-	VFMADD132PD       Z15, Z8, Z7
-	VMULPD            Z0, Z10, Z24
-	VMULPD            Z1, Z11, Z25
-	VMULPD            Z6, Z13, Z27
-	VMULPD            Z7, Z14, Z3
-	VMULPD            Z10, Z12, Z10
-	VMULPD            Z11, Z26, Z11
-	VMULPD            Z13, Z5, Z13
-	VMULPD            Z14, Z4, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VFMADD231PD       Z0, Z0, Z10
-	VFMADD231PD       Z1, Z1, Z11
-	VFMADD231PD       Z6, Z6, Z13
-	VFMADD231PD       Z7, Z7, Z14
-	VMAXPD            Z2, Z10, Z10
+	VMOVAPD           Z17, Z0
+	VFMADD231PD       Z12, Z12, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z26, Z26, Z1
+	VMOVAPD           Z9, Z6
+	VFMADD231PD       Z5, Z5, Z6
+	VMOVAPD           Z8, Z7
+	VFMADD231PD       Z4, Z4, Z7
+	VFMSUB132PD       Z12, Z20, Z0
+	VFMSUB132PD       Z26, Z28, Z1
+	VFMSUB132PD       Z5, Z18, Z6
+	VFMSUB132PD       Z4, Z16, Z7
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z10
+	VMULPD            Z10, Z12, Z11
+	VMULPD            Z10, Z26, Z13
+	VMULPD            Z10, Z5, Z14
+	VMULPD            Z10, Z4, Z15
+	VMOVAPD           Z17, Z24
+	VFMADD231PD       Z12, Z11, Z24
+	VMOVAPD           Z19, Z25
+	VFMADD231PD       Z26, Z13, Z25
+	VMOVAPD           Z9, Z27
+	VFMADD231PD       Z5, Z14, Z27
+	VMOVAPD           Z8, Z3
+	VFMADD231PD       Z4, Z15, Z3
+	VMOVUPD           Z29, 1920(AX)
+	VMULPD            Z24, Z0, Z29
+	VMOVUPD           Z23, 1984(AX)
+	VMULPD            Z25, Z1, Z23
+	VMOVUPD           Z22, 2048(AX)
+	VMULPD            Z27, Z6, Z22
+	VMOVUPD           Z21, 2112(AX)
+	VMULPD            Z3, Z7, Z21
+	VFMADD132PD       Z24, Z2, Z24
+	VFMADD132PD       Z25, Z2, Z25
+	VFMADD132PD       Z27, Z2, Z27
+	VFMADD132PD       Z3, Z2, Z3
+	VFNMADD231PD      Z0, Z11, Z24
+	VFNMADD231PD      Z1, Z13, Z25
+	VFNMADD231PD      Z6, Z14, Z27
+	VFNMADD231PD      Z7, Z15, Z3
+	VRCP14PD          Z24, Z24
+	VRCP14PD          Z25, Z25
+	VRCP14PD          Z27, Z27
+	VRCP14PD          Z3, Z3
+	VMULPD            Z24, Z29, Z29
+	VMULPD            Z25, Z23, Z23
+	VMULPD            Z27, Z22, Z22
+	VMULPD            Z3, Z21, Z21
+	VSUBPD            Z29, Z12, Z12
+	VSUBPD            Z23, Z26, Z26
+	VSUBPD            Z22, Z5, Z5
+	VSUBPD            Z21, Z4, Z4
+	VMOVAPD           Z17, Z0
+	VFMADD231PD       Z12, Z12, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z26, Z26, Z1
+	VMOVAPD           Z9, Z3
+	VFMADD231PD       Z5, Z5, Z3
+	VMOVAPD           Z8, Z6
+	VFMADD231PD       Z4, Z4, Z6
+	VFMSUB132PD       Z12, Z20, Z0
+	VFMSUB132PD       Z26, Z28, Z1
+	VFMSUB132PD       Z5, Z18, Z3
+	VFMSUB132PD       Z4, Z16, Z6
+	VMULPD            Z10, Z12, Z7
+	VMULPD            Z10, Z26, Z11
+	VMULPD            Z10, Z5, Z13
+	VMULPD            Z10, Z4, Z14
+	VFMADD132PD       Z12, Z17, Z7
+	VFMADD132PD       Z26, Z19, Z11
+	VFMADD132PD       Z5, Z9, Z13
+	VFMADD132PD       Z4, Z8, Z14
+	VMAXPD            Z2, Z7, Z7
 	VMAXPD            Z2, Z11, Z11
 	VMAXPD            Z2, Z13, Z13
 	VMAXPD            Z2, Z14, Z14
-	VDIVPD            Z10, Z24, Z24
-	VDIVPD            Z11, Z25, Z25
-	VDIVPD            Z13, Z27, Z27
-	VDIVPD            Z14, Z3, Z3
-	VSUBPD            Z24, Z12, Z12
-	VSUBPD            Z25, Z26, Z26
-	VSUBPD            Z27, Z5, Z5
-	VSUBPD            Z3, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z26, Z26, Z1
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VADDPD            Z17, Z0, Z7
-	VADDPD            Z19, Z1, Z10
-	VADDPD            Z9, Z3, Z11
-	VADDPD            Z8, Z6, Z13
-	VFMSUB132PD       Z12, Z20, Z7
-	VFMSUB132PD       Z26, Z28, Z10
-	VFMSUB132PD       Z5, Z18, Z11
-	VFMSUB132PD       Z4, Z16, Z13
-	VFMADD132PD       Z15, Z17, Z0
-	VFMADD132PD       Z15, Z19, Z1
-	VFMADD132PD       Z15, Z9, Z3
-	VFMADD132PD       Z15, Z8, Z6
-	VMULPD            Z0, Z7, Z14
-	VMULPD            Z1, Z10, Z24
-	VMULPD            Z3, Z11, Z25
-	VMULPD            Z6, Z13, Z27
-	VMULPD            Z7, Z12, Z7
-	VMULPD            Z10, Z26, Z10
-	VMULPD            Z11, Z5, Z11
-	VMULPD            Z13, Z4, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z7, Z7
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z10, Z10
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z11, Z11
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VFMADD231PD       Z0, Z0, Z7
-	VFMADD231PD       Z1, Z1, Z10
-	VFMADD231PD       Z3, Z3, Z11
-	VFMADD231PD       Z6, Z6, Z13
-	VMAXPD            Z2, Z7, Z7
-	VMAXPD            Z2, Z10, Z10
-	VMAXPD            Z2, Z11, Z11
-	VMAXPD            Z2, Z13, Z13
-	VDIVPD            Z7, Z14, Z14
-	VDIVPD            Z10, Z24, Z24
-	VDIVPD            Z11, Z25, Z25
-	VDIVPD            Z13, Z27, Z27
-	VSUBPD            Z14, Z12, Z12
-	VSUBPD            Z24, Z26, Z26
-	VSUBPD            Z25, Z5, Z5
-	VSUBPD            Z27, Z4, Z4
-	VMULPD            Z12, Z12, Z0
-	VMULPD            Z26, Z26, Z1
-	VMULPD            Z5, Z5, Z3
-	VMULPD            Z4, Z4, Z6
-	VADDPD            Z17, Z0, Z7
-	VADDPD            Z19, Z1, Z10
-	VADDPD            Z9, Z3, Z11
-	VADDPD            Z8, Z6, Z13
-	VFMSUB231PD       Z12, Z7, Z20
-	VFMSUB231PD       Z26, Z10, Z28
-	VFMSUB231PD       Z5, Z11, Z18
-	VFMSUB231PD       Z4, Z13, Z16
-	VFMADD231PD       Z15, Z0, Z17
-	VFMADD231PD       Z15, Z1, Z19
-	VFMADD231PD       Z15, Z3, Z9
-	VFMADD231PD       Z15, Z6, Z8
-	VMAXPD            Z2, Z17, Z17
-	VMAXPD            Z2, Z19, Z19
-	VMAXPD            Z2, Z9, Z9
-	VMAXPD            Z2, Z8, Z8
-	VDIVPD            Z17, Z20, Z20
-	VDIVPD            Z19, Z28, Z28
-	VDIVPD            Z9, Z18, Z18
-	VDIVPD            Z8, Z16, Z16
-	VSUBPD            Z20, Z12, Z12
-	VSUBPD            Z28, Z26, Z26
-	VSUBPD            Z18, Z5, Z5
-	VSUBPD            Z16, Z4, Z4
-	VADDPD            Z21, Z12, Z12
-	VADDPD            Z22, Z26, Z26
-	VADDPD            Z23, Z5, Z5
-	VADDPD            Z29, Z4, Z4
+	VRCP14PD          Z7, Z7
+	VRCP14PD          Z11, Z11
+	VRCP14PD          Z13, Z13
+	VRCP14PD          Z14, Z14
+	VMULPD            Z7, Z0, Z0
+	VMULPD            Z11, Z1, Z1
+	VMULPD            Z13, Z3, Z3
+	VMULPD            Z14, Z6, Z6
+	VSUBPD            Z0, Z12, Z12
+	VSUBPD            Z1, Z26, Z26
+	VSUBPD            Z3, Z5, Z5
+	VSUBPD            Z6, Z4, Z4
+	VMOVAPD           Z17, Z0
+	VFMADD231PD       Z12, Z12, Z0
+	VMOVAPD           Z19, Z1
+	VFMADD231PD       Z26, Z26, Z1
+	VMOVAPD           Z9, Z3
+	VFMADD231PD       Z5, Z5, Z3
+	VMOVAPD           Z8, Z6
+	VFMADD231PD       Z4, Z4, Z6
+	VFMSUB231PD       Z12, Z0, Z20
+	VFMSUB231PD       Z26, Z1, Z28
+	VFMSUB231PD       Z5, Z3, Z18
+	VFMSUB231PD       Z4, Z6, Z16
+	VMULPD            Z10, Z12, Z0
+	VMULPD            Z10, Z26, Z1
+	VMULPD            Z10, Z5, Z3
+	VMULPD            Z10, Z4, Z6
+	VFMADD231PD       Z12, Z0, Z17
+	VFMADD231PD       Z26, Z1, Z19
+	VFMADD231PD       Z5, Z3, Z9
+	VFMADD231PD       Z4, Z6, Z8
+	VMULPD            Z17, Z20, Z7
+	VMULPD            Z19, Z28, Z11
+	VMULPD            Z9, Z18, Z13
+	VMULPD            Z8, Z16, Z14
+	VFMADD132PD       Z17, Z2, Z17
+	VFMADD132PD       Z19, Z2, Z19
+	VFMADD132PD       Z9, Z2, Z9
+	VFMADD132PD       Z8, Z2, Z8
+	VFNMADD231PD      Z20, Z0, Z17
+	VFNMADD231PD      Z28, Z1, Z19
+	VFNMADD231PD      Z18, Z3, Z9
+	VFNMADD231PD      Z16, Z6, Z8
+	VDIVPD            Z17, Z7, Z7
+	VDIVPD            Z19, Z11, Z11
+	VDIVPD            Z9, Z13, Z13
+	VDIVPD            Z8, Z14, Z14
+	VSUBPD            Z7, Z12, Z12
+	VSUBPD            Z11, Z26, Z26
+	VSUBPD            Z13, Z5, Z5
+	VSUBPD            Z14, Z4, Z4
+	VADDPD            2112(AX), Z12, Z12
+	VADDPD            2048(AX), Z26, Z26
+	VADDPD            1984(AX), Z5, Z5
+	VADDPD            1920(AX), Z4, Z4
 	VMULPD            1856(AX), Z12, Z0
 	VMULPD            1792(AX), Z26, Z1
 	VMULPD            1728(AX), Z5, Z3
@@ -2729,43 +2752,43 @@ body17:
 	VMULPD            1600(AX), Z12, Z7
 	VMULPD            1536(AX), Z26, Z8
 	VMULPD            1472(AX), Z5, Z9
-	VMULPD            1408(AX), Z4, Z10
-	VMOVUPD           1280(AX), Z11
-	VMOVUPD           1344(AX), Z13
-	VCMPPD            $0x00, Z11, Z11, K1
-	VBLENDMPD         Z0, Z13, K1, Z0
-	VMOVUPD           1152(AX), Z13
-	VMOVUPD           1216(AX), Z14
+	VMULPD            1408(AX), Z4, Z11
+	VMOVUPD           1280(AX), Z13
+	VMOVUPD           1344(AX), Z14
 	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z1, Z14, K1, Z1
-	VMOVUPD           448(AX), Z14
-	VMOVUPD           1088(AX), Z16
+	VBLENDMPD         Z0, Z14, K1, Z0
+	VMOVUPD           1152(AX), Z14
+	VMOVUPD           1216(AX), Z15
 	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z1, Z15, K1, Z1
+	VMOVUPD           448(AX), Z15
+	VMOVUPD           1088(AX), Z16
+	VCMPPD            $0x00, Z15, Z15, K1
 	VBLENDMPD         Z3, Z16, K1, Z3
 	VMOVUPD           384(AX), Z16
 	VMOVUPD           1024(AX), Z17
 	VCMPPD            $0x00, Z16, Z16, K1
 	VBLENDMPD         Z6, Z17, K1, Z6
 	VMOVUPD           960(AX), Z17
-	VCMPPD            $0x00, Z11, Z11, K1
+	VCMPPD            $0x00, Z13, Z13, K1
 	VBLENDMPD         Z7, Z17, K1, Z7
 	VMOVUPD           896(AX), Z17
-	VCMPPD            $0x00, Z13, Z13, K1
+	VCMPPD            $0x00, Z14, Z14, K1
 	VBLENDMPD         Z8, Z17, K1, Z8
 	VMOVUPD           832(AX), Z17
-	VCMPPD            $0x00, Z14, Z14, K1
+	VCMPPD            $0x00, Z15, Z15, K1
 	VBLENDMPD         Z9, Z17, K1, Z9
 	VMOVUPD           768(AX), Z17
 	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z10, Z17, K1, Z10
+	VBLENDMPD         Z11, Z17, K1, Z11
 	VMOVUPD           704(AX), Z17
-	VCMPPD            $0x00, Z11, Z11, K1
+	VCMPPD            $0x00, Z13, Z13, K1
 	VBLENDMPD         Z12, Z17, K1, Z12
 	VMOVUPD           640(AX), Z17
-	VCMPPD            $0x00, Z13, Z13, K1
+	VCMPPD            $0x00, Z14, Z14, K1
 	VBLENDMPD         Z26, Z17, K1, Z26
 	VMOVUPD           576(AX), Z17
-	VCMPPD            $0x00, Z14, Z14, K1
+	VCMPPD            $0x00, Z15, Z15, K1
 	VBLENDMPD         Z5, Z17, K1, Z5
 	VMOVUPD           512(AX), Z17
 	VCMPPD            $0x00, Z16, Z16, K1
@@ -2774,9 +2797,9 @@ body17:
 	VMULPD            Z26, Z26, Z18
 	VMULPD            Z5, Z5, Z19
 	VMULPD            Z4, Z4, Z20
-	VSUBPD            320(AX), Z11, Z21
-	VSUBPD            256(AX), Z13, Z22
-	VSUBPD            192(AX), Z14, Z23
+	VSUBPD            320(AX), Z13, Z21
+	VSUBPD            256(AX), Z14, Z22
+	VSUBPD            192(AX), Z15, Z23
 	VSUBPD            128(AX), Z16, Z24
 	VBROADCASTSD      c0000000000000000<>+0(SB), Z25
 	VMAXPD            Z25, Z21, Z21
@@ -2791,11 +2814,11 @@ body17:
 	VSUBPD            Z22, Z26, Z26
 	VSUBPD            Z23, Z5, Z5
 	VSUBPD            Z24, Z4, Z4
-	VCMPPD            $0x00, Z11, Z11, K1
-	VBLENDMPD         Z12, Z25, K1, Z12
 	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z26, Z25, K1, Z26
+	VBLENDMPD         Z12, Z25, K1, Z12
 	VCMPPD            $0x00, Z14, Z14, K1
+	VBLENDMPD         Z26, Z25, K1, Z26
+	VCMPPD            $0x00, Z15, Z15, K1
 	VBLENDMPD         Z5, Z25, K1, Z5
 	VCMPPD            $0x00, Z16, Z16, K1
 	VBLENDMPD         Z4, Z25, K1, Z4
@@ -2836,7 +2859,7 @@ body17:
 	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z29
 	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z23
 	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z4
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z15
+	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z10
 	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z5
 	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z12
 	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z21
@@ -2844,52 +2867,52 @@ body17:
 	VDIVPD            Z5, Z29, Z29
 	VDIVPD            Z12, Z23, Z23
 	VDIVPD            Z21, Z4, Z4
-	VDIVPD            Z22, Z15, Z15
+	VDIVPD            Z22, Z10, Z10
 	VMULPD            Z29, Z29, Z5
 	VMULPD            Z23, Z23, Z12
 	VMULPD            Z4, Z4, Z21
-	VMULPD            Z15, Z15, Z22
-	VMOVUPD           Z10, 1920(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z10
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z10
-	VMOVUPD           Z9, 1984(AX)
+	VMULPD            Z10, Z10, Z22
+	VMOVUPD           Z11, 2176(AX)
+	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z11
+	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z11
+	VMOVUPD           Z9, 2240(AX)
 	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z9
 	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z12, Z9
-	VMOVUPD           Z8, 2048(AX)
+	VMOVUPD           Z8, 2304(AX)
 	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z8
 	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z21, Z8
-	VMOVUPD           Z7, 2112(AX)
+	VMOVUPD           Z7, 2368(AX)
 	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z7
 	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z10
+	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z11
 	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z12, Z9
 	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z21, Z8
 	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z10, Z5
+	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z11, Z5
 	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z9, Z12
 	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z8, Z21
 	VBROADCASTSD      c4000000000000000<>+0(SB), Z8
@@ -2902,7 +2925,7 @@ body17:
 	VFMADD231PD       Z29, Z5, Z24
 	VFMADD231PD       Z23, Z12, Z26
 	VFMADD231PD       Z4, Z21, Z27
-	VFMADD231PD       Z15, Z22, Z28
+	VFMADD231PD       Z10, Z22, Z28
 	VBROADCASTSD      cfff0000000000000<>+0(SB), Z4
 	VCMPPD            $0x11, Z2, Z17, K1
 	VBLENDMPD         Z4, Z24, K1, Z24
@@ -2912,15 +2935,15 @@ body17:
 	VBLENDMPD         Z4, Z27, K1, Z27
 	VCMPPD            $0x11, Z2, Z20, K1
 	VBLENDMPD         Z4, Z28, K1, Z28
-	VMULPD            Z24, Z11, Z24
-	VMULPD            Z26, Z13, Z26
-	VMULPD            Z27, Z14, Z27
+	VMULPD            Z24, Z13, Z24
+	VMULPD            Z26, Z14, Z26
+	VMULPD            Z27, Z15, Z27
 	VMULPD            Z28, Z16, Z28
-	VCMPPD            $0x11, Z11, Z25, K1
-	VBLENDMPD         Z24, Z25, K1, Z24
 	VCMPPD            $0x11, Z13, Z25, K1
-	VBLENDMPD         Z26, Z25, K1, Z26
+	VBLENDMPD         Z24, Z25, K1, Z24
 	VCMPPD            $0x11, Z14, Z25, K1
+	VBLENDMPD         Z26, Z25, K1, Z26
+	VCMPPD            $0x11, Z15, Z25, K1
 	VBLENDMPD         Z27, Z25, K1, Z27
 	VCMPPD            $0x11, Z16, Z25, K1
 	VBLENDMPD         Z28, Z25, K1, Z28
@@ -2928,17 +2951,17 @@ body17:
 	VSUBPD            Z26, Z18, Z18
 	VSUBPD            Z27, Z19, Z19
 	VSUBPD            Z28, Z20, Z20
-	VCMPPD            $0x00, Z11, Z11, K1
-	VBLENDMPD         Z17, Z25, K1, Z11
 	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z18, Z25, K1, Z13
+	VBLENDMPD         Z17, Z25, K1, Z13
 	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z19, Z25, K1, Z14
+	VBLENDMPD         Z18, Z25, K1, Z14
+	VCMPPD            $0x00, Z15, Z15, K1
+	VBLENDMPD         Z19, Z25, K1, Z15
 	VCMPPD            $0x00, Z16, Z16, K1
 	VBLENDMPD         Z20, Z25, K1, Z16
-	VADDPD            Z11, Z30, Z30
 	VADDPD            Z13, Z30, Z30
 	VADDPD            Z14, Z30, Z30
+	VADDPD            Z15, Z30, Z30
 	VADDPD            Z16, Z30, Z30
 	MOVLQSX           (SI)(R9*4), R11
 	MOVLQSX           4(SI)(R9*4), R12
@@ -2948,13 +2971,13 @@ body17:
 	VMOVUPD           Z1, (BX)(R12*8)
 	VMOVUPD           Z3, (BX)(R13*8)
 	VMOVUPD           Z6, (BX)(R14*8)
-	VMOVUPD           2112(AX), Z5
+	VMOVUPD           2368(AX), Z5
 	VMOVUPD           Z5, 64(BX)(R11*8)
-	VMOVUPD           2048(AX), Z9
+	VMOVUPD           2304(AX), Z9
 	VMOVUPD           Z9, 64(BX)(R12*8)
-	VMOVUPD           1984(AX), Z10
+	VMOVUPD           2240(AX), Z10
 	VMOVUPD           Z10, 64(BX)(R13*8)
-	VMOVUPD           1920(AX), Z11
+	VMOVUPD           2176(AX), Z11
 	VMOVUPD           Z11, 64(BX)(R14*8)
 	VMOVUPD           lanes08192a3b<>+0(SB), Z12
 	VPERMI2PD         Z5, Z0, Z12
@@ -3052,35 +3075,37 @@ body18:
 	VCMPPD           $0x11, Z8, Z13, K1
 	VBLENDMPD        Z19, Z16, K1, Z19
 	VMULPD           Z12, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB132PD      Z19, Z11, Z16
-	VFMADD132PD      Z14, Z13, Z12
-	VMULPD           Z12, Z16, Z17
-	VMULPD           Z16, Z19, Z16
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD      Z12, Z12, Z16
+	VMOVAPD          Z13, Z12
+	VFMADD231PD      Z19, Z19, Z12
+	VFMSUB132PD      Z19, Z11, Z12
+	VMULPD           Z14, Z19, Z16
+	VMOVAPD          Z13, Z17
+	VFMADD231PD      Z19, Z16, Z17
+	VMULPD           Z17, Z12, Z20
+	VFMADD132PD      Z17, Z6, Z17
+	VFNMADD231PD     Z12, Z16, Z17
+	VRCP14PD         Z17, Z17
+	VMULPD           Z17, Z20, Z20
+	VSUBPD           Z20, Z19, Z19
+	VMOVAPD          Z13, Z12
+	VFMADD231PD      Z19, Z19, Z12
+	VFMSUB132PD      Z19, Z11, Z12
+	VMULPD           Z14, Z19, Z16
+	VFMADD132PD      Z19, Z13, Z16
 	VMAXPD           Z6, Z16, Z16
-	VDIVPD           Z16, Z17, Z17
-	VSUBPD           Z17, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB132PD      Z19, Z11, Z16
-	VFMADD132PD      Z14, Z13, Z12
-	VMULPD           Z12, Z16, Z17
-	VMULPD           Z16, Z19, Z16
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD      Z12, Z12, Z16
-	VMAXPD           Z6, Z16, Z16
-	VDIVPD           Z16, Z17, Z17
-	VSUBPD           Z17, Z19, Z19
-	VMULPD           Z19, Z19, Z12
-	VADDPD           Z13, Z12, Z16
-	VFMSUB231PD      Z19, Z16, Z11
-	VFMADD231PD      Z12, Z14, Z13
-	VMAXPD           Z6, Z13, Z13
-	VDIVPD           Z13, Z11, Z11
-	VSUBPD           Z11, Z19, Z19
+	VRCP14PD         Z16, Z16
+	VMULPD           Z16, Z12, Z12
+	VSUBPD           Z12, Z19, Z19
+	VMOVAPD          Z13, Z12
+	VFMADD231PD      Z19, Z19, Z12
+	VFMSUB231PD      Z19, Z12, Z11
+	VMULPD           Z14, Z19, Z14
+	VFMADD231PD      Z19, Z14, Z13
+	VMULPD           Z13, Z11, Z12
+	VFMADD132PD      Z13, Z6, Z13
+	VFNMADD231PD     Z11, Z14, Z13
+	VDIVPD           Z13, Z12, Z12
+	VSUBPD           Z12, Z19, Z19
 	VADDPD           Z5, Z19, Z19
 	VMULPD           Z19, Z9, Z9
 	VMULPD           Z19, Z10, Z10
@@ -3163,7 +3188,7 @@ test18:
 
 // func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·poissonReflectAVX512(SB), $1984-168
+TEXT ·poissonReflectAVX512(SB), $2240-168
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -3654,127 +3679,139 @@ body19:
 	VMULPD            Z3, Z13, Z13
 	VMULPD            Z4, Z1, Z1
 	VMULPD            Z6, Z0, Z0
-	VMULPD            Z12, Z12, Z2
-	VMULPD            Z13, Z13, Z3
-	VMULPD            Z1, Z1, Z4
-	VMULPD            Z0, Z0, Z6
-	VADDPD            Z7, Z2, Z14
-	VADDPD            Z25, Z3, Z15
-	VADDPD            Z22, Z4, Z17
-	VADDPD            Z21, Z6, Z18
-	VFMSUB132PD       Z12, Z27, Z14
-	VFMSUB132PD       Z13, Z28, Z15
-	VFMSUB132PD       Z1, Z29, Z17
-	VFMSUB132PD       Z0, Z16, Z18
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z19
-	VFMADD132PD       Z19, Z7, Z2
-	VFMADD132PD       Z19, Z25, Z3
-	VFMADD132PD       Z19, Z22, Z4
-	VFMADD132PD       Z19, Z21, Z6
-	VMULPD            Z2, Z14, Z20
-	VMULPD            Z3, Z15, Z23
-	VMULPD            Z4, Z17, Z26
-	VMULPD            Z6, Z18, Z24
-	VMULPD            Z14, Z12, Z14
-	VMULPD            Z15, Z13, Z15
-	VMULPD            Z17, Z1, Z17
-	VMULPD            Z18, Z0, Z18
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
-	VFMADD231PD       Z2, Z2, Z14
-	VFMADD231PD       Z3, Z3, Z15
-	VFMADD231PD       Z4, Z4, Z17
-	VFMADD231PD       Z6, Z6, Z18
-	VMAXPD            Z5, Z14, Z14
-	VMAXPD            Z5, Z15, Z15
-	VMAXPD            Z5, Z17, Z17
-	VMAXPD            Z5, Z18, Z18
-	VDIVPD            Z14, Z20, Z20
-	VDIVPD            Z15, Z23, Z23
-	VDIVPD            Z17, Z26, Z26
-	VDIVPD            Z18, Z24, Z24
-	VSUBPD            Z20, Z12, Z12
-	VSUBPD            Z23, Z13, Z13
-	VSUBPD            Z26, Z1, Z1
-	VSUBPD            Z24, Z0, Z0
-	VMULPD            Z12, Z12, Z2
-	VMULPD            Z13, Z13, Z3
-	VMULPD            Z1, Z1, Z4
-	VMULPD            Z0, Z0, Z6
-	VADDPD            Z7, Z2, Z14
-	VADDPD            Z25, Z3, Z15
-	VADDPD            Z22, Z4, Z17
-	VADDPD            Z21, Z6, Z18
-	VFMSUB132PD       Z12, Z27, Z14
-	VFMSUB132PD       Z13, Z28, Z15
-	VFMSUB132PD       Z1, Z29, Z17
-	VFMSUB132PD       Z0, Z16, Z18
-	VFMADD132PD       Z19, Z7, Z2
-	VFMADD132PD       Z19, Z25, Z3
-	VFMADD132PD       Z19, Z22, Z4
-	VFMADD132PD       Z19, Z21, Z6
-	VMULPD            Z2, Z14, Z20
-	VMULPD            Z3, Z15, Z23
-	VMULPD            Z4, Z17, Z24
-	VMULPD            Z6, Z18, Z26
-	VMULPD            Z14, Z12, Z14
-	VMULPD            Z15, Z13, Z15
-	VMULPD            Z17, Z1, Z17
-	VMULPD            Z18, Z0, Z18
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
-	VFMADD231PD       Z2, Z2, Z14
-	VFMADD231PD       Z3, Z3, Z15
-	VFMADD231PD       Z4, Z4, Z17
-	VFMADD231PD       Z6, Z6, Z18
-	VMAXPD            Z5, Z14, Z14
-	VMAXPD            Z5, Z15, Z15
-	VMAXPD            Z5, Z17, Z17
-	VMAXPD            Z5, Z18, Z18
-	VDIVPD            Z14, Z20, Z20
-	VDIVPD            Z15, Z23, Z23
-	VDIVPD            Z17, Z24, Z24
-	VDIVPD            Z18, Z26, Z26
-	VSUBPD            Z20, Z12, Z12
-	VSUBPD            Z23, Z13, Z13
-	VSUBPD            Z24, Z1, Z1
-	VSUBPD            Z26, Z0, Z0
-	VMULPD            Z12, Z12, Z2
-	VMULPD            Z13, Z13, Z3
-	VMULPD            Z1, Z1, Z4
-	VMULPD            Z0, Z0, Z6
-	VADDPD            Z7, Z2, Z14
-	VADDPD            Z25, Z3, Z15
-	VADDPD            Z22, Z4, Z17
-	VADDPD            Z21, Z6, Z18
-	VFMSUB231PD       Z12, Z14, Z27
-	VFMSUB231PD       Z13, Z15, Z28
-	VFMSUB231PD       Z1, Z17, Z29
-	VFMSUB231PD       Z0, Z18, Z16
-	VFMADD231PD       Z19, Z2, Z7
-	VFMADD231PD       Z19, Z3, Z25
-	VFMADD231PD       Z19, Z4, Z22
-	VFMADD231PD       Z19, Z6, Z21
-	VMAXPD            Z5, Z7, Z7
-	VMAXPD            Z5, Z25, Z25
-	VMAXPD            Z5, Z22, Z22
-	VMAXPD            Z5, Z21, Z21
-	VDIVPD            Z7, Z27, Z27
-	VDIVPD            Z25, Z28, Z28
-	VDIVPD            Z22, Z29, Z29
-	VDIVPD            Z21, Z16, Z16
-	VSUBPD            Z27, Z12, Z12
-	VSUBPD            Z28, Z13, Z13
-	VSUBPD            Z29, Z1, Z1
-	VSUBPD            Z16, Z0, Z0
-	VADDPD            Z8, Z12, Z12
-	VADDPD            Z9, Z13, Z13
-	VADDPD            Z10, Z1, Z1
-	VADDPD            Z11, Z0, Z0
+	VMOVAPD           Z7, Z2
+	VFMADD231PD       Z12, Z12, Z2
+	VMOVAPD           Z25, Z3
+	VFMADD231PD       Z13, Z13, Z3
+	VMOVAPD           Z22, Z4
+	VFMADD231PD       Z1, Z1, Z4
+	VMOVAPD           Z21, Z6
+	VFMADD231PD       Z0, Z0, Z6
+	VFMSUB132PD       Z12, Z27, Z2
+	VFMSUB132PD       Z13, Z28, Z3
+	VFMSUB132PD       Z1, Z29, Z4
+	VFMSUB132PD       Z0, Z16, Z6
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z14
+	VMULPD            Z14, Z12, Z15
+	VMULPD            Z14, Z13, Z17
+	VMULPD            Z14, Z1, Z18
+	VMULPD            Z14, Z0, Z19
+	VMOVAPD           Z7, Z20
+	VFMADD231PD       Z12, Z15, Z20
+	VMOVAPD           Z25, Z23
+	VFMADD231PD       Z13, Z17, Z23
+	VMOVAPD           Z22, Z26
+	VFMADD231PD       Z1, Z18, Z26
+	VMOVAPD           Z21, Z24
+	VFMADD231PD       Z0, Z19, Z24
+	VMOVUPD           Z11, 1920(AX)
+	VMULPD            Z20, Z2, Z11
+	VMOVUPD           Z10, 1984(AX)
+	VMULPD            Z23, Z3, Z10
+	VMOVUPD           Z9, 2048(AX)
+	VMULPD            Z26, Z4, Z9
+	VMOVUPD           Z8, 2112(AX)
+	VMULPD            Z24, Z6, Z8
+	VFMADD132PD       Z20, Z5, Z20
+	VFMADD132PD       Z23, Z5, Z23
+	VFMADD132PD       Z26, Z5, Z26
+	VFMADD132PD       Z24, Z5, Z24
+	VFNMADD231PD      Z2, Z15, Z20
+	VFNMADD231PD      Z3, Z17, Z23
+	VFNMADD231PD      Z4, Z18, Z26
+	VFNMADD231PD      Z6, Z19, Z24
+	VRCP14PD          Z20, Z20
+	VRCP14PD          Z23, Z23
+	VRCP14PD          Z26, Z26
+	VRCP14PD          Z24, Z24
+	VMULPD            Z20, Z11, Z11
+	VMULPD            Z23, Z10, Z10
+	VMULPD            Z26, Z9, Z9
+	VMULPD            Z24, Z8, Z8
+	VSUBPD            Z11, Z12, Z12
+	VSUBPD            Z10, Z13, Z13
+	VSUBPD            Z9, Z1, Z1
+	VSUBPD            Z8, Z0, Z0
+	VMOVAPD           Z7, Z2
+	VFMADD231PD       Z12, Z12, Z2
+	VMOVAPD           Z25, Z3
+	VFMADD231PD       Z13, Z13, Z3
+	VMOVAPD           Z22, Z4
+	VFMADD231PD       Z1, Z1, Z4
+	VMOVAPD           Z21, Z6
+	VFMADD231PD       Z0, Z0, Z6
+	VFMSUB132PD       Z12, Z27, Z2
+	VFMSUB132PD       Z13, Z28, Z3
+	VFMSUB132PD       Z1, Z29, Z4
+	VFMSUB132PD       Z0, Z16, Z6
+	VMULPD            Z14, Z12, Z8
+	VMULPD            Z14, Z13, Z9
+	VMULPD            Z14, Z1, Z10
+	VMULPD            Z14, Z0, Z11
+	VFMADD132PD       Z12, Z7, Z8
+	VFMADD132PD       Z13, Z25, Z9
+	VFMADD132PD       Z1, Z22, Z10
+	VFMADD132PD       Z0, Z21, Z11
+	VMAXPD            Z5, Z8, Z8
+	VMAXPD            Z5, Z9, Z9
+	VMAXPD            Z5, Z10, Z10
+	VMAXPD            Z5, Z11, Z11
+	VRCP14PD          Z8, Z8
+	VRCP14PD          Z9, Z9
+	VRCP14PD          Z10, Z10
+	VRCP14PD          Z11, Z11
+	VMULPD            Z8, Z2, Z2
+	VMULPD            Z9, Z3, Z3
+	VMULPD            Z10, Z4, Z4
+	VMULPD            Z11, Z6, Z6
+	VSUBPD            Z2, Z12, Z12
+	VSUBPD            Z3, Z13, Z13
+	VSUBPD            Z4, Z1, Z1
+	VSUBPD            Z6, Z0, Z0
+	VMOVAPD           Z7, Z2
+	VFMADD231PD       Z12, Z12, Z2
+	VMOVAPD           Z25, Z3
+	VFMADD231PD       Z13, Z13, Z3
+	VMOVAPD           Z22, Z4
+	VFMADD231PD       Z1, Z1, Z4
+	VMOVAPD           Z21, Z6
+	VFMADD231PD       Z0, Z0, Z6
+	VFMSUB231PD       Z12, Z2, Z27
+	VFMSUB231PD       Z13, Z3, Z28
+	VFMSUB231PD       Z1, Z4, Z29
+	VFMSUB231PD       Z0, Z6, Z16
+	VMULPD            Z14, Z12, Z2
+	VMULPD            Z14, Z13, Z3
+	VMULPD            Z14, Z1, Z4
+	VMULPD            Z14, Z0, Z6
+	VFMADD231PD       Z12, Z2, Z7
+	VFMADD231PD       Z13, Z3, Z25
+	VFMADD231PD       Z1, Z4, Z22
+	VFMADD231PD       Z0, Z6, Z21
+	VMULPD            Z7, Z27, Z8
+	VMULPD            Z25, Z28, Z9
+	VMULPD            Z22, Z29, Z10
+	VMULPD            Z21, Z16, Z11
+	VFMADD132PD       Z7, Z5, Z7
+	VFMADD132PD       Z25, Z5, Z25
+	VFMADD132PD       Z22, Z5, Z22
+	VFMADD132PD       Z21, Z5, Z21
+	VFNMADD231PD      Z27, Z2, Z7
+	VFNMADD231PD      Z28, Z3, Z25
+	VFNMADD231PD      Z29, Z4, Z22
+	VFNMADD231PD      Z16, Z6, Z21
+	VDIVPD            Z7, Z8, Z8
+	VDIVPD            Z25, Z9, Z9
+	VDIVPD            Z22, Z10, Z10
+	VDIVPD            Z21, Z11, Z11
+	VSUBPD            Z8, Z12, Z12
+	VSUBPD            Z9, Z13, Z13
+	VSUBPD            Z10, Z1, Z1
+	VSUBPD            Z11, Z0, Z0
+	VADDPD            2112(AX), Z12, Z12
+	VADDPD            2048(AX), Z13, Z13
+	VADDPD            1984(AX), Z1, Z1
+	VADDPD            1920(AX), Z0, Z0
 	VMULPD            1856(AX), Z12, Z2
 	VMULPD            1792(AX), Z13, Z3
 	VMULPD            1728(AX), Z1, Z4
@@ -3820,44 +3857,44 @@ body19:
 	VMOVUPD           (BX)(R14*8), Z11
 	VMOVUPD           (BX)(R15*8), Z12
 	VMOVUPD           64(BX)(R12*8), Z13
-	VMOVUPD           64(BX)(R13*8), Z14
-	VMOVUPD           64(BX)(R14*8), Z15
-	VMOVUPD           64(BX)(R15*8), Z16
+	VMOVUPD           64(BX)(R13*8), Z15
+	VMOVUPD           64(BX)(R14*8), Z16
+	VMOVUPD           64(BX)(R15*8), Z17
 	VSUBPD            Z0, Z2, Z2
 	VSUBPD            Z1, Z3, Z3
 	VSUBPD            Z11, Z4, Z4
 	VSUBPD            Z12, Z6, Z6
 	VSUBPD            Z13, Z7, Z7
-	VSUBPD            Z14, Z8, Z8
-	VSUBPD            Z15, Z9, Z9
-	VSUBPD            Z16, Z10, Z10
+	VSUBPD            Z15, Z8, Z8
+	VSUBPD            Z16, Z9, Z9
+	VSUBPD            Z17, Z10, Z10
 	VMOVUPD           (DI)(R11*1), Z0
 	VMOVUPD           128(DI)(R11*1), Z1
 	VMOVUPD           256(DI)(R11*1), Z11
 	VMOVUPD           384(DI)(R11*1), Z12
 	VMOVUPD           64(DI)(R11*1), Z13
-	VMOVUPD           192(DI)(R11*1), Z14
-	VMOVUPD           320(DI)(R11*1), Z15
-	VMOVUPD           448(DI)(R11*1), Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z0, Z17
+	VMOVUPD           192(DI)(R11*1), Z15
+	VMOVUPD           320(DI)(R11*1), Z16
+	VMOVUPD           448(DI)(R11*1), Z17
 	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z1, Z18
+	VPERMI2PD         Z13, Z0, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z15, Z1, Z19
 	VMOVUPD           lanes02468ace<>+0(SB), Z20
-	VPERMI2PD         Z15, Z11, Z20
+	VPERMI2PD         Z16, Z11, Z20
 	VMOVUPD           lanes02468ace<>+0(SB), Z21
-	VPERMI2PD         Z16, Z12, Z21
+	VPERMI2PD         Z17, Z12, Z21
 	VMOVUPD           lanes13579bdf<>+0(SB), Z22
 	VPERMI2PD         Z13, Z0, Z22
 	VMOVUPD           lanes13579bdf<>+0(SB), Z0
-	VPERMI2PD         Z14, Z1, Z0
+	VPERMI2PD         Z15, Z1, Z0
 	VMOVUPD           lanes13579bdf<>+0(SB), Z1
-	VPERMI2PD         Z15, Z11, Z1
+	VPERMI2PD         Z16, Z11, Z1
 	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z16, Z12, Z11
+	VPERMI2PD         Z17, Z12, Z11
 	VMOVUPD           128(AX), Z12
-	VFMADD231PD       Z12, Z2, Z17
-	VFMADD231PD       Z12, Z3, Z18
+	VFMADD231PD       Z12, Z2, Z18
+	VFMADD231PD       Z12, Z3, Z19
 	VFMADD231PD       Z12, Z4, Z20
 	VFMADD231PD       Z12, Z6, Z21
 	VFMADD231PD       Z12, Z7, Z22
@@ -3868,8 +3905,8 @@ body19:
 	MOVLQSX           4(SI)(R9*4), R13
 	MOVLQSX           8(SI)(R9*4), R14
 	MOVLQSX           12(SI)(R9*4), R15
-	VMOVUPD           Z17, (BX)(R12*8)
-	VMOVUPD           Z18, (BX)(R13*8)
+	VMOVUPD           Z18, (BX)(R12*8)
+	VMOVUPD           Z19, (BX)(R13*8)
 	VMOVUPD           Z20, (BX)(R14*8)
 	VMOVUPD           Z21, (BX)(R15*8)
 	VMOVUPD           Z22, 64(BX)(R12*8)
@@ -3877,17 +3914,17 @@ body19:
 	VMOVUPD           Z1, 64(BX)(R14*8)
 	VMOVUPD           Z11, 64(BX)(R15*8)
 	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z22, Z17, Z2
+	VPERMI2PD         Z22, Z18, Z2
 	VMOVUPD           lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD         Z0, Z18, Z3
+	VPERMI2PD         Z0, Z19, Z3
 	VMOVUPD           lanes08192a3b<>+0(SB), Z4
 	VPERMI2PD         Z1, Z20, Z4
 	VMOVUPD           lanes08192a3b<>+0(SB), Z6
 	VPERMI2PD         Z11, Z21, Z6
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD         Z22, Z17, Z7
+	VPERMI2PD         Z22, Z18, Z7
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z8
-	VPERMI2PD         Z0, Z18, Z8
+	VPERMI2PD         Z0, Z19, Z8
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
 	VPERMI2PD         Z1, Z20, Z0
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
@@ -4024,35 +4061,37 @@ body20:
 	VCMPPD           $0x11, Z7, Z12, K1
 	VBLENDMPD        Z14, Z4, K1, Z7
 	VMULPD           Z1, Z7, Z7
-	VMULPD           Z7, Z7, Z1
-	VADDPD           Z12, Z1, Z4
-	VFMSUB132PD      Z7, Z3, Z4
-	VFMADD132PD      Z13, Z12, Z1
-	VMULPD           Z1, Z4, Z11
-	VMULPD           Z4, Z7, Z4
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z4, Z4
-	VFMADD231PD      Z1, Z1, Z4
+	VMOVAPD          Z12, Z1
+	VFMADD231PD      Z7, Z7, Z1
+	VFMSUB132PD      Z7, Z3, Z1
+	VMULPD           Z13, Z7, Z4
+	VMOVAPD          Z12, Z11
+	VFMADD231PD      Z7, Z4, Z11
+	VMULPD           Z11, Z1, Z14
+	VFMADD132PD      Z11, Z5, Z11
+	VFNMADD231PD     Z1, Z4, Z11
+	VRCP14PD         Z11, Z11
+	VMULPD           Z11, Z14, Z14
+	VSUBPD           Z14, Z7, Z7
+	VMOVAPD          Z12, Z1
+	VFMADD231PD      Z7, Z7, Z1
+	VFMSUB132PD      Z7, Z3, Z1
+	VMULPD           Z13, Z7, Z4
+	VFMADD132PD      Z7, Z12, Z4
 	VMAXPD           Z5, Z4, Z4
-	VDIVPD           Z4, Z11, Z11
-	VSUBPD           Z11, Z7, Z7
-	VMULPD           Z7, Z7, Z1
-	VADDPD           Z12, Z1, Z4
-	VFMSUB132PD      Z7, Z3, Z4
-	VFMADD132PD      Z13, Z12, Z1
-	VMULPD           Z1, Z4, Z11
-	VMULPD           Z4, Z7, Z4
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z4, Z4
-	VFMADD231PD      Z1, Z1, Z4
-	VMAXPD           Z5, Z4, Z4
-	VDIVPD           Z4, Z11, Z11
-	VSUBPD           Z11, Z7, Z7
-	VMULPD           Z7, Z7, Z1
-	VADDPD           Z12, Z1, Z4
-	VFMSUB231PD      Z7, Z4, Z3
-	VFMADD231PD      Z1, Z13, Z12
-	VMAXPD           Z5, Z12, Z12
-	VDIVPD           Z12, Z3, Z3
-	VSUBPD           Z3, Z7, Z7
+	VRCP14PD         Z4, Z4
+	VMULPD           Z4, Z1, Z1
+	VSUBPD           Z1, Z7, Z7
+	VMOVAPD          Z12, Z1
+	VFMADD231PD      Z7, Z7, Z1
+	VFMSUB231PD      Z7, Z1, Z3
+	VMULPD           Z13, Z7, Z13
+	VFMADD231PD      Z7, Z13, Z12
+	VMULPD           Z12, Z3, Z1
+	VFMADD231PD      Z12, Z12, Z5
+	VFNMADD231PD     Z3, Z13, Z5
+	VDIVPD           Z5, Z1, Z1
+	VSUBPD           Z1, Z7, Z7
 	VADDPD           Z2, Z7, Z7
 	VMULPD           Z7, Z8, Z8
 	VMULPD           Z7, Z6, Z6
@@ -4805,7 +4844,7 @@ GLOBL c4020000000000000<>(SB), RODATA|NOPTR, $8
 
 // func gaussianProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 // Requires: AVX
-TEXT ·gaussianProxAVX512(SB), $1152-120
+TEXT ·gaussianProxAVX512(SB), $1408-120
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         data_base+0(FP), CX
@@ -5069,180 +5108,196 @@ body31:
 	VMULPD           Z9, Z20, Z20
 	VMULPD           Z10, Z29, Z29
 	VMULPD           Z12, Z27, Z27
-	VMULPD           Z11, Z11, Z8
-	VMULPD           Z20, Z20, Z9
-	VMULPD           Z29, Z29, Z10
-	VMULPD           Z27, Z27, Z12
-	VADDPD           Z30, Z8, Z13
-	VADDPD           Z31, Z9, Z14
-	VADDPD           Z23, Z10, Z15
-	VADDPD           Z22, Z12, Z16
-	VFMSUB132PD      Z11, Z4, Z13
-	VFMSUB132PD      Z20, Z5, Z14
-	VFMSUB132PD      Z29, Z6, Z15
-	VFMSUB132PD      Z27, Z21, Z16
-	VBROADCASTSD     c4008000000000000<>+0(SB), Z17
-	VFMADD132PD      Z17, Z30, Z8
-	VFMADD132PD      Z17, Z31, Z9
-	VFMADD132PD      Z17, Z23, Z10
-	VFMADD132PD      Z17, Z22, Z12
-	VMULPD           Z8, Z13, Z18
-	VMULPD           Z9, Z14, Z19
-	VMULPD           Z10, Z15, Z28
-	VMULPD           Z12, Z16, Z1
-	VMULPD           Z13, Z11, Z13
-	VMULPD           Z14, Z20, Z14
-	VMULPD           Z15, Z29, Z15
-	VMULPD           Z16, Z27, Z16
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD      Z8, Z8, Z13
-	VFMADD231PD      Z9, Z9, Z14
-	VFMADD231PD      Z10, Z10, Z15
-	VFMADD231PD      Z12, Z12, Z16
-	VMAXPD           Z0, Z13, Z13
-	VMAXPD           Z0, Z14, Z14
-	VMAXPD           Z0, Z15, Z15
-	VMAXPD           Z0, Z16, Z16
-	VDIVPD           Z13, Z18, Z18
-	VDIVPD           Z14, Z19, Z19
-	VDIVPD           Z15, Z28, Z28
-	VDIVPD           Z16, Z1, Z1
-	VSUBPD           Z18, Z11, Z11
-	VSUBPD           Z19, Z20, Z20
-	VSUBPD           Z28, Z29, Z29
-	VSUBPD           Z1, Z27, Z27
-	VMULPD           Z11, Z11, Z1
-	VMULPD           Z20, Z20, Z8
-	VMULPD           Z29, Z29, Z9
-	VMULPD           Z27, Z27, Z10
-	VADDPD           Z30, Z1, Z12
-	VADDPD           Z31, Z8, Z13
-	VADDPD           Z23, Z9, Z14
-	VADDPD           Z22, Z10, Z15
-	VFMSUB132PD      Z11, Z4, Z12
-	VFMSUB132PD      Z20, Z5, Z13
-	VFMSUB132PD      Z29, Z6, Z14
-	VFMSUB132PD      Z27, Z21, Z15
-	VFMADD132PD      Z17, Z30, Z1
-	VFMADD132PD      Z17, Z31, Z8
-	VFMADD132PD      Z17, Z23, Z9
-	VFMADD132PD      Z17, Z22, Z10
-	VMULPD           Z1, Z12, Z16
-	VMULPD           Z8, Z13, Z18
-	VMULPD           Z9, Z14, Z19
-	VMULPD           Z10, Z15, Z28
-	VMULPD           Z12, Z11, Z12
-	VMULPD           Z13, Z20, Z13
-	VMULPD           Z14, Z29, Z14
-	VMULPD           Z15, Z27, Z15
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z12, Z12
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST      cc008000000000000<>+0(SB), Z15, Z15
-	VFMADD231PD      Z1, Z1, Z12
-	VFMADD231PD      Z8, Z8, Z13
-	VFMADD231PD      Z9, Z9, Z14
-	VFMADD231PD      Z10, Z10, Z15
-	VMAXPD           Z0, Z12, Z12
-	VMAXPD           Z0, Z13, Z13
-	VMAXPD           Z0, Z14, Z14
-	VMAXPD           Z0, Z15, Z15
-	VDIVPD           Z12, Z16, Z16
-	VDIVPD           Z13, Z18, Z18
-	VDIVPD           Z14, Z19, Z19
-	VDIVPD           Z15, Z28, Z28
-	VSUBPD           Z16, Z11, Z11
-	VSUBPD           Z18, Z20, Z20
-	VSUBPD           Z19, Z29, Z29
-	VSUBPD           Z28, Z27, Z27
-	VMULPD           Z11, Z11, Z1
-	VMULPD           Z20, Z20, Z8
-	VMULPD           Z29, Z29, Z9
-	VMULPD           Z27, Z27, Z10
-	VADDPD           Z30, Z1, Z12
-	VADDPD           Z31, Z8, Z13
-	VADDPD           Z23, Z9, Z14
-	VADDPD           Z22, Z10, Z15
-	VFMSUB231PD      Z11, Z12, Z4
-	VFMSUB231PD      Z20, Z13, Z5
-	VFMSUB231PD      Z29, Z14, Z6
-	VFMSUB231PD      Z27, Z15, Z21
-	VFMADD132PD      Z17, Z30, Z1
-	VFMADD132PD      Z17, Z31, Z8
-	VFMADD132PD      Z17, Z23, Z9
-	VFMADD132PD      Z17, Z22, Z10
-	VMAXPD           Z0, Z1, Z1
-	VMAXPD           Z0, Z8, Z8
-	VMAXPD           Z0, Z9, Z9
+	VMOVAPD          Z30, Z8
+	VFMADD231PD      Z11, Z11, Z8
+	VMOVAPD          Z31, Z9
+	VFMADD231PD      Z20, Z20, Z9
+	VMOVAPD          Z23, Z10
+	VFMADD231PD      Z29, Z29, Z10
+	VMOVAPD          Z22, Z12
+	VFMADD231PD      Z27, Z27, Z12
+	VFMSUB132PD      Z11, Z4, Z8
+	VFMSUB132PD      Z20, Z5, Z9
+	VFMSUB132PD      Z29, Z6, Z10
+	VFMSUB132PD      Z27, Z21, Z12
+	VBROADCASTSD     c4008000000000000<>+0(SB), Z13
+	VMULPD           Z13, Z11, Z14
+	VMULPD           Z13, Z20, Z15
+	VMULPD           Z13, Z29, Z16
+	VMULPD           Z13, Z27, Z17
+	VMOVAPD          Z30, Z18
+	VFMADD231PD      Z11, Z14, Z18
+	VMOVAPD          Z31, Z19
+	VFMADD231PD      Z20, Z15, Z19
+	VMOVAPD          Z23, Z28
+	VFMADD231PD      Z29, Z16, Z28
+	VMOVAPD          Z22, Z1
+	VFMADD231PD      Z27, Z17, Z1
+	VMOVUPD          Z26, 1088(AX)
+	VMULPD           Z18, Z8, Z26
+	VMOVUPD          Z25, 1152(AX)
+	VMULPD           Z19, Z9, Z25
+	VMOVUPD          Z24, 1216(AX)
+	VMULPD           Z28, Z10, Z24
+	VMOVUPD          Z7, 1280(AX)
+	VMULPD           Z1, Z12, Z7
+	VFMADD132PD      Z18, Z0, Z18
+	VFMADD132PD      Z19, Z0, Z19
+	VFMADD132PD      Z28, Z0, Z28
+	VFMADD132PD      Z1, Z0, Z1
+	VFNMADD231PD     Z8, Z14, Z18
+	VFNMADD231PD     Z9, Z15, Z19
+	VFNMADD231PD     Z10, Z16, Z28
+	VFNMADD231PD     Z12, Z17, Z1
+	VRCP14PD         Z18, Z18
+	VRCP14PD         Z19, Z19
+	VRCP14PD         Z28, Z28
+	VRCP14PD         Z1, Z1
+	VMULPD           Z18, Z26, Z26
+	VMULPD           Z19, Z25, Z25
+	VMULPD           Z28, Z24, Z24
+	VMULPD           Z1, Z7, Z7
+	VSUBPD           Z26, Z11, Z11
+	VSUBPD           Z25, Z20, Z20
+	VSUBPD           Z24, Z29, Z29
+	VSUBPD           Z7, Z27, Z27
+	VMOVAPD          Z30, Z1
+	VFMADD231PD      Z11, Z11, Z1
+	VMOVAPD          Z31, Z7
+	VFMADD231PD      Z20, Z20, Z7
+	VMOVAPD          Z23, Z8
+	VFMADD231PD      Z29, Z29, Z8
+	VMOVAPD          Z22, Z9
+	VFMADD231PD      Z27, Z27, Z9
+	VFMSUB132PD      Z11, Z4, Z1
+	VFMSUB132PD      Z20, Z5, Z7
+	VFMSUB132PD      Z29, Z6, Z8
+	VFMSUB132PD      Z27, Z21, Z9
+	VMULPD           Z13, Z11, Z10
+	VMULPD           Z13, Z20, Z12
+	VMULPD           Z13, Z29, Z14
+	VMULPD           Z13, Z27, Z15
+	VFMADD132PD      Z11, Z30, Z10
+	VFMADD132PD      Z20, Z31, Z12
+	VFMADD132PD      Z29, Z23, Z14
+	VFMADD132PD      Z27, Z22, Z15
 	VMAXPD           Z0, Z10, Z10
-	VDIVPD           Z1, Z4, Z4
-	VDIVPD           Z8, Z5, Z5
-	VDIVPD           Z9, Z6, Z6
-	VDIVPD           Z10, Z21, Z21
-	VSUBPD           Z4, Z11, Z11
-	VSUBPD           Z5, Z20, Z20
-	VSUBPD           Z6, Z29, Z29
-	VSUBPD           Z21, Z27, Z27
+	VMAXPD           Z0, Z12, Z12
+	VMAXPD           Z0, Z14, Z14
+	VMAXPD           Z0, Z15, Z15
+	VRCP14PD         Z10, Z10
+	VRCP14PD         Z12, Z12
+	VRCP14PD         Z14, Z14
+	VRCP14PD         Z15, Z15
+	VMULPD           Z10, Z1, Z1
+	VMULPD           Z12, Z7, Z7
+	VMULPD           Z14, Z8, Z8
+	VMULPD           Z15, Z9, Z9
+	VSUBPD           Z1, Z11, Z11
+	VSUBPD           Z7, Z20, Z20
+	VSUBPD           Z8, Z29, Z29
+	VSUBPD           Z9, Z27, Z27
+	VMOVAPD          Z30, Z1
+	VFMADD231PD      Z11, Z11, Z1
+	VMOVAPD          Z31, Z7
+	VFMADD231PD      Z20, Z20, Z7
+	VMOVAPD          Z23, Z8
+	VFMADD231PD      Z29, Z29, Z8
+	VMOVAPD          Z22, Z9
+	VFMADD231PD      Z27, Z27, Z9
+	VFMSUB231PD      Z11, Z1, Z4
+	VFMSUB231PD      Z20, Z7, Z5
+	VFMSUB231PD      Z29, Z8, Z6
+	VFMSUB231PD      Z27, Z9, Z21
+	VMULPD           Z13, Z11, Z1
+	VMULPD           Z13, Z20, Z7
+	VMULPD           Z13, Z29, Z8
+	VMULPD           Z13, Z27, Z9
+	VMOVAPD          Z30, Z10
+	VFMADD231PD      Z11, Z1, Z10
+	VMOVAPD          Z31, Z12
+	VFMADD231PD      Z20, Z7, Z12
+	VMOVAPD          Z23, Z14
+	VFMADD231PD      Z29, Z8, Z14
+	VMOVAPD          Z22, Z15
+	VFMADD231PD      Z27, Z9, Z15
+	VMULPD           Z10, Z4, Z16
+	VMULPD           Z12, Z5, Z17
+	VMULPD           Z14, Z6, Z18
+	VMULPD           Z15, Z21, Z19
+	VFMADD132PD      Z10, Z0, Z10
+	VFMADD132PD      Z12, Z0, Z12
+	VFMADD132PD      Z14, Z0, Z14
+	VFMADD132PD      Z15, Z0, Z15
+	VFNMADD231PD     Z4, Z1, Z10
+	VFNMADD231PD     Z5, Z7, Z12
+	VFNMADD231PD     Z6, Z8, Z14
+	VFNMADD231PD     Z21, Z9, Z15
+	VDIVPD           Z10, Z16, Z16
+	VDIVPD           Z12, Z17, Z17
+	VDIVPD           Z14, Z18, Z18
+	VDIVPD           Z15, Z19, Z19
+	VSUBPD           Z16, Z11, Z11
+	VSUBPD           Z17, Z20, Z20
+	VSUBPD           Z18, Z29, Z29
+	VSUBPD           Z19, Z27, Z27
 	VMULPD           Z11, Z2, Z2
 	VMULPD           Z20, Z3, Z3
-	VMULPD           Z29, Z7, Z7
-	VMULPD           Z27, Z24, Z24
-	VMULPD           Z11, Z25, Z25
-	VMULPD           Z20, Z26, Z26
+	VMULPD           1280(AX), Z29, Z1
+	VMULPD           1216(AX), Z27, Z4
+	VMULPD           1152(AX), Z11, Z11
+	VMULPD           1088(AX), Z20, Z20
 	VMULPD           1024(AX), Z29, Z29
 	VMULPD           960(AX), Z27, Z27
-	VBROADCASTSD     c58d8c8dac6a0342a<>+0(SB), Z1
-	VMOVUPD          896(AX), Z4
-	VCMPPD           $0x11, Z1, Z30, K1
-	VBLENDMPD        Z2, Z4, K1, Z2
-	VMOVUPD          832(AX), Z4
-	VCMPPD           $0x11, Z1, Z31, K1
-	VBLENDMPD        Z3, Z4, K1, Z3
-	VMOVUPD          768(AX), Z4
-	VCMPPD           $0x11, Z1, Z23, K1
-	VBLENDMPD        Z7, Z4, K1, Z7
-	VMOVUPD          704(AX), Z4
-	VCMPPD           $0x11, Z1, Z22, K1
-	VBLENDMPD        Z24, Z4, K1, Z24
-	VMOVUPD          640(AX), Z4
-	VCMPPD           $0x11, Z1, Z30, K1
-	VBLENDMPD        Z25, Z4, K1, Z30
-	VMOVUPD          576(AX), Z4
-	VCMPPD           $0x11, Z1, Z31, K1
-	VBLENDMPD        Z26, Z4, K1, Z31
-	VMOVUPD          512(AX), Z4
-	VCMPPD           $0x11, Z1, Z23, K1
-	VBLENDMPD        Z29, Z4, K1, Z23
-	VMOVUPD          448(AX), Z4
-	VCMPPD           $0x11, Z1, Z22, K1
-	VBLENDMPD        Z27, Z4, K1, Z22
-	VMOVUPD          lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD        Z30, Z2, Z4
-	VMOVUPD          lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD        Z31, Z3, Z5
+	VBROADCASTSD     c58d8c8dac6a0342a<>+0(SB), Z5
+	VMOVUPD          896(AX), Z6
+	VCMPPD           $0x11, Z5, Z30, K1
+	VBLENDMPD        Z2, Z6, K1, Z2
+	VMOVUPD          832(AX), Z6
+	VCMPPD           $0x11, Z5, Z31, K1
+	VBLENDMPD        Z3, Z6, K1, Z3
+	VMOVUPD          768(AX), Z6
+	VCMPPD           $0x11, Z5, Z23, K1
+	VBLENDMPD        Z1, Z6, K1, Z1
+	VMOVUPD          704(AX), Z6
+	VCMPPD           $0x11, Z5, Z22, K1
+	VBLENDMPD        Z4, Z6, K1, Z4
+	VMOVUPD          640(AX), Z6
+	VCMPPD           $0x11, Z5, Z30, K1
+	VBLENDMPD        Z11, Z6, K1, Z30
+	VMOVUPD          576(AX), Z6
+	VCMPPD           $0x11, Z5, Z31, K1
+	VBLENDMPD        Z20, Z6, K1, Z31
+	VMOVUPD          512(AX), Z6
+	VCMPPD           $0x11, Z5, Z23, K1
+	VBLENDMPD        Z29, Z6, K1, Z23
+	VMOVUPD          448(AX), Z6
+	VCMPPD           $0x11, Z5, Z22, K1
+	VBLENDMPD        Z27, Z6, K1, Z22
 	VMOVUPD          lanes08192a3b<>+0(SB), Z6
-	VPERMI2PD        Z23, Z7, Z6
+	VPERMI2PD        Z30, Z2, Z6
+	VMOVUPD          lanes08192a3b<>+0(SB), Z7
+	VPERMI2PD        Z31, Z3, Z7
 	VMOVUPD          lanes08192a3b<>+0(SB), Z8
-	VPERMI2PD        Z22, Z24, Z8
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
-	VPERMI2PD        Z30, Z2, Z9
+	VPERMI2PD        Z23, Z1, Z8
+	VMOVUPD          lanes08192a3b<>+0(SB), Z9
+	VPERMI2PD        Z22, Z4, Z9
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD        Z30, Z2, Z10
 	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z2
 	VPERMI2PD        Z31, Z3, Z2
 	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD        Z23, Z7, Z3
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD        Z22, Z24, Z7
-	VMOVUPD          Z4, (SI)(R10*1)
-	VMOVUPD          Z5, 128(SI)(R10*1)
-	VMOVUPD          Z6, 256(SI)(R10*1)
-	VMOVUPD          Z8, 384(SI)(R10*1)
-	VMOVUPD          Z9, 64(SI)(R10*1)
+	VPERMI2PD        Z23, Z1, Z3
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD        Z22, Z4, Z1
+	VMOVUPD          Z6, (SI)(R10*1)
+	VMOVUPD          Z7, 128(SI)(R10*1)
+	VMOVUPD          Z8, 256(SI)(R10*1)
+	VMOVUPD          Z9, 384(SI)(R10*1)
+	VMOVUPD          Z10, 64(SI)(R10*1)
 	VMOVUPD          Z2, 192(SI)(R10*1)
 	VMOVUPD          Z3, 320(SI)(R10*1)
-	VMOVUPD          Z7, 448(SI)(R10*1)
+	VMOVUPD          Z1, 448(SI)(R10*1)
 	ADDQ             $+32, R8
 
 test31:
@@ -5315,36 +5370,39 @@ body32:
 	VCMPPD            $0x11, Z7, Z0, K1
 	VBLENDMPD         Z11, Z2, K1, Z7
 	VMULPD            Z1, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB132PD       Z7, Z3, Z2
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z8
-	VFMADD132PD       Z8, Z0, Z1
-	VMULPD            Z1, Z2, Z11
-	VMULPD            Z2, Z7, Z2
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
-	VFMADD231PD       Z1, Z1, Z2
-	VMAXPD            Z6, Z2, Z2
-	VDIVPD            Z2, Z11, Z11
-	VSUBPD            Z11, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB132PD       Z7, Z3, Z2
-	VFMADD132PD       Z8, Z0, Z1
-	VMULPD            Z1, Z2, Z11
-	VMULPD            Z2, Z7, Z2
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
-	VFMADD231PD       Z1, Z1, Z2
-	VMAXPD            Z6, Z2, Z2
-	VDIVPD            Z2, Z11, Z11
-	VSUBPD            Z11, Z7, Z7
-	VMULPD            Z7, Z7, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB231PD       Z7, Z2, Z3
-	VFMADD132PD       Z1, Z0, Z8
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB132PD       Z7, Z3, Z1
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z2
+	VMULPD            Z2, Z7, Z8
+	VMOVAPD           Z0, Z11
+	VFMADD231PD       Z7, Z8, Z11
+	VMULPD            Z11, Z1, Z12
+	VFMADD132PD       Z11, Z6, Z11
+	VFNMADD231PD      Z1, Z8, Z11
+	VRCP14PD          Z11, Z11
+	VMULPD            Z11, Z12, Z12
+	VSUBPD            Z12, Z7, Z7
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB132PD       Z7, Z3, Z1
+	VMULPD            Z2, Z7, Z8
+	VFMADD132PD       Z7, Z0, Z8
 	VMAXPD            Z6, Z8, Z8
-	VDIVPD            Z8, Z3, Z3
-	VSUBPD            Z3, Z7, Z7
+	VRCP14PD          Z8, Z8
+	VMULPD            Z8, Z1, Z1
+	VSUBPD            Z1, Z7, Z7
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z7, Z7, Z1
+	VFMSUB231PD       Z7, Z1, Z3
+	VMULPD            Z2, Z7, Z2
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z7, Z2, Z1
+	VMULPD            Z1, Z3, Z8
+	VFMADD231PD       Z1, Z1, Z6
+	VFNMADD231PD      Z3, Z2, Z6
+	VDIVPD            Z6, Z8, Z8
+	VSUBPD            Z8, Z7, Z7
 	VMULPD            Z7, Z10, Z10
 	VMULPD            Z7, Z9, Z9
 	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z1
@@ -5802,7 +5860,7 @@ test36:
 
 // func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·gaussianProxScoreAVX512(SB), $1728-160
+TEXT ·gaussianProxScoreAVX512(SB), $1984-160
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -6058,159 +6116,175 @@ body37:
 	VMULPD            Z9, Z11, Z11
 	VMULPD            Z12, Z25, Z25
 	VMULPD            Z13, Z24, Z24
-	VMULPD            Z10, Z10, Z8
-	VMULPD            Z11, Z11, Z9
-	VMULPD            Z25, Z25, Z12
-	VMULPD            Z24, Z24, Z13
-	VADDPD            Z20, Z8, Z14
-	VADDPD            Z28, Z9, Z15
-	VADDPD            Z5, Z12, Z16
-	VADDPD            Z4, Z13, Z17
-	VFMSUB132PD       Z10, Z21, Z14
-	VFMSUB132PD       Z11, Z22, Z15
-	VFMSUB132PD       Z25, Z23, Z16
-	VFMSUB132PD       Z24, Z29, Z17
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z18
-	VFMADD132PD       Z18, Z20, Z8
-	VFMADD132PD       Z18, Z28, Z9
-	VFMADD132PD       Z18, Z5, Z12
-	VFMADD132PD       Z18, Z4, Z13
-	VMULPD            Z8, Z14, Z19
-	VMULPD            Z9, Z15, Z26
-	VMULPD            Z12, Z16, Z27
-	VMULPD            Z13, Z17, Z1
-	VMULPD            Z14, Z10, Z14
-	VMULPD            Z15, Z11, Z15
-	VMULPD            Z16, Z25, Z16
-	VMULPD            Z17, Z24, Z17
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z16, Z16
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
-	VFMADD231PD       Z8, Z8, Z14
-	VFMADD231PD       Z9, Z9, Z15
-	VFMADD231PD       Z12, Z12, Z16
-	VFMADD231PD       Z13, Z13, Z17
-	VMAXPD            Z0, Z14, Z14
-	VMAXPD            Z0, Z15, Z15
-	VMAXPD            Z0, Z16, Z16
-	VMAXPD            Z0, Z17, Z17
-	VDIVPD            Z14, Z19, Z19
-	VDIVPD            Z15, Z26, Z26
-	VDIVPD            Z16, Z27, Z27
-	VDIVPD            Z17, Z1, Z1
-	VSUBPD            Z19, Z10, Z10
-	VSUBPD            Z26, Z11, Z11
-	VSUBPD            Z27, Z25, Z25
-	VSUBPD            Z1, Z24, Z24
-	VMULPD            Z10, Z10, Z1
-	VMULPD            Z11, Z11, Z8
-	VMULPD            Z25, Z25, Z9
-	VMULPD            Z24, Z24, Z12
-	VADDPD            Z20, Z1, Z13
-	VADDPD            Z28, Z8, Z14
-	VADDPD            Z5, Z9, Z15
-	VADDPD            Z4, Z12, Z16
-	VFMSUB132PD       Z10, Z21, Z13
-	VFMSUB132PD       Z11, Z22, Z14
-	VFMSUB132PD       Z25, Z23, Z15
-	VFMSUB132PD       Z24, Z29, Z16
-	VFMADD132PD       Z18, Z20, Z1
-	VFMADD132PD       Z18, Z28, Z8
-	VFMADD132PD       Z18, Z5, Z9
-	VFMADD132PD       Z18, Z4, Z12
-	VMULPD            Z1, Z13, Z17
-	VMULPD            Z8, Z14, Z19
-	VMULPD            Z9, Z15, Z26
-	VMULPD            Z12, Z16, Z27
-	VMULPD            Z13, Z10, Z13
-	VMULPD            Z14, Z11, Z14
-	VMULPD            Z15, Z25, Z15
-	VMULPD            Z16, Z24, Z16
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z13, Z13
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z14, Z14
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z15, Z15
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z16, Z16
-	VFMADD231PD       Z1, Z1, Z13
-	VFMADD231PD       Z8, Z8, Z14
-	VFMADD231PD       Z9, Z9, Z15
-	VFMADD231PD       Z12, Z12, Z16
-	VMAXPD            Z0, Z13, Z13
-	VMAXPD            Z0, Z14, Z14
-	VMAXPD            Z0, Z15, Z15
-	VMAXPD            Z0, Z16, Z16
-	VDIVPD            Z13, Z17, Z17
-	VDIVPD            Z14, Z19, Z19
-	VDIVPD            Z15, Z26, Z26
-	VDIVPD            Z16, Z27, Z27
-	VSUBPD            Z17, Z10, Z10
-	VSUBPD            Z19, Z11, Z11
-	VSUBPD            Z26, Z25, Z25
-	VSUBPD            Z27, Z24, Z24
-	VMULPD            Z10, Z10, Z1
-	VMULPD            Z11, Z11, Z8
-	VMULPD            Z25, Z25, Z9
-	VMULPD            Z24, Z24, Z12
-	VADDPD            Z20, Z1, Z13
-	VADDPD            Z28, Z8, Z14
-	VADDPD            Z5, Z9, Z15
-	VADDPD            Z4, Z12, Z16
-	VFMSUB231PD       Z10, Z13, Z21
-	VFMSUB231PD       Z11, Z14, Z22
-	VFMSUB231PD       Z25, Z15, Z23
-	VFMSUB231PD       Z24, Z16, Z29
-	VFMADD132PD       Z18, Z20, Z1
-	VFMADD132PD       Z18, Z28, Z8
-	VFMADD132PD       Z18, Z5, Z9
-	VFMADD132PD       Z18, Z4, Z12
-	VMAXPD            Z0, Z1, Z1
+	VMOVAPD           Z20, Z8
+	VFMADD231PD       Z10, Z10, Z8
+	VMOVAPD           Z28, Z9
+	VFMADD231PD       Z11, Z11, Z9
+	VMOVAPD           Z5, Z12
+	VFMADD231PD       Z25, Z25, Z12
+	VMOVAPD           Z4, Z13
+	VFMADD231PD       Z24, Z24, Z13
+	VFMSUB132PD       Z10, Z21, Z8
+	VFMSUB132PD       Z11, Z22, Z9
+	VFMSUB132PD       Z25, Z23, Z12
+	VFMSUB132PD       Z24, Z29, Z13
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z14
+	VMULPD            Z14, Z10, Z15
+	VMULPD            Z14, Z11, Z16
+	VMULPD            Z14, Z25, Z17
+	VMULPD            Z14, Z24, Z18
+	VMOVAPD           Z20, Z19
+	VFMADD231PD       Z10, Z15, Z19
+	VMOVAPD           Z28, Z26
+	VFMADD231PD       Z11, Z16, Z26
+	VMOVAPD           Z5, Z27
+	VFMADD231PD       Z25, Z17, Z27
+	VMOVAPD           Z4, Z1
+	VFMADD231PD       Z24, Z18, Z1
+	VMOVUPD           Z7, 1664(AX)
+	VMULPD            Z19, Z8, Z7
+	VMOVUPD           Z6, 1728(AX)
+	VMULPD            Z26, Z9, Z6
+	VMOVUPD           Z3, 1792(AX)
+	VMULPD            Z27, Z12, Z3
+	VMOVUPD           Z2, 1856(AX)
+	VMULPD            Z1, Z13, Z2
+	VFMADD132PD       Z19, Z0, Z19
+	VFMADD132PD       Z26, Z0, Z26
+	VFMADD132PD       Z27, Z0, Z27
+	VFMADD132PD       Z1, Z0, Z1
+	VFNMADD231PD      Z8, Z15, Z19
+	VFNMADD231PD      Z9, Z16, Z26
+	VFNMADD231PD      Z12, Z17, Z27
+	VFNMADD231PD      Z13, Z18, Z1
+	VRCP14PD          Z19, Z19
+	VRCP14PD          Z26, Z26
+	VRCP14PD          Z27, Z27
+	VRCP14PD          Z1, Z1
+	VMULPD            Z19, Z7, Z7
+	VMULPD            Z26, Z6, Z6
+	VMULPD            Z27, Z3, Z3
+	VMULPD            Z1, Z2, Z2
+	VSUBPD            Z7, Z10, Z10
+	VSUBPD            Z6, Z11, Z11
+	VSUBPD            Z3, Z25, Z25
+	VSUBPD            Z2, Z24, Z24
+	VMOVAPD           Z20, Z1
+	VFMADD231PD       Z10, Z10, Z1
+	VMOVAPD           Z28, Z2
+	VFMADD231PD       Z11, Z11, Z2
+	VMOVAPD           Z5, Z3
+	VFMADD231PD       Z25, Z25, Z3
+	VMOVAPD           Z4, Z6
+	VFMADD231PD       Z24, Z24, Z6
+	VFMSUB132PD       Z10, Z21, Z1
+	VFMSUB132PD       Z11, Z22, Z2
+	VFMSUB132PD       Z25, Z23, Z3
+	VFMSUB132PD       Z24, Z29, Z6
+	VMULPD            Z14, Z10, Z7
+	VMULPD            Z14, Z11, Z8
+	VMULPD            Z14, Z25, Z9
+	VMULPD            Z14, Z24, Z12
+	VFMADD132PD       Z10, Z20, Z7
+	VFMADD132PD       Z11, Z28, Z8
+	VFMADD132PD       Z25, Z5, Z9
+	VFMADD132PD       Z24, Z4, Z12
+	VMAXPD            Z0, Z7, Z7
 	VMAXPD            Z0, Z8, Z8
 	VMAXPD            Z0, Z9, Z9
 	VMAXPD            Z0, Z12, Z12
-	VDIVPD            Z1, Z21, Z21
-	VDIVPD            Z8, Z22, Z22
-	VDIVPD            Z9, Z23, Z23
-	VDIVPD            Z12, Z29, Z29
-	VSUBPD            Z21, Z10, Z10
-	VSUBPD            Z22, Z11, Z11
-	VSUBPD            Z23, Z25, Z25
-	VSUBPD            Z29, Z24, Z24
-	VMULPD            Z10, Z2, Z2
-	VMULPD            Z11, Z3, Z3
-	VMULPD            Z25, Z6, Z6
-	VMULPD            Z24, Z7, Z7
-	VMULPD            1600(AX), Z10, Z1
+	VRCP14PD          Z7, Z7
+	VRCP14PD          Z8, Z8
+	VRCP14PD          Z9, Z9
+	VRCP14PD          Z12, Z12
+	VMULPD            Z7, Z1, Z1
+	VMULPD            Z8, Z2, Z2
+	VMULPD            Z9, Z3, Z3
+	VMULPD            Z12, Z6, Z6
+	VSUBPD            Z1, Z10, Z10
+	VSUBPD            Z2, Z11, Z11
+	VSUBPD            Z3, Z25, Z25
+	VSUBPD            Z6, Z24, Z24
+	VMOVAPD           Z20, Z1
+	VFMADD231PD       Z10, Z10, Z1
+	VMOVAPD           Z28, Z2
+	VFMADD231PD       Z11, Z11, Z2
+	VMOVAPD           Z5, Z3
+	VFMADD231PD       Z25, Z25, Z3
+	VMOVAPD           Z4, Z6
+	VFMADD231PD       Z24, Z24, Z6
+	VFMSUB231PD       Z10, Z1, Z21
+	VFMSUB231PD       Z11, Z2, Z22
+	VFMSUB231PD       Z25, Z3, Z23
+	VFMSUB231PD       Z24, Z6, Z29
+	VMULPD            Z14, Z10, Z1
+	VMULPD            Z14, Z11, Z2
+	VMULPD            Z14, Z25, Z3
+	VMULPD            Z14, Z24, Z6
+	VMOVAPD           Z20, Z7
+	VFMADD231PD       Z10, Z1, Z7
+	VMOVAPD           Z28, Z8
+	VFMADD231PD       Z11, Z2, Z8
+	VMOVAPD           Z5, Z9
+	VFMADD231PD       Z25, Z3, Z9
+	VMOVAPD           Z4, Z12
+	VFMADD231PD       Z24, Z6, Z12
+	VMULPD            Z7, Z21, Z13
+	VMULPD            Z8, Z22, Z15
+	VMULPD            Z9, Z23, Z16
+	VMULPD            Z12, Z29, Z17
+	VFMADD132PD       Z7, Z0, Z7
+	VFMADD132PD       Z8, Z0, Z8
+	VFMADD132PD       Z9, Z0, Z9
+	VFMADD132PD       Z12, Z0, Z12
+	VFNMADD231PD      Z21, Z1, Z7
+	VFNMADD231PD      Z22, Z2, Z8
+	VFNMADD231PD      Z23, Z3, Z9
+	VFNMADD231PD      Z29, Z6, Z12
+	VDIVPD            Z7, Z13, Z13
+	VDIVPD            Z8, Z15, Z15
+	VDIVPD            Z9, Z16, Z16
+	VDIVPD            Z12, Z17, Z17
+	VSUBPD            Z13, Z10, Z10
+	VSUBPD            Z15, Z11, Z11
+	VSUBPD            Z16, Z25, Z25
+	VSUBPD            Z17, Z24, Z24
+	VMULPD            1856(AX), Z10, Z1
+	VMULPD            1792(AX), Z11, Z2
+	VMULPD            1728(AX), Z25, Z3
+	VMULPD            1664(AX), Z24, Z6
+	VMULPD            1600(AX), Z10, Z7
 	VMULPD            1536(AX), Z11, Z8
 	VMULPD            1472(AX), Z25, Z9
 	VMULPD            1408(AX), Z24, Z12
 	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z13
-	VMOVUPD           1344(AX), Z14
+	VMOVUPD           1344(AX), Z15
 	VCMPPD            $0x11, Z13, Z20, K1
-	VBLENDMPD         Z2, Z14, K1, Z2
-	VMOVUPD           1280(AX), Z14
+	VBLENDMPD         Z1, Z15, K1, Z1
+	VMOVUPD           1280(AX), Z15
 	VCMPPD            $0x11, Z13, Z28, K1
-	VBLENDMPD         Z3, Z14, K1, Z3
-	VMOVUPD           1216(AX), Z14
+	VBLENDMPD         Z2, Z15, K1, Z2
+	VMOVUPD           1216(AX), Z15
 	VCMPPD            $0x11, Z13, Z5, K1
-	VBLENDMPD         Z6, Z14, K1, Z6
-	VMOVUPD           1152(AX), Z14
+	VBLENDMPD         Z3, Z15, K1, Z3
+	VMOVUPD           1152(AX), Z15
 	VCMPPD            $0x11, Z13, Z4, K1
-	VBLENDMPD         Z7, Z14, K1, Z7
-	VMOVUPD           1088(AX), Z14
+	VBLENDMPD         Z6, Z15, K1, Z6
+	VMOVUPD           1088(AX), Z15
 	VCMPPD            $0x11, Z13, Z20, K1
-	VBLENDMPD         Z1, Z14, K1, Z1
-	VMOVUPD           1024(AX), Z14
+	VBLENDMPD         Z7, Z15, K1, Z7
+	VMOVUPD           1024(AX), Z15
 	VCMPPD            $0x11, Z13, Z28, K1
-	VBLENDMPD         Z8, Z14, K1, Z8
-	VMOVUPD           960(AX), Z14
+	VBLENDMPD         Z8, Z15, K1, Z8
+	VMOVUPD           960(AX), Z15
 	VCMPPD            $0x11, Z13, Z5, K1
-	VBLENDMPD         Z9, Z14, K1, Z9
-	VMOVUPD           896(AX), Z14
+	VBLENDMPD         Z9, Z15, K1, Z9
+	VMOVUPD           896(AX), Z15
 	VCMPPD            $0x11, Z13, Z4, K1
-	VBLENDMPD         Z12, Z14, K1, Z12
-	VMOVUPD           832(AX), Z14
+	VBLENDMPD         Z12, Z15, K1, Z12
+	VMOVUPD           832(AX), Z15
 	VCMPPD            $0x11, Z13, Z20, K1
-	VBLENDMPD         Z10, Z14, K1, Z20
+	VBLENDMPD         Z10, Z15, K1, Z20
 	VMOVUPD           768(AX), Z10
 	VCMPPD            $0x11, Z13, Z28, K1
 	VBLENDMPD         Z11, Z10, K1, Z28
@@ -6222,17 +6296,17 @@ body37:
 	VBLENDMPD         Z24, Z10, K1, Z4
 	VMULPD            Z20, Z20, Z10
 	VMULPD            Z28, Z28, Z11
-	VMULPD            Z5, Z5, Z14
-	VMULPD            Z4, Z4, Z15
-	VMOVUPD           320(AX), Z16
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z17
-	VMAXPD            Z17, Z16, Z19
+	VMULPD            Z5, Z5, Z15
+	VMULPD            Z4, Z4, Z16
+	VMOVUPD           320(AX), Z17
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z18
+	VMAXPD            Z18, Z17, Z19
 	VMOVUPD           256(AX), Z21
-	VMAXPD            Z17, Z21, Z22
+	VMAXPD            Z18, Z21, Z22
 	VMOVUPD           192(AX), Z23
-	VMAXPD            Z17, Z23, Z24
+	VMAXPD            Z18, Z23, Z24
 	VMOVUPD           128(AX), Z25
-	VMAXPD            Z17, Z25, Z26
+	VMAXPD            Z18, Z25, Z26
 	VSQRTPD           Z19, Z19
 	VSQRTPD           Z22, Z22
 	VSQRTPD           Z24, Z24
@@ -6241,39 +6315,39 @@ body37:
 	VSUBPD            Z22, Z28, Z28
 	VSUBPD            Z24, Z5, Z5
 	VSUBPD            Z26, Z4, Z4
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z20, Z17, K1, Z20
+	VCMPPD            $0x00, Z17, Z17, K1
+	VBLENDMPD         Z20, Z18, K1, Z20
 	VCMPPD            $0x00, Z21, Z21, K1
-	VBLENDMPD         Z28, Z17, K1, Z28
+	VBLENDMPD         Z28, Z18, K1, Z28
 	VCMPPD            $0x00, Z23, Z23, K1
-	VBLENDMPD         Z5, Z17, K1, Z5
+	VBLENDMPD         Z5, Z18, K1, Z5
 	VCMPPD            $0x00, Z25, Z25, K1
-	VBLENDMPD         Z4, Z17, K1, Z4
+	VBLENDMPD         Z4, Z18, K1, Z4
 	VFMADD231PD       Z20, Z20, Z31
 	VFMADD231PD       Z28, Z28, Z31
 	VFMADD231PD       Z5, Z5, Z31
 	VFMADD231PD       Z4, Z4, Z31
-	VSUBPD            Z16, Z10, Z10
+	VSUBPD            Z17, Z10, Z10
 	VSUBPD            Z21, Z11, Z11
-	VSUBPD            Z23, Z14, Z14
-	VSUBPD            Z25, Z15, Z15
+	VSUBPD            Z23, Z15, Z15
+	VSUBPD            Z25, Z16, Z16
 	VMULPD            576(AX), Z10, Z4
 	VMULPD            512(AX), Z11, Z5
-	VMULPD            448(AX), Z14, Z19
-	VMULPD            384(AX), Z15, Z20
+	VMULPD            448(AX), Z15, Z19
+	VMULPD            384(AX), Z16, Z20
 	VMULPD            Z10, Z4, Z4
 	VMULPD            Z11, Z5, Z5
-	VMULPD            Z14, Z19, Z19
-	VMULPD            Z15, Z20, Z20
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z17, K1, Z16
+	VMULPD            Z15, Z19, Z19
+	VMULPD            Z16, Z20, Z20
+	VCMPPD            $0x00, Z17, Z17, K1
+	VBLENDMPD         Z4, Z18, K1, Z17
 	VCMPPD            $0x00, Z21, Z21, K1
-	VBLENDMPD         Z5, Z17, K1, Z21
+	VBLENDMPD         Z5, Z18, K1, Z21
 	VCMPPD            $0x00, Z23, Z23, K1
-	VBLENDMPD         Z19, Z17, K1, Z23
+	VBLENDMPD         Z19, Z18, K1, Z23
 	VCMPPD            $0x00, Z25, Z25, K1
-	VBLENDMPD         Z20, Z17, K1, Z25
-	VADDPD            Z16, Z30, Z30
+	VBLENDMPD         Z20, Z18, K1, Z25
+	VADDPD            Z17, Z30, Z30
 	VADDPD            Z21, Z30, Z30
 	VADDPD            Z23, Z30, Z30
 	VADDPD            Z25, Z30, Z30
@@ -6281,36 +6355,36 @@ body37:
 	MOVLQSX           4(SI)(R9*4), R12
 	MOVLQSX           8(SI)(R9*4), R13
 	MOVLQSX           12(SI)(R9*4), R14
-	VMOVUPD           Z2, (BX)(R11*8)
-	VMOVUPD           Z3, (BX)(R12*8)
-	VMOVUPD           Z6, (BX)(R13*8)
-	VMOVUPD           Z7, (BX)(R14*8)
-	VMOVUPD           Z1, 64(BX)(R11*8)
+	VMOVUPD           Z1, (BX)(R11*8)
+	VMOVUPD           Z2, (BX)(R12*8)
+	VMOVUPD           Z3, (BX)(R13*8)
+	VMOVUPD           Z6, (BX)(R14*8)
+	VMOVUPD           Z7, 64(BX)(R11*8)
 	VMOVUPD           Z8, 64(BX)(R12*8)
 	VMOVUPD           Z9, 64(BX)(R13*8)
 	VMOVUPD           Z12, 64(BX)(R14*8)
 	VMOVUPD           lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD         Z1, Z2, Z4
+	VPERMI2PD         Z7, Z1, Z4
 	VMOVUPD           lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD         Z8, Z3, Z5
+	VPERMI2PD         Z8, Z2, Z5
 	VMOVUPD           lanes08192a3b<>+0(SB), Z10
-	VPERMI2PD         Z9, Z6, Z10
+	VPERMI2PD         Z9, Z3, Z10
 	VMOVUPD           lanes08192a3b<>+0(SB), Z11
-	VPERMI2PD         Z12, Z7, Z11
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z14
-	VPERMI2PD         Z1, Z2, Z14
+	VPERMI2PD         Z12, Z6, Z11
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z15
+	VPERMI2PD         Z7, Z1, Z15
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD         Z8, Z3, Z1
+	VPERMI2PD         Z8, Z2, Z1
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z9, Z6, Z2
+	VPERMI2PD         Z9, Z3, Z2
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD         Z12, Z7, Z3
+	VPERMI2PD         Z12, Z6, Z3
 	IMUL3Q            $+128, R9, R11
 	VMOVUPD           Z4, (DI)(R11*1)
 	VMOVUPD           Z5, 128(DI)(R11*1)
 	VMOVUPD           Z10, 256(DI)(R11*1)
 	VMOVUPD           Z11, 384(DI)(R11*1)
-	VMOVUPD           Z14, 64(DI)(R11*1)
+	VMOVUPD           Z15, 64(DI)(R11*1)
 	VMOVUPD           Z1, 192(DI)(R11*1)
 	VMOVUPD           Z2, 320(DI)(R11*1)
 	VMOVUPD           Z3, 448(DI)(R11*1)
@@ -6381,36 +6455,39 @@ body38:
 	VCMPPD            $0x11, Z7, Z5, K1
 	VBLENDMPD         Z14, Z12, K1, Z14
 	VMULPD            Z11, Z14, Z14
-	VMULPD            Z14, Z14, Z11
-	VADDPD            Z5, Z11, Z12
-	VFMSUB132PD       Z14, Z8, Z12
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z13
-	VFMADD132PD       Z13, Z5, Z11
-	VMULPD            Z11, Z12, Z15
-	VMULPD            Z12, Z14, Z12
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
-	VFMADD231PD       Z11, Z11, Z12
-	VMAXPD            Z6, Z12, Z12
-	VDIVPD            Z12, Z15, Z15
-	VSUBPD            Z15, Z14, Z14
-	VMULPD            Z14, Z14, Z11
-	VADDPD            Z5, Z11, Z12
-	VFMSUB132PD       Z14, Z8, Z12
-	VFMADD132PD       Z13, Z5, Z11
-	VMULPD            Z11, Z12, Z15
-	VMULPD            Z12, Z14, Z12
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z12, Z12
-	VFMADD231PD       Z11, Z11, Z12
-	VMAXPD            Z6, Z12, Z12
-	VDIVPD            Z12, Z15, Z15
-	VSUBPD            Z15, Z14, Z14
-	VMULPD            Z14, Z14, Z11
-	VADDPD            Z5, Z11, Z12
-	VFMSUB231PD       Z14, Z12, Z8
-	VFMADD132PD       Z11, Z5, Z13
+	VMOVAPD           Z5, Z11
+	VFMADD231PD       Z14, Z14, Z11
+	VFMSUB132PD       Z14, Z8, Z11
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z12
+	VMULPD            Z12, Z14, Z13
+	VMOVAPD           Z5, Z15
+	VFMADD231PD       Z14, Z13, Z15
+	VMULPD            Z15, Z11, Z16
+	VFMADD132PD       Z15, Z6, Z15
+	VFNMADD231PD      Z11, Z13, Z15
+	VRCP14PD          Z15, Z15
+	VMULPD            Z15, Z16, Z16
+	VSUBPD            Z16, Z14, Z14
+	VMOVAPD           Z5, Z11
+	VFMADD231PD       Z14, Z14, Z11
+	VFMSUB132PD       Z14, Z8, Z11
+	VMULPD            Z12, Z14, Z13
+	VFMADD132PD       Z14, Z5, Z13
 	VMAXPD            Z6, Z13, Z13
-	VDIVPD            Z13, Z8, Z8
-	VSUBPD            Z8, Z14, Z14
+	VRCP14PD          Z13, Z13
+	VMULPD            Z13, Z11, Z11
+	VSUBPD            Z11, Z14, Z14
+	VMOVAPD           Z5, Z11
+	VFMADD231PD       Z14, Z14, Z11
+	VFMSUB231PD       Z14, Z11, Z8
+	VMULPD            Z12, Z14, Z12
+	VMOVAPD           Z5, Z11
+	VFMADD231PD       Z14, Z12, Z11
+	VMULPD            Z11, Z8, Z13
+	VFMADD231PD       Z11, Z11, Z6
+	VFNMADD231PD      Z8, Z12, Z6
+	VDIVPD            Z6, Z13, Z13
+	VSUBPD            Z13, Z14, Z14
 	VMULPD            Z14, Z10, Z10
 	VMULPD            Z14, Z9, Z9
 	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z6
@@ -6465,7 +6542,7 @@ test38:
 
 // func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 // Requires: AVX
-TEXT ·gaussianReflectAVX512(SB), $1472-168
+TEXT ·gaussianReflectAVX512(SB), $1728-168
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	VXORPD       Z30, Z30, Z30
@@ -6813,155 +6890,171 @@ body39:
 	VMULPD            Z10, Z27, Z27
 	VMULPD            Z11, Z7, Z7
 	VMULPD            Z16, Z6, Z6
-	VMULPD            Z8, Z8, Z9
-	VMULPD            Z27, Z27, Z10
-	VMULPD            Z7, Z7, Z11
-	VMULPD            Z6, Z6, Z16
-	VADDPD            Z23, Z9, Z17
-	VADDPD            Z22, Z10, Z18
-	VADDPD            Z12, Z11, Z19
-	VADDPD            Z21, Z16, Z20
-	VFMSUB132PD       Z8, Z4, Z17
-	VFMSUB132PD       Z27, Z13, Z18
-	VFMSUB132PD       Z7, Z14, Z19
-	VFMSUB132PD       Z6, Z15, Z20
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z25
-	VFMADD132PD       Z25, Z23, Z9
-	VFMADD132PD       Z25, Z22, Z10
-	VFMADD132PD       Z25, Z12, Z11
-	VFMADD132PD       Z25, Z21, Z16
-	VMULPD            Z9, Z17, Z26
-	VMULPD            Z10, Z18, Z28
-	VMULPD            Z11, Z19, Z29
-	VMULPD            Z16, Z20, Z24
-	VMULPD            Z17, Z8, Z17
-	VMULPD            Z18, Z27, Z18
-	VMULPD            Z19, Z7, Z19
-	VMULPD            Z20, Z6, Z20
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z19, Z19
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
-	VFMADD231PD       Z9, Z9, Z17
-	VFMADD231PD       Z10, Z10, Z18
-	VFMADD231PD       Z11, Z11, Z19
-	VFMADD231PD       Z16, Z16, Z20
-	VMAXPD            Z0, Z17, Z17
-	VMAXPD            Z0, Z18, Z18
-	VMAXPD            Z0, Z19, Z19
-	VMAXPD            Z0, Z20, Z20
-	VDIVPD            Z17, Z26, Z26
-	VDIVPD            Z18, Z28, Z28
-	VDIVPD            Z19, Z29, Z29
-	VDIVPD            Z20, Z24, Z24
-	VSUBPD            Z26, Z8, Z8
-	VSUBPD            Z28, Z27, Z27
-	VSUBPD            Z29, Z7, Z7
-	VSUBPD            Z24, Z6, Z6
-	VMULPD            Z8, Z8, Z9
-	VMULPD            Z27, Z27, Z10
-	VMULPD            Z7, Z7, Z11
-	VMULPD            Z6, Z6, Z16
-	VADDPD            Z23, Z9, Z17
-	VADDPD            Z22, Z10, Z18
-	VADDPD            Z12, Z11, Z19
-	VADDPD            Z21, Z16, Z20
-	VFMSUB132PD       Z8, Z4, Z17
-	VFMSUB132PD       Z27, Z13, Z18
-	VFMSUB132PD       Z7, Z14, Z19
-	VFMSUB132PD       Z6, Z15, Z20
-	VFMADD132PD       Z25, Z23, Z9
-	VFMADD132PD       Z25, Z22, Z10
-	VFMADD132PD       Z25, Z12, Z11
-	VFMADD132PD       Z25, Z21, Z16
-	VMULPD            Z9, Z17, Z24
-	VMULPD            Z10, Z18, Z26
-	VMULPD            Z11, Z19, Z28
-	VMULPD            Z16, Z20, Z29
-	VMULPD            Z17, Z8, Z17
-	VMULPD            Z18, Z27, Z18
-	VMULPD            Z19, Z7, Z19
-	VMULPD            Z20, Z6, Z20
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z17, Z17
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z18, Z18
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z19, Z19
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z20, Z20
-	VFMADD231PD       Z9, Z9, Z17
-	VFMADD231PD       Z10, Z10, Z18
-	VFMADD231PD       Z11, Z11, Z19
-	VFMADD231PD       Z16, Z16, Z20
-	VMAXPD            Z0, Z17, Z17
-	VMAXPD            Z0, Z18, Z18
-	VMAXPD            Z0, Z19, Z19
-	VMAXPD            Z0, Z20, Z20
-	VDIVPD            Z17, Z24, Z24
-	VDIVPD            Z18, Z26, Z26
-	VDIVPD            Z19, Z28, Z28
-	VDIVPD            Z20, Z29, Z29
-	VSUBPD            Z24, Z8, Z8
-	VSUBPD            Z26, Z27, Z27
-	VSUBPD            Z28, Z7, Z7
-	VSUBPD            Z29, Z6, Z6
-	VMULPD            Z8, Z8, Z9
-	VMULPD            Z27, Z27, Z10
-	VMULPD            Z7, Z7, Z11
-	VMULPD            Z6, Z6, Z16
-	VADDPD            Z23, Z9, Z17
-	VADDPD            Z22, Z10, Z18
-	VADDPD            Z12, Z11, Z19
-	VADDPD            Z21, Z16, Z20
-	VFMSUB231PD       Z8, Z17, Z4
-	VFMSUB231PD       Z27, Z18, Z13
-	VFMSUB231PD       Z7, Z19, Z14
-	VFMSUB231PD       Z6, Z20, Z15
-	VFMADD132PD       Z25, Z23, Z9
-	VFMADD132PD       Z25, Z22, Z10
-	VFMADD132PD       Z25, Z12, Z11
-	VFMADD132PD       Z25, Z21, Z16
+	VMOVAPD           Z23, Z9
+	VFMADD231PD       Z8, Z8, Z9
+	VMOVAPD           Z22, Z10
+	VFMADD231PD       Z27, Z27, Z10
+	VMOVAPD           Z12, Z11
+	VFMADD231PD       Z7, Z7, Z11
+	VMOVAPD           Z21, Z16
+	VFMADD231PD       Z6, Z6, Z16
+	VFMSUB132PD       Z8, Z4, Z9
+	VFMSUB132PD       Z27, Z13, Z10
+	VFMSUB132PD       Z7, Z14, Z11
+	VFMSUB132PD       Z6, Z15, Z16
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z17
+	VMULPD            Z17, Z8, Z18
+	VMULPD            Z17, Z27, Z19
+	VMULPD            Z17, Z7, Z20
+	VMULPD            Z17, Z6, Z25
+	VMOVAPD           Z23, Z26
+	VFMADD231PD       Z8, Z18, Z26
+	VMOVAPD           Z22, Z28
+	VFMADD231PD       Z27, Z19, Z28
+	VMOVAPD           Z12, Z29
+	VFMADD231PD       Z7, Z20, Z29
+	VMOVAPD           Z21, Z24
+	VFMADD231PD       Z6, Z25, Z24
+	VMOVUPD           Z5, 1408(AX)
+	VMULPD            Z26, Z9, Z5
+	VMOVUPD           Z3, 1472(AX)
+	VMULPD            Z28, Z10, Z3
+	VMOVUPD           Z2, 1536(AX)
+	VMULPD            Z29, Z11, Z2
+	VMOVUPD           Z1, 1600(AX)
+	VMULPD            Z24, Z16, Z1
+	VFMADD132PD       Z26, Z0, Z26
+	VFMADD132PD       Z28, Z0, Z28
+	VFMADD132PD       Z29, Z0, Z29
+	VFMADD132PD       Z24, Z0, Z24
+	VFNMADD231PD      Z9, Z18, Z26
+	VFNMADD231PD      Z10, Z19, Z28
+	VFNMADD231PD      Z11, Z20, Z29
+	VFNMADD231PD      Z16, Z25, Z24
+	VRCP14PD          Z26, Z26
+	VRCP14PD          Z28, Z28
+	VRCP14PD          Z29, Z29
+	VRCP14PD          Z24, Z24
+	VMULPD            Z26, Z5, Z5
+	VMULPD            Z28, Z3, Z3
+	VMULPD            Z29, Z2, Z2
+	VMULPD            Z24, Z1, Z1
+	VSUBPD            Z5, Z8, Z8
+	VSUBPD            Z3, Z27, Z27
+	VSUBPD            Z2, Z7, Z7
+	VSUBPD            Z1, Z6, Z6
+	VMOVAPD           Z23, Z1
+	VFMADD231PD       Z8, Z8, Z1
+	VMOVAPD           Z22, Z2
+	VFMADD231PD       Z27, Z27, Z2
+	VMOVAPD           Z12, Z3
+	VFMADD231PD       Z7, Z7, Z3
+	VMOVAPD           Z21, Z5
+	VFMADD231PD       Z6, Z6, Z5
+	VFMSUB132PD       Z8, Z4, Z1
+	VFMSUB132PD       Z27, Z13, Z2
+	VFMSUB132PD       Z7, Z14, Z3
+	VFMSUB132PD       Z6, Z15, Z5
+	VMULPD            Z17, Z8, Z9
+	VMULPD            Z17, Z27, Z10
+	VMULPD            Z17, Z7, Z11
+	VMULPD            Z17, Z6, Z16
+	VFMADD132PD       Z8, Z23, Z9
+	VFMADD132PD       Z27, Z22, Z10
+	VFMADD132PD       Z7, Z12, Z11
+	VFMADD132PD       Z6, Z21, Z16
 	VMAXPD            Z0, Z9, Z9
 	VMAXPD            Z0, Z10, Z10
 	VMAXPD            Z0, Z11, Z11
 	VMAXPD            Z0, Z16, Z16
-	VDIVPD            Z9, Z4, Z4
-	VDIVPD            Z10, Z13, Z13
-	VDIVPD            Z11, Z14, Z14
-	VDIVPD            Z16, Z15, Z15
-	VSUBPD            Z4, Z8, Z8
-	VSUBPD            Z13, Z27, Z27
-	VSUBPD            Z14, Z7, Z7
-	VSUBPD            Z15, Z6, Z6
-	VMULPD            Z8, Z1, Z1
-	VMULPD            Z27, Z2, Z2
-	VMULPD            Z7, Z3, Z3
-	VMULPD            Z6, Z5, Z5
+	VRCP14PD          Z9, Z9
+	VRCP14PD          Z10, Z10
+	VRCP14PD          Z11, Z11
+	VRCP14PD          Z16, Z16
+	VMULPD            Z9, Z1, Z1
+	VMULPD            Z10, Z2, Z2
+	VMULPD            Z11, Z3, Z3
+	VMULPD            Z16, Z5, Z5
+	VSUBPD            Z1, Z8, Z8
+	VSUBPD            Z2, Z27, Z27
+	VSUBPD            Z3, Z7, Z7
+	VSUBPD            Z5, Z6, Z6
+	VMOVAPD           Z23, Z1
+	VFMADD231PD       Z8, Z8, Z1
+	VMOVAPD           Z22, Z2
+	VFMADD231PD       Z27, Z27, Z2
+	VMOVAPD           Z12, Z3
+	VFMADD231PD       Z7, Z7, Z3
+	VMOVAPD           Z21, Z5
+	VFMADD231PD       Z6, Z6, Z5
+	VFMSUB231PD       Z8, Z1, Z4
+	VFMSUB231PD       Z27, Z2, Z13
+	VFMSUB231PD       Z7, Z3, Z14
+	VFMSUB231PD       Z6, Z5, Z15
+	VMULPD            Z17, Z8, Z1
+	VMULPD            Z17, Z27, Z2
+	VMULPD            Z17, Z7, Z3
+	VMULPD            Z17, Z6, Z5
+	VMOVAPD           Z23, Z9
+	VFMADD231PD       Z8, Z1, Z9
+	VMOVAPD           Z22, Z10
+	VFMADD231PD       Z27, Z2, Z10
+	VMOVAPD           Z12, Z11
+	VFMADD231PD       Z7, Z3, Z11
+	VMOVAPD           Z21, Z16
+	VFMADD231PD       Z6, Z5, Z16
+	VMULPD            Z9, Z4, Z18
+	VMULPD            Z10, Z13, Z19
+	VMULPD            Z11, Z14, Z20
+	VMULPD            Z16, Z15, Z24
+	VFMADD132PD       Z9, Z0, Z9
+	VFMADD132PD       Z10, Z0, Z10
+	VFMADD132PD       Z11, Z0, Z11
+	VFMADD132PD       Z16, Z0, Z16
+	VFNMADD231PD      Z4, Z1, Z9
+	VFNMADD231PD      Z13, Z2, Z10
+	VFNMADD231PD      Z14, Z3, Z11
+	VFNMADD231PD      Z15, Z5, Z16
+	VDIVPD            Z9, Z18, Z18
+	VDIVPD            Z10, Z19, Z19
+	VDIVPD            Z11, Z20, Z20
+	VDIVPD            Z16, Z24, Z24
+	VSUBPD            Z18, Z8, Z8
+	VSUBPD            Z19, Z27, Z27
+	VSUBPD            Z20, Z7, Z7
+	VSUBPD            Z24, Z6, Z6
+	VMULPD            1600(AX), Z8, Z1
+	VMULPD            1536(AX), Z27, Z2
+	VMULPD            1472(AX), Z7, Z3
+	VMULPD            1408(AX), Z6, Z4
 	VMULPD            1344(AX), Z8, Z8
 	VMULPD            1280(AX), Z27, Z27
 	VMULPD            1216(AX), Z7, Z7
 	VMULPD            1152(AX), Z6, Z6
-	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z4
+	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z5
 	VMOVUPD           1088(AX), Z9
-	VCMPPD            $0x11, Z4, Z23, K1
+	VCMPPD            $0x11, Z5, Z23, K1
 	VBLENDMPD         Z1, Z9, K1, Z1
 	VMOVUPD           1024(AX), Z9
-	VCMPPD            $0x11, Z4, Z22, K1
+	VCMPPD            $0x11, Z5, Z22, K1
 	VBLENDMPD         Z2, Z9, K1, Z2
 	VMOVUPD           960(AX), Z9
-	VCMPPD            $0x11, Z4, Z12, K1
+	VCMPPD            $0x11, Z5, Z12, K1
 	VBLENDMPD         Z3, Z9, K1, Z3
 	VMOVUPD           896(AX), Z9
-	VCMPPD            $0x11, Z4, Z21, K1
-	VBLENDMPD         Z5, Z9, K1, Z5
+	VCMPPD            $0x11, Z5, Z21, K1
+	VBLENDMPD         Z4, Z9, K1, Z4
 	VMOVUPD           832(AX), Z9
-	VCMPPD            $0x11, Z4, Z23, K1
+	VCMPPD            $0x11, Z5, Z23, K1
 	VBLENDMPD         Z8, Z9, K1, Z23
 	VMOVUPD           768(AX), Z8
-	VCMPPD            $0x11, Z4, Z22, K1
+	VCMPPD            $0x11, Z5, Z22, K1
 	VBLENDMPD         Z27, Z8, K1, Z22
 	VMOVUPD           704(AX), Z8
-	VCMPPD            $0x11, Z4, Z12, K1
+	VCMPPD            $0x11, Z5, Z12, K1
 	VBLENDMPD         Z7, Z8, K1, Z12
 	VMOVUPD           640(AX), Z7
-	VCMPPD            $0x11, Z4, Z21, K1
+	VCMPPD            $0x11, Z5, Z21, K1
 	VBLENDMPD         Z6, Z7, K1, Z21
 	MOVLQSX           (SI)(R9*4), R12
 	MOVLQSX           4(SI)(R9*4), R13
@@ -6978,7 +7071,7 @@ body39:
 	VSUBPD            Z6, Z1, Z1
 	VSUBPD            Z7, Z2, Z2
 	VSUBPD            Z8, Z3, Z3
-	VSUBPD            Z9, Z5, Z5
+	VSUBPD            Z9, Z4, Z4
 	VSUBPD            Z10, Z23, Z23
 	VSUBPD            Z11, Z22, Z22
 	VSUBPD            Z13, Z12, Z12
@@ -6995,12 +7088,12 @@ body39:
 	VPERMI2PD         Z10, Z6, Z15
 	VMOVUPD           lanes02468ace<>+0(SB), Z16
 	VPERMI2PD         Z11, Z7, Z16
-	VMOVUPD           lanes02468ace<>+0(SB), Z17
-	VPERMI2PD         Z13, Z8, Z17
 	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z14, Z9, Z18
-	VMOVUPD           lanes13579bdf<>+0(SB), Z19
-	VPERMI2PD         Z10, Z6, Z19
+	VPERMI2PD         Z13, Z8, Z18
+	VMOVUPD           lanes02468ace<>+0(SB), Z19
+	VPERMI2PD         Z14, Z9, Z19
+	VMOVUPD           lanes13579bdf<>+0(SB), Z20
+	VPERMI2PD         Z10, Z6, Z20
 	VMOVUPD           lanes13579bdf<>+0(SB), Z6
 	VPERMI2PD         Z11, Z7, Z6
 	VMOVUPD           lanes13579bdf<>+0(SB), Z7
@@ -7010,9 +7103,9 @@ body39:
 	VMOVUPD           128(AX), Z9
 	VFMADD231PD       Z9, Z1, Z15
 	VFMADD231PD       Z9, Z2, Z16
-	VFMADD231PD       Z9, Z3, Z17
-	VFMADD231PD       Z9, Z5, Z18
-	VFMADD231PD       Z9, Z23, Z19
+	VFMADD231PD       Z9, Z3, Z18
+	VFMADD231PD       Z9, Z4, Z19
+	VFMADD231PD       Z9, Z23, Z20
 	VFMADD231PD       Z9, Z22, Z6
 	VFMADD231PD       Z9, Z12, Z7
 	VFMADD231PD       Z9, Z21, Z8
@@ -7022,32 +7115,32 @@ body39:
 	MOVLQSX           12(SI)(R9*4), R15
 	VMOVUPD           Z15, (BX)(R12*8)
 	VMOVUPD           Z16, (BX)(R13*8)
-	VMOVUPD           Z17, (BX)(R14*8)
-	VMOVUPD           Z18, (BX)(R15*8)
-	VMOVUPD           Z19, 64(BX)(R12*8)
+	VMOVUPD           Z18, (BX)(R14*8)
+	VMOVUPD           Z19, (BX)(R15*8)
+	VMOVUPD           Z20, 64(BX)(R12*8)
 	VMOVUPD           Z6, 64(BX)(R13*8)
 	VMOVUPD           Z7, 64(BX)(R14*8)
 	VMOVUPD           Z8, 64(BX)(R15*8)
 	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z19, Z15, Z1
+	VPERMI2PD         Z20, Z15, Z1
 	VMOVUPD           lanes08192a3b<>+0(SB), Z2
 	VPERMI2PD         Z6, Z16, Z2
 	VMOVUPD           lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD         Z7, Z17, Z3
-	VMOVUPD           lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD         Z8, Z18, Z5
+	VPERMI2PD         Z7, Z18, Z3
+	VMOVUPD           lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD         Z8, Z19, Z4
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD         Z19, Z15, Z10
+	VPERMI2PD         Z20, Z15, Z10
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z11
 	VPERMI2PD         Z6, Z16, Z11
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z6
-	VPERMI2PD         Z7, Z17, Z6
+	VPERMI2PD         Z7, Z18, Z6
 	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD         Z8, Z18, Z7
+	VPERMI2PD         Z8, Z19, Z7
 	VMOVUPD           Z1, (DI)(R11*1)
 	VMOVUPD           Z2, 128(DI)(R11*1)
 	VMOVUPD           Z3, 256(DI)(R11*1)
-	VMOVUPD           Z5, 384(DI)(R11*1)
+	VMOVUPD           Z4, 384(DI)(R11*1)
 	VMOVUPD           Z10, 64(DI)(R11*1)
 	VMOVUPD           Z11, 192(DI)(R11*1)
 	VMOVUPD           Z6, 320(DI)(R11*1)
@@ -7144,36 +7237,39 @@ body40:
 	VCMPPD            $0x11, Z6, Z0, K1
 	VBLENDMPD         Z9, Z2, K1, Z6
 	VMULPD            Z1, Z6, Z6
-	VMULPD            Z6, Z6, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB132PD       Z6, Z3, Z2
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z4
-	VFMADD132PD       Z4, Z0, Z1
-	VMULPD            Z1, Z2, Z9
-	VMULPD            Z2, Z6, Z2
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
-	VFMADD231PD       Z1, Z1, Z2
-	VMAXPD            Z5, Z2, Z2
-	VDIVPD            Z2, Z9, Z9
-	VSUBPD            Z9, Z6, Z6
-	VMULPD            Z6, Z6, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB132PD       Z6, Z3, Z2
-	VFMADD132PD       Z4, Z0, Z1
-	VMULPD            Z1, Z2, Z9
-	VMULPD            Z2, Z6, Z2
-	VMULPD.BCST       cc008000000000000<>+0(SB), Z2, Z2
-	VFMADD231PD       Z1, Z1, Z2
-	VMAXPD            Z5, Z2, Z2
-	VDIVPD            Z2, Z9, Z9
-	VSUBPD            Z9, Z6, Z6
-	VMULPD            Z6, Z6, Z1
-	VADDPD            Z0, Z1, Z2
-	VFMSUB231PD       Z6, Z2, Z3
-	VFMADD132PD       Z1, Z0, Z4
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z6, Z6, Z1
+	VFMSUB132PD       Z6, Z3, Z1
+	VBROADCASTSD      c4008000000000000<>+0(SB), Z2
+	VMULPD            Z2, Z6, Z4
+	VMOVAPD           Z0, Z9
+	VFMADD231PD       Z6, Z4, Z9
+	VMULPD            Z9, Z1, Z12
+	VFMADD132PD       Z9, Z5, Z9
+	VFNMADD231PD      Z1, Z4, Z9
+	VRCP14PD          Z9, Z9
+	VMULPD            Z9, Z12, Z12
+	VSUBPD            Z12, Z6, Z6
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z6, Z6, Z1
+	VFMSUB132PD       Z6, Z3, Z1
+	VMULPD            Z2, Z6, Z4
+	VFMADD132PD       Z6, Z0, Z4
 	VMAXPD            Z5, Z4, Z4
-	VDIVPD            Z4, Z3, Z3
-	VSUBPD            Z3, Z6, Z6
+	VRCP14PD          Z4, Z4
+	VMULPD            Z4, Z1, Z1
+	VSUBPD            Z1, Z6, Z6
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z6, Z6, Z1
+	VFMSUB231PD       Z6, Z1, Z3
+	VMULPD            Z2, Z6, Z2
+	VMOVAPD           Z0, Z1
+	VFMADD231PD       Z6, Z2, Z1
+	VMULPD            Z1, Z3, Z4
+	VFMADD231PD       Z1, Z1, Z5
+	VFNMADD231PD      Z3, Z2, Z5
+	VDIVPD            Z5, Z4, Z4
+	VSUBPD            Z4, Z6, Z6
 	VMULPD            Z6, Z11, Z11
 	VMULPD            Z6, Z10, Z10
 	VBROADCASTSD      c58d8c8dac6a0342a<>+0(SB), Z1

@@ -10,7 +10,7 @@ import (
 //
 // That root is well conditioned whatever the sizes of p and q, though Cardano's
 // formula is not. So it is guessed to a tenth and polished, without branches:
-// two of Halley's steps bring the error to 1e-9, and one of Newton's to rounding.
+// Halley's step brings the error to 1e-3, Newton's to 1e-6 and Halley's to rounding.
 func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
 	// With s = q^⅔, this broken line is near r² for negative p, and near q/r otherwise.
 	s, size := twoThirdsPower(f, q), p.Abs()
@@ -21,15 +21,17 @@ func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
 	r := negative.Select(line, q.Mul(inverse)).Mul(inverse)
 
 	tiny := f.Const(simd.SmallestNormal)
-	for step := range 3 {
-		square := r.Mul(r)
-		excess, slope := square.Add(p).MulAdd(r, q.Neg()), p.Add(square.Scale(3))
-		if step < 2 {
-			excess, slope = excess.Mul(slope), slope.MulAdd(slope, r.Mul(excess).Scale(-3))
-		}
-		r = r.Sub(excess.Div(slope.Max(tiny)))
+	newton := func(r simd.Vec) (excess, slope simd.Vec) {
+		return r.MulAdd(r, p).MulAdd(r, q.Neg()), r.Scale(3).MulAdd(r, p)
 	}
-	return r
+	halley := func(r simd.Vec) (above, below simd.Vec) {
+		excess, slope := newton(r)
+		return excess.Mul(slope), excess.Neg().MulAdd(r.Scale(3), slope.MulAdd(slope, tiny))
+	}
+	r = r.Sub(simd.Vec.RoughDiv(halley(r)))
+	excess, slope := newton(r)
+	r = r.Sub(excess.RoughDiv(slope.Max(tiny)))
+	return r.Sub(simd.Vec.Div(halley(r)))
 }
 
 // twoThirdsPower returns a positive number within 4 % of q^⅔, since the bits of

@@ -108,6 +108,14 @@ func (a Vec) MulAdd(b, c Vec) Vec {
 // Div returns a/b.
 func (a Vec) Div(b Vec) Vec { return a.Op("VDIVPD", "%s / %s", b) }
 
+// RoughDiv returns a/b to at least 14 bits, sparing the divider.
+func (a Vec) RoughDiv(b Vec) Vec {
+	if a.f.Lanes < 8 {
+		return a.Div(b)
+	}
+	return a.Mul(b.Op("VRCP14PD", ""))
+}
+
 // Sqrt returns √a.
 func (a Vec) Sqrt() Vec { return a.Op("VSQRTPD", "math.Sqrt(%s)") }
 
