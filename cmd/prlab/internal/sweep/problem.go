@@ -168,7 +168,7 @@ func readTV(v value) *prior.Sparsity {
 		return new(prior.AutoTV())
 	}
 	if weight := v.number(0, 1e15); weight > 0 {
-		return new(prior.TV(weight))
+		return &prior.Sparsity{Beta: weight, AutoAlpha: true}
 	}
 	return nil
 }

@@ -120,6 +120,14 @@ func TestSettingsReachTheSolvers(t *testing.T) {
 	}
 }
 
+func TestSettingsOfEveryKind(t *testing.T) {
+	root := prlib.Must(parse("s.toml", "name = 'mm'\ncurvature = 'improved'\nsteps = 3\ndirect = true"))
+	want := solver.MM{Curvature: solver.ImprovedCurvature, Steps: 3, Direct: true}
+	if variants := readVariants(root); root.doc.err != nil || variants[0].solver != want {
+		t.Errorf("got %+v, %v", variants, root.doc.err)
+	}
+}
+
 func TestBudgetAxes(t *testing.T) {
 	text := strings.NewReplacer("iterations = 5", "iterations = [0, 3]\ntolerance = 0", `name = "er"`, "name = 'er'\nlabel = 'own'\niterations = 7\nstart = 'flat'").Replace(sample)
 	res := prlib.Must(prlib.Must(Parse("s.toml", text)).Run(t.Context()))
@@ -205,7 +213,8 @@ func TestNoiseLevels(t *testing.T) {
 func TestPriors(t *testing.T) {
 	for lines, want := range map[string][]prlib.Prior{
 		"tv=0;constraint='real'": {prior.Real{}},
-		"tv=2":                   {prior.TV(2)},
+		"tv=2":                   {prior.Sparsity{Beta: 2, AutoAlpha: true}},
+		"tv=2;huber=0":           {prior.TV(2)},
 		"tv=2;huber=0.1":         {prior.HuberTV(2, 0.1)},
 		"tv='auto'":              {prior.AutoTV()},
 	} {
