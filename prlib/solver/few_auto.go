@@ -228,7 +228,9 @@ func (p *fewPlan) conclude(m *fewModel) *fewStage {
 	if p.rival != nil && p.rival.noise() < 1.25*m.noise() {
 		m = p.rival
 	}
-	m.warn()
+	if p.refine { // a start is judged by the method that follows it
+		m.warn()
+	}
 	if m.prefersMean() {
 		p.held = m.mean
 		p.run.Note("estimate", "the posterior mean of ep")

@@ -95,7 +95,7 @@ func (l *lbfgsStepper) round(f *flow.Flow) {
 }
 
 func (l *lbfgsStepper) Step() (prlib.Status, error) {
-	period := int(4) // iterations between updates of the multipliers
+	const period = 4 // iterations between updates of the multipliers
 	status, err := l.Flow.Step()
 	if !l.Penalties.Exact() || status == prlib.Running && l.Iteration%period != 0 {
 		return status, err

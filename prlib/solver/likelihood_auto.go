@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -16,6 +17,11 @@ func (poissonAuto) Name() string { return "auto" }
 func (poissonAuto) DefaultStart(prlib.Problem) prlib.Initializer { return likelihoodStart{} }
 
 func (poissonAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if run.Bin() == 1 && len(domain.Of(run.Problem).Penalties) == 0 {
+		if _, err := checkFewData(run); err != nil {
+			return nil, err
+		}
+	}
 	run.Note("method", "preconditioned lbfgs")
 	return LBFGS{Precondition: true}.Begin(run, x)
 }
@@ -24,6 +30,7 @@ func (poissonAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error)
 type descent struct {
 	*lbfgsStepper
 	costs []float64
+	noise float64
 }
 
 // beginDescent starts from x, which it keeps and changes.
@@ -37,7 +44,7 @@ func beginDescent(run *prlib.Run, p prlib.Problem, x prlib.Complex) (*descent, e
 	if err != nil {
 		return nil, err
 	}
-	return &descent{l, []float64{l.Score().Cost}}, nil
+	return &descent{l, []float64{l.Score().Cost}, math.Inf(1)}, nil
 }
 
 // reclaimFields lets the next stage's large arrays take the place of the last one's.
@@ -62,17 +69,24 @@ func (d *descent) settle(steps int) bool {
 		if err != nil || status != prlib.Running {
 			return true
 		}
-		if n := len(d.costs) - 1; n >= window && math.Abs(d.costs[n-window]-score.Cost) < 0.1*d.noise() {
+		if n := len(d.costs) - 1; n >= window && d.negligible(math.Abs(d.costs[n-window]-score.Cost)) {
 			return true
 		}
 	}
 	return false
 }
 
-// noise returns about what fitting a hundredth of the unknowns to noise would take off the cost.
-func (d *descent) noise() float64 {
+// negligible reports whether a fall in cost is tiny beside what fitting the
+// unknowns to noise takes off. That level falls as the fit improves, so it is
+// measured anew only when the last value would end the descent.
+func (d *descent) negligible(fall float64) bool {
+	const share = 0.001
+	if fall >= d.noise {
+		return false
+	}
 	d.Loss.Gradient(d.U, d.V)
 	variance := vec.Dot(d.U, d.U) / float64(len(d.U))
 	curvature := d.Loss.Fisher(d.V, d.V) / vec.Dot(d.V, d.V)
-	return 0.01 * float64(len(d.G)) * variance / (2 * curvature)
+	d.noise = share * float64(len(d.G)) * variance / (2 * curvature)
+	return fall < d.noise
 }

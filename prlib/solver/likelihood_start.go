@@ -24,11 +24,12 @@ func (likelihoodStart) Name() string { return "search" }
 
 // startSearch is the state of a [likelihoodStart].
 type startSearch struct {
-	run     *prlib.Run
-	problem prlib.Problem // an easier one with nearly the same minimum
-	counts  bool
-	best    prlib.Complex
-	cost    float64
+	run      *prlib.Run
+	problem  prlib.Problem // an easier one with nearly the same minimum
+	testable bool          // by the scatter of the counts
+	tried    []string
+	best     prlib.Complex
+	cost     float64
 }
 
 func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
@@ -36,24 +37,41 @@ func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err != nil {
 		return prlib.Complex{}, err
 	}
-	s := startSearch{run: run, problem: problem, counts: holdout.Counts(run.Loss), cost: math.Inf(1)}
-	var tried []string
-	for _, start := range []prlib.Initializer{roughFlat{}, initial.Optimal{Steps: 12}, prlib.RandomStart{}, prlib.RandomStart{}} {
-		x, err := start.Initial(run)
-		if err != nil {
-			continue // another start may suit this operator, and the random one always does
+	redundancy := float64(run.Loss.Data().Measured()) / float64(sensing.Unknowns(problem))
+	// With few pixels for each unknown, a wrong fit can pass for noise.
+	s := startSearch{run: run, problem: problem, testable: holdout.Counts(run.Loss) && redundancy >= 2}
+	enough, err := s.attempt(roughFlat{})
+	if err != nil {
+		return s.best, err
+	}
+	if !enough {
+		ample := run.Bin() == 1 && sensing.Redundancy(run) > 1
+		starts := []prlib.Initializer{initial.Optimal{Steps: 12}}
+		if ample {
+			starts = append(starts, amplitudeStart{}, prlib.RandomStart{})
 		}
-		tried = append(tried, start.Name())
-		enough, err := s.descend(x)
-		if err != nil {
-			return x, err
+		for i := 0; i < len(starts) && !enough && err == nil; i++ {
+			enough, err = s.attempt(starts[i])
 		}
-		if enough || run.Context().Err() != nil {
-			break
+		if ample && !enough {
+			run.Warn("No two of %d starts agreed, so the answer may be a local minimum. Check the operator and the centring of the data, or add measurements or priors.", len(s.tried))
 		}
 	}
-	run.Note("search", "%s", strings.Join(tried, ", "))
-	return s.best, nil
+	run.Note("search", "%s", strings.Join(s.tried, ", "))
+	if len(s.best.Data) == 0 && err == nil {
+		return prlib.RandomStart{}.Initial(run)
+	}
+	return s.best, err
+}
+
+// attempt descends from a start, and reports whether the search may end.
+func (s *startSearch) attempt(start prlib.Initializer) (enough bool, err error) {
+	reclaimFields(s.run)
+	if x, unfit := start.Initial(s.run); unfit == nil { // otherwise, another start may suit this operator
+		s.tried = append(s.tried, start.Name())
+		enough, err = s.descend(x)
+	}
+	return enough || s.run.Context().Err() != nil, err
 }
 
 // easier returns the run's problem with a guess for an automatic penalty, and
@@ -83,7 +101,8 @@ func easier(run *prlib.Run) (prlib.Problem, error) {
 	}
 	data := *p.Loss.Data()
 	_, norm := run.Modulus()
-	if added := 0.1*norm*norm/float64(data.Measured()) - data.Background; added > 0 {
+	const share = 0.4 // of the mean count
+	if added := share*norm*norm/float64(data.Measured()) - data.Background; added > 0 {
 		data.Background += added
 		data.Intensity = prlib.Map(data.Intensity, func(y float64) float64 { return y + added })
 		p.Loss, err = loss.NewPoisson(data)
@@ -98,9 +117,11 @@ func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
 	if err != nil {
 		return false, err
 	}
+	// With few photons a wrong fit can pass the test, so a first one must also come from a good start.
+	testable := s.testable && (len(s.best.Data) > 0 || s.foretells(d.V))
 	for steps, settled := 4, false; steps <= 256 && !settled && !enough; steps *= 2 {
 		settled = d.settle(steps)
-		enough = s.counts && s.explains(d.V)
+		enough = testable && s.explains(d.V)
 	}
 	cost := d.costs[len(d.costs)-1]
 	if len(s.best.Data) > 0 {
@@ -110,6 +131,21 @@ func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
 		s.best, s.cost = x, cost
 	}
 	return enough, nil
+}
+
+// foretells reports whether the intensity of a start's field rises and falls
+// with the data. For a Gaussian matrix, the slope of that regression is the
+// squared cosine between the start and the signal.
+func (s *startSearch) foretells(v []complex128) bool {
+	const leastSlope = 0.2
+	data := s.run.Loss.Data()
+	var n, sumM, sumY, sumMM, sumMY float64
+	for i, y := range data.Intensity.Data {
+		if m, y := vec.Abs2(v[i]), y-data.BackgroundAt(i); !math.IsNaN(y) {
+			n, sumM, sumY, sumMM, sumMY = n+1, sumM+m, sumY+y, sumMM+m*m, sumMY+m*y
+		}
+	}
+	return n*sumMY-sumM*sumY >= leastSlope*(n*sumMM-sumM*sumM)
 }
 
 // explains tests the counts for more scatter about the model than photon noise
@@ -132,7 +168,7 @@ func (s *startSearch) explains(v []complex128) bool {
 	if len(domain.Of(s.problem).Penalties) > 0 {
 		unknowns /= 4
 	}
-	return excess+1*scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)
+	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)
 }
 
 // roughFlat is the flat start with a little noise, which breaks the symmetries
@@ -152,4 +188,22 @@ func (roughFlat) Initial(run *prlib.Run) (prlib.Complex, error) {
 	vec.AddScaled(x.Data, roughness*vec.Norm(x.Data)/vec.Norm(noise), noise)
 	run.Project(x.Data)
 	return x, nil
+}
+
+// amplitudeStart is the search for few measurements, which knows no penalties.
+type amplitudeStart struct{}
+
+func (amplitudeStart) Name() string { return "amplitudes" }
+
+func (amplitudeStart) Initial(run *prlib.Run) (prlib.Complex, error) {
+	p := run.With()
+	p.Priors = slices.DeleteFunc(p.Priors, func(each prlib.Prior) bool {
+		_, isPenalty := each.(prlib.Penalty)
+		return isPenalty
+	})
+	sub, err := run.Sub(p)
+	if err != nil {
+		return prlib.Complex{}, err
+	}
+	return fewStart{}.Initial(sub)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/holdout"
@@ -114,69 +113,103 @@ func twoDigits(v float64) float64 {
 // each from the fit before, and scores the fits on the rest.
 type weightSearch struct {
 	run     *prlib.Run
-	split   holdout.Split
 	index   int
 	penalty prior.Sparsity // with the weight of step 0
+	folds   []weightFold
 	scores  map[int]float64
 	best    int
+	highest float64 // of the finite scores
+}
+
+// weightFold is one split of the data, with its latest fit and that of the best weight.
+type weightFold struct {
+	holdout.Split
 	x, kept prlib.Complex
 }
 
 func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale, x prlib.Complex) (float64, error) {
-	split, err := holdout.New(run.Loss, run.Rand())
-	if err != nil {
-		return 0, err
+	w := weightSearch{run: run, index: index, penalty: s, scores: map[int]float64{}, highest: math.Inf(-1)}
+	// A small problem's score is noisy, and more splits cost little.
+	for range max(1, min(5, 2048/len(x.Data), 1<<17/run.Loss.Data().Measured())) {
+		split, err := holdout.New(run.Loss, run.Rand())
+		if err != nil {
+			return 0, err
+		}
+		w.folds = append(w.folds, weightFold{split, x.Clone(), x.Clone()})
 	}
-	variance := float64(countVariance)
-	if !holdout.Counts(run.Loss) {
-		v := run.NewField().Data
-		run.Field(v, x.Data)
-		run.Loss.Gradient(v, v)
-		variance = vec.Dot(v, v) / float64(len(v))
-	}
-	s.Beta = 2 * scale.weight(s.Alpha, variance)
-	w := weightSearch{run: run, split: split, index: index, penalty: s, scores: map[int]float64{}, x: x.Clone(), kept: x}
+	w.penalty.Beta = 2 * scale.weight(s.Alpha, gradientVariance(run, x))
 	for _, sense := range []int{-1, 1} {
 		if err := w.walk(sense); err != nil {
 			return 0, err
 		}
 	}
-	run.Note("tv search", "%s, %d weights", split.Method, len(w.scores))
-	return twoDigits(split.Transfer * s.Beta * math.Exp2(w.vertex())), nil
+	first := w.folds[0]
+	copy(x.Data, first.kept.Data)
+	run.Note("tv search", "%s, %d weights", first.Method, len(w.scores))
+	return twoDigits(first.Transfer * w.penalty.Beta * math.Exp2(w.vertex())), nil
+}
+
+// gradientVariance returns the noise in the field's gradient: known for counts,
+// and otherwise what is left at x.
+func gradientVariance(run *prlib.Run, x prlib.Complex) float64 {
+	if holdout.Counts(run.Loss) {
+		return countVariance
+	}
+	v := run.NewField().Data
+	run.Field(v, x.Data)
+	run.Loss.Gradient(v, v)
+	return vec.Dot(v, v) / float64(len(v))
 }
 
 // walk goes on from the best step so far until two in a row are no better.
 // If the run is interrupted, the best so far stands.
 func (w *weightSearch) walk(sense int) error {
 	const patience, furthest = 2, 16
-	copy(w.x.Data, w.kept.Data)
-	for step := w.best; sense*(step-w.best) <= patience && sense*step <= furthest && w.run.Context().Err() == nil; step += sense {
+	for _, fold := range w.folds {
+		copy(fold.x.Data, fold.kept.Data)
+	}
+	for step := w.best; sense*(step-w.best) <= patience && sense*step <= furthest; step += sense {
 		if _, done := w.scores[step]; done {
 			continue
 		}
 		score, err := w.try(step)
-		if err != nil {
+		if err != nil || w.run.Context().Err() != nil {
 			return err
 		}
-		if w.scores[step] = score; len(w.scores) == 1 || score < w.scores[w.best] {
-			w.best = step
-			copy(w.kept.Data, w.x.Data)
-		}
+		w.record(step, score)
 	}
 	return nil
 }
 
 func (w *weightSearch) try(step int) (score float64, err error) {
-	s, p := w.penalty, w.run.WithLoss(w.split.Fit)
+	const mostIterations = 100
+	s, p := w.penalty, w.run.With()
 	s.Beta *= math.Exp2(float64(step))
-	p.Priors = slices.Clone(p.Priors)
 	p.Priors[w.index] = s
-	d, err := beginDescent(w.run, p, w.x)
-	if err != nil {
-		return 0, err
+	for _, fold := range w.folds {
+		d, err := beginDescent(w.run, p.WithLoss(fold.Fit), fold.x)
+		if err != nil {
+			return 0, err
+		}
+		d.settle(mostIterations)
+		score += fold.Score.Value(d.V)
 	}
-	d.settle(100)
-	return w.split.Score.Value(d.V), nil
+	return score, nil
+}
+
+// record notes a score. A gain that is tiny beside the range of the scores
+// counts as none, or the walk would follow a plateau to its end.
+func (w *weightSearch) record(step int, score float64) {
+	const tiny = 0.002
+	if w.scores[step] = score; !math.IsInf(score, 0) {
+		w.highest = max(w.highest, score)
+	}
+	if len(w.scores) == 1 || score < w.scores[w.best]-tiny*(w.highest-score) {
+		w.best = step
+		for _, fold := range w.folds {
+			copy(fold.kept.Data, fold.x.Data)
+		}
+	}
 }
 
 // vertex returns the lowest point of the parabola through the best step and its neighbours.

@@ -108,19 +108,23 @@ func Curvature(f *flow.Flow) float64 {
 		f.U[i] = 1
 	}
 	// The Fisher information is the radial curvature, and there is none across.
-	if w := 1 * f.Loss.Fisher(f.V, f.U) / float64(2*len(f.U)); w > 0 && !math.IsInf(w, 0) {
+	if w := f.Loss.Fisher(f.V, f.U) / float64(2*len(f.U)); w > 0 && !math.IsInf(w, 0) {
 		return w
 	}
 	return 1
 }
 
 func (m *Metric) rescale(f *flow.Flow) {
-	const dimmest = 1e-6 // share of the mean curvature, for pixels that A does not see
+	const (
+		dimmest = 1e-6 // of the mean curvature, for pixels that A does not see
+		// The mean of D₂ overstates the curvature, which is zero across every edge.
+		share = 1.0 / 3
+	)
 	in, _ := m.run.Operator.Dims()
 	diagonal := m.gram.Diagonal()
 	w, smoothing, others := Curvature(f), 0.0, 0.0
 	for _, term := range f.Penalties.Terms {
-		c := 1 * term.Beta * stat.Mean(term.Weights(), nil)
+		c := share * term.Beta * stat.Mean(term.Weights(), nil)
 		if _, ok := term.T.(difference.Operator); ok {
 			smoothing += c
 		} else {
