@@ -43,6 +43,7 @@ type solveCommand struct {
 	Center     []float64 `group:"Data" models:"far-field,masked" placeholder:"R,C" help:"Pixel of zero frequency, counted from 0."`
 	Amplitude  bool      `group:"Data" help:"DATA holds moduli, not intensities."`
 	Valid      string    `group:"Data" placeholder:"FILE" help:"Mask that is non-zero at measured pixels. NaN is always unmeasured."`
+	Reference  string    `group:"Data" models:"near-field" placeholder:"FILE" help:"Image without the object, to even out the illumination."`
 	Saturation *float64  `group:"Data" placeholder:"V" help:"Values of V and above are unmeasured."`
 	Crop       *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Keep N raw pixels a side about the centre."`
 	Bin        *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Then sum blocks of N pixels a side."`
@@ -125,6 +126,8 @@ func (c *solveCommand) combinationRules() []flagRule {
 	return []flagRule{
 		{c.Model == maskedModel && c.Masks == "", "--model masked needs --masks FILE"},
 		{c.Model == matrixModel && c.Matrix == "", "--model matrix needs --matrix FILE"},
+		{c.Model == nearField && (c.Wavelength == 0 || c.Pixel == 0 || c.Distance == nil), "--model near-field needs the geometry, as in --wavelength 532nm --pixel 0.16um --distance 1cm"},
+		{c.Model == nearField && valueOr(c.Starts, 1) > 1, "--model near-field has one start, a clear view: drop --starts"},
 		{c.Model == farField && len(c.Distance) > 1, "a far-field pattern has one --distance; for a stack of holograms use --model near-field"},
 		{c.Corner && c.Center != nil, "--corner and --center both place zero frequency: give one"},
 		{c.Huber != nil && c.TV == "", "--huber shapes the TV penalty: add --tv BETA or --tv auto"},

@@ -35,8 +35,6 @@ func (j *job) noise(data prlib.Data) string {
 		return j.Noise
 	case j.Sigma != nil:
 		return gaussianNoise
-	case j.TV == automatic:
-		return poissonNoise
 	case !ok:
 		return amplitudeNoise
 	case own != automatic:
@@ -53,28 +51,15 @@ func (j *job) noise(data prlib.Data) string {
 func (j *job) loss(data prlib.Data) (prlib.Loss, error) {
 	noise := j.noise(data)
 	j.note("noise", noise)
-	switch noise {
-	case poissonNoise:
-		return loss.NewPoisson(data)
-	case gaussianNoise:
-		if j.Sigma != nil {
-			j.note("sigma", *j.Sigma)
-		}
-		return loss.NewGaussian(data, valueOr(j.Sigma, 0))
+	if j.Sigma != nil {
+		j.note("sigma", *j.Sigma)
 	}
-	return loss.NewAmplitude(data)
+	return loss.ByName(noise, data, valueOr(j.Sigma, 0))
 }
 
 // priors returns what the flags say of the object, but for its support.
 func (j *job) priors() []prlib.Prior {
-	var priors []prlib.Prior
-	j.note("real", j.Real || j.Nonnegative)
-	j.note("nonnegative", j.Nonnegative)
-	if j.Nonnegative {
-		priors = append(priors, prior.NonNegative{})
-	} else if j.Real {
-		priors = append(priors, prior.Real{})
-	}
+	priors := j.realness()
 	switch j.Object {
 	case "absorbing":
 		priors = append(priors, prior.Absorbing{})
@@ -82,6 +67,19 @@ func (j *job) priors() []prlib.Prior {
 		priors = append(priors, prior.PurePhase{})
 	}
 	return append(priors, j.penalties()...)
+}
+
+// realness returns --real or --nonnegative.
+func (j *job) realness() []prlib.Prior {
+	j.note("real", j.Real || j.Nonnegative)
+	j.note("nonnegative", j.Nonnegative)
+	switch {
+	case j.Nonnegative:
+		return []prlib.Prior{prior.NonNegative{}}
+	case j.Real:
+		return []prlib.Prior{prior.Real{}}
+	}
+	return nil
 }
 
 // penalties returns --tv. The solver notes what it is left to choose.
