@@ -5,4 +5,6 @@
 // support, runs many starts, averages those that agree, and estimates the
 // resolution. Every value that they choose is in the result's settings, and
 // every doubt in its warnings.
+//
+// For in-line holograms, [NearField.Reconstruct] needs only the geometry.
 package imaging

@@ -115,23 +115,19 @@ func (f FarField) checkCenter(shape prlib.Shape) error {
 // known reports whether the support is.
 func (f FarField) known() bool { return len(f.Support.Data) > 0 }
 
-// noise names the loss.
-func (f FarField) noise() string {
+func (f FarField) noise() string { return noiseName(f.Noise, f.Sigma) }
+
+// noiseName returns the loss that a Noise and a Sigma setting ask for.
+func noiseName(noise string, sigma float64) string {
 	switch {
-	case f.Noise != "":
-		return f.Noise
-	case f.Sigma > 0:
+	case noise != "":
+		return noise
+	case sigma > 0:
 		return "gaussian"
 	}
 	return "amplitude"
 }
 
 func (f FarField) loss(p Pattern) (prlib.Loss, error) {
-	switch f.noise() {
-	case "poisson":
-		return loss.NewPoisson(p.Data)
-	case "gaussian":
-		return loss.NewGaussian(p.Data, f.Sigma*math.Sqrt(float64(prlib.Shape(p.Bin).Len())))
-	}
-	return loss.NewAmplitude(p.Data)
+	return loss.ByName(f.noise(), p.Data, f.Sigma*math.Sqrt(float64(prlib.Shape(p.Bin).Len())))
 }

@@ -10,6 +10,7 @@ import (
 	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/hologram"
+	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/solver"
@@ -64,16 +65,31 @@ func (e *exposure) clear() prlib.Complex {
 }
 
 // models lists the candidates for the kind of object, narrowest first.
-func (e *exposure) models() []hologram.Model {
+func (e *exposure) models() (models []hologram.Model) {
+	// One hologram leaves the twin to the pull. A stack needs less, and more would hollow out large objects.
+	pull, single := 0.6, len(e.Distances) == 1
+	if !single {
+		pull = 0.25
+	}
+	add := func(pull float64, ranges ...hologram.Range) {
+		for _, r := range ranges {
+			models = append(models, hologram.Model{Range: r, Pull: pull})
+		}
+	}
 	switch {
 	case e.Object == AbsorbingObject:
-		return []hologram.Model{hologram.Absorbing, hologram.Passive}
+		add(pull, hologram.Absorbing, hologram.Passive)
+		add(0, hologram.Absorbing, hologram.Passive)
 	case e.Object == PhaseObject:
-		return []hologram.Model{hologram.Delaying, hologram.Advancing, hologram.Phase}
-	case len(e.Distances) == 1:
-		return []hologram.Model{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.Sparse}
+		add(pull, hologram.Delaying, hologram.Advancing, hologram.Phase)
+		add(0, hologram.Phase)
+	case single:
+		add(pull, hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.Any)
+	default:
+		add(pull, hologram.Any)
+		add(0, hologram.Any)
 	}
-	return []hologram.Model{hologram.Sparse, hologram.Free}
+	return models
 }
 
 func (h *holography) solve(l prlib.Loss) (prlib.Result, error) {
@@ -93,6 +109,11 @@ func (h *holography) solve(l prlib.Loss) (prlib.Result, error) {
 		if err = h.illuminate(best.level); err != nil {
 			return prlib.Result{}, err
 		}
+	}
+	// A pull keeps the trial from fitting noise, so the main run can go on from it.
+	if automatic && best.model.Pull > 0 {
+		h.start = best.X
+		vec.Scale(h.start.Data, 1/best.level)
 	}
 	p := prlib.Problem{Operator: h.operator, Loss: l, Priors: h.Priors}
 	method := h.Solver

@@ -9,45 +9,51 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// Model is an assumption about the transmission t, which is 1 where the view is clear.
-type Model int
+// Range is the set of values that the transmission t may take.
+// It always holds 1, the value where the view is clear.
+type Range int
 
-// The models, from the narrowest to the widest.
+// The ranges, from the narrowest to the widest.
 const (
-	Absorbing Model = iota // real, from 0 to 1
+	Absorbing Range = iota // real, from 0 to 1
 	Delaying               // |t| = 1 and a positive phase, as of cells in water
 	Advancing              // |t| = 1 and a negative phase, as of bubbles or with X-rays
 	Phase                  // |t| = 1
 	Passive                // |t| ≤ 1
-	Sparse                 // any t
-	Free                   // any t, with no pull towards 1
+	Any
 )
 
-var modelNames = [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase", "mostly clear", "free"}
+// Model is an assumption about the transmission.
+type Model struct {
+	Range Range
+	// Pull is how far a step draws t towards 1, in units of the rms misfit.
+	// Tying the two, as the square-root lasso does, needs no noise level.
+	// Zero suits an object that fills the view.
+	Pull float64
+}
 
-func (m Model) String() string { return modelNames[m] }
+func (m Model) String() string {
+	name := [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase", "complex"}[m.Range]
+	if m.Pull == 0 {
+		return name + ", filling the view"
+	}
+	return name + ", in a clear view"
+}
 
-// pull returns how far a step draws t towards 1, in units of the rms misfit.
-// Tying the two, as the square-root lasso does, needs no noise level. Models
-// that bound t less need a stronger pull to keep from fitting the noise.
-func (m Model) pull() float64 { return [...]float64{0.3, 0.3, 0.3, 0.5, 0.5, 1, 0}[m] }
-
-// shrink returns the t of the model that is nearest to z after a pull towards 1.
-func (m Model) shrink(z complex128, pull float64) complex128 {
-	switch m {
+// shrink returns the t in the range that is nearest to z after a pull towards 1.
+func (r Range) shrink(z complex128, pull float64) complex128 {
+	switch r {
 	case Absorbing:
 		return complex(min(max(real(z)+pull, 0), 1), 0)
 	case Delaying, Advancing, Phase:
-		return m.shrinkPhase(z, pull)
-	case Free:
-		return z
+		return r.shrinkPhase(z, pull)
 	}
 	distance := math.Sqrt(vec.Abs2(z - 1))
 	if distance <= pull {
 		return 1
 	}
 	t := 1 + vec.Times(1-pull/distance, z-1)
-	if s := vec.Abs2(t); m == Passive && s > 1 {
+	if s := vec.Abs2(t); r == Passive && s > 1 {
 		return vec.Times(1/math.Sqrt(s), t)
 	}
 	return t
@@ -55,9 +61,9 @@ func (m Model) shrink(z complex128, pull float64) complex128 {
 
 // shrinkPhase bars only the quarter turn on the wrong side of zero,
 // so that a thick object may pass π.
-func (m Model) shrinkPhase(z complex128, pull float64) complex128 {
+func (r Range) shrinkPhase(z complex128, pull float64) complex128 {
 	side := math.Copysign(1, imag(z))
-	wrongSide := m == Delaying && side < 0 || m == Advancing && side > 0
+	wrongSide := r == Delaying && side < 0 || r == Advancing && side > 0
 	if real(z) >= 0 && (wrongSide || side*imag(z) <= pull*real(z)) {
 		return 1
 	}

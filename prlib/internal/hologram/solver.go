@@ -27,7 +27,7 @@ func (Solver) Name() string { return "fista" }
 
 // Begin starts from x. The operator must propagate.
 func (s Solver) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	detector, _, err := project.Sides(run, math.Inf(1))
+	detector, err := project.NewDetector(run, math.Inf(1))
 	if err != nil {
 		return nil, err
 	}
@@ -65,21 +65,19 @@ func (f *fista) Step() (prlib.Status, error) {
 	vec.AddScaled(f.fitted, -1, f.w)
 	f.run.Adjoint(f.back, f.fitted)
 
-	// The level that best fits the measured pixels, whose energy is that of the data.
+	// The fit of the level is damped, and kept out of the momentum, which would make it ring.
 	_, norm := f.run.Modulus()
-	gain := 1.0
-	if f.Model != Free {
-		gain += min(max(vec.Dot(f.w, f.fitted)/(norm*norm), -0.5), 0.5) / 2
-	}
+	gain := 1 + min(max(vec.Dot(f.w, f.fitted)/(norm*norm), -0.5), 0.5)/2
 	misfit := f.score.Residual * norm / math.Sqrt(f.measured*f.lipschitz)
 	sums := proximalStep.Run(len(f.back), parallel.Grain, stepArguments{
-		model: f.Model, x: f.x.Data, previous: f.previous, back: f.back,
-		momentum: momentum, step: 1 / f.lipschitz, level: *f.Level, gain: gain, pull: f.Model.pull() * misfit / *f.Level,
+		values: f.Model.Range, x: f.x.Data, previous: f.previous, back: f.back,
+		momentum: momentum, step: 1 / f.lipschitz, level: *f.Level, gain: gain, pull: f.Model.Pull * misfit / *f.Level,
 	})
 	*f.Level *= gain
 	f.x.Data, f.previous = f.previous, f.x.Data
 	f.run.Project(f.x.Data)
 	f.v, f.w = f.w, f.v
+	vec.Scale(f.w, gain)
 	f.run.Field(f.v, f.x.Data)
 	f.score = f.detector.Score(f.v)
 
@@ -99,7 +97,7 @@ func (f *fista) Score() prlib.Score      { return f.score }
 func (f *fista) Planned() int            { return f.Steps }
 
 type stepArguments struct {
-	model                             Model
+	values                            Range
 	x, previous, back                 []complex128
 	momentum, step, level, gain, pull float64
 }
@@ -110,10 +108,10 @@ var proximalStep = parallel.NewLoop(func(a *stepArguments, lo, hi int) (sums par
 	for i := lo; i < hi; i++ {
 		x := a.x[i]
 		ahead := x + vec.Times(a.momentum, x-a.previous[i])
-		t := a.model.shrink(vec.Times(1/a.level, ahead+vec.Times(a.step, a.back[i])), a.pull)
+		t := a.values.shrink(vec.Times(1/a.level, ahead+vec.Times(a.step, a.back[i])), a.pull)
 		next := vec.Times(a.level*a.gain, t)
-		a.previous[i] = next
-		against, move := ahead-next, next-x
+		a.previous[i], a.x[i] = next, vec.Times(a.gain, x)
+		against, move := vec.Times(a.gain, ahead)-next, next-a.x[i]
 		sums[0] += real(against)*real(move) + imag(against)*imag(move)
 		sums[1] += vec.Abs2(move)
 		sums[2] += a.level * a.level * vec.Abs2(t-1)

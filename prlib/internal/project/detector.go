@@ -29,11 +29,12 @@ func Sides(run *prlib.Run, alpha float64) (*Detector, *Object, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	detector, err := newDetector(run, alpha)
+	detector, err := NewDetector(run, alpha)
 	return detector, object, err
 }
 
-func newDetector(run *prlib.Run, alpha float64) (*Detector, error) {
+// NewDetector returns the data's side alone.
+func NewDetector(run *prlib.Run, alpha float64) (*Detector, error) {
 	if !(alpha >= 0) {
 		return nil, fmt.Errorf("α is %g: give a positive weight, +Inf for the classical projection, or 0 to have it chosen", alpha)
 	}
