@@ -23,6 +23,7 @@ func methods(s Settings) map[string]prlib.Solver {
 
 		// Projections.
 		"er": ER{}, "hio": HIO{Beta: s.Beta}, "raar": RAAR{Beta: s.Beta},
+		"so2d": SO2D{Beta: s.Beta}, "so4d": SO4D{Beta: s.Beta},
 		"gs": GS{}, "dr": DR{}, "ppxa": PPXA{},
 
 		// Likelihood methods.

@@ -94,17 +94,16 @@ func (d *Detector) Project(dst, v []complex128) {
 
 // Score returns the score of an estimate whose field is v.
 func (d *Detector) Score(v []complex128) prlib.Score {
-	score := d.run.ScoreAt(prlib.Complex{}, v) // there is no penalty to need x
-	d.noise.observe(v, score.Cost)
-	return score
+	d.noise.observe(v)
+	return d.run.ScoreAt(prlib.Complex{}, v) // there is no penalty to need x
 }
 
 // Verdict says whether to go on after an iteration that ended with this score,
-// which unless the loss is the amplitude's must be the last that Score returned.
+// which for a propagated field must be the last that Score returned.
 func (d *Detector) Verdict(s prlib.Score) prlib.Status {
 	_, _, shrinking := shrinkwrapOf(d.run)
 	switch {
-	case d.noise.reached():
+	case d.noise.reached(s.Cost):
 		return prlib.NoiseLevel
 	case !shrinking && d.settled.Add(s.Cost, s.Residual, d.run.Tolerance()):
 		return prlib.Converged

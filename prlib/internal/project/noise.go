@@ -46,16 +46,19 @@ func newNoiseRule(p prlib.Problem) (noiseRule, error) {
 
 func (r *noiseRule) known() bool { return r.pixels > 0 }
 
-// observe takes note of an estimate's field and cost.
-func (r *noiseRule) observe(v []complex128, cost float64) {
-	if r.chi2 = cost; r.gauge != nil {
+// observe takes note of an estimate's field.
+func (r *noiseRule) observe(v []complex128) {
+	if r.gauge != nil {
 		r.chi2 = r.gauge.Value(v)
 	}
 }
 
-// reached counts an iteration, and reports whether the estimate last observed fits within the noise.
-func (r *noiseRule) reached() bool {
-	r.wait--
+// reached counts an iteration, and reports whether the estimate last observed,
+// which has this cost, fits within the noise.
+func (r *noiseRule) reached(cost float64) bool {
+	if r.wait--; r.gauge == nil {
+		r.chi2 = cost
+	}
 	return r.known() && r.wait <= 0 && r.chi2 <= r.pixels
 }
 
