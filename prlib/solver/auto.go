@@ -28,6 +28,9 @@ func (Auto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 }
 
 func pick(p prlib.Problem) prlib.Solver {
+	if suitsSupportAuto(p) {
+		return supportAuto{}
+	}
 	if _, counts := p.Loss.(*loss.Poisson); counts || len(domain.Of(p).Penalties) > 0 {
 		return poissonAuto{}
 	}

@@ -25,6 +25,7 @@ func methods(s Settings) map[string]prlib.Solver {
 		"er": ER{}, "hio": HIO{Beta: s.Beta}, "raar": RAAR{Beta: s.Beta},
 		"so2d": SO2D{Beta: s.Beta}, "so4d": SO4D{Beta: s.Beta},
 		"gs": GS{}, "dr": DR{}, "ppxa": PPXA{},
+		"sd": SteepestDescent{}, "cg": CG{},
 
 		// Likelihood methods.
 		"wf-fisher": FisherWF{}, "lbfgs": LBFGS{}, "mm": MM{}, "admm": ADMM{}, "pdmm": PDMM{},

@@ -13,7 +13,8 @@ import (
 //
 // Under non-negativity, pixels where Pm ρ is negative count as outside. For other
 // constraints that are not linear it is the difference map, which takes the same
-// step for linear ones. The estimate is Ps Pm ρ. See [ER] for what all
+// step for linear ones. With non-negativity in a loose support, [DR] stalls less.
+// The estimate is Ps Pm ρ. See [ER] for what all
 // projection methods share.
 type HIO struct {
 	// Beta is the feedback. The default is 0.9.

@@ -33,7 +33,8 @@ type SO2D struct {
 type Saddle struct {
 	// Iteration counts from 1.
 	Iteration int
-	// Path lists the points (α, β) that the search went through, from its first guess to its choice.
+	// Path lists the points (α, β) that the search went through, from its first
+	// guess to the saddle point. Last comes the step taken, which stops a little short.
 	Path [][2]float64
 	// Value returns ψ(α, β), which is εm² − εs² after that step.
 	Value func(alpha, beta float64) float64

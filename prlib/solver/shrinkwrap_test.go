@@ -39,7 +39,7 @@ func TestShrinkwrapFindsTheSupport(t *testing.T) {
 	hidden := p
 	hidden.Operator = plainOperator{p.Operator}
 	for _, p := range []prlib.Problem{p, hidden} {
-		for _, chain := range []string{"8*(93*hio+7*er)", "800*raar", "700*so2d+100*er", "700*so4d+100*er"} {
+		for _, chain := range []string{"8*(93*hio+7*er)", "700*dr+100*raar", "700*so2d+100*er", "700*so4d+100*er"} {
 			found := 0
 			for seed := range uint64(3) {
 				res := runProjection(t, p.With(prior.Shrinkwrap{Support: box}, prior.Real{}), named(chain), prlib.Seed(seed), prlib.Tolerance(0))

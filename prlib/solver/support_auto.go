@@ -16,12 +16,9 @@ import (
 type supportAuto struct{}
 
 const (
-	roamLimit      = 10000
-	settleRAAR     = 100
-	settleER       = 400
-	patternWait    = 3000 // on a pattern, the fit can stay level that long and then fall to zero
-	hologramWait   = 50
-	roamImprovedBy = 0.98
+	roamLimit, settleLimit = 10000, 500
+	// On a pattern, the fit can stay level for long and then fall to zero.
+	patternPatience, hologramPatience = 3000, 50
 )
 
 func suitsSupportAuto(p prlib.Problem) bool {
@@ -34,22 +31,75 @@ func (supportAuto) Name() string { return "auto" }
 func (supportAuto) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
 func (supportAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	s := &roamStepper{run: run, patience: patternWait, best: math.Inf(1)}
-	alpha := 0.0
+	s := &roamer{run: run, patience: patternPatience, best: x.Clone(), lowest: math.Inf(1)}
 	if _, proximal := run.Loss.(prlib.ProximalLoss); !proximal {
-		alpha = math.Inf(1)
+		s.alpha = math.Inf(1)
+		run.Warn("The loss has no proximity operator, so the amplitudes were fitted: refine the result with lbfgs.")
 	}
-	// The classical projection roams best; the loss has its say when settling.
+	// On a pattern the classical projection roams; the loss has its say when settling.
 	var roam prlib.Solver = SO2D{Alpha: math.Inf(1)}
 	switch {
 	case len(planes.Of(run.Operator).Planes) > 0:
-		roam, s.patience = RAAR{Alpha: alpha}, hologramWait
+		roam, s.patience = RAAR{Alpha: s.alpha}, hologramPatience
 	case !domain.Of(run.Problem).Linear():
-		roam = HIO{Alpha: math.Inf(1)}
+		roam = DR{Alpha: math.Inf(1)} // Fienup's rule for non-negativity stalls in a loose support
 	}
 	run.Note("method", "%s, then raar and er", roam.Name())
-	s.chainStepper = &chainStepper{run: run, planned: roamLimit + settleRAAR + settleER, stages: Chain{
-		{roamLimit, roam}, {settleRAAR, RAAR{Beta: 0.75, Alpha: alpha}}, {settleER, ER{Alpha: alpha}},
-	}}
-	return s, s.begin(x)
+	var err error
+	s.Stepper, err = roam.Begin(run, x)
+	return s, err
+}
+
+type roamer struct {
+	prlib.Stepper
+	run      *prlib.Run
+	alpha    float64
+	patience int
+
+	steps, idle int
+	settling    bool
+	best        prlib.Complex
+	lowest      float64 // the residual of best
+}
+
+func (s *roamer) Score() prlib.Score { return s.run.ScoreOf(s.Stepper) }
+func (s *roamer) Planned() int       { return roamLimit + settleLimit }
+
+func (s *roamer) Step() (prlib.Status, error) {
+	if !s.settling && (s.idle >= s.patience || s.steps >= roamLimit) {
+		if err := s.settle(); err != nil {
+			return prlib.Failed, err
+		}
+	}
+	status, err := s.Stepper.Step()
+	if s.settling || err != nil {
+		return status, err
+	}
+	s.steps++
+	s.idle++
+	if residual := s.Score().Residual; residual < 0.98*s.lowest {
+		s.idle, s.lowest = 0, residual
+		copy(s.best.Data, s.Estimate().Data)
+	}
+	if status == prlib.Converged {
+		s.idle, status = s.patience, prlib.Running
+	}
+	return status, nil
+}
+
+func (s *roamer) settle() (err error) {
+	const reflections = settleLimit / 5
+	descent := settleLimit - reflections
+	if s.run.Tolerance() == 0 {
+		descent = maxIterations
+	}
+	// The best fit was within a looser support, which shrinkwrap has left since.
+	if project.Shrinks(s.run) {
+		copy(s.best.Data, s.Estimate().Data)
+	}
+	next, err := Chain{{reflections, RAAR{Beta: 0.75, Alpha: s.alpha}}, {descent, ER{Alpha: s.alpha}}}.Begin(s.run, s.best)
+	if err == nil {
+		s.Stepper, s.settling = next, true
+	}
+	return err
 }

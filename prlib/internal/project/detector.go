@@ -101,11 +101,10 @@ func (d *Detector) Score(v []complex128) prlib.Score {
 // Verdict says whether to go on after an iteration that ended with this score,
 // which for a propagated field must be the last that Score returned.
 func (d *Detector) Verdict(s prlib.Score) prlib.Status {
-	_, _, shrinking := shrinkwrapOf(d.run)
 	switch {
 	case d.noise.reached(s.Cost):
 		return prlib.NoiseLevel
-	case !shrinking && d.settled.Add(s.Cost, s.Residual, d.run.Tolerance()):
+	case !Shrinks(d.run) && d.settled.Add(s.Cost, s.Residual, d.run.Tolerance()):
 		return prlib.Converged
 	}
 	return prlib.Running

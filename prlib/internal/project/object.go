@@ -77,6 +77,12 @@ func (o *Object) Shrink(x prlib.Complex, residual float64) {
 	o.Domain, o.gram = domain.Of(o.run.Problem), gram.New(o.run)
 }
 
+// Shrinks reports whether the run's support is a shrinkwrap.
+func Shrinks(run *prlib.Run) bool {
+	_, _, ok := shrinkwrapOf(run)
+	return ok
+}
+
 func shrinkwrapOf(run *prlib.Run) (s prior.Shrinkwrap, index int, ok bool) {
 	for i, each := range run.Priors {
 		switch each := each.(type) {

@@ -94,7 +94,6 @@ func (s *shuttled) Step() (prlib.Status, error) {
 	}
 	_, norm := s.run.Modulus()
 	s.score = prlib.Score{Cost: value, Residual: math.Sqrt(misfit) / norm}
-	s.detector.noise.observe(nil, value)
 	return s.detector.Verdict(s.score), nil
 }
 

@@ -153,10 +153,7 @@ func TestSearchNearsTheSaddlePoint(t *testing.T) {
 		var shares []float64
 		for range 50 {
 			tau, _ := search.Find(f.Space)
-			found := tau
-			if n == 2 {
-				found[0] /= undershoot
-			}
+			found := search.Path[len(search.Path)-2]
 			atZero, gram, _ := f.Survey(Vector{})
 			m := newModel(gram, 0.9, 0)
 			if want := m.merit(atZero); math.Abs(m.meritAtZero-want) > 1e-9*want {

@@ -9,11 +9,11 @@ const (
 	minRadius, maxRadius = 0.5, 3.0
 	maxWeight            = 20 // of any direction
 	rounding             = 1e-14
-
-	// undershoot shortens the inside step of a search in two directions. Exact
-	// steps zigzag as in steepest descent; slightly shorter ones break the pattern.
-	undershoot = 0.87
 )
+
+// undershoot stops each step short of the saddle point. Exact steps zigzag as in
+// steepest descent, and with the last step's directions they can circle for ever.
+var undershoot = Vector{0.87, 0.87, 0.6, 0.6}
 
 // Search finds the steps of successive iterations, each from the last few.
 type Search struct {
@@ -21,7 +21,8 @@ type Search struct {
 	Beta float64
 	// Norm is that of the field, beside which a direction may be mere rounding error.
 	Norm float64
-	// Path lists the points of the last search, from the guess to the step.
+	// Path lists the points of the last search, from the guess to the saddle
+	// point, and then the step.
 	Path []Vector
 
 	recent [5]Vector
@@ -31,8 +32,8 @@ type Search struct {
 // Find returns the step, and the misfit that Space.Survey gives.
 // It follows the ten steps of §5, but begins each search from the Hessian of
 // eq. 33: an average of earlier ones diverges now and then.
-func (s *Search) Find(space *Space) (tau Vector, misfit float64) {
-	tau = s.guess()
+func (s *Search) Find(space *Space) (Vector, float64) {
+	tau := s.guess()
 	gradient, gram, misfit := space.Survey(tau)
 	m := newModel(gram, s.Beta, rounding*s.Norm)
 	s.Path = append(s.Path[:0], tau)
@@ -59,11 +60,9 @@ func (s *Search) Find(space *Space) (tau Vector, misfit float64) {
 	}
 	s.recent[s.count%len(s.recent)] = tau
 	s.count++
-	if space.n == 2 {
-		tau[0] *= undershoot
-	}
-	s.Path = append(s.Path, tau)
-	return tau, misfit
+	step := tau.each(undershoot)
+	s.Path = append(s.Path, tau, step)
+	return step, misfit
 }
 
 func (s *Search) hio() Vector { return Vector{1, s.Beta} }

@@ -1,0 +1,42 @@
+package solver
+
+import (
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/project"
+)
+
+// SteepestDescent goes to the lowest cost along the gradient. With the amplitude
+// loss and a support, that is the direction of [ER] with the best step length
+// (Marchesini 2007, eq. 12–15). The search applies no operator.
+type SteepestDescent struct{}
+
+// Name returns "sd".
+func (SteepestDescent) Name() string { return "sd" }
+
+// DefaultStart is as in [ER].
+func (SteepestDescent) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
+
+// Begin starts a run from x.
+func (SteepestDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	return GradientFlow{Step: NewtonStep}.Begin(run, x)
+}
+
+// CG is [SteepestDescent] along the conjugate directions of Polak and Ribière,
+// which do not zigzag in a narrow valley (Marchesini 2007, §3). It reaches a
+// local minimum in far fewer iterations than [ER], and stays there.
+type CG struct{}
+
+// Name returns "cg".
+func (CG) Name() string { return "cg" }
+
+// DefaultStart is as in [ER].
+func (CG) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
+
+// Begin starts a run from x.
+func (CG) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if err := choosePenalties(run, x); err != nil {
+		return nil, err
+	}
+	return flow.New(run, x, flow.Method{Direction: &flow.Conjugate{}, Step: flow.Newton, Monotone: true})
+}
