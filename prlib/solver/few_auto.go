@@ -71,7 +71,7 @@ func beginFewPlan(run *prlib.Run, x prlib.Complex, refine bool) (*fewStages, err
 		if err != nil {
 			return nil, err
 		}
-		p.amplitudes = prlib.Must(run.Sub(run.WithLoss(amplitude)))
+		p.amplitudes = prlib.Must(run.Sub(run.WithLoss(amplitude))) // the problem has passed its check
 	}
 	// A real matrix sees a small imaginary part only to second order, so real signals go first.
 	return &p.fewStages, p.begin(p.first(p.model(sensing.RealMatrix(run.Operator) && p.turnReal(x)), x))
@@ -80,7 +80,7 @@ func beginFewPlan(run *prlib.Run, x prlib.Complex, refine bool) (*fewStages, err
 func (p *fewPlan) model(assumeReal bool) *fewModel {
 	run := p.amplitudes
 	if assumeReal {
-		run = prlib.Must(run.Sub(run.With(prior.Real{}))) // the problem has passed its check
+		run = prlib.Must(run.Sub(run.With(prior.Real{})))
 	}
 	_, counts := p.run.Loss.(*loss.Poisson)
 	return &fewModel{
@@ -245,7 +245,7 @@ func (p *fewPlan) conclude(m *fewModel) *fewStage {
 // refinement minimises the problem's own loss from the model's best fit.
 func (p *fewPlan) refinement(m *fewModel) *fewStage {
 	stage := &fewStage{name: m.label("cg"), run: m.run, solver: fewDescent{}, x: m.best.x, limit: 300}
-	if _, curved := p.run.Loss.(prlib.CurvedLoss); curved && p.amplitudes != p.run {
+	if p.amplitudes != p.run {
 		stage.name, stage.run = m.label("cg on the likelihood"), prlib.Must(p.run.Sub(m.run.WithLoss(p.run.Loss)))
 	}
 	if p.run.Tolerance() == 0 {

@@ -77,9 +77,9 @@ func (m *fewModel) done() bool {
 }
 
 // prefersMean reports whether EP's posterior mean is a better answer than the
-// best fit: the data are too few to tell, or least squares added little but noise.
+// best fit: the data are too few to tell, or all that least squares added is noise.
 func (m *fewModel) prefersMean() bool {
-	return m.redundancy <= 1 || m.mean.Residual >= fewClean && m.best.Residual > m.mean.Residual/20
+	return m.redundancy <= 1 || m.mean.Residual >= fewClean && m.mean.Residual < 1.5*m.noise()
 }
 
 // distance returns the relative difference of two signals, but for what no data can tell.

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
@@ -265,4 +267,37 @@ func TestAutoKeepsItsBestAttemptWhenCutShort(t *testing.T) {
 		}
 		cancel()
 	}
+}
+
+// However tiny, sparse or underdetermined the problem, a run gives an estimate
+// within the constraints, and the residual that belongs to it.
+func TestFewMethodsSurviveDegenerateProblems(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, n := rapid.IntRange(1, 12).Draw(t, "m"), rapid.IntRange(1, 4).Draw(t, "n")
+		entries := rapid.SampledFrom([]complex128{0, 0, 1, -1, 2, 0.5i})
+		matrix := prlib.Complex{Shape: prlib.Shape{m, n}, Data: rapid.SliceOfN(entries, m*n, m*n).Draw(t, "matrix")}
+		y := prlib.Real{Shape: prlib.Shape{m}, Data: rapid.SliceOfN(rapid.SampledFrom([]float64{0, 1, 4, 100, -1, math.NaN()}), m, m).Draw(t, "y")}
+		matrix.Data[0], y.Data[0] = 1, 1
+		A := fewDense(matrix)
+		if rapid.Bool().Draw(t, "as masks") {
+			A = prlib.Must(operator.MaskedDFT(matrix, nil))
+			y = prlib.Real{Shape: matrix.Shape, Data: slices.Repeat(y.Data, n)}
+		}
+		priors := rapid.SampledFrom([][]prlib.Prior{nil, {prior.Real{}}, {prior.NonNegative{}}, {prior.PurePhase{}}, {prior.Absorbing{}}}).Draw(t, "priors")
+		p := prlib.Problem{Operator: A, Loss: prlib.Must(loss.NewAmplitude(prlib.Data{Intensity: y})), Priors: priors}
+		method := rapid.SampledFrom(append(fewMethods, solver.Auto{}, solver.Auto{})).Draw(t, "method")
+		r, err := prlib.Solve(t.Context(), p, method)
+		if err != nil {
+			if !strings.Contains(err.Error(), "use taf") && !strings.Contains(err.Error(), "try the random start") {
+				t.Fatal(err)
+			}
+			return
+		}
+		projected := r.X.Clone()
+		p.Project(projected.Data)
+		vec.AddScaled(projected.Data, -1, r.X.Data)
+		if score := prlib.Must(p.Score(r.X)); vec.Norm(projected.Data) > 1e-12 || !(math.Abs(score.Residual-r.Residual) < 1e-6*(1+r.Residual)) {
+			t.Fatalf("%v, but x = %v has the residual %g", r, r.X.Data, score.Residual)
+		}
+	})
 }
