@@ -4,8 +4,6 @@ import (
 	"errors"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/loss"
 )
 
 // Auto picks the best method we know for the problem, and needs no tuning.
@@ -31,7 +29,7 @@ func pick(p prlib.Problem) prlib.Solver {
 	if suitsSupportAuto(p) {
 		return supportAuto{}
 	}
-	if _, counts := p.Loss.(*loss.Poisson); counts || len(domain.Of(p).Penalties) > 0 {
+	if (poissonAuto{}).suits(p) {
 		return poissonAuto{}
 	}
 	if p.Bin() == 1 {

@@ -7,10 +7,18 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/loss"
 )
 
 // poissonAuto is the automatic method for counts, and for penalties with any loss.
 type poissonAuto struct{}
+
+// suits leaves counts to the methods for few measurements if they are scarce.
+func (poissonAuto) suits(p prlib.Problem) bool {
+	const ample = 2.5
+	_, counts := p.Loss.(*loss.Poisson)
+	return len(domain.Of(p).Penalties) > 0 || counts && pixelsPerUnknown(p) >= ample
+}
 
 func (poissonAuto) Name() string { return "auto" }
 

@@ -9,7 +9,6 @@ import (
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/holdout"
-	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/sensing"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
@@ -37,31 +36,41 @@ func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err != nil {
 		return prlib.Complex{}, err
 	}
-	redundancy := float64(run.Loss.Data().Measured()) / float64(sensing.Unknowns(problem))
 	// With few pixels for each unknown, a wrong fit can pass for noise.
-	s := startSearch{run: run, problem: problem, testable: holdout.Counts(run.Loss) && redundancy >= 2}
-	enough, err := s.attempt(roughFlat{})
-	if err != nil {
-		return s.best, err
+	s := startSearch{run: run, problem: problem, testable: holdout.Counts(run.Loss) && pixelsPerUnknown(problem) >= 2}
+	starts, enough := startsFor(run), false
+	for i := 0; i < len(starts) && !enough && err == nil; i++ {
+		enough, err = s.attempt(starts[i])
 	}
-	if !enough {
-		ample := run.Bin() == 1 && sensing.Redundancy(run) > 1
-		starts := []prlib.Initializer{initial.Optimal{Steps: 12}}
-		if ample {
-			starts = append(starts, amplitudeStart{}, prlib.RandomStart{})
-		}
-		for i := 0; i < len(starts) && !enough && err == nil; i++ {
-			enough, err = s.attempt(starts[i])
-		}
-		if ample && !enough {
-			run.Warn("No two of %d starts agreed, so the answer may be a local minimum. Check the operator and the centring of the data, or add measurements or priors.", len(s.tried))
-		}
+	if !enough && len(s.tried) > 2 {
+		run.Warn("No two of %d starts agreed, so the answer may be a local minimum. Check the operator and the centring of the data, or add measurements or priors.", len(s.tried))
 	}
 	run.Note("search", "%s", strings.Join(s.tried, ", "))
 	if len(s.best.Data) == 0 && err == nil {
 		return prlib.RandomStart{}.Initial(run)
 	}
 	return s.best, err
+}
+
+func pixelsPerUnknown(p prlib.Problem) float64 {
+	return float64(p.Loss.Data().Measured()) / float64(sensing.Unknowns(p))
+}
+
+// startsFor lists the starts to try. The search on amplitudes is the surest
+// and the dearest, but it needs bright data that fix x without any penalty.
+func startsFor(run *prlib.Run) []prlib.Initializer {
+	const bright = 10 // photons a pixel
+	flat, spectral, amplitudes, random := initial.Flat{Jitter: 0.05}, initial.Optimal{Steps: 12}, amplitudeStart{}, prlib.RandomStart{}
+	_, norm := run.Modulus()
+	switch {
+	case run.Bin() > 1 || sensing.Redundancy(run) <= 1:
+		return []prlib.Initializer{flat, spectral}
+	case holdout.Counts(run.Loss) && norm*norm < bright*float64(run.Loss.Data().Measured()):
+		return []prlib.Initializer{flat, spectral, amplitudes, random}
+	case len(domain.Of(run.Problem).Penalties) > 0:
+		return []prlib.Initializer{flat, amplitudes, spectral, random}
+	}
+	return []prlib.Initializer{amplitudes, flat, spectral, random}
 }
 
 // attempt descends from a start, and reports whether the search may end.
@@ -112,22 +121,23 @@ func easier(run *prlib.Run) (prlib.Problem, error) {
 
 // descend fits from x, keeps the result if it is the best, and reports whether the search may end.
 func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
-	const agreement = 0.1
+	const agreement, near = 0.1, 0.9 // relative distances
+	first, start := len(s.best.Data) == 0, x.Clone()
 	d, err := beginDescent(s.run, s.problem, x)
 	if err != nil {
 		return false, err
 	}
 	// With few photons a wrong fit can pass the test, so a first one must also come from a good start.
-	testable := s.testable && (len(s.best.Data) > 0 || s.foretells(d.V))
+	testable := s.testable && (!first || s.foretells(d.V))
 	for steps, settled := 4, false; steps <= 256 && !settled && !enough; steps *= 2 {
 		settled = d.settle(steps)
-		enough = testable && s.explains(d.V)
+		enough = testable && (!first || vec.PhaseAlignedError(x.Data, start.Data) < near) && s.explains(d.V)
 	}
 	cost := d.costs[len(d.costs)-1]
-	if len(s.best.Data) > 0 {
+	if !first {
 		enough = enough || vec.PhaseAlignedError(x.Data, s.best.Data) < agreement
 	}
-	if cost < s.cost || len(s.best.Data) == 0 || math.IsNaN(s.cost) {
+	if first || cost < s.cost || math.IsNaN(s.cost) {
 		s.best, s.cost = x, cost
 	}
 	return enough, nil
@@ -169,25 +179,6 @@ func (s *startSearch) explains(v []complex128) bool {
 		unknowns /= 4
 	}
 	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)
-}
-
-// roughFlat is the flat start with a little noise, which breaks the symmetries
-// of real masks and matrices and lights every pixel.
-type roughFlat struct{}
-
-func (roughFlat) Name() string { return "flat" }
-
-func (roughFlat) Initial(run *prlib.Run) (prlib.Complex, error) {
-	const roughness = 0.05
-	x, err := initial.Flat{}.Initial(run)
-	if err != nil {
-		return x, err
-	}
-	noise := slices.Clone(x.Data)
-	random.Normal(run.Rand(), noise)
-	vec.AddScaled(x.Data, roughness*vec.Norm(x.Data)/vec.Norm(noise), noise)
-	run.Project(x.Data)
-	return x, nil
 }
 
 // amplitudeStart is the search for few measurements, which knows no penalties.

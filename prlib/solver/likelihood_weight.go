@@ -117,6 +117,7 @@ type weightSearch struct {
 	penalty prior.Sparsity // with the weight of step 0
 	folds   []weightFold
 	scores  map[int]float64
+	least   float64 // weight
 	best    int
 	highest float64 // of the finite scores
 }
@@ -138,6 +139,12 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 		w.folds = append(w.folds, weightFold{split, x.Clone(), x.Clone()})
 	}
 	w.penalty.Beta = 2 * scale.weight(s.Alpha, gradientVariance(run, x))
+	if holdout.Counts(run.Loss) {
+		// As a Laplace prior, a lower weight expects Tx to exceed x itself. Counts that
+		// hardly see part of x cannot refute it, but noise would fill that part.
+		w.least = 0.5 / (max(scale.rms, vec.Norm(x.Data)/math.Sqrt(float64(len(x.Data)))) * cmp.Or(s.Alpha, 1))
+		w.penalty.Beta = max(w.penalty.Beta, 4*w.least)
+	}
 	for _, sense := range []int{-1, 1} {
 		if err := w.walk(sense); err != nil {
 			return 0, err
@@ -146,7 +153,7 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 	first := w.folds[0]
 	copy(x.Data, first.kept.Data)
 	run.Note("tv search", "%s, %d weights", first.Method, len(w.scores))
-	return twoDigits(first.Transfer * w.penalty.Beta * math.Exp2(w.vertex())), nil
+	return twoDigits(first.Transfer * w.weight(w.vertex())), nil
 }
 
 // gradientVariance returns the noise in the field's gradient: known for counts,
@@ -161,6 +168,8 @@ func gradientVariance(run *prlib.Run, x prlib.Complex) float64 {
 	return vec.Dot(v, v) / float64(len(v))
 }
 
+func (w *weightSearch) weight(step float64) float64 { return w.penalty.Beta * math.Exp2(step) }
+
 // walk goes on from the best step so far until two in a row are no better.
 // If the run is interrupted, the best so far stands.
 func (w *weightSearch) walk(sense int) error {
@@ -169,7 +178,7 @@ func (w *weightSearch) walk(sense int) error {
 		copy(fold.x.Data, fold.kept.Data)
 	}
 	for step := w.best; sense*(step-w.best) <= patience && sense*step <= furthest; step += sense {
-		if _, done := w.scores[step]; done {
+		if _, done := w.scores[step]; done || w.weight(float64(step)) < w.least {
 			continue
 		}
 		score, err := w.try(step)
@@ -184,7 +193,7 @@ func (w *weightSearch) walk(sense int) error {
 func (w *weightSearch) try(step int) (score float64, err error) {
 	const mostIterations = 100
 	s, p := w.penalty, w.run.With()
-	s.Beta *= math.Exp2(float64(step))
+	s.Beta = w.weight(float64(step))
 	p.Priors[w.index] = s
 	for _, fold := range w.folds {
 		d, err := beginDescent(w.run, p.WithLoss(fold.Fit), fold.x)
