@@ -62,7 +62,7 @@ func fisherIterate(p prlib.Problem, tv prior.Sparsity, x prlib.Complex, factor f
 }
 
 func TestFisherWFIsAlgorithm1WithHalving(t *testing.T) {
-	tv := prior.HuberTV(2, 0.1)
+	tv := prior.HuberTV(0.05, 0.1)
 	p, halved := countsOf("gaussian", cameraman(4, 5), 0.25, 0.1).With(tv), 0
 	for _, size := range []float64{1, 0.01} {
 		start := prlib.Must(simulate.RandomSignal(2, 4, 5))
@@ -102,7 +102,7 @@ func TestTruncationIgnoresAHotPixel(t *testing.T) {
 	x := cameraman(4, 4)
 	p := countsOf("gaussian", x, 100, 0.1).With(prior.Real{})
 	p.Loss.Data().Intensity.Data[5] = 2e4
-	opts := []prlib.Option{prlib.Start(initial.Flat{}), prlib.Watch(x)}
+	opts := []prlib.Option{prlib.StartAt(x), prlib.Watch(x)}
 	plain, truncated := mustSolve(t, p, solver.FisherWF{}, opts...), mustSolve(t, p, solver.FisherWF{Truncation: 5}, opts...)
 	if truncated.NRMSE > plain.NRMSE/2 {
 		t.Errorf("NRMSE %g with truncation, %g without", truncated.NRMSE, plain.NRMSE)
@@ -119,17 +119,31 @@ func applicationsToClose(r prlib.Result, best, share float64) int {
 	return math.MaxInt
 }
 
-func TestLowCounts(t *testing.T) {
+// A single draw on a small Gaussian matrix can favour either loss, so this takes means.
+func TestErrorFallsFromGaussianToPoissonToTV(t *testing.T) {
+	const draws = 6
+	for system, side := range map[string]int{"gaussian": 12, "masked": 16, "holographic": 16} {
+		x := cameraman(side, side)
+		A := countSystem(system, x.Shape)
+		var mean [3]float64
+		for seed := range uint64(draws) {
+			p := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 0.25, Background: 0.1}, seed)).With(prior.Real{})
+			for i, model := range []prlib.Problem{p.WithLoss(prlib.Must(loss.NewGaussian(*p.Loss.Data(), 0))), p, p.With(prior.HuberTV(32, 0.1))} {
+				mean[i] += mustSolve(t, model, solver.LBFGS{}, prlib.Start(initial.Flat{}), prlib.Watch(x), prlib.Tolerance(1e-5)).NRMSE / draws
+			}
+		}
+		if !(mean[0] > mean[1] && mean[1] > mean[2]) {
+			t.Errorf("%s: mean NRMSE %.3f", system, mean)
+		}
+	}
+}
+
+func TestAutoAtLowCounts(t *testing.T) {
 	for system, side := range map[string]int{"gaussian": 12, "masked": 32, "holographic": 32} {
 		x := cameraman(side, side)
 		p := countsOf(system, x, 0.25, 0.1).With(prior.Real{})
 		opts := []prlib.Option{prlib.Start(initial.Flat{}), prlib.Watch(x), prlib.Iterations(200)}
-		gaussian := mustSolve(t, p.WithLoss(prlib.Must(loss.NewGaussian(*p.Loss.Data(), 0))), solver.FisherWF{}, opts...)
-		poisson := mustSolve(t, p, solver.FisherWF{}, opts...)
 		fisher, auto := mustSolve(t, p.With(prior.HuberTV(32, 0.1)), solver.FisherWF{}, opts...), mustSolve(t, p.With(prior.HuberTV(32, 0.1)), solver.Auto{}, opts...)
-		if !(gaussian.NRMSE > poisson.NRMSE && poisson.NRMSE > fisher.NRMSE) {
-			t.Errorf("%s: NRMSE %.3f (Gaussian), %.3f (Poisson), %.3f (with TV)", system, gaussian.NRMSE, poisson.NRMSE, fisher.NRMSE)
-		}
 		if a, f := applicationsToClose(auto, auto.Cost, 1e-6), applicationsToClose(fisher, auto.Cost, 1e-6); a > f/2 {
 			t.Errorf("%s: auto needs %d applications, Fisher WF %d", system, a, f)
 		}

@@ -68,8 +68,8 @@ func mustSolve(t *testing.T, p prlib.Problem, s prlib.Solver, opts ...prlib.Opti
 	return r
 }
 
-// ownLoss has only the methods that every loss must have.
-type ownLoss struct{ prlib.Loss }
+// bareLoss has only the methods that every loss must have.
+type bareLoss struct{ prlib.Loss }
 
 // ownRidge is a user's penalty.
 type ownRidge struct{}
@@ -103,11 +103,11 @@ func optimumCases() []optimumCase {
 		{"support", masked.With(prior.Support(box), tv), picture, ""},
 		{"exact tv", masked.With(prior.TV(16)), picture, flows + "mm"},
 		{"complex, exact tv", dense.With(prior.TV(20)), wave, flows + "mm"},
-		{"wavelet", masked.With(prior.L1(16, wavelet)), picture, flows + "mm, direct"},
-		{"sparse", dense.With(prior.L1(200, prlib.Must(operator.Identity(7)))), wave, flows + "mm, direct"},
-		{"not negative", countsOf("masked", dim, 2, 0.5).With(prior.NonNegative{}, tv), dim, "admm pdmm"},
-		{"absorbing", dense.With(prior.Absorbing{}), wave, "admm pdmm"},
-		{"own loss", dense.WithLoss(ownLoss{dense.Loss}), wave, "mm admm pdmm"},
+		{"wavelet", masked.With(prior.L1(16, wavelet)), picture, flows + "direct"},
+		{"sparse", dense.With(prior.L1(200, prlib.Must(operator.Identity(7)))), wave, flows + "direct"},
+		{"not negative", countsOf("masked", dim, 2, 0.5).With(prior.NonNegative{}, tv), dim, "admm pdmm direct"},
+		{"absorbing", dense.With(prior.Absorbing{}), wave, "admm pdmm direct"},
+		{"own loss", dense.WithLoss(bareLoss{dense.Loss}), wave, "mm admm pdmm"},
 		{"own penalty", dense.With(ownRidge{}), wave, "admm pdmm"},
 		{"gaussian loss, tv", prlib.Must(simulate.Gaussian(dense.Operator, wave, 2, 1)).With(tv), wave, "mm pdmm"},
 		{"amplitude loss, exact tv", prlib.Must(simulate.AmplitudeNoise(dense.Operator, wave, 0.5, 1)).With(prior.TV(20)), wave, flows + "mm pdmm"},
@@ -121,8 +121,8 @@ var likelihoodMethods = []prlib.Solver{
 }
 
 func (c optimumCase) refuses(s prlib.Solver) bool {
-	if mm, ok := s.(solver.MM); ok && strings.Contains(c.refused, "mm, direct") {
-		return mm.Direct
+	if mm, ok := s.(solver.MM); ok && mm.Direct && strings.Contains(c.refused, "direct") {
+		return true
 	}
 	return slices.Contains(strings.Fields(c.refused), s.Name())
 }
@@ -215,8 +215,8 @@ func TestEveryStartRunsOnEveryOperator(t *testing.T) {
 		mustSolve(t, p, solver.LBFGS{}, prlib.Iterations(2))
 		for _, name := range initial.Names() {
 			_, err := prlib.Solve(t.Context(), p, solver.FisherWF{}, prlib.Start(prlib.Must(initial.ByName(name))), prlib.Iterations(2))
-			if err != nil && !strings.Contains(err.Error(), "try ") && !strings.Contains(err.Error(), "use ") {
-				t.Errorf("%s on %T fails without a cure: %v", name, A, err)
+			if err != nil && !strings.Contains(err.Error(), "this operator stores none") && !strings.Contains(err.Error(), "sends no light") {
+				t.Errorf("%s on %T fails: %v", name, A, err)
 			}
 		}
 	}

@@ -84,6 +84,8 @@ func (s MM) check(run *prlib.Run) error {
 		return fmt.Errorf("there is no curvature %d: use a constant such as solver.ImprovedCurvature", int(s.Curvature))
 	case s.Steps < 0:
 		return fmt.Errorf("the number of inner steps is %d: it must be positive, or zero for the default", s.Steps)
+	case s.Direct && !domain.Of(run.Problem).Linear():
+		return errors.New("the normal equations allow no constraint but real values and a support: leave Direct unset")
 	case s.Direct && in.Len() > mostDirect:
 		return fmt.Errorf("%d unknowns are too many to solve for directly: leave Direct unset", in.Len())
 	}

@@ -207,7 +207,7 @@ func (f *Flow) descend(t float64) bool {
 	rounding := Rounding(before, f.hidden)
 	for halvings := range mostHalvings {
 		f.moveTo(t)
-		if f.Cost() <= before+rounding+f.Armijo*t*f.Slope {
+		if f.Cost() <= before+rounding+f.Armijo*f.promise() {
 			if halvings > exactHalvings && !f.offLine {
 				f.Run.Field(f.V, f.X.Data)
 				f.Refresh()
@@ -223,6 +223,15 @@ func (f *Flow) descend(t float64) bool {
 	f.offLine = true
 	f.moveTo(0)
 	return false
+}
+
+// promise returns the change in cost that the gradient predicts for the move.
+func (f *Flow) promise() float64 {
+	if f.domain.Linear() {
+		return f.T * f.Slope
+	}
+	vec.Combine(f.trial, 1, f.X.Data, -1, f.origin)
+	return min(vec.Dot(f.G, f.trial), 0)
 }
 
 // moveTo sets x to the projection of origin + t·D, and evaluates it.

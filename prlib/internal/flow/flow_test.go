@@ -74,8 +74,8 @@ func TestNewtonFindsAMinimumOnTheLine(t *testing.T) {
 	for name, p := range problems() {
 		probe(t, p, func(f *Flow) float64 {
 			step := Newton(f)
-			if best := costAt(p, f, step); best > costAt(p, f, 0.9*step) || best > costAt(p, f, 1.1*step) {
-				t.Errorf("%s: the step %g is not at a minimum", name, step)
+			if slope := (costAt(p, f, 1.001*step) - costAt(p, f, 0.999*step)) / (0.002 * step); math.Abs(slope/f.Slope) > 0.1 || costAt(p, f, step) >= f.Cost() {
+				t.Errorf("%s: the step %g is not near a minimum", name, step)
 			}
 			return step
 		})

@@ -23,6 +23,9 @@ type Term struct {
 	shift    []complex128 // α times the multipliers
 	td, work []complex128
 	weights  []float64
+
+	updates, halvings int
+	change            float64 // in the shift, when last compared
 }
 
 func newTerm(s prior.Sparsity, signal prlib.Shape) *Term {
@@ -58,9 +61,24 @@ func (t *Term) Round(alpha float64) {
 }
 
 // UpdateMultipliers is the dual step of the method of multipliers. If x is
-// minimised between such steps, it tends to a minimum of the exact norm.
-// Tx is out of date until the next [Set.At].
-func (t *Term) UpdateMultipliers() { huber.Clip(t.shift, t.Tx, t.Alpha) }
+// minimised between such steps, it tends to a minimum of the exact norm. Where
+// the loss is concave that takes a sharp corner, so the corner is halved
+// whenever the multipliers settle too slowly. Tx is out of date until the next [Set.At].
+func (t *Term) UpdateMultipliers() {
+	const patience, mostHalvings, settled = 6, 10, 1e-10
+	huber.Clip(t.work, t.Tx, t.Alpha)
+	vec.AddScaled(t.shift, -1, t.work)
+	change := vec.Norm(t.shift)
+	t.shift, t.work = t.work, t.shift
+	if t.updates++; t.updates%patience != 1 {
+		return
+	}
+	if t.updates > 1 && change > t.change/2 && change > settled*vec.Norm(t.Tx) && t.halvings < mostHalvings {
+		t.Round(t.Alpha / 2)
+		t.halvings++
+	}
+	t.change = change
+}
 
 // Weights returns D₂ of Li, Lange and Fessler (2022), eq. 18, with which
 // β·TᴴD₂T majorises the curvature. It is valid until the next call.
