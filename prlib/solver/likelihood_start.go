@@ -162,6 +162,7 @@ func (s *startSearch) foretells(v []complex128) bool {
 // gives: (y − m)² − y then has mean zero and variance 2m². A fit hides about
 // one pixel's scatter for each unknown, and fewer under a penalty.
 func (s *startSearch) explains(v []complex128) bool {
+	const bias = 0.01 // of a penalty, which enough pixels would otherwise detect
 	data := s.run.Loss.Data()
 	var excess, variance, scatter, measured float64
 	for i, y := range data.Intensity.Data {
@@ -178,7 +179,7 @@ func (s *startSearch) explains(v []complex128) bool {
 	if len(domain.Of(s.problem).Penalties) > 0 {
 		unknowns /= 4
 	}
-	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)
+	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)+bias*scatter
 }
 
 // amplitudeStart is the search for few measurements, which knows no penalties.
