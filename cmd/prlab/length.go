@@ -31,3 +31,12 @@ func (l *length) UnmarshalText(text []byte) error {
 	*l = length(value / perMetre)
 	return nil
 }
+
+// String writes l in the largest unit that leaves at least 1.
+func (l length) String() string {
+	value, units := float64(l), []string{"m", "mm", "µm", "nm"}
+	for value != 0 && math.Abs(value) < 1 && len(units) > 1 {
+		value, units = value*1000, units[1:]
+	}
+	return fmt.Sprintf("%.4g %s", value, units[0])
+}

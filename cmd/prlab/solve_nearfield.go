@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -61,7 +60,7 @@ func describeHologram(report *page.Page, h imaging.Hologram, distances []float64
 			misfit.Data[i] = math.Sqrt(y) - math.Sqrt(modelled.Data[i])
 		}
 		figure.Panels = append(figure.Panels,
-			show.Image{Title: fmt.Sprintf("measured at %.4g m", z), Data: measured, Map: show.Gray, Label: "relative intensity"},
+			show.Image{Title: "measured at " + length(z).String(), Data: measured, Map: show.Gray, Label: "relative intensity"},
 			show.Image{Title: "modelled", Data: modelled, Map: show.Gray, Label: "relative intensity"},
 			show.Image{Title: "residual", Data: misfit, Map: show.Diverging, Label: "measured − modelled modulus"})
 	}

@@ -31,7 +31,7 @@ func (j *job) report(out outcome) *page.Page {
 
 	p.Section("Convergence")
 	p.Panels("The residual is the distance between modelled and measured moduli, relative to the measured ones.",
-		show.TracePlot("iteration", "residual", out.Result), show.TracePlot("iteration", "gap", out.Result))
+		show.TracePlot("iteration", "residual", out.Result), show.TracePlot("iteration", "cost", out.Result))
 
 	p.Section("Settings")
 	settings := show.Rows{{"setting", "value"}}

@@ -62,12 +62,13 @@ func (f *fista) Step() (prlib.Status, error) {
 	momentum := f.age / (f.age + 3)
 	vec.Combine(f.w, 1+momentum, f.v, -momentum, f.w)
 	f.detector.Project(f.fitted, f.w)
-	vec.AddScaled(f.fitted, -1, f.w)
+	// For a lossless operator this is a gradient step. Otherwise it also drops the
+	// evanescent waves, in which the pull would break the object into specks.
 	f.run.Adjoint(f.back, f.fitted)
 
 	// The fit of the level is damped, and kept out of the momentum, which would make it ring.
 	_, norm := f.run.Modulus()
-	gain := 1 + min(max(vec.Dot(f.w, f.fitted)/(norm*norm), -0.5), 0.5)/2
+	gain := 1 + min(max((vec.Dot(f.w, f.fitted)-vec.Dot(f.w, f.w))/(norm*norm), -0.5), 0.5)/2
 	misfit := f.score.Residual * norm / math.Sqrt(f.measured*f.lipschitz)
 	sums := proximalStep.Run(len(f.back), parallel.Grain, stepArguments{
 		values: f.Model.Range, x: f.x.Data, previous: f.previous, back: f.back,
@@ -85,7 +86,7 @@ func (f *fista) Step() (prlib.Status, error) {
 	if f.age++; uphill > 0 {
 		f.age = 0
 	}
-	const still = 1e-4
+	const still = 2e-4
 	if verdict := f.detector.Verdict(f.score); verdict != prlib.Running || f.age < 5 || moved > still*still*contrast {
 		return verdict, nil
 	}
@@ -108,7 +109,7 @@ var proximalStep = parallel.NewLoop(func(a *stepArguments, lo, hi int) (sums par
 	for i := lo; i < hi; i++ {
 		x := a.x[i]
 		ahead := x + vec.Times(a.momentum, x-a.previous[i])
-		t := a.values.shrink(vec.Times(1/a.level, ahead+vec.Times(a.step, a.back[i])), a.pull)
+		t := a.values.shrink(vec.Times(a.step/a.level, a.back[i]), a.pull)
 		next := vec.Times(a.level*a.gain, t)
 		a.previous[i], a.x[i] = next, vec.Times(a.gain, x)
 		against, move := vec.Times(a.gain, ahead)-next, next-a.x[i]

@@ -29,7 +29,7 @@ func newObject(run *prlib.Run) (*Object, error) {
 	if stack := planes.Of(run.Operator); o.gram.Diagonal() == nil {
 		o.bound = float64(len(stack.Planes)) * stack.Gain
 	}
-	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && run.Loss.Data().Measured() <= in.Len() {
+	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && len(planes.Of(run.Operator).Planes) < 2 && run.Loss.Data().Measured() <= in.Len() {
 		run.Warn("With no constraint and no more data than pixels, any phase fits: add a support or another constraint.")
 	}
 	return o, nil
