@@ -20,7 +20,9 @@ import (
 	"example.com/prlab/prlib"
 )
 
-func twoByTwo(values ...float64) prlib.Real { return prlib.Real{Shape: prlib.Shape{2, 2}, Data: values} }
+func twoByTwo(values ...float64) prlib.Real {
+	return prlib.Real{Shape: prlib.Shape{2, 2}, Data: values}
+}
 
 func render(t *testing.T, f Figure) image.Image {
 	t.Helper()
