@@ -24,9 +24,9 @@ type Sparsity struct {
 	// axis, which makes the penalty the anisotropic total variation.
 	Transform prlib.Operator
 
-	// AutoBeta has the solver choose β from Poisson counts, by fitting a
-	// random part of the photons and predicting the rest. The result's
-	// setting "tv" holds the choice.
+	// AutoBeta has the solver choose β by fitting a random part of the data
+	// and predicting the rest: a part of the photons if the data are counts of
+	// them, and otherwise of the pixels. The result's setting "tv" holds the choice.
 	AutoBeta bool
 	// AutoAlpha has the solver choose α in proportion to the size of x that
 	// the data imply. The result's setting "huber" holds the choice.
@@ -42,7 +42,7 @@ func HuberTV(beta, alpha float64) Sparsity { return Sparsity{Beta: beta, Alpha: 
 func TV(weight float64) Sparsity { return Sparsity{Beta: weight} }
 
 // AutoTV returns rounded total variation whose weight and corner the solver
-// chooses from the Poisson counts.
+// chooses from the data.
 func AutoTV() Sparsity { return Sparsity{AutoBeta: true, AutoAlpha: true} }
 
 // L1 returns the penalty weight·‖Tx‖₁.

@@ -47,7 +47,8 @@ func (s LBFGS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	run.Note("memory", "%d", l.direction.Memory)
 	if s.Precondition {
-		run.Note("preconditioner", "%s", l.metric.Name())
+		l.noted = l.metric.Name()
+		run.Note("preconditioner", "%s", l.noted)
 	}
 	return l, nil
 }
@@ -56,7 +57,7 @@ type lbfgsStepper struct {
 	*flow.Flow
 	direction flow.QuasiNewton
 	metric    *precondition.Metric
-	kind      string // of the metric, as last noted
+	noted     string // the kind of metric; empty on a side problem
 }
 
 func (s LBFGS) begin(run *prlib.Run, x prlib.Complex) (l *lbfgsStepper, err error) {
@@ -76,8 +77,8 @@ func (l *lbfgsStepper) search(f *flow.Flow) float64 {
 	if l.metric.Observe(f) {
 		l.direction.Restart()
 	}
-	if kind := l.metric.Name(); kind != l.kind {
-		l.kind = kind
+	if kind := l.metric.Name(); l.noted != "" && kind != l.noted {
+		l.noted = kind
 		f.Run.Note("preconditioner", "%s", kind)
 	}
 	return t

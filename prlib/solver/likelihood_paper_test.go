@@ -4,7 +4,9 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -109,14 +111,14 @@ func TestTruncationIgnoresAHotPixel(t *testing.T) {
 	}
 }
 
-// applicationsToClose returns the applications after which r is within a share of the gap to the best cost.
-func applicationsToClose(r prlib.Result, best, share float64) int {
+// closing returns the first record of r that has closed all but 10⁻⁶ of the gap to the best cost.
+func closing(r prlib.Result, best float64) prlib.Record {
 	for _, now := range r.Trace {
-		if now.Cost-best <= share*(r.Trace[0].Cost-best) {
-			return now.Applications
+		if now.Cost-best <= 1e-6*(r.Trace[0].Cost-best) {
+			return now
 		}
 	}
-	return math.MaxInt
+	return prlib.Record{Applications: math.MaxInt, Seconds: math.Inf(1)}
 }
 
 // A single draw on a small Gaussian matrix can favour either loss, so this takes means.
@@ -144,7 +146,7 @@ func TestAutoAtLowCounts(t *testing.T) {
 		p := countsOf(system, x, 0.25, 0.1).With(prior.Real{})
 		opts := []prlib.Option{prlib.Start(initial.Flat{}), prlib.Watch(x), prlib.Iterations(200)}
 		fisher, auto := mustSolve(t, p.With(prior.HuberTV(32, 0.1)), solver.FisherWF{}, opts...), mustSolve(t, p.With(prior.HuberTV(32, 0.1)), solver.Auto{}, opts...)
-		if a, f := applicationsToClose(auto, auto.Cost, 1e-6), applicationsToClose(fisher, auto.Cost, 1e-6); a > f/2 {
+		if a, f := closing(auto, auto.Cost).Applications, closing(fisher, auto.Cost).Applications; a > f/2 {
 			t.Errorf("%s: auto needs %d applications, Fisher WF %d", system, a, f)
 		}
 		best := math.Inf(1)
@@ -157,11 +159,40 @@ func TestAutoAtLowCounts(t *testing.T) {
 	}
 }
 
+// BenchmarkAutoAgainstFisherWF reports the work that each needs, from one
+// start, to close all but 10⁻⁶ of the gap with TV at 0.25 photons a pixel.
+func BenchmarkAutoAgainstFisherWF(b *testing.B) {
+	for _, system := range []string{"gaussian", "masked", "holographic"} {
+		side := 64
+		if system == "gaussian" {
+			side = 16
+		}
+		b.Run(system, func(b *testing.B) {
+			p := countsOf(system, cameraman(side, side), 0.25, 0.1).With(prior.Real{}, prior.HuberTV(32, 0.1))
+			var auto, fisher prlib.Record
+			var ratios []float64
+			for b.Loop() {
+				a := prlib.Must(prlib.Solve(b.Context(), p, solver.Auto{}, prlib.Start(initial.Flat{})))
+				f := prlib.Must(prlib.Solve(b.Context(), p, solver.FisherWF{}, prlib.Start(initial.Flat{})))
+				auto, fisher = closing(a, a.Cost), closing(f, a.Cost)
+				ratios = append(ratios, fisher.Seconds/auto.Seconds)
+			}
+			slices.Sort(ratios)
+			b.ReportMetric(float64(auto.Applications), "auto-applications")
+			b.ReportMetric(float64(fisher.Applications), "fisher-applications")
+			b.ReportMetric(ratios[len(ratios)/2], "times-faster")
+		})
+	}
+}
+
 func TestAutoTVFollowsTheUnitsOfX(t *testing.T) {
 	x := cameraman(12, 12)
 	A := countSystem("masked", x.Shape)
+	counts := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 0.1}, 1))
+	amplified := prlib.Data{Intensity: prlib.Map(counts.Loss.Data().Intensity, func(y float64) float64 { return 9 * y })}
 	for name, simulated := range map[string]prlib.Problem{
-		"thinning":        prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 0.1}, 1)),
+		"thinning":        counts,
+		"held-out":        {Operator: prlib.Must(operator.Scaled(counts.Operator, 3)), Loss: prlib.Must(loss.NewPoisson(amplified))},
 		"held-out pixels": prlib.Must(simulate.Gaussian(A, x, 0.3, 1)),
 	} {
 		plain := mustSolve(t, simulated.With(prior.Real{}), solver.LBFGS{}, prlib.Watch(x))
@@ -172,7 +203,7 @@ func TestAutoTVFollowsTheUnitsOfX(t *testing.T) {
 			r := mustSolve(t, p, solver.Auto{}, prlib.Watch(truth))
 			beta, alpha := prlib.Must(strconv.ParseFloat(r.Setting("tv"), 64)), prlib.Must(strconv.ParseFloat(r.Setting("huber"), 64))
 			cost := prlib.Must(prlib.Problem{Operator: p.Operator, Loss: p.Loss}.With(prior.HuberTV(beta, alpha)).Score(r.X)).Cost
-			if r.NRMSE > 0.8*plain.NRMSE || alpha < 0.05*unit || alpha > 0.2*unit || math.Abs(cost/r.Cost-1) > 1e-9 {
+			if r.NRMSE > 0.8*plain.NRMSE || alpha < 0.05*unit || alpha > 0.2*unit || math.Abs(cost/r.Cost-1) > 1e-9 || !strings.HasPrefix(r.Setting("tv search"), name) {
 				t.Errorf("%s, unit %g: %v with %v; NRMSE %.3f without a penalty", name, unit, r, r.Settings, plain.NRMSE)
 			}
 		}

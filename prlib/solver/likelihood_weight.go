@@ -103,6 +103,9 @@ func (s signalScale) weight(alpha, variance float64) float64 {
 // countVariance is the variance of the Poisson loss's gradient in a bright pixel.
 const countVariance = 4
 
+// weightIterations limits each fit of the search for a weight.
+const weightIterations = 100
+
 // twoDigits rounds a choice, so that typing it in repeats the run's cost.
 func twoDigits(v float64) float64 {
 	_, _ = fmt.Sscan(fmt.Sprintf("%.2g", v), &v) // a number always reads back
@@ -129,17 +132,21 @@ type weightFold struct {
 }
 
 func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale, x prlib.Complex) (float64, error) {
+	photons, variance, err := measureNoise(run, x)
+	if err != nil {
+		return 0, err
+	}
 	w := weightSearch{run: run, index: index, penalty: s, scores: map[int]float64{}, highest: math.Inf(-1)}
 	// A small problem's score is noisy, and more splits cost little.
 	for range max(1, min(5, 2048/len(x.Data), 1<<17/run.Loss.Data().Measured())) {
-		split, err := holdout.New(run.Loss, run.Rand())
+		split, err := holdout.New(run.Loss, photons, run.Rand())
 		if err != nil {
 			return 0, err
 		}
 		w.folds = append(w.folds, weightFold{split, x.Clone(), x.Clone()})
 	}
-	w.penalty.Beta = 2 * scale.weight(s.Alpha, gradientVariance(run, x))
-	if holdout.Counts(run.Loss) {
+	w.penalty.Beta = 2 * scale.weight(s.Alpha, variance)
+	if photons {
 		// As a Laplace prior, a lower weight expects Tx to exceed x itself. Counts that
 		// hardly see part of x cannot refute it, but noise would fill that part.
 		w.least = 0.5 / (max(scale.rms, vec.Norm(x.Data)/math.Sqrt(float64(len(x.Data)))) * cmp.Or(s.Alpha, 1))
@@ -156,16 +163,26 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 	return twoDigits(first.Transfer * w.weight(w.vertex())), nil
 }
 
-// gradientVariance returns the noise in the field's gradient: known for counts,
-// and otherwise what is left at x.
-func gradientVariance(run *prlib.Run, x prlib.Complex) float64 {
-	if holdout.Counts(run.Loss) {
-		return countVariance
-	}
+// measureNoise reports whether the data are photon counts, and the variance of
+// the field's gradient. Unless x explains them as such, it first fits x.
+func measureNoise(run *prlib.Run, x prlib.Complex) (photons bool, variance float64, err error) {
 	v := run.NewField().Data
-	run.Field(v, x.Data)
-	run.Loss.Gradient(v, v)
-	return vec.Dot(v, v) / float64(len(v))
+	if run.Field(v, x.Data); holdout.Photons(run.Loss, v) {
+		return true, countVariance, nil
+	}
+	p, err := easier(run)
+	if err != nil {
+		return false, 0, err
+	}
+	d, err := beginDescent(run, p, x)
+	if err != nil {
+		return false, 0, err
+	}
+	if d.settle(weightIterations); holdout.Photons(run.Loss, d.V) {
+		return true, countVariance, nil
+	}
+	p.Loss.Gradient(v, d.V)
+	return false, vec.Dot(v, v) / float64(len(v)), nil
 }
 
 func (w *weightSearch) weight(step float64) float64 { return w.penalty.Beta * math.Exp2(step) }
@@ -191,7 +208,6 @@ func (w *weightSearch) walk(sense int) error {
 }
 
 func (w *weightSearch) try(step int) (score float64, err error) {
-	const mostIterations = 100
 	s, p := w.penalty, w.run.With()
 	s.Beta = w.weight(float64(step))
 	p.Priors[w.index] = s
@@ -200,7 +216,7 @@ func (w *weightSearch) try(step int) (score float64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		d.settle(mostIterations)
+		d.settle(weightIterations)
 		score += fold.Score.Value(d.V)
 	}
 	return score, nil

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
 
@@ -32,11 +33,28 @@ func Counts(l prlib.Loss) bool {
 	return poisson && !slices.ContainsFunc(l.Data().Intensity.Data, func(y float64) bool { return math.Abs(y-math.Round(y)) > 1e-6 })
 }
 
-// New splits the photons if the loss has whole counts, and otherwise the pixels.
-func New(l prlib.Loss, rng *rand.Rand) (s Split, err error) {
+// Photons reports whether l has whole counts that scatter about the field v
+// as photons do. A detector's gain, or a poor fit, makes them scatter more.
+func Photons(l prlib.Loss, v []complex128) bool {
+	const mostDispersion = 2
+	if !Counts(l) {
+		return false
+	}
+	data := l.Data()
+	var seen, expected float64
+	for i, y := range data.Intensity.Data {
+		if m := vec.Abs2(v[i]) + data.BackgroundAt(i); !math.IsNaN(y) {
+			seen, expected = seen+(y-m)*(y-m)/(m+1), expected+m/(m+1)
+		}
+	}
+	return seen <= mostDispersion*expected
+}
+
+// New splits the photons, if the data are counts of them, and otherwise the pixels.
+func New(l prlib.Loss, photons bool, rng *rand.Rand) (s Split, err error) {
 	fit, score := *l.Data(), *l.Data()
 	fit.Intensity, score.Intensity = fit.Intensity.Clone(), score.Intensity.Clone()
-	if Counts(l) {
+	if photons {
 		s.Method, s.Transfer = "thinning", math.Sqrt(Kept)
 		thin(fit.Intensity.Data, score.Intensity.Data, rng)
 	} else {

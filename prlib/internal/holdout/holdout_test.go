@@ -17,7 +17,7 @@ func TestThinnedCountsAreIndependentAndUnbiased(t *testing.T) {
 	rng := random.New(1, "test")
 	for _, mean := range []float64{0.5, 100, 1e10} {
 		y := prlib.Map(prlib.New[bool](n), func(bool) float64 { return distuv.Poisson{Lambda: mean, Src: rng}.Rand() })
-		s := prlib.Must(New(prlib.Must(loss.NewPoisson(prlib.Data{Intensity: y})), rng))
+		s := prlib.Must(New(prlib.Must(loss.NewPoisson(prlib.Data{Intensity: y})), true, rng))
 		fit, score := s.Fit.Data().Intensity.Data, s.Score.Data().Intensity.Data
 		if r := stat.Correlation(fit, score, nil); math.Abs(r) > 4/math.Sqrt(n) {
 			t.Errorf("mean %g: the parts have a correlation of %g", mean, r)
@@ -28,9 +28,9 @@ func TestThinnedCountsAreIndependentAndUnbiased(t *testing.T) {
 	}
 }
 
-func TestFractionsAreSplitByPixel(t *testing.T) {
+func TestOtherDataAreSplitByPixel(t *testing.T) {
 	y := prlib.Map(prlib.New[bool](1000), func(bool) float64 { return 0.5 })
-	s := prlib.Must(New(prlib.Must(loss.NewPoisson(prlib.Data{Intensity: y})), random.New(1, "test")))
+	s := prlib.Must(New(prlib.Must(loss.NewPoisson(prlib.Data{Intensity: y})), false, random.New(1, "test")))
 	for i, fit := range s.Fit.Data().Intensity.Data {
 		if math.IsNaN(fit) == math.IsNaN(s.Score.Data().Intensity.Data[i]) {
 			t.Fatalf("pixel %d is in both parts or in neither", i)
