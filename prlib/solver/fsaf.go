@@ -33,6 +33,12 @@ func (s FSAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	modulus, _ := run.Modulus()
 	run.Note("gamma", "%g", tafGamma)
+	if _, err := checkFewData(run); err != nil {
+		return nil, err
+	}
+	if fused := flow.FusedTruncated(run, x, tafGamma); fused != nil {
+		return fused, nil
+	}
 	return beginCubicFlow(run, x, flow.TruncatedAmplitude(modulus, tafGamma))
 }
 
@@ -54,6 +60,9 @@ func (FSWF) Begin(run *prlib.Run, x prlib.Complex) (_ prlib.Stepper, err error) 
 			return nil, err
 		}
 	}
+	if _, err := checkFewData(run); err != nil {
+		return nil, err
+	}
 	return beginCubicFlow(run, x, squares.Gradient)
 }
 
@@ -68,7 +77,7 @@ func beginCubicFlow(run *prlib.Run, x prlib.Complex, gradient func(dst, v []comp
 		vec.SetScaled(dst, unit, g)
 	}
 	run.Note("step", "cubic")
-	return beginFewFlow(run, x, flow.Method{Gradient: gradient, Direction: &flow.Conjugate{Signed: true, Precondition: rescale}, Step: flow.Quartic})
+	return flow.New(run, x, flow.Method{Gradient: gradient, Direction: &flow.Conjugate{Signed: true, Precondition: rescale}, Step: flow.Quartic})
 }
 
 // amplitudeLoss returns the amplitude loss of the run's data.

@@ -305,13 +305,13 @@ func addColumnsGo(strip []float64, at []int32, data []complex128, step int, stri
 func getRowsGo(strip []float64, at []int32, data []complex128, step int, pitch int) {
 	i1 := len(at)
 	for i2 := 0; i2 < i1; i2 += 1 {
-		i3 := (i2) * (step)
-		i4 := data[i3:]
-		v5 := real(i4[0])
-		v6 := imag(i4[0])
-		i7 := int(at[i2])
-		strip[i7] = v5
-		strip[i7+1] = v6
+		i5 := (i2) * (step)
+		i6 := data[i5:]
+		v7 := real(i6[0])
+		v8 := imag(i6[0])
+		i9 := int(at[i2])
+		strip[i9] = v7
+		strip[i9+1] = v8
 	}
 }
 

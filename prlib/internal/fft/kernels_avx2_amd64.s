@@ -45,6 +45,7 @@ TEXT ·multiplyAVX2(SB), $0-72
 body2:
 	IMUL3Q      $+64, SI, DI
 	PREFETCHT0  1536(DX)(DI*1)
+	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
 	MOVLQSX     (CX)(SI*4), DI
@@ -77,6 +78,7 @@ TEXT ·multiplyConjAVX2(SB), $0-72
 
 body3:
 	IMUL3Q      $+64, SI, DI
+	PREFETCHT0  1536(DX)(DI*1)
 	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
@@ -111,6 +113,7 @@ TEXT ·correlateAVX2(SB), $0-96
 
 body4:
 	IMUL3Q      $+64, DI, R8
+	PREFETCHT0  1536(DX)(R8*1)
 	VMOVUPD     (BX)(R8*1), Y0
 	VMOVUPD     32(BX)(R8*1), Y1
 	MOVLQSX     (CX)(DI*4), R9
@@ -325,6 +328,18 @@ TEXT ·getRowsAVX2(SB), $0-88
 	JMP  test11
 
 body11:
+	MOVQ       DI, R8
+	ADDQ       $+8, R8
+	IMULQ      step+72(FP), R8
+	IMUL3Q     $+16, R8, R8
+	LEAQ       (DX)(R8*1), R8
+	PREFETCHT0 (R8)
+	IMUL3Q     $+16, BX, R9
+	PREFETCHT0 (R8)(R9*1)
+	IMUL3Q     $+32, BX, R9
+	PREFETCHT0 (R8)(R9*1)
+	IMUL3Q     $+48, BX, R9
+	PREFETCHT0 (R8)(R9*1)
 	MOVQ       DI, R8
 	IMULQ      step+72(FP), R8
 	IMUL3Q     $+16, R8, R8

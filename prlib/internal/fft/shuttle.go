@@ -1,5 +1,7 @@
 package fft
 
+import "example.com/prlab/prlib/internal/pages"
+
 // A Shuttle carries a field back and forth through a filter. It stops only for
 // pointwise work, strip by strip and in cache, so the field is never laid out
 // in rows. It is not safe for concurrent use.
@@ -38,11 +40,12 @@ func (s *Shuttle) StripLen() int { return s.work.g.height() * s.work.g.k.lanes }
 
 // Order returns the index in the field of each point of each strip, or −1 for
 // padding, which a turn must leave at zero.
-func (s *Shuttle) Order() []int {
-	g := s.work.g
-	order := make([]int, 0, g.nearStrips()*s.StripLen())
+func (s *Shuttle) Order() []int { return s.work.g.stripOrder() }
+
+func (g *grid) stripOrder() []int {
+	order := pages.Make[int](g.nearStrips() * len(g.first.used) * g.k.lanes)[:0]
 	for first := 0; first < g.width; first += g.k.lanes {
-		for row := range g.height() {
+		for row := range g.first.used {
 			for col := first; col < first+g.k.lanes; col++ {
 				if order = append(order, row*g.width+col); col >= g.width {
 					order[len(order)-1] = -1

@@ -9,7 +9,7 @@ import "unsafe"
 const large = 4 << 20
 
 // Make is make([]T, n).
-func Make[T bool | float64 | complex128](n int) []T {
+func Make[T bool | int | float64 | complex128](n int) []T {
 	x := make([]T, n)
 	if size := n * int(unsafe.Sizeof(x[0])); size >= large {
 		advise(unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), size))

@@ -6,78 +6,86 @@ import "math"
 
 // kernels holds the functions of one instruction set.
 type kernels struct {
-	lanes              int
-	poissonValue       func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	poissonScore       func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	poissonGradient    func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	poissonAlong       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	poissonFisher      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	poissonProx        func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	poissonMove        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	poissonAdvance     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	poissonProxScore   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	poissonReflect     func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	gaussianValue      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	gaussianScore      func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	gaussianGradient   func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	gaussianAlong      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	gaussianFisher     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	gaussianProx       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	gaussianMove       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	gaussianAdvance    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	gaussianProxScore  func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	gaussianReflect    func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	amplitudeValue     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	amplitudeScore     func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	amplitudeGradient  func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	amplitudeAlong     func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	amplitudeFisher    func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	amplitudeProx      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	amplitudeMove      func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	amplitudeAdvance   func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	amplitudeProxScore func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	amplitudeReflect   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	quartic            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-	truncated          func(dst []complex128, v []complex128, modulus []float64, setting float64)
-	reweighted         func(dst []complex128, v []complex128, modulus []float64, setting float64)
+	lanes                  int
+	poissonValue           func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	poissonScore           func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	poissonGradient        func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	poissonAlong           func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonFisher          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	poissonProx            func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	poissonMove            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonAdvance         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	poissonProxScore       func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	poissonReflect         func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	poissonMoveTruncated   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	gaussianValue          func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	gaussianScore          func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	gaussianGradient       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	gaussianAlong          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianFisher         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	gaussianProx           func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	gaussianMove           func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianAdvance        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	gaussianProxScore      func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	gaussianReflect        func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	gaussianMoveTruncated  func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	amplitudeValue         func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+	amplitudeScore         func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+	amplitudeGradient      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+	amplitudeAlong         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeFisher        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+	amplitudeProx          func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	amplitudeMove          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeAdvance       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	amplitudeProxScore     func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	amplitudeReflect       func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	amplitudeMoveTruncated func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	quartic                func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	stripQuartic           func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	truncated              func(dst []complex128, v []complex128, modulus []float64, setting float64)
+	reweighted             func(dst []complex128, v []complex128, modulus []float64, setting float64)
 }
 
 // kernelSets is indexed by cpu.Level.
 var kernelSets = [3]kernels{{
-	lanes:              1,
-	poissonValue:       poissonValueGo,
-	poissonScore:       poissonScoreGo,
-	poissonGradient:    poissonGradientGo,
-	poissonAlong:       poissonAlongGo,
-	poissonFisher:      poissonFisherGo,
-	poissonProx:        poissonProxGo,
-	poissonMove:        poissonMoveGo,
-	poissonAdvance:     poissonAdvanceGo,
-	poissonProxScore:   poissonProxScoreGo,
-	poissonReflect:     poissonReflectGo,
-	gaussianValue:      gaussianValueGo,
-	gaussianScore:      gaussianScoreGo,
-	gaussianGradient:   gaussianGradientGo,
-	gaussianAlong:      gaussianAlongGo,
-	gaussianFisher:     gaussianFisherGo,
-	gaussianProx:       gaussianProxGo,
-	gaussianMove:       gaussianMoveGo,
-	gaussianAdvance:    gaussianAdvanceGo,
-	gaussianProxScore:  gaussianProxScoreGo,
-	gaussianReflect:    gaussianReflectGo,
-	amplitudeValue:     amplitudeValueGo,
-	amplitudeScore:     amplitudeScoreGo,
-	amplitudeGradient:  amplitudeGradientGo,
-	amplitudeAlong:     amplitudeAlongGo,
-	amplitudeFisher:    amplitudeFisherGo,
-	amplitudeProx:      amplitudeProxGo,
-	amplitudeMove:      amplitudeMoveGo,
-	amplitudeAdvance:   amplitudeAdvanceGo,
-	amplitudeProxScore: amplitudeProxScoreGo,
-	amplitudeReflect:   amplitudeReflectGo,
-	quartic:            quarticGo,
-	truncated:          truncatedGo,
-	reweighted:         reweightedGo,
+	lanes:                  1,
+	poissonValue:           poissonValueGo,
+	poissonScore:           poissonScoreGo,
+	poissonGradient:        poissonGradientGo,
+	poissonAlong:           poissonAlongGo,
+	poissonFisher:          poissonFisherGo,
+	poissonProx:            poissonProxGo,
+	poissonMove:            poissonMoveGo,
+	poissonAdvance:         poissonAdvanceGo,
+	poissonProxScore:       poissonProxScoreGo,
+	poissonReflect:         poissonReflectGo,
+	poissonMoveTruncated:   poissonMoveTruncatedGo,
+	gaussianValue:          gaussianValueGo,
+	gaussianScore:          gaussianScoreGo,
+	gaussianGradient:       gaussianGradientGo,
+	gaussianAlong:          gaussianAlongGo,
+	gaussianFisher:         gaussianFisherGo,
+	gaussianProx:           gaussianProxGo,
+	gaussianMove:           gaussianMoveGo,
+	gaussianAdvance:        gaussianAdvanceGo,
+	gaussianProxScore:      gaussianProxScoreGo,
+	gaussianReflect:        gaussianReflectGo,
+	gaussianMoveTruncated:  gaussianMoveTruncatedGo,
+	amplitudeValue:         amplitudeValueGo,
+	amplitudeScore:         amplitudeScoreGo,
+	amplitudeGradient:      amplitudeGradientGo,
+	amplitudeAlong:         amplitudeAlongGo,
+	amplitudeFisher:        amplitudeFisherGo,
+	amplitudeProx:          amplitudeProxGo,
+	amplitudeMove:          amplitudeMoveGo,
+	amplitudeAdvance:       amplitudeAdvanceGo,
+	amplitudeProxScore:     amplitudeProxScoreGo,
+	amplitudeReflect:       amplitudeReflectGo,
+	amplitudeMoveTruncated: amplitudeMoveTruncatedGo,
+	quartic:                quarticGo,
+	stripQuartic:           stripQuarticGo,
+	truncated:              truncatedGo,
+	reweighted:             reweightedGo,
 }}
 
 func poissonValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
@@ -762,6 +770,80 @@ func poissonReflectGo(data []float64, parameter []float64, stride int, strip []f
 	return
 }
 
+func poissonMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	v2 := gamma
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := real(v[i4])
+		v12 := imag(v[i4])
+		v13 := v9*v1 + v11
+		v14 := v10*v1 + v12
+		v[i4] = complex(v13, v14)
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := v5 - v7
+		v19 := 0.0
+		if 0.0 < v18 {
+			v19 = v18
+		}
+		v20 := math.Sqrt(v19)
+		v21 := v17 - v20
+		v22 := 0.0
+		if v5 == v5 {
+			v22 = v21
+		}
+		sum1 += v22 * v22
+		v23 := v16 + v7
+		v24 := math.Log(v23)
+		v25 := v24
+		if v23 < 2.2250738585072014e-308 {
+			v25 = math.Float64frombits(0xfff0000000000000)
+		}
+		v26 := v5 * v25
+		v27 := 0.0
+		if 0.0 < v5 {
+			v27 = v26
+		}
+		v28 := v23 - v27
+		v29 := 0.0
+		if v5 == v5 {
+			v29 = v28
+		}
+		sum0 += v29
+		v30 := v5 - v7
+		v31 := 0.0
+		if 0.0 < v30 {
+			v31 = v30
+		}
+		v32 := math.Sqrt(v31)
+		v33 := v17*v2 + v17
+		v34 := v17 - v32
+		v35 := v34 / v17
+		v36 := 0.0
+		if v32 < v33 {
+			v36 = v35
+		}
+		v37 := 0.0
+		if v5 == v5 {
+			v37 = v36
+		}
+		v38 := v13 * v37
+		v39 := v14 * v37
+		i40 := int(places[i4])
+		strip[i40] = v38
+		strip[i40+1] = v39
+	}
+	return
+}
+
 func gaussianValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
 	i1 := len(v)
 	for i2 := 0; i2 < i1; i2 += 1 {
@@ -1349,6 +1431,69 @@ func gaussianReflectGo(data []float64, parameter []float64, stride int, strip []
 	return
 }
 
+func gaussianMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	v2 := gamma
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := real(v[i4])
+		v12 := imag(v[i4])
+		v13 := v9*v1 + v11
+		v14 := v10*v1 + v12
+		v[i4] = complex(v13, v14)
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := 0.0
+		if 0.0 < v5 {
+			v18 = v5
+		}
+		v19 := math.Sqrt(v18)
+		v20 := v17 - v19
+		v21 := 0.0
+		if v5 == v5 {
+			v21 = v20
+		}
+		sum1 += v21 * v21
+		v22 := v16 - v5
+		v23 := v7 * v22
+		v24 := v23 * v22
+		v25 := 0.0
+		if v5 == v5 {
+			v25 = v24
+		}
+		sum0 += v25
+		v26 := 0.0
+		if 0.0 < v5 {
+			v26 = v5
+		}
+		v27 := math.Sqrt(v26)
+		v28 := v17*v2 + v17
+		v29 := v17 - v27
+		v30 := v29 / v17
+		v31 := 0.0
+		if v27 < v28 {
+			v31 = v30
+		}
+		v32 := 0.0
+		if v5 == v5 {
+			v32 = v31
+		}
+		v33 := v13 * v32
+		v34 := v14 * v32
+		i35 := int(places[i4])
+		strip[i35] = v33
+		strip[i35+1] = v34
+	}
+	return
+}
+
 func amplitudeValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
 	i1 := len(v)
 	for i2 := 0; i2 < i1; i2 += 1 {
@@ -1727,31 +1872,75 @@ func amplitudeReflectGo(data []float64, parameter []float64, stride int, strip [
 	return
 }
 
+func amplitudeMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	v2 := gamma
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := real(v[i4])
+		v12 := imag(v[i4])
+		v13 := v9*v1 + v11
+		v14 := v10*v1 + v12
+		v[i4] = complex(v13, v14)
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := v17 - v5
+		v19 := 0.0
+		if v5 == v5 {
+			v19 = v18
+		}
+		sum1 += v19 * v19
+		sum0 += v19 * v19
+		v20 := v17*v2 + v17
+		v21 := v17 - v5
+		v22 := v21 / v17
+		v23 := 0.0
+		if v5 < v20 {
+			v23 = v22
+		}
+		v24 := 0.0
+		if v5 == v5 {
+			v24 = v23
+		}
+		v25 := v13 * v24
+		v26 := v14 * v24
+		i27 := int(places[i4])
+		strip[i27] = v25
+		strip[i27+1] = v26
+	}
+	return
+}
+
 func quarticGo(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64) {
 	i1 := len(v)
 	for i2 := 0; i2 < i1; i2 += 1 {
 		v3 := data[i2]
-		v4 := real(v[i2])
-		v5 := imag(v[i2])
-		v6 := real(u[i2])
-		v7 := imag(u[i2])
-		i8 := (i2) * (stride)
-		v9 := parameter[i8]
+		i4 := (i2) * (stride)
+		v5 := parameter[i4]
+		v6 := real(v[i2])
+		v7 := imag(v[i2])
+		v8 := real(u[i2])
+		v9 := imag(u[i2])
 		v10 := 0.0
 		if v3 == v3 {
-			v10 = v9
+			v10 = v5
 		}
-		v11 := v5 * v5
-		v12 := v4*v4 + v11
+		v11 := v7 * v7
+		v12 := v6*v6 + v11
 		v13 := v12 - v3
 		v14 := 0.0
 		if v3 == v3 {
 			v14 = v13
 		}
-		v15 := v5 * v7
-		v16 := v4*v6 + v15
-		v17 := v7 * v7
-		v18 := v6*v6 + v17
+		v15 := v7 * v9
+		v16 := v6*v8 + v15
+		v17 := v9 * v9
+		v18 := v8*v8 + v17
 		v19 := v10 * v16
 		v20 := v10 * v18
 		sum0 += v19 * v14
@@ -1766,6 +1955,46 @@ func quarticGo(data []float64, parameter []float64, stride int, v []complex128, 
 	return
 }
 
+func stripQuarticGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64) {
+	i1 := len(places)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := data[i2]
+		i4 := (i2) * (stride)
+		v5 := parameter[i4]
+		v6 := real(v[i2])
+		v7 := imag(v[i2])
+		i8 := int(places[i2])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := 0.0
+		if v3 == v3 {
+			v11 = v5
+		}
+		v12 := v7 * v7
+		v13 := v6*v6 + v12
+		v14 := v13 - v3
+		v15 := 0.0
+		if v3 == v3 {
+			v15 = v14
+		}
+		v16 := v7 * v10
+		v17 := v6*v9 + v16
+		v18 := v10 * v10
+		v19 := v9*v9 + v18
+		v20 := v11 * v17
+		v21 := v11 * v19
+		sum0 += v20 * v15
+		v22 := v20 * v17
+		v23 := v22 * 2.0
+		v24 := v21*v15 + v23
+		sum1 += v24
+		v25 := v20 * 3.0
+		sum2 += v25 * v19
+		sum3 += v21 * v19
+	}
+	return
+}
+
 func truncatedGo(dst []complex128, v []complex128, modulus []float64, setting float64) {
 	v1 := setting
 	i2 := len(v)
@@ -1774,13 +2003,13 @@ func truncatedGo(dst []complex128, v []complex128, modulus []float64, setting fl
 		v5 := imag(v[i3])
 		v6 := v5 * v5
 		v7 := v4*v4 + v6
-		v8 := modulus[i3]
-		v9 := math.Sqrt(v7)
-		v10 := v9*v1 + v9
-		v11 := v9 - v8
-		v12 := v11 / v9
+		v8 := math.Sqrt(v7)
+		v9 := modulus[i3]
+		v10 := v8*v1 + v8
+		v11 := v8 - v9
+		v12 := v11 / v8
 		v13 := 0.0
-		if v8 < v10 {
+		if v9 < v10 {
 			v13 = v12
 		}
 		v14 := v4 * v13
@@ -1797,11 +2026,11 @@ func reweightedGo(dst []complex128, v []complex128, modulus []float64, setting f
 		v5 := imag(v[i3])
 		v6 := v5 * v5
 		v7 := v4*v4 + v6
-		v8 := modulus[i3]
-		v9 := math.Sqrt(v7)
-		v10 := v9 + v8
-		v11 := v9 - v8
-		v12 := v1*v8 + v9
+		v8 := math.Sqrt(v7)
+		v9 := modulus[i3]
+		v10 := v8 + v9
+		v11 := v8 - v9
+		v12 := v1*v9 + v8
 		v13 := v11 / v12
 		v14 := 0.0
 		if 0.0 < v10 {

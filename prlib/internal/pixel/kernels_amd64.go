@@ -6,76 +6,84 @@ package pixel
 
 func init() {
 	kernelSets[1] = kernels{
-		lanes:              4,
-		poissonValue:       poissonValueAVX2,
-		poissonScore:       poissonScoreAVX2,
-		poissonGradient:    poissonGradientAVX2,
-		poissonAlong:       poissonAlongAVX2,
-		poissonFisher:      poissonFisherAVX2,
-		poissonProx:        poissonProxAVX2,
-		poissonMove:        poissonMoveAVX2,
-		poissonAdvance:     poissonAdvanceAVX2,
-		poissonProxScore:   poissonProxScoreAVX2,
-		poissonReflect:     poissonReflectAVX2,
-		gaussianValue:      gaussianValueAVX2,
-		gaussianScore:      gaussianScoreAVX2,
-		gaussianGradient:   gaussianGradientAVX2,
-		gaussianAlong:      gaussianAlongAVX2,
-		gaussianFisher:     gaussianFisherAVX2,
-		gaussianProx:       gaussianProxAVX2,
-		gaussianMove:       gaussianMoveAVX2,
-		gaussianAdvance:    gaussianAdvanceAVX2,
-		gaussianProxScore:  gaussianProxScoreAVX2,
-		gaussianReflect:    gaussianReflectAVX2,
-		amplitudeValue:     amplitudeValueAVX2,
-		amplitudeScore:     amplitudeScoreAVX2,
-		amplitudeGradient:  amplitudeGradientAVX2,
-		amplitudeAlong:     amplitudeAlongAVX2,
-		amplitudeFisher:    amplitudeFisherAVX2,
-		amplitudeProx:      amplitudeProxAVX2,
-		amplitudeMove:      amplitudeMoveAVX2,
-		amplitudeAdvance:   amplitudeAdvanceAVX2,
-		amplitudeProxScore: amplitudeProxScoreAVX2,
-		amplitudeReflect:   amplitudeReflectAVX2,
-		quartic:            quarticAVX2,
-		truncated:          truncatedAVX2,
-		reweighted:         reweightedAVX2,
+		lanes:                  4,
+		poissonValue:           poissonValueAVX2,
+		poissonScore:           poissonScoreAVX2,
+		poissonGradient:        poissonGradientAVX2,
+		poissonAlong:           poissonAlongAVX2,
+		poissonFisher:          poissonFisherAVX2,
+		poissonProx:            poissonProxAVX2,
+		poissonMove:            poissonMoveAVX2,
+		poissonAdvance:         poissonAdvanceAVX2,
+		poissonProxScore:       poissonProxScoreAVX2,
+		poissonReflect:         poissonReflectAVX2,
+		poissonMoveTruncated:   poissonMoveTruncatedAVX2,
+		gaussianValue:          gaussianValueAVX2,
+		gaussianScore:          gaussianScoreAVX2,
+		gaussianGradient:       gaussianGradientAVX2,
+		gaussianAlong:          gaussianAlongAVX2,
+		gaussianFisher:         gaussianFisherAVX2,
+		gaussianProx:           gaussianProxAVX2,
+		gaussianMove:           gaussianMoveAVX2,
+		gaussianAdvance:        gaussianAdvanceAVX2,
+		gaussianProxScore:      gaussianProxScoreAVX2,
+		gaussianReflect:        gaussianReflectAVX2,
+		gaussianMoveTruncated:  gaussianMoveTruncatedAVX2,
+		amplitudeValue:         amplitudeValueAVX2,
+		amplitudeScore:         amplitudeScoreAVX2,
+		amplitudeGradient:      amplitudeGradientAVX2,
+		amplitudeAlong:         amplitudeAlongAVX2,
+		amplitudeFisher:        amplitudeFisherAVX2,
+		amplitudeProx:          amplitudeProxAVX2,
+		amplitudeMove:          amplitudeMoveAVX2,
+		amplitudeAdvance:       amplitudeAdvanceAVX2,
+		amplitudeProxScore:     amplitudeProxScoreAVX2,
+		amplitudeReflect:       amplitudeReflectAVX2,
+		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX2,
+		quartic:                quarticAVX2,
+		stripQuartic:           stripQuarticAVX2,
+		truncated:              truncatedAVX2,
+		reweighted:             reweightedAVX2,
 	}
 	kernelSets[2] = kernels{
-		lanes:              8,
-		poissonValue:       poissonValueAVX512,
-		poissonScore:       poissonScoreAVX512,
-		poissonGradient:    poissonGradientAVX512,
-		poissonAlong:       poissonAlongAVX512,
-		poissonFisher:      poissonFisherAVX512,
-		poissonProx:        poissonProxAVX512,
-		poissonMove:        poissonMoveAVX512,
-		poissonAdvance:     poissonAdvanceAVX512,
-		poissonProxScore:   poissonProxScoreAVX512,
-		poissonReflect:     poissonReflectAVX512,
-		gaussianValue:      gaussianValueAVX512,
-		gaussianScore:      gaussianScoreAVX512,
-		gaussianGradient:   gaussianGradientAVX512,
-		gaussianAlong:      gaussianAlongAVX512,
-		gaussianFisher:     gaussianFisherAVX512,
-		gaussianProx:       gaussianProxAVX512,
-		gaussianMove:       gaussianMoveAVX512,
-		gaussianAdvance:    gaussianAdvanceAVX512,
-		gaussianProxScore:  gaussianProxScoreAVX512,
-		gaussianReflect:    gaussianReflectAVX512,
-		amplitudeValue:     amplitudeValueAVX512,
-		amplitudeScore:     amplitudeScoreAVX512,
-		amplitudeGradient:  amplitudeGradientAVX512,
-		amplitudeAlong:     amplitudeAlongAVX512,
-		amplitudeFisher:    amplitudeFisherAVX512,
-		amplitudeProx:      amplitudeProxAVX512,
-		amplitudeMove:      amplitudeMoveAVX512,
-		amplitudeAdvance:   amplitudeAdvanceAVX512,
-		amplitudeProxScore: amplitudeProxScoreAVX512,
-		amplitudeReflect:   amplitudeReflectAVX512,
-		quartic:            quarticAVX512,
-		truncated:          truncatedAVX512,
-		reweighted:         reweightedAVX512,
+		lanes:                  8,
+		poissonValue:           poissonValueAVX512,
+		poissonScore:           poissonScoreAVX512,
+		poissonGradient:        poissonGradientAVX512,
+		poissonAlong:           poissonAlongAVX512,
+		poissonFisher:          poissonFisherAVX512,
+		poissonProx:            poissonProxAVX512,
+		poissonMove:            poissonMoveAVX512,
+		poissonAdvance:         poissonAdvanceAVX512,
+		poissonProxScore:       poissonProxScoreAVX512,
+		poissonReflect:         poissonReflectAVX512,
+		poissonMoveTruncated:   poissonMoveTruncatedAVX512,
+		gaussianValue:          gaussianValueAVX512,
+		gaussianScore:          gaussianScoreAVX512,
+		gaussianGradient:       gaussianGradientAVX512,
+		gaussianAlong:          gaussianAlongAVX512,
+		gaussianFisher:         gaussianFisherAVX512,
+		gaussianProx:           gaussianProxAVX512,
+		gaussianMove:           gaussianMoveAVX512,
+		gaussianAdvance:        gaussianAdvanceAVX512,
+		gaussianProxScore:      gaussianProxScoreAVX512,
+		gaussianReflect:        gaussianReflectAVX512,
+		gaussianMoveTruncated:  gaussianMoveTruncatedAVX512,
+		amplitudeValue:         amplitudeValueAVX512,
+		amplitudeScore:         amplitudeScoreAVX512,
+		amplitudeGradient:      amplitudeGradientAVX512,
+		amplitudeAlong:         amplitudeAlongAVX512,
+		amplitudeFisher:        amplitudeFisherAVX512,
+		amplitudeProx:          amplitudeProxAVX512,
+		amplitudeMove:          amplitudeMoveAVX512,
+		amplitudeAdvance:       amplitudeAdvanceAVX512,
+		amplitudeProxScore:     amplitudeProxScoreAVX512,
+		amplitudeReflect:       amplitudeReflectAVX512,
+		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX512,
+		quartic:                quarticAVX512,
+		stripQuartic:           stripQuarticAVX512,
+		truncated:              truncatedAVX512,
+		reweighted:             reweightedAVX512,
 	}
 }
 
@@ -140,6 +148,12 @@ func poissonReflectAVX2(data []float64, parameter []float64, stride int, strip [
 func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
+func poissonMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
@@ -198,6 +212,12 @@ func gaussianReflectAVX2(data []float64, parameter []float64, stride int, strip 
 
 //go:noescape
 func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
@@ -260,10 +280,22 @@ func amplitudeReflectAVX2(data []float64, parameter []float64, stride int, strip
 func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
+func amplitudeMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func quarticAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
 func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func stripQuarticAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func stripQuarticAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
 func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)

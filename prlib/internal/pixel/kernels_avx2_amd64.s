@@ -4176,6 +4176,326 @@ test20:
 	VZEROUPPER
 	RET
 
+// func poissonMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonMoveTruncatedAVX2(SB), $320-160
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         v_base+104(FP), DI
+	VBROADCASTSD t+128(FP), Y0
+	VBROADCASTSD gamma+136(FP), Y1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test21
+
+body21:
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   2048(CX)(R11*1)
+	PREFETCHT0   2080(CX)(R11*1)
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	IMUL3Q       $+32, R9, R11
+	VMOVUPD      (CX)(R11*1), Y0
+	VMOVUPD      32(CX)(R11*1), Y1
+	IMUL3Q       $+4, R9, R11
+	IMULQ        stride+48(FP), R11
+	IMUL3Q       $+4, R9, R12
+	ADDQ         $+4, R12
+	IMULQ        stride+48(FP), R12
+	VMOVUPD      (DX)(R11*8), Y2
+	VMOVUPD      (DX)(R12*8), Y3
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      (BX)(R11*8), Y4
+	VMOVUPD      (BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y6
+	VMOVUPD      32(BX)(R12*8), Y7
+	IMUL3Q       $+64, R9, R11
+	VMOVUPD      (DI)(R11*1), Y8
+	VMOVUPD      64(DI)(R11*1), Y9
+	VMOVUPD      32(DI)(R11*1), Y10
+	VMOVUPD      96(DI)(R11*1), Y11
+	VPERM2F128   $0x20, Y10, Y8, Y12
+	VPERM2F128   $0x20, Y11, Y9, Y13
+	VPERM2F128   $0x31, Y10, Y8, Y8
+	VPERM2F128   $0x31, Y11, Y9, Y9
+	VUNPCKLPD    Y8, Y12, Y10
+	VUNPCKLPD    Y9, Y13, Y11
+	VUNPCKHPD    Y8, Y12, Y12
+	VUNPCKHPD    Y9, Y13, Y13
+	VFMADD231PD  (AX), Y4, Y10
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y4, Y5, Y11
+	VFMADD231PD  Y4, Y6, Y12
+	VFMADD231PD  Y4, Y7, Y13
+	VUNPCKLPD    Y12, Y10, Y5
+	VUNPCKLPD    Y13, Y11, Y6
+	VUNPCKHPD    Y12, Y10, Y7
+	VUNPCKHPD    Y13, Y11, Y8
+	VPERM2F128   $0x20, Y7, Y5, Y9
+	VPERM2F128   $0x20, Y8, Y6, Y4
+	VPERM2F128   $0x31, Y7, Y5, Y5
+	VPERM2F128   $0x31, Y8, Y6, Y6
+	VMOVUPD      Y9, (DI)(R11*1)
+	VMOVUPD      Y4, 64(DI)(R11*1)
+	VMOVUPD      Y5, 32(DI)(R11*1)
+	VMOVUPD      Y6, 96(DI)(R11*1)
+	VMULPD       Y12, Y12, Y4
+	VMULPD       Y13, Y13, Y5
+	VFMADD231PD  Y10, Y10, Y4
+	VFMADD231PD  Y11, Y11, Y5
+	VSQRTPD      Y4, Y6
+	VSQRTPD      Y5, Y7
+	VSUBPD       Y2, Y0, Y8
+	VSUBPD       Y3, Y1, Y9
+	VMAXPD       c0000000000000000<>+0(SB), Y8, Y8
+	VMAXPD       c0000000000000000<>+0(SB), Y9, Y9
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       Y8, Y6, Y8
+	VSUBPD       Y9, Y7, Y9
+	VMOVUPD      Y13, 64(AX)
+	VBROADCASTSD c0000000000000000<>+0(SB), Y13
+	VMOVUPD      Y12, 96(AX)
+	VCMPPD       $0x00, Y0, Y0, Y12
+	VBLENDVPD    Y12, Y8, Y13, Y8
+	VCMPPD       $0x00, Y1, Y1, Y12
+	VBLENDVPD    Y12, Y9, Y13, Y9
+	VFMADD231PD  Y8, Y8, Y15
+	VFMADD231PD  Y9, Y9, Y15
+	VADDPD       Y2, Y4, Y4
+	VADDPD       Y3, Y5, Y5
+	VBROADCASTSD c00095f619980c433<>+0(SB), Y8
+	VPADDQ       Y8, Y4, Y9
+	VPADDQ       Y8, Y5, Y12
+	VPSRLVQ      c0000000000000034<>+0(SB), Y9, Y8
+	VMOVUPD      Y11, 128(AX)
+	VPSRLVQ      c0000000000000034<>+0(SB), Y12, Y11
+	VORPD        c4330000000000000<>+0(SB), Y8, Y8
+	VORPD        c4330000000000000<>+0(SB), Y11, Y11
+	VSUBPD       c43300000000003ff<>+0(SB), Y8, Y8
+	VSUBPD       c43300000000003ff<>+0(SB), Y11, Y11
+	VANDPD       c000fffffffffffff<>+0(SB), Y9, Y9
+	VANDPD       c000fffffffffffff<>+0(SB), Y12, Y12
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y9, Y9
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y12, Y12
+	VMOVUPD      Y10, 160(AX)
+	VSUBPD       c3ff0000000000000<>+0(SB), Y9, Y10
+	VMOVUPD      Y7, 192(AX)
+	VSUBPD       c3ff0000000000000<>+0(SB), Y12, Y7
+	VADDPD       c3ff0000000000000<>+0(SB), Y9, Y9
+	VADDPD       c3ff0000000000000<>+0(SB), Y12, Y12
+	VDIVPD       Y9, Y10, Y10
+	VDIVPD       Y12, Y7, Y7
+	VMULPD       Y10, Y10, Y9
+	VMULPD       Y7, Y7, Y12
+	VMOVUPD      Y6, 224(AX)
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y6
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y9, Y6
+	VMOVUPD      Y3, 256(AX)
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y3
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y12, Y3
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y9, Y6
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y12, Y3
+	VFMADD213PD  c4000000000000000<>+0(SB), Y6, Y9
+	VFMADD213PD  c4000000000000000<>+0(SB), Y3, Y12
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y8, Y8
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y11, Y11
+	VFMADD231PD  Y10, Y9, Y8
+	VFMADD231PD  Y7, Y12, Y11
+	VBROADCASTSD c0010000000000000<>+0(SB), Y3
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y6
+	VCMPPD       $0x11, Y3, Y4, Y7
+	VBLENDVPD    Y7, Y6, Y8, Y8
+	VCMPPD       $0x11, Y3, Y5, Y7
+	VBLENDVPD    Y7, Y6, Y11, Y11
+	VMULPD       Y8, Y0, Y8
+	VMULPD       Y11, Y1, Y11
+	VCMPPD       $0x11, Y0, Y13, Y7
+	VBLENDVPD    Y7, Y8, Y13, Y8
+	VCMPPD       $0x11, Y1, Y13, Y7
+	VBLENDVPD    Y7, Y11, Y13, Y11
+	VSUBPD       Y8, Y4, Y4
+	VSUBPD       Y11, Y5, Y5
+	VCMPPD       $0x00, Y0, Y0, Y7
+	VBLENDVPD    Y7, Y4, Y13, Y4
+	VCMPPD       $0x00, Y1, Y1, Y7
+	VBLENDVPD    Y7, Y5, Y13, Y5
+	VADDPD       Y4, Y14, Y14
+	VADDPD       Y5, Y14, Y14
+	VSUBPD       Y2, Y0, Y2
+	VSUBPD       256(AX), Y1, Y4
+	VMAXPD       Y13, Y2, Y2
+	VMAXPD       Y13, Y4, Y4
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y4, Y4
+	VMOVUPD      32(AX), Y5
+	VMOVUPD      224(AX), Y7
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	VMOVUPD      192(AX), Y9
+	VMOVAPD      Y9, Y10
+	VFMADD231PD  Y9, Y5, Y10
+	VSUBPD       Y2, Y7, Y11
+	VSUBPD       Y4, Y9, Y12
+	VDIVPD       Y7, Y11, Y11
+	VDIVPD       Y9, Y12, Y12
+	VCMPPD       $0x11, Y8, Y2, Y7
+	VBLENDVPD    Y7, Y11, Y13, Y2
+	VCMPPD       $0x11, Y10, Y4, Y7
+	VBLENDVPD    Y7, Y12, Y13, Y4
+	VCMPPD       $0x00, Y0, Y0, Y7
+	VBLENDVPD    Y7, Y2, Y13, Y0
+	VCMPPD       $0x00, Y1, Y1, Y2
+	VBLENDVPD    Y2, Y4, Y13, Y1
+	VMULPD       160(AX), Y0, Y2
+	VMULPD       128(AX), Y1, Y4
+	VMULPD       96(AX), Y0, Y0
+	VMULPD       64(AX), Y1, Y1
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      Y2, (BX)(R11*8)
+	VMOVUPD      Y4, (BX)(R12*8)
+	VMOVUPD      Y0, 32(BX)(R11*8)
+	VMOVUPD      Y1, 32(BX)(R12*8)
+	ADDQ         $+2, R9
+
+test21:
+	CMPQ R9, R10
+	JL   body21
+	JMP  test22
+
+body22:
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   2048(CX)(R10*1)
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   2048(DI)(R10*1)
+	IMUL3Q       $+32, R9, R10
+	VMOVUPD      (CX)(R10*1), Y0
+	IMUL3Q       $+4, R9, R10
+	IMULQ        stride+48(FP), R10
+	VMOVUPD      (DX)(R10*8), Y1
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      (BX)(R10*8), Y2
+	VMOVUPD      32(BX)(R10*8), Y3
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (DI)(R10*1), Y4
+	VMOVUPD      32(DI)(R10*1), Y5
+	VPERM2F128   $0x20, Y5, Y4, Y6
+	VPERM2F128   $0x31, Y5, Y4, Y4
+	VUNPCKLPD    Y4, Y6, Y5
+	VUNPCKHPD    Y4, Y6, Y6
+	VFMADD231PD  (AX), Y2, Y5
+	VFMADD231PD  (AX), Y3, Y6
+	VUNPCKLPD    Y6, Y5, Y2
+	VUNPCKHPD    Y6, Y5, Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VMOVUPD      Y4, (DI)(R10*1)
+	VMOVUPD      Y2, 32(DI)(R10*1)
+	VMULPD       Y6, Y6, Y2
+	VFMADD231PD  Y5, Y5, Y2
+	VSQRTPD      Y2, Y3
+	VSUBPD       Y1, Y0, Y4
+	VBROADCASTSD c0000000000000000<>+0(SB), Y7
+	VMAXPD       Y7, Y4, Y4
+	VSQRTPD      Y4, Y4
+	VSUBPD       Y4, Y3, Y4
+	VCMPPD       $0x00, Y0, Y0, Y8
+	VBLENDVPD    Y8, Y4, Y7, Y4
+	VFMADD231PD  Y4, Y4, Y15
+	VADDPD       Y1, Y2, Y2
+	VPADDQ       c00095f619980c433<>+0(SB), Y2, Y4
+	VPSRLVQ      c0000000000000034<>+0(SB), Y4, Y8
+	VORPD        c4330000000000000<>+0(SB), Y8, Y8
+	VSUBPD       c43300000000003ff<>+0(SB), Y8, Y8
+	VANDPD       c000fffffffffffff<>+0(SB), Y4, Y4
+	VPADDQ       c3fe6a09e667f3bcd<>+0(SB), Y4, Y4
+	VSUBPD       c3ff0000000000000<>+0(SB), Y4, Y9
+	VADDPD       c3ff0000000000000<>+0(SB), Y4, Y4
+	VDIVPD       Y4, Y9, Y9
+	VMULPD       Y9, Y9, Y4
+	VBROADCASTSD c3fbe1e1e1e1e1e1e<>+0(SB), Y10
+	VFMADD231PD  c3fbaf286bca1af28<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fc1111111111111<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fc3b13b13b13b14<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fc745d1745d1746<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fcc71c71c71c71c<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fd2492492492492<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fd999999999999a<>+0(SB), Y4, Y10
+	VFMADD213PD  c3fe5555555555555<>+0(SB), Y4, Y10
+	VFMADD213PD  c4000000000000000<>+0(SB), Y10, Y4
+	VMULPD       c3fe62e42fefa39ef<>+0(SB), Y8, Y8
+	VFMADD231PD  Y9, Y4, Y8
+	VBROADCASTSD c0010000000000000<>+0(SB), Y4
+	VBROADCASTSD cfff0000000000000<>+0(SB), Y9
+	VCMPPD       $0x11, Y4, Y2, Y10
+	VBLENDVPD    Y10, Y9, Y8, Y4
+	VMULPD       Y4, Y0, Y4
+	VCMPPD       $0x11, Y0, Y7, Y8
+	VBLENDVPD    Y8, Y4, Y7, Y4
+	VSUBPD       Y4, Y2, Y2
+	VCMPPD       $0x00, Y0, Y0, Y4
+	VBLENDVPD    Y4, Y2, Y7, Y2
+	VADDPD       Y2, Y14, Y14
+	VSUBPD       Y1, Y0, Y1
+	VMAXPD       Y7, Y1, Y1
+	VSQRTPD      Y1, Y1
+	VMOVAPD      Y3, Y2
+	VFMADD231PD  32(AX), Y3, Y2
+	VSUBPD       Y1, Y3, Y4
+	VDIVPD       Y3, Y4, Y4
+	VCMPPD       $0x11, Y2, Y1, Y3
+	VBLENDVPD    Y3, Y4, Y7, Y1
+	VCMPPD       $0x00, Y0, Y0, Y2
+	VBLENDVPD    Y2, Y1, Y7, Y0
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y0, Y6, Y6
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      Y5, (BX)(R10*8)
+	VMOVUPD      Y6, 32(BX)(R10*8)
+	ADDQ         $+1, R9
+
+test22:
+	CMPQ         R9, R8
+	JL           body22
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+144(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
 // func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·gaussianValueAVX2(SB), $0-88
@@ -4188,9 +4508,9 @@ TEXT ·gaussianValueAVX2(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test21
+	JMP    test23
 
-body21:
+body23:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -4236,14 +4556,14 @@ body21:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, SI
 
-test21:
+test23:
 	CMPQ SI, DI
-	JL   body21
+	JL   body23
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -4268,9 +4588,9 @@ body22:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, SI
 
-test22:
+test24:
 	CMPQ         SI, BX
-	JL           body22
+	JL           body24
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4292,9 +4612,9 @@ TEXT ·gaussianScoreAVX2(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test23
+	JMP    test25
 
-body23:
+body25:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -4354,14 +4674,14 @@ body23:
 	VADDPD       Y1, Y14, Y14
 	ADDQ         $+8, SI
 
-test23:
+test25:
 	CMPQ SI, DI
-	JL   body23
+	JL   body25
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -4393,9 +4713,9 @@ body24:
 	VADDPD       Y0, Y14, Y14
 	ADDQ         $+4, SI
 
-test24:
+test26:
 	CMPQ         SI, BX
-	JL           body24
+	JL           body26
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4421,9 +4741,9 @@ TEXT ·gaussianGradientAVX2(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-7, R8
-	JMP  test25
+	JMP  test27
 
-body25:
+body27:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -4486,14 +4806,14 @@ body25:
 	VMOVUPD      Y1, 96(BX)(R9*1)
 	ADDQ         $+8, DI
 
-test25:
+test27:
 	CMPQ DI, R8
-	JL   body25
+	JL   body27
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test26
+	JMP  test28
 
-body26:
+body28:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
@@ -4526,9 +4846,9 @@ body26:
 	VMOVUPD      Y0, 32(BX)(R8*1)
 	ADDQ         $+4, DI
 
-test26:
+test28:
 	CMPQ DI, SI
-	JL   body26
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -4550,9 +4870,9 @@ TEXT ·gaussianAlongAVX2(SB), $64-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-7, R9
-	JMP          test27
+	JMP          test29
 
-body27:
+body29:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -4644,14 +4964,14 @@ body27:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, R8
 
-test27:
+test29:
 	CMPQ R8, R9
-	JL   body27
+	JL   body29
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test28
+	JMP  test30
 
-body28:
+body30:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -4698,9 +5018,9 @@ body28:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, R8
 
-test28:
+test30:
 	CMPQ         R8, DI
-	JL           body28
+	JL           body30
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4727,9 +5047,9 @@ TEXT ·gaussianFisherAVX2(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-7, R8
-	JMP    test29
+	JMP    test31
 
-body29:
+body31:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -4792,14 +5112,14 @@ body29:
 	VFMADD231PD  Y1, Y9, Y15
 	ADDQ         $+8, DI
 
-test29:
+test31:
 	CMPQ DI, R8
-	JL   body29
+	JL   body31
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test30
+	JMP  test32
 
-body30:
+body32:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
@@ -4832,9 +5152,9 @@ body30:
 	VFMADD231PD  Y0, Y3, Y15
 	ADDQ         $+4, DI
 
-test30:
+test32:
 	CMPQ         DI, SI
-	JL           body30
+	JL           body32
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4867,9 +5187,9 @@ TEXT ·gaussianProxAVX2(SB), $1408-120
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test31
+	JMP          test33
 
-body31:
+body33:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -5313,14 +5633,14 @@ body31:
 	VMOVUPD      Y4, 224(SI)(R10*1)
 	ADDQ         $+16, R8
 
-test31:
+test33:
 	CMPQ R8, R9
-	JL   body31
+	JL   body33
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test32
+	JMP  test34
 
-body32:
+body34:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -5422,9 +5742,9 @@ body32:
 	VMOVUPD      Y1, 32(SI)(R9*1)
 	ADDQ         $+4, R8
 
-test32:
+test34:
 	CMPQ R8, DI
-	JL   body32
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -5452,9 +5772,9 @@ TEXT ·gaussianMoveAVX2(SB), $64-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-7, R9
-	JMP          test33
+	JMP          test35
 
-body33:
+body35:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -5545,14 +5865,14 @@ body33:
 	VADDPD       Y1, Y14, Y14
 	ADDQ         $+8, R8
 
-test33:
+test35:
 	CMPQ R8, R9
-	JL   body33
+	JL   body35
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test34
+	JMP  test36
 
-body34:
+body36:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -5599,9 +5919,9 @@ body34:
 	VADDPD       Y0, Y14, Y14
 	ADDQ         $+4, R8
 
-test34:
+test36:
 	CMPQ         R8, DI
-	JL           body34
+	JL           body36
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -5634,9 +5954,9 @@ TEXT ·gaussianAdvanceAVX2(SB), $96-152
 	VMOVUPD      Y0, (AX)
 	MOVQ         R8, R10
 	ADDQ         $-7, R10
-	JMP          test35
+	JMP          test37
 
-body35:
+body37:
 	IMUL3Q       $+16, R9, R11
 	PREFETCHT0   2048(BX)(R11*1)
 	PREFETCHT0   2112(BX)(R11*1)
@@ -5761,14 +6081,14 @@ body35:
 	VADDPD       Y1, Y14, Y14
 	ADDQ         $+8, R9
 
-test35:
+test37:
 	CMPQ R9, R10
-	JL   body35
+	JL   body37
 	MOVQ R8, R8
 	ADDQ $-3, R8
-	JMP  test36
+	JMP  test38
 
-body36:
+body38:
 	IMUL3Q       $+16, R9, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2048(CX)(R9*8)
@@ -5831,9 +6151,9 @@ body36:
 	VADDPD       Y0, Y14, Y14
 	ADDQ         $+4, R9
 
-test36:
+test38:
 	CMPQ         R9, R8
-	JL           body36
+	JL           body38
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -5868,9 +6188,9 @@ TEXT ·gaussianProxScoreAVX2(SB), $2272-160
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test37
+	JMP          test39
 
-body37:
+body39:
 	IMUL3Q       $+32, R9, R11
 	PREFETCHT0   2048(CX)(R11*1)
 	PREFETCHT0   2080(CX)(R11*1)
@@ -6419,12 +6739,12 @@ body37:
 	VMOVUPD      Y12, 224(DI)(R11*1)
 	ADDQ         $+4, R9
 
-test37:
+test39:
 	CMPQ R9, R10
-	JL   body37
-	JMP  test38
+	JL   body39
+	JMP  test40
 
-body38:
+body40:
 	IMUL3Q       $+32, R9, R10
 	PREFETCHT0   2048(CX)(R10*1)
 	IMUL3Q       $+64, R9, R10
@@ -6548,9 +6868,9 @@ body38:
 	VMOVUPD      Y0, 32(DI)(R10*1)
 	ADDQ         $+1, R9
 
-test38:
+test40:
 	CMPQ         R9, R8
-	JL           body38
+	JL           body40
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -6587,9 +6907,9 @@ TEXT ·gaussianReflectAVX2(SB), $2272-168
 	VMOVUPD      Y2, 64(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test39
+	JMP          test41
 
-body39:
+body41:
 	IMUL3Q       $+32, R9, R11
 	PREFETCHT0   2048(CX)(R11*1)
 	PREFETCHT0   2080(CX)(R11*1)
@@ -7210,12 +7530,12 @@ body39:
 	VMOVUPD      Y6, 224(DI)(R11*1)
 	ADDQ         $+4, R9
 
-test39:
+test41:
 	CMPQ R9, R10
-	JL   body39
-	JMP  test40
+	JL   body41
+	JMP  test42
 
-body40:
+body42:
 	IMUL3Q       $+32, R9, R10
 	PREFETCHT0   2048(CX)(R10*1)
 	IMUL3Q       $+64, R9, R10
@@ -7356,9 +7676,9 @@ body40:
 	VMOVUPD      Y0, 32(DI)(R10*1)
 	ADDQ         $+1, R9
 
-test40:
+test42:
 	CMPQ         R9, R8
-	JL           body40
+	JL           body42
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -7372,6 +7692,230 @@ test40:
 	VZEROUPPER
 	RET
 
+// func gaussianMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianMoveTruncatedAVX2(SB), $160-160
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         v_base+104(FP), DI
+	VBROADCASTSD t+128(FP), Y0
+	VBROADCASTSD gamma+136(FP), Y1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test43
+
+body43:
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   2048(CX)(R11*1)
+	PREFETCHT0   2080(CX)(R11*1)
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	IMUL3Q       $+32, R9, R11
+	VMOVUPD      (CX)(R11*1), Y0
+	VMOVUPD      32(CX)(R11*1), Y1
+	IMUL3Q       $+4, R9, R11
+	IMULQ        stride+48(FP), R11
+	IMUL3Q       $+4, R9, R12
+	ADDQ         $+4, R12
+	IMULQ        stride+48(FP), R12
+	VMOVUPD      (DX)(R11*8), Y2
+	VMOVUPD      (DX)(R12*8), Y3
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      (BX)(R11*8), Y4
+	VMOVUPD      (BX)(R12*8), Y5
+	VMOVUPD      32(BX)(R11*8), Y6
+	VMOVUPD      32(BX)(R12*8), Y7
+	IMUL3Q       $+64, R9, R11
+	VMOVUPD      (DI)(R11*1), Y8
+	VMOVUPD      64(DI)(R11*1), Y9
+	VMOVUPD      32(DI)(R11*1), Y10
+	VMOVUPD      96(DI)(R11*1), Y11
+	VPERM2F128   $0x20, Y10, Y8, Y12
+	VPERM2F128   $0x20, Y11, Y9, Y13
+	VPERM2F128   $0x31, Y10, Y8, Y8
+	VPERM2F128   $0x31, Y11, Y9, Y9
+	VUNPCKLPD    Y8, Y12, Y10
+	VUNPCKLPD    Y9, Y13, Y11
+	VUNPCKHPD    Y8, Y12, Y12
+	VUNPCKHPD    Y9, Y13, Y13
+	VFMADD231PD  (AX), Y4, Y10
+	VMOVUPD      (AX), Y4
+	VFMADD231PD  Y4, Y5, Y11
+	VFMADD231PD  Y4, Y6, Y12
+	VFMADD231PD  Y4, Y7, Y13
+	VUNPCKLPD    Y12, Y10, Y5
+	VUNPCKLPD    Y13, Y11, Y6
+	VUNPCKHPD    Y12, Y10, Y7
+	VUNPCKHPD    Y13, Y11, Y8
+	VPERM2F128   $0x20, Y7, Y5, Y9
+	VPERM2F128   $0x20, Y8, Y6, Y4
+	VPERM2F128   $0x31, Y7, Y5, Y5
+	VPERM2F128   $0x31, Y8, Y6, Y6
+	VMOVUPD      Y9, (DI)(R11*1)
+	VMOVUPD      Y4, 64(DI)(R11*1)
+	VMOVUPD      Y5, 32(DI)(R11*1)
+	VMOVUPD      Y6, 96(DI)(R11*1)
+	VMULPD       Y12, Y12, Y4
+	VMULPD       Y13, Y13, Y5
+	VFMADD231PD  Y10, Y10, Y4
+	VFMADD231PD  Y11, Y11, Y5
+	VSQRTPD      Y4, Y6
+	VSQRTPD      Y5, Y7
+	VMAXPD       c0000000000000000<>+0(SB), Y0, Y8
+	VMAXPD       c0000000000000000<>+0(SB), Y1, Y9
+	VSQRTPD      Y8, Y8
+	VSQRTPD      Y9, Y9
+	VSUBPD       Y8, Y6, Y8
+	VSUBPD       Y9, Y7, Y9
+	VMOVUPD      Y13, 64(AX)
+	VBROADCASTSD c0000000000000000<>+0(SB), Y13
+	VMOVUPD      Y12, 96(AX)
+	VCMPPD       $0x00, Y0, Y0, Y12
+	VBLENDVPD    Y12, Y8, Y13, Y8
+	VCMPPD       $0x00, Y1, Y1, Y12
+	VBLENDVPD    Y12, Y9, Y13, Y9
+	VFMADD231PD  Y8, Y8, Y15
+	VFMADD231PD  Y9, Y9, Y15
+	VSUBPD       Y0, Y4, Y4
+	VSUBPD       Y1, Y5, Y5
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y5, Y3, Y3
+	VCMPPD       $0x00, Y0, Y0, Y4
+	VBLENDVPD    Y4, Y2, Y13, Y2
+	VCMPPD       $0x00, Y1, Y1, Y4
+	VBLENDVPD    Y4, Y3, Y13, Y3
+	VADDPD       Y2, Y14, Y14
+	VADDPD       Y3, Y14, Y14
+	VMAXPD       Y13, Y0, Y2
+	VMAXPD       Y13, Y1, Y3
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VMOVUPD      32(AX), Y4
+	VMOVAPD      Y6, Y5
+	VFMADD231PD  Y4, Y6, Y5
+	VMOVAPD      Y7, Y8
+	VFMADD231PD  Y4, Y7, Y8
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y3, Y7, Y12
+	VDIVPD       Y6, Y9, Y9
+	VDIVPD       Y7, Y12, Y12
+	VCMPPD       $0x11, Y5, Y2, Y6
+	VBLENDVPD    Y6, Y9, Y13, Y2
+	VCMPPD       $0x11, Y8, Y3, Y5
+	VBLENDVPD    Y5, Y12, Y13, Y3
+	VCMPPD       $0x00, Y0, Y0, Y5
+	VBLENDVPD    Y5, Y2, Y13, Y0
+	VCMPPD       $0x00, Y1, Y1, Y2
+	VBLENDVPD    Y2, Y3, Y13, Y1
+	VMULPD       Y0, Y10, Y10
+	VMULPD       Y1, Y11, Y11
+	VMULPD       96(AX), Y0, Y0
+	VMULPD       64(AX), Y1, Y1
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      Y10, (BX)(R11*8)
+	VMOVUPD      Y11, (BX)(R12*8)
+	VMOVUPD      Y0, 32(BX)(R11*8)
+	VMOVUPD      Y1, 32(BX)(R12*8)
+	ADDQ         $+2, R9
+
+test43:
+	CMPQ R9, R10
+	JL   body43
+	JMP  test44
+
+body44:
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   2048(CX)(R10*1)
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   2048(DI)(R10*1)
+	IMUL3Q       $+32, R9, R10
+	VMOVUPD      (CX)(R10*1), Y0
+	IMUL3Q       $+4, R9, R10
+	IMULQ        stride+48(FP), R10
+	VMOVUPD      (DX)(R10*8), Y1
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      (BX)(R10*8), Y2
+	VMOVUPD      32(BX)(R10*8), Y3
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (DI)(R10*1), Y4
+	VMOVUPD      32(DI)(R10*1), Y5
+	VPERM2F128   $0x20, Y5, Y4, Y6
+	VPERM2F128   $0x31, Y5, Y4, Y4
+	VUNPCKLPD    Y4, Y6, Y5
+	VUNPCKHPD    Y4, Y6, Y6
+	VFMADD231PD  (AX), Y2, Y5
+	VFMADD231PD  (AX), Y3, Y6
+	VUNPCKLPD    Y6, Y5, Y2
+	VUNPCKHPD    Y6, Y5, Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VMOVUPD      Y4, (DI)(R10*1)
+	VMOVUPD      Y2, 32(DI)(R10*1)
+	VMULPD       Y6, Y6, Y2
+	VFMADD231PD  Y5, Y5, Y2
+	VSQRTPD      Y2, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VMAXPD       Y4, Y0, Y7
+	VSQRTPD      Y7, Y7
+	VSUBPD       Y7, Y3, Y7
+	VCMPPD       $0x00, Y0, Y0, Y8
+	VBLENDVPD    Y8, Y7, Y4, Y7
+	VFMADD231PD  Y7, Y7, Y15
+	VSUBPD       Y0, Y2, Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y2, Y1, Y1
+	VCMPPD       $0x00, Y0, Y0, Y2
+	VBLENDVPD    Y2, Y1, Y4, Y1
+	VADDPD       Y1, Y14, Y14
+	VMAXPD       Y4, Y0, Y1
+	VSQRTPD      Y1, Y1
+	VMOVAPD      Y3, Y2
+	VFMADD231PD  32(AX), Y3, Y2
+	VSUBPD       Y1, Y3, Y7
+	VDIVPD       Y3, Y7, Y7
+	VCMPPD       $0x11, Y2, Y1, Y3
+	VBLENDVPD    Y3, Y7, Y4, Y1
+	VCMPPD       $0x00, Y0, Y0, Y2
+	VBLENDVPD    Y2, Y1, Y4, Y0
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y0, Y6, Y6
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      Y5, (BX)(R10*8)
+	VMOVUPD      Y6, 32(BX)(R10*8)
+	ADDQ         $+1, R9
+
+test44:
+	CMPQ         R9, R8
+	JL           body44
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+144(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
 // func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·amplitudeValueAVX2(SB), $0-88
@@ -7382,9 +7926,9 @@ TEXT ·amplitudeValueAVX2(SB), $0-88
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test41
+	JMP    test45
 
-body41:
+body45:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -7423,14 +7967,14 @@ body41:
 	VADDPD       Y1, Y15, Y15
 	ADDQ         $+8, BX
 
-test41:
+test45:
 	CMPQ BX, SI
-	JL   body41
+	JL   body45
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test42
+	JMP  test46
 
-body42:
+body46:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2048(AX)(BX*8)
@@ -7452,9 +7996,9 @@ body42:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, BX
 
-test42:
+test46:
 	CMPQ         BX, DX
-	JL           body42
+	JL           body46
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -7474,9 +8018,9 @@ TEXT ·amplitudeScoreAVX2(SB), $0-96
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-7, SI
-	JMP    test43
+	JMP    test47
 
-body43:
+body47:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -7515,14 +8059,14 @@ body43:
 	VFMADD231PD  Y1, Y1, Y14
 	ADDQ         $+8, BX
 
-test43:
+test47:
 	CMPQ BX, SI
-	JL   body43
+	JL   body47
 	MOVQ DX, DX
 	ADDQ $-3, DX
-	JMP  test44
+	JMP  test48
 
-body44:
+body48:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2048(AX)(BX*8)
@@ -7544,9 +8088,9 @@ body44:
 	VFMADD231PD  Y0, Y0, Y14
 	ADDQ         $+4, BX
 
-test44:
+test48:
 	CMPQ         BX, DX
-	JL           body44
+	JL           body48
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -7570,9 +8114,9 @@ TEXT ·amplitudeGradientAVX2(SB), $0-104
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-7, DI
-	JMP  test45
+	JMP  test49
 
-body45:
+body49:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -7646,14 +8190,14 @@ body45:
 	VMOVUPD      Y1, 96(DX)(R8*1)
 	ADDQ         $+8, SI
 
-test45:
+test49:
 	CMPQ SI, DI
-	JL   body45
+	JL   body49
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test46
+	JMP  test50
 
-body46:
+body50:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -7693,9 +8237,9 @@ body46:
 	VMOVUPD      Y0, 32(DX)(DI*1)
 	ADDQ         $+4, SI
 
-test46:
+test50:
 	CMPQ SI, BX
-	JL   body46
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -7715,9 +8259,9 @@ TEXT ·amplitudeAlongAVX2(SB), $224-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test47
+	JMP          test51
 
-body47:
+body51:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -7827,14 +8371,14 @@ body47:
 	VADDPD       Y7, Y15, Y15
 	ADDQ         $+8, DI
 
-test47:
+test51:
 	CMPQ DI, R8
-	JL   body47
+	JL   body51
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test48
+	JMP  test52
 
-body48:
+body52:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(CX)(DI*8)
@@ -7887,9 +8431,9 @@ body48:
 	VADDPD       Y0, Y15, Y15
 	ADDQ         $+4, DI
 
-test48:
+test52:
 	CMPQ         DI, SI
-	JL           body48
+	JL           body52
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -7914,9 +8458,9 @@ TEXT ·amplitudeFisherAVX2(SB), $0-112
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-7, DI
-	JMP    test49
+	JMP    test53
 
-body49:
+body53:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -7952,14 +8496,14 @@ body49:
 	VFMADD231PD  Y1, Y9, Y15
 	ADDQ         $+8, SI
 
-test49:
+test53:
 	CMPQ SI, DI
-	JL   body49
+	JL   body53
 	MOVQ BX, BX
 	ADDQ $-3, BX
-	JMP  test50
+	JMP  test54
 
-body50:
+body54:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2048(AX)(SI*8)
@@ -7980,9 +8524,9 @@ body50:
 	VFMADD231PD  Y0, Y3, Y15
 	ADDQ         $+4, SI
 
-test50:
+test54:
 	CMPQ         SI, BX
-	JL           body50
+	JL           body54
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -8007,9 +8551,9 @@ TEXT ·amplitudeProxAVX2(SB), $576-120
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test51
+	JMP          test55
 
-body51:
+body55:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -8185,14 +8729,14 @@ body51:
 	VMOVUPD      Y11, 224(BX)(R9*1)
 	ADDQ         $+16, DI
 
-test51:
+test55:
 	CMPQ DI, R8
-	JL   body51
+	JL   body55
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test52
+	JMP  test56
 
-body52:
+body56:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(CX)(DI*8)
@@ -8234,9 +8778,9 @@ body52:
 	VMOVUPD      Y1, 32(BX)(R8*1)
 	ADDQ         $+4, DI
 
-test52:
+test56:
 	CMPQ DI, SI
-	JL   body52
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -8256,9 +8800,9 @@ TEXT ·amplitudeMoveAVX2(SB), $64-128
 	VMOVUPD      Y0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test53
+	JMP          test57
 
-body53:
+body57:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2112(DX)(R9*1)
@@ -8328,14 +8872,14 @@ body53:
 	VFMADD231PD  Y1, Y1, Y14
 	ADDQ         $+8, DI
 
-test53:
+test57:
 	CMPQ DI, R8
-	JL   body53
+	JL   body57
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test54
+	JMP  test58
 
-body54:
+body58:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(CX)(DI*8)
@@ -8372,9 +8916,9 @@ body54:
 	VFMADD231PD  Y0, Y0, Y14
 	ADDQ         $+4, DI
 
-test54:
+test58:
 	CMPQ         DI, SI
-	JL           body54
+	JL           body58
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -8405,9 +8949,9 @@ TEXT ·amplitudeAdvanceAVX2(SB), $192-152
 	VMOVUPD      Y0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-7, R9
-	JMP          test55
+	JMP          test59
 
-body55:
+body59:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(DX)(R10*1)
 	PREFETCHT0   2112(DX)(R10*1)
@@ -8536,14 +9080,14 @@ body55:
 	VFMADD231PD  Y1, Y1, Y14
 	ADDQ         $+8, R8
 
-test55:
+test59:
 	CMPQ R8, R9
-	JL   body55
+	JL   body59
 	MOVQ DI, DI
 	ADDQ $-3, DI
-	JMP  test56
+	JMP  test60
 
-body56:
+body60:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2048(CX)(R8*8)
@@ -8606,9 +9150,9 @@ body56:
 	VFMADD231PD  Y0, Y0, Y14
 	ADDQ         $+4, R8
 
-test56:
+test60:
 	CMPQ         R8, DI
-	JL           body56
+	JL           body60
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -8641,9 +9185,9 @@ TEXT ·amplitudeProxScoreAVX2(SB), $928-160
 	VMOVUPD      Y1, 32(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test57
+	JMP          test61
 
-body57:
+body61:
 	IMUL3Q       $+32, R8, R10
 	PREFETCHT0   2048(CX)(R10*1)
 	PREFETCHT0   2080(CX)(R10*1)
@@ -8867,12 +9411,12 @@ body57:
 	VMOVUPD      Y12, 224(SI)(R10*1)
 	ADDQ         $+4, R8
 
-test57:
+test61:
 	CMPQ R8, R9
-	JL   body57
-	JMP  test58
+	JL   body61
+	JMP  test62
 
-body58:
+body62:
 	IMUL3Q       $+32, R8, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	IMUL3Q       $+64, R8, R9
@@ -8923,9 +9467,9 @@ body58:
 	VMOVUPD      Y0, 32(SI)(R9*1)
 	ADDQ         $+1, R8
 
-test58:
+test62:
 	CMPQ         R8, DI
-	JL           body58
+	JL           body62
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -8960,9 +9504,9 @@ TEXT ·amplitudeReflectAVX2(SB), $1120-168
 	VMOVUPD      Y2, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test59
+	JMP          test63
 
-body59:
+body63:
 	IMUL3Q       $+32, R8, R10
 	PREFETCHT0   2048(CX)(R10*1)
 	PREFETCHT0   2080(CX)(R10*1)
@@ -9274,12 +9818,12 @@ body59:
 	VMOVUPD      Y10, 224(SI)(R10*1)
 	ADDQ         $+4, R8
 
-test59:
+test63:
 	CMPQ R8, R9
-	JL   body59
-	JMP  test60
+	JL   body63
+	JMP  test64
 
-body60:
+body64:
 	IMUL3Q       $+32, R8, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	IMUL3Q       $+64, R8, R9
@@ -9352,9 +9896,9 @@ body60:
 	VMOVUPD      Y0, 32(SI)(R9*1)
 	ADDQ         $+1, R8
 
-test60:
+test64:
 	CMPQ         R8, DI
-	JL           body60
+	JL           body64
 	VMOVAPD      Y14, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -9365,6 +9909,189 @@ test60:
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, sum1+160(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeMoveTruncatedAVX2(SB), $96-160
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y14, Y14, Y14
+	VXORPD       Y15, Y15, Y15
+	MOVQ         data_base+0(FP), CX
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         v_base+104(FP), SI
+	VBROADCASTSD t+128(FP), Y0
+	VBROADCASTSD gamma+136(FP), Y1
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test65
+
+body65:
+	IMUL3Q       $+32, R8, R10
+	PREFETCHT0   2048(CX)(R10*1)
+	PREFETCHT0   2080(CX)(R10*1)
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	IMUL3Q       $+32, R8, R10
+	VMOVUPD      (CX)(R10*1), Y0
+	VMOVUPD      32(CX)(R10*1), Y1
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      (DX)(R10*8), Y2
+	VMOVUPD      (DX)(R11*8), Y3
+	VMOVUPD      32(DX)(R10*8), Y4
+	VMOVUPD      32(DX)(R11*8), Y5
+	IMUL3Q       $+64, R8, R10
+	VMOVUPD      (SI)(R10*1), Y6
+	VMOVUPD      64(SI)(R10*1), Y7
+	VMOVUPD      32(SI)(R10*1), Y8
+	VMOVUPD      96(SI)(R10*1), Y9
+	VPERM2F128   $0x20, Y8, Y6, Y10
+	VPERM2F128   $0x20, Y9, Y7, Y11
+	VPERM2F128   $0x31, Y8, Y6, Y6
+	VPERM2F128   $0x31, Y9, Y7, Y7
+	VUNPCKLPD    Y6, Y10, Y8
+	VUNPCKLPD    Y7, Y11, Y9
+	VUNPCKHPD    Y6, Y10, Y10
+	VUNPCKHPD    Y7, Y11, Y11
+	VMOVUPD      (AX), Y6
+	VFMADD231PD  Y6, Y2, Y8
+	VFMADD231PD  Y6, Y3, Y9
+	VFMADD231PD  Y6, Y4, Y10
+	VFMADD231PD  Y6, Y5, Y11
+	VUNPCKLPD    Y10, Y8, Y2
+	VUNPCKLPD    Y11, Y9, Y3
+	VUNPCKHPD    Y10, Y8, Y4
+	VUNPCKHPD    Y11, Y9, Y5
+	VPERM2F128   $0x20, Y4, Y2, Y7
+	VPERM2F128   $0x20, Y5, Y3, Y12
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VPERM2F128   $0x31, Y5, Y3, Y3
+	VMOVUPD      Y7, (SI)(R10*1)
+	VMOVUPD      Y12, 64(SI)(R10*1)
+	VMOVUPD      Y2, 32(SI)(R10*1)
+	VMOVUPD      Y3, 96(SI)(R10*1)
+	VMULPD       Y10, Y10, Y2
+	VMULPD       Y11, Y11, Y3
+	VFMADD231PD  Y8, Y8, Y2
+	VFMADD231PD  Y9, Y9, Y3
+	VSQRTPD      Y2, Y2
+	VSQRTPD      Y3, Y3
+	VSUBPD       Y0, Y2, Y4
+	VSUBPD       Y1, Y3, Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y7
+	VCMPPD       $0x00, Y0, Y0, Y12
+	VBLENDVPD    Y12, Y4, Y7, Y4
+	VCMPPD       $0x00, Y1, Y1, Y12
+	VBLENDVPD    Y12, Y5, Y7, Y5
+	VFMADD231PD  Y4, Y4, Y15
+	VFMADD231PD  Y5, Y5, Y15
+	VFMADD231PD  Y4, Y4, Y14
+	VFMADD231PD  Y5, Y5, Y14
+	VMOVUPD      32(AX), Y4
+	VMOVAPD      Y2, Y5
+	VFMADD231PD  Y4, Y2, Y5
+	VMOVAPD      Y3, Y12
+	VFMADD231PD  Y4, Y3, Y12
+	VSUBPD       Y0, Y2, Y13
+	VSUBPD       Y1, Y3, Y4
+	VDIVPD       Y2, Y13, Y13
+	VDIVPD       Y3, Y4, Y4
+	VCMPPD       $0x11, Y5, Y0, Y2
+	VBLENDVPD    Y2, Y13, Y7, Y5
+	VCMPPD       $0x11, Y12, Y1, Y2
+	VBLENDVPD    Y2, Y4, Y7, Y12
+	VCMPPD       $0x00, Y0, Y0, Y2
+	VBLENDVPD    Y2, Y5, Y7, Y0
+	VCMPPD       $0x00, Y1, Y1, Y2
+	VBLENDVPD    Y2, Y12, Y7, Y1
+	VMULPD       Y0, Y8, Y8
+	VMULPD       Y1, Y9, Y9
+	VMULPD       Y0, Y10, Y10
+	VMULPD       Y1, Y11, Y11
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      Y8, (DX)(R10*8)
+	VMOVUPD      Y9, (DX)(R11*8)
+	VMOVUPD      Y10, 32(DX)(R10*8)
+	VMOVUPD      Y11, 32(DX)(R11*8)
+	ADDQ         $+2, R8
+
+test65:
+	CMPQ R8, R9
+	JL   body65
+	JMP  test66
+
+body66:
+	IMUL3Q       $+32, R8, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	IMUL3Q       $+32, R8, R9
+	VMOVUPD      (CX)(R9*1), Y0
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Y1
+	VMOVUPD      32(DX)(R9*8), Y2
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (SI)(R9*1), Y3
+	VMOVUPD      32(SI)(R9*1), Y4
+	VPERM2F128   $0x20, Y4, Y3, Y5
+	VPERM2F128   $0x31, Y4, Y3, Y3
+	VUNPCKLPD    Y3, Y5, Y4
+	VUNPCKHPD    Y3, Y5, Y5
+	VFMADD231PD  (AX), Y1, Y4
+	VFMADD231PD  (AX), Y2, Y5
+	VUNPCKLPD    Y5, Y4, Y1
+	VUNPCKHPD    Y5, Y4, Y2
+	VPERM2F128   $0x20, Y2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VMOVUPD      Y3, (SI)(R9*1)
+	VMOVUPD      Y1, 32(SI)(R9*1)
+	VMULPD       Y5, Y5, Y1
+	VFMADD231PD  Y4, Y4, Y1
+	VSQRTPD      Y1, Y1
+	VSUBPD       Y0, Y1, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y3
+	VCMPPD       $0x00, Y0, Y0, Y6
+	VBLENDVPD    Y6, Y2, Y3, Y2
+	VFMADD231PD  Y2, Y2, Y15
+	VFMADD231PD  Y2, Y2, Y14
+	VMOVAPD      Y1, Y2
+	VFMADD231PD  32(AX), Y1, Y2
+	VSUBPD       Y0, Y1, Y6
+	VDIVPD       Y1, Y6, Y6
+	VCMPPD       $0x11, Y2, Y0, Y1
+	VBLENDVPD    Y1, Y6, Y3, Y2
+	VCMPPD       $0x00, Y0, Y0, Y1
+	VBLENDVPD    Y1, Y2, Y3, Y0
+	VMULPD       Y0, Y4, Y4
+	VMULPD       Y0, Y5, Y5
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      Y4, (DX)(R9*8)
+	VMOVUPD      Y5, 32(DX)(R9*8)
+	ADDQ         $+1, R8
+
+test66:
+	CMPQ         R8, DI
+	JL           body66
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+144(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
@@ -9383,56 +10110,56 @@ TEXT ·quarticAVX2(SB), $0-136
 	MOVQ   v_len+64(FP), SI
 	MOVQ   $+0, DI
 	ADDQ   $-3, SI
-	JMP    test61
+	JMP    test67
 
-body61:
+body67:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2048(BX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Y0
-	VMOVUPD      (DX)(R8*1), Y1
-	VMOVUPD      32(DX)(R8*1), Y2
-	VPERM2F128   $0x20, Y2, Y1, Y3
-	VPERM2F128   $0x31, Y2, Y1, Y1
-	VUNPCKLPD    Y1, Y3, Y2
-	VUNPCKHPD    Y1, Y3, Y3
-	VMOVUPD      (BX)(R8*1), Y1
-	VMOVUPD      32(BX)(R8*1), Y4
-	VPERM2F128   $0x20, Y4, Y1, Y5
-	VPERM2F128   $0x31, Y4, Y1, Y1
-	VUNPCKLPD    Y1, Y5, Y4
-	VUNPCKHPD    Y1, Y5, Y5
-	MOVQ         DI, R8
-	IMULQ        stride+48(FP), R8
-	VMOVUPD      (CX)(R8*8), Y1
-	VBROADCASTSD c0000000000000000<>+0(SB), Y6
+	MOVQ         DI, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Y1
+	VMOVUPD      (DX)(R8*1), Y2
+	VMOVUPD      32(DX)(R8*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	VMOVUPD      (BX)(R8*1), Y2
+	VMOVUPD      32(BX)(R8*1), Y5
+	VPERM2F128   $0x20, Y5, Y2, Y6
+	VPERM2F128   $0x31, Y5, Y2, Y2
+	VUNPCKLPD    Y2, Y6, Y5
+	VUNPCKHPD    Y2, Y6, Y6
+	VBROADCASTSD c0000000000000000<>+0(SB), Y2
 	VCMPPD       $0x00, Y0, Y0, Y7
-	VBLENDVPD    Y7, Y1, Y6, Y1
-	VMULPD       Y3, Y3, Y7
-	VFMADD231PD  Y2, Y2, Y7
+	VBLENDVPD    Y7, Y1, Y2, Y1
+	VMULPD       Y4, Y4, Y7
+	VFMADD231PD  Y3, Y3, Y7
 	VSUBPD       Y0, Y7, Y7
 	VCMPPD       $0x00, Y0, Y0, Y8
-	VBLENDVPD    Y8, Y7, Y6, Y0
-	VMULPD       Y5, Y3, Y3
-	VFMADD231PD  Y4, Y2, Y3
-	VMULPD       Y5, Y5, Y5
-	VFMADD231PD  Y4, Y4, Y5
-	VMULPD       Y3, Y1, Y2
-	VMULPD       Y5, Y1, Y1
+	VBLENDVPD    Y8, Y7, Y2, Y0
+	VMULPD       Y6, Y4, Y4
+	VFMADD231PD  Y5, Y3, Y4
+	VMULPD       Y6, Y6, Y6
+	VFMADD231PD  Y5, Y5, Y6
+	VMULPD       Y4, Y1, Y2
+	VMULPD       Y6, Y1, Y1
 	VFMADD231PD  Y2, Y0, Y12
-	VMULPD       Y3, Y2, Y3
-	VMULPD       c4000000000000000<>+0(SB), Y3, Y3
-	VFMADD231PD  Y1, Y0, Y3
-	VADDPD       Y3, Y13, Y13
+	VMULPD       Y4, Y2, Y4
+	VMULPD       c4000000000000000<>+0(SB), Y4, Y4
+	VFMADD231PD  Y1, Y0, Y4
+	VADDPD       Y4, Y13, Y13
 	VMULPD       c4008000000000000<>+0(SB), Y2, Y2
-	VFMADD231PD  Y2, Y5, Y14
-	VFMADD231PD  Y1, Y5, Y15
+	VFMADD231PD  Y2, Y6, Y14
+	VFMADD231PD  Y1, Y6, Y15
 	ADDQ         $+4, DI
 
-test61:
+test67:
 	CMPQ         DI, SI
-	JL           body61
+	JL           body67
 	VMOVAPD      Y12, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -9456,6 +10183,142 @@ test61:
 	VZEROUPPER
 	RET
 
+// func stripQuarticAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+// Requires: AVX
+TEXT ·stripQuarticAVX2(SB), $0-160
+	VXORPD Y12, Y12, Y12
+	VXORPD Y13, Y13, Y13
+	VXORPD Y14, Y14, Y14
+	VXORPD Y15, Y15, Y15
+	MOVQ   data_base+0(FP), AX
+	MOVQ   parameter_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	MOVQ   strip_base+56(FP), DX
+	MOVQ   places_base+80(FP), BX
+	MOVQ   v_base+104(FP), SI
+	MOVQ   places_len+88(FP), DI
+	MOVQ   $+0, R8
+	JMP    test68
+
+body68:
+	IMUL3Q       $+32, R8, R9
+	PREFETCHT0   2048(AX)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	IMUL3Q       $+32, R8, R9
+	VMOVUPD      (AX)(R9*1), Y0
+	IMUL3Q       $+4, R8, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Y1
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (SI)(R9*1), Y2
+	VMOVUPD      32(SI)(R9*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Y2
+	VMOVUPD      32(DX)(R9*8), Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y6
+	VCMPPD       $0x00, Y0, Y0, Y7
+	VBLENDVPD    Y7, Y1, Y6, Y1
+	VMULPD       Y4, Y4, Y7
+	VFMADD231PD  Y3, Y3, Y7
+	VSUBPD       Y0, Y7, Y7
+	VCMPPD       $0x00, Y0, Y0, Y8
+	VBLENDVPD    Y8, Y7, Y6, Y0
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMULPD       Y5, Y5, Y5
+	VFMADD231PD  Y2, Y2, Y5
+	VMULPD       Y4, Y1, Y2
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y2, Y0, Y12
+	VMULPD       Y4, Y2, Y4
+	VMULPD       c4000000000000000<>+0(SB), Y4, Y4
+	VFMADD231PD  Y1, Y0, Y4
+	VADDPD       Y4, Y13, Y13
+	VMULPD       c4008000000000000<>+0(SB), Y2, Y2
+	VFMADD231PD  Y2, Y5, Y14
+	VFMADD231PD  Y1, Y5, Y15
+	ADDQ         $+1, R8
+
+test68:
+	CMPQ R8, DI
+	JL   body68
+	JMP  test69
+
+body69:
+	IMUL3Q       $+32, R8, R9
+	PREFETCHT0   2048(AX)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	IMUL3Q       $+32, R8, R9
+	VMOVUPD      (AX)(R9*1), Y0
+	IMUL3Q       $+4, R8, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Y1
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (SI)(R9*1), Y2
+	VMOVUPD      32(SI)(R9*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Y2
+	VMOVUPD      32(DX)(R9*8), Y5
+	VBROADCASTSD c0000000000000000<>+0(SB), Y6
+	VCMPPD       $0x00, Y0, Y0, Y7
+	VBLENDVPD    Y7, Y1, Y6, Y1
+	VMULPD       Y4, Y4, Y7
+	VFMADD231PD  Y3, Y3, Y7
+	VSUBPD       Y0, Y7, Y7
+	VCMPPD       $0x00, Y0, Y0, Y8
+	VBLENDVPD    Y8, Y7, Y6, Y0
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMULPD       Y5, Y5, Y5
+	VFMADD231PD  Y2, Y2, Y5
+	VMULPD       Y4, Y1, Y2
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y2, Y0, Y12
+	VMULPD       Y4, Y2, Y4
+	VMULPD       c4000000000000000<>+0(SB), Y4, Y4
+	VFMADD231PD  Y1, Y0, Y4
+	VADDPD       Y4, Y13, Y13
+	VMULPD       c4008000000000000<>+0(SB), Y2, Y2
+	VFMADD231PD  Y2, Y5, Y14
+	VFMADD231PD  Y1, Y5, Y15
+	ADDQ         $+1, R8
+
+test69:
+	CMPQ         R8, DI
+	JL           body69
+	VMOVAPD      Y12, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+128(FP)
+	VMOVAPD      Y13, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum1+136(FP)
+	VMOVAPD      Y14, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum2+144(FP)
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum3+152(FP)
+	VZEROUPPER
+	RET
+
 // func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
 // Requires: AVX
 TEXT ·truncatedAVX2(SB), $64-80
@@ -9470,9 +10333,9 @@ TEXT ·truncatedAVX2(SB), $64-80
 	VMOVUPD      Y0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test62
+	JMP          test70
 
-body62:
+body70:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	PREFETCHT0   2112(CX)(R9*1)
@@ -9496,10 +10359,10 @@ body62:
 	VMULPD       Y5, Y5, Y1
 	VFMADD231PD  Y2, Y2, Y0
 	VFMADD231PD  Y3, Y3, Y1
-	VMOVUPD      (BX)(DI*8), Y6
-	VMOVUPD      32(BX)(DI*8), Y7
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
+	VMOVUPD      (BX)(DI*8), Y6
+	VMOVUPD      32(BX)(DI*8), Y7
 	VMOVUPD      (AX), Y8
 	VMOVAPD      Y0, Y9
 	VFMADD231PD  Y8, Y0, Y9
@@ -9532,14 +10395,14 @@ body62:
 	VMOVUPD      Y6, 96(CX)(R9*1)
 	ADDQ         $+8, DI
 
-test62:
+test70:
 	CMPQ DI, R8
-	JL   body62
+	JL   body70
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test63
+	JMP  test71
 
-body63:
+body71:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2048(DX)(R8*1)
@@ -9552,8 +10415,8 @@ body63:
 	VUNPCKHPD    Y0, Y2, Y2
 	VMULPD       Y2, Y2, Y0
 	VFMADD231PD  Y1, Y1, Y0
-	VMOVUPD      (BX)(DI*8), Y3
 	VSQRTPD      Y0, Y0
+	VMOVUPD      (BX)(DI*8), Y3
 	VMOVAPD      Y0, Y4
 	VFMADD231PD  (AX), Y0, Y4
 	VSUBPD       Y3, Y0, Y5
@@ -9571,9 +10434,9 @@ body63:
 	VMOVUPD      Y0, 32(CX)(R8*1)
 	ADDQ         $+4, DI
 
-test63:
+test71:
 	CMPQ DI, SI
-	JL   body63
+	JL   body71
 	VZEROUPPER
 	RET
 
@@ -9591,9 +10454,9 @@ TEXT ·reweightedAVX2(SB), $64-80
 	VMOVUPD      Y0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-7, R8
-	JMP          test64
+	JMP          test72
 
-body64:
+body72:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	PREFETCHT0   2112(CX)(R9*1)
@@ -9617,10 +10480,10 @@ body64:
 	VMULPD       Y5, Y5, Y1
 	VFMADD231PD  Y2, Y2, Y0
 	VFMADD231PD  Y3, Y3, Y1
-	VMOVUPD      (BX)(DI*8), Y6
-	VMOVUPD      32(BX)(DI*8), Y7
 	VSQRTPD      Y0, Y0
 	VSQRTPD      Y1, Y1
+	VMOVUPD      (BX)(DI*8), Y6
+	VMOVUPD      32(BX)(DI*8), Y7
 	VADDPD       Y6, Y0, Y8
 	VADDPD       Y7, Y1, Y9
 	VSUBPD       Y6, Y0, Y10
@@ -9653,14 +10516,14 @@ body64:
 	VMOVUPD      Y6, 96(CX)(R9*1)
 	ADDQ         $+8, DI
 
-test64:
+test72:
 	CMPQ DI, R8
-	JL   body64
+	JL   body72
 	MOVQ SI, SI
 	ADDQ $-3, SI
-	JMP  test65
+	JMP  test73
 
-body65:
+body73:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2048(DX)(R8*1)
@@ -9673,8 +10536,8 @@ body65:
 	VUNPCKHPD    Y0, Y2, Y2
 	VMULPD       Y2, Y2, Y0
 	VFMADD231PD  Y1, Y1, Y0
-	VMOVUPD      (BX)(DI*8), Y3
 	VSQRTPD      Y0, Y0
+	VMOVUPD      (BX)(DI*8), Y3
 	VADDPD       Y3, Y0, Y4
 	VSUBPD       Y3, Y0, Y5
 	VFMADD231PD  (AX), Y3, Y0
@@ -9692,8 +10555,8 @@ body65:
 	VMOVUPD      Y0, 32(CX)(R8*1)
 	ADDQ         $+4, DI
 
-test65:
+test73:
 	CMPQ DI, SI
-	JL   body65
+	JL   body73
 	VZEROUPPER
 	RET

@@ -4141,6 +4141,329 @@ test20:
 	VZEROUPPER
 	RET
 
+// func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·poissonMoveTruncatedAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         v_base+104(FP), DI
+	VBROADCASTSD t+128(FP), Z0
+	VBROADCASTSD gamma+136(FP), Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test21
+
+body21:
+	IMUL3Q           $+64, R9, R11
+	PREFETCHT0       2048(CX)(R11*1)
+	PREFETCHT0       2112(CX)(R11*1)
+	IMUL3Q           $+128, R9, R11
+	PREFETCHT0       2048(DI)(R11*1)
+	PREFETCHT0       2176(DI)(R11*1)
+	PREFETCHT0       2112(DI)(R11*1)
+	PREFETCHT0       2240(DI)(R11*1)
+	IMUL3Q           $+64, R9, R11
+	VMOVUPD          (CX)(R11*1), Z0
+	VMOVUPD          64(CX)(R11*1), Z1
+	IMUL3Q           $+8, R9, R11
+	IMULQ            stride+48(FP), R11
+	IMUL3Q           $+8, R9, R12
+	ADDQ             $+8, R12
+	IMULQ            stride+48(FP), R12
+	VMOVUPD          (DX)(R11*8), Z2
+	VMOVUPD          (DX)(R12*8), Z3
+	MOVLQSX          (SI)(R9*4), R11
+	MOVLQSX          4(SI)(R9*4), R12
+	VMOVUPD          (BX)(R11*8), Z4
+	VMOVUPD          (BX)(R12*8), Z5
+	VMOVUPD          64(BX)(R11*8), Z6
+	VMOVUPD          64(BX)(R12*8), Z7
+	IMUL3Q           $+128, R9, R11
+	VMOVUPD          (DI)(R11*1), Z8
+	VMOVUPD          128(DI)(R11*1), Z9
+	VMOVUPD          64(DI)(R11*1), Z10
+	VMOVUPD          192(DI)(R11*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z10, Z8, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z11, Z9, Z13
+	VMOVUPD          lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD        Z10, Z8, Z14
+	VMOVUPD          lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD        Z11, Z9, Z8
+	VMOVUPD          (AX), Z9
+	VFMADD231PD      Z9, Z4, Z12
+	VFMADD231PD      Z9, Z5, Z13
+	VFMADD231PD      Z9, Z6, Z14
+	VFMADD231PD      Z9, Z7, Z8
+	VMOVUPD          lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD        Z14, Z12, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z8, Z13, Z5
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD        Z14, Z12, Z6
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD        Z8, Z13, Z7
+	VMOVUPD          Z4, (DI)(R11*1)
+	VMOVUPD          Z5, 128(DI)(R11*1)
+	VMOVUPD          Z6, 64(DI)(R11*1)
+	VMOVUPD          Z7, 192(DI)(R11*1)
+	VMULPD           Z14, Z14, Z4
+	VMULPD           Z8, Z8, Z5
+	VFMADD231PD      Z12, Z12, Z4
+	VFMADD231PD      Z13, Z13, Z5
+	VSQRTPD          Z4, Z6
+	VSQRTPD          Z5, Z7
+	VSUBPD           Z2, Z0, Z10
+	VSUBPD           Z3, Z1, Z11
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z15
+	VMAXPD           Z15, Z10, Z10
+	VMAXPD           Z15, Z11, Z11
+	VSQRTPD          Z10, Z10
+	VSQRTPD          Z11, Z11
+	VSUBPD           Z10, Z6, Z10
+	VSUBPD           Z11, Z7, Z11
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z10, Z15, K1, Z10
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z11, Z15, K1, Z11
+	VFMADD231PD      Z10, Z10, Z31
+	VFMADD231PD      Z11, Z11, Z31
+	VADDPD           Z2, Z4, Z4
+	VADDPD           Z3, Z5, Z5
+	VBROADCASTSD     c00095f619980c433<>+0(SB), Z10
+	VPADDQ           Z10, Z4, Z11
+	VPADDQ           Z10, Z5, Z16
+	VBROADCASTSD     c0000000000000034<>+0(SB), Z17
+	VPSRLVQ          Z17, Z11, Z18
+	VPSRLVQ          Z17, Z16, Z19
+	VBROADCASTSD     c4330000000000000<>+0(SB), Z20
+	VORPD            Z20, Z18, Z18
+	VORPD            Z20, Z19, Z19
+	VBROADCASTSD     c43300000000003ff<>+0(SB), Z21
+	VSUBPD           Z21, Z18, Z18
+	VSUBPD           Z21, Z19, Z19
+	VBROADCASTSD     c000fffffffffffff<>+0(SB), Z22
+	VANDPD           Z22, Z11, Z11
+	VANDPD           Z22, Z16, Z16
+	VBROADCASTSD     c3fe6a09e667f3bcd<>+0(SB), Z23
+	VPADDQ           Z23, Z11, Z11
+	VPADDQ           Z23, Z16, Z16
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z24
+	VSUBPD           Z24, Z11, Z25
+	VSUBPD           Z24, Z16, Z26
+	VADDPD           Z24, Z11, Z11
+	VADDPD           Z24, Z16, Z16
+	VDIVPD           Z11, Z25, Z25
+	VDIVPD           Z16, Z26, Z26
+	VMULPD           Z25, Z25, Z11
+	VMULPD           Z26, Z26, Z16
+	VBROADCASTSD     c3fbaf286bca1af28<>+0(SB), Z27
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z28
+	VFMADD231PD      Z27, Z11, Z28
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z29
+	VFMADD231PD      Z16, Z27, Z29
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z11, Z28
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z16, Z29
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z28, Z11
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z29, Z16
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z18, Z18
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z19, Z19
+	VFMADD231PD      Z25, Z11, Z18
+	VFMADD231PD      Z26, Z16, Z19
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z11
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z16
+	VCMPPD           $0x11, Z11, Z4, K1
+	VBLENDMPD        Z16, Z18, K1, Z18
+	VCMPPD           $0x11, Z11, Z5, K1
+	VBLENDMPD        Z16, Z19, K1, Z19
+	VMULPD           Z18, Z0, Z18
+	VMULPD           Z19, Z1, Z19
+	VCMPPD           $0x11, Z0, Z15, K1
+	VBLENDMPD        Z18, Z15, K1, Z18
+	VCMPPD           $0x11, Z1, Z15, K1
+	VBLENDMPD        Z19, Z15, K1, Z19
+	VSUBPD           Z18, Z4, Z4
+	VSUBPD           Z19, Z5, Z5
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z4, Z15, K1, Z4
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z5, Z15, K1, Z5
+	VADDPD           Z4, Z30, Z30
+	VADDPD           Z5, Z30, Z30
+	VSUBPD           Z2, Z0, Z2
+	VSUBPD           Z3, Z1, Z3
+	VMAXPD           Z15, Z2, Z2
+	VMAXPD           Z15, Z3, Z3
+	VSQRTPD          Z2, Z2
+	VSQRTPD          Z3, Z3
+	VMOVUPD          64(AX), Z4
+	VMOVAPD          Z6, Z5
+	VFMADD231PD      Z4, Z6, Z5
+	VMOVAPD          Z7, Z18
+	VFMADD231PD      Z4, Z7, Z18
+	VSUBPD           Z2, Z6, Z19
+	VSUBPD           Z3, Z7, Z25
+	VDIVPD           Z6, Z19, Z19
+	VDIVPD           Z7, Z25, Z25
+	VCMPPD           $0x11, Z5, Z2, K1
+	VBLENDMPD        Z19, Z15, K1, Z2
+	VCMPPD           $0x11, Z18, Z3, K1
+	VBLENDMPD        Z25, Z15, K1, Z3
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z15, K1, Z0
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z3, Z15, K1, Z1
+	VMULPD           Z0, Z12, Z12
+	VMULPD           Z1, Z13, Z13
+	VMULPD           Z0, Z14, Z14
+	VMULPD           Z1, Z8, Z8
+	MOVLQSX          (SI)(R9*4), R11
+	MOVLQSX          4(SI)(R9*4), R12
+	VMOVUPD          Z12, (BX)(R11*8)
+	VMOVUPD          Z13, (BX)(R12*8)
+	VMOVUPD          Z14, 64(BX)(R11*8)
+	VMOVUPD          Z8, 64(BX)(R12*8)
+	ADDQ             $+2, R9
+
+test21:
+	CMPQ R9, R10
+	JL   body21
+	JMP  test22
+
+body22:
+	IMUL3Q           $+64, R9, R10
+	PREFETCHT0       2048(CX)(R10*1)
+	IMUL3Q           $+128, R9, R10
+	PREFETCHT0       2048(DI)(R10*1)
+	PREFETCHT0       2112(DI)(R10*1)
+	IMUL3Q           $+64, R9, R10
+	VMOVUPD          (CX)(R10*1), Z0
+	IMUL3Q           $+8, R9, R10
+	IMULQ            stride+48(FP), R10
+	VMOVUPD          (DX)(R10*8), Z1
+	MOVLQSX          (SI)(R9*4), R10
+	VMOVUPD          (BX)(R10*8), Z2
+	VMOVUPD          64(BX)(R10*8), Z3
+	IMUL3Q           $+128, R9, R10
+	VMOVUPD          (DI)(R10*1), Z4
+	VMOVUPD          64(DI)(R10*1), Z5
+	VMOVUPD          lanes02468ace<>+0(SB), Z6
+	VPERMI2PD        Z5, Z4, Z6
+	VMOVUPD          lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD        Z5, Z4, Z7
+	VFMADD231PD      (AX), Z2, Z6
+	VFMADD231PD      (AX), Z3, Z7
+	VMOVUPD          lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD        Z7, Z6, Z2
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD        Z7, Z6, Z3
+	VMOVUPD          Z2, (DI)(R10*1)
+	VMOVUPD          Z3, 64(DI)(R10*1)
+	VMULPD           Z7, Z7, Z2
+	VFMADD231PD      Z6, Z6, Z2
+	VSQRTPD          Z2, Z3
+	VSUBPD           Z1, Z0, Z4
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z5
+	VMAXPD           Z5, Z4, Z4
+	VSQRTPD          Z4, Z4
+	VSUBPD           Z4, Z3, Z4
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z4, Z5, K1, Z4
+	VFMADD231PD      Z4, Z4, Z31
+	VADDPD           Z1, Z2, Z2
+	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z2, Z4
+	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z4, Z8
+	VORPD.BCST       c4330000000000000<>+0(SB), Z8, Z8
+	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z8, Z8
+	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z4, Z4
+	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z4, Z4
+	VSUBPD.BCST      c3ff0000000000000<>+0(SB), Z4, Z9
+	VADDPD.BCST      c3ff0000000000000<>+0(SB), Z4, Z4
+	VDIVPD           Z4, Z9, Z9
+	VMULPD           Z9, Z9, Z4
+	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z10
+	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z4, Z10
+	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z10, Z4
+	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z8, Z8
+	VFMADD231PD      Z9, Z4, Z8
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z4
+	VBROADCASTSD     cfff0000000000000<>+0(SB), Z9
+	VCMPPD           $0x11, Z4, Z2, K1
+	VBLENDMPD        Z9, Z8, K1, Z4
+	VMULPD           Z4, Z0, Z4
+	VCMPPD           $0x11, Z0, Z5, K1
+	VBLENDMPD        Z4, Z5, K1, Z4
+	VSUBPD           Z4, Z2, Z2
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z2, Z5, K1, Z2
+	VADDPD           Z2, Z30, Z30
+	VSUBPD           Z1, Z0, Z1
+	VMAXPD           Z5, Z1, Z1
+	VSQRTPD          Z1, Z1
+	VMOVAPD          Z3, Z2
+	VFMADD231PD      64(AX), Z3, Z2
+	VSUBPD           Z1, Z3, Z4
+	VDIVPD           Z3, Z4, Z4
+	VCMPPD           $0x11, Z2, Z1, K1
+	VBLENDMPD        Z4, Z5, K1, Z1
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z1, Z5, K1, Z0
+	VMULPD           Z0, Z6, Z6
+	VMULPD           Z0, Z7, Z7
+	MOVLQSX          (SI)(R9*4), R10
+	VMOVUPD          Z6, (BX)(R10*8)
+	VMOVUPD          Z7, 64(BX)(R10*8)
+	ADDQ             $+1, R9
+
+test22:
+	CMPQ          R9, R8
+	JL            body22
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
 // func gaussianValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·gaussianValueAVX512(SB), $0-88
@@ -4153,9 +4476,9 @@ TEXT ·gaussianValueAVX512(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test21
+	JMP    test23
 
-body21:
+body23:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -4203,14 +4526,14 @@ body21:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, SI
 
-test21:
+test23:
 	CMPQ SI, DI
-	JL   body21
+	JL   body23
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -4236,9 +4559,9 @@ body22:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, SI
 
-test22:
+test24:
 	CMPQ          SI, BX
-	JL            body22
+	JL            body24
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4261,9 +4584,9 @@ TEXT ·gaussianScoreAVX512(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test23
+	JMP    test25
 
-body23:
+body25:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2176(DX)(R8*1)
@@ -4325,14 +4648,14 @@ body23:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, SI
 
-test23:
+test25:
 	CMPQ SI, DI
-	JL   body23
+	JL   body25
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(DX)(DI*1)
 	PREFETCHT0   2112(DX)(DI*1)
@@ -4365,9 +4688,9 @@ body24:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, SI
 
-test24:
+test26:
 	CMPQ          SI, BX
-	JL            body24
+	JL            body26
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4395,9 +4718,9 @@ TEXT ·gaussianGradientAVX512(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-15, R8
-	JMP  test25
+	JMP  test27
 
-body25:
+body27:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -4464,14 +4787,14 @@ body25:
 	VMOVUPD      Z3, 192(BX)(R9*1)
 	ADDQ         $+16, DI
 
-test25:
+test27:
 	CMPQ DI, R8
-	JL   body25
+	JL   body27
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test26
+	JMP  test28
 
-body26:
+body28:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -4506,9 +4829,9 @@ body26:
 	VMOVUPD      Z1, 64(BX)(R8*1)
 	ADDQ         $+8, DI
 
-test26:
+test28:
 	CMPQ DI, SI
-	JL   body26
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -4530,9 +4853,9 @@ TEXT ·gaussianAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test27
+	JMP          test29
 
-body27:
+body29:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2176(BX)(R10*1)
@@ -4629,14 +4952,14 @@ body27:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, R8
 
-test27:
+test29:
 	CMPQ R8, R9
-	JL   body27
+	JL   body29
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test28
+	JMP  test30
 
-body28:
+body30:
 	IMUL3Q           $+16, R8, R9
 	PREFETCHT0       2048(BX)(R9*1)
 	PREFETCHT0       2112(BX)(R9*1)
@@ -4685,9 +5008,9 @@ body28:
 	VADDPD           Z0, Z31, Z31
 	ADDQ             $+8, R8
 
-test28:
+test30:
 	CMPQ          R8, DI
-	JL            body28
+	JL            body30
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4716,9 +5039,9 @@ TEXT ·gaussianFisherAVX512(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-15, R8
-	JMP    test29
+	JMP    test31
 
-body29:
+body31:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -4785,14 +5108,14 @@ body29:
 	VFMADD231PD  Z1, Z2, Z31
 	ADDQ         $+16, DI
 
-test29:
+test31:
 	CMPQ DI, R8
-	JL   body29
+	JL   body31
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test30
+	JMP  test32
 
-body30:
+body32:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -4827,9 +5150,9 @@ body30:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, DI
 
-test30:
+test32:
 	CMPQ          DI, SI
-	JL            body30
+	JL            body32
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4860,9 +5183,9 @@ TEXT ·gaussianProxAVX512(SB), $1408-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-31, R9
-	JMP          test31
+	JMP          test33
 
-body31:
+body33:
 	IMUL3Q           $+16, R8, R10
 	PREFETCHT0       2048(BX)(R10*1)
 	PREFETCHT0       2176(BX)(R10*1)
@@ -5300,14 +5623,14 @@ body31:
 	VMOVUPD          Z1, 448(SI)(R10*1)
 	ADDQ             $+32, R8
 
-test31:
+test33:
 	CMPQ R8, R9
-	JL   body31
+	JL   body33
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test32
+	JMP  test34
 
-body32:
+body34:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        2048(BX)(R9*1)
 	PREFETCHT0        2112(BX)(R9*1)
@@ -5418,9 +5741,9 @@ body32:
 	VMOVUPD           Z2, 64(SI)(R9*1)
 	ADDQ              $+8, R8
 
-test32:
+test34:
 	CMPQ R8, DI
-	JL   body32
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -5445,9 +5768,9 @@ TEXT ·gaussianMoveAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test33
+	JMP          test35
 
-body33:
+body35:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2176(BX)(R10*1)
@@ -5542,14 +5865,14 @@ body33:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, R8
 
-test33:
+test35:
 	CMPQ R8, R9
-	JL   body33
+	JL   body35
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test34
+	JMP  test36
 
-body34:
+body36:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   2048(BX)(R9*1)
 	PREFETCHT0   2112(BX)(R9*1)
@@ -5598,9 +5921,9 @@ body34:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, R8
 
-test34:
+test36:
 	CMPQ          R8, DI
-	JL            body34
+	JL            body36
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5635,9 +5958,9 @@ TEXT ·gaussianAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         R8, R10
 	ADDQ         $-15, R10
-	JMP          test35
+	JMP          test37
 
-body35:
+body37:
 	IMUL3Q       $+16, R9, R11
 	PREFETCHT0   2048(BX)(R11*1)
 	PREFETCHT0   2176(BX)(R11*1)
@@ -5767,14 +6090,14 @@ body35:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, R9
 
-test35:
+test37:
 	CMPQ R9, R10
-	JL   body35
+	JL   body37
 	MOVQ R8, R8
 	ADDQ $-7, R8
-	JMP  test36
+	JMP  test38
 
-body36:
+body38:
 	IMUL3Q       $+16, R9, R10
 	PREFETCHT0   2048(BX)(R10*1)
 	PREFETCHT0   2112(BX)(R10*1)
@@ -5840,9 +6163,9 @@ body36:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, R9
 
-test36:
+test38:
 	CMPQ          R9, R8
-	JL            body36
+	JL            body38
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5879,9 +6202,9 @@ TEXT ·gaussianProxScoreAVX512(SB), $1984-160
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test37
+	JMP          test39
 
-body37:
+body39:
 	IMUL3Q            $+64, R9, R11
 	PREFETCHT0        2048(CX)(R11*1)
 	PREFETCHT0        2112(CX)(R11*1)
@@ -6390,12 +6713,12 @@ body37:
 	VMOVUPD           Z3, 448(DI)(R11*1)
 	ADDQ              $+4, R9
 
-test37:
+test39:
 	CMPQ R9, R10
-	JL   body37
-	JMP  test38
+	JL   body39
+	JMP  test40
 
-body38:
+body40:
 	IMUL3Q            $+64, R9, R10
 	PREFETCHT0        2048(CX)(R10*1)
 	IMUL3Q            $+128, R9, R10
@@ -6522,9 +6845,9 @@ body38:
 	VMOVUPD           Z1, 64(DI)(R10*1)
 	ADDQ              $+1, R9
 
-test38:
+test40:
 	CMPQ          R9, R8
-	JL            body38
+	JL            body40
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -6563,9 +6886,9 @@ TEXT ·gaussianReflectAVX512(SB), $1728-168
 	VMOVUPD      Z2, 128(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test39
+	JMP          test41
 
-body39:
+body41:
 	IMUL3Q            $+64, R9, R11
 	PREFETCHT0        2048(CX)(R11*1)
 	PREFETCHT0        2112(CX)(R11*1)
@@ -7147,12 +7470,12 @@ body39:
 	VMOVUPD           Z7, 448(DI)(R11*1)
 	ADDQ              $+4, R9
 
-test39:
+test41:
 	CMPQ R9, R10
-	JL   body39
-	JMP  test40
+	JL   body41
+	JMP  test42
 
-body40:
+body42:
 	IMUL3Q            $+64, R9, R10
 	PREFETCHT0        2048(CX)(R10*1)
 	IMUL3Q            $+128, R9, R10
@@ -7301,9 +7624,9 @@ body40:
 	VMOVUPD           Z1, 64(DI)(R10*1)
 	ADDQ              $+1, R9
 
-test40:
+test42:
 	CMPQ          R9, R8
-	JL            body40
+	JL            body42
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7319,6 +7642,233 @@ test40:
 	VZEROUPPER
 	RET
 
+// func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianMoveTruncatedAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         v_base+104(FP), DI
+	VBROADCASTSD t+128(FP), Z0
+	VBROADCASTSD gamma+136(FP), Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test43
+
+body43:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   2048(CX)(R11*1)
+	PREFETCHT0   2112(CX)(R11*1)
+	IMUL3Q       $+128, R9, R11
+	PREFETCHT0   2048(DI)(R11*1)
+	PREFETCHT0   2176(DI)(R11*1)
+	PREFETCHT0   2112(DI)(R11*1)
+	PREFETCHT0   2240(DI)(R11*1)
+	IMUL3Q       $+64, R9, R11
+	VMOVUPD      (CX)(R11*1), Z0
+	VMOVUPD      64(CX)(R11*1), Z1
+	IMUL3Q       $+8, R9, R11
+	IMULQ        stride+48(FP), R11
+	IMUL3Q       $+8, R9, R12
+	ADDQ         $+8, R12
+	IMULQ        stride+48(FP), R12
+	VMOVUPD      (DX)(R11*8), Z2
+	VMOVUPD      (DX)(R12*8), Z3
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      (BX)(R11*8), Z4
+	VMOVUPD      (BX)(R12*8), Z5
+	VMOVUPD      64(BX)(R11*8), Z6
+	VMOVUPD      64(BX)(R12*8), Z7
+	IMUL3Q       $+128, R9, R11
+	VMOVUPD      (DI)(R11*1), Z8
+	VMOVUPD      128(DI)(R11*1), Z9
+	VMOVUPD      64(DI)(R11*1), Z10
+	VMOVUPD      192(DI)(R11*1), Z11
+	VMOVUPD      lanes02468ace<>+0(SB), Z12
+	VPERMI2PD    Z10, Z8, Z12
+	VMOVUPD      lanes02468ace<>+0(SB), Z13
+	VPERMI2PD    Z11, Z9, Z13
+	VMOVUPD      lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD    Z10, Z8, Z14
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z11, Z9, Z8
+	VMOVUPD      (AX), Z9
+	VFMADD231PD  Z9, Z4, Z12
+	VFMADD231PD  Z9, Z5, Z13
+	VFMADD231PD  Z9, Z6, Z14
+	VFMADD231PD  Z9, Z7, Z8
+	VMOVUPD      lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD    Z14, Z12, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z8, Z13, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD    Z14, Z12, Z6
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD    Z8, Z13, Z7
+	VMOVUPD      Z4, (DI)(R11*1)
+	VMOVUPD      Z5, 128(DI)(R11*1)
+	VMOVUPD      Z6, 64(DI)(R11*1)
+	VMOVUPD      Z7, 192(DI)(R11*1)
+	VMULPD       Z14, Z14, Z4
+	VMULPD       Z8, Z8, Z5
+	VFMADD231PD  Z12, Z12, Z4
+	VFMADD231PD  Z13, Z13, Z5
+	VSQRTPD      Z4, Z6
+	VSQRTPD      Z5, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VMAXPD       Z10, Z0, Z11
+	VMAXPD       Z10, Z1, Z15
+	VSQRTPD      Z11, Z11
+	VSQRTPD      Z15, Z15
+	VSUBPD       Z11, Z6, Z11
+	VSUBPD       Z15, Z7, Z15
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z11, Z10, K1, Z11
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z15, Z10, K1, Z15
+	VFMADD231PD  Z11, Z11, Z31
+	VFMADD231PD  Z15, Z15, Z31
+	VSUBPD       Z0, Z4, Z4
+	VSUBPD       Z1, Z5, Z5
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z10, K1, Z2
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z10, K1, Z3
+	VADDPD       Z2, Z30, Z30
+	VADDPD       Z3, Z30, Z30
+	VMAXPD       Z10, Z0, Z2
+	VMAXPD       Z10, Z1, Z3
+	VSQRTPD      Z2, Z2
+	VSQRTPD      Z3, Z3
+	VMOVUPD      64(AX), Z4
+	VMOVAPD      Z6, Z5
+	VFMADD231PD  Z4, Z6, Z5
+	VMOVAPD      Z7, Z11
+	VFMADD231PD  Z4, Z7, Z11
+	VSUBPD       Z2, Z6, Z15
+	VSUBPD       Z3, Z7, Z16
+	VDIVPD       Z6, Z15, Z15
+	VDIVPD       Z7, Z16, Z16
+	VCMPPD       $0x11, Z5, Z2, K1
+	VBLENDMPD    Z15, Z10, K1, Z2
+	VCMPPD       $0x11, Z11, Z3, K1
+	VBLENDMPD    Z16, Z10, K1, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z10, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z10, K1, Z1
+	VMULPD       Z0, Z12, Z12
+	VMULPD       Z1, Z13, Z13
+	VMULPD       Z0, Z14, Z14
+	VMULPD       Z1, Z8, Z8
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      Z12, (BX)(R11*8)
+	VMOVUPD      Z13, (BX)(R12*8)
+	VMOVUPD      Z14, 64(BX)(R11*8)
+	VMOVUPD      Z8, 64(BX)(R12*8)
+	ADDQ         $+2, R9
+
+test43:
+	CMPQ R9, R10
+	JL   body43
+	JMP  test44
+
+body44:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   2048(CX)(R10*1)
+	IMUL3Q       $+128, R9, R10
+	PREFETCHT0   2048(DI)(R10*1)
+	PREFETCHT0   2112(DI)(R10*1)
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (CX)(R10*1), Z0
+	IMUL3Q       $+8, R9, R10
+	IMULQ        stride+48(FP), R10
+	VMOVUPD      (DX)(R10*8), Z1
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      (BX)(R10*8), Z2
+	VMOVUPD      64(BX)(R10*8), Z3
+	IMUL3Q       $+128, R9, R10
+	VMOVUPD      (DI)(R10*1), Z4
+	VMOVUPD      64(DI)(R10*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z5, Z4, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z5, Z4, Z7
+	VFMADD231PD  (AX), Z2, Z6
+	VFMADD231PD  (AX), Z3, Z7
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z7, Z6, Z2
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z7, Z6, Z3
+	VMOVUPD      Z2, (DI)(R10*1)
+	VMOVUPD      Z3, 64(DI)(R10*1)
+	VMULPD       Z7, Z7, Z2
+	VFMADD231PD  Z6, Z6, Z2
+	VSQRTPD      Z2, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z4
+	VMAXPD       Z4, Z0, Z5
+	VSQRTPD      Z5, Z5
+	VSUBPD       Z5, Z3, Z5
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z4, K1, Z5
+	VFMADD231PD  Z5, Z5, Z31
+	VSUBPD       Z0, Z2, Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z2, Z1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z4, K1, Z1
+	VADDPD       Z1, Z30, Z30
+	VMAXPD       Z4, Z0, Z1
+	VSQRTPD      Z1, Z1
+	VMOVAPD      Z3, Z2
+	VFMADD231PD  64(AX), Z3, Z2
+	VSUBPD       Z1, Z3, Z5
+	VDIVPD       Z3, Z5, Z5
+	VCMPPD       $0x11, Z2, Z1, K1
+	VBLENDMPD    Z5, Z4, K1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z4, K1, Z0
+	VMULPD       Z0, Z6, Z6
+	VMULPD       Z0, Z7, Z7
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      Z6, (BX)(R10*8)
+	VMOVUPD      Z7, 64(BX)(R10*8)
+	ADDQ         $+1, R9
+
+test44:
+	CMPQ          R9, R8
+	JL            body44
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
 // func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 // Requires: AVX
 TEXT ·amplitudeValueAVX512(SB), $0-88
@@ -7329,9 +7879,9 @@ TEXT ·amplitudeValueAVX512(SB), $0-88
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test41
+	JMP    test45
 
-body41:
+body45:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -7372,14 +7922,14 @@ body41:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, BX
 
-test41:
+test45:
 	CMPQ BX, SI
-	JL   body41
+	JL   body45
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test42
+	JMP  test46
 
-body42:
+body46:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -7402,9 +7952,9 @@ body42:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, BX
 
-test42:
+test46:
 	CMPQ          BX, DX
-	JL            body42
+	JL            body46
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7425,9 +7975,9 @@ TEXT ·amplitudeScoreAVX512(SB), $0-96
 	MOVQ   $+0, BX
 	MOVQ   DX, SI
 	ADDQ   $-15, SI
-	JMP    test43
+	JMP    test47
 
-body43:
+body47:
 	IMUL3Q       $+16, BX, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2176(CX)(DI*1)
@@ -7468,14 +8018,14 @@ body43:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, BX
 
-test43:
+test47:
 	CMPQ BX, SI
-	JL   body43
+	JL   body47
 	MOVQ DX, DX
 	ADDQ $-7, DX
-	JMP  test44
+	JMP  test48
 
-body44:
+body48:
 	IMUL3Q       $+16, BX, SI
 	PREFETCHT0   2048(CX)(SI*1)
 	PREFETCHT0   2112(CX)(SI*1)
@@ -7498,9 +8048,9 @@ body44:
 	VFMADD231PD  Z0, Z0, Z30
 	ADDQ         $+8, BX
 
-test44:
+test48:
 	CMPQ          BX, DX
-	JL            body44
+	JL            body48
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7526,9 +8076,9 @@ TEXT ·amplitudeGradientAVX512(SB), $0-104
 	MOVQ $+0, SI
 	MOVQ BX, DI
 	ADDQ $-15, DI
-	JMP  test45
+	JMP  test49
 
-body45:
+body49:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -7620,14 +8170,14 @@ body45:
 	VMOVUPD      Z4, 192(DX)(R8*1)
 	ADDQ         $+16, SI
 
-test45:
+test49:
 	CMPQ SI, DI
-	JL   body45
+	JL   body49
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test46
+	JMP  test50
 
-body46:
+body50:
 	IMUL3Q            $+16, SI, DI
 	PREFETCHT0        2048(CX)(DI*1)
 	PREFETCHT0        2112(CX)(DI*1)
@@ -7675,9 +8225,9 @@ body46:
 	VMOVUPD           Z1, 64(DX)(DI*1)
 	ADDQ              $+8, SI
 
-test46:
+test50:
 	CMPQ SI, BX
-	JL   body46
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -7697,9 +8247,9 @@ TEXT ·amplitudeAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test47
+	JMP          test51
 
-body47:
+body51:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -7818,14 +8368,14 @@ body47:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, DI
 
-test47:
+test51:
 	CMPQ DI, R8
-	JL   body47
+	JL   body51
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test48
+	JMP  test52
 
-body48:
+body52:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -7885,9 +8435,9 @@ body48:
 	VADDPD            Z0, Z31, Z31
 	ADDQ              $+8, DI
 
-test48:
+test52:
 	CMPQ          DI, SI
-	JL            body48
+	JL            body52
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7914,9 +8464,9 @@ TEXT ·amplitudeFisherAVX512(SB), $0-112
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test49
+	JMP    test53
 
-body49:
+body53:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2176(CX)(R8*1)
@@ -7956,14 +8506,14 @@ body49:
 	VFMADD231PD  Z1, Z4, Z31
 	ADDQ         $+16, SI
 
-test49:
+test53:
 	CMPQ SI, DI
-	JL   body49
+	JL   body53
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test50
+	JMP  test54
 
-body50:
+body54:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   2048(CX)(DI*1)
 	PREFETCHT0   2112(CX)(DI*1)
@@ -7986,9 +8536,9 @@ body50:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, SI
 
-test50:
+test54:
 	CMPQ          SI, BX
-	JL            body50
+	JL            body54
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -8014,9 +8564,9 @@ TEXT ·amplitudeProxAVX512(SB), $320-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         SI, R8
 	ADDQ         $-31, R8
-	JMP          test51
+	JMP          test55
 
-body51:
+body55:
 	IMUL3Q           $+16, DI, R9
 	PREFETCHT0       2048(DX)(R9*1)
 	PREFETCHT0       2176(DX)(R9*1)
@@ -8201,14 +8751,14 @@ body51:
 	VMOVUPD          Z10, 448(BX)(R9*1)
 	ADDQ             $+32, DI
 
-test51:
+test55:
 	CMPQ DI, R8
-	JL   body51
+	JL   body55
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test52
+	JMP  test56
 
-body52:
+body56:
 	IMUL3Q            $+16, DI, R8
 	PREFETCHT0        2048(DX)(R8*1)
 	PREFETCHT0        2112(DX)(R8*1)
@@ -8258,9 +8808,9 @@ body52:
 	VMOVUPD           Z2, 64(BX)(R8*1)
 	ADDQ              $+8, DI
 
-test52:
+test56:
 	CMPQ DI, SI
-	JL   body52
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -8280,9 +8830,9 @@ TEXT ·amplitudeMoveAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test53
+	JMP          test57
 
-body53:
+body57:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(DX)(R9*1)
 	PREFETCHT0   2176(DX)(R9*1)
@@ -8356,14 +8906,14 @@ body53:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, DI
 
-test53:
+test57:
 	CMPQ DI, R8
-	JL   body53
+	JL   body57
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test54
+	JMP  test58
 
-body54:
+body58:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -8402,9 +8952,9 @@ body54:
 	VFMADD231PD  Z0, Z0, Z30
 	ADDQ         $+8, DI
 
-test54:
+test58:
 	CMPQ          DI, SI
-	JL            body54
+	JL            body58
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -8437,9 +8987,9 @@ TEXT ·amplitudeAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test55
+	JMP          test59
 
-body55:
+body59:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   2048(DX)(R10*1)
 	PREFETCHT0   2176(DX)(R10*1)
@@ -8580,14 +9130,14 @@ body55:
 	VFMADD231PD  Z1, Z1, Z30
 	ADDQ         $+16, R8
 
-test55:
+test59:
 	CMPQ R8, R9
-	JL   body55
+	JL   body59
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test56
+	JMP  test60
 
-body56:
+body60:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        2048(DX)(R9*1)
 	PREFETCHT0        2112(DX)(R9*1)
@@ -8659,9 +9209,9 @@ body56:
 	VFMADD231PD       Z0, Z0, Z30
 	ADDQ              $+8, R8
 
-test56:
+test60:
 	CMPQ          R8, DI
-	JL            body56
+	JL            body60
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -8696,9 +9246,9 @@ TEXT ·amplitudeProxScoreAVX512(SB), $384-160
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test57
+	JMP          test61
 
-body57:
+body61:
 	IMUL3Q           $+64, R8, R10
 	PREFETCHT0       2048(CX)(R10*1)
 	PREFETCHT0       2112(CX)(R10*1)
@@ -8907,12 +9457,12 @@ body57:
 	VMOVUPD          Z9, 448(SI)(R10*1)
 	ADDQ             $+4, R8
 
-test57:
+test61:
 	CMPQ R8, R9
-	JL   body57
-	JMP  test58
+	JL   body61
+	JMP  test62
 
-body58:
+body62:
 	IMUL3Q            $+64, R8, R9
 	PREFETCHT0        2048(CX)(R9*1)
 	IMUL3Q            $+128, R8, R9
@@ -8970,9 +9520,9 @@ body58:
 	VMOVUPD           Z1, 64(SI)(R9*1)
 	ADDQ              $+1, R8
 
-test58:
+test62:
 	CMPQ          R8, DI
-	JL            body58
+	JL            body62
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9009,9 +9559,9 @@ TEXT ·amplitudeReflectAVX512(SB), $512-168
 	VMOVUPD      Z2, 128(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test59
+	JMP          test63
 
-body59:
+body63:
 	IMUL3Q           $+64, R8, R10
 	PREFETCHT0       2048(CX)(R10*1)
 	PREFETCHT0       2112(CX)(R10*1)
@@ -9312,12 +9862,12 @@ body59:
 	VMOVUPD          Z7, 448(SI)(R10*1)
 	ADDQ             $+4, R8
 
-test59:
+test63:
 	CMPQ R8, R9
-	JL   body59
-	JMP  test60
+	JL   body63
+	JMP  test64
 
-body60:
+body64:
 	IMUL3Q            $+64, R8, R9
 	PREFETCHT0        2048(CX)(R9*1)
 	IMUL3Q            $+128, R8, R9
@@ -9397,9 +9947,9 @@ body60:
 	VMOVUPD           Z1, 64(SI)(R9*1)
 	ADDQ              $+1, R8
 
-test60:
+test64:
 	CMPQ          R8, DI
-	JL            body60
+	JL            body64
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9412,6 +9962,194 @@ test60:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum1+160(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeMoveTruncatedAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         v_base+104(FP), SI
+	VBROADCASTSD t+128(FP), Z0
+	VBROADCASTSD gamma+136(FP), Z1
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test65
+
+body65:
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   2048(CX)(R10*1)
+	PREFETCHT0   2112(CX)(R10*1)
+	IMUL3Q       $+128, R8, R10
+	PREFETCHT0   2048(SI)(R10*1)
+	PREFETCHT0   2176(SI)(R10*1)
+	PREFETCHT0   2112(SI)(R10*1)
+	PREFETCHT0   2240(SI)(R10*1)
+	IMUL3Q       $+64, R8, R10
+	VMOVUPD      (CX)(R10*1), Z0
+	VMOVUPD      64(CX)(R10*1), Z1
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      (DX)(R10*8), Z2
+	VMOVUPD      (DX)(R11*8), Z3
+	VMOVUPD      64(DX)(R10*8), Z4
+	VMOVUPD      64(DX)(R11*8), Z5
+	IMUL3Q       $+128, R8, R10
+	VMOVUPD      (SI)(R10*1), Z6
+	VMOVUPD      128(SI)(R10*1), Z7
+	VMOVUPD      64(SI)(R10*1), Z8
+	VMOVUPD      192(SI)(R10*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z8, Z6, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z7, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z8, Z6, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z9, Z7, Z6
+	VMOVUPD      (AX), Z7
+	VFMADD231PD  Z7, Z2, Z10
+	VFMADD231PD  Z7, Z3, Z11
+	VFMADD231PD  Z7, Z4, Z12
+	VFMADD231PD  Z7, Z5, Z6
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z12, Z10, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z6, Z11, Z3
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD    Z12, Z10, Z4
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD    Z6, Z11, Z5
+	VMOVUPD      Z2, (SI)(R10*1)
+	VMOVUPD      Z3, 128(SI)(R10*1)
+	VMOVUPD      Z4, 64(SI)(R10*1)
+	VMOVUPD      Z5, 192(SI)(R10*1)
+	VMULPD       Z12, Z12, Z2
+	VMULPD       Z6, Z6, Z3
+	VFMADD231PD  Z10, Z10, Z2
+	VFMADD231PD  Z11, Z11, Z3
+	VSQRTPD      Z2, Z2
+	VSQRTPD      Z3, Z3
+	VSUBPD       Z0, Z2, Z4
+	VSUBPD       Z1, Z3, Z5
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z8, K1, Z4
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z5, Z8, K1, Z5
+	VFMADD231PD  Z4, Z4, Z31
+	VFMADD231PD  Z5, Z5, Z31
+	VFMADD231PD  Z4, Z4, Z30
+	VFMADD231PD  Z5, Z5, Z30
+	VMOVUPD      64(AX), Z4
+	VMOVAPD      Z2, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVAPD      Z3, Z9
+	VFMADD231PD  Z4, Z3, Z9
+	VSUBPD       Z0, Z2, Z13
+	VSUBPD       Z1, Z3, Z14
+	VDIVPD       Z2, Z13, Z13
+	VDIVPD       Z3, Z14, Z14
+	VCMPPD       $0x11, Z5, Z0, K1
+	VBLENDMPD    Z13, Z8, K1, Z5
+	VCMPPD       $0x11, Z9, Z1, K1
+	VBLENDMPD    Z14, Z8, K1, Z9
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z8, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z9, Z8, K1, Z1
+	VMULPD       Z0, Z10, Z10
+	VMULPD       Z1, Z11, Z11
+	VMULPD       Z0, Z12, Z12
+	VMULPD       Z1, Z6, Z6
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      Z10, (DX)(R10*8)
+	VMOVUPD      Z11, (DX)(R11*8)
+	VMOVUPD      Z12, 64(DX)(R10*8)
+	VMOVUPD      Z6, 64(DX)(R11*8)
+	ADDQ         $+2, R8
+
+test65:
+	CMPQ R8, R9
+	JL   body65
+	JMP  test66
+
+body66:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(CX)(R9*1)
+	IMUL3Q       $+128, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	PREFETCHT0   2112(SI)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (CX)(R9*1), Z0
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Z1
+	VMOVUPD      64(DX)(R9*8), Z2
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      (SI)(R9*1), Z3
+	VMOVUPD      64(SI)(R9*1), Z4
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z4, Z3, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z4, Z3, Z6
+	VFMADD231PD  (AX), Z1, Z5
+	VFMADD231PD  (AX), Z2, Z6
+	VMOVUPD      lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD    Z6, Z5, Z1
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD    Z6, Z5, Z2
+	VMOVUPD      Z1, (SI)(R9*1)
+	VMOVUPD      Z2, 64(SI)(R9*1)
+	VMULPD       Z6, Z6, Z1
+	VFMADD231PD  Z5, Z5, Z1
+	VSQRTPD      Z1, Z1
+	VSUBPD       Z0, Z1, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VFMADD231PD  Z2, Z2, Z31
+	VFMADD231PD  Z2, Z2, Z30
+	VMOVAPD      Z1, Z2
+	VFMADD231PD  64(AX), Z1, Z2
+	VSUBPD       Z0, Z1, Z4
+	VDIVPD       Z1, Z4, Z4
+	VCMPPD       $0x11, Z2, Z0, K1
+	VBLENDMPD    Z4, Z3, K1, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z0
+	VMULPD       Z0, Z5, Z5
+	VMULPD       Z0, Z6, Z6
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      Z5, (DX)(R9*8)
+	VMOVUPD      Z6, 64(DX)(R9*8)
+	ADDQ         $+1, R8
+
+test66:
+	CMPQ          R8, DI
+	JL            body66
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
@@ -9430,9 +10168,9 @@ TEXT ·quarticAVX512(SB), $0-136
 	MOVQ   v_len+64(FP), SI
 	MOVQ   $+0, DI
 	ADDQ   $-7, SI
-	JMP    test61
+	JMP    test67
 
-body61:
+body67:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(DX)(R8*1)
 	PREFETCHT0   2112(DX)(R8*1)
@@ -9440,48 +10178,48 @@ body61:
 	PREFETCHT0   2112(BX)(R8*1)
 	PREFETCHT0   2048(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Z0
-	VMOVUPD      (DX)(R8*1), Z1
-	VMOVUPD      64(DX)(R8*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z3
-	VPERMI2PD    Z2, Z1, Z3
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z2, Z1, Z4
-	VMOVUPD      (BX)(R8*1), Z1
-	VMOVUPD      64(BX)(R8*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z5
-	VPERMI2PD    Z2, Z1, Z5
-	VMOVUPD      lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD    Z2, Z1, Z6
-	MOVQ         DI, R8
-	IMULQ        stride+48(FP), R8
-	VMOVUPD      (CX)(R8*8), Z1
+	MOVQ         DI, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Z1
+	VMOVUPD      (DX)(R8*1), Z2
+	VMOVUPD      64(DX)(R8*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	VMOVUPD      (BX)(R8*1), Z2
+	VMOVUPD      64(BX)(R8*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z3, Z2, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z3, Z2, Z7
 	VBROADCASTSD c0000000000000000<>+0(SB), Z2
 	VCMPPD       $0x00, Z0, Z0, K1
 	VBLENDMPD    Z1, Z2, K1, Z1
-	VMULPD       Z4, Z4, Z7
-	VFMADD231PD  Z3, Z3, Z7
-	VSUBPD       Z0, Z7, Z7
+	VMULPD       Z5, Z5, Z3
+	VFMADD231PD  Z4, Z4, Z3
+	VSUBPD       Z0, Z3, Z3
 	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z7, Z2, K1, Z0
-	VMULPD       Z6, Z4, Z4
-	VFMADD231PD  Z5, Z3, Z4
-	VMULPD       Z6, Z6, Z6
-	VFMADD231PD  Z5, Z5, Z6
-	VMULPD       Z4, Z1, Z2
-	VMULPD       Z6, Z1, Z1
+	VBLENDMPD    Z3, Z2, K1, Z0
+	VMULPD       Z7, Z5, Z5
+	VFMADD231PD  Z6, Z4, Z5
+	VMULPD       Z7, Z7, Z7
+	VFMADD231PD  Z6, Z6, Z7
+	VMULPD       Z5, Z1, Z2
+	VMULPD       Z7, Z1, Z1
 	VFMADD231PD  Z2, Z0, Z28
-	VMULPD       Z4, Z2, Z4
-	VMULPD.BCST  c4000000000000000<>+0(SB), Z4, Z4
-	VFMADD231PD  Z1, Z0, Z4
-	VADDPD       Z4, Z29, Z29
+	VMULPD       Z5, Z2, Z5
+	VMULPD.BCST  c4000000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD  Z1, Z0, Z5
+	VADDPD       Z5, Z29, Z29
 	VMULPD.BCST  c4008000000000000<>+0(SB), Z2, Z2
-	VFMADD231PD  Z2, Z6, Z30
-	VFMADD231PD  Z1, Z6, Z31
+	VFMADD231PD  Z2, Z7, Z30
+	VFMADD231PD  Z1, Z7, Z31
 	ADDQ         $+8, DI
 
-test61:
+test67:
 	CMPQ          DI, SI
-	JL            body61
+	JL            body67
 	VEXTRACTF64X4 $0x01, Z28, Y1
 	VADDPD        Y28, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9509,6 +10247,148 @@ test61:
 	VZEROUPPER
 	RET
 
+// func stripQuarticAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+// Requires: AVX
+TEXT ·stripQuarticAVX512(SB), $0-160
+	VXORPD Z28, Z28, Z28
+	VXORPD Z29, Z29, Z29
+	VXORPD Z30, Z30, Z30
+	VXORPD Z31, Z31, Z31
+	MOVQ   data_base+0(FP), AX
+	MOVQ   parameter_base+24(FP), CX
+	MOVQ   stride+48(FP), DX
+	MOVQ   strip_base+56(FP), DX
+	MOVQ   places_base+80(FP), BX
+	MOVQ   v_base+104(FP), SI
+	MOVQ   places_len+88(FP), DI
+	MOVQ   $+0, R8
+	JMP    test68
+
+body68:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(AX)(R9*1)
+	IMUL3Q       $+128, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	PREFETCHT0   2112(SI)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (AX)(R9*1), Z0
+	IMUL3Q       $+8, R8, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Z1
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      (SI)(R9*1), Z2
+	VMOVUPD      64(SI)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Z2
+	VMOVUPD      64(DX)(R9*8), Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z6
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z6, K1, Z1
+	VMULPD       Z5, Z5, Z7
+	VFMADD231PD  Z4, Z4, Z7
+	VSUBPD       Z0, Z7, Z7
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z7, Z6, K1, Z0
+	VMULPD       Z3, Z5, Z5
+	VFMADD231PD  Z2, Z4, Z5
+	VMULPD       Z3, Z3, Z3
+	VFMADD231PD  Z2, Z2, Z3
+	VMULPD       Z5, Z1, Z2
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z2, Z0, Z28
+	VMULPD       Z5, Z2, Z5
+	VMULPD.BCST  c4000000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD  Z1, Z0, Z5
+	VADDPD       Z5, Z29, Z29
+	VMULPD.BCST  c4008000000000000<>+0(SB), Z2, Z2
+	VFMADD231PD  Z2, Z3, Z30
+	VFMADD231PD  Z1, Z3, Z31
+	ADDQ         $+1, R8
+
+test68:
+	CMPQ R8, DI
+	JL   body68
+	JMP  test69
+
+body69:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   2048(AX)(R9*1)
+	IMUL3Q       $+128, R8, R9
+	PREFETCHT0   2048(SI)(R9*1)
+	PREFETCHT0   2112(SI)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (AX)(R9*1), Z0
+	IMUL3Q       $+8, R8, R9
+	IMULQ        stride+48(FP), R9
+	VMOVUPD      (CX)(R9*8), Z1
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      (SI)(R9*1), Z2
+	VMOVUPD      64(SI)(R9*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Z2
+	VMOVUPD      64(DX)(R9*8), Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z6
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z6, K1, Z1
+	VMULPD       Z5, Z5, Z7
+	VFMADD231PD  Z4, Z4, Z7
+	VSUBPD       Z0, Z7, Z7
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z7, Z6, K1, Z0
+	VMULPD       Z3, Z5, Z5
+	VFMADD231PD  Z2, Z4, Z5
+	VMULPD       Z3, Z3, Z3
+	VFMADD231PD  Z2, Z2, Z3
+	VMULPD       Z5, Z1, Z2
+	VMULPD       Z3, Z1, Z1
+	VFMADD231PD  Z2, Z0, Z28
+	VMULPD       Z5, Z2, Z5
+	VMULPD.BCST  c4000000000000000<>+0(SB), Z5, Z5
+	VFMADD231PD  Z1, Z0, Z5
+	VADDPD       Z5, Z29, Z29
+	VMULPD.BCST  c4008000000000000<>+0(SB), Z2, Z2
+	VFMADD231PD  Z2, Z3, Z30
+	VFMADD231PD  Z1, Z3, Z31
+	ADDQ         $+1, R8
+
+test69:
+	CMPQ          R8, DI
+	JL            body69
+	VEXTRACTF64X4 $0x01, Z28, Y1
+	VADDPD        Y28, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VEXTRACTF64X4 $0x01, Z29, Y1
+	VADDPD        Y29, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+136(FP)
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum2+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum3+152(FP)
+	VZEROUPPER
+	RET
+
 // func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
 // Requires: AVX
 TEXT ·truncatedAVX512(SB), $128-80
@@ -9523,9 +10403,9 @@ TEXT ·truncatedAVX512(SB), $128-80
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test62
+	JMP          test70
 
-body62:
+body70:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	PREFETCHT0   2176(CX)(R9*1)
@@ -9553,10 +10433,10 @@ body62:
 	VMULPD       Z0, Z0, Z2
 	VFMADD231PD  Z4, Z4, Z1
 	VFMADD231PD  Z5, Z5, Z2
-	VMOVUPD      (BX)(DI*8), Z3
-	VMOVUPD      64(BX)(DI*8), Z7
 	VSQRTPD      Z1, Z1
 	VSQRTPD      Z2, Z2
+	VMOVUPD      (BX)(DI*8), Z3
+	VMOVUPD      64(BX)(DI*8), Z7
 	VMOVUPD      (AX), Z8
 	VMOVAPD      Z1, Z9
 	VFMADD231PD  Z8, Z1, Z9
@@ -9589,14 +10469,14 @@ body62:
 	VMOVUPD      Z4, 192(CX)(R9*1)
 	ADDQ         $+16, DI
 
-test62:
+test70:
 	CMPQ DI, R8
-	JL   body62
+	JL   body70
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test63
+	JMP  test71
 
-body63:
+body71:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -9611,8 +10491,8 @@ body63:
 	VPERMI2PD    Z1, Z0, Z3
 	VMULPD       Z3, Z3, Z0
 	VFMADD231PD  Z2, Z2, Z0
-	VMOVUPD      (BX)(DI*8), Z1
 	VSQRTPD      Z0, Z0
+	VMOVUPD      (BX)(DI*8), Z1
 	VMOVAPD      Z0, Z4
 	VFMADD231PD  (AX), Z0, Z4
 	VSUBPD       Z1, Z0, Z5
@@ -9630,9 +10510,9 @@ body63:
 	VMOVUPD      Z1, 64(CX)(R8*1)
 	ADDQ         $+8, DI
 
-test63:
+test71:
 	CMPQ DI, SI
-	JL   body63
+	JL   body71
 	VZEROUPPER
 	RET
 
@@ -9650,9 +10530,9 @@ TEXT ·reweightedAVX512(SB), $128-80
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test64
+	JMP          test72
 
-body64:
+body72:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   2048(CX)(R9*1)
 	PREFETCHT0   2176(CX)(R9*1)
@@ -9680,10 +10560,10 @@ body64:
 	VMULPD       Z0, Z0, Z2
 	VFMADD231PD  Z4, Z4, Z1
 	VFMADD231PD  Z5, Z5, Z2
-	VMOVUPD      (BX)(DI*8), Z3
-	VMOVUPD      64(BX)(DI*8), Z7
 	VSQRTPD      Z1, Z1
 	VSQRTPD      Z2, Z2
+	VMOVUPD      (BX)(DI*8), Z3
+	VMOVUPD      64(BX)(DI*8), Z7
 	VADDPD       Z3, Z1, Z8
 	VADDPD       Z7, Z2, Z9
 	VSUBPD       Z3, Z1, Z10
@@ -9716,14 +10596,14 @@ body64:
 	VMOVUPD      Z4, 192(CX)(R9*1)
 	ADDQ         $+16, DI
 
-test64:
+test72:
 	CMPQ DI, R8
-	JL   body64
+	JL   body72
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test65
+	JMP  test73
 
-body65:
+body73:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   2048(CX)(R8*1)
 	PREFETCHT0   2112(CX)(R8*1)
@@ -9738,8 +10618,8 @@ body65:
 	VPERMI2PD    Z1, Z0, Z3
 	VMULPD       Z3, Z3, Z0
 	VFMADD231PD  Z2, Z2, Z0
-	VMOVUPD      (BX)(DI*8), Z1
 	VSQRTPD      Z0, Z0
+	VMOVUPD      (BX)(DI*8), Z1
 	VADDPD       Z1, Z0, Z4
 	VSUBPD       Z1, Z0, Z5
 	VFMADD231PD  (AX), Z1, Z0
@@ -9757,8 +10637,8 @@ body65:
 	VMOVUPD      Z1, 64(CX)(R8*1)
 	ADDQ         $+8, DI
 
-test65:
+test73:
 	CMPQ DI, SI
-	JL   body65
+	JL   body73
 	VZEROUPPER
 	RET

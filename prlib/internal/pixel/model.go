@@ -6,16 +6,17 @@ import "sync"
 type model [len(kernelSets)]formulas
 
 type formulas struct {
-	value     func(data, parameter []float64, stride int, v []complex128) float64
-	score     func(data, parameter []float64, stride int, v []complex128) (value, misfit float64)
-	gradient  func(data, parameter []float64, stride int, v, dst []complex128)
-	along     func(data, parameter []float64, stride int, v, u []complex128, t float64) (slope, curvature float64)
-	fisher    func(data, parameter []float64, stride int, v, u []complex128) float64
-	prox      func(data, parameter []float64, stride int, v, dst []complex128, keep, pull float64)
-	move      func(data, parameter []float64, stride int, v, u []complex128, t float64) (value, misfit float64)
-	advance   func(data, parameter []float64, stride int, v, u []complex128, t float64, dst []complex128) (value, misfit float64)
-	proxScore func(data, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep, pull float64) (value, misfit float64)
-	reflect   func(data, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep, pull, lambda float64) (value, misfit float64)
+	value         func(data, parameter []float64, stride int, v []complex128) float64
+	score         func(data, parameter []float64, stride int, v []complex128) (value, misfit float64)
+	gradient      func(data, parameter []float64, stride int, v, dst []complex128)
+	along         func(data, parameter []float64, stride int, v, u []complex128, t float64) (slope, curvature float64)
+	fisher        func(data, parameter []float64, stride int, v, u []complex128) float64
+	prox          func(data, parameter []float64, stride int, v, dst []complex128, keep, pull float64)
+	move          func(data, parameter []float64, stride int, v, u []complex128, t float64) (value, misfit float64)
+	advance       func(data, parameter []float64, stride int, v, u []complex128, t float64, dst []complex128) (value, misfit float64)
+	proxScore     func(data, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep, pull float64) (value, misfit float64)
+	reflect       func(data, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep, pull, lambda float64) (value, misfit float64)
+	moveTruncated func(data, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t, gamma float64) (value, misfit float64)
 }
 
 // models waits for its first use, since an init function completes kernelSets.
@@ -24,15 +25,15 @@ var models = sync.OnceValue(func() *catalogue {
 	for path, k := range &kernelSets {
 		c.poisson[path] = formulas{
 			k.poissonValue, k.poissonScore, k.poissonGradient, k.poissonAlong, k.poissonFisher, k.poissonProx,
-			k.poissonMove, k.poissonAdvance, k.poissonProxScore, k.poissonReflect,
+			k.poissonMove, k.poissonAdvance, k.poissonProxScore, k.poissonReflect, k.poissonMoveTruncated,
 		}
 		c.gaussian[path] = formulas{
 			k.gaussianValue, k.gaussianScore, k.gaussianGradient, k.gaussianAlong, k.gaussianFisher, k.gaussianProx,
-			k.gaussianMove, k.gaussianAdvance, k.gaussianProxScore, k.gaussianReflect,
+			k.gaussianMove, k.gaussianAdvance, k.gaussianProxScore, k.gaussianReflect, k.gaussianMoveTruncated,
 		}
 		c.amplitude[path] = formulas{
 			k.amplitudeValue, k.amplitudeScore, k.amplitudeGradient, k.amplitudeAlong, k.amplitudeFisher, k.amplitudeProx,
-			k.amplitudeMove, k.amplitudeAdvance, k.amplitudeProxScore, k.amplitudeReflect,
+			k.amplitudeMove, k.amplitudeAdvance, k.amplitudeProxScore, k.amplitudeReflect, k.amplitudeMoveTruncated,
 		}
 	}
 	return &c

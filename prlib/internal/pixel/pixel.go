@@ -51,6 +51,14 @@ func (l *Loss) Part(lo, hi int) *Loss {
 	return &Loss{l.model, l.data[lo:hi], Parameter{l.parameters(lo), l.parameter.stride}}
 }
 
+// Parts cuts l into parts of n pixels, which must divide their number.
+func (l *Loss) Parts(n int) (parts []*Loss) {
+	for lo := 0; lo < len(l.data); lo += n {
+		parts = append(parts, l.Part(lo, lo+n))
+	}
+	return parts
+}
+
 // Reorder returns the loss whose pixel j is pixel order[j] of l, or unmeasured if that is negative.
 func (l *Loss) Reorder(order []int) *Loss {
 	pick := func(values []float64) []float64 {

@@ -8,26 +8,39 @@ type Strip struct {
 	Lanes  int
 }
 
-// formulas returns the kernels that suit the strip, and how many pixels it has.
-func (l *Loss) formulas(s Strip) (*formulas, int) {
-	path := 0
+// path returns the instruction set that suits the strip, and how many pixels it has.
+func (s Strip) path() (path, n int) {
 	for kernelSets[path].lanes != s.Lanes {
 		path++
 	}
-	return &l.model[path], len(s.Places) * s.Lanes
+	return path, len(s.Places) * s.Lanes
 }
 
 // ProxScore applies Prox to v, copies the result to dst, and returns its Score.
 func (l *Loss) ProxScore(dst []complex128, v Strip, alpha float64) (value, misfit float64) {
-	k, n := l.formulas(v)
+	path, n := v.path()
 	keep, pull := blend(alpha)
-	return k.proxScore(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, dst[:n], keep, pull)
+	return l.model[path].proxScore(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, dst[:n], keep, pull)
 }
 
 // Reflect adds λ(Prox(2v − y) − v) to y, as Douglas and Rachford do. It returns
 // the Score of v, which it then replaces by y.
 func (l *Loss) Reflect(y []complex128, v Strip, alpha, lambda float64) (value, misfit float64) {
-	k, n := l.formulas(v)
+	path, n := v.path()
 	keep, pull := blend(alpha)
-	return k.reflect(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, y[:n], keep, pull, lambda)
+	return l.model[path].reflect(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, y[:n], keep, pull, lambda)
+}
+
+// MoveTruncated adds t·u to v and returns its Score. It replaces u by the
+// gradient that [Truncated] gives at the new v.
+func (l *Loss) MoveTruncated(v []complex128, t float64, u Strip, gamma float64) (value, misfit float64) {
+	path, n := u.path()
+	return l.model[path].moveTruncated(l.data[:n], l.parameter.values, l.parameter.stride, u.Values, u.Places, v[:n], t, gamma)
+}
+
+// StripQuartic is Quartic for a direction in a strip.
+func (l *Loss) StripQuartic(v []complex128, u Strip) (c [4]float64) {
+	path, n := u.path()
+	c[0], c[1], c[2], c[3] = kernelSets[path].stripQuartic(l.data[:n], l.parameter.values, l.parameter.stride, u.Values, u.Places, v[:n])
+	return c
 }

@@ -69,16 +69,13 @@ func (s *shuttled) load(kernels *pixel.Loss) {
 	s.shuttle.Load(field[n:])
 
 	x, Hy := pages.Make[complex128](len(s.order)), pages.Make[complex128](len(s.order))
-	for j, i := range s.order {
-		if i >= 0 {
-			x[j], Hy[j] = field[i], field[n+i]
-		}
-	}
+	vec.Gather(x, field, s.order)
+	vec.Gather(Hy, field[n:], s.order)
 	s.x = NewSlot(x)
-	a, b := kernels.Part(0, n).Reorder(s.order), kernels.Part(n, 2*n).Reorder(s.order)
-	for lo := 0; lo < len(x); lo += s.shuttle.StripLen() {
-		hi := lo + s.shuttle.StripLen()
-		s.strips = append(s.strips, shuttledStrip{a: a.Part(lo, hi), b: b.Part(lo, hi), Hy: Hy[lo:hi]})
+	length := s.shuttle.StripLen()
+	a, b := kernels.Part(0, n).Reorder(s.order).Parts(length), kernels.Part(n, 2*n).Reorder(s.order).Parts(length)
+	for i := range a {
+		s.strips = append(s.strips, shuttledStrip{a: a[i], b: b[i], Hy: Hy[i*length:]})
 	}
 }
 
@@ -98,11 +95,7 @@ func (s *shuttled) Step() (prlib.Status, error) {
 }
 
 func (s *shuttled) signal(dst prlib.Complex, x []complex128) prlib.Complex {
-	for j, i := range s.order {
-		if i >= 0 {
-			s.rows[i] = x[j]
-		}
-	}
+	vec.Scatter(s.rows, x, s.order)
 	s.stack.Planes[0].Adjoint(dst.Data, s.rows)
 	vec.Scale(dst.Data, 1/s.stack.Gain)
 	return dst

@@ -37,6 +37,7 @@ func multiply(conj bool) func(*simd.Func) {
 		s, packed := newStrip(f), f.Floats("packed")
 		s.each(func(j simd.Int) {
 			s.ahead(packed, s.complex(j), 2)
+			s.ahead(packed, s.complex(j), 2)
 			w := packed.LoadSplit(s.complex(j))
 			if conj {
 				w = w.Conj()
@@ -50,6 +51,7 @@ func correlate(f *simd.Func) {
 	s, packed, total := newStrip(f), f.Floats("packed"), f.Floats("total")
 	s.each(func(j simd.Int) {
 		i := s.complex(j)
+		s.ahead(packed, i, 2)
 		total.StoreSplit(i, total.LoadSplit(i).Add(s.load(j).Mul(packed.LoadSplit(i).Conj())))
 	})
 }
@@ -95,6 +97,11 @@ func putColumns(add bool) func(*simd.Func) {
 func getRows(f *simd.Func) {
 	s, data, step, pitch := newStrip(f), f.Complexes("data"), f.Int("step"), f.Int("pitch")
 	f.Loop(s.at.Len(), f.Lanes, func(j simd.Int) {
+		// The tile after next is a page or more away if the array is tiled.
+		ahead := data.From(j.Plus(2 * f.Lanes).Mul(step))
+		for line := 0; line < f.Lanes*f.Lanes; line += 4 {
+			ahead.Prefetch(pitch.Times(line / f.Lanes).Plus(line % f.Lanes))
+		}
 		data.From(j.Mul(step)).LoadTile(pitch, func(k int, z simd.Complex) { s.store(j.Plus(k), z) })
 	})
 }

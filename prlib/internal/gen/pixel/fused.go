@@ -29,21 +29,28 @@ func advance(w walk) {
 	})
 }
 
-// quartic sums the coefficients of a quarter of the slope of Σ w(|v + tu|² − d)².
-func quartic(f *simd.Func) {
-	data, weights, stride, v, us := f.Floats("data"), f.Floats("parameter"), f.Int("stride"), f.Complexes("v"), f.Complexes("u")
+// quarticSums declares as results the coefficients of a quarter of the slope of
+// Σ w(|z + tu|² − d)², and returns the function that adds to them.
+func quarticSums(f *simd.Func) func(p pixels, z, u simd.Complex) {
 	c0, c1, c2, c3 := f.Sum(), f.Sum(), f.Sum(), f.Sum()
-	f.Loop(v.Len(), f.Lanes, func(i simd.Int) {
-		v.Ahead(i)
-		us.Ahead(i)
-		data.Ahead(i)
-		d, z, u := data.Load(i), v.Load(i), us.Load(i)
-		w, excess := d.Known().Only(weights.Load(i.Mul(stride))), d.Known().Only(z.Norm().Sub(d))
+	return func(p pixels, z, u simd.Complex) {
+		w, excess := p.data.Known().Only(p.parameter), p.data.Known().Only(z.Norm().Sub(p.data))
 		radial, speed := z.Dot(u), u.Norm()
 		wRadial, wSpeed := w.Mul(radial), w.Mul(speed)
 		c0.AddProduct(wRadial, excess)
 		c1.Add(wSpeed.MulAdd(excess, wRadial.Mul(radial).Scale(2)))
 		c2.AddProduct(wRadial.Scale(3), speed)
 		c3.AddProduct(wSpeed, speed)
+	}
+}
+
+func quartic(f *simd.Func) {
+	data, weights, stride := f.Floats("data"), f.Floats("parameter"), f.Int("stride")
+	v, u, add := f.Complexes("v"), f.Complexes("u"), quarticSums(f)
+	f.Loop(v.Len(), f.Lanes, func(i simd.Int) {
+		v.Ahead(i)
+		u.Ahead(i)
+		data.Ahead(i)
+		add(pixels{f, data.Load(i), weights.Load(i.Mul(stride))}, v.Load(i), u.Load(i))
 	})
 }

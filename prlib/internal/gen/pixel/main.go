@@ -10,11 +10,15 @@ import (
 )
 
 func main() {
+	squares := func(p pixels) model { return gaussian{p.f, p.data, p.parameter} }
 	all := slices.Concat(
 		kernels("poisson", func(p pixels) model { return poisson{p.f, p.data, p.parameter} }),
-		kernels("gaussian", func(p pixels) model { return gaussian{p.f, p.data, p.parameter} }),
+		kernels("gaussian", squares),
 		kernels("amplitude", func(p pixels) model { return amplitude{p.f, p.data} }),
-		[]simd.Kernel{{Name: "quartic", Body: quartic}, {Name: "truncated", Body: weighted(truncated)}, {Name: "reweighted", Body: weighted(reweighted)}},
+		[]simd.Kernel{
+			{Name: "quartic", Body: quartic}, onStrip("stripQuartic", squares, stripQuartic),
+			{Name: "truncated", Body: weighted(truncated)}, {Name: "reweighted", Body: weighted(reweighted)},
+		},
 	)
 	if err := simd.Generate("../pixel", all); err != nil {
 		log.Fatal(err)
@@ -46,7 +50,7 @@ func kernels(name string, at func(pixels) model) []simd.Kernel {
 		kernel("Value", value), kernel("Score", score), kernel("Gradient", gradient),
 		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox),
 		kernel("Move", move), kernel("Advance", advance),
-		onStrip(name+"ProxScore", at, proxScore), onStrip(name+"Reflect", at, reflect),
+		onStrip(name+"ProxScore", at, proxScore), onStrip(name+"Reflect", at, reflect), onStrip(name+"MoveTruncated", at, moveTruncated),
 	}
 }
 

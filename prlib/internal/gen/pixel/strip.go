@@ -19,36 +19,66 @@ func onStrip(name string, at func(pixels) model, body func(stripWalk)) simd.Kern
 	}}
 }
 
-// each replaces each element by what body returns, which is also stored in state.
-// The body may load the element more than once, to free registers during the root.
-func (w stripWalk) each(state simd.Complexes, body func(i simd.Int, m model, measured simd.Cond, load func() simd.Complex) simd.Complex) {
-	w.Interleaved(w.places.Len(), 1, deep, func(j simd.Int) {
+// element is where a walk has got to.
+type element struct {
+	model
+	pixels
+	i        simd.Int // in the other arrays
+	measured simd.Cond
+	load     func() simd.Complex // loading again frees registers
+	store    func(simd.Complex)
+}
+
+// each visits the elements beside those of an array of state.
+func (w stripWalk) each(rounds int, state simd.Complexes, body func(e element)) {
+	w.Interleaved(w.places.Len(), 1, rounds, func(j simd.Int) {
 		i := j.Times(w.Lanes)
 		w.data.Ahead(i)
 		state.Ahead(i)
-		data := w.data.Load(i)
-		m := w.at(pixels{w.Func, data, w.parameter.Load(i.Mul(w.stride))})
-		z := body(i, m, data.Known(), func() simd.Complex { return w.strip.LoadSplit(w.places.Get(j)) })
-		w.strip.StoreSplit(w.places.Get(j), z)
-		state.Store(i, z)
+		p := pixels{w.Func, w.data.Load(i), w.parameter.Load(i.Mul(w.stride))}
+		body(element{
+			w.at(p), p, i, p.data.Known(),
+			func() simd.Complex { return w.strip.LoadSplit(w.places.Get(j)) },
+			func(z simd.Complex) { w.strip.StoreSplit(w.places.Get(j), z) },
+		})
 	})
 }
 
 func proxScore(w stripWalk) {
 	dst, operator, add := w.Complexes("dst"), proximity(w.Func), scorer(w.Func)
-	w.each(dst, func(_ simd.Int, m model, measured simd.Cond, v func() simd.Complex) simd.Complex {
-		z, rho := operator(m, v())
-		add(m, measured, rho.Mul(rho), rho)
-		return z
+	w.each(deep, dst, func(e element) {
+		z, rho := operator(e.model, e.load())
+		add(e.model, e.measured, rho.Mul(rho), rho)
+		e.store(z)
+		dst.Store(e.i, z)
 	})
 }
 
 func reflect(w stripWalk) {
 	y, operator, lambda, add := w.Complexes("y"), proximity(w.Func), w.Float("lambda"), fieldScorer(w.Func)
-	w.each(y, func(i simd.Int, m model, measured simd.Cond, v func() simd.Complex) simd.Complex {
-		z := v()
-		add(m, measured, z)
-		p, _ := operator(m, z.Scale(2).Sub(y.Load(i)))
-		return p.Sub(v()).TimesAdd(lambda, y.Load(i))
+	w.each(deep, y, func(e element) {
+		z := e.load()
+		add(e.model, e.measured, z)
+		p, _ := operator(e.model, z.Scale(2).Sub(y.Load(e.i)))
+		z = p.Sub(e.load()).TimesAdd(lambda, y.Load(e.i))
+		e.store(z)
+		y.Store(e.i, z)
 	})
+}
+
+func moveTruncated(w stripWalk) {
+	v, t, gamma, add := w.Complexes("v"), w.Float("t"), w.Float("gamma"), scorer(w.Func)
+	w.each(2, v, func(e element) {
+		z := e.load().TimesAdd(t, v.Load(e.i))
+		v.Store(e.i, z)
+		norm := z.Norm()
+		r := norm.Sqrt()
+		add(e.model, e.measured, norm, r)
+		e.store(z.Times(e.measured.Only(truncated(w.Func, r, e.modulus(), gamma))))
+	})
+}
+
+func stripQuartic(w stripWalk) {
+	v, add := w.Complexes("v"), quarticSums(w.Func)
+	w.each(1, v, func(e element) { add(e.pixels, v.Load(e.i), e.load()) })
 }

@@ -1,0 +1,149 @@
+package flow
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/pixel"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// decked is the flow with the gradient of [TruncatedAmplitude], a signed
+// [Conjugate] direction and the [Quartic] step, run within the passes of a
+// masked DFT. It never stores AD or the field's gradient, and so moves half as
+// much memory. Its vectors are in the deck's order.
+type decked struct {
+	run  *prlib.Run
+	deck *fft.Deck
+
+	x, spare, g, d []complex128
+	keptIsX        bool
+	factor, t      float64 // of the direction, and the step
+	unit           float64 // a constant factor on g that keeps the cubic from overflowing
+	size           float64 // ‖g‖², or zero to restart
+	score          prlib.Score
+
+	order          []int
+	estimate, kept prlib.Complex
+
+	// Closures are made once, so that iterations allocate nothing.
+	gradient      fft.SignalTurn
+	direction     func(i int) []complex128
+	quartic, move fft.FieldTurn
+}
+
+// FusedTruncated returns that flow, or nil unless the operator is a masked DFT
+// of two axes, the loss is pixelwise, and the only prior, if any, is real values.
+func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Stepper {
+	masked, ok := run.Operator.(interface{ Deck(float64) *fft.Deck })
+	c, kernels := domain.Of(run.Problem), pixel.Of(run.Loss)
+	if !ok || kernels == nil || !c.Linear() || c.Support != nil || len(c.Penalties) > 0 {
+		return nil
+	}
+	s := &decked{run: run, deck: masked.Deck(1), estimate: x, kept: run.NewSignal()}
+	if s.deck == nil {
+		return nil
+	}
+	run.Note("step", "cubic")
+	run.Project(x.Data)
+	strip := s.prepareSignals(c.Real)
+	s.prepareFields(kernels, gamma)
+
+	// The field starts at zero, and takes a unit step along Ax.
+	run.Count(1)
+	s.deck.Deal(func(i int) []complex128 { return strip(s.x, i) })
+	s.moveField(1)
+	return s
+}
+
+func (s *decked) prepareSignals(realValued bool) (strip func(x []complex128, i int) []complex128) {
+	var n int
+	s.order, n = s.deck.SignalOrder()
+	for _, x := range []*[]complex128{&s.x, &s.spare, &s.g, &s.d} {
+		*x = pages.Make[complex128](len(s.order))
+	}
+	vec.Gather(s.x, s.estimate.Data, s.order)
+	strip = func(x []complex128, i int) []complex128 { return x[i*n : (i+1)*n] }
+	s.gradient = func(i int, g []complex128) parallel.Sums {
+		if realValued {
+			vec.KeepReal(g)
+		}
+		sums := parallel.Sums{vec.Dot(g, g), vec.Dot(g, strip(s.g, i))}
+		copy(strip(s.g, i), g)
+		return sums
+	}
+	s.direction = func(i int) []complex128 {
+		d := strip(s.d, i)
+		vec.Combine(d, s.factor, d, -s.unit, strip(s.g, i))
+		return d
+	}
+	return strip
+}
+
+func (s *decked) prepareFields(kernels *pixel.Loss, gamma float64) {
+	order, n := s.deck.FieldOrder()
+	v, lanes := pages.Make[complex128](len(order)), s.deck.Lanes()
+	losses, squares := kernels.Reorder(order).Parts(n), squaresOf(s.run.Loss).Reorder(order).Parts(n)
+	s.quartic = func(i int, values []float64, places []int32) parallel.Sums {
+		return squares[i].StripQuartic(v[i*n:], pixel.Strip{Values: values, Places: places, Lanes: lanes})
+	}
+	s.move = func(i int, values []float64, places []int32) (sums parallel.Sums) {
+		sums[0], sums[1] = losses[i].MoveTruncated(v[i*n:], s.t, pixel.Strip{Values: values, Places: places, Lanes: lanes}, gamma)
+		return sums
+	}
+}
+
+// moveField takes the step t, and leaves the next gradient in the deck.
+func (s *decked) moveField(t float64) {
+	s.t = t
+	sums := s.deck.Replace(s.move)
+	_, norm := s.run.Modulus()
+	s.score = prlib.Score{Cost: sums[0], Residual: math.Sqrt(sums[1]) / norm}
+}
+
+func (s *decked) Step() (prlib.Status, error) {
+	s.run.Count(2)
+	sums := s.deck.Collect(s.gradient)
+	if s.factor = 0; s.size > 0 {
+		s.factor = (sums[0] - sums[1]) / s.size
+	}
+	if s.size = sums[0]; !(s.unit > 0) && s.size > 0 {
+		s.unit = vec.Norm(s.x) / math.Sqrt(s.size)
+	}
+	s.deck.Deal(s.direction)
+	c := s.deck.Look(s.quartic)
+	t, status := lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3]), prlib.Running
+	if t == 0 || math.IsNaN(t) || math.IsInf(t, 0) {
+		if t, s.size = 0, 0; s.factor == 0 {
+			status = prlib.Converged
+		}
+	}
+	s.moveField(t)
+	from := s.x
+	if s.keptIsX {
+		s.x, s.spare, s.keptIsX = s.spare, s.x, false
+	}
+	vec.Combine(s.x, 1, from, t, s.d)
+	return status, nil
+}
+
+func (s *decked) Score() prlib.Score { return s.score }
+func (s *decked) Keep()              { s.keptIsX = true }
+
+func (s *decked) Estimate() prlib.Complex {
+	vec.Scatter(s.estimate.Data, s.x, s.order)
+	return s.estimate
+}
+
+func (s *decked) Kept() prlib.Complex {
+	x := s.spare
+	if s.keptIsX {
+		x = s.x
+	}
+	vec.Scatter(s.kept.Data, x, s.order)
+	return s.kept
+}
