@@ -55,6 +55,9 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 		p.Text("Zero frequency is at (%s). A window of %s pixels about it, binned by %s, has an oversampling of %s.",
 			strings.ReplaceAll(r.Setting("center"), ",", ", "), byAxis(r.Setting("crop")), byAxis(r.Setting("bin")), byAxis(r.Setting("oversampling")))
 	}
+	if r.Setting("crop_limited") != "" {
+		p.Text("There are speckles beyond that window, which keeps the run short. --crop and --bin choose another.")
+	}
 	if masked := maskedPixels(r.Result); len(masked) > 0 {
 		p.Text("Left unmeasured: %s.", strings.Join(masked, ", "))
 	}
@@ -76,7 +79,7 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 	panels := []show.Panel{
 		show.Image{Title: "measured, with its mask", Data: r.Pattern.Intensity.Centered(), Log: true, Range: counts, Label: "intensity"},
 		show.Image{Title: "modelled", Data: model.Centered(), Log: true, Range: counts, Label: "intensity"},
-		show.Image{Title: "residual", Data: misfit.Centered(), Map: show.Diverging, Label: "measured − modelled modulus"},
+		show.Image{Title: "residual", Data: misfit.Centered(), Map: show.Diverging, Label: "misfit of modulus"},
 	}
 	if a := r.Pattern.Autocorrelation; len(a.Shape) == 2 {
 		panels = append(panels, show.Image{Title: "autocorrelation", Data: a, Log: true, Label: "modulus, edges enhanced"})
@@ -89,7 +92,7 @@ func byAxis(setting string) string { return strings.ReplaceAll(setting, ",", "×
 
 func maskedPixels(r prlib.Result) (counts []string) {
 	for _, kind := range [][2]string{
-		{"nan", "NaN"}, {"invalid", "in the mask"}, {"markers", "with a gap marker"},
+		{"nan", "that are NaN"}, {"invalid", "in the mask"}, {"markers", "with a gap marker"},
 		{"saturated", "saturated"}, {"dead", "dark amid light"}, {"hot", "hot"},
 	} {
 		if n := r.Setting("masked_" + kind[0]); n != "" && n != "0" {
@@ -140,10 +143,13 @@ func describeResolution(p *page.Page, r imaging.Reconstruction) {
 		return
 	}
 	unit, scale := "pixel", 1.0
-	length := fmt.Sprintf("%.2g pixels", r.Resolution)
+	length := fmt.Sprintf("%.1f pixels", r.Resolution)
 	if pixel := slices.Max(r.Pattern.Pixel); pixel > 0 {
 		unit, scale = "µm", 1e-6/pixel
 		length = fmt.Sprintf("%.3g nm (%s)", r.Resolution*pixel*1e9, length)
+	}
+	if min(r.PRTF.Cutoff(0.5), r.FRC.Cutoff(0.5)) >= slices.Max(r.PRTF.Frequency) {
+		length += ", the finest that this grid holds"
 	}
 	p.Text("The half-period resolution is about %s. Both curves show how well starts on the same data agree, so they are blind to errors in the data.", length)
 	plot := func(title string, c metric.Curve) show.Panel {

@@ -13,7 +13,6 @@ import (
 	"example.com/prlab/internal/memory"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 )
 
@@ -23,26 +22,28 @@ const (
 	roundSize = 8
 	// mostKept is the number of starts that keep their object.
 	mostKept = 12
-	// Two starts whose correlation is above same show one object. Above alike,
-	// they differ in details, which their average smooths away.
-	same, alike = 0.97, 0.9
+	// Two starts whose correlation is above same show one object. Above convincing
+	// they share its outline, and above alike their average is better than either.
+	same, convincing, alike = 0.97, 0.92, 0.88
 )
 
 // attempt is a start at work.
 type attempt struct {
 	Start
-	run   prlib.Result // all its stages as one
-	err   error
-	score float64 // lower is better
-	kind  kind
+	run       prlib.Result // all its stages as one
+	err       error
+	score     float64 // lower is better
+	kind      kind
+	threshold float64 // of its shrinkwrap
+	witness   bool    // counts towards the resolution
 
-	comparedWith *attempt // to which Agreement refers
+	agreements map[int]float64 // with earlier starts, by number
 }
 
 func newAttempts(first, n int) []*attempt {
 	attempts := make([]*attempt, n)
 	for i := range attempts {
-		attempts[i] = &attempt{Start: Start{Number: first + i}}
+		attempts[i] = &attempt{Start: Start{Number: first + i}, agreements: map[int]float64{}}
 	}
 	return attempts
 }
@@ -68,12 +69,14 @@ func (a *attempt) extend(stage prlib.Result, err error) {
 		}
 		stage.Trace, stage.Record = trace, after(stage.Record)
 	}
-	a.X, a.Residual, a.comparedWith = stage.X, stage.Residual, nil
+	a.X, a.Residual = stage.X, stage.Residual
 	a.run, a.run.X = stage, prlib.Complex{}
 }
 
 // usable reports whether a has an object that did not end in an error.
-func (a *attempt) usable() bool { return a.err == nil && vec.Norm(a.X.Data) > 0 }
+func (a *attempt) usable() bool {
+	return a.err == nil && slices.ContainsFunc(a.X.Data, func(z complex128) bool { return z != 0 })
+}
 
 func byScore(a, b *attempt) int {
 	score := func(a *attempt) float64 {
@@ -85,27 +88,66 @@ func byScore(a, b *attempt) int {
 	return cmp.Compare(score(a), score(b))
 }
 
-// rank sorts the attempts, best first, and compares each with the best.
+// rank sorts the attempts by score, and compares each with the best.
 func rank(attempts []*attempt) []*attempt {
 	slices.SortStableFunc(attempts, byScore)
-	best := attempts[0]
-	for i, a := range attempts {
-		if i >= mostKept {
-			a.X, a.run.Trace, a.Agreement = prlib.Complex{}, nil, 0
-		} else if a.comparedWith != best {
-			a.Agreement, a.comparedWith = agreement(a.X, best.X), best
-		}
+	for _, a := range attempts[min(mostKept, len(attempts)):] {
+		a.X, a.run.Trace, a.Agreement = prlib.Complex{}, nil, 0
+	}
+	return lead(attempts, 0)
+}
+
+// lead moves attempt i to the front, and compares the others with it.
+func lead(attempts []*attempt, i int) []*attempt {
+	best := attempts[i]
+	copy(attempts[1:], attempts[:i])
+	attempts[0] = best
+	for _, a := range attempts[:min(mostKept, len(attempts))] {
+		a.Agreement = a.agreementWith(best)
 	}
 	return attempts
 }
 
-// agreement returns the correlation of two objects once they are aligned.
-func agreement(x, reference prlib.Complex) float64 {
-	aligned, err := metric.Align(x, reference, metric.FarField|metric.Scale)
-	if err != nil {
-		return 0 // one of them has failed
+// confirm breaks a near tie between ranked attempts, whose scores are positive
+// and noisy, in favour of one that another start confirms.
+func confirm(ranked []*attempt) []*attempt {
+	const nearTie, contenders, weight = 1.3, 5, 5
+	top := ranked[:min(contenders, len(ranked))]
+	best, least := 0, math.Inf(1)
+	for i, a := range top {
+		if !a.usable() || a.score > nearTie*ranked[0].score {
+			break
+		}
+		closest := 0.0
+		for _, other := range top {
+			if other != a {
+				closest = max(closest, other.agreementWith(a))
+			}
+		}
+		if score := a.score * min(1+weight*(1-closest), nearTie); score < least {
+			best, least = i, score
+		}
 	}
-	return math.Sqrt(max(1-aligned.NRMSE*aligned.NRMSE, 0))
+	return lead(ranked, best)
+}
+
+// agreementWith returns the correlation of two objects once they are aligned.
+func (a *attempt) agreementWith(other *attempt) float64 {
+	if !a.usable() || !other.usable() {
+		return 0
+	}
+	if a == other {
+		return 1
+	}
+	if a.Number < other.Number {
+		a, other = other, a
+	}
+	if _, ok := a.agreements[other.Number]; !ok {
+		if aligned, err := metric.Align(a.X, other.X, metric.FarField|metric.Scale); err == nil {
+			a.agreements[other.Number] = math.Sqrt(max(1-aligned.NRMSE*aligned.NRMSE, 0))
+		}
+	}
+	return a.agreements[other.Number]
 }
 
 // agreeing returns the best of the ranked attempts, and those that agree with it so well.

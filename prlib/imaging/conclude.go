@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/prior"
@@ -21,28 +20,29 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 		return Reconstruction{Result: prlib.Result{Status: best.run.Status}, Pattern: s.pattern}, cmp.Or(best.err, s.ctx.Err())
 	}
 	best.X, best.Averaged = resample(best.X, shape), true
+	if s.searches() && best.kind != anyComplex {
+		prior.Real{}.Project(best.X.Data) // resampling leaves rounding errors
+	}
 	if !s.known() {
 		best.X = s.present(best)
 	}
-	r := Reconstruction{Pattern: s.pattern, Support: best.X.Mask()}
-	if s.known() && !s.Shrinkwrap {
-		r.Support = s.Support
+	r := Reconstruction{Pattern: s.pattern, Support: s.supportOf(best.X)}
+	r.Agreed = s.judge(ranked)
+	witnesses, averaged := align(ranked)
+	if r.Agreed && len(witnesses) > 1 {
+		s.resolve(&r, witnesses)
 	}
-	aligned := s.align(ranked)
-	if len(aligned) > 1 {
-		s.resolve(&r, aligned)
-		best.X = s.average(aligned, r.Support, best.kind)
+	own := best.X
+	if len(averaged) > 1 {
+		best.X = s.average(averaged, r.Support, best.kind)
 	}
 	if s.searches() {
 		s.polish(best, r.Support)
 	}
-	s.judge(&r, ranked)
 
 	r.Result = best.run
 	r.X, r.Solver, r.Applications = best.X, s.Solver.Name(), 0
-	if len(aligned) > 0 {
-		best.X = aligned[0]
-	}
+	best.X = own
 	for _, a := range ranked {
 		r.Starts, r.Applications = append(r.Starts, a.Start), r.Applications+a.run.Applications
 	}
@@ -54,10 +54,27 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 		r.Cost = math.MaxFloat64 // a count where the model is dark
 	}
 	s.note("starts", "%d", len(ranked))
-	s.note("averaged", "%d", max(len(aligned), 1))
-	s.adopt(best.run)
+	s.note("averaged", "%d", len(averaged))
+	if !s.searches() {
+		s.adopt(best.run)
+	}
 	r.Settings, r.Warnings = s.settings, s.warnings
 	return r, errors.Join(best.err, err)
+}
+
+// supportOf returns the support in which x was found.
+func (s *session) supportOf(x prlib.Complex) prlib.Mask {
+	if s.known() && !s.Shrinkwrap {
+		return s.Support
+	}
+	support := x.Mask()
+	if s.threshold > 0 {
+		// Non-negativity leaves zeros within it.
+		for i, inside := range outline(x, 1, s.threshold).Data {
+			support.Data[i] = support.Data[i] || inside
+		}
+	}
+	return support
 }
 
 // present returns the best object as readers expect it: centred, and with a mean phase of zero.
@@ -72,26 +89,26 @@ func (s *session) present(best *attempt) prlib.Complex {
 	return withoutGlobalPhase(x)
 }
 
-// align moves the objects onto the best, and returns those that are to be averaged.
-func (s *session) align(ranked []*attempt) (averaged []prlib.Complex) {
-	best := ranked[0]
-	if !best.usable() {
-		return nil
-	}
-	averaged = append(averaged, best.X)
+// align moves the objects onto the best. It returns those that tell the
+// resolution, and those that are to be averaged.
+func align(ranked []*attempt) (witnesses, averaged []prlib.Complex) {
+	best := ranked[0].X
+	witnesses, averaged = []prlib.Complex{best}, []prlib.Complex{best}
 	for _, a := range ranked[1:] {
-		if len(a.X.Data) == 0 {
+		if !a.usable() {
 			continue
 		}
-		moved, err := metric.Align(a.X, resample(best.X, a.X.Shape), metric.FarField)
-		if err == nil {
+		if moved, err := metric.Align(a.X, resample(best, a.X.Shape), metric.FarField); err == nil {
 			a.X = moved.X
 		}
-		if a.Averaged = a.Averaged && err == nil && a.X.Shape.Equal(best.X.Shape); a.Averaged {
+		if a.witness {
+			witnesses = append(witnesses, a.X)
+		}
+		if a.Averaged {
 			averaged = append(averaged, a.X)
 		}
 	}
-	return averaged
+	return witnesses, averaged
 }
 
 func mean(objects []prlib.Complex) prlib.Complex {
@@ -111,17 +128,20 @@ func (s *session) average(aligned []prlib.Complex, support prlib.Mask, k kind) p
 
 // polish fits the caller's own loss and penalties, which the search has no use for.
 func (s *session) polish(a *attempt, support prlib.Mask) {
-	const iterations = 100
+	const iterations = 50
 	if s.noise() == "amplitude" && len(s.given.Penalties) == 0 || !a.usable() || s.ctx.Err() != nil {
 		return
 	}
-	n := iterations
-	if s.Iterations > 0 {
-		n = min(n, max(s.Iterations-a.run.Iteration, 0))
+	opts := append(slices.Clip(s.Options), prlib.Seed(s.Seed), prlib.StartAt(a.X))
+	var method prlib.Solver = solver.Auto{}
+	if len(s.given.Penalties) == 0 {
+		// Auto would roam, and a long descent would fit the noise that the average removed.
+		method, opts = solver.LBFGS{}, slices.Insert(opts, 0, prlib.Iterations(iterations))
 	}
-	p := s.problem.With(a.kind.priors()...).With(prior.Support(support))
-	opts := slices.Concat([]prlib.Option{prlib.Iterations(n)}, s.Options, []prlib.Option{prlib.Seed(s.Seed), prlib.StartAt(a.X)})
-	r, err := prlib.Solve(s.ctx, p, solver.Auto{}, opts...)
+	if s.Iterations > 0 {
+		opts = append(opts, prlib.Iterations(min(max(s.Iterations-a.run.Iteration, 0), iterations)))
+	}
+	r, err := prlib.Solve(s.ctx, s.problem.With(a.kind.priors()...).With(prior.Support(support)), method, opts...)
 	a.extend(r, err)
 	s.adopt(r)
 }
@@ -157,49 +177,5 @@ func (s *session) resolve(r *Reconstruction, aligned []prlib.Complex) {
 	s.note("resolution_pixels", "%.3g", r.Resolution)
 	if pixel := slices.Max(s.pattern.Pixel); pixel > 0 {
 		s.note("resolution_nm", "%.3g", r.Resolution*pixel*1e9)
-	}
-}
-
-// judge decides whether the result can be trusted, and says why not.
-func (s *session) judge(r *Reconstruction, ranked []*attempt) {
-	const (
-		convincing  = 0.94 // correlation of the best start with another
-		unexplained = 0.85 // held-out deviance
-	)
-	best, closest, failed := ranked[0], 0.0, 0
-	for _, a := range ranked[1:] {
-		if a.err != nil {
-			failed++
-		} else {
-			closest = max(closest, a.Agreement)
-		}
-	}
-	if failed > 0 && best.err == nil {
-		s.warn("%d of %d starts failed, and were left out: %s", failed, len(ranked), ranked[len(ranked)-1].Failure)
-	}
-	if len(ranked) > 1 {
-		s.note("agreement", "%.3f", closest)
-	}
-	if best.HeldOut > 0 {
-		s.note("held_out", "%.3g", best.HeldOut)
-	}
-	const distrust = "Do not trust the picture"
-	switch {
-	case s.ctx.Err() != nil:
-	case !s.known() && !pattern.HasFringes(s.pattern.Autocorrelation):
-		s.warn("The starts do not agree on an object, because the pattern has no fringes above its noise. %s: it shows noise.", distrust)
-	case len(ranked) == 1:
-		if s.searches() && best.HeldOut > unexplained {
-			s.warn("The object does not predict pixels that were held out of the fit. %s: try more starts.", distrust)
-		}
-	case closest < convincing:
-		s.warn("The starts do not agree: of %d, none correlates with the best by more than %.2f. %s. Check the centre and the mask, say what is known of the object, or try more starts.", len(ranked), closest, distrust)
-	case best.HeldOut > unexplained:
-		s.warn("The starts do not agree with the data: their object does not predict pixels that were held out of the fit. %s. Check the centre, the mask and the constraints.", distrust)
-	default:
-		r.Agreed = true
-	}
-	if len(ranked) > 1 {
-		s.note("agreed", "%t", r.Agreed)
 	}
 }

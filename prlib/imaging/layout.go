@@ -69,7 +69,7 @@ func (p *preparation) chooseGrid() (side []int, shape prlib.Shape) {
 	for axis, n := range y.Shape {
 		// The margin lets the pattern fade before it is cut, and 24 speckles are the fewest for a picture.
 		crop[axis] = max(2.2*crop[axis], 24*speckle[axis])
-		if crop[axis] > 0.8*float64(n) {
+		if crop[axis] > 0.6*float64(n) {
 			crop[axis] = float64(n)
 		}
 		side[axis] = max(int(min(speckle[axis]/leastOversampling, crop[axis]/fewestPixels)), 1)
@@ -87,11 +87,12 @@ func (p *preparation) chooseGrid() (side []int, shape prlib.Shape) {
 		shape[axis] = int(crop[axis]) / side[axis]
 	}
 	if shape.Len() > mostPixels {
-		p.warn("The pattern has speckles beyond the crop, which was chosen to keep the run short. --crop and --bin give a finer picture.")
+		p.note("crop_limited", "true")
 		shape = shrink(shape, mostPixels)
 	}
-	if !shape.Equal(y.Shape) || axes == 3 {
-		for axis, n := range shape {
+	for axis, n := range shape {
+		// An axis that is kept whole keeps the object's pixel size too.
+		if n != y.Shape[axis]/side[axis] {
 			shape[axis] = pattern.FastLength(n)
 		}
 	}

@@ -170,10 +170,14 @@ func (p *preparation) locate(shape prlib.Shape) {
 		return
 	}
 	p.floor = pattern.FindFloor(p.signal(), p.center, p.photon)
-	if p.Background == 0 && len(p.background.Data) == 0 && p.floor.Mean > p.photon/4 && p.floor.Mean < brightest(p.y)/10 {
+	if p.isBackground(p.floor, p.y) {
 		p.Background, p.floor.Mean = p.floor.Mean, 0
 	}
-	p.note("background_level", "%.4g", p.Background)
+}
+
+// isBackground reports whether the floor of y is worth subtracting, and no background is known yet.
+func (p *preparation) isBackground(floor pattern.Floor, y prlib.Real) bool {
+	return !p.known() && p.Background == 0 && len(p.background.Data) == 0 && floor.Mean > p.photon/4 && floor.Mean < brightest(y)/3
 }
 
 // signal returns the intensities less their background.
@@ -208,6 +212,11 @@ func (p *preparation) sample(cells pattern.Cells) (Pattern, error) {
 	if p.Bin == 0 && area > 1 {
 		y = cells.Sharpen(y)
 	}
+	// Stray light too faint for a pixel may show in the sums.
+	if floor := pattern.FindFloor(y, pattern.Middle(y.Shape), p.photon); area > 1 && p.isBackground(floor, y) {
+		p.Background = floor.Mean / area
+	}
+	p.note("background_level", "%.4g", p.Background)
 	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side}
 	if len(p.background.Data) > 0 {
 		out.BackgroundMap = cells.Sum(p.background, 0).Uncentered()
@@ -256,7 +265,7 @@ func (p *preparation) measure(out *Pattern) {
 	y := lessBackground(out.Data)
 	a := pattern.Autocorrelate(y, faint*out.Photon)
 	out.Autocorrelation, out.Oversampling = prlib.Map(a.Power, math.Sqrt), a.Oversampling()
-	out.Support = grid.Box(shape, boxOf(shape, out.Oversampling, 1.15))
+	out.Support = grid.Box(shape, boxOf(shape, out.Oversampling))
 	p.note("oversampling", "%s", list("%.3g", out.Oversampling))
 	for axis, ratio := range out.Oversampling {
 		// An offset that tilts the phase by under 3° at the object's edge is within the error of the centre.
@@ -267,13 +276,14 @@ func (p *preparation) measure(out *Pattern) {
 	}
 	if pattern.Undersampled(y, faint*out.Photon) {
 		p.warn("The pattern looks undersampled: neighbouring pixels are unrelated, so a speckle is under two pixels wide. Bin less, or move the detector back.")
-	} else if !p.Amplitude && pattern.LikeAmplitudes(y, faint*out.Photon) {
+	} else if !p.Amplitude && pattern.LikeAmplitudes(y, out.Oversampling, faint*out.Photon) {
 		p.warn("The data look like amplitudes, not intensities. If they are, say so with --amplitude.")
 	}
 }
 
 // boxOf returns the size of the object with a margin, but at most a little over half the grid.
-func boxOf(shape prlib.Shape, oversampling []float64, margin float64) prlib.Shape {
+func boxOf(shape prlib.Shape, oversampling []float64) prlib.Shape {
+	const margin = 1.15
 	box := make(prlib.Shape, len(shape))
 	for axis, n := range shape {
 		box[axis] = min(int(math.Ceil(float64(n)*min(margin/oversampling[axis], 0.55)))+1, n)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -97,7 +98,10 @@ type session struct {
 	automatic bool
 	meter     *meter
 	workers   int
-	fine      view // all of the pattern, once the search has come to it
+
+	// Set by refine.
+	fine      view    // all of the pattern
+	threshold float64 // of the final support
 }
 
 func (f FarField) newSession(ctx context.Context, p Pattern) (*session, error) {
@@ -132,10 +136,15 @@ func (s *session) searches() bool { return s.automatic && !s.known() }
 
 // repeat runs the solver as it is, from one or more starts.
 func (s *session) repeat() []*attempt {
-	const pair, mostAutomatic, exact = 2, 8, 1e-5
+	const pair, mostAutomatic = 2, 8
 	p := s.problem.With(prior.Support(s.pattern.Support))
 	if s.Shrinkwrap || !s.known() {
-		p = s.problem.With(prior.Shrinkwrap{Support: s.firstSupport()})
+		p = s.problem.With(s.shrinkwrap())
+	}
+	method := s.Solver
+	if s.automatic && s.pattern.tilted() && len(s.given.Penalties) == 0 {
+		// Auto does not know the tilted DFT for a diffraction pattern.
+		method = solver.Chain{{Iterations: 2000, Solver: solver.HIO{}}, {Iterations: 200, Solver: solver.ER{}}}
 	}
 	total, batch := max(s.Starts, 1), roundSize
 	open := s.Starts == 0 && s.automatic && len(s.StartAt.Data) == 0
@@ -154,21 +163,33 @@ func (s *session) repeat() []*attempt {
 			if len(s.StartAt.Data) > 0 {
 				opts = append(opts, prlib.StartAt(s.StartAt))
 			}
-			a.Method = s.Solver.Name()
-			a.extend(prlib.Solve(s.ctx, p, s.Solver, opts...))
+			a.Method = method.Name()
+			a.extend(prlib.Solve(s.ctx, p, method, opts...))
 			a.score = a.run.Cost
 		})
 		attempts = rank(append(attempts, round...))
-		if open && (attempts[0].Residual < exact || len(agreeing(attempts, same)) > 1) {
+		if open && len(agreeing(attempts, same)) > 1 {
 			break
 		}
 	}
 	// A start that fits worse would only blur the average.
 	const worse = 1.1
 	for _, a := range agreeing(attempts, alike) {
-		a.Averaged = a.Residual <= worse*attempts[0].Residual
+		a.witness, a.Averaged = true, a.Residual <= worse*attempts[0].Residual
 	}
 	return attempts
+}
+
+// shrinkwrap returns the support for the caller's solver. It holds still until
+// there is an object to wrap, and again while that comes to rest.
+func (s *session) shrinkwrap() prior.Shrinkwrap {
+	const usual = 1000
+	planned := cmp.Or(s.Iterations, usual)
+	if chain, ok := s.Solver.(solver.Chain); ok {
+		planned = min(stage{chain: chain}.iterations(), cmp.Or(s.Iterations, math.MaxInt))
+	}
+	from := max(min(planned, usual)/5, 1)
+	return prior.Shrinkwrap{Support: s.firstSupport(), From: from, Until: max(planned*9/10, from)}
 }
 
 // firstSupport returns the support from which shrinkwrap begins.

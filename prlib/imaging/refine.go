@@ -5,19 +5,24 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/metric"
 )
 
 // refine takes the starts that are to be averaged from the coarse view to the
 // whole pattern. The best one goes first, and chooses the way for the others.
 func (s *session) refine(ranked []*attempt, coarse view) (err error) {
-	const worse = 1.5 // in held-out deviance
 	most := roundSize
 	if len(s.pattern.Intensity.Data) > mostPixels/4 && s.Starts == 0 {
 		most /= 2
 	}
-	group := slices.DeleteFunc(agreeing(ranked, alike), func(a *attempt) bool { return a.score > worse*ranked[0].score })
+	group := peers(ranked, alike)
+	averaged := min(len(group), most)
+	if others := agreeing(ranked, same); len(group) == 1 && len(others) > 1 {
+		group = others[:2] // it takes two to tell the resolution
+	}
 	group = group[:min(len(group), most)]
 	if len(group) == 0 || s.ctx.Err() != nil {
 		return nil
@@ -34,11 +39,17 @@ func (s *session) refine(ranked []*attempt, coarse view) (err error) {
 		s.each(group, func(a *attempt) { s.settle(a, v, best.kind, usualThreshold, fitMost) })
 	}
 	k, threshold := s.choose(best)
+	s.threshold = threshold
 	s.note("object_kind", "%v", k)
 	s.note("support_threshold", "%g", threshold)
+	reference := best.X
 	s.each(group, func(a *attempt) {
+		// In the leader's place, an object fits the same support.
+		if moved, err := metric.Align(resample(a.X, reference.Shape), reference, metric.FarField); err == nil && a != best {
+			a.X = moved.X
+		}
 		s.settle(a, s.fine, k, threshold, fitAll)
-		a.Averaged = a.usable()
+		a.witness, a.Averaged = a.usable(), a.usable() && slices.Contains(group[:averaged], a)
 	})
 	return nil
 }
@@ -61,11 +72,12 @@ func (s *session) finer(v view) (view, error) {
 // predict the held-out pixels.
 func (s *session) choose(best *attempt) (kind, float64) {
 	const clearlyComplex, gain = 0.4, 0.97
+	from := s.fine.sharpest(resample(best.X, s.fine.shape()))
 	var trials []*attempt
 	for k := s.leastKind(); k <= nonNegative; k++ {
 		if k == s.leastKind() || imaginaryShare(best.X) < clearlyComplex {
 			trial := *best
-			trial.kind, trials = k, append(trials, &trial)
+			trial.X, trial.kind, trials = from, k, append(trials, &trial)
 		}
 	}
 	s.each(trials, func(a *attempt) { s.settle(a, s.fine, a.kind, usualThreshold, fitMost) })
@@ -76,7 +88,7 @@ func (s *session) choose(best *attempt) (kind, float64) {
 		for _, next := range ladder {
 			trial := *lead
 			s.settle(&trial, s.fine, lead.kind, next, fitMost)
-			if !trial.usable() || trial.HeldOut >= gain*lead.HeldOut {
+			if !trial.usable() || trial.score >= gain*lead.score {
 				break
 			}
 			lead, threshold = &trial, next
@@ -91,6 +103,31 @@ func (s *session) choose(best *attempt) (kind, float64) {
 		best.HeldOut = heldOut
 	}
 	return lead.kind, threshold
+}
+
+// sharpest returns x, with the measured modulus, at the fraction of a pixel
+// where it is most compact. Edges that fall between pixels ring, and a tight
+// support then holds the object back.
+func (v view) sharpest(x prlib.Complex) prlib.Complex {
+	field, out := make([]complex128, len(x.Data)), x.Clone()
+	v.exact.Forward(field, x.Data)
+	vec.SetModulus(field, field, v.most.Data().Modulus().Data)
+	v.exact.Adjoint(out.Data, field)
+	least := bulk(out)
+	for axis := range x.Shape {
+		for step := 0.5; step > 0.1; step /= 2 {
+			spectrum := fourier.Forward(out)
+			for _, sign := range []float64{1, -1} {
+				moved, by := spectrum.Clone(), make([]float64, len(x.Shape))
+				by[axis] = sign * step
+				fourier.Shift(moved, by)
+				if moved = fourier.Inverse(moved); bulk(moved) < least {
+					out, least = moved, bulk(moved)
+				}
+			}
+		}
+	}
+	return out
 }
 
 // imaginaryShare returns the norm of the imaginary part of x, at the best global phase, over that of x.

@@ -2,6 +2,7 @@ package imaging
 
 import (
 	"cmp"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -73,6 +74,9 @@ func (st stage) problem(v view, others []prlib.Constraint) (p prlib.Problem, car
 	return p.With(st.support), st.kind == anyComplex
 }
 
+// negligible is a difference in held-out deviance that chance alone can make.
+const negligible = 0.004
+
 // advance takes a through a stage, from x if that is not empty.
 func (s *session) advance(a *attempt, v view, x prlib.Complex, st stage) {
 	opts := append(slices.Clip(s.Options), prlib.Seed(s.Seed+uint64(a.Number)), s.meter.follow(float64(st.iterations()*v.shape().Len())))
@@ -93,11 +97,25 @@ func (s *session) advance(a *attempt, v view, x prlib.Complex, st stage) {
 		}
 		if st.fit != fitAll {
 			a.HeldOut = v.surprise(r.X)
-			a.score = cmp.Or(a.HeldOut, r.Residual) * st.kind.handicap()
+			a.score = (cmp.Or(a.HeldOut, r.Residual) + negligible) * st.kind.handicap() * bulk(r.X)
 		}
 	}
 	a.kind = st.kind
 	a.extend(r, err)
+}
+
+// bulk returns the share of the grid that x fills, (Σ|x|)²/(N·Σ|x|²). Stray light
+// and partial coherence are as predictable as the fringes, so a halo that fits
+// them does well even on held-out pixels; its bulk gives it away.
+func bulk(x prlib.Complex) float64 {
+	sum := 0.0
+	for _, z := range x.Data {
+		sum += math.Sqrt(vec.Abs2(z))
+	}
+	if sum == 0 {
+		return 1
+	}
+	return sum * sum / (float64(len(x.Data)) * vec.Dot(x.Data, x.Data))
 }
 
 // paced returns n iterations, or fewer in proportion if the caller limits those of a start.

@@ -115,19 +115,30 @@ func (a Autocorrelation) Oversampling() []float64 {
 // Undersampled reports whether the bright pixels of y, which has zero frequency
 // first, are unrelated to their neighbours along some axis.
 func Undersampled(y prlib.Real, noise float64) bool {
-	const least = 0.2 // speckles two pixels wide give at least 0.4
-	envelope := Envelope(y)
+	const (
+		least    = 0.1  // speckles two pixels wide give about 0.3
+		contrast = 0.15 // what photon noise stays below
+		nearby   = 2.5
+	)
+	// The fourth root keeps a few peaks from deciding, and the local mean the envelope.
+	root := prlib.Map(y, func(v float64) float64 {
+		if !(v > 0) {
+			return 0
+		}
+		return math.Sqrt(math.Sqrt(v))
+	})
+	mean, share := grid.Blur(root, nearby), grid.Blur(prlib.Map(y, measured).Real(), nearby)
+	bright := math.Sqrt(math.Sqrt(3 * noise))
+	usable := func(i int) bool { return share.Data[i] > 0.98 && mean.Data[i] > bright }
 	for axis, n := range y.Shape {
 		var here, next []float64
 		stride := strideOf(y.Shape, axis)
 		for i := 0; i+stride < len(y.Data); i++ {
-			// The fourth root keeps a few peaks from deciding.
-			if e := envelope.Data[i]; e > 2*noise && i/stride%n < n-1 && y.Data[i] >= 0 && y.Data[i+stride] >= 0 {
-				here = append(here, math.Sqrt(math.Sqrt(y.Data[i]/e)))
-				next = append(next, math.Sqrt(math.Sqrt(y.Data[i+stride]/envelope.Data[i+stride])))
+			if j := i + stride; i/stride%n < n-1 && usable(i) && usable(j) {
+				here, next = append(here, root.Data[i]/mean.Data[i]), append(next, root.Data[j]/mean.Data[j])
 			}
 		}
-		if len(here) > 200 && stat.StdDev(here, nil) > 0.15 && stat.Correlation(here, next, nil) < least {
+		if len(here) > 200 && stat.StdDev(here, nil) > contrast && stat.Correlation(here, next, nil) < least {
 			return true
 		}
 	}
@@ -137,8 +148,26 @@ func Undersampled(y prlib.Real, noise float64) bool {
 // LikeAmplitudes reports whether y, which has zero frequency first, seems to
 // hold moduli: its square then has the more compact transform, since only an
 // intensity's is confined to the autocorrelation.
-func LikeAmplitudes(y prlib.Real, noise float64) bool {
-	return false
+func LikeAmplitudes(y prlib.Real, oversampling []float64, noise float64) bool {
+	const clearly = 0.7
+	// tail returns the power of the far lags over that of the object's outer ones.
+	tail := func(power prlib.Real) float64 {
+		var far, near float64
+		grid.Each(y.Shape, func(i int, at []int) {
+			lag := 0.0 // in units of the object's size
+			for axis, n := range y.Shape {
+				lag = max(lag, math.Abs(float64(grid.Frequency(at[axis], n)))*max(oversampling[axis], 2.6)/float64(n))
+			}
+			if 1 < lag && lag < 1.5 {
+				far += power.Data[i]
+			} else if 0.3 < lag && lag < 0.8 {
+				near += power.Data[i]
+			}
+		})
+		return far / near
+	}
+	squares := prlib.Map(y, func(v float64) float64 { return v * math.Abs(v) })
+	return tail(fringePower(squares, 100*noise*noise)) < clearly*tail(fringePower(y, 10*noise))
 }
 
 // HasFringes reports whether the modulus of an autocorrelation holds more than

@@ -53,8 +53,10 @@ func Center(y prlib.Real) []float64 {
 	return symmetryCenter(y, CellsAbout(rough, slices.Repeat([]int{1}, axes), window), rough, near)
 }
 
-// symmetryCenter returns the best centre of the cells within reach of a guess.
+// symmetryCenter returns the best centre of the cells within reach of a guess,
+// or the guess if none is convincing.
 func symmetryCenter(y prlib.Real, cells Cells, guess, reach []float64) []float64 {
+	const convincing = 0.4
 	score := symmetry(cells.Sum(y, 0.5))
 	best, center := -1, slices.Clone(guess)
 	grid.Each(score.Shape, func(i int, at []int) {
@@ -68,7 +70,7 @@ func symmetryCenter(y prlib.Real, cells Cells, guess, reach []float64) []float64
 		}
 		best = i
 	})
-	if best < 0 {
+	if best < 0 || score.Data[best] < convincing {
 		return center
 	}
 	for axis, n := range score.Shape {
