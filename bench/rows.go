@@ -60,7 +60,10 @@ func (r row) on(simd string) row {
 	return r
 }
 
+// onTwoThreads takes longer turns, since the system needs time to give the
+// second thread a core of its own.
 func (j job) onTwoThreads(label string) row {
+	j.iterations *= 5
 	r := j.against("Two threads: "+label, 1.7, prlab)
 	r.ours.threads = 2
 	return r
