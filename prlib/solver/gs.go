@@ -12,6 +12,9 @@ import (
 // number of planes. It imposes the data of each plane in turn, from the last to
 // the first, and then the constraints. With one plane, or an operator that does
 // not propagate, it is [ER], which also describes what projection methods share.
+//
+// An application carries the field to every plane. An iteration costs one on two
+// lossless planes with no constraint, and otherwise three, one of them for the score.
 type GS struct {
 	// Alpha is as in [ER].
 	Alpha float64

@@ -8,6 +8,7 @@ import (
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/planes"
 	"example.com/prlab/prlib/internal/project"
+	"example.com/prlab/prlib/loss"
 )
 
 // supportAuto is the automatic method for one diffraction pattern, for
@@ -34,6 +35,13 @@ func (supportAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error)
 	s := &roamer{run: run, patience: patternPatience, best: x.Clone(), lowest: math.Inf(1)}
 	if _, proximal := run.Loss.(prlib.ProximalLoss); !proximal {
 		s.alpha = math.Inf(1)
+	}
+	s.finish = ER{Alpha: s.alpha}
+	// ER reaches the minimum of no loss but the amplitude's. On holograms that
+	// is as well, since the minimum is a fit to the noise.
+	if _, amplitude := run.Loss.(*loss.Amplitude); !amplitude && len(planes.Of(run.Operator).Planes) == 0 && len(domain.Of(run.Problem).Other) == 0 {
+		s.finish = LBFGS{}
+	} else if s.alpha > 0 {
 		run.Warn("The loss has no proximity operator, so the amplitudes were fitted: refine the result with lbfgs.")
 	}
 	// On a pattern the classical projection roams; the loss has its say when settling.
@@ -44,7 +52,7 @@ func (supportAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error)
 	case !domain.Of(run.Problem).Linear():
 		roam = DR{Alpha: math.Inf(1)} // Fienup's rule for non-negativity stalls in a loose support
 	}
-	run.Note("method", "%s, then raar and er", roam.Name())
+	run.Note("method", "%s, then raar and %s", roam.Name(), s.finish.Name())
 	var err error
 	s.Stepper, err = roam.Begin(run, x)
 	return s, err
@@ -54,6 +62,7 @@ type roamer struct {
 	prlib.Stepper
 	run      *prlib.Run
 	alpha    float64
+	finish   prlib.Solver
 	patience int
 
 	steps, idle int
@@ -97,7 +106,7 @@ func (s *roamer) settle() (err error) {
 	if project.Shrinks(s.run) {
 		copy(s.best.Data, s.Estimate().Data)
 	}
-	next, err := Chain{{reflections, RAAR{Beta: 0.75, Alpha: s.alpha}}, {descent, ER{Alpha: s.alpha}}}.Begin(s.run, s.best)
+	next, err := Chain{{reflections, RAAR{Beta: 0.75, Alpha: s.alpha}}, {descent, s.finish}}.Begin(s.run, s.best)
 	if err == nil {
 		s.Stepper, s.settling = next, true
 	}

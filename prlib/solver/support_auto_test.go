@@ -6,6 +6,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
@@ -51,5 +52,26 @@ func TestLineSearchesDescendFasterThanER(t *testing.T) {
 			t.Errorf("%v: not below %g", res, previous)
 		}
 		previous = res.Residual
+	}
+}
+
+func TestAutomaticAlphaImposesDimPixels(t *testing.T) {
+	truth := prlib.Must(simulate.Image("camera", 16, 16))
+	p := prlib.Must(simulate.Gaussian(prlib.Must(operator.PaddedDFT(truth.Shape, prlib.Shape{32, 32})), truth, 0, 0)).With(prior.NonNegative{})
+	weights := prlib.Map(p.Loss.Data().Intensity, func(float64) float64 { return 1e18 })
+	weights.Data[0] = 0 // most of the energy
+	for _, p := range []prlib.Problem{p, p.WithLoss(prlib.Must(loss.NewWeightedGaussian(*p.Loss.Data(), weights)))} {
+		if res := runProjection(t, p, solver.HIO{}); !(res.Residual < 1e-3) {
+			t.Errorf("%v with α = %s", res, res.Setting("alpha"))
+		}
+	}
+}
+
+func TestAutoEndsAtTheLikelihoodsMinimumOnAPattern(t *testing.T) {
+	clean, truth, _ := particle(0)
+	p := prlib.Must(simulate.Poisson(clean.Operator, truth, simulate.Exposure{MeanCount: 100, Background: 0.1}, 1)).With(prior.Support(truth.Mask()))
+	res := runProjection(t, p, solver.Auto{})
+	if refined := runProjection(t, p, solver.LBFGS{}, prlib.StartAt(res.X)); res.Cost-refined.Cost > 1 {
+		t.Errorf("lbfgs lowers the cost by a further %g", res.Cost-refined.Cost)
 	}
 }

@@ -3,6 +3,7 @@ package project
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
@@ -30,11 +31,14 @@ func (d *Detector) chooseAlpha() (err error) {
 	return nil
 }
 
+// excess is by how much the field that probes a proximity operator is too bright.
+const excess = 0.05
+
 // alphaFor returns the α at which the proximity operator takes a field that is
 // slightly too bright the share pull of the way back to the data. Unlike α, that
 // share means the same for every loss and in any units.
 func alphaFor(run *prlib.Run, l prlib.ProximalLoss, pull float64) (float64, error) {
-	const excess, rounds = 0.05, 40
+	const rounds = 40
 	exact, err := classical(run.Problem)
 	if err != nil {
 		return 0, err
@@ -42,13 +46,15 @@ func alphaFor(run *prlib.Run, l prlib.ProximalLoss, pull float64) (float64, erro
 	probe, moved := run.NewField().Data, run.NewField().Data
 	exact.Prox(probe, probe, math.Inf(1))
 	vec.Scale(probe, 1+excess)
-	whole := vec.Dot(probe, probe) * excess / (1 + excess)
-
+	// A pattern spans many orders of magnitude, and its dim pixels hold the detail.
+	quantile := 0.1
+	if propagates(run.Problem) {
+		quantile = 0.5
+	}
 	alpha := 1.0
 	for range rounds {
 		l.Prox(moved, probe, alpha)
-		vec.Combine(moved, 1, probe, -1, moved)
-		share := min(max(vec.Dot(moved, probe)/whole, 1e-9), 1-1e-9)
+		share := min(max(shareMoved(probe, moved, quantile), 1e-9), 1-1e-9)
 		// For a quadratic loss, the odds of the share are proportional to α.
 		factor := pull / (1 - pull) * (1 - share) / share
 		if alpha *= factor; math.Abs(factor-1) < 0.05 {
@@ -56,4 +62,24 @@ func alphaFor(run *prlib.Run, l prlib.ProximalLoss, pull float64) (float64, erro
 		}
 	}
 	return 0, errors.New("no α makes the loss's proximity operator approach the data: check its Prox method, or set Alpha")
+}
+
+// shareMoved returns a quantile of the share of the excess that each pixel has
+// lost. It leaves out pixels that are dark or have not moved, such as those of no weight.
+func shareMoved(probe, moved []complex128, quantile float64) float64 {
+	const enough = 4096
+	var shares []float64
+	// An odd stride does not lock on to the columns of an even grid.
+	for _, stride := range []int{len(probe)/enough | 1, 1} {
+		for i := 0; i < len(probe); i += stride {
+			if lost := 1 - real(moved[i])/real(probe[i]); real(probe[i]) > 0 && lost > 1e-13 {
+				shares = append(shares, lost*(1+excess)/excess)
+			}
+		}
+		if len(shares) > 0 {
+			slices.Sort(shares)
+			return shares[int(quantile*float64(len(shares)))]
+		}
+	}
+	return 0
 }

@@ -52,7 +52,7 @@ func (s *Pair) Next() (x, Hx []complex128) {
 
 // Finish ends an iteration that has gone from A to B and back.
 func (s *Pair) Finish() prlib.Status {
-	s.run.Count(2)
+	s.run.Count(1) // two propagations, as in one product with A
 	s.score = s.detector.Score(s.field.Now)
 	return s.detector.Verdict(s.score)
 }

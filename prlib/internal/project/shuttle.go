@@ -83,7 +83,7 @@ func (s *shuttled) Step() (prlib.Status, error) {
 	s.x.Next()
 	s.shuttle.Adjoint(s.atA)
 	s.shuttle.Forward(s.atB)
-	s.run.Count(2)
+	s.run.Count(1)
 
 	var value, misfit float64
 	for _, strip := range s.strips {
