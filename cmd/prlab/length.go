@@ -40,3 +40,17 @@ func (l length) String() string {
 	}
 	return fmt.Sprintf("%.4g %s", value, units[0])
 }
+
+// lengths is a list with commas. The parser's own lists would take a negative entry for a flag.
+type lengths []length
+
+func (l *lengths) UnmarshalText(text []byte) error {
+	for entry := range strings.SplitSeq(string(text), ",") {
+		var one length
+		if err := one.UnmarshalText([]byte(entry)); err != nil {
+			return err
+		}
+		*l = append(*l, one)
+	}
+	return nil
+}

@@ -36,7 +36,7 @@ type solveCommand struct {
 	Shape      []int    `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
 	Wavelength length   `group:"Model" models:"near-field,far-field" placeholder:"532nm" help:"Wavelength in vacuum."`
 	Pixel      length   `group:"Model" models:"near-field,far-field" placeholder:"0.16um" help:"Pixel pitch of the data."`
-	Distance   []length `group:"Model" models:"near-field,far-field" placeholder:"1cm" help:"Distance from the object to each plane of the data."`
+	Distance   lengths  `group:"Model" models:"near-field,far-field" placeholder:"1cm,..." help:"Distance from the object to each plane of the data."`
 	Index      *float64 `group:"Model" models:"near-field" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
 
 	Corner     bool      `group:"Data" models:"far-field,masked" help:"Zero frequency comes first, not in the centre."`
