@@ -63,7 +63,8 @@ func Seconds(limit float64) Option {
 	}
 }
 
-// Tolerance ends the run when the residual falls to tol, or when cost and
+// Tolerance ends the run when the residual of a problem without penalties
+// falls to tol, or when cost and
 // residual have moved by no more than that fraction over five iterations.
 // The default is 1e-7; with 0 a run never stops early.
 func Tolerance(tol float64) Option {

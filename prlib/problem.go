@@ -145,6 +145,14 @@ func (p Problem) Penalty(x Complex) float64 {
 	return sum
 }
 
+// penalized reports whether there is more to gain than a fit to the data.
+func (p Problem) penalized() bool {
+	return slices.ContainsFunc(p.Priors, func(prior Prior) bool {
+		_, ok := prior.(Penalty)
+		return ok
+	})
+}
+
 // Score returns the cost and the residual at x.
 func (p Problem) Score(x Complex) (Score, error) {
 	if err := p.Check(); err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
@@ -33,6 +34,8 @@ type ledger struct {
 	ctx          context.Context
 	rng          *rand.Rand
 	tolerance    float64
+	budget       int       // of applications
+	deadline     time.Time // zero for none
 	iteration    int
 	applications int
 	settings     []Setting
@@ -51,6 +54,13 @@ func (r *Run) Sub(p Problem) (*Run, error) {
 // Context returns the context of the run. Work that takes far longer than
 // an iteration should check it.
 func (r *Run) Context() context.Context { return r.ledger.ctx }
+
+// Spent reports whether the run is interrupted, or out of applications or seconds.
+// A search before the first iteration should then settle for what it has.
+func (r *Run) Spent() bool {
+	l := r.ledger
+	return l.ctx.Err() != nil || l.applications >= l.budget || l.iteration == 0 && !l.deadline.IsZero() && time.Now().After(l.deadline)
+}
 
 // Rand returns the run's random numbers, which follow from its seed.
 func (r *Run) Rand() *rand.Rand { return r.ledger.rng }

@@ -32,8 +32,11 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	}
 	l := loop{options: o, run: &Run{
 		Problem: p.With(),
-		ledger:  &ledger{ctx: ctx, rng: random.New(o.seed, "solve"), tolerance: o.tolerance},
+		ledger:  &ledger{ctx: ctx, rng: random.New(o.seed, "solve"), tolerance: o.tolerance, budget: o.applications},
 	}}
+	if limit := o.seconds * float64(time.Second); limit < math.MaxInt64 {
+		l.run.ledger.deadline = time.Now().Add(time.Duration(limit))
+	}
 	if err = l.begin(solver); err != nil {
 		if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
 			failed.Status = Interrupted
@@ -161,7 +164,7 @@ func (l *loop) status(wish Status) Status {
 	_, planned := l.stepper.(Planner)
 	early := l.tolerance > 0
 	switch {
-	case early && now.Residual <= l.tolerance:
+	case early && now.Residual <= l.tolerance && !l.run.penalized():
 		return Converged
 	case wish == Finished, early && wish != Running:
 		return wish

@@ -73,6 +73,30 @@ func TestInterruptionReturnsTheBestEstimate(t *testing.T) {
 	}
 }
 
+type modulusPenalty struct{}
+
+func (modulusPenalty) Check(prlib.Shape) error       { return nil }
+func (modulusPenalty) Value(x prlib.Complex) float64 { return 10 * cmplx.Abs(x.Data[0]) }
+
+func TestAFitDoesNotEndAPenalizedRun(t *testing.T) {
+	r := prlib.Must(prlib.Solve(t.Context(), toy().With(modulusPenalty{}), visit(0), prlib.StartAt(scalar(2))))
+	if r.Cost != 4 {
+		t.Errorf("%v at a cost of %g, want 4", r, r.Cost)
+	}
+}
+
+func TestSearchesSeeTheBudget(t *testing.T) {
+	search := prlib.NewSolver("search", func(run *prlib.Run, _ prlib.Complex) func() {
+		for i := 0; i < 100 && !run.Spent(); i++ {
+			run.Count(1)
+		}
+		return func() {}
+	})
+	if r := prlib.Must(prlib.Solve(t.Context(), toy(), search, prlib.StartAt(scalar(9)), prlib.Applications(20))); r.Applications != 20 {
+		t.Errorf("%v, want 20 applications", r)
+	}
+}
+
 func TestWatchingDoesNotSteer(t *testing.T) {
 	plain := prlib.Must(prlib.Solve(t.Context(), toy(), visit(5, 3i), prlib.StartAt(scalar(9)), prlib.Iterations(4)))
 	watched := prlib.Must(prlib.Solve(t.Context(), toy(), visit(5, 3i), prlib.StartAt(scalar(9)), prlib.Iterations(4), prlib.Watch(scalar(-3))))

@@ -46,13 +46,15 @@ func TestSolveFindsTheBeads(t *testing.T) {
 	t.Chdir(t.TempDir())
 	x, summary := solved(t, hologram+" --model near-field --wavelength 532nm --pixel 38.8nm --distance 7.2822um --index 1.52 --object phase")
 	phase := x.Phase()
-	// A bead of 1 µm covers 520 pixels; two of the ten touch. A twin ring would add regions and area.
-	above := prlib.Map(phase, func(p float64) bool { return p > 0.1 })
-	area := 0.0
-	for _, v := range above.Real().Data {
-		area += v
+	// A sphere of 1 µm is over a third of its full depth on 460 pixels. Two of
+	// the ten beads touch. A twin ring would be a region of its own.
+	above, area := prlib.Map(phase, func(p float64) bool { return p > 0.1 }), 0.0
+	for _, p := range phase.Data {
+		if p > 0.22 {
+			area++
+		}
 	}
-	if blobs := countBlobs(above, 20); blobs < 9 || blobs > 10 || math.Abs(area/520-10) > 1.5 || summary.Residual > 0.02 {
-		t.Errorf("%d regions with the area of %.1f beads, residual %.4f", blobs, area/520, summary.Residual)
+	if blobs := countBlobs(above, 20); blobs < 9 || blobs > 10 || math.Abs(area/460-10) > 1.5 || summary.Residual > 0.02 {
+		t.Errorf("%d regions with the area of %.1f beads, residual %.4f", blobs, area/460, summary.Residual)
 	}
 }

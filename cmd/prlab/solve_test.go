@@ -176,7 +176,7 @@ func TestSolveNamesTheCause(t *testing.T) {
 		{"absent.npy", exitFailed, "absent.npy"},
 		{"zeros.npy" + maskedFlags, exitFailed, "no signal"},
 		{"y.npy --valid zeros.npy" + maskedFlags, exitFailed, "every pixel is unmeasured"},
-		{"y.npy --valid A.mat" + maskedFlags, exitFailed, "--valid is 420×70"},
+		{"y.npy --valid column.mat" + maskedFlags, exitFailed, "--valid is 420×1"},
 		{"y.npy --support y.npy" + maskedFlags, exitFailed, "--support is 6×13×20"},
 		{"negative.npy --noise poisson" + maskedFlags, exitFailed, "negative"},
 		{"counts.npy --solver mm" + maskedFlags, exitFailed, "PDMM"},

@@ -1,7 +1,6 @@
 package loss
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -34,6 +33,7 @@ func NewGaussian(data prlib.Data, sigma float64) (*Gaussian, error) {
 }
 
 // NewWeightedGaussian returns the loss with an inverse variance for each pixel.
+// A pixel of weight zero becomes unmeasured.
 func NewWeightedGaussian(data prlib.Data, weights prlib.Real) (*Gaussian, error) {
 	if err := data.Check(); err != nil {
 		return nil, err
@@ -41,7 +41,8 @@ func NewWeightedGaussian(data prlib.Data, weights prlib.Real) (*Gaussian, error)
 	if weights.Check() != nil || !weights.Shape.Equal(data.Intensity.Shape) {
 		return nil, fmt.Errorf("the weights are %v but the intensities are %v: give one weight for each pixel", weights.Shape, data.Intensity.Shape)
 	}
-	kept, total := make([]float64, len(weights.Data)), 0.0
+	kept := make([]float64, len(weights.Data))
+	data.Intensity = data.Intensity.Clone()
 	for i, w := range weights.Data {
 		if !measured(data.Intensity.Data[i]) {
 			continue
@@ -49,11 +50,12 @@ func NewWeightedGaussian(data prlib.Data, weights prlib.Real) (*Gaussian, error)
 		if !(w >= 0) || math.IsInf(w, 0) {
 			return nil, fmt.Errorf("the weight at index %d is %g: an inverse variance must be finite and not negative", i, w)
 		}
-		kept[i] = w
-		total += w
+		if kept[i] = w; w == 0 {
+			data.Intensity.Data[i] = math.NaN()
+		}
 	}
-	if total == 0 {
-		return nil, errors.New("every weight is zero: give the measured pixels their inverse variance")
+	if err := data.Check(); err != nil {
+		return nil, fmt.Errorf("without the pixels of weight zero, %w", err)
 	}
 	return newGaussian(data, pixel.Varying(kept), true), nil
 }

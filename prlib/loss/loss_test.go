@@ -235,3 +235,11 @@ func TestBadDataAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestZeroWeightMeansUnmeasured(t *testing.T) {
+	y := pixels(4, 1e9)
+	l := prlib.Must(loss.NewWeightedGaussian(prlib.Data{Intensity: y}, pixels(1, 0)))
+	if l.Data().Measured() != 1 || y.Data[1] != 1e9 {
+		t.Errorf("the loss holds %v, and the caller %v", l.Data().Intensity.Data, y.Data)
+	}
+}
