@@ -17,7 +17,7 @@ import (
 // fewAuto is the automatic method for masks and matrices.
 //
 // It makes attempts on the amplitudes, each a global search and then conjugate
-// gradients. The first is EP; if a residual is left, RAAR follows from a
+// gradients. The first is EP; if a large residual is left, RAAR follows from a
 // full-band start, and then others. A residual cannot tell noise from a local
 // minimum, so it goes on until one attempt fits exactly or two agree. The best
 // is then refined on the problem's own loss.
@@ -197,8 +197,12 @@ func (p *fewPlan) retry(m *fewModel) *fewStage {
 		return s.score.Residual < m.best.Residual/4 ||
 			m.attempts != fewShake && s.fall(10) < 1.02 && m.distance(s.stepper.Estimate(), m.best.x) < 0.5
 	}
+	fullBand := 1
+	if m.promising {
+		fullBand = 3 // a second run of EP is the cheaper witness
+	}
 	switch {
-	case m.attempts == 1:
+	case m.attempts == fullBand:
 		stage.start = initial.Optimal{Steps: 20}
 	case m.attempts == fewShake:
 		stage.x, stage.limit = m.best.x.Clone(), 200

@@ -29,6 +29,7 @@ type fewModel struct {
 	attempts  int
 	best      fewFit
 	confirmed bool
+	promising bool   // the first attempt fitted a large problem well
 	mean      fewFit // EP's posterior mean, kept if the data are scarce
 }
 
@@ -50,6 +51,9 @@ func (m *fewModel) judge(fit fewFit) {
 		math.Abs(fit.Residual/m.best.Residual-1) < 0.02 && m.distance(fit.x, m.best.x) < max(0.25, 1.5*m.noise())
 	if m.attempts++; !m.best.found() || fit.Residual < m.best.Residual {
 		m.best = fit
+	}
+	if m.attempts == 1 {
+		m.promising = len(fit.x.Data) > 4096 && m.noise() < 0.1
 	}
 	// At low counts a local minimum could hide behind the noise.
 	explained := m.redundancy >= fewScarce && m.noise() < min(m.photonNoise(), 0.1)

@@ -233,6 +233,7 @@ func TestAutoOnFewMeasurements(t *testing.T) {
 		"real, unstated":     {fewExactData(fewMasks(2, 24, 24), grey), grey, 1e-5, "real", "too few"},
 		"white real, 2n":     {fewExactData(fewMasks(2, 60), realWhite), realWhite, 1e-5, "real", "too few"},
 		"noise":              {noisy(fewMasks(5, 60), white, 0.05), white, 0.08, "raar", ""},
+		"large and noisy":    {noisy(fewMasks(3, 72, 72), fewPicture(72), 0.02), fewPicture(72), 0.05, "ep", ""},
 		"noise at 2.2n":      {noisy(fewDense(fewMatrix(330, 150)), fewWave(150), 0.02), fewWave(150), 0.07, "ep", ""},
 		"noisy intensities":  {prlib.Must(simulate.Gaussian(fewMasks(5, 60), white, 0.05, 1)), white, 0.08, "likelihood", ""},
 		"the wrong operator": {mismatched, white, math.Inf(1), "raar", "masks or the matrix"},

@@ -40,6 +40,7 @@ func (s TAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 
 // RAF is reweighted amplitude flow (Wang, Giannakis, Saad and Chen, 2018), which
 // softens the truncation of [TAF] to the weight |v|/(|v| + 10√y).
+// Near its threshold it needs a few thousand iterations; its authors run 2000.
 // See [WF] for what the flows with a fixed step share.
 type RAF struct {
 	// Step is μ. The default is its authors': 5, or 2 for a real matrix.
