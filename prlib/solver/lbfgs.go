@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/precondition"
 )
@@ -28,8 +29,8 @@ type LBFGS struct {
 // Name returns "lbfgs".
 func (LBFGS) Name() string { return "lbfgs" }
 
-// DefaultStart returns a search that tries a flat start, and spectral ones if that fits badly.
-func (LBFGS) DefaultStart(prlib.Problem) prlib.Initializer { return likelihoodStart{} }
+// DefaultStart returns the start of [FisherWF].
+func (LBFGS) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
 
 // Begin prepares a run from x.
 func (s LBFGS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {

@@ -195,7 +195,7 @@ func TestAutoTVFollowsTheUnitsOfX(t *testing.T) {
 		"held-out":        {Operator: prlib.Must(operator.Scaled(counts.Operator, 3)), Loss: prlib.Must(loss.NewPoisson(amplified))},
 		"held-out pixels": prlib.Must(simulate.Gaussian(A, x, 0.3, 1)),
 	} {
-		plain := mustSolve(t, simulated.With(prior.Real{}), solver.LBFGS{}, prlib.Watch(x))
+		plain := mustSolve(t, simulated.With(prior.Real{}), solver.LBFGS{}, prlib.Start(initial.Flat{}), prlib.Watch(x))
 		for _, unit := range []float64{1e-9, 1, 1e9} {
 			p, truth := simulated.With(prior.Real{}, prior.AutoTV()), x.Clone()
 			p.Operator = prlib.Must(operator.Scaled(p.Operator, 1/unit))

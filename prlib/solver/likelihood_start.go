@@ -122,6 +122,7 @@ func easier(run *prlib.Run) (prlib.Problem, error) {
 // descend fits from x, keeps the result if it is the best, and reports whether the search may end.
 func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
 	const agreement, near = 0.1, 0.9 // relative distances
+	const exact = 1e-3               // a residual that needs no second opinion
 	first, start := len(s.best.Data) == 0, x.Clone()
 	d, err := beginDescent(s.run, s.problem, x)
 	if err != nil {
@@ -134,9 +135,9 @@ func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
 		enough = testable && (!first || vec.PhaseAlignedError(x.Data, start.Data) < near) && s.explains(d.V)
 	}
 	cost := d.costs[len(d.costs)-1]
-	if !first {
-		enough = enough || vec.PhaseAlignedError(x.Data, s.best.Data) < agreement
-	}
+	// Fits that differ by a shift or a twin agree in their cost alone.
+	agrees := !first && (vec.PhaseAlignedError(x.Data, s.best.Data) < agreement || d.negligible(math.Abs(cost-s.cost)/10))
+	enough = enough || agrees || d.Score().Residual < exact
 	if first || cost < s.cost || math.IsNaN(s.cost) {
 		s.best, s.cost = x, cost
 	}

@@ -10,6 +10,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/operator"
@@ -212,7 +213,7 @@ func TestEveryStartRunsOnEveryOperator(t *testing.T) {
 	}
 	for _, A := range operators {
 		p := withHoles(prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 3, Background: 0.1}, 1)))
-		mustSolve(t, p, solver.LBFGS{}, prlib.Iterations(2))
+		mustSolve(t, p, solver.Auto{}, prlib.Iterations(2))
 		for _, name := range initial.Names() {
 			_, err := prlib.Solve(t.Context(), p, solver.FisherWF{}, prlib.Start(prlib.Must(initial.ByName(name))), prlib.Iterations(2))
 			if err != nil && !strings.Contains(err.Error(), "this operator stores none") && !strings.Contains(err.Error(), "sends no light") {
@@ -283,5 +284,48 @@ func TestLikelihoodMethodsRefuseBadSettings(t *testing.T) {
 	}
 	if _, err := prlib.Solve(t.Context(), countsOf("masked", cameraman(3, 3), 1, 0), solver.MM{}); err == nil || !strings.Contains(err.Error(), "pdmm") {
 		t.Errorf("MM without a background: error %v, want a pointer to pdmm", err)
+	}
+}
+
+func TestLikelihoodMethodsOnOddProblems(t *testing.T) {
+	volume, single := prlib.Map(prlib.New[bool](3, 4, 2), func(bool) complex128 { return 1 }), prlib.Must(simulate.RandomSignal(1, 1))
+	phases := prlib.Map(prlib.Must(simulate.RandomSignal(1, 6)), vec.Sign)
+	hidden := prlib.Must(simulate.BinaryMasks(9, prlib.Shape{4, 4}, 1))
+	for l := range 9 {
+		hidden.Plane(l).Data[5] = 0
+	}
+	flat := prlib.Map(cameraman(4, 4), func(complex128) complex128 { return 1 })
+	unseen := prlib.Must(simulate.Poisson(prlib.Must(operator.MaskedDFT(hidden, prlib.Shape{7, 7})), flat, simulate.Exposure{MeanCount: 100, Background: 1}, 1))
+	for _, c := range []optimumCase{
+		{"volume", countsOf("masked", volume, 100, 1).With(prior.HuberTV(100, 0.1)), volume, ""},
+		{"one unknown", countsOf("gaussian", single, 1000, 1).With(prior.HuberTV(1, 0.1)), single, ""},
+		{"pure phase", countsOf("gaussian", phases, 100, 1).With(prior.PurePhase{}), phases, "admm pdmm direct"},
+		{"a pixel that no light reaches", unseen.With(prior.Real{}, prior.HuberTV(1000, 0.1)), flat, ""},
+	} {
+		start := c.truth.Clone()
+		vec.AddScaled(start.Data, 0.2, prlib.Must(simulate.RandomSignal(9, start.Shape...)).Data)
+		for _, s := range likelihoodMethods {
+			if c.refuses(s) {
+				continue
+			}
+			if r := mustSolve(t, c.problem, s, prlib.StartAt(start), prlib.Watch(c.truth), prlib.Iterations(300)); r.NRMSE > 0.03 {
+				t.Errorf("%s, %#v: %v", c.name, s, r)
+			}
+			dark := mustSolve(t, c.problem, s, prlib.StartAt(prlib.New[complex128](start.Shape...)), prlib.Tolerance(0), prlib.Iterations(5))
+			if vec.FirstNonFinite(dark.X.Data) >= 0 {
+				t.Errorf("%s, %#v from zero: %v", c.name, s, dark)
+			}
+		}
+	}
+}
+
+func TestAutoPenalisesBinnedCounts(t *testing.T) {
+	x := cameraman(6, 6)
+	A := prlib.Must(operator.MaskedDFT(prlib.Must(simulate.BinaryMasks(12, x.Shape, 1)), prlib.Shape{24, 24}))
+	fine := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 10}, 1))
+	coarse := prlib.Must(loss.NewPoisson(prlib.Data{Intensity: grid.Bin(fine.Loss.Data().Intensity, []int{1, 2, 2})}))
+	p := fine.WithLoss(prlib.Must(loss.NewBinned(coarse, 2))).With(prior.Real{}, prior.Sparsity{Beta: 32, AutoAlpha: true})
+	if r := mustSolve(t, p, solver.Auto{}, prlib.Watch(x)); r.NRMSE > 0.03 {
+		t.Error(r)
 	}
 }
