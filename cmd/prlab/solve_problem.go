@@ -42,10 +42,24 @@ func (j *job) noise(data prlib.Data) string {
 	case slices.ContainsFunc(y, func(v float64) bool { return v < 0 }):
 		j.warn("Some intensities are negative, so the noise is taken as Gaussian. If they mark bad pixels, leave those out with --valid.")
 		return gaussianNoise
-	case slices.ContainsFunc(y, func(v float64) bool { return math.Abs(v-math.Round(v)) > 1e-6 }):
-		return amplitudeNoise
+	case looksCounted(y):
+		return poissonNoise
 	}
-	return poissonNoise
+	return amplitudeNoise
+}
+
+// looksCounted reports whether y holds whole numbers, or so many exact zeros
+// that it must be few counts times a gain.
+func looksCounted(y []float64) bool {
+	whole, zeros := true, 0
+	for _, v := range y {
+		if math.Abs(v-math.Round(v)) > 1e-6*v {
+			whole = false
+		} else if v == 0 {
+			zeros++
+		}
+	}
+	return whole || zeros > len(y)/50
 }
 
 func (j *job) loss(data prlib.Data) (prlib.Loss, error) {
