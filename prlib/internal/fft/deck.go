@@ -1,6 +1,8 @@
 package fft
 
 import (
+	"math"
+
 	"example.com/prlab/prlib/internal/pages"
 	"example.com/prlab/prlib/internal/parallel"
 )
@@ -13,6 +15,7 @@ import (
 type Deck struct {
 	*maskedGrid
 	planes []middle
+	coarse [][]float64 // for each mask, or nil where it has no coarse form
 	factor float64
 	desks  parallel.Stock[deckDesk]
 }
@@ -30,10 +33,33 @@ func (m *Masked) Deck(factor float64) *Deck {
 		return nil
 	}
 	d := &Deck{maskedGrid: g, factor: factor}
-	for range g.masks {
-		d.planes = append(d.planes, g.newMiddle())
+	for _, mask := range g.masks {
+		d.planes, d.coarse = append(d.planes, g.newMiddle()), append(d.coarse, g.coarsen(mask))
 	}
 	return d
+}
+
+// coarsen returns a packed mask in a quarter of the memory, or nil unless its
+// elements pair up and all their parts fit the upper 16 bits, as 0, ±1 and ±i do.
+func (g *grid) coarsen(mask []float64) []float64 {
+	if len(g.first.used)%2 != 0 {
+		return nil
+	}
+	lanes, words := g.k.lanes, aligned[float64](len(mask)/4)
+	for i := 0; i < len(words); i += lanes {
+		for l := range lanes {
+			var word uint64
+			for k := range 4 {
+				bits := math.Float64bits(mask[4*i+k*lanes+l])
+				if bits<<16 != 0 {
+					return nil
+				}
+				word |= bits >> (16 * k)
+			}
+			words[i+l] = math.Float64frombits(word)
+		}
+	}
+	return words
 }
 
 // Lanes returns the length of a vector.
@@ -100,8 +126,12 @@ var deal = parallel.NewLoop(func(c *deckCall, lo, hi int) (none parallel.Sums) {
 	for i := lo; i < hi; i++ {
 		signal := columnsOf(c.source(i), lanes, lanes)
 		for l, mask := range c.masks {
-			w.get(a.used, signal)
-			w.multiply(a.used, mask, i, false)
+			if pairs := len(a.used) / 2; c.coarse[l] != nil {
+				c.k.getCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), signal.data[:len(a.used)*lanes], pairs)
+			} else {
+				w.get(a.used, signal)
+				w.multiply(a.used, mask, i, false)
+			}
 			a.transform(w.strip)
 			w.put(a.out, c.columns(&c.planes[l], i, 1), c.factor*c.scale)
 		}
@@ -148,7 +178,11 @@ var collect = parallel.NewLoop(func(c *deckCall, lo, hi int) (sums parallel.Sums
 		for l, mask := range c.masks {
 			w.get(a.out, c.columns(&c.planes[l], i, 1))
 			a.inverse.run(w.x)
-			c.k.correlate(w.x, a.used, c.k.share(mask, i, 2*len(a.used)), w.total.x)
+			if pairs := len(a.used) / 2; c.coarse[l] != nil {
+				c.k.correlateCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), w.total.x, pairs)
+			} else {
+				c.k.correlate(w.x, a.used, c.k.share(mask, i, 2*len(a.used)), w.total.x)
+			}
 		}
 		w.total.put(a.packed[:len(a.used)], columnsOf(w.signal, lanes, lanes), c.factor)
 		sums = parallel.Total([]parallel.Sums{sums, c.signal(i, w.signal)})

@@ -25,6 +25,10 @@ type kernels struct {
 	getRows func(strip []float64, at []int32, data []complex128, step int, pitch int)
 	// putRows is the reverse of getRows, times scale.
 	putRows func(strip []float64, at []int32, data []complex128, step int, pitch int, scale float64)
+	// getCoarse sets the listed elements to those of x, which lie end to end, times a coarse mask.
+	getCoarse func(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+	// correlateCoarse is correlate with a coarse mask.
+	correlateCoarse func(strip []float64, at []int32, words []float64, total []float64, pairs int)
 	// weigh multiplies elements by factors.
 	weigh func(strip []float64, table []int32, factors []float64, stride int)
 	// weighConj is the adjoint of weigh.
@@ -102,75 +106,77 @@ type kernels struct {
 
 // kernelSets is indexed by cpu.Level.
 var kernelSets = [3]kernels{{
-	lanes:        1,
-	zero:         zeroGo,
-	multiply:     multiplyGo,
-	multiplyConj: multiplyConjGo,
-	correlate:    correlateGo,
-	getColumns:   getColumnsGo,
-	putColumns:   putColumnsGo,
-	addColumns:   addColumnsGo,
-	getRows:      getRowsGo,
-	putRows:      putRowsGo,
-	weigh:        weighGo,
-	weighConj:    weighConjGo,
-	mix:          mixGo,
-	forward2:     forward2Go,
-	inverse2:     inverse2Go,
-	forward3:     forward3Go,
-	inverse3:     inverse3Go,
-	forward4:     forward4Go,
-	inverse4:     inverse4Go,
-	forward5:     forward5Go,
-	inverse5:     inverse5Go,
-	forward6:     forward6Go,
-	inverse6:     inverse6Go,
-	forward7:     forward7Go,
-	inverse7:     inverse7Go,
-	forward8:     forward8Go,
-	inverse8:     inverse8Go,
-	forward9:     forward9Go,
-	inverse9:     inverse9Go,
-	forward10:    forward10Go,
-	inverse10:    inverse10Go,
-	forward11:    forward11Go,
-	inverse11:    inverse11Go,
-	forward12:    forward12Go,
-	inverse12:    inverse12Go,
-	forward13:    forward13Go,
-	inverse13:    inverse13Go,
-	forward15:    forward15Go,
-	inverse15:    inverse15Go,
-	forward16:    forward16Go,
-	inverse16:    inverse16Go,
-	forward17:    forward17Go,
-	inverse17:    inverse17Go,
-	split3:       split3Go,
-	merge3:       merge3Go,
-	split4:       split4Go,
-	merge4:       merge4Go,
-	split5:       split5Go,
-	merge5:       merge5Go,
-	split7:       split7Go,
-	merge7:       merge7Go,
-	split8:       split8Go,
-	merge8:       merge8Go,
-	split9:       split9Go,
-	merge9:       merge9Go,
-	split11:      split11Go,
-	merge11:      merge11Go,
-	split13:      split13Go,
-	merge13:      merge13Go,
-	split16:      split16Go,
-	merge16:      merge16Go,
-	misfit:       misfitGo,
-	impose:       imposeGo,
-	advance:      advanceGo,
-	advanceBoth:  advanceBothGo,
-	blend:        blendGo,
-	unpack:       unpackGo,
-	confine:      confineGo,
-	feed:         feedGo,
+	lanes:           1,
+	zero:            zeroGo,
+	multiply:        multiplyGo,
+	multiplyConj:    multiplyConjGo,
+	correlate:       correlateGo,
+	getColumns:      getColumnsGo,
+	putColumns:      putColumnsGo,
+	addColumns:      addColumnsGo,
+	getRows:         getRowsGo,
+	putRows:         putRowsGo,
+	getCoarse:       getCoarseGo,
+	correlateCoarse: correlateCoarseGo,
+	weigh:           weighGo,
+	weighConj:       weighConjGo,
+	mix:             mixGo,
+	forward2:        forward2Go,
+	inverse2:        inverse2Go,
+	forward3:        forward3Go,
+	inverse3:        inverse3Go,
+	forward4:        forward4Go,
+	inverse4:        inverse4Go,
+	forward5:        forward5Go,
+	inverse5:        inverse5Go,
+	forward6:        forward6Go,
+	inverse6:        inverse6Go,
+	forward7:        forward7Go,
+	inverse7:        inverse7Go,
+	forward8:        forward8Go,
+	inverse8:        inverse8Go,
+	forward9:        forward9Go,
+	inverse9:        inverse9Go,
+	forward10:       forward10Go,
+	inverse10:       inverse10Go,
+	forward11:       forward11Go,
+	inverse11:       inverse11Go,
+	forward12:       forward12Go,
+	inverse12:       inverse12Go,
+	forward13:       forward13Go,
+	inverse13:       inverse13Go,
+	forward15:       forward15Go,
+	inverse15:       inverse15Go,
+	forward16:       forward16Go,
+	inverse16:       inverse16Go,
+	forward17:       forward17Go,
+	inverse17:       inverse17Go,
+	split3:          split3Go,
+	merge3:          merge3Go,
+	split4:          split4Go,
+	merge4:          merge4Go,
+	split5:          split5Go,
+	merge5:          merge5Go,
+	split7:          split7Go,
+	merge7:          merge7Go,
+	split8:          split8Go,
+	merge8:          merge8Go,
+	split9:          split9Go,
+	merge9:          merge9Go,
+	split11:         split11Go,
+	merge11:         merge11Go,
+	split13:         split13Go,
+	merge13:         merge13Go,
+	split16:         split16Go,
+	merge16:         merge16Go,
+	misfit:          misfitGo,
+	impose:          imposeGo,
+	advance:         advanceGo,
+	advanceBoth:     advanceBothGo,
+	blend:           blendGo,
+	unpack:          unpackGo,
+	confine:         confineGo,
+	feed:            feedGo,
 }}
 
 func zeroGo(strip []float64, at []int32) {
@@ -327,6 +333,70 @@ func putRowsGo(strip []float64, at []int32, data []complex128, step int, pitch i
 		v9 := v7 * v1
 		v10 := v8 * v1
 		i5[0] = complex(v9, v10)
+	}
+}
+
+func getCoarseGo(strip []float64, at []int32, words []float64, x []complex128, pairs int) {
+	for i1 := 0; i1 < pairs; i1 += 1 {
+		v2 := words[i1]
+		v3 := math.Float64frombits(math.Float64bits(v2) << 0 &^ (1<<48 - 1))
+		v4 := math.Float64frombits(math.Float64bits(v2) << 16 &^ (1<<48 - 1))
+		v5 := real(x[2*i1])
+		v6 := imag(x[2*i1])
+		v7 := v6 * v4
+		v8 := v5 * v4
+		v9 := v5*v3 - v7
+		v10 := v6*v3 + v8
+		i11 := int(at[2*i1])
+		strip[i11] = v9
+		strip[i11+1] = v10
+		v12 := math.Float64frombits(math.Float64bits(v2) << 32 &^ (1<<48 - 1))
+		v13 := math.Float64frombits(math.Float64bits(v2) << 48 &^ (1<<48 - 1))
+		v14 := real(x[2*i1+1])
+		v15 := imag(x[2*i1+1])
+		v16 := v15 * v13
+		v17 := v14 * v13
+		v18 := v14*v12 - v16
+		v19 := v15*v12 + v17
+		i20 := int(at[2*i1+1])
+		strip[i20] = v18
+		strip[i20+1] = v19
+	}
+}
+
+func correlateCoarseGo(strip []float64, at []int32, words []float64, total []float64, pairs int) {
+	for i1 := 0; i1 < pairs; i1 += 1 {
+		v2 := words[i1]
+		v3 := math.Float64frombits(math.Float64bits(v2) << 0 &^ (1<<48 - 1))
+		v4 := math.Float64frombits(math.Float64bits(v2) << 16 &^ (1<<48 - 1))
+		v5 := total[4*i1]
+		v6 := total[4*i1+1]
+		i7 := int(at[2*i1])
+		v8 := strip[i7]
+		v9 := strip[i7+1]
+		v10 := v9 * v4
+		v11 := v8 * v4
+		v12 := v8*v3 + v10
+		v13 := v9*v3 - v11
+		v14 := v5 + v12
+		v15 := v6 + v13
+		total[4*i1] = v14
+		total[4*i1+1] = v15
+		v16 := math.Float64frombits(math.Float64bits(v2) << 32 &^ (1<<48 - 1))
+		v17 := math.Float64frombits(math.Float64bits(v2) << 48 &^ (1<<48 - 1))
+		v18 := total[4*i1+2]
+		v19 := total[4*i1+3]
+		i20 := int(at[2*i1+1])
+		v21 := strip[i20]
+		v22 := strip[i20+1]
+		v23 := v22 * v17
+		v24 := v21 * v17
+		v25 := v21*v16 + v23
+		v26 := v22*v16 - v24
+		v27 := v18 + v25
+		v28 := v19 + v26
+		total[4*i1+2] = v27
+		total[4*i1+3] = v28
 	}
 }
 

@@ -475,6 +475,148 @@ test12:
 	VZEROUPPER
 	RET
 
+// func getCoarseAVX2(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// Requires: AVX
+TEXT ·getCoarseAVX2(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ x_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test13
+
+body13:
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Y0
+	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD cffff000000000000<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
+	VANDPD       Y2, Y3, Y3
+	IMUL3Q       $+128, SI, DI
+	VMOVUPD      (BX)(DI*1), Y4
+	VMOVUPD      32(BX)(DI*1), Y5
+	VPERM2F128   $0x20, Y5, Y4, Y6
+	VPERM2F128   $0x31, Y5, Y4, Y4
+	VUNPCKLPD    Y4, Y6, Y5
+	VUNPCKHPD    Y4, Y6, Y6
+	VMULPD       Y3, Y6, Y4
+	VMULPD       Y3, Y5, Y3
+	VFMSUB231PD  Y1, Y5, Y4
+	VFMADD231PD  Y6, Y1, Y3
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      Y4, (AX)(R8*8)
+	VMOVUPD      Y3, 32(AX)(R8*8)
+	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VMOVUPD      64(BX)(DI*1), Y2
+	VMOVUPD      96(BX)(DI*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	VMULPD       Y0, Y4, Y2
+	VMULPD       Y0, Y3, Y0
+	VFMSUB231PD  Y1, Y3, Y2
+	VFMADD231PD  Y4, Y1, Y0
+	MOVLQSX      4(CX)(SI*8), DI
+	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      Y0, 32(AX)(DI*8)
+	ADDQ         $+1, SI
+
+test13:
+	CMPQ SI, pairs+96(FP)
+	JL   body13
+	VZEROUPPER
+	RET
+
+DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+8(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+16(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+24(SB)/8, $0xffff000000000000
+GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+8(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+16(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+24(SB)/8, $0x0000000000000010
+GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+8(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+16(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+24(SB)/8, $0x0000000000000020
+GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+8(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+16(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+24(SB)/8, $0x0000000000000030
+GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $32
+
+// func correlateCoarseAVX2(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// Requires: AVX
+TEXT ·correlateCoarseAVX2(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test14
+
+body14:
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Y0
+	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD cffff000000000000<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
+	VANDPD       Y2, Y3, Y3
+	IMUL3Q       $+128, SI, DI
+	VMOVUPD      (BX)(DI*1), Y4
+	VMOVUPD      32(BX)(DI*1), Y5
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Y6
+	VMOVUPD      32(AX)(R8*8), Y7
+	VMULPD       Y3, Y7, Y8
+	VMULPD       Y3, Y6, Y3
+	VFMADD231PD  Y1, Y6, Y8
+	VFMSUB231PD  Y7, Y1, Y3
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y3, Y5, Y5
+	VMOVUPD      Y4, (BX)(DI*1)
+	VMOVUPD      Y5, 32(BX)(DI*1)
+	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VMOVUPD      64(BX)(DI*1), Y2
+	VMOVUPD      96(BX)(DI*1), Y3
+	MOVLQSX      4(CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Y4
+	VMOVUPD      32(AX)(R8*8), Y5
+	VMULPD       Y0, Y5, Y6
+	VMULPD       Y0, Y4, Y0
+	VFMADD231PD  Y1, Y4, Y6
+	VFMSUB231PD  Y5, Y1, Y0
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y2, 64(BX)(DI*1)
+	VMOVUPD      Y3, 96(BX)(DI*1)
+	ADDQ         $+1, SI
+
+test14:
+	CMPQ SI, pairs+96(FP)
+	JL   body14
+	VZEROUPPER
+	RET
+
 // func weighAVX2(strip []float64, table []int32, factors []float64, stride int)
 // Requires: AVX
 TEXT ·weighAVX2(SB), $0-80
@@ -484,9 +626,9 @@ TEXT ·weighAVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test13
+	JMP  test15
 
-body13:
+body15:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -503,9 +645,9 @@ body13:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, SI
 
-test13:
+test15:
 	CMPQ SI, BX
-	JL   body13
+	JL   body15
 	VZEROUPPER
 	RET
 
@@ -518,9 +660,9 @@ TEXT ·weighConjAVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test14
+	JMP  test16
 
-body14:
+body16:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -537,9 +679,9 @@ body14:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, SI
 
-test14:
+test16:
 	CMPQ SI, BX
-	JL   body14
+	JL   body16
 	VZEROUPPER
 	RET
 
@@ -553,9 +695,9 @@ TEXT ·mixAVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test15
+	JMP  test17
 
-body15:
+body17:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -576,9 +718,9 @@ body15:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test15:
+test17:
 	CMPQ DI, SI
-	JL   body15
+	JL   body17
 	VZEROUPPER
 	RET
 
@@ -591,9 +733,9 @@ TEXT ·forward2AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test16
+	JMP  test18
 
-body16:
+body18:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -610,9 +752,9 @@ body16:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test16:
+test18:
 	CMPQ SI, BX
-	JL   body16
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -625,9 +767,9 @@ TEXT ·inverse2AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test17
+	JMP  test19
 
-body17:
+body19:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -644,9 +786,9 @@ body17:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test17:
+test19:
 	CMPQ SI, BX
-	JL   body17
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -659,9 +801,9 @@ TEXT ·forward3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test18
+	JMP  test20
 
-body18:
+body20:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -694,9 +836,9 @@ body18:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test18:
+test20:
 	CMPQ SI, BX
-	JL   body18
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -721,9 +863,9 @@ TEXT ·inverse3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test19
+	JMP  test21
 
-body19:
+body21:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -756,9 +898,9 @@ body19:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test19:
+test21:
 	CMPQ SI, BX
-	JL   body19
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -771,9 +913,9 @@ TEXT ·forward4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test20
+	JMP  test22
 
-body20:
+body22:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -814,9 +956,9 @@ body20:
 	VMOVUPD Y1, 32(DI)(R8*1)
 	ADDQ    $+2, SI
 
-test20:
+test22:
 	CMPQ SI, BX
-	JL   body20
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -829,9 +971,9 @@ TEXT ·inverse4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test21
+	JMP  test23
 
-body21:
+body23:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -872,9 +1014,9 @@ body21:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test21:
+test23:
 	CMPQ SI, BX
-	JL   body21
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -889,9 +1031,9 @@ TEXT ·forward5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -969,9 +1111,9 @@ body22:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test22:
+test24:
 	CMPQ DI, SI
-	JL   body22
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -1022,9 +1164,9 @@ TEXT ·inverse5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test23
+	JMP  test25
 
-body23:
+body25:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1102,9 +1244,9 @@ body23:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test23:
+test25:
 	CMPQ DI, SI
-	JL   body23
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -1117,9 +1259,9 @@ TEXT ·forward6AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1197,9 +1339,9 @@ body24:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test24:
+test26:
 	CMPQ SI, BX
-	JL   body24
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -1212,9 +1354,9 @@ TEXT ·inverse6AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test25
+	JMP  test27
 
-body25:
+body27:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1293,9 +1435,9 @@ body25:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test25:
+test27:
 	CMPQ SI, BX
-	JL   body25
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1310,9 +1452,9 @@ TEXT ·forward7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test26
+	JMP  test28
 
-body26:
+body28:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1444,9 +1586,9 @@ body26:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test26:
+test28:
 	CMPQ DI, SI
-	JL   body26
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1533,9 +1675,9 @@ TEXT ·inverse7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test27
+	JMP  test29
 
-body27:
+body29:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1667,9 +1809,9 @@ body27:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test27:
+test29:
 	CMPQ DI, SI
-	JL   body27
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1684,9 +1826,9 @@ TEXT ·forward8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test28
+	JMP  test30
 
-body28:
+body30:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1794,9 +1936,9 @@ body28:
 	VMOVUPD      Y0, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test28:
+test30:
 	CMPQ DI, SI
-	JL   body28
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -1817,9 +1959,9 @@ TEXT ·inverse8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test29
+	JMP  test31
 
-body29:
+body31:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1927,9 +2069,9 @@ body29:
 	VMOVUPD      Y0, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test29:
+test31:
 	CMPQ DI, SI
-	JL   body29
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -1944,9 +2086,9 @@ TEXT ·forward9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test30
+	JMP  test32
 
-body30:
+body32:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2121,9 +2263,9 @@ body30:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test30:
+test32:
 	CMPQ DI, SI
-	JL   body30
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -2204,9 +2346,9 @@ TEXT ·inverse9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test31
+	JMP  test33
 
-body31:
+body33:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2381,9 +2523,9 @@ body31:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test31:
+test33:
 	CMPQ DI, SI
-	JL   body31
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -2398,9 +2540,9 @@ TEXT ·forward10AVX2(SB), $480-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test32
+	JMP  test34
 
-body32:
+body34:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2593,9 +2735,9 @@ body32:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test32:
+test34:
 	CMPQ DI, SI
-	JL   body32
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -2610,9 +2752,9 @@ TEXT ·inverse10AVX2(SB), $480-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test33
+	JMP  test35
 
-body33:
+body35:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2805,9 +2947,9 @@ body33:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test33:
+test35:
 	CMPQ DI, SI
-	JL   body33
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -2822,9 +2964,9 @@ TEXT ·forward11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test34
+	JMP  test36
 
-body34:
+body36:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3108,9 +3250,9 @@ body34:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test34:
+test36:
 	CMPQ DI, SI
-	JL   body34
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -3305,9 +3447,9 @@ TEXT ·inverse11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test35
+	JMP  test37
 
-body35:
+body37:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3591,9 +3733,9 @@ body35:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test35:
+test37:
 	CMPQ DI, SI
-	JL   body35
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -3608,9 +3750,9 @@ TEXT ·forward12AVX2(SB), $352-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test36
+	JMP  test38
 
-body36:
+body38:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3803,9 +3945,9 @@ body36:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test36:
+test38:
 	CMPQ DI, SI
-	JL   body36
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -3820,9 +3962,9 @@ TEXT ·inverse12AVX2(SB), $352-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test37
+	JMP  test39
 
-body37:
+body39:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -4015,9 +4157,9 @@ body37:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test37:
+test39:
 	CMPQ DI, SI
-	JL   body37
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -4032,9 +4174,9 @@ TEXT ·forward13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test38
+	JMP  test40
 
-body38:
+body40:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -4410,9 +4552,9 @@ body38:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test38:
+test40:
 	CMPQ DI, SI
-	JL   body38
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -4679,9 +4821,9 @@ TEXT ·inverse13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test39
+	JMP  test41
 
-body39:
+body41:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5057,9 +5199,9 @@ body39:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test39:
+test41:
 	CMPQ DI, SI
-	JL   body39
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -5074,9 +5216,9 @@ TEXT ·forward15AVX2(SB), $960-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test40
+	JMP  test42
 
-body40:
+body42:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5421,9 +5563,9 @@ body40:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test40:
+test42:
 	CMPQ DI, SI
-	JL   body40
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -5438,9 +5580,9 @@ TEXT ·inverse15AVX2(SB), $960-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test41
+	JMP  test43
 
-body41:
+body43:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5785,9 +5927,9 @@ body41:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test41:
+test43:
 	CMPQ DI, SI
-	JL   body41
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -5802,9 +5944,9 @@ TEXT ·forward16AVX2(SB), $608-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test42
+	JMP  test44
 
-body42:
+body44:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6100,9 +6242,9 @@ body42:
 	VMOVUPD      Y6, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test42:
+test44:
 	CMPQ DI, SI
-	JL   body42
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -6141,9 +6283,9 @@ TEXT ·inverse16AVX2(SB), $608-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test43
+	JMP  test45
 
-body43:
+body45:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6439,9 +6581,9 @@ body43:
 	VMOVUPD      Y6, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test43:
+test45:
 	CMPQ DI, SI
-	JL   body43
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -6456,9 +6598,9 @@ TEXT ·forward17AVX2(SB), $928-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test44
+	JMP  test46
 
-body44:
+body46:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -7054,9 +7196,9 @@ body44:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test44:
+test46:
 	CMPQ DI, SI
-	JL   body44
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -7503,9 +7645,9 @@ TEXT ·inverse17AVX2(SB), $928-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test45
+	JMP  test47
 
-body45:
+body47:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -8101,9 +8243,9 @@ body45:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test45:
+test47:
 	CMPQ DI, SI
-	JL   body45
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -8117,9 +8259,9 @@ TEXT ·split3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test46
+	JMP  test48
 
-body46:
+body48:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8166,9 +8308,9 @@ body46:
 	VMOVUPD      Y3, 32(R8)(R10*1)
 	ADDQ         $+2, DI
 
-test46:
+test48:
 	CMPQ DI, SI
-	JL   body46
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -8182,9 +8324,9 @@ TEXT ·merge3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test47
+	JMP  test49
 
-body47:
+body49:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8231,9 +8373,9 @@ body47:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test47:
+test49:
 	CMPQ DI, SI
-	JL   body47
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -8247,9 +8389,9 @@ TEXT ·split4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test48
+	JMP  test50
 
-body48:
+body50:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8310,9 +8452,9 @@ body48:
 	VMOVUPD      Y3, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test48:
+test50:
 	CMPQ DI, SI
-	JL   body48
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -8326,9 +8468,9 @@ TEXT ·merge4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test49
+	JMP  test51
 
-body49:
+body51:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8389,9 +8531,9 @@ body49:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test49:
+test51:
 	CMPQ DI, SI
-	JL   body49
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -8407,9 +8549,9 @@ TEXT ·split5AVX2(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test50
+	JMP  test52
 
-body50:
+body52:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8517,9 +8659,9 @@ body50:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test50:
+test52:
 	CMPQ R8, DI
-	JL   body50
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -8535,9 +8677,9 @@ TEXT ·merge5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test51
+	JMP  test53
 
-body51:
+body53:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8641,9 +8783,9 @@ body51:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test51:
+test53:
 	CMPQ R8, DI
-	JL   body51
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -8659,9 +8801,9 @@ TEXT ·split7AVX2(SB), $320-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test52
+	JMP  test54
 
-body52:
+body54:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8838,9 +8980,9 @@ body52:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test52:
+test54:
 	CMPQ R8, DI
-	JL   body52
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -8856,9 +8998,9 @@ TEXT ·merge7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test53
+	JMP  test55
 
-body53:
+body55:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9028,9 +9170,9 @@ body53:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test53:
+test55:
 	CMPQ R8, DI
-	JL   body53
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -9046,9 +9188,9 @@ TEXT ·split8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test54
+	JMP  test56
 
-body54:
+body56:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9200,9 +9342,9 @@ body54:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test54:
+test56:
 	CMPQ R8, DI
-	JL   body54
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -9218,9 +9360,9 @@ TEXT ·merge8AVX2(SB), $128-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test55
+	JMP  test57
 
-body55:
+body57:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9374,9 +9516,9 @@ body55:
 	VMOVUPD      Y1, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test55:
+test57:
 	CMPQ R8, DI
-	JL   body55
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -9392,9 +9534,9 @@ TEXT ·split9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test56
+	JMP  test58
 
-body56:
+body58:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9619,9 +9761,9 @@ body56:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test56:
+test58:
 	CMPQ R8, DI
-	JL   body56
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -9637,9 +9779,9 @@ TEXT ·merge9AVX2(SB), $256-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test57
+	JMP  test59
 
-body57:
+body59:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9866,9 +10008,9 @@ body57:
 	VMOVUPD      Y0, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test57:
+test59:
 	CMPQ R8, DI
-	JL   body57
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -9884,9 +10026,9 @@ TEXT ·split11AVX2(SB), $576-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test58
+	JMP  test60
 
-body58:
+body60:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10239,9 +10381,9 @@ body58:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test58:
+test60:
 	CMPQ R8, DI
-	JL   body58
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -10257,9 +10399,9 @@ TEXT ·merge11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test59
+	JMP  test61
 
-body59:
+body61:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10605,9 +10747,9 @@ body59:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test59:
+test61:
 	CMPQ R8, DI
-	JL   body59
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -10623,9 +10765,9 @@ TEXT ·split13AVX2(SB), $704-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test60
+	JMP  test62
 
-body60:
+body62:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11085,9 +11227,9 @@ body60:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test60:
+test62:
 	CMPQ R8, DI
-	JL   body60
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -11103,9 +11245,9 @@ TEXT ·merge13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test61
+	JMP  test63
 
-body61:
+body63:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11555,9 +11697,9 @@ body61:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test61:
+test63:
 	CMPQ R8, DI
-	JL   body61
+	JL   body63
 	VZEROUPPER
 	RET
 
@@ -11573,9 +11715,9 @@ TEXT ·split16AVX2(SB), $672-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test62
+	JMP  test64
 
-body62:
+body64:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11967,9 +12109,9 @@ body62:
 	VMOVUPD      Y2, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test62:
+test64:
 	CMPQ R8, DI
-	JL   body62
+	JL   body64
 	VZEROUPPER
 	RET
 
@@ -11985,9 +12127,9 @@ TEXT ·merge16AVX2(SB), $640-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test63
+	JMP  test65
 
-body63:
+body65:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -12377,9 +12519,9 @@ body63:
 	VMOVUPD      Y4, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test63:
+test65:
 	CMPQ R8, DI
-	JL   body63
+	JL   body65
 	VZEROUPPER
 	RET
 
@@ -12394,9 +12536,9 @@ TEXT ·misfitAVX2(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test64
+	JMP    test66
 
-body64:
+body66:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Y0
@@ -12425,12 +12567,12 @@ body64:
 	VFMADD231PD  Y5, Y5, Y15
 	ADDQ         $+2, SI
 
-test64:
+test66:
 	CMPQ SI, DI
-	JL   body64
-	JMP  test65
+	JL   body66
+	JMP  test67
 
-body65:
+body67:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
@@ -12447,9 +12589,9 @@ body65:
 	VFMADD231PD  Y2, Y2, Y15
 	ADDQ         $+1, SI
 
-test65:
+test67:
 	CMPQ         SI, BX
-	JL           body65
+	JL           body67
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12469,9 +12611,9 @@ TEXT ·imposeAVX2(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test66
+	JMP    test68
 
-body66:
+body68:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Y0
@@ -12534,12 +12676,12 @@ body66:
 	VMOVUPD      Y3, 32(AX)(R9*8)
 	ADDQ         $+2, SI
 
-test66:
+test68:
 	CMPQ SI, DI
-	JL   body66
-	JMP  test67
+	JL   body68
+	JMP  test69
 
-body67:
+body69:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
@@ -12573,9 +12715,9 @@ body67:
 	VMOVUPD      Y1, 32(AX)(DI*8)
 	ADDQ         $+1, SI
 
-test67:
+test69:
 	CMPQ         SI, BX
-	JL           body67
+	JL           body69
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12618,9 +12760,9 @@ TEXT ·advanceAVX2(SB), $224-136
 	VMOVUPD      Y3, 96(AX)
 	MOVQ         DI, R9
 	ADDQ         $-1, R9
-	JMP          test68
+	JMP          test70
 
-body68:
+body70:
 	IMUL3Q       $+64, R8, R10
 	PREFETCHT0   1536(SI)(R10*1)
 	PREFETCHT0   1600(SI)(R10*1)
@@ -12716,12 +12858,12 @@ body68:
 	VMOVUPD      Y3, 32(CX)(R11*8)
 	ADDQ         $+2, R8
 
-test68:
+test70:
 	CMPQ R8, R9
-	JL   body68
-	JMP  test69
+	JL   body70
+	JMP  test71
 
-body69:
+body71:
 	IMUL3Q       $+64, R8, R9
 	PREFETCHT0   1536(SI)(R9*1)
 	MOVLQSX      (DX)(R8*4), R9
@@ -12770,9 +12912,9 @@ body69:
 	VMOVUPD      Y1, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test69:
+test71:
 	CMPQ         R8, DI
-	JL           body69
+	JL           body71
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12806,9 +12948,9 @@ TEXT ·advanceBothAVX2(SB), $256-168
 	VMOVUPD      Y4, 128(AX)
 	MOVQ         R8, R10
 	ADDQ         $-1, R10
-	JMP          test70
+	JMP          test72
 
-body70:
+body72:
 	IMUL3Q       $+64, R9, R11
 	PREFETCHT0   1536(SI)(R11*1)
 	PREFETCHT0   1600(SI)(R11*1)
@@ -12922,12 +13064,12 @@ body70:
 	VMOVUPD      Y11, 32(CX)(R12*8)
 	ADDQ         $+2, R9
 
-test70:
+test72:
 	CMPQ R9, R10
-	JL   body70
-	JMP  test71
+	JL   body72
+	JMP  test73
 
-body71:
+body73:
 	IMUL3Q       $+64, R9, R10
 	PREFETCHT0   1536(SI)(R10*1)
 	MOVLQSX      (DX)(R9*4), R10
@@ -12985,9 +13127,9 @@ body71:
 	VMOVUPD      Y7, 32(CX)(R10*8)
 	ADDQ         $+1, R9
 
-test71:
+test73:
 	CMPQ         R9, R8
-	JL           body71
+	JL           body73
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -13010,9 +13152,9 @@ TEXT ·blendAVX2(SB), $96-88
 	MOVQ         $+0, DI
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test72
+	JMP          test74
 
-body72:
+body74:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Y0
 	VMOVUPD     32(CX)(R8*8), Y1
@@ -13027,9 +13169,9 @@ body72:
 	VMOVUPD     Y3, 32(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test72:
+test74:
 	CMPQ DI, SI
-	JL   body72
+	JL   body74
 	VZEROUPPER
 	RET
 
@@ -13041,9 +13183,9 @@ TEXT ·unpackAVX2(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test73
+	JMP  test75
 
-body73:
+body75:
 	IMUL3Q  $+64, SI, DI
 	VMOVUPD (DX)(DI*1), Y0
 	VMOVUPD 32(DX)(DI*1), Y1
@@ -13052,9 +13194,9 @@ body73:
 	VMOVUPD Y1, 32(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test73:
+test75:
 	CMPQ SI, BX
-	JL   body73
+	JL   body75
 	VZEROUPPER
 	RET
 
@@ -13073,9 +13215,9 @@ TEXT ·confineAVX2(SB), $96-112
 	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test74
+	JMP          test76
 
-body74:
+body76:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Y0
 	VMOVUPD      32(CX)(R9*8), Y1
@@ -13098,9 +13240,9 @@ body74:
 	VMOVUPD      Y2, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test74:
+test76:
 	CMPQ R8, DI
-	JL   body74
+	JL   body76
 	VZEROUPPER
 	RET
 
@@ -13132,9 +13274,9 @@ TEXT ·feedAVX2(SB), $288-184
 	VMOVUPD      Y5, 160(AX)
 	VMOVUPD      Y6, 192(AX)
 	VMOVUPD      Y7, 224(AX)
-	JMP          test75
+	JMP          test77
 
-body75:
+body77:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Y0
 	VMOVUPD      32(CX)(R10*8), Y1
@@ -13169,8 +13311,8 @@ body75:
 	VMOVUPD      Y7, 32(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test75:
+test77:
 	CMPQ R9, R8
-	JL   body75
+	JL   body77
 	VZEROUPPER
 	RET

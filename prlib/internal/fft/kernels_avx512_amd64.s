@@ -664,6 +664,136 @@ test12:
 	VZEROUPPER
 	RET
 
+// func getCoarseAVX512(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// Requires: AVX
+TEXT ·getCoarseAVX512(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ x_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test13
+
+body13:
+	IMUL3Q       $+64, SI, DI
+	PREFETCHT0   1536(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Z0
+	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
+	VBROADCASTSD cffff000000000000<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
+	VANDPD       Z2, Z3, Z3
+	IMUL3Q       $+256, SI, DI
+	VMOVUPD      (BX)(DI*1), Z4
+	VMOVUPD      64(BX)(DI*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z5, Z4, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z5, Z4, Z7
+	VMULPD       Z3, Z7, Z4
+	VMULPD       Z3, Z6, Z3
+	VFMSUB231PD  Z1, Z6, Z4
+	VFMADD231PD  Z7, Z1, Z3
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      Z4, (AX)(R8*8)
+	VMOVUPD      Z3, 64(AX)(R8*8)
+	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
+	VANDPD       Z2, Z0, Z0
+	VMOVUPD      128(BX)(DI*1), Z2
+	VMOVUPD      192(BX)(DI*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	VMULPD       Z0, Z5, Z2
+	VMULPD       Z0, Z4, Z0
+	VFMSUB231PD  Z1, Z4, Z2
+	VFMADD231PD  Z5, Z1, Z0
+	MOVLQSX      4(CX)(SI*8), DI
+	VMOVUPD      Z2, (AX)(DI*8)
+	VMOVUPD      Z0, 64(AX)(DI*8)
+	ADDQ         $+1, SI
+
+test13:
+	CMPQ SI, pairs+96(FP)
+	JL   body13
+	VZEROUPPER
+	RET
+
+DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
+GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
+GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
+GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
+GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $8
+
+// func correlateCoarseAVX512(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// Requires: AVX
+TEXT ·correlateCoarseAVX512(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test14
+
+body14:
+	IMUL3Q       $+64, SI, DI
+	PREFETCHT0   1536(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Z0
+	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
+	VBROADCASTSD cffff000000000000<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
+	VANDPD       Z2, Z3, Z3
+	IMUL3Q       $+256, SI, DI
+	VMOVUPD      (BX)(DI*1), Z4
+	VMOVUPD      64(BX)(DI*1), Z5
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Z6
+	VMOVUPD      64(AX)(R8*8), Z7
+	VMULPD       Z3, Z7, Z8
+	VMULPD       Z3, Z6, Z3
+	VFMADD231PD  Z1, Z6, Z8
+	VFMSUB231PD  Z7, Z1, Z3
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z3, Z5, Z5
+	VMOVUPD      Z4, (BX)(DI*1)
+	VMOVUPD      Z5, 64(BX)(DI*1)
+	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
+	VANDPD       Z2, Z0, Z0
+	VMOVUPD      128(BX)(DI*1), Z2
+	VMOVUPD      192(BX)(DI*1), Z3
+	MOVLQSX      4(CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Z4
+	VMOVUPD      64(AX)(R8*8), Z5
+	VMULPD       Z0, Z5, Z6
+	VMULPD       Z0, Z4, Z0
+	VFMADD231PD  Z1, Z4, Z6
+	VFMSUB231PD  Z5, Z1, Z0
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z0, Z3, Z3
+	VMOVUPD      Z2, 128(BX)(DI*1)
+	VMOVUPD      Z3, 192(BX)(DI*1)
+	ADDQ         $+1, SI
+
+test14:
+	CMPQ SI, pairs+96(FP)
+	JL   body14
+	VZEROUPPER
+	RET
+
 // func weighAVX512(strip []float64, table []int32, factors []float64, stride int)
 // Requires: AVX
 TEXT ·weighAVX512(SB), $0-80
@@ -673,9 +803,9 @@ TEXT ·weighAVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test13
+	JMP  test15
 
-body13:
+body15:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -692,9 +822,9 @@ body13:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, SI
 
-test13:
+test15:
 	CMPQ SI, BX
-	JL   body13
+	JL   body15
 	VZEROUPPER
 	RET
 
@@ -707,9 +837,9 @@ TEXT ·weighConjAVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test14
+	JMP  test16
 
-body14:
+body16:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -726,9 +856,9 @@ body14:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, SI
 
-test14:
+test16:
 	CMPQ SI, BX
-	JL   body14
+	JL   body16
 	VZEROUPPER
 	RET
 
@@ -742,9 +872,9 @@ TEXT ·mixAVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test15
+	JMP  test17
 
-body15:
+body17:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -765,9 +895,9 @@ body15:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test15:
+test17:
 	CMPQ DI, SI
-	JL   body15
+	JL   body17
 	VZEROUPPER
 	RET
 
@@ -780,9 +910,9 @@ TEXT ·forward2AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test16
+	JMP  test18
 
-body16:
+body18:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -799,9 +929,9 @@ body16:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test16:
+test18:
 	CMPQ SI, BX
-	JL   body16
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -814,9 +944,9 @@ TEXT ·inverse2AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test17
+	JMP  test19
 
-body17:
+body19:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -833,9 +963,9 @@ body17:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test17:
+test19:
 	CMPQ SI, BX
-	JL   body17
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -848,9 +978,9 @@ TEXT ·forward3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test18
+	JMP  test20
 
-body18:
+body20:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -883,9 +1013,9 @@ body18:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test18:
+test20:
 	CMPQ SI, BX
-	JL   body18
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -904,9 +1034,9 @@ TEXT ·inverse3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test19
+	JMP  test21
 
-body19:
+body21:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -939,9 +1069,9 @@ body19:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, SI
 
-test19:
+test21:
 	CMPQ SI, BX
-	JL   body19
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -954,9 +1084,9 @@ TEXT ·forward4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test20
+	JMP  test22
 
-body20:
+body22:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -997,9 +1127,9 @@ body20:
 	VMOVUPD Z1, 64(DI)(R8*1)
 	ADDQ    $+2, SI
 
-test20:
+test22:
 	CMPQ SI, BX
-	JL   body20
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -1012,9 +1142,9 @@ TEXT ·inverse4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test21
+	JMP  test23
 
-body21:
+body23:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -1055,9 +1185,9 @@ body21:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test21:
+test23:
 	CMPQ SI, BX
-	JL   body21
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -1070,9 +1200,9 @@ TEXT ·forward5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test22
+	JMP  test24
 
-body22:
+body24:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1147,9 +1277,9 @@ body22:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test22:
+test24:
 	CMPQ SI, BX
-	JL   body22
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -1180,9 +1310,9 @@ TEXT ·inverse5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test23
+	JMP  test25
 
-body23:
+body25:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1257,9 +1387,9 @@ body23:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test23:
+test25:
 	CMPQ SI, BX
-	JL   body23
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -1272,9 +1402,9 @@ TEXT ·forward6AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test24
+	JMP  test26
 
-body24:
+body26:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1352,9 +1482,9 @@ body24:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test24:
+test26:
 	CMPQ SI, BX
-	JL   body24
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -1367,9 +1497,9 @@ TEXT ·inverse6AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test25
+	JMP  test27
 
-body25:
+body27:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1448,9 +1578,9 @@ body25:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test25:
+test27:
 	CMPQ SI, BX
-	JL   body25
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1463,9 +1593,9 @@ TEXT ·forward7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test26
+	JMP  test28
 
-body26:
+body28:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1588,9 +1718,9 @@ body26:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test26:
+test28:
 	CMPQ SI, BX
-	JL   body26
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1639,9 +1769,9 @@ TEXT ·inverse7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test27
+	JMP  test29
 
-body27:
+body29:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1764,9 +1894,9 @@ body27:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test27:
+test29:
 	CMPQ SI, BX
-	JL   body27
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1779,9 +1909,9 @@ TEXT ·forward8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test28
+	JMP  test30
 
-body28:
+body30:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1887,9 +2017,9 @@ body28:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test28:
+test30:
 	CMPQ SI, BX
-	JL   body28
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -1905,9 +2035,9 @@ TEXT ·inverse8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test29
+	JMP  test31
 
-body29:
+body31:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2013,9 +2143,9 @@ body29:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test29:
+test31:
 	CMPQ SI, BX
-	JL   body29
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -2028,9 +2158,9 @@ TEXT ·forward9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test30
+	JMP  test32
 
-body30:
+body32:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2196,9 +2326,9 @@ body30:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test30:
+test32:
 	CMPQ SI, BX
-	JL   body30
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -2244,9 +2374,9 @@ TEXT ·inverse9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test31
+	JMP  test33
 
-body31:
+body33:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2412,9 +2542,9 @@ body31:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, SI
 
-test31:
+test33:
 	CMPQ SI, BX
-	JL   body31
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -2427,9 +2557,9 @@ TEXT ·forward10AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test32
+	JMP  test34
 
-body32:
+body34:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2595,9 +2725,9 @@ body32:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test32:
+test34:
 	CMPQ SI, BX
-	JL   body32
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -2610,9 +2740,9 @@ TEXT ·inverse10AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test33
+	JMP  test35
 
-body33:
+body35:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2778,9 +2908,9 @@ body33:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test33:
+test35:
 	CMPQ SI, BX
-	JL   body33
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -2795,9 +2925,9 @@ TEXT ·forward11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test34
+	JMP  test36
 
-body34:
+body36:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -3039,9 +3169,9 @@ body34:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test34:
+test36:
 	CMPQ DI, SI
-	JL   body34
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -3146,9 +3276,9 @@ TEXT ·inverse11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test35
+	JMP  test37
 
-body35:
+body37:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -3390,9 +3520,9 @@ body35:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test35:
+test37:
 	CMPQ DI, SI
-	JL   body35
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -3405,9 +3535,9 @@ TEXT ·forward12AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test36
+	JMP  test38
 
-body36:
+body38:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3586,9 +3716,9 @@ body36:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test36:
+test38:
 	CMPQ SI, BX
-	JL   body36
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -3601,9 +3731,9 @@ TEXT ·inverse12AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test37
+	JMP  test39
 
-body37:
+body39:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3782,9 +3912,9 @@ body37:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test37:
+test39:
 	CMPQ SI, BX
-	JL   body37
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -3799,9 +3929,9 @@ TEXT ·forward13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test38
+	JMP  test40
 
-body38:
+body40:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4127,9 +4257,9 @@ body38:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test38:
+test40:
 	CMPQ DI, SI
-	JL   body38
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -4270,9 +4400,9 @@ TEXT ·inverse13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test39
+	JMP  test41
 
-body39:
+body41:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4598,9 +4728,9 @@ body39:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test39:
+test41:
 	CMPQ DI, SI
-	JL   body39
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -4615,9 +4745,9 @@ TEXT ·forward15AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test40
+	JMP  test42
 
-body40:
+body42:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4915,9 +5045,9 @@ body40:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test40:
+test42:
 	CMPQ DI, SI
-	JL   body40
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -4932,9 +5062,9 @@ TEXT ·inverse15AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test41
+	JMP  test43
 
-body41:
+body43:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -5232,9 +5362,9 @@ body41:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test41:
+test43:
 	CMPQ DI, SI
-	JL   body41
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -5249,9 +5379,9 @@ TEXT ·forward16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test42
+	JMP  test44
 
-body42:
+body44:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5524,9 +5654,9 @@ body42:
 	VMOVUPD      Z1, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test42:
+test44:
 	CMPQ DI, SI
-	JL   body42
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -5553,9 +5683,9 @@ TEXT ·inverse16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test43
+	JMP  test45
 
-body43:
+body45:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5828,9 +5958,9 @@ body43:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test43:
+test45:
 	CMPQ DI, SI
-	JL   body43
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -5845,9 +5975,9 @@ TEXT ·forward17AVX512(SB), $896-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test44
+	JMP  test46
 
-body44:
+body46:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -6382,9 +6512,9 @@ body44:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test44:
+test46:
 	CMPQ DI, SI
-	JL   body44
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -6615,9 +6745,9 @@ TEXT ·inverse17AVX512(SB), $896-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test45
+	JMP  test47
 
-body45:
+body47:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -7152,9 +7282,9 @@ body45:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test45:
+test47:
 	CMPQ DI, SI
-	JL   body45
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -7168,9 +7298,9 @@ TEXT ·split3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test46
+	JMP  test48
 
-body46:
+body48:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7217,9 +7347,9 @@ body46:
 	VMOVUPD           Z3, 64(R8)(R10*1)
 	ADDQ              $+2, DI
 
-test46:
+test48:
 	CMPQ DI, SI
-	JL   body46
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -7233,9 +7363,9 @@ TEXT ·merge3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test47
+	JMP  test49
 
-body47:
+body49:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7282,9 +7412,9 @@ body47:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, DI
 
-test47:
+test49:
 	CMPQ DI, SI
-	JL   body47
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -7298,9 +7428,9 @@ TEXT ·split4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test48
+	JMP  test50
 
-body48:
+body50:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -7361,9 +7491,9 @@ body48:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test48:
+test50:
 	CMPQ DI, SI
-	JL   body48
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -7377,9 +7507,9 @@ TEXT ·merge4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test49
+	JMP  test51
 
-body49:
+body51:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -7440,9 +7570,9 @@ body49:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test49:
+test51:
 	CMPQ DI, SI
-	JL   body49
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -7456,9 +7586,9 @@ TEXT ·split5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test50
+	JMP  test52
 
-body50:
+body52:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7559,9 +7689,9 @@ body50:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test50:
+test52:
 	CMPQ DI, SI
-	JL   body50
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -7575,9 +7705,9 @@ TEXT ·merge5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test51
+	JMP  test53
 
-body51:
+body53:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7678,9 +7808,9 @@ body51:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test51:
+test53:
 	CMPQ DI, SI
-	JL   body51
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -7694,9 +7824,9 @@ TEXT ·split7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test52
+	JMP  test54
 
-body52:
+body54:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7857,9 +7987,9 @@ body52:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test52:
+test54:
 	CMPQ DI, SI
-	JL   body52
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -7873,9 +8003,9 @@ TEXT ·merge7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test53
+	JMP  test55
 
-body53:
+body55:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8036,9 +8166,9 @@ body53:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test53:
+test55:
 	CMPQ DI, SI
-	JL   body53
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -8052,9 +8182,9 @@ TEXT ·split8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test54
+	JMP  test56
 
-body54:
+body56:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8204,9 +8334,9 @@ body54:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test54:
+test56:
 	CMPQ DI, SI
-	JL   body54
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -8220,9 +8350,9 @@ TEXT ·merge8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test55
+	JMP  test57
 
-body55:
+body57:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8372,9 +8502,9 @@ body55:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test55:
+test57:
 	CMPQ DI, SI
-	JL   body55
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -8388,9 +8518,9 @@ TEXT ·split9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test56
+	JMP  test58
 
-body56:
+body58:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8606,9 +8736,9 @@ body56:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test56:
+test58:
 	CMPQ DI, SI
-	JL   body56
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -8622,9 +8752,9 @@ TEXT ·merge9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test57
+	JMP  test59
 
-body57:
+body59:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8840,9 +8970,9 @@ body57:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, DI
 
-test57:
+test59:
 	CMPQ DI, SI
-	JL   body57
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -8858,9 +8988,9 @@ TEXT ·split11AVX512(SB), $320-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test58
+	JMP  test60
 
-body58:
+body60:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -9178,9 +9308,9 @@ body58:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test58:
+test60:
 	CMPQ R8, DI
-	JL   body58
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -9196,9 +9326,9 @@ TEXT ·merge11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test59
+	JMP  test61
 
-body59:
+body61:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -9502,9 +9632,9 @@ body59:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test59:
+test61:
 	CMPQ R8, DI
-	JL   body59
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -9520,9 +9650,9 @@ TEXT ·split13AVX512(SB), $576-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test60
+	JMP  test62
 
-body60:
+body62:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -9933,9 +10063,9 @@ body60:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test60:
+test62:
 	CMPQ R8, DI
-	JL   body60
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -9951,9 +10081,9 @@ TEXT ·merge13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test61
+	JMP  test63
 
-body61:
+body63:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -10353,9 +10483,9 @@ body61:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test61:
+test63:
 	CMPQ R8, DI
-	JL   body61
+	JL   body63
 	VZEROUPPER
 	RET
 
@@ -10371,9 +10501,9 @@ TEXT ·split16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test62
+	JMP  test64
 
-body62:
+body64:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10738,9 +10868,9 @@ body62:
 	VMOVUPD      Z3, 64(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test62:
+test64:
 	CMPQ R8, DI
-	JL   body62
+	JL   body64
 	VZEROUPPER
 	RET
 
@@ -10756,9 +10886,9 @@ TEXT ·merge16AVX512(SB), $256-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test63
+	JMP  test65
 
-body63:
+body65:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11124,9 +11254,9 @@ body63:
 	VMOVUPD      Z6, 64(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test63:
+test65:
 	CMPQ R8, DI
-	JL   body63
+	JL   body65
 	VZEROUPPER
 	RET
 
@@ -11141,9 +11271,9 @@ TEXT ·misfitAVX512(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test64
+	JMP    test66
 
-body64:
+body66:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Z0
@@ -11172,12 +11302,12 @@ body64:
 	VFMADD231PD  Z5, Z5, Z31
 	ADDQ         $+2, SI
 
-test64:
+test66:
 	CMPQ SI, DI
-	JL   body64
-	JMP  test65
+	JL   body66
+	JMP  test67
 
-body65:
+body67:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Z0
 	VMOVUPD      64(AX)(DI*8), Z1
@@ -11194,9 +11324,9 @@ body65:
 	VFMADD231PD  Z2, Z2, Z31
 	ADDQ         $+1, SI
 
-test65:
+test67:
 	CMPQ          SI, BX
-	JL            body65
+	JL            body67
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11217,9 +11347,9 @@ TEXT ·imposeAVX512(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test66
+	JMP    test68
 
-body66:
+body68:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Z0
@@ -11296,12 +11426,12 @@ body66:
 	VMOVUPD      Z3, 64(AX)(R9*8)
 	ADDQ         $+2, SI
 
-test66:
+test68:
 	CMPQ SI, DI
-	JL   body66
-	JMP  test67
+	JL   body68
+	JMP  test69
 
-body67:
+body69:
 	MOVLQSX           (CX)(SI*4), DI
 	VMOVUPD           (AX)(DI*8), Z0
 	VMOVUPD           64(AX)(DI*8), Z1
@@ -11341,9 +11471,9 @@ body67:
 	VMOVUPD           Z1, 64(AX)(DI*8)
 	ADDQ              $+1, SI
 
-test67:
+test69:
 	CMPQ          SI, BX
-	JL            body67
+	JL            body69
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11387,9 +11517,9 @@ TEXT ·advanceAVX512(SB), $320-136
 	VMOVUPD      Z3, 192(AX)
 	MOVQ         DI, R9
 	ADDQ         $-1, R9
-	JMP          test68
+	JMP          test70
 
-body68:
+body70:
 	IMUL3Q       $+128, R8, R10
 	PREFETCHT0   3072(SI)(R10*1)
 	PREFETCHT0   3200(SI)(R10*1)
@@ -11500,12 +11630,12 @@ body68:
 	VMOVUPD      Z3, 64(CX)(R11*8)
 	ADDQ         $+2, R8
 
-test68:
+test70:
 	CMPQ R8, R9
-	JL   body68
-	JMP  test69
+	JL   body70
+	JMP  test71
 
-body69:
+body71:
 	IMUL3Q            $+128, R8, R9
 	PREFETCHT0        3072(SI)(R9*1)
 	PREFETCHT0        3136(SI)(R9*1)
@@ -11561,9 +11691,9 @@ body69:
 	VMOVUPD           Z1, 64(CX)(R9*8)
 	ADDQ              $+1, R8
 
-test69:
+test71:
 	CMPQ          R8, DI
-	JL            body69
+	JL            body71
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11598,9 +11728,9 @@ TEXT ·advanceBothAVX512(SB), $384-168
 	VMOVUPD      Z4, 256(AX)
 	MOVQ         R8, R10
 	ADDQ         $-1, R10
-	JMP          test70
+	JMP          test72
 
-body70:
+body72:
 	IMUL3Q       $+128, R9, R11
 	PREFETCHT0   3072(SI)(R11*1)
 	PREFETCHT0   3200(SI)(R11*1)
@@ -11732,12 +11862,12 @@ body70:
 	VMOVUPD      Z15, 64(CX)(R12*8)
 	ADDQ         $+2, R9
 
-test70:
+test72:
 	CMPQ R9, R10
-	JL   body70
-	JMP  test71
+	JL   body72
+	JMP  test73
 
-body71:
+body73:
 	IMUL3Q            $+128, R9, R10
 	PREFETCHT0        3072(SI)(R10*1)
 	PREFETCHT0        3136(SI)(R10*1)
@@ -11803,9 +11933,9 @@ body71:
 	VMOVUPD           Z7, 64(CX)(R10*8)
 	ADDQ              $+1, R9
 
-test71:
+test73:
 	CMPQ          R9, R8
-	JL            body71
+	JL            body73
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11829,9 +11959,9 @@ TEXT ·blendAVX512(SB), $192-88
 	MOVQ         $+0, DI
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test72
+	JMP          test74
 
-body72:
+body74:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Z0
 	VMOVUPD     64(CX)(R8*8), Z1
@@ -11846,9 +11976,9 @@ body72:
 	VMOVUPD     Z3, 64(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test72:
+test74:
 	CMPQ DI, SI
-	JL   body72
+	JL   body74
 	VZEROUPPER
 	RET
 
@@ -11860,9 +11990,9 @@ TEXT ·unpackAVX512(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test73
+	JMP  test75
 
-body73:
+body75:
 	IMUL3Q  $+128, SI, DI
 	VMOVUPD (DX)(DI*1), Z0
 	VMOVUPD 64(DX)(DI*1), Z1
@@ -11871,9 +12001,9 @@ body73:
 	VMOVUPD Z1, 64(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test73:
+test75:
 	CMPQ SI, BX
-	JL   body73
+	JL   body75
 	VZEROUPPER
 	RET
 
@@ -11892,9 +12022,9 @@ TEXT ·confineAVX512(SB), $192-112
 	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test74
+	JMP          test76
 
-body74:
+body76:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Z0
 	VMOVUPD      64(CX)(R9*8), Z1
@@ -11917,9 +12047,9 @@ body74:
 	VMOVUPD      Z2, 64(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test74:
+test76:
 	CMPQ R8, DI
-	JL   body74
+	JL   body76
 	VZEROUPPER
 	RET
 
@@ -11951,9 +12081,9 @@ TEXT ·feedAVX512(SB), $576-184
 	VMOVUPD      Z5, 320(AX)
 	VMOVUPD      Z6, 384(AX)
 	VMOVUPD      Z7, 448(AX)
-	JMP          test75
+	JMP          test77
 
-body75:
+body77:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Z0
 	VMOVUPD      64(CX)(R10*8), Z1
@@ -11988,8 +12118,8 @@ body75:
 	VMOVUPD      Z7, 64(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test75:
+test77:
 	CMPQ R9, R8
-	JL   body75
+	JL   body77
 	VZEROUPPER
 	RET

@@ -13,7 +13,7 @@ import (
 )
 
 func main() {
-	if err := simd.Generate("../fft", slices.Concat(moves(), passes(), projections())); err != nil {
+	if err := simd.Generate("../fft", slices.Concat(moves(), coarse(), passes(), projections())); err != nil {
 		log.Fatal(err)
 	}
 }
