@@ -114,7 +114,7 @@ func (s *fewStages) Score() prlib.Score {
 	if _, amplitude := s.run.Loss.(*loss.Amplitude); amplitude {
 		return s.shown().Score
 	}
-	return s.run.ScoreOf(struct{ prlib.Stepper }{s})
+	return s.run.ScoreOf(fewUnscored{s})
 }
 
 // Planned leaves the end to the plan, whose stages all have limits.
@@ -133,3 +133,9 @@ func (fewDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) 
 	}
 	return flow.New(run, x, flow.Method{Direction: direction, Step: flow.Newton, Monotone: true})
 }
+
+// fewUnscored hides the plan's Score. As a lone pointer it becomes a stepper without allocating.
+type fewUnscored struct{ plan *fewStages }
+
+func (u fewUnscored) Step() (prlib.Status, error) { return u.plan.Step() }
+func (u fewUnscored) Estimate() prlib.Complex     { return u.plan.Estimate() }

@@ -83,6 +83,27 @@ func TestFusedLossesMatchPlainOnes(t *testing.T) {
 	})
 }
 
+func TestFusedSteppersKeepTheBestEstimate(t *testing.T) {
+	planes := kernelPlanes(13, 19)
+	for s, p := range map[prlib.Solver]prlib.Problem{
+		solver.FSAF{}:        kernelCounts(kernelMasks(2, 10, 12)),
+		solver.DR{Alpha: 40}: prlib.Must(simulate.Gaussian(planes, kernelSignal(planes, 1), 0.5, 2)),
+	} {
+		for last := 1; last < 30; last++ {
+			ctx, cancel := context.WithCancel(t.Context())
+			res := prlib.Must(prlib.Solve(ctx, p, s, prlib.StartAt(kernelSignal(p.Operator, 3)), prlib.Tolerance(0), prlib.Progress(func(now prlib.Record, _ int) {
+				if now.Iteration == last {
+					cancel()
+				}
+			})))
+			cancel()
+			if cost := prlib.Must(p.Score(res.X)).Cost; !(math.Abs(cost-res.Cost) < 1e-10*math.Abs(cost)) {
+				t.Fatalf("%s, interrupted after %d iterations: the estimate costs %v, the best record %v", s.Name(), last, cost, res.Cost)
+			}
+		}
+	}
+}
+
 // Every method runs on each problem that it accepts. They are large enough for threads.
 func TestIterationsAllocateNothingAndIgnoreThreads(t *testing.T) {
 	const warm, iterations = 2, 7

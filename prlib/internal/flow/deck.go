@@ -20,12 +20,16 @@ type decked struct {
 	run  *prlib.Run
 	deck *fft.Deck
 
+	// The estimate is x + owed·d. The step is paid when d is next in cache.
 	x, spare, g, d []complex128
-	keptIsX        bool
-	factor, t      float64 // of the direction, and the step
-	unit           float64 // a constant factor on g that keeps the cubic from overflowing
-	size           float64 // ‖g‖², or zero to restart
-	score          prlib.Score
+	from           []complex128 // x before it is paid
+	owed           float64
+	keeping        keeping
+
+	factor, t float64 // of the direction, and the step
+	unit      float64 // a constant factor on g that keeps the cubic from overflowing
+	size      float64 // ‖g‖², or zero to restart
+	score     prlib.Score
 
 	order          []int
 	estimate, kept prlib.Complex
@@ -35,6 +39,15 @@ type decked struct {
 	direction     func(i int) []complex128
 	quartic, move fft.FieldTurn
 }
+
+// keeping says where the kept estimate is.
+type keeping int
+
+const (
+	inSpare keeping = iota
+	inX
+	inEstimate
+)
 
 // FusedTruncated returns that flow, or nil unless the operator is a masked DFT
 // of two axes, the loss is pixelwise, and the only prior, if any, is real values.
@@ -78,6 +91,9 @@ func (s *decked) prepareSignals(realValued bool) (strip func(x []complex128, i i
 	}
 	s.direction = func(i int) []complex128 {
 		d := strip(s.d, i)
+		if s.owed != 0 {
+			vec.Combine(strip(s.x, i), 1, strip(s.from, i), s.owed, d)
+		}
 		vec.Combine(d, s.factor, d, -s.unit, strip(s.g, i))
 		return d
 	}
@@ -114,7 +130,7 @@ func (s *decked) Step() (prlib.Status, error) {
 	if s.size = sums[0]; !(s.unit > 0) && s.size > 0 {
 		s.unit = vec.Norm(s.x) / math.Sqrt(s.size)
 	}
-	s.deck.Deal(s.direction)
+	s.pay(func() { s.deck.Deal(s.direction) })
 	c := s.deck.Look(s.quartic)
 	t, status := lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3]), prlib.Running
 	if t == 0 || math.IsNaN(t) || math.IsInf(t, 0) {
@@ -123,25 +139,44 @@ func (s *decked) Step() (prlib.Status, error) {
 		}
 	}
 	s.moveField(t)
-	from := s.x
-	if s.keptIsX {
-		s.x, s.spare, s.keptIsX = s.spare, s.x, false
-	}
-	vec.Combine(s.x, 1, from, t, s.d)
+	s.owed = t
 	return status, nil
 }
 
+// pay calls add, which sets x to from + owed·d, without losing the kept estimate.
+func (s *decked) pay(add func()) {
+	s.from = s.x
+	switch {
+	case s.keeping == inEstimate:
+		s.keeping = inX
+	case s.keeping == inX && s.owed != 0:
+		s.x, s.spare, s.keeping = s.spare, s.x, inSpare
+	}
+	add()
+	s.owed = 0
+}
+
+func (s *decked) settle() {
+	s.pay(func() {
+		if s.owed != 0 {
+			vec.Combine(s.x, 1, s.from, s.owed, s.d)
+		}
+	})
+}
+
 func (s *decked) Score() prlib.Score { return s.score }
-func (s *decked) Keep()              { s.keptIsX = true }
+func (s *decked) Keep()              { s.keeping = inEstimate }
 
 func (s *decked) Estimate() prlib.Complex {
+	s.settle()
 	vec.Scatter(s.estimate.Data, s.x, s.order)
 	return s.estimate
 }
 
 func (s *decked) Kept() prlib.Complex {
+	s.settle()
 	x := s.spare
-	if s.keptIsX {
+	if s.keeping == inX {
 		x = s.x
 	}
 	vec.Scatter(s.kept.Data, x, s.order)
