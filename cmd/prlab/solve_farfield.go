@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"sync"
+	"time"
 
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib"
@@ -32,7 +34,7 @@ func (j *job) farField() imaging.FarField {
 		Noise: j.farFieldNoise(), Sigma: valueOr(j.Sigma, 0),
 		Solver: j.method, Beta: valueOr(j.Beta, 0), Iterations: valueOr(j.Iterations, 0),
 		StartAt: squeezed(j.startAt), Starts: valueOr(j.Starts, 0), Seed: j.Seed,
-		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
+		Progress: j.afterPreparation(),
 	}
 	if len(j.Distance) > 0 {
 		f.Distance = float64(j.Distance[0])
@@ -50,6 +52,18 @@ func (j *job) farField() imaging.FarField {
 		j.warn("Lengths are in pixels, since the geometry needs all of --wavelength, --distance and --pixel.")
 	}
 	return f
+}
+
+// afterPreparation returns the progress function. It restarts the clock at its
+// first call, or the time spent on preparing would count against every iteration.
+func (j *job) afterPreparation() func(done, total int) {
+	restart := sync.OnceFunc(func() { j.progress.start = time.Now() })
+	return func(done, total int) {
+		restart()
+		if done > total/50 {
+			j.progress.update(float64(done) / float64(total))
+		}
+	}
 }
 
 // farFieldNoise names the loss. The automatic search fits moduli, unless a flag calls for more.

@@ -93,7 +93,7 @@ func byAxis(setting string) string { return strings.ReplaceAll(setting, ",", "×
 func maskedPixels(r prlib.Result) (counts []string) {
 	for _, kind := range [][2]string{
 		{"nan", "that are NaN"}, {"invalid", "in the mask"}, {"markers", "with a gap marker"},
-		{"saturated", "saturated"}, {"dead", "dark amid light"}, {"hot", "hot"},
+		{"saturated", "saturated"}, {"dead", "dark amid light"}, {"shadow", "in a shadow"}, {"hot", "hot"},
 	} {
 		if n := r.Setting("masked_" + kind[0]); n != "" && n != "0" {
 			counts = append(counts, n+" pixels "+kind[1])

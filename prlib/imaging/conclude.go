@@ -27,8 +27,8 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 		best.X = s.present(best)
 	}
 	r := Reconstruction{Pattern: s.pattern, Support: s.supportOf(best.X)}
-	r.Agreed = s.judge(ranked)
 	witnesses, averaged := align(ranked)
+	r.Agreed = s.judge(ranked)
 	if r.Agreed && len(witnesses) > 1 {
 		s.resolve(&r, witnesses)
 	}
@@ -103,6 +103,8 @@ func align(ranked []*attempt) (witnesses, averaged []prlib.Complex) {
 		}
 		if a.witness {
 			witnesses = append(witnesses, a.X)
+			// Refinement may have brought it closer.
+			a.Agreement = max(a.Agreement, vec.Dot(a.X.Data, best.Data)/(vec.Norm(a.X.Data)*vec.Norm(best.Data)))
 		}
 		if a.Averaged {
 			averaged = append(averaged, a.X)

@@ -21,6 +21,8 @@ const (
 	mostPixels = 1 << 20
 	// fewestPixels is the shortest axis that automatic cropping and binning leave.
 	fewestPixels = 32
+	// fewestFrames is the shortest axis that a scan is likely to have.
+	fewestFrames = 12
 )
 
 // layout chooses the blocks of the pattern that become the pixels of the data.

@@ -1,7 +1,6 @@
 package imaging
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -66,78 +65,15 @@ func (f FarField) Prepare(raw prlib.Real) (Pattern, error) {
 	if err := p.mask(); err != nil {
 		return Pattern{}, err
 	}
+	if len(raw.Shape) == 3 && slices.Min(raw.Shape) < fewestFrames && !f.known() {
+		p.warn("The pattern is %v, and was taken as a volume. If these are exposures of one 2D pattern, sum them first.", raw.Shape)
+	}
 	p.locate(raw.Shape)
 	cells, err := p.layout()
 	if err != nil {
 		return Pattern{}, err
 	}
 	return p.sample(cells)
-}
-
-// mask turns y into intensities, with NaN at every pixel that cannot be trusted.
-func (p *preparation) mask() error {
-	y := p.y
-	p.note("masked_nan", "%d", len(y.Data)-(&prlib.Data{Intensity: y}).Measured())
-	if len(p.Valid.Data) > 0 {
-		p.note("masked_invalid", "%d", pattern.Hide(y, func(i int, _ float64) bool { return !p.Valid.Data[i] }))
-	}
-	if !p.known() {
-		p.masked("markers", pattern.HideMarkers(y), "hold a detector's marker for a gap or a bad pixel, such as −1")
-	}
-	if p.Saturation > 0 {
-		p.note("masked_saturated", "%d", pattern.Hide(y, func(_ int, v float64) bool { return v >= p.Saturation }))
-	} else if !p.known() {
-		level, count := pattern.HideSaturated(y)
-		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
-	}
-	if err := p.square(); err != nil {
-		return err
-	}
-	if err := (&prlib.Data{Intensity: y, Background: p.Background, BackgroundMap: p.background}).Check(); err != nil {
-		return err
-	}
-	if p.Corner {
-		p.toMiddle()
-	} else if p.Center == nil && pattern.AtCorner(y) {
-		p.doubtLayout()
-	}
-	p.photon = pattern.Quantum(p.y)
-	p.note("photon", "%.3g", p.photon)
-	if !p.known() {
-		p.masked("dead", pattern.HideDead(p.y, p.photon), "")
-		p.masked("hot", pattern.HideHot(p.y, p.photon), "")
-	}
-	return nil
-}
-
-// masked notes how many pixels of a kind were masked, and warns if there is something to say.
-func (p *preparation) masked(kind string, count int, because string) {
-	p.note("masked_"+kind, "%d", count)
-	if count > 0 && because != "" {
-		p.warn("%d pixels %s, and were left unmeasured.", count, because)
-	}
-}
-
-// square turns moduli into intensities, and refuses negative values that are no noise.
-func (p *preparation) square() error {
-	var above, below float64
-	for i, v := range p.y.Data {
-		switch {
-		case v < 0 && p.Amplitude:
-			return fmt.Errorf("the modulus at index %d is negative (%g): mark the pixel unmeasured, or give the data as intensities", i, v)
-		case v < 0:
-			below -= v
-		case v > 0:
-			above += v
-		}
-		if p.Amplitude {
-			p.y.Data[i] = v * v
-		}
-	}
-	if below > 0.8*above {
-		return errors.New("the pattern is as much negative as positive, which intensities cannot be: check that it is not a logarithm, or a dark frame subtracted twice")
-	}
-	return nil
 }
 
 func (p *preparation) toMiddle() {
@@ -172,6 +108,15 @@ func (p *preparation) locate(shape prlib.Shape) {
 	p.floor = pattern.FindFloor(p.signal(), p.center, p.photon)
 	if p.isBackground(p.floor, p.y) {
 		p.Background, p.floor.Mean = p.floor.Mean, 0
+	}
+	if p.floor.Deviation > 0 && (p.Background > 0 || len(p.background.Data) > 0) {
+		// On an offset, the least value says nothing of the noise.
+		p.photon = min(p.photon, p.floor.Deviation)
+	}
+	if count := p.maskShadows(); count > 0 {
+		if p.note("masked_shadow", "%d", count); p.Center == nil && !p.Corner {
+			p.center = pattern.Center(p.signal())
+		}
 	}
 }
 
@@ -241,6 +186,7 @@ func (p *preparation) sample(cells pattern.Cells) (Pattern, error) {
 	if p.Corner {
 		clear(out.Center)
 	}
+	p.note("photon", "%.3g", p.photon)
 	p.note("corner", "%t", p.Corner)
 	p.note("center", "%s", list("%.6g", out.Center))
 	p.note("crop", "%s", list("%d", crop))

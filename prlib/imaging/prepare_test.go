@@ -3,6 +3,7 @@ package imaging_test
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -138,11 +139,15 @@ func TestPrepareWarns(t *testing.T) {
 	}
 }
 
-func TestPrepareFindsAnOffset(t *testing.T) {
+func TestPrepareFindsAnOffsetAndAShadow(t *testing.T) {
 	rng := random.New(1, "read noise")
 	y := prlib.Map(counts(intensity(wedge(20, 96, 96)), 2e5), func(v float64) float64 { return 100 + 3*v + 4*rng.NormFloat64() })
-	if p := prlib.Must(imaging.FarField{}.Prepare(y)); math.Abs(p.Background/float64(p.Bin[0]*p.Bin[1])-100) > 3 {
+	p := prlib.Must(imaging.FarField{}.Prepare(paint(y, 46, 45, 5, 6, 101)))
+	if math.Abs(p.Background/float64(p.Bin[0]*p.Bin[1])-100) > 3 {
 		t.Errorf("the background is %g in bins of %v, want 100 a pixel", p.Background, p.Bin)
+	}
+	if got, _ := strconv.Atoi(setting(p, "masked_shadow")); got < 24 || got > 30 {
+		t.Errorf("%d pixels of the beamstop's 30 were masked", got)
 	}
 }
 
@@ -187,6 +192,7 @@ func TestBadInput(t *testing.T) {
 		"no signal":           {imaging.FarField{}, prlib.New[float64](16, 16)},
 		"every pixel":         {imaging.FarField{Valid: prlib.New[bool](16, 16)}, y},
 		"negative":            {imaging.FarField{}, prlib.Map(y, func(v float64) float64 { return -v })},
+		"count at index":      {imaging.FarField{Noise: "poisson"}, paint(y, 1, 1, 1, 1, -5)},
 		"modulus at index":    {imaging.FarField{Amplitude: true}, prlib.Map(y, func(v float64) float64 { return v - 0.01 })},
 		"pattern's grid":      {imaging.FarField{Support: prlib.New[bool](4, 4)}, y},
 		"support is empty":    {imaging.FarField{Support: prlib.New[bool](16, 16)}, y},

@@ -174,8 +174,8 @@ func TestPRTFCountsMeasuredPixels(t *testing.T) {
 	y.Data[3], y.Data[3*16], y.Data[13] = 32*32+1, 32*32+1, math.NaN()
 	// A unit wave has a spectrum of 16; the wave on the unmeasured pixel must not count.
 	c := prlib.Must(metric.PRTF(sum(wave(0, 3, 1), wave(0, -3, 9)), prlib.Data{Intensity: y, Background: 1}))
-	if len(c.Value) != 1 || c.Frequency[0] != 3.0/16 || math.Abs(c.Value[0]-0.25) > 1e-12 {
-		t.Errorf("the curve is %v, want 0.25 at 3/16 alone", c.Records())
+	if len(c.Value) != 1 || c.Frequency[0] != 3.0/16 || math.Abs(c.Value[0]-math.Sqrt(0.125)) > 1e-12 {
+		t.Errorf("the curve is %v, want √⅛ at 3/16 alone", c.Records())
 	}
 }
 

@@ -66,10 +66,12 @@ func FRC(a, b prlib.Complex) (Curve, error) {
 	}), nil
 }
 
-// PRTF returns the phase-retrieval transfer function Σ|DFT mean| / Σ√(y − b)₊
-// over the measured pixels of each ring. The mean is that of several aligned
-// reconstructions, whose phases cancel where the data do not fix them; the
-// curve of a single one is near 1 and says little.
+// PRTF returns the phase-retrieval transfer function √(Σ|DFT mean|² / Σ(y − b)₊)
+// over the measured pixels of each ring. A ratio of summed moduli would rise
+// where photons are sparse, since most moduli are then 0.
+//
+// The mean is that of several aligned reconstructions, whose phases cancel where
+// the data do not fix them. The curve of a single one is near 1 and says little.
 func PRTF(mean prlib.Complex, data prlib.Data) (Curve, error) {
 	if err := errors.Join(checkPair(mean, mean), data.Check()); err != nil {
 		return Curve{}, err
@@ -81,11 +83,11 @@ func PRTF(mean prlib.Complex, data prlib.Data) (Curve, error) {
 	return overRings(mean.Shape, func(ring []int) (retrieved, measured float64) {
 		for _, i := range ring {
 			if !math.IsNaN(modulus[i]) {
-				retrieved += math.Sqrt(vec.Abs2(spectrum[i]))
-				measured += modulus[i]
+				retrieved += vec.Abs2(spectrum[i])
+				measured += modulus[i] * modulus[i]
 			}
 		}
-		return retrieved, measured
+		return math.Sqrt(retrieved), math.Sqrt(measured)
 	}), nil
 }
 

@@ -109,6 +109,12 @@ func HideDead(y prlib.Real, quantum float64) (count int) {
 	return count
 }
 
+// HideShadows is the part of HideDead that looks at patches. It suits a pattern
+// whose noise was set to zero, in which an empty line means nothing.
+func HideShadows(y prlib.Real, quantum float64) {
+	frames(y, func(frame prlib.Real) { hideDeadPatches(frame, quantum) })
+}
+
 // hideDeadLines hides bands of empty lines beside a line that is well lit.
 func hideDeadLines(y []float64, lines, lineStride, length, stride int, quantum float64) (count int) {
 	const wellLit = 15 // pixels with a photon
