@@ -140,7 +140,7 @@ func (s flaky) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 
 func TestInterruptionKeepsTheBestSoFar(t *testing.T) {
 	y := counts(intensity(wedge(12, 45, 45)), 1e7)
-	for _, at := range []int{1, 300, 900} {
+	for _, at := range []int{1, 300, 700} {
 		ctx, cancel := context.WithCancel(t.Context())
 		last := 0
 		r, err := imaging.FarField{Starts: 4, Progress: func(done, _ int) {
