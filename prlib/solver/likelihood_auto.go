@@ -68,7 +68,7 @@ func reclaimFields(run *prlib.Run) {
 func (d *descent) settle(steps int) bool {
 	const window = 3
 	for len(d.costs) <= steps {
-		if d.Run.Context().Err() != nil || math.IsNaN(d.Cost()) || math.IsInf(d.Cost(), 0) {
+		if d.Run.Spent() || math.IsNaN(d.Cost()) || math.IsInf(d.Cost(), 0) {
 			return true
 		}
 		status, err := d.Step()

@@ -238,7 +238,11 @@ func TestAutoFactorsOnlyIllConditionedMatrices(t *testing.T) {
 func TestInterruptedSearchKeepsAnEstimate(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	r, err := prlib.Solve(ctx, countsOf("masked", cameraman(6, 6), 1, 0.1).With(prior.AutoTV()), solver.Auto{})
+	p := countsOf("masked", cameraman(6, 6), 1, 0.1).With(prior.AutoTV())
+	if r := mustSolve(t, p, solver.Auto{}, prlib.Applications(20)); r.Applications > 40 || len(r.Warnings) != 1 {
+		t.Errorf("with a limit of 20 applications: %v, warnings %q", r, r.Warnings)
+	}
+	r, err := prlib.Solve(ctx, p, solver.Auto{})
 	if err != nil || r.Status != prlib.Interrupted || len(r.X.Data) != 36 {
 		t.Errorf("%v, error %v", r, err)
 	}

@@ -80,7 +80,7 @@ func (s *startSearch) attempt(start prlib.Initializer) (enough bool, err error) 
 		s.tried = append(s.tried, start.Name())
 		enough, err = s.descend(x)
 	}
-	return enough || s.run.Context().Err() != nil, err
+	return enough || s.run.Spent(), err
 }
 
 // easier returns the run's problem with a guess for an automatic penalty, and

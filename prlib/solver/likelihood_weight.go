@@ -70,12 +70,12 @@ func measureScale(run *prlib.Run) signalScale {
 		}
 		return sum
 	}
-	rng, white := random.New(0, "scale"), 0.0
+	rng := random.New(0, "scale")
 	for i := range x {
 		x[i] = complex(float64(2*rng.IntN(2)-1), 0)
 	}
 	run.Forward(v, x)
-	white = energy(v)
+	white := energy(v)
 	for i := range x {
 		x[i] = 1
 	}
@@ -157,6 +157,9 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 			return 0, err
 		}
 	}
+	if run.Spent() {
+		run.Warn("The search for the penalty's weight was cut short, so the weight may be far from the best.")
+	}
 	first := w.folds[0]
 	copy(x.Data, first.kept.Data)
 	run.Note("tv search", "%s, %d weights", first.Method, len(w.scores))
@@ -188,7 +191,7 @@ func measureNoise(run *prlib.Run, x prlib.Complex) (photons bool, variance float
 func (w *weightSearch) weight(step float64) float64 { return w.penalty.Beta * math.Exp2(step) }
 
 // walk goes on from the best step so far until two in a row are no better.
-// If the run is interrupted, the best so far stands.
+// If the run is spent, the best so far stands.
 func (w *weightSearch) walk(sense int) error {
 	const patience, furthest = 2, 16
 	for _, fold := range w.folds {
@@ -199,7 +202,7 @@ func (w *weightSearch) walk(sense int) error {
 			continue
 		}
 		score, err := w.try(step)
-		if err != nil || w.run.Context().Err() != nil {
+		if err != nil || w.run.Spent() {
 			return err
 		}
 		w.record(step, score)

@@ -30,7 +30,7 @@ func New(l prlib.Loss, curvature func(s, y, b float64) float64) *Quadratic {
 
 type args struct {
 	*Quadratic
-	dst, v, u []complex128
+	v, u []complex128
 }
 
 var touch = parallel.NewLoop(func(a *args, lo, hi int) parallel.Sums {
