@@ -129,13 +129,13 @@ func bruteForce(slope func(rho float64) float64, top float64) float64 {
 	return lo
 }
 
-func TestProxMatchesBruteForce(t *testing.T) {
-	type pixelCase struct {
-		name  string
-		loss  prlib.ProximalLoss
-		slope func(rho float64) float64
-	}
-	var cases []pixelCase
+type pixelCase struct {
+	name  string
+	loss  prlib.ProximalLoss
+	slope func(rho float64) float64
+}
+
+func pixelCases() (cases []pixelCase) {
 	for _, y := range []float64{-4, -0.01, 0, 0.05, 1, 7, 900} {
 		for _, b := range []float64{0, 0.01, 3} {
 			// The other pixels fill a vector, and keep the data from being empty.
@@ -149,7 +149,11 @@ func TestProxMatchesBruteForce(t *testing.T) {
 			}
 		}
 	}
-	for _, c := range cases {
+	return cases
+}
+
+func TestProxMatchesBruteForce(t *testing.T) {
+	for _, c := range pixelCases() {
 		binned := prlib.Must(loss.NewBinned(c.loss, 2))
 		for exponent := -12; exponent <= 12; exponent += 2 {
 			alpha := math.Pow10(exponent)

@@ -1,6 +1,6 @@
 package pixel
 
-// A Link, embedded in a public loss, lets this module's packages reach its
+// A Link is embedded in a public loss to let this module's packages reach its
 // kernels. It adds nothing to the loss's exported methods.
 type Link struct {
 	owner any
