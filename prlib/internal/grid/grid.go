@@ -51,11 +51,6 @@ func Window[T prlib.Element](a prlib.Array[T], origin []int, shape prlib.Shape, 
 	return out
 }
 
-// Resize pads a with zeros, or crops it, at the far end of each axis.
-func Resize[T prlib.Element](a prlib.Array[T], shape prlib.Shape) prlib.Array[T] {
-	return a.Resize(shape...)
-}
-
 // ResizeCentered pads a with fill, or crops it, keeping index n/2 in the centre.
 func ResizeCentered[T prlib.Element](a prlib.Array[T], shape prlib.Shape, fill T) prlib.Array[T] {
 	origin := make([]int, len(shape))
@@ -64,15 +59,6 @@ func ResizeCentered[T prlib.Element](a prlib.Array[T], shape prlib.Shape, fill T
 	}
 	return Window(a, origin, shape, fill)
 }
-
-// Roll is the method of the same name.
-func Roll[T prlib.Element](a prlib.Array[T], shift []int) prlib.Array[T] { return a.Roll(shift...) }
-
-// Center is the method Centered.
-func Center[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return a.Centered() }
-
-// Corner is the method Uncentered.
-func Corner[T prlib.Element](a prlib.Array[T]) prlib.Array[T] { return a.Uncentered() }
 
 func wrap(i, n int) int { return (i%n + n) % n }
 

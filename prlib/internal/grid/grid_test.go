@@ -22,11 +22,7 @@ func counting(shape ...int) prlib.Real {
 func TestMovesByHand(t *testing.T) {
 	a := counting(2, 3)
 	for name, c := range map[string]struct{ got, want []float64 }{
-		"center": {Center(counting(5)).Data, []float64{3, 4, 0, 1, 2}},
-		"corner": {Corner(counting(5)).Data, []float64{2, 3, 4, 0, 1}},
-		"roll":   {Roll(a, []int{1, -1}).Data, []float64{4, 5, 3, 1, 2, 0}},
 		"window": {Window(a, []int{1, -1}, prlib.Shape{2, 2}, 9).Data, []float64{9, 3, 9, 9}},
-		"resize": {Resize(a, prlib.Shape{1, 4}).Data, []float64{0, 1, 2, 0}},
 		"middle": {ResizeCentered(counting(5), prlib.Shape{2}, 0).Data, []float64{1, 2}},
 		"bin":    {Bin(counting(3, 4), []int{2, 2}).Data, []float64{10, 18}},
 		"box":    {Box(prlib.Shape{6}, prlib.Shape{3}).Real().Data, []float64{0, 0, 1, 1, 1, 0}},
@@ -58,8 +54,8 @@ func TestBlurOfAPointIsAWrappedGaussian(t *testing.T) {
 			}
 		})
 		floats.Scale(1/floats.Sum(want.Data), want.Data)
-		if got := Blur(Roll(point, shift), sigma); !floats.EqualApprox(got.Data, Roll(want, shift).Data, 1e-4) {
-			t.Fatalf("got %v, want %v", got.Data, Roll(want, shift).Data)
+		if got := Blur(point.Roll(shift...), sigma); !floats.EqualApprox(got.Data, want.Roll(shift...).Data, 1e-4) {
+			t.Fatalf("got %v, want %v", got.Data, want.Roll(shift...).Data)
 		}
 	})
 }
