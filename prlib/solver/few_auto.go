@@ -36,14 +36,14 @@ type fewStart struct{}
 
 func (fewStart) Name() string { return "search" }
 
-// Initial returns the best estimate so far if the context ends.
+// Initial returns the best estimate so far if the run is interrupted or its budget spent.
 func (fewStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	x, err := EP{}.DefaultStart(run.Problem).Initial(run)
 	if err != nil {
 		return x, err
 	}
 	s, err := beginFewPlan(run, x, false)
-	for status := prlib.Running; err == nil && status == prlib.Running && run.Context().Err() == nil; {
+	for status := prlib.Running; err == nil && status == prlib.Running && !run.Spent(); {
 		status, err = s.Step()
 	}
 	if s == nil || err != nil && run.Context().Err() == nil {
