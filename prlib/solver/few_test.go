@@ -197,6 +197,20 @@ func TestThreeMasksSufficeForFSAFButNotTAF(t *testing.T) {
 	}
 }
 
+func TestFSAFLeavesTheFalseFixedPointsOfItsStep(t *testing.T) {
+	exact := 0
+	for seed := range uint64(8) {
+		x := prlib.Must(simulate.Sinusoids(200, 5, 4, seed))
+		p := fewExactData(fewDense(prlib.Must(simulate.GaussianMatrix(440, 200, seed))), x)
+		if prlib.Must(prlib.Solve(t.Context(), p, solver.FSAF{}, prlib.Seed(seed), prlib.Watch(x))).NRMSE < 1e-5 {
+			exact++
+		}
+	}
+	if exact < 6 {
+		t.Errorf("%d of 8 trials are exact at m = 2.2n", exact)
+	}
+}
+
 func TestAutoOnFewMeasurements(t *testing.T) {
 	picture, grey := fewPicture(64), fewPicture(24).Abs().Complex()
 	white := prlib.Must(simulate.RandomSignal(3, 60))

@@ -13,10 +13,11 @@ import (
 // FSAF is frequency subspace amplitude flow (Wei, Chen and Chen, 2018), for
 // smooth signals. From the frequency-subspace start it follows the gradient of
 // [TAF] along Polak-Ribière directions (eq. 7, with a plus for its minus), by
-// the step that minimises Σ(|v|² − y)² (eq. 8). The problem's loss only scores it.
+// the step that minimises Σ(|v|² − y)² (eq. 8). Where that step stalls, it
+// takes a few for the amplitudes. The problem's loss only scores it.
 type FSAF struct {
 	// AmplitudeSearch minimises Σ(|v| − √y)² along each direction instead, and
-	// truncates nothing. The paper's step can stall on short or noisy signals.
+	// truncates nothing. It comes closer on noisy data.
 	AmplitudeSearch bool
 }
 
@@ -39,7 +40,29 @@ func (s FSAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if fused := flow.FusedTruncated(run, x, tafGamma); fused != nil {
 		return fused, nil
 	}
-	return beginCubicFlow(run, x, flow.TruncatedAmplitude(modulus, tafGamma))
+	return beginCubicFlow(run, x, flow.TruncatedAmplitude(modulus, tafGamma), unstalled())
+}
+
+// unstalled returns the step of eq. 8, with a way out of its false fixed points:
+// it vanishes wherever the gradients of the two losses are orthogonal. A few
+// steps for the amplitudes then stand in, and again only once the fit has
+// improved, so that a run on noisy data still comes to rest.
+func unstalled() func(*flow.Flow) float64 {
+	const stalled, burst, improved = 0.01, 10, 0.8
+	left, last := 0, math.Inf(1)
+	return func(f *flow.Flow) float64 {
+		cubic, amplitude := flow.Quartic(f), -f.Slope/vec.Dot(f.U, f.U)
+		if left == 0 && math.Abs(cubic) < stalled*math.Abs(amplitude) {
+			if residual := f.Run.Residual(f.V); residual < improved*last {
+				left, last = burst, residual
+			}
+		}
+		if left == 0 {
+			return cubic
+		}
+		left--
+		return amplitude
+	}
 }
 
 // FSWF is [FSAF] with the gradient of Σ(|v|² − y)² (eq. 13), which suits noise
@@ -63,11 +86,11 @@ func (FSWF) Begin(run *prlib.Run, x prlib.Complex) (_ prlib.Stepper, err error) 
 	if _, err := checkFewData(run); err != nil {
 		return nil, err
 	}
-	return beginCubicFlow(run, x, squares.Gradient)
+	return beginCubicFlow(run, x, squares.Gradient, flow.Quartic)
 }
 
-// beginCubicFlow follows a gradient by eq. 7 and 8.
-func beginCubicFlow(run *prlib.Run, x prlib.Complex, gradient func(dst, v []complex128)) (prlib.Stepper, error) {
+// beginCubicFlow follows a gradient along the directions of eq. 7.
+func beginCubicFlow(run *prlib.Run, x prlib.Complex, gradient func(dst, v []complex128), step func(*flow.Flow) float64) (prlib.Stepper, error) {
 	// A constant factor changes no iterate. This one keeps the cubic from overflowing.
 	var unit float64
 	rescale := func(_ *flow.Flow, dst, g []complex128) {
@@ -77,7 +100,7 @@ func beginCubicFlow(run *prlib.Run, x prlib.Complex, gradient func(dst, v []comp
 		vec.SetScaled(dst, unit, g)
 	}
 	run.Note("step", "cubic")
-	return flow.New(run, x, flow.Method{Gradient: gradient, Direction: &flow.Conjugate{Signed: true, Precondition: rescale}, Step: flow.Quartic})
+	return flow.New(run, x, flow.Method{Gradient: gradient, Direction: &flow.Conjugate{Signed: true, Precondition: rescale}, Step: step})
 }
 
 // amplitudeLoss returns the amplitude loss of the run's data.
