@@ -170,7 +170,7 @@ func (s *session) resolve(r *Reconstruction, aligned []prlib.Complex) {
 	}
 	var errs [2]error
 	r.FRC, errs[0] = metric.FRC(mean(halves[0]), mean(halves[1]))
-	r.PRTF, errs[1] = metric.PRTF(s.pattern.turn(mean(aligned), 1), s.pattern.Data)
+	r.PRTF, errs[1] = metric.PRTF(tilt(mean(aligned), s.pattern.Offset, 1), s.pattern.Data)
 	cutoff := min(r.FRC.Cutoff(0.5), r.PRTF.Cutoff(0.5))
 	if errors.Join(errs[:]...) != nil || cutoff == 0 {
 		return

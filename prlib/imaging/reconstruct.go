@@ -78,6 +78,8 @@ func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstr
 		attempts = s.repeat()
 	} else if attempts, err = s.search(); err != nil {
 		return Reconstruction{}, err
+	} else if err = s.preferMiddle(attempts, pattern.Shape); err != nil {
+		return Reconstruction{}, err
 	}
 	r, err := s.conclude(attempts)
 	if len(attempts) > 1 {

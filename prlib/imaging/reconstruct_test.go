@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/cmplx"
 	"runtime"
 	"slices"
 	"sync/atomic"
@@ -58,6 +59,17 @@ func TestResultIsCentredScoredAndRepeatable(t *testing.T) {
 	p := prlib.Problem{Operator: prlib.Must(r.Pattern.Operator()), Loss: prlib.Must(loss.NewAmplitude(r.Pattern.Data))}
 	if score := prlib.Must(p.Score(r.X)); score != r.Score {
 		t.Errorf("the score is given as %v, but is %v", r.Score, score)
+	}
+}
+
+func TestComplexObjectOnACentredPatternGetsNoRamp(t *testing.T) {
+	truth := wedge(12, 48, 48)
+	grid.Each(truth.Shape, func(i int, at []int) {
+		truth.Data[i] *= cmplx.Rect(1, math.Sin(float64(at[0])/3)+0.008*float64(at[1]*at[1]))
+	})
+	r := prlib.Must(imaging.FarField{Starts: 8}.Reconstruct(t.Context(), counts(intensity(truth), 1e8)))
+	if e := distance(r.X, truth); e > 0.1 || r.Setting("center") != "24,24" || r.Residual > 0.05 {
+		t.Errorf("error %.2f and residual %.3f about the centre %s", e, r.Residual, r.Setting("center"))
 	}
 }
 

@@ -86,14 +86,14 @@ func (s *session) advance(a *attempt, v view, x prlib.Complex, st stage) {
 	p, carries := st.problem(v, s.given.Other)
 	if len(x.Data) > 0 {
 		if carries {
-			x = v.turn(x, 1)
+			x = tilt(x, v.Offset, 1)
 		}
 		opts = append(opts, prlib.StartAt(x))
 	}
 	r, err := prlib.Solve(s.ctx, p, st.chain, opts...)
 	if len(r.X.Data) > 0 {
 		if r.X = recenter(r.X); carries {
-			r.X = v.turn(r.X, -1)
+			r.X = tilt(r.X, v.Offset, -1)
 		}
 		if st.fit != fitAll {
 			a.HeldOut = v.surprise(r.X)

@@ -7,6 +7,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/operator"
 )
 
@@ -58,14 +59,46 @@ func (a tiltedDFT) Adjoint(dst, v []complex128) {
 	}
 }
 
-// turn returns x times the pattern's tilt, or with sign −1 divided by it.
-func (p Pattern) turn(x prlib.Complex, sign float64) prlib.Complex {
-	if !p.tilted() || len(x.Data) == 0 {
-		return x
-	}
+// tilt returns x times the ramp of an offset, or with sign −1 divided by it.
+func tilt(x prlib.Complex, offset []float64, sign float64) prlib.Complex {
 	out := x.Clone()
-	for i, w := range ramp(x.Shape, p.Offset) {
+	for i, w := range ramp(x.Shape, offset) {
 		out.Data[i] *= complex(real(w), sign*imag(w))
 	}
 	return out
+}
+
+// preferMiddle moves zero frequency to the middle of the pattern as given, if
+// that is near and the object is complex. Symmetry does not fix such an object's
+// centre, so data that were centred with care know better.
+func (s *session) preferMiddle(ranked []*attempt, given prlib.Shape) (err error) {
+	const complexEnough = 0.1 // as imaginaryShare
+	// In speckles. A Bragg peak is put only roughly in the middle of a scan, and a ramp would read as strain.
+	near := []float64{0.5, 0.5, 0.1}[len(given)-1]
+	best, p := ranked[0], &s.pattern
+	if s.Center != nil || !best.usable() || best.kind != anyComplex || imaginaryShare(best.X) < complexEnough {
+		return nil
+	}
+	middle, away := pattern.Middle(given), make([]float64, len(given))
+	for axis := range given {
+		if away[axis] = (p.Center[axis] - middle[axis]) / float64(p.Bin[axis]); math.Abs(away[axis]) > near*p.Oversampling[axis] {
+			return nil
+		}
+	}
+	for _, a := range ranked {
+		a.X = tilt(a.X, away, 1)
+	}
+	for axis := range given {
+		if p.Offset[axis] -= away[axis]; math.Abs(p.Offset[axis]) < 1e-9 {
+			p.Offset[axis] = 0
+		}
+	}
+	p.Center = middle
+	prepared := notes{settings: p.Settings}
+	for _, n := range []*notes{&prepared, &s.notes} {
+		n.note("center", "%s", list("%.6g", middle))
+	}
+	p.Settings = prepared.settings
+	s.problem.Operator, err = p.Operator()
+	return err
 }
