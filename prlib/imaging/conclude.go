@@ -46,7 +46,7 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 	for _, a := range ranked {
 		r.Starts, r.Applications = append(r.Starts, a.Start), r.Applications+a.run.Applications
 	}
-	if s.ctx.Err() != nil {
+	if s.interrupted() {
 		r.Status = prlib.Interrupted
 	}
 	var err error
@@ -131,7 +131,7 @@ func (s *session) average(aligned []prlib.Complex, support prlib.Mask, k kind) p
 // polish fits the caller's own loss and penalties, which the search has no use for.
 func (s *session) polish(a *attempt, support prlib.Mask) {
 	const iterations = 50
-	if s.noise() == "amplitude" && len(s.given.Penalties) == 0 || !a.usable() || s.ctx.Err() != nil {
+	if s.noise() == "amplitude" && len(s.given.Penalties) == 0 || !a.usable() || s.interrupted() {
 		return
 	}
 	opts := append(slices.Clip(s.Options), prlib.Seed(s.Seed), prlib.StartAt(a.X))

@@ -133,6 +133,8 @@ func (f FarField) newSession(ctx context.Context, p Pattern) (*session, error) {
 	return s, s.problem.With(prior.Support(p.Support)).Check()
 }
 
+func (s *session) interrupted() bool { return s.ctx.Err() != nil }
+
 // searches reports whether the automatic search for the support is to run.
 func (s *session) searches() bool { return s.automatic && !s.known() }
 
@@ -155,7 +157,7 @@ func (s *session) repeat() []*attempt {
 	}
 	s.meter.plan(float64(total))
 	var attempts []*attempt
-	for len(attempts) < total && (len(attempts) == 0 || s.ctx.Err() == nil) {
+	for len(attempts) < total && (len(attempts) == 0 || !s.interrupted()) {
 		round := newAttempts(len(attempts), min(batch, total-len(attempts)))
 		s.each(round, func(a *attempt) {
 			opts := slices.Concat(s.Options, []prlib.Option{prlib.Seed(s.Seed + uint64(a.Number)), s.meter.follow(1)})

@@ -24,7 +24,7 @@ func (s *session) refine(ranked []*attempt, coarse view) (err error) {
 		group = others[:2] // it takes two to tell the resolution
 	}
 	group = group[:min(len(group), most)]
-	if len(group) == 0 || s.ctx.Err() != nil {
+	if len(group) == 0 || s.interrupted() {
 		return nil
 	}
 	best := group[0]
@@ -97,7 +97,7 @@ func (s *session) choose(best *attempt) (kind, float64) {
 			break
 		}
 	}
-	if lead.usable() && s.ctx.Err() == nil {
+	if lead.usable() && !s.interrupted() {
 		heldOut := best.HeldOut // stays comparable with the other starts'
 		*best = *lead
 		best.HeldOut = heldOut

@@ -42,7 +42,7 @@ func (s *session) search() ([]*attempt, error) {
 	}
 	refinement := float64(12 * settleIterations * len(s.pattern.Intensity.Data))
 	var attempts []*attempt
-	for len(attempts) < total && (len(attempts) == 0 || s.ctx.Err() == nil) {
+	for len(attempts) < total && (len(attempts) == 0 || !s.interrupted()) {
 		round := newAttempts(len(attempts), min(roundSize, total-len(attempts)))
 		ahead := max(len(round), s.Starts-len(attempts))
 		s.meter.plan(float64(ahead*(s.roamingOf(round[0])+2*settleIterations)*v.shape().Len()) + refinement)

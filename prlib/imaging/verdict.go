@@ -23,7 +23,7 @@ func (s *session) judge(ranked []*attempt) (agreed bool) {
 	}
 	const distrust = "Do not trust the picture"
 	switch {
-	case s.ctx.Err() != nil:
+	case s.interrupted():
 	case !s.known() && !pattern.HasFringes(s.pattern.Autocorrelation):
 		s.warn("The starts do not agree on an object, because the pattern has no fringes above its noise. %s: it shows noise.", distrust)
 	case len(ranked) == 1:
