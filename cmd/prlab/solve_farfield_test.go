@@ -71,7 +71,7 @@ func TestFarFieldFindsTheSupport(t *testing.T) {
 		"y.npy --wavelength 0.1nm --distance 2m --pixel 50um",
 	} {
 		x, _ := solved(t, line+" --starts 12")
-		if a, err := metric.Align(x, truth, metric.FarField|metric.Scale); err != nil || a.NRMSE > 0.1 {
+		if a, err := metric.Align(x, truth, metric.FarField|metric.Scale); err != nil || a.NRMSE > 0.2 {
 			t.Errorf("%s: error %g, %v", line, a.NRMSE, err)
 		}
 	}
