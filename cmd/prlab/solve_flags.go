@@ -94,7 +94,7 @@ type flagRule struct {
 
 // outside reports whether a flag is given with a value not from lo to hi.
 func outside[T int | float64](flag *T, lo, hi T) bool {
-	return flag != nil && !(lo <= *flag && *flag <= hi)
+	return flag != nil && (*flag < lo || *flag > hi || math.IsNaN(float64(*flag)))
 }
 
 func (c *solveCommand) rangeRules() []flagRule {

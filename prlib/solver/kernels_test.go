@@ -45,8 +45,21 @@ func kernelCounts(A prlib.Operator) prlib.Problem {
 }
 
 func kernelRun(p prlib.Problem, s prlib.Solver, iterations int, more ...prlib.Option) (prlib.Result, error) {
-	options := append(more, prlib.StartAt(kernelSignal(p.Operator, 3)), prlib.Iterations(iterations), prlib.Tolerance(0))
-	return prlib.Solve(context.Background(), p, s, options...)
+	more = append(more, prlib.StartAt(kernelSignal(p.Operator, 3)), prlib.Iterations(iterations), prlib.Tolerance(0))
+	return prlib.Solve(context.Background(), p, s, more...)
+}
+
+func requireFusedMatchesPlain(t *testing.T, p prlib.Problem, l prlib.ProximalLoss, s prlib.Solver) {
+	t.Helper()
+	got := prlib.Must(kernelRun(p.WithLoss(l), s, 6))
+	want := prlib.Must(kernelRun(p.WithLoss(unfusedLoss{l, l.(prlib.CurvedLoss)}), s, 6))
+	kerneltest.Equal(t, s.Name(), 1e-10, got.X.Data, func(i int) complex128 { return want.X.Data[i] })
+	for i, r := range want.Trace {
+		g := got.Trace[i]
+		if !(math.Abs(g.Cost-r.Cost) < 1e-10*math.Abs(r.Cost) && math.Abs(g.Residual-r.Residual) < 1e-10) || g.Applications != r.Applications {
+			t.Fatalf("%s with %T records %+v, want %+v", s.Name(), l, g, r)
+		}
+	}
 }
 
 func TestFusedLossesMatchPlainOnes(t *testing.T) {
@@ -68,15 +81,7 @@ func TestFusedLossesMatchPlainOnes(t *testing.T) {
 					if _, weighted := l.(*loss.Gaussian); weighted && s == (solver.FSAF{}) {
 						continue // the quartic step does not see a hidden loss's weights
 					}
-					got := prlib.Must(kernelRun(p.WithLoss(l), s, 6))
-					want := prlib.Must(kernelRun(p.WithLoss(unfusedLoss{l, l.(prlib.CurvedLoss)}), s, 6))
-					kerneltest.Equal(t, s.Name(), 1e-10, got.X.Data, func(i int) complex128 { return want.X.Data[i] })
-					for i, r := range want.Trace {
-						g := got.Trace[i]
-						if !(math.Abs(g.Cost-r.Cost) < 1e-10*math.Abs(r.Cost) && math.Abs(g.Residual-r.Residual) < 1e-10) || g.Applications != r.Applications {
-							t.Fatalf("%s with %T records %+v, want %+v", s.Name(), l, g, r)
-						}
-					}
+					requireFusedMatchesPlain(t, p, l, s)
 				}
 			}
 		}
