@@ -31,7 +31,7 @@ func TestVolume(t *testing.T) {
 	truth := wedge(8, 24, 25, 24)
 	y := counts(intensity(truth), 1e8).Roll(1, -1, 0)
 	r := prlib.Must(imaging.FarField{Starts: 4}.Reconstruct(t.Context(), y))
-	if e := distance(r.X, grid.ResizeCentered(truth.Centered().Roll(-4, -4, -4), r.X.Shape, 0)); e > 0.1 || !r.Agreed {
+	if e := distance(r.X, truth.Centered().Roll(-4, -4, -4).Framed(0, r.X.Shape...)); e > 0.1 || !r.Agreed {
 		t.Errorf("error %.2f on %v, warnings %q", e, r.X.Shape, r.Warnings)
 	}
 }
@@ -50,7 +50,7 @@ func TestResultIsCentredScoredAndRepeatable(t *testing.T) {
 	if e := distance(r.X, truth); e > 0.05 || !r.Agreed || r.Resolution < 1 || r.Resolution > 2 || len(r.Starts) != 6 {
 		t.Errorf("error %.3f, resolution %g, %d starts, warnings %q", e, r.Resolution, len(r.Starts), r.Warnings)
 	}
-	if middle := grid.ResizeCentered(r.X, prlib.Shape{16, 16}, 0); vec.Norm(middle.Data) < 0.99*vec.Norm(r.X.Data) {
+	if middle := r.X.Framed(0, 16, 16); vec.Norm(middle.Data) < 0.99*vec.Norm(r.X.Data) {
 		t.Error("the object is not centred")
 	}
 	if closeup := r.Closeup(r.X); closeup.Shape[0] > 30 || vec.Norm(closeup.Data) < 0.9999*vec.Norm(r.X.Data) {

@@ -9,7 +9,6 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/internal/fourier"
-	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/simulate"
 )
@@ -29,7 +28,7 @@ func errorOf(r imaging.Reconstruction, d simulate.Diffraction) float64 {
 	for axis, n := range d.Pattern.Shape {
 		shape[axis] = max(shape[axis], n/r.Pattern.Bin[axis])
 	}
-	x := fourier.Inverse(grid.ResizeCentered(fourier.Forward(r.X).Centered(), shape, 0).Uncentered())
+	x := fourier.Inverse(fourier.Forward(r.X).Centered().Framed(0, shape...).Uncentered())
 	truth := prlib.Must(d.Object(shape, r.Pattern.Center, r.Pattern.Bin))
 	return prlib.Must(metric.Align(x, truth, metric.FarField|metric.Scale)).NRMSE
 }

@@ -64,7 +64,7 @@ func (v view) shape() prlib.Shape { return v.Intensity.Shape }
 // resizeSpectrum crops or pads an array that has zero frequency first.
 func resizeSpectrum[T prlib.Element](a prlib.Array[T], shape prlib.Shape) prlib.Array[T] {
 	var zero T
-	return grid.ResizeCentered(a.Centered(), shape, zero).Uncentered()
+	return a.Centered().Framed(zero, shape...).Uncentered()
 }
 
 // resample returns x on a finer or coarser grid over the same field.

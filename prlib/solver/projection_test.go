@@ -23,7 +23,7 @@ type plainOperator struct{ prlib.Operator }
 // farField returns the noiseless pattern of a picture in the centre of a grid twice as wide.
 func farField(name string, n int) (prlib.Problem, prlib.Complex, prlib.Mask) {
 	shape := prlib.Shape{2 * n, 2 * n}
-	truth := grid.ResizeCentered(prlib.Must(simulate.Image(name, n, n)), shape, 0)
+	truth := prlib.Must(simulate.Image(name, n, n)).Framed(0, shape...)
 	return prlib.Must(simulate.Noiseless(prlib.Must(operator.DFT(shape...)), truth)), truth, grid.Box(shape, prlib.Shape{n, n})
 }
 

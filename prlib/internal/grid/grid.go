@@ -51,15 +51,6 @@ func Window[T prlib.Element](a prlib.Array[T], origin []int, shape prlib.Shape, 
 	return out
 }
 
-// ResizeCentered pads a with fill, or crops it, keeping index n/2 in the centre.
-func ResizeCentered[T prlib.Element](a prlib.Array[T], shape prlib.Shape, fill T) prlib.Array[T] {
-	origin := make([]int, len(shape))
-	for axis, n := range shape {
-		origin[axis] = a.Shape[axis]/2 - n/2
-	}
-	return Window(a, origin, shape, fill)
-}
-
 func wrap(i, n int) int { return (i%n + n) % n }
 
 // Bin sums blocks with a side of factor[axis] on each axis, dropping what is
@@ -86,5 +77,5 @@ func Bin[T float64 | complex128](a prlib.Array[T], factor []int) prlib.Array[T] 
 
 // Box marks a block of this size in the centre of the grid.
 func Box(shape, size prlib.Shape) prlib.Mask {
-	return ResizeCentered(prlib.Mask{Shape: size, Data: slices.Repeat([]bool{true}, size.Len())}, shape, false)
+	return prlib.Mask{Shape: size, Data: slices.Repeat([]bool{true}, size.Len())}.Framed(false, shape...)
 }

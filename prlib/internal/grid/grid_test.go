@@ -23,7 +23,6 @@ func TestMovesByHand(t *testing.T) {
 	a := counting(2, 3)
 	for name, c := range map[string]struct{ got, want []float64 }{
 		"window": {Window(a, []int{1, -1}, prlib.Shape{2, 2}, 9).Data, []float64{9, 3, 9, 9}},
-		"middle": {ResizeCentered(counting(5), prlib.Shape{2}, 0).Data, []float64{1, 2}},
 		"bin":    {Bin(counting(3, 4), []int{2, 2}).Data, []float64{10, 18}},
 		"box":    {Box(prlib.Shape{6}, prlib.Shape{3}).Real().Data, []float64{0, 0, 1, 1, 1, 0}},
 	} {
