@@ -54,7 +54,18 @@ func (c *solveCommand) newJob(con *console) (*job, error) {
 	if c.Saturation != nil {
 		j.note("saturation", *c.Saturation)
 	}
+	j.doubtUnit("--wavelength", c.Wavelength, "532nm")
+	j.doubtUnit("--pixel", c.Pixel, "55um")
 	return j, nil
+}
+
+// doubtUnit warns of a length so large that its unit was probably left out.
+// It is no error, since radio waves and simulations do have such lengths.
+func (j *job) doubtUnit(flag string, value length, example string) {
+	const centimetre = 0.01
+	if value >= centimetre {
+		j.warn("%s is %v. A number without a unit is in metres: if that is not meant, add one, as in %s.", flag, value, example)
+	}
 }
 
 func valueOr[T any](flag *T, absent T) T {

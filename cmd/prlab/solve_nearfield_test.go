@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"strings"
 	"testing"
 
 	"example.com/prlab/internal/testenv"
@@ -20,6 +21,18 @@ func TestSolveTakesAStackWithNegativeDistances(t *testing.T) {
 	x, _ := solved(t, "stack.tif --model near-field --wavelength 532nm --pixel 2um --index 1.33 --distance -0.1mm,50um,-200um")
 	if got := x.Data[24*56+28]; !x.Shape.Equal(truth.Shape) || cmplx.Abs(got-0.6i) > 0.05 {
 		t.Errorf("the object is %v with %v in its centre", x.Shape, got)
+	}
+}
+
+func TestLengthWithoutUnitIsDoubted(t *testing.T) {
+	for _, c := range []struct {
+		wavelength, pixel length
+		want              string
+	}{{532e-9, 172e-6, ""}, {532, 2e-6, "--wavelength is 532 m"}, {532e-9, 0.16, "--pixel is 160 mm"}} {
+		j := prlib.Must((&solveCommand{Solver: "auto", Wavelength: c.wavelength, Pixel: c.pixel}).newJob(nil))
+		if got, _, _ := strings.Cut(strings.Join(j.warnings, ""), "."); got != c.want {
+			t.Errorf("a wavelength of %v and a pixel of %v give the warnings %q, want %q", c.wavelength, c.pixel, j.warnings, c.want)
+		}
 	}
 }
 
