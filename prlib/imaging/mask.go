@@ -68,7 +68,7 @@ func (p *preparation) checkSigns() error {
 	return nil
 }
 
-var errNegative = errors.New("the pattern is as much negative as positive, which intensities cannot be: check that it is not a logarithm, or a dark frame subtracted twice")
+var errNegative = errors.New("the pattern has more negative values than noise explains: check that it is not a logarithm, or a dark frame subtracted twice")
 
 // square turns moduli into intensities, and judges the negative values that are left.
 func (p *preparation) square() error {
