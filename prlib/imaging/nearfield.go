@@ -75,7 +75,7 @@ func (n NearField) check(shape prlib.Shape) (prlib.Shape, error) {
 		return nil, fmt.Errorf("the data are %v: give one hologram, or a stack of them along the first axis", shape)
 	}
 	if shape[0] != len(n.Distances) {
-		return nil, fmt.Errorf("there are %d holograms but %d distances: give a distance for each, in the order of the first axis", shape[0], len(n.Distances))
+		return nil, fmt.Errorf("the data are %v but the number of distances is %d: give one for each hologram, in the order of the first axis", shape, len(n.Distances))
 	}
 	frame := shape[1:]
 	for name, given := range map[string]prlib.Mask{"reference": n.Reference.Mask(), "support": n.Support} {

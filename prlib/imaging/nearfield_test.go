@@ -146,7 +146,7 @@ func TestNearFieldNamesTheCause(t *testing.T) {
 	data := record(discs(0.3), onePlane, 0)
 	for cause, n := range map[string]imaging.NearField{
 		"wavelength":           {Distances: onePlane},
-		"but 4 distances":      {Optics: bench, Distances: fourPlanes},
+		"distances is 4":       {Optics: bench, Distances: fourPlanes},
 		"every distance":       {Optics: bench, Distances: []float64{0}},
 		"fewer than 4":         {Optics: bench, Distances: onePlane, Bin: 20},
 		"the reference is 2×2": {Optics: bench, Distances: onePlane, Reference: prlib.New[float64](2, 2)},
