@@ -40,29 +40,7 @@ func (s FSAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if fused := flow.FusedTruncated(run, x, tafGamma); fused != nil {
 		return fused, nil
 	}
-	return beginCubicFlow(run, x, flow.TruncatedAmplitude(modulus, tafGamma), unstalled())
-}
-
-// unstalled returns the step of eq. 8, with a way out of its false fixed points:
-// it vanishes wherever the gradients of the two losses are orthogonal. A few
-// steps for the amplitudes then stand in, and again only once the fit has
-// improved, so that a run on noisy data still comes to rest.
-func unstalled() func(*flow.Flow) float64 {
-	const stalled, burst, improved = 0.01, 10, 0.8
-	left, last := 0, math.Inf(1)
-	return func(f *flow.Flow) float64 {
-		cubic, amplitude := flow.Quartic(f), -f.Slope/vec.Dot(f.U, f.U)
-		if left == 0 && math.Abs(cubic) < stalled*math.Abs(amplitude) {
-			if residual := f.Run.Residual(f.V); residual < improved*last {
-				left, last = burst, residual
-			}
-		}
-		if left == 0 {
-			return cubic
-		}
-		left--
-		return amplitude
-	}
+	return beginCubicFlow(run, x, flow.TruncatedAmplitude(modulus, tafGamma), flow.Unstalled())
 }
 
 // FSWF is [FSAF] with the gradient of Σ(|v|² − y)² (eq. 13), which suits noise

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/domain"
@@ -13,7 +14,7 @@ import (
 )
 
 // decked is the flow with the gradient of [TruncatedAmplitude], a signed
-// [Conjugate] direction and the [Quartic] step, run within the passes of a
+// [Conjugate] direction and the [Unstalled] step, run within the passes of a
 // masked DFT. It never stores AD or the field's gradient, and so moves half as
 // much memory. Its vectors are in the deck's order.
 type decked struct {
@@ -26,9 +27,11 @@ type decked struct {
 	owed           float64
 	keeping        keeping
 
-	factor, t float64 // of the direction, and the step
-	unit      float64 // a constant factor on g that keeps the cubic from overflowing
-	size      float64 // ‖g‖², or zero to restart
+	factor, t float64         // of the direction, and the step
+	unit      float64         // a constant factor on g that keeps the cubic from overflowing
+	size      float64         // ‖g‖², or zero to restart
+	along     []parallel.Sums // ⟨g, d⟩ and ‖Ad‖², strip by strip
+	escape    escape
 	score     prlib.Score
 
 	order          []int
@@ -52,7 +55,10 @@ const (
 // FusedTruncated returns that flow, or nil unless the operator is a masked DFT
 // of two axes, the loss is pixelwise, and the only prior, if any, is real values.
 func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Stepper {
-	masked, ok := run.Operator.(interface{ Deck(float64) *fft.Deck })
+	masked, ok := run.Operator.(interface {
+		prlib.DiagonalGram
+		Deck(float64) *fft.Deck
+	})
 	c, kernels := domain.Of(run.Problem), pixel.Of(run.Loss)
 	if !ok || kernels == nil || !c.Linear() || c.Support != nil || len(c.Penalties) > 0 {
 		return nil
@@ -63,7 +69,7 @@ func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Steppe
 	}
 	run.Note("step", "cubic")
 	run.Project(x.Data)
-	strip := s.prepareSignals(c.Real)
+	strip := s.prepareSignals(c.Real, masked.GramDiagonal())
 	s.prepareFields(kernels, gamma)
 
 	// The field starts at zero, and takes a unit step along Ax.
@@ -73,7 +79,7 @@ func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Steppe
 	return s
 }
 
-func (s *decked) prepareSignals(realValued bool) (strip func(x []complex128, i int) []complex128) {
+func (s *decked) prepareSignals(realValued bool, gram []float64) (strip func(x []complex128, i int) []complex128) {
 	var n int
 	s.order, n = s.deck.SignalOrder()
 	for _, x := range []*[]complex128{&s.x, &s.spare, &s.g, &s.d} {
@@ -89,15 +95,37 @@ func (s *decked) prepareSignals(realValued bool) (strip func(x []complex128, i i
 		copy(strip(s.g, i), g)
 		return sums
 	}
+	energy := fieldEnergy(gram, s.order, n)
+	s.along = make([]parallel.Sums, len(s.order)/n)
 	s.direction = func(i int) []complex128 {
 		d := strip(s.d, i)
 		if s.owed != 0 {
 			vec.Combine(strip(s.x, i), 1, strip(s.from, i), s.owed, d)
 		}
 		vec.Combine(d, s.factor, d, -s.unit, strip(s.g, i))
+		s.along[i] = parallel.Sums{vec.Dot(strip(s.g, i), d), energy(i, d)}
 		return d
 	}
 	return strip
+}
+
+// fieldEnergy returns the function that gives the share of strip i in ‖Ad‖².
+func fieldEnergy(gram []float64, order []int, n int) func(i int, d []complex128) float64 {
+	if slices.Min(gram) == slices.Max(gram) {
+		return func(_ int, d []complex128) float64 { return gram[0] * vec.Dot(d, d) }
+	}
+	weights := make([]float64, len(order))
+	for k, from := range order {
+		if from >= 0 {
+			weights[k] = gram[from]
+		}
+	}
+	return func(i int, d []complex128) (sum float64) {
+		for k, z := range d {
+			sum += weights[i*n+k] * vec.Abs2(z)
+		}
+		return sum
+	}
 }
 
 func (s *decked) prepareFields(kernels *pixel.Loss, gamma float64) {
@@ -132,7 +160,8 @@ func (s *decked) Step() (prlib.Status, error) {
 	}
 	s.pay(func() { s.deck.Deal(s.direction) })
 	c := s.deck.Look(s.quartic)
-	t, status := lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3]), prlib.Running
+	along, status := parallel.Total(s.along), prlib.Running
+	t := s.escape.step(lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3]), -along[0]/along[1], func() float64 { return s.score.Residual })
 	if t == 0 || math.IsNaN(t) || math.IsInf(t, 0) {
 		if t, s.size = 0, 0; s.factor == 0 {
 			status = prlib.Converged
