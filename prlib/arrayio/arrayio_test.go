@@ -19,6 +19,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 )
 

@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/internal/grid"

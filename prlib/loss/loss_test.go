@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/kerneltest"

@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/metric"

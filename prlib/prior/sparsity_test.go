@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/operator"

@@ -17,6 +17,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/prlab/internal/testenv"
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 )
 

@@ -105,7 +105,9 @@ func (s *epStepper) setVariance(v float64) {
 		parts /= 2
 	}
 	s.v = min(max(v, (parts*residual*residual+rounding)*s.phi), (1-leastTrust)*s.phi)
-	if power := vec.Dot(s.p, s.p) / float64(len(s.p)); 0 < power && power < leastTrust*s.phi {
+	// A belief that fades, or that data which no signal fits drive off, is brought back and hardly trusted.
+	const lost = 1e6
+	if power := vec.Dot(s.p, s.p) / float64(len(s.p)); 0 < power && power < leastTrust*s.phi || power > lost*s.phi {
 		vec.Scale(s.p, math.Sqrt(leastTrust*s.phi/power))
 		s.v = (1 - leastTrust) * s.phi
 	}

@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
@@ -315,4 +316,13 @@ func TestFewMethodsSurviveDegenerateProblems(t *testing.T) {
 			t.Fatalf("%v, but x = %v has the residual %g", r, r.X.Data, score.Residual)
 		}
 	})
+}
+
+func TestEPStaysFiniteWhenOnlyADeadMaskSeesLight(t *testing.T) {
+	masks := prlib.Complex{Shape: prlib.Shape{7, 1}, Data: []complex128{1, 0, 0, 0, 0, 0, 0}}
+	y := prlib.Real{Shape: masks.Shape, Data: []float64{1, 0, 0, 0, 0, 0, 100}}
+	p := prlib.Problem{Operator: prlib.Must(operator.MaskedDFT(masks, nil)), Loss: prlib.Must(loss.NewAmplitude(prlib.Data{Intensity: y}))}
+	if _, err := prlib.Solve(t.Context(), p, solver.EP{}); err != nil {
+		t.Error(err)
+	}
 }

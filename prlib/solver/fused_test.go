@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/grid"

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/vec"

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 )

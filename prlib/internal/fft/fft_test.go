@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib/internal/cpu"
 )
 

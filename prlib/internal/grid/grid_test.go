@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 )
 

@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/prlab/internal/testenv"
+	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
 	"example.com/prlab/prlib/loss"

@@ -7,6 +7,8 @@ import (
 
 	"golang.org/x/image/font/sfnt"
 	"pgregory.net/rapid"
+
+	_ "example.com/prlab/internal/testenv/seeded"
 )
 
 func TestReduceKeepsFewColoursExactly(t *testing.T) {
