@@ -1,4 +1,4 @@
-// Package seeded, imported by a test for its effect, makes property tests draw
+// Package seeded makes the property tests of a package that imports it draw
 // the same cases on every run. To explore others, set RAPID_SEED, to 0 for a
 // new seed each time, and RAPID_CHECKS.
 package seeded
