@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/cpu"
 )
 
 // MaxElements is the most elements an array may have.
@@ -82,12 +82,12 @@ type (
 
 // New returns an array of zeros. Like make, it panics on a negative length.
 func New[T Element](shape ...int) Array[T] {
-	return Array[T]{Shape: slices.Clone(shape), Data: pages.Make[T](Shape(shape).Len())}
+	return Array[T]{Shape: slices.Clone(shape), Data: cpu.Make[T](Shape(shape).Len())}
 }
 
 // Map returns the array of f applied to each element of a.
 func Map[S, T Element](a Array[S], f func(S) T) Array[T] {
-	out := Array[T]{Shape: slices.Clone(a.Shape), Data: pages.Make[T](len(a.Data))}
+	out := Array[T]{Shape: slices.Clone(a.Shape), Data: cpu.Make[T](len(a.Data))}
 	for i, v := range a.Data {
 		out.Data[i] = f(v)
 	}
@@ -107,7 +107,7 @@ func (a Array[T]) Check() error {
 
 // Clone returns a copy of a that shares nothing with it.
 func (a Array[T]) Clone() Array[T] {
-	return Array[T]{Shape: slices.Clone(a.Shape), Data: pages.Clone(a.Data)}
+	return Array[T]{Shape: slices.Clone(a.Shape), Data: cpu.Clone(a.Data)}
 }
 
 // Plane returns entry i along the first axis, sharing its values with a.

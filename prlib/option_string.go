@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"example.com/prlab/prlib/internal/describe"
+	"example.com/prlab/internal/describe"
 )
 
 // String says which limit, seed or start the option sets, as in

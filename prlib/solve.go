@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"example.com/prlab/prlib/internal/random"
-	"example.com/prlab/prlib/internal/settle"
+	"example.com/prlab/prlib/internal/runstate"
 )
 
 // Solve runs the solver on the problem until there is a reason to stop.
@@ -60,7 +60,7 @@ type loop struct {
 	elapsed time.Duration
 	trace   Trace
 	best    Record
-	settled settle.Detector
+	settled runstate.Settling
 }
 
 func (l *loop) begin(solver Solver) error {

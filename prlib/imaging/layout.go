@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/pattern"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 )
 
 const (

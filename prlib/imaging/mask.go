@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/pattern"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 )
 
 // mask turns y into intensities, with NaN at every pixel that cannot be trusted.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/hologram"
+	"example.com/prlab/prlib/imaging/internal/hologram"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/prior"
@@ -62,7 +62,7 @@ func (e *exposure) clear() prlib.Complex {
 func (h *holography) solve(l prlib.Loss) (prlib.Result, error) {
 	_, automatic := h.Solver.(solver.Auto)
 	automatic = automatic || h.Solver == nil
-	own := automatic && len(domain.Of(prlib.Problem{Priors: h.Priors}).Penalties) == 0
+	own := automatic && len(model.DomainOf(prlib.Problem{Priors: h.Priors}).Penalties) == 0
 	h.steps = mainSteps
 
 	// Another solver needs the trials only for the brightness, to which constraints refer.

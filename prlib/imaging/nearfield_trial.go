@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/hologram"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/hologram"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )

@@ -7,8 +7,8 @@ import (
 
 	"example.com/prlab/internal/memory"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/pattern"
 )
 
 // Pattern is a diffraction pattern made ready for a solver.

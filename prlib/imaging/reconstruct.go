@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/solver"
@@ -96,7 +96,7 @@ type session struct {
 	ctx       context.Context
 	pattern   Pattern
 	problem   prlib.Problem // on all of the pattern, without a support
-	given     domain.Domain // what the priors say
+	given     model.Domain  // what the priors say
 	automatic bool
 	meter     *meter
 	workers   int
@@ -126,7 +126,7 @@ func (f FarField) newSession(ctx context.Context, p Pattern) (*session, error) {
 		return nil, err
 	}
 	s.problem.Priors = f.Priors
-	s.given = domain.Of(s.problem)
+	s.given = model.DomainOf(s.problem)
 	s.note("noise", "%s", f.noise())
 	s.note("seed", "%d", f.Seed)
 	s.note("shrinkwrap", "%t", f.Shrinkwrap || !f.known())

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/fourier"
-	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 )

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/prior"

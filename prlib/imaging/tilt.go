@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/pattern"
 	"example.com/prlab/prlib/operator"
 )
 

@@ -1,6 +1,6 @@
 package imaging
 
-import "example.com/prlab/prlib/internal/pattern"
+import "example.com/prlab/prlib/imaging/internal/pattern"
 
 // unexplained is the held-out deviance above which an object says little more
 // about the pattern than its envelope does.

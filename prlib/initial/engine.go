@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/eigen"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -47,9 +46,9 @@ func (r recipe) start(run *prlib.Run) (prlib.Complex, error) {
 	x := run.NewSignal()
 	random.Normal(run.Rand(), x.Data)
 	confine(x.Data)
-	search, name := eigen.Power, "power"
+	search, name := vec.Power, "power"
 	if r.lanczos {
-		search, name = eigen.Lanczos, "Lanczos"
+		search, name = vec.Lanczos, "Lanczos"
 	}
 	run.Note("start steps", "%d (%s)", r.steps, name)
 	if err := search(run.Context(), product, x.Data, r.steps); err != nil {

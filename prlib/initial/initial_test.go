@@ -16,7 +16,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/operator"
@@ -86,7 +86,7 @@ func TestEveryStartOnEveryOperator(t *testing.T) {
 		"padded":   prlib.Must(operator.PaddedDFT(signal, prlib.Shape{10, 8})),
 		"identity": prlib.Must(operator.Identity(4, 6)),
 	} {
-		_, hasRows := sensing.RowsOf(A)
+		_, hasRows := model.RowsOf(A)
 		for variant, p := range variants(A) {
 			for _, name := range initial.Names() {
 				r, err := begin(t.Context(), p, prlib.Must(initial.ByName(name)))

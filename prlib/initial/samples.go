@@ -8,23 +8,21 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/eigen"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
 // samples holds a run's data with one value for each sample of the field.
 type samples struct {
 	run    *prlib.Run
-	domain domain.Domain
+	domain model.Domain
 	y      []float64 // less the background; NaN if unmeasured
 	mean   float64   // φ, of the positive part of y
 	field  []complex128
 }
 
 func newSamples(run *prlib.Run) *samples {
-	s := &samples{run: run, domain: domain.Of(run.Problem), field: run.NewField().Data}
+	s := &samples{run: run, domain: model.DomainOf(run.Problem), field: run.NewField().Data}
 	s.y = make([]float64, len(s.field))
 	data := run.Loss.Data()
 	s.spread(s.y, func(pixel int) float64 { return data.Intensity.Data[pixel] - data.BackgroundAt(pixel) })
@@ -66,7 +64,7 @@ type moments struct {
 
 // byGain is the papers' √φ, for an operator of any scale.
 func byGain(s *samples, m moments) float64 {
-	return math.Sqrt(m.excess / m.count * s.mean * float64(len(s.y)) / sensing.Gain(s.run))
+	return math.Sqrt(m.excess / m.count * s.mean * float64(len(s.y)) / model.Gain(s.run))
 }
 
 // byFit is the least-squares fit of Li, Lange and Fessler (2022), eq. 48.
@@ -100,7 +98,7 @@ func (s *samples) finish(x []complex128, size sizing, modulus bool) error {
 			x[i] = complex(cmplx.Abs(z), 0)
 		}
 	}
-	eigen.Normalize(x)
+	vec.Normalize(x)
 	alpha, m, err := s.length(x, size)
 	if err != nil {
 		return err
@@ -119,7 +117,7 @@ func (s *samples) finish(x []complex128, size sizing, modulus bool) error {
 
 func (s *samples) moments() moments {
 	var m moments
-	offset, unit := sensing.Offset(s.run.Operator), 1/math.Sqrt(s.mean)
+	offset, unit := model.Offset(s.run.Operator), 1/math.Sqrt(s.mean)
 	for i, y := range s.y {
 		if math.IsNaN(y) {
 			continue

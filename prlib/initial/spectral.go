@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 )
 
 // Spectral is the start of Wirtinger flow (Candès, Li and Soltanolkotabi, 2015),
@@ -67,7 +67,7 @@ func (s Orthogonal) Initial(run *prlib.Run) (prlib.Complex, error) {
 // nearestRows returns the weight 1/‖aᵢ‖² for the largest sixth of yᵢ/‖aᵢ‖².
 func nearestRows(s *samples) []float64 {
 	energy := func(int) float64 { return 1 }
-	if rows, ok := sensing.RowsOf(s.run.Operator); ok {
+	if rows, ok := model.RowsOf(s.run.Operator); ok {
 		energies := rows.Energies()
 		energy = func(i int) float64 { return cmp.Or(energies[i], math.Inf(1)) }
 	}
@@ -112,7 +112,7 @@ func (Optimal) Name() string { return "optimal" }
 // Initial returns the starting point.
 func (s Optimal) Initial(run *prlib.Run) (prlib.Complex, error) {
 	const leastShift = 0.1 // the weight has a pole below δ = 1
-	delta := 2 * float64(run.Loss.Data().Measured()) / float64(max(sensing.Unknowns(run.Problem), 1))
+	delta := 2 * float64(run.Loss.Data().Measured()) / float64(max(model.Unknowns(run.Problem), 1))
 	shift := max(math.Sqrt(delta)-1, leastShift)
 	weights := ofRatio(func(ratio float64) float64 { return (ratio - 1) / (ratio + shift) })
 	return recipe{weights: weights, steps: cmp.Or(s.Steps, 40), lanczos: true, size: byGain}.start(run)

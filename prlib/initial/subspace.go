@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/band"
+	"example.com/prlab/prlib/internal/fourier"
 )
 
 // Subspace is the frequency-subspace start of Wei, Chen and Chen (2018): the
@@ -39,7 +39,7 @@ func (s Subspace) Initial(run *prlib.Run) (prlib.Complex, error) {
 	}
 	run.Note("subspace", "%v", block)
 	return recipe{
-		weights: truncatedAt(2.5), within: band.LowPass(shape, limit),
+		weights: truncatedAt(2.5), within: fourier.LowPass(shape, limit),
 		steps: cmp.Or(s.Steps, 20), lanczos: s.Lanczos, size: byGain,
 	}.start(run)
 }

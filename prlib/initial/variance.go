@@ -5,9 +5,8 @@ import (
 	"errors"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/eigen"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/random"
-	"example.com/prlab/prlib/internal/sensing"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -29,7 +28,7 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err := checkCount("Epochs", v.Epochs); err != nil {
 		return prlib.Complex{}, err
 	}
-	rows, ok := sensing.RowsOf(run.Operator)
+	rows, ok := model.RowsOf(run.Operator)
 	if !ok {
 		return prlib.Complex{}, errors.New("it takes one row of a matrix at a time, and this operator stores none: the orthogonal start finds the same vector")
 	}
@@ -46,7 +45,7 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 	z, anchor := x.Data, s.field // z is conj(x) until the end
 	random.Normal(run.Rand(), z)
 	s.domain.Restrict(z)
-	eigen.Normalize(z)
+	vec.Normalize(z)
 	for range epochs {
 		if err := run.Context().Err(); err != nil {
 			return prlib.Complex{}, err
@@ -61,11 +60,11 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 			rows.AddAdjoint(i, z, vec.Times(eta*weights[i], rows.Forward(i, z)-anchor[i]))
 			vec.AddScaled(z, eta, drift)
 			s.domain.Restrict(z)
-			eigen.Normalize(z)
+			vec.Normalize(z)
 		}
 	}
 	run.Count((4*epochs*len(chosen) + len(weights) - 1) / len(weights))
 	run.Note("start steps", "%d (epochs)", epochs)
-	sensing.Conjugate(z)
+	model.Conjugate(z)
 	return x, s.finish(z, byGain, false)
 }

@@ -5,14 +5,13 @@ import (
 	"sync"
 
 	"example.com/prlab/prlib"
-	product "example.com/prlab/prlib/internal/matrix"
 	"example.com/prlab/prlib/internal/vec"
 )
 
 type dense struct {
 	dims
 	matrix  prlib.Complex
-	product product.Matrix
+	product vec.Matrix
 	gram    func() prlib.Complex
 }
 
@@ -38,7 +37,7 @@ func Dense(matrix prlib.Complex, signal ...int) (prlib.Operator, error) {
 	if n := prlib.Shape(signal).Len(); n != cols {
 		return nil, fmt.Errorf("a signal of %v has %d elements but the matrix has %d columns: give a shape with that many", prlib.Shape(signal), n, cols)
 	}
-	a := &dense{dims: newDims(signal, prlib.Shape{rows}), matrix: matrix, product: product.Matrix{Rows: rows, Cols: cols, Data: matrix.Data}}
+	a := &dense{dims: newDims(signal, prlib.Shape{rows}), matrix: matrix, product: vec.Matrix{Rows: rows, Cols: cols, Data: matrix.Data}}
 	a.gram = sync.OnceValue(func() prlib.Complex {
 		return prlib.Complex{Shape: prlib.Shape{cols, cols}, Data: a.product.Gram()}
 	})

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/difference"
+	"example.com/prlab/prlib/internal/grid"
 )
 
 // Differences returns the transform of total variation. Its output has a plane
@@ -14,5 +14,5 @@ func Differences(shape ...int) (prlib.Operator, error) {
 	if err := checkSignal(shape); err != nil {
 		return nil, err
 	}
-	return difference.Operator(slices.Clone(shape)), nil
+	return grid.Differences(slices.Clone(shape)), nil
 }

@@ -11,8 +11,8 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/planes"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -36,7 +36,7 @@ func Fresnel(optics Optics, shape prlib.Shape, distances ...float64) (prlib.Oper
 
 type propagation struct {
 	dims
-	stack    planes.Stack
+	stack    model.Stack
 	warnings []string
 	signals  parallel.Stock[[]complex128]
 }
@@ -47,7 +47,7 @@ func newPropagation(optics Optics, shape prlib.Shape, distances []float64, parax
 		return nil, err
 	}
 	m := medium{optics, slices.Clone(shape), paraxial, fft.New(shape...)}
-	a := &propagation{dims: newDims(shape, out), stack: planes.Stack{Gain: 1}}
+	a := &propagation{dims: newDims(shape, out), stack: model.Stack{Gain: 1}}
 	a.warnings = optics.samplingWarnings(shape, farthest(distances))
 	if paraxial {
 		a.warnings = append(a.warnings, optics.paraxialWarnings(farthest(distances))...)
@@ -60,7 +60,7 @@ func newPropagation(optics Optics, shape prlib.Shape, distances []float64, parax
 	}
 	if len(distances) == 2 {
 		gap := distances[1] - distances[0]
-		a.stack.Relay = sync.OnceValue(func() prlib.Operator { return m.over(gap) })
+		a.stack.Between = sync.OnceValue(func() prlib.Operator { return m.over(gap) })
 	}
 	return struct {
 		*propagation
@@ -109,14 +109,14 @@ func (a *propagation) Adjoint(dst, v []complex128) {
 }
 
 // Stack serves methods that visit one plane at a time.
-func (a *propagation) Stack() planes.Stack { return a.stack }
+func (a *propagation) Stack() model.Stack { return a.stack }
 
 // Warnings returns what a run on this operator should warn of.
 func (a *propagation) Warnings() []string { return a.warnings }
 
 // Stack returns the planes of the inner operator, if it has any, at the new scale.
-func (s *scaled) Stack() planes.Stack {
-	stack := planes.Of(s.inner)
+func (s *scaled) Stack() model.Stack {
+	stack := model.StackOf(s.inner)
 	stack.Planes = slices.Clone(stack.Planes)
 	for p, H := range stack.Planes {
 		stack.Planes[p] = &scaled{dims: newDims(H.Dims()), inner: H, factor: s.factor}

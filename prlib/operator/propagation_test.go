@@ -11,7 +11,7 @@ import (
 	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/grid"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/simulate"
@@ -91,13 +91,13 @@ func TestPropagationHasItsAdjointGramAndPlanes(t *testing.T) {
 				t.Fatalf("AᴴA is %g from its diagonal", d)
 			}
 		}
-		stack := planes.Of(A)
+		stack := model.StackOf(A)
 		if stack.Planes[0].Forward(back, x.Data); !(relativeDistance(back, v[:n]) < 1e-12) {
 			t.Fatal("the first plane is not that of the whole")
 		}
-		if stack.Relay != nil {
-			if stack.Relay().Forward(back, v[:n]); !(relativeDistance(back, v[n:]) < 1e-9) {
-				t.Fatal("the relay does not lead from the first plane to the second")
+		if stack.Between != nil {
+			if stack.Between().Forward(back, v[:n]); !(relativeDistance(back, v[n:]) < 1e-9) {
+				t.Fatal("the map between the planes does not lead from the first plane to the second")
 			}
 		}
 	})

@@ -5,8 +5,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/difference"
-	"example.com/prlab/prlib/internal/huber"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/parallel"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -83,7 +82,7 @@ func (s Sparsity) forward(buffer *[]complex128, x prlib.Complex) []complex128 {
 	if s.Transform != nil {
 		s.Transform.Forward(t, x.Data)
 	} else {
-		difference.Operator(x.Shape).Forward(t, x.Data)
+		grid.Differences(x.Shape).Forward(t, x.Data)
 	}
 	return t
 }
@@ -92,7 +91,7 @@ func (s Sparsity) forward(buffer *[]complex128, x prlib.Complex) []complex128 {
 func (s Sparsity) Value(x prlib.Complex) float64 {
 	buffer := transformed.Get()
 	defer transformed.Put(buffer)
-	return s.Beta * huber.Value(s.forward(buffer, x), s.Alpha)
+	return s.Beta * vec.Huber(s.forward(buffer, x), s.Alpha)
 }
 
 // Gradient sets dst to the gradient at x, or to a subgradient if α is zero.
@@ -101,7 +100,7 @@ func (s Sparsity) Gradient(dst []complex128, x prlib.Complex) {
 	defer transformed.Put(buffer)
 	t := s.forward(buffer, x)
 	if s.Alpha > 0 {
-		huber.Clip(t, t, s.Alpha)
+		vec.Clip(t, t, s.Alpha)
 	} else {
 		for i, z := range t {
 			if z != 0 {
@@ -112,7 +111,7 @@ func (s Sparsity) Gradient(dst []complex128, x prlib.Complex) {
 	if s.Transform != nil {
 		s.Transform.Adjoint(dst, t)
 	} else {
-		difference.Operator(x.Shape).Adjoint(dst, t)
+		grid.Differences(x.Shape).Adjoint(dst, t)
 	}
 	vec.Scale(dst, s.Beta)
 }

@@ -8,11 +8,8 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/gram"
-	"example.com/prlab/prlib/internal/huber"
-	"example.com/prlab/prlib/internal/penalty"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -54,7 +51,7 @@ func (s ADMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, err
 	}
 	a := &admmStepper{
-		ADMM: s, run: run, loss: proximal, penalties: penalties, gram: gram.New(run), domain: domain.Of(run.Problem), hidden: flow.Hidden(run),
+		ADMM: s, run: run, loss: proximal, penalties: penalties, gram: model.NewGram(run), domain: model.DomainOf(run.Problem), hidden: flow.Hidden(run),
 		x: x, r: run.NewSignal().Data, back: run.NewSignal().Data,
 		field: run.NewField().Data, eta: run.NewField().Data, v: run.NewField().Data,
 	}
@@ -78,14 +75,14 @@ func (s ADMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 
 // splittable returns the penalties of a method that solves linear equations
 // for x, and moves x into their subspace.
-func splittable(run *prlib.Run, x prlib.Complex) (*penalty.Set, error) {
-	if !domain.Of(run.Problem).Linear() {
+func splittable(run *prlib.Run, x prlib.Complex) (*flow.Penalties, error) {
+	if !model.DomainOf(run.Problem).Linear() {
 		return nil, errors.New("the only constraints that this method can impose are real values and a support: use lbfgs or auto")
 	}
 	if err := choosePenalties(run, x); err != nil {
 		return nil, err
 	}
-	penalties, err := penalty.New(run)
+	penalties, err := flow.NewPenalties(run)
 	if err == nil && len(penalties.Others) > 0 {
 		return nil, fmt.Errorf("the only penalty that this method knows is prior.Sparsity, not %T: use lbfgs or auto", penalties.Others[0])
 	}
@@ -97,11 +94,11 @@ type admmStepper struct {
 	ADMM
 	run       *prlib.Run
 	loss      prlib.ProximalLoss
-	penalties *penalty.Set
+	penalties *flow.Penalties
 	splits    []admmSplit
-	gram      *gram.Gram
-	cg        gram.CG
-	domain    domain.Domain
+	gram      *model.Gram
+	cg        model.CG
+	domain    model.Domain
 
 	x                prlib.Complex
 	r, back          []complex128
@@ -116,7 +113,7 @@ type admmStepper struct {
 
 // admmSplit is the split z = Tx of an exact norm, with its penalty σ and scaled dual ζ.
 type admmSplit struct {
-	*penalty.Term
+	*flow.Term
 	sigma      float64
 	zeta, work []complex128
 }
@@ -165,7 +162,7 @@ func (a *admmStepper) solvePenalised() {
 	for _, s := range a.splits {
 		// With z = soft(Tx − ζ, λ/σ), what thresholding takes off is Tx − z − ζ.
 		vec.Combine(s.work, 1, s.Tx, -1, s.zeta)
-		huber.Clip(s.work, s.work, s.L1/s.sigma)
+		vec.Clip(s.work, s.work, s.L1/s.sigma)
 		s.T.Adjoint(a.back, s.work)
 		vec.AddScaled(a.r, s.sigma, a.back)
 		vec.Combine(s.zeta, 1, s.Tx, -1, s.work)

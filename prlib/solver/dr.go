@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/project"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -30,7 +30,7 @@ func (DR) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start
 
 // Begin starts a run from x.
 func (s DR) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if len(planes.Of(run.Operator).Planes) < 2 {
+	if len(model.StackOf(run.Operator).Planes) < 2 {
 		return PPXA(s).Begin(run, x)
 	}
 	lambda := cmp.Or(s.Lambda, 1)

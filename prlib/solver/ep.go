@@ -5,10 +5,9 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/posterior"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/solver/internal/posterior"
 )
 
 // EP is expectation propagation, for random masks and matrices. It treats x as
@@ -35,11 +34,11 @@ func (EP) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if _, err := checkFewData(run); err != nil {
 		return nil, err
 	}
-	s := &epStepper{run: run, x: x, back: run.NewSignal().Data, offset: sensing.Offset(run.Operator)}
+	s := &epStepper{run: run, x: x, back: run.NewSignal().Data, offset: model.Offset(run.Operator)}
 	s.p, s.q, s.field = run.NewField().Data, run.NewField().Data, run.NewField().Data
 	run.Project(x.Data)
 	run.Field(s.field, x.Data)
-	s.realField = domain.Of(run.Problem).Real && sensing.RealMatrix(run.Operator)
+	s.realField = model.DomainOf(run.Problem).Real && model.RealMatrix(run.Operator)
 	s.signal = posterior.NewSignal(run, s.realField)
 	modulus, norm := run.Modulus()
 	s.modulus, s.phi = modulus, norm*norm/float64(run.Loss.Data().Measured())

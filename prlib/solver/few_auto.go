@@ -7,9 +7,8 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/sensing"
-	"example.com/prlab/prlib/internal/settle"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/runstate"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/prior"
 )
@@ -74,7 +73,7 @@ func beginFewPlan(run *prlib.Run, x prlib.Complex, refine bool) (*fewStages, err
 		p.amplitudes = prlib.Must(run.Sub(run.WithLoss(amplitude))) // the problem has passed its check
 	}
 	// A real matrix sees a small imaginary part only to second order, so real signals go first.
-	return &p.fewStages, p.begin(p.first(p.model(sensing.RealMatrix(run.Operator) && p.turnReal(x)), x))
+	return &p.fewStages, p.begin(p.first(p.model(model.RealMatrix(run.Operator) && p.turnReal(x)), x))
 }
 
 func (p *fewPlan) model(assumeReal bool) *fewModel {
@@ -84,19 +83,19 @@ func (p *fewPlan) model(assumeReal bool) *fewModel {
 	}
 	_, counts := p.run.Loss.(*loss.Poisson)
 	return &fewModel{
-		run: run, redundancy: sensing.Redundancy(run), assumed: assumeReal,
-		realMatrix: sensing.RealMatrix(run.Operator), counts: counts,
+		run: run, redundancy: model.Redundancy(run), assumed: assumeReal,
+		realMatrix: model.RealMatrix(run.Operator), counts: counts,
 	}
 }
 
 // turnReal reports whether x is free to be complex but is nearly real, at some
 // global phase. If so, it gives x that phase.
 func (p *fewPlan) turnReal(x prlib.Complex) bool {
-	phase, share := sensing.RealAxis(x.Data)
-	if domain.Of(p.run.Problem).Real || !(share >= nearlyReal) {
+	phase, share := model.RealAxis(x.Data)
+	if model.DomainOf(p.run.Problem).Real || !(share >= nearlyReal) {
 		return false
 	}
-	if sensing.Offset(p.run.Operator) == nil {
+	if model.Offset(p.run.Operator) == nil {
 		cmplxs.Scale(phase, x.Data)
 	}
 	return true
@@ -111,7 +110,7 @@ func (p *fewPlan) first(m *fewModel, x prlib.Complex) *fewStage {
 			return p.polish(m, fit.x)
 		}
 		m.mean, p.held = fit, fit
-		if m.assumed || domain.Of(p.run.Problem).Real {
+		if m.assumed || model.DomainOf(p.run.Problem).Real {
 			return p.polishMean(m)
 		}
 		return p.tryReal(m)
@@ -129,7 +128,7 @@ func (p *fewPlan) tryReal(m *fewModel) *fewStage {
 	switch stage.x = m.mean.x.Clone(); {
 	case p.turnReal(stage.x):
 		// A true imaginary part would leave a residual of half its size.
-		_, share := sensing.RealAxis(stage.x.Data)
+		_, share := model.RealAxis(stage.x.Data)
 		accepted = min(accepted, max(2*m.mean.Residual, math.Sqrt(1-share)/4))
 	case m.mean.Residual > failed:
 		stage.start = prlib.RandomStart{}
@@ -255,7 +254,7 @@ func (p *fewPlan) refinement(m *fewModel) *fewStage {
 	if p.run.Tolerance() == 0 {
 		stage.limit = math.MaxInt
 	}
-	var detector settle.Detector
+	var detector runstate.Settling
 	settled := false
 	stage.over = func(s *fewStages) bool {
 		settled = p.run.Tolerance() > 0 && detector.Add(s.score.Cost, s.score.Residual, p.run.Tolerance())

@@ -4,15 +4,14 @@ import (
 	"errors"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 )
 
 // checkFewData returns an error unless the problem suits the methods for few
 // measurements, which fit the data pixel by pixel and nothing else. It warns
 // of data that leave the signal open, and returns their [sensing.Redundancy].
 func checkFewData(run *prlib.Run) (redundancy float64, err error) {
-	d := domain.Of(run.Problem)
+	d := model.DomainOf(run.Problem)
 	switch {
 	case len(d.Penalties) > 0:
 		return 0, errors.New("the method has no place for a penalty: use lbfgs or auto")
@@ -30,10 +29,10 @@ func checkFewData(run *prlib.Run) (redundancy float64, err error) {
 			run.Warn("Every mask hides %d pixels of the signal, so the data say nothing of their values.", unseen)
 		}
 	}
-	if in, out := run.Operator.Dims(); len(out) > len(in) && out[0] == 1 && !d.Real && sensing.Offset(run.Operator) == nil {
+	if in, out := run.Operator.Dims(); len(out) > len(in) && out[0] == 1 && !d.Real && model.Offset(run.Operator) == nil {
 		run.Warn("One pattern cannot tell the masked signal from its twin, the conjugate mirror image. Add a mask.")
 	}
-	if redundancy = sensing.Redundancy(run); redundancy <= 1 {
+	if redundancy = model.Redundancy(run); redundancy <= 1 {
 		cure := "Add measurements, or say so if the signal is real."
 		if d.Real {
 			cure = "Add measurements."

@@ -4,8 +4,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -90,9 +89,9 @@ func (m *fewModel) prefersMean() bool {
 func (m *fewModel) distance(x, y prlib.Complex) float64 {
 	d := vec.PhaseAlignedError(x.Data, y.Data)
 	if m.realMatrix {
-		sensing.Conjugate(y.Data)
+		model.Conjugate(y.Data)
 		d = min(d, vec.PhaseAlignedError(x.Data, y.Data))
-		sensing.Conjugate(y.Data)
+		model.Conjugate(y.Data)
 	}
 	return d
 }
@@ -110,7 +109,7 @@ func (m *fewModel) warn() {
 }
 
 func (m *fewModel) warnOfConjugate() {
-	if m.realMatrix && !domain.Of(m.run.Problem).Real {
+	if m.realMatrix && !model.DomainOf(m.run.Problem).Real {
 		m.run.Warn("The matrix is real, so the data cannot tell a complex signal from its conjugate.")
 	}
 }

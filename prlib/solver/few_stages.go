@@ -7,7 +7,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/gram"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/loss"
 )
 
@@ -128,7 +128,7 @@ func (fewDescent) Name() string { return "cg" }
 
 func (fewDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	direction := &flow.Conjugate{}
-	if G := gram.New(run); G.Direct() {
+	if G := model.NewGram(run); G.Direct() {
 		direction.Precondition = func(_ *flow.Flow, dst, g []complex128) { G.Solve(dst, g) }
 	}
 	return flow.New(run, x, flow.Method{Direction: direction, Step: flow.Newton, Monotone: true})

@@ -7,7 +7,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -124,7 +124,7 @@ func (s GradientFlow) method(run *prlib.Run) (flow.Method, error) {
 	case BacktrackingStep:
 		return flow.Method{Step: flow.Fixed(1), Monotone: true, Armijo: 0.01}, nil
 	case EmpiricalStep:
-		return flow.Method{Step: empiricalStep(sensing.Gain(run))}, nil
+		return flow.Method{Step: empiricalStep(model.Gain(run))}, nil
 	case QuarticStep:
 		return flow.Method{Step: flow.Quartic}, nil
 	case VarianceStep:

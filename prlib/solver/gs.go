@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/project"
 )
 
@@ -28,7 +28,7 @@ func (GS) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start
 
 // Begin starts a run from x.
 func (s GS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if len(planes.Of(run.Operator).Planes) < 2 {
+	if len(model.StackOf(run.Operator).Planes) < 2 {
 		return ER(s).Begin(run, x)
 	}
 	detector, object, err := project.Sides(run, s.Alpha)

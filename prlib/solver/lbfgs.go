@@ -7,7 +7,6 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/precondition"
 )
 
 var _ prlib.SelfStarter = LBFGS{}
@@ -57,12 +56,12 @@ func (s LBFGS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 type lbfgsStepper struct {
 	*flow.Flow
 	direction flow.QuasiNewton
-	metric    *precondition.Metric
+	metric    *flow.Metric
 	noted     string // the kind of metric; empty on a side problem
 }
 
 func (s LBFGS) begin(run *prlib.Run, x prlib.Complex) (l *lbfgsStepper, err error) {
-	l = &lbfgsStepper{direction: flow.QuasiNewton{Memory: cmp.Or(s.Memory, 10)}, metric: precondition.New(run)}
+	l = &lbfgsStepper{direction: flow.QuasiNewton{Memory: cmp.Or(s.Memory, 10)}, metric: flow.NewMetric(run)}
 	if s.Precondition {
 		l.direction.Precondition = l.metric.Apply
 	}
@@ -88,7 +87,7 @@ func (l *lbfgsStepper) search(f *flow.Flow) float64 {
 // round gives each exact norm a corner whose curvature is a few times the loss's.
 func (l *lbfgsStepper) round(f *flow.Flow) {
 	const stiffness = 4
-	curvature := precondition.Curvature(f) * l.metric.Gain()
+	curvature := flow.Curvature(f) * l.metric.Gain()
 	for _, term := range f.Penalties.Terms {
 		if term.L1 > 0 {
 			term.Round(term.L1 / (stiffness * curvature))

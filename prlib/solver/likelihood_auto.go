@@ -5,7 +5,7 @@ import (
 	"runtime"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -17,7 +17,7 @@ type poissonAuto struct{}
 func (poissonAuto) suits(p prlib.Problem) bool {
 	const ample = 2.5
 	_, counts := p.Loss.(*loss.Poisson)
-	return len(domain.Of(p).Penalties) > 0 || counts && pixelsPerUnknown(p) >= ample
+	return len(model.DomainOf(p).Penalties) > 0 || counts && pixelsPerUnknown(p) >= ample
 }
 
 func (poissonAuto) Name() string { return "auto" }
@@ -25,7 +25,7 @@ func (poissonAuto) Name() string { return "auto" }
 func (poissonAuto) DefaultStart(prlib.Problem) prlib.Initializer { return likelihoodStart{} }
 
 func (poissonAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if run.Bin() == 1 && len(domain.Of(run.Problem).Penalties) == 0 {
+	if run.Bin() == 1 && len(model.DomainOf(run.Problem).Penalties) == 0 {
 		if _, err := checkFewData(run); err != nil {
 			return nil, err
 		}

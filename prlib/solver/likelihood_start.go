@@ -7,9 +7,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/holdout"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -37,7 +35,7 @@ func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 		return prlib.Complex{}, err
 	}
 	// With few pixels for each unknown, a wrong fit can pass for noise.
-	s := startSearch{run: run, problem: problem, testable: holdout.Counts(run.Loss) && pixelsPerUnknown(problem) >= 2}
+	s := startSearch{run: run, problem: problem, testable: model.Counts(run.Loss) && pixelsPerUnknown(problem) >= 2}
 	starts, enough := startsFor(run), false
 	for i := 0; i < len(starts) && !enough && err == nil; i++ {
 		enough, err = s.attempt(starts[i])
@@ -53,7 +51,7 @@ func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 }
 
 func pixelsPerUnknown(p prlib.Problem) float64 {
-	return float64(p.Loss.Data().Measured()) / float64(sensing.Unknowns(p))
+	return float64(p.Loss.Data().Measured()) / float64(model.Unknowns(p))
 }
 
 // startsFor lists the starts to try. The search on amplitudes is the surest
@@ -63,11 +61,11 @@ func startsFor(run *prlib.Run) []prlib.Initializer {
 	flat, spectral, amplitudes, random := initial.Flat{Jitter: 0.05}, initial.Optimal{Steps: 12}, amplitudeStart{}, prlib.RandomStart{}
 	_, norm := run.Modulus()
 	switch {
-	case run.Bin() > 1 || sensing.Redundancy(run) <= 1:
+	case run.Bin() > 1 || model.Redundancy(run) <= 1:
 		return []prlib.Initializer{flat, spectral}
-	case holdout.Counts(run.Loss) && norm*norm < bright*float64(run.Loss.Data().Measured()):
+	case model.Counts(run.Loss) && norm*norm < bright*float64(run.Loss.Data().Measured()):
 		return []prlib.Initializer{flat, spectral, amplitudes, random}
-	case len(domain.Of(run.Problem).Penalties) > 0:
+	case len(model.DomainOf(run.Problem).Penalties) > 0:
 		return []prlib.Initializer{flat, amplitudes, spectral, random}
 	}
 	return []prlib.Initializer{amplitudes, flat, spectral, random}
@@ -98,7 +96,7 @@ func easier(run *prlib.Run) (prlib.Problem, error) {
 			s.Alpha = scale.corner()
 		}
 		if s.AutoBeta {
-			if s.Beta = 0; holdout.Counts(p.Loss) {
+			if s.Beta = 0; model.Counts(p.Loss) {
 				s.Beta = scale.weight(s.Alpha, countVariance) / 2
 			}
 		}
@@ -176,8 +174,8 @@ func (s *startSearch) explains(v []complex128) bool {
 			measured++
 		}
 	}
-	unknowns := float64(sensing.Unknowns(s.problem))
-	if len(domain.Of(s.problem).Penalties) > 0 {
+	unknowns := float64(model.Unknowns(s.problem))
+	if len(model.DomainOf(s.problem).Penalties) > 0 {
 		unknowns /= 4
 	}
 	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)+bias*scatter

@@ -7,10 +7,9 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/holdout"
-	"example.com/prlab/prlib/internal/penalty"
+	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/random"
-	"example.com/prlab/prlib/internal/sensing"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/prior"
 )
@@ -42,7 +41,7 @@ func choosePenalties(run *prlib.Run, x prlib.Complex) error {
 func openPenalty(p prlib.Problem) (index int, open prior.Sparsity, err error) {
 	index = -1
 	for i, each := range p.Priors {
-		if s, _ := penalty.AsSparsity(each); s.AutoBeta || s.AutoAlpha {
+		if s, _ := flow.AsSparsity(each); s.AutoBeta || s.AutoAlpha {
 			if index >= 0 {
 				return index, open, errors.New("only one penalty can be automatic: give the others their weight and corner")
 			}
@@ -87,7 +86,7 @@ func measureScale(run *prlib.Run) signalScale {
 		}
 	}
 	_, norm := run.Modulus()
-	own := max(total-energy(sensing.Offset(run.Operator)), 0.01*norm*norm)
+	own := max(total-energy(model.Offset(run.Operator)), 0.01*norm*norm)
 	return signalScale{math.Sqrt(own / max(white, energy(v))), white / float64(len(x))}
 }
 
@@ -127,7 +126,7 @@ type weightSearch struct {
 
 // weightFold is one split of the data, with its latest fit and that of the best weight.
 type weightFold struct {
-	holdout.Split
+	model.Split
 	x, kept prlib.Complex
 }
 
@@ -139,7 +138,7 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 	w := weightSearch{run: run, index: index, penalty: s, scores: map[int]float64{}, highest: math.Inf(-1)}
 	// A small problem's score is noisy, and more splits cost little.
 	for range max(1, min(5, 2048/len(x.Data), 1<<17/run.Loss.Data().Measured())) {
-		split, err := holdout.New(run.Loss, photons, run.Rand())
+		split, err := model.NewSplit(run.Loss, photons, run.Rand())
 		if err != nil {
 			return 0, err
 		}
@@ -170,7 +169,7 @@ func searchWeight(run *prlib.Run, index int, s prior.Sparsity, scale signalScale
 // the field's gradient. Unless x explains them as such, it first fits x.
 func measureNoise(run *prlib.Run, x prlib.Complex) (photons bool, variance float64, err error) {
 	v := run.NewField().Data
-	if run.Field(v, x.Data); holdout.Photons(run.Loss, v) {
+	if run.Field(v, x.Data); model.Photons(run.Loss, v) {
 		return true, countVariance, nil
 	}
 	p, err := easier(run)
@@ -181,7 +180,7 @@ func measureNoise(run *prlib.Run, x prlib.Complex) (photons bool, variance float
 	if err != nil {
 		return false, 0, err
 	}
-	if d.settle(weightIterations); holdout.Photons(run.Loss, d.V) {
+	if d.settle(weightIterations); model.Photons(run.Loss, d.V) {
 		return true, countVariance, nil
 	}
 	p.Loss.Gradient(v, d.V)

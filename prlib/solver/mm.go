@@ -7,10 +7,8 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/gram"
-	"example.com/prlab/prlib/internal/majorant"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -52,7 +50,7 @@ func (s MM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &mmStepper{flow: f, bound: majorant.New(run.Loss, s.Curvature.At)}
+	m := &mmStepper{flow: f, bound: flow.NewQuadratic(run.Loss, s.Curvature.At)}
 	f.Loss = m.bound
 	inner, steps := "cg", cmp.Or(s.Steps, 3)
 	switch {
@@ -61,7 +59,7 @@ func (s MM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 			return nil, errors.New("an exact ℓ1 penalty has no normal equations: leave Direct unset")
 		}
 		inner, steps = "pogm", cmp.Or(s.Steps, 10)
-		if m.proximal, err = majorant.NewPOGM(f, m.bound); err != nil {
+		if m.proximal, err = flow.NewPOGM(f, m.bound); err != nil {
 			return nil, err
 		}
 	case s.Direct:
@@ -84,7 +82,7 @@ func (s MM) check(run *prlib.Run) error {
 		return fmt.Errorf("there is no curvature %d: use a constant such as solver.ImprovedCurvature", int(s.Curvature))
 	case s.Steps < 0:
 		return fmt.Errorf("the number of inner steps is %d: it must be positive, or zero for the default", s.Steps)
-	case s.Direct && !domain.Of(run.Problem).Linear():
+	case s.Direct && !model.DomainOf(run.Problem).Linear():
 		return errors.New("the normal equations allow no constraint but real values and a support: leave Direct unset")
 	case s.Direct && in.Len() > mostDirect:
 		return fmt.Errorf("%d unknowns are too many to solve for directly: leave Direct unset", in.Len())
@@ -110,8 +108,8 @@ func needPoisson(run *prlib.Run) error {
 
 type mmStepper struct {
 	flow     *flow.Flow // on the bound
-	bound    *majorant.Quadratic
-	proximal *majorant.POGM
+	bound    *flow.Quadratic
+	proximal *flow.POGM
 	steps    int
 }
 
@@ -134,18 +132,18 @@ func (m *mmStepper) Step() (prlib.Status, error) {
 
 // normalEquations returns the inverse of AᴴWA + β·TᴴD₂T.
 func (m *mmStepper) normalEquations() flow.Preconditioner {
-	n, subspace := len(m.flow.G), domain.Of(m.flow.Run.Problem)
+	n, subspace := len(m.flow.G), model.DomainOf(m.flow.Run.Problem)
 	H, unit := prlib.New[complex128](n, n), make([]complex128, n)
 	curve := func(dst, x []complex128) { m.bound.Curve(m.flow, dst, x) }
 	return func(f *flow.Flow, dst, g []complex128) {
 		clear(H.Data)
-		gram.AddColumns(H, curve, unit, dst)
+		model.AddColumns(H, curve, unit, dst)
 		for _, term := range f.Penalties.Terms {
 			term.Weights()
-			gram.AddColumns(H, term.Curve, unit, dst)
+			model.AddColumns(H, term.Curve, unit, dst)
 		}
 		vec.Copy(dst, g)
-		gram.NewFactor(H, subspace).Solve(dst)
+		model.NewFactor(H, subspace).Solve(dst)
 	}
 }
 

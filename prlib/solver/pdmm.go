@@ -9,12 +9,9 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/gram"
-	"example.com/prlab/prlib/internal/huber"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/penalty"
 	"example.com/prlab/prlib/internal/random"
-	"example.com/prlab/prlib/internal/sensing"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -52,10 +49,10 @@ func (s PDMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	signal, field := func() []complex128 { return run.NewSignal().Data }, func() []complex128 { return run.NewField().Data }
 	p := &pdmmStepper{
-		run: run, gram: gram.New(run), steps: cmp.Or(s.Steps, 3), hidden: flow.Hidden(run),
+		run: run, gram: model.NewGram(run), steps: cmp.Or(s.Steps, 3), hidden: flow.Hidden(run),
 		x: x, trial: run.NewSignal(), pull: signal(), move: signal(), back: signal(), d: field(), u: field(), v: field(),
 	}
-	if !penalties.Empty() && p.gram.Diagonal() == nil && 2*len(p.d) < sensing.Unknowns(run.Problem) {
+	if !penalties.Empty() && p.gram.Diagonal() == nil && 2*len(p.d) < model.Unknowns(run.Problem) {
 		return nil, errors.New("AᴴA has no inverse, because there are too few measurements: use auto or admm")
 	}
 	// A larger G still majorises, and lets a penalty reach the pixels that no light does.
@@ -75,7 +72,7 @@ func (s PDMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 // where G = AᴴA and d is the field of x. That needs no projection matrix.
 type pdmmStepper struct {
 	run    *prlib.Run
-	gram   *gram.Gram
+	gram   *model.Gram
 	steps  int
 	hidden float64
 
@@ -89,13 +86,13 @@ type pdmmStepper struct {
 
 // pdmmDual is the dual variable |w| ≤ 1 of a penalty with the slope λ.
 type pdmmDual struct {
-	*penalty.Term
+	*flow.Term
 	w            []complex128
 	lambda, step float64
 }
 
 // newDual finds the largest eigenvalue e of TG⁻¹Tᴴ (eq. 57) by power iteration.
-func (p *pdmmStepper) newDual(term *penalty.Term) pdmmDual {
+func (p *pdmmStepper) newDual(term *flow.Term) pdmmDual {
 	const steps, margin = 30, 1.1
 	w := make([]complex128, len(term.Tx))
 	random.Normal(p.run.Rand(), w)
@@ -203,7 +200,7 @@ func (p *pdmmStepper) updateW() {
 		dual.T.Forward(dual.Tx, p.back)
 		shrink := 1 / (1 + dual.step*dual.Alpha)
 		vec.Combine(dual.w, shrink, dual.w, shrink*dual.step, dual.Tx)
-		huber.Clip(dual.w, dual.w, 1)
+		vec.Clip(dual.w, dual.w, 1)
 		p.respond()
 	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/project"
-	"example.com/prlab/prlib/internal/saddle"
 	"example.com/prlab/prlib/loss"
 )
 
@@ -86,13 +85,13 @@ func (s SO2D) begin(run *prlib.Run, x prlib.Complex, directions int) (prlib.Step
 		return nil, errors.New("the saddle-point search cannot follow evanescent waves: use raar or dr")
 	}
 	modulus, norm := run.Modulus()
-	t := &saddleStepper{run: run, detector: detector, object: object, watch: s.Watch, search: saddle.Search{Beta: beta, Norm: norm}}
+	t := &saddleStepper{run: run, detector: detector, object: object, watch: s.Watch, search: project.Search{Beta: beta, Norm: norm}}
 	if detector.Classical() {
-		t.space = saddle.NewSpace(directions, modulus)
+		t.space = project.NewSpace(directions, modulus)
 		_, t.misfitIsCost = run.Loss.(*loss.Amplitude)
 	} else {
 		_, out := run.Operator.Dims()
-		t.space = saddle.NewProximalSpace(directions, out.Len(), detector.Project)
+		t.space = project.NewProximalSpace(directions, out.Len(), detector.Project)
 	}
 	run.Field(t.space.R, x.Data)
 	run.Project(x.Data)
@@ -109,8 +108,8 @@ type saddleStepper struct {
 	run          *prlib.Run
 	detector     *project.Detector
 	object       *project.Object
-	space        *saddle.Space
-	search       saddle.Search
+	space        *project.Space
+	search       project.Search
 	watch        func(Saddle)
 	misfitIsCost bool
 	score        prlib.Score
@@ -146,7 +145,7 @@ func (s *saddleStepper) Score() prlib.Score { return s.score }
 
 func (s *saddleStepper) shown() Saddle {
 	shown := Saddle{Iteration: s.run.Iteration() + 1, Value: func(alpha, beta float64) float64 {
-		return s.space.Value(saddle.Vector{alpha, beta})
+		return s.space.Value(project.Vector{alpha, beta})
 	}}
 	for _, tau := range s.search.Path {
 		shown.Path = append(shown.Path, [2]float64{tau[0], tau[1]})

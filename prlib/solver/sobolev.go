@@ -7,8 +7,8 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/band"
 	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/fourier"
 )
 
 // Sobolev is conjugate gradients on Σ(|v| − √y)², for smooth signals. It passes
@@ -40,7 +40,7 @@ func (s Sobolev) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, fmt.Errorf("the growth is %g: it must be above 1, and is usually 1.05 to 1.3", growth)
 	}
 	run.Note("growth", "%.3g", growth)
-	smoother := band.NewSmoother(x.Shape)
+	smoother := fourier.NewSmoother(x.Shape)
 	return beginAmplitudeFlow(run, x, &flow.Conjugate{Precondition: func(f *flow.Flow, dst, g []complex128) {
 		smoother.Apply(dst, g, 2*math.Pow(growth, float64(f.Iteration)))
 	}})

@@ -6,8 +6,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -22,7 +21,7 @@ func (STAF) Name() string { return "staf" }
 
 // DefaultStart returns the variance-reduced start.
 func (STAF) DefaultStart(p prlib.Problem) prlib.Initializer {
-	if _, ok := sensing.RowsOf(p.Operator); !ok {
+	if _, ok := model.RowsOf(p.Operator); !ok {
 		return nil // leave it to Begin to name another solver
 	}
 	return initial.VarianceReduced{}
@@ -30,7 +29,7 @@ func (STAF) DefaultStart(p prlib.Problem) prlib.Initializer {
 
 // Begin starts a run from x.
 func (STAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	rows, ok := sensing.RowsOf(run.Operator)
+	rows, ok := model.RowsOf(run.Operator)
 	if !ok {
 		return nil, errors.New("the method takes one row of a matrix at a time, and this operator stores none: use taf")
 	}
@@ -39,21 +38,21 @@ func (STAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	run.Note("gamma", "%g", tafGamma)
 	run.Project(x.Data)
-	return &stafStepper{run, rows, rows.Energies(), domain.Of(run.Problem), x}, nil
+	return &stafStepper{run, rows, rows.Energies(), model.DomainOf(run.Problem), x}, nil
 }
 
 type stafStepper struct {
 	run      *prlib.Run
-	rows     sensing.Rows
+	rows     model.Rows
 	energies []float64
-	domain   domain.Domain
+	domain   model.Domain
 	x        prlib.Complex
 }
 
 func (s *stafStepper) Step() (prlib.Status, error) {
 	modulus, _ := s.run.Modulus()
-	z, offset := s.x.Data, sensing.Offset(s.run.Operator)
-	sensing.Conjugate(z)
+	z, offset := s.x.Data, model.Offset(s.run.Operator)
+	model.Conjugate(z)
 	for i, b := range modulus {
 		v := s.rows.Forward(i, z)
 		if offset != nil {
@@ -65,7 +64,7 @@ func (s *stafStepper) Step() (prlib.Status, error) {
 			s.domain.Restrict(z)
 		}
 	}
-	sensing.Conjugate(z)
+	model.Conjugate(z)
 	s.run.Project(z)
 	s.run.Count(2)
 	return prlib.Running, nil

@@ -4,9 +4,8 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
 	"example.com/prlab/prlib/internal/fft"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/project"
 	"example.com/prlab/prlib/loss"
 )
@@ -23,8 +22,8 @@ const (
 )
 
 func suitsSupportAuto(p prlib.Problem) bool {
-	return len(domain.Of(p).Penalties) == 0 &&
-		(len(planes.Of(p.Operator).Planes) > 0 || len(fft.OutlineOf(p.Operator).In) > 0 || p.Bin() > 1)
+	return len(model.DomainOf(p).Penalties) == 0 &&
+		(len(model.StackOf(p.Operator).Planes) > 0 || len(fft.OutlineOf(p.Operator).In) > 0 || p.Bin() > 1)
 }
 
 func (supportAuto) Name() string { return "auto" }
@@ -39,7 +38,7 @@ func (supportAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error)
 	s.finish = ER{Alpha: s.alpha}
 	// ER reaches the minimum of no loss but the amplitude's. On holograms that
 	// is as well, since the minimum is a fit to the noise.
-	if _, amplitude := run.Loss.(*loss.Amplitude); !amplitude && len(planes.Of(run.Operator).Planes) == 0 && len(domain.Of(run.Problem).Other) == 0 {
+	if _, amplitude := run.Loss.(*loss.Amplitude); !amplitude && len(model.StackOf(run.Operator).Planes) == 0 && len(model.DomainOf(run.Problem).Other) == 0 {
 		s.finish = LBFGS{}
 	} else if s.alpha > 0 {
 		run.Warn("The loss has no proximity operator, so the amplitudes were fitted: refine the result with lbfgs.")
@@ -47,9 +46,9 @@ func (supportAuto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error)
 	// On a pattern the classical projection roams; the loss has its say when settling.
 	var roam prlib.Solver = SO2D{Alpha: math.Inf(1)}
 	switch {
-	case len(planes.Of(run.Operator).Planes) > 0:
+	case len(model.StackOf(run.Operator).Planes) > 0:
 		roam, s.patience = RAAR{Alpha: s.alpha}, hologramPatience
-	case !domain.Of(run.Problem).Linear():
+	case !model.DomainOf(run.Problem).Linear():
 		roam = DR{Alpha: math.Inf(1)} // Fienup's rule for non-negativity stalls in a loose support
 	}
 	run.Note("method", "%s, then raar and %s", roam.Name(), s.finish.Name())

@@ -6,7 +6,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 )
 
 // tafGamma is γ: truncated amplitude flows drop the pixels where |v| ≤ √y/(1 + γ),
@@ -30,12 +30,12 @@ func (TAF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Orthog
 // Begin starts a run from x.
 func (s TAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	mu := 0.9
-	if sensing.RealMatrix(run.Operator) {
+	if model.RealMatrix(run.Operator) {
 		mu = 0.6
 	}
 	modulus, _ := run.Modulus()
 	run.Note("gamma", "%g", tafGamma)
-	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: sensing.Gain(run), gradient: flow.TruncatedAmplitude(modulus, tafGamma)}.begin(run, x)
+	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: model.Gain(run), gradient: flow.TruncatedAmplitude(modulus, tafGamma)}.begin(run, x)
 }
 
 // RAF is reweighted amplitude flow (Wang, Giannakis, Saad and Chen, 2018), which
@@ -57,10 +57,10 @@ func (RAF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Reweig
 func (s RAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	const beta = 10
 	mu := 5.0
-	if sensing.RealMatrix(run.Operator) {
+	if model.RealMatrix(run.Operator) {
 		mu = 2
 	}
 	modulus, _ := run.Modulus()
 	run.Note("weight", "|v|/(|v| + %d√y)", beta)
-	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: sensing.Gain(run), gradient: flow.ReweightedAmplitude(modulus, beta)}.begin(run, x)
+	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: model.Gain(run), gradient: flow.ReweightedAmplitude(modulus, beta)}.begin(run, x)
 }

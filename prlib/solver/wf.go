@@ -8,7 +8,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/sensing"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -40,7 +40,7 @@ func (s WF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	mu := cmp.Or(s.Step, 0.2)
 	_, norm := run.Modulus()
 	phi := norm * norm / float64(run.Loss.Data().Measured())
-	return fixedFlow{mu: mu, gain: sensing.Gain(run), gradient: squares.Gradient, schedule: func(iteration int) float64 {
+	return fixedFlow{mu: mu, gain: model.Gain(run), gradient: squares.Gradient, schedule: func(iteration int) float64 {
 		// The loss's gradient is four times the paper's.
 		return min(-math.Expm1(-float64(iteration+1)/rise)/mu, 1) / (4 * phi)
 	}}.begin(run, x)
@@ -61,7 +61,7 @@ func (TWF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Trunca
 
 // Begin starts a run from x.
 func (s TWF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	gain, c := sensing.Gain(run), sensing.Offset(run.Operator)
+	gain, c := model.Gain(run), model.Offset(run.Operator)
 	reference := vec.Dot(c, c)
 	return fixedFlow{mu: cmp.Or(s.Step, 0.2), gain: gain, gradient: func(dst, v []complex128) {
 		typical := math.Sqrt((gain*vec.Dot(x.Data, x.Data) + reference) / float64(len(v))) // the paper's ‖z‖

@@ -10,8 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"example.com/prlab/internal/describe"
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/describe"
 )
 
 const (

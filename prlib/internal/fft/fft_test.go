@@ -313,7 +313,7 @@ func TestShortArrayPanicsBeforeAssemblyRuns(t *testing.T) {
 }
 
 func TestPrimesCostNLogN(t *testing.T) {
-	c := cookbook{}
+	c := recipeCache{}
 	for _, n := range []int{47, 719, 2879, 10007, 65537, 1000003, 1009 * 1013} {
 		if ratio := c.lookup(n).cost / c.lookup(1<<int(math.Log2(float64(n))+1)).cost; ratio > 7 {
 			t.Errorf("length %d is planned at %.1f times the work a point of a power of two", n, ratio)

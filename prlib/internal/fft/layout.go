@@ -17,7 +17,7 @@ type layout struct {
 	schedule func(p *program, blocks []int, adjoint bool)
 }
 
-func (c cookbook) layout(n int) *layout {
+func (c recipeCache) layout(n int) *layout {
 	switch r := c.lookup(n); r.method {
 	case bySplitting:
 		return split(r.arg, c.layout(n/r.arg))

@@ -15,7 +15,7 @@ type line struct {
 	forward, inverse program
 }
 
-func newLine(k *kernels, n int) *line { return compile(k, cookbook{}.layout(n)) }
+func newLine(k *kernels, n int) *line { return compile(k, recipeCache{}.layout(n)) }
 
 func compile(k *kernels, l *layout) *line {
 	c := &line{k: k, size: 2 * k.lanes * l.size, forward: program{k: k}, inverse: program{k: k}}

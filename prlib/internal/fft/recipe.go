@@ -19,8 +19,8 @@ type recipe struct {
 	cost   float64 // rough cycles a point
 }
 
-// cookbook remembers recipes by length.
-type cookbook map[int]recipe
+// recipeCache remembers recipes by length.
+type recipeCache map[int]recipe
 
 const (
 	largestRadix = 17
@@ -28,7 +28,7 @@ const (
 	passCost, twiddleCost = 2.0, 0.7
 )
 
-func (c cookbook) lookup(n int) recipe {
+func (c recipeCache) lookup(n int) recipe {
 	if r, ok := c[n]; ok {
 		return r
 	}

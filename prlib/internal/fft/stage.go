@@ -21,18 +21,18 @@ type stage struct {
 // visitor works on strip i and returns its part of a far stage's sum.
 type visitor func(s strip, i int) float64
 
-// desk is what one thread works in.
-type desk struct {
+// scratch is what one thread works in.
+type scratch struct {
 	strip
 	spare  strip
 	middle middle // of one plane
-	inner  *desk
+	inner  *scratch
 }
 
-func (g *grid) newDesk() *desk {
-	d := &desk{strip: newRack(g.k, max(g.first.size, g.last.size), g.rackSize(g.widest))}
+func (g *grid) newScratch() *scratch {
+	d := &scratch{strip: newRack(g.k, max(g.first.size, g.last.size), g.rackSize(g.widest))}
 	if g.plane != nil {
-		d.middle, d.inner = g.plane.newMiddle(), g.plane.newDesk()
+		d.middle, d.inner = g.plane.newMiddle(), g.plane.newScratch()
 	} else {
 		d.spare = newStrip(g.k, g.last.size)
 	}
@@ -40,7 +40,7 @@ func (g *grid) newDesk() *desk {
 }
 
 // nearItem takes a rack of strips through a near stage.
-func (g *grid) nearItem(d *desk, m *middle, st *stage, item int) {
+func (g *grid) nearItem(d *scratch, m *middle, st *stage, item int) {
 	a, first := &g.first, item*g.rack
 	strips := min(g.rack, g.nearStrips()-first)
 	if st.src != nil {
@@ -96,7 +96,7 @@ func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) {
 
 // farItem takes a strip or a plane through a far stage. It is item i of g,
 // which is top or lies within it after the given number of top's strips.
-func (g *grid) farItem(top *grid, d *desk, m *middle, st *stage, before, i int) (sum float64) {
+func (g *grid) farItem(top *grid, d *scratch, m *middle, st *stage, before, i int) (sum float64) {
 	if g.plane != nil {
 		return g.plane.farPlane(top, d, m.data[i*m.pitch:], st, before+i*g.plane.farStrips())
 	}
@@ -135,7 +135,7 @@ func (g *grid) farItem(top *grid, d *desk, m *middle, st *stage, before, i int) 
 }
 
 // farPlane runs both stages of g on one plane of an outer intermediate array.
-func (g *grid) farPlane(top *grid, d *desk, plane []complex128, st *stage, before int) (sum float64) {
+func (g *grid) farPlane(top *grid, d *scratch, plane []complex128, st *stage, before int) (sum float64) {
 	for i := 0; st.pull && i < g.nearItems(); i++ {
 		g.nearItem(d.inner, &d.middle, &stage{src: plane, push: true}, i)
 	}
@@ -155,7 +155,7 @@ const threaded = 1 << 15
 type work struct {
 	g           *grid
 	middle, own middle
-	desks       [parallel.MaxThreads]*desk
+	scratches   [parallel.MaxThreads]*scratch
 	sums        []float64
 	stage       stage
 	isFar       bool
@@ -227,12 +227,12 @@ func (w *work) run(st stage, far bool, items int) {
 
 // Do implements parallel.Task.
 func (w *work) Do(thread, i int) {
-	if w.desks[thread] == nil {
-		w.desks[thread] = w.g.newDesk()
+	if w.scratches[thread] == nil {
+		w.scratches[thread] = w.g.newScratch()
 	}
 	if w.isFar {
-		w.sums[i] = w.g.farItem(w.g, w.desks[thread], &w.middle, &w.stage, 0, i)
+		w.sums[i] = w.g.farItem(w.g, w.scratches[thread], &w.middle, &w.stage, 0, i)
 	} else {
-		w.g.nearItem(w.desks[thread], &w.middle, &w.stage, i)
+		w.g.nearItem(w.scratches[thread], &w.middle, &w.stage, i)
 	}
 }

@@ -3,7 +3,7 @@ package fft
 import (
 	"unsafe"
 
-	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/cpu"
 )
 
 // strip holds one line in each lane. Its element is a vector of real parts
@@ -27,7 +27,7 @@ func (s strip) next(i int) strip { return strip{s.k, s.x[i*s.size:], s.size} }
 // aligned returns n zeros that begin a cache line.
 func aligned[T float64 | complex128](n int) []T {
 	const cacheLine = 64
-	x := pages.Make[T](n + cacheLine/8)
+	x := cpu.Make[T](n + cacheLine/8)
 	skip := -uintptr(unsafe.Pointer(&x[0])) % cacheLine / unsafe.Sizeof(x[0])
 	return x[skip:][:n:n]
 }

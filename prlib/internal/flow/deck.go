@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/fft"
-	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
 	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
@@ -19,7 +19,7 @@ import (
 // much memory. Its vectors are in the deck's order.
 type decked struct {
 	run  *prlib.Run
-	deck *fft.Deck
+	deck *fft.SplitMasked
 
 	// The estimate is x + owed·d. The step is paid when d is next in cache.
 	x, spare, g, d []complex128
@@ -38,9 +38,9 @@ type decked struct {
 	estimate, kept prlib.Complex
 
 	// Closures are made once, so that iterations allocate nothing.
-	gradient      fft.SignalTurn
+	gradient      fft.SignalVisitor
 	direction     func(i int) []complex128
-	quartic, move fft.FieldTurn
+	quartic, move fft.FieldVisitor
 }
 
 // keeping says where the kept estimate is.
@@ -57,13 +57,13 @@ const (
 func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Stepper {
 	masked, ok := run.Operator.(interface {
 		prlib.DiagonalGram
-		Deck(float64) *fft.Deck
+		Split(float64) *fft.SplitMasked
 	})
-	c, kernels := domain.Of(run.Problem), pixel.Of(run.Loss)
+	c, kernels := model.DomainOf(run.Problem), pixel.Of(run.Loss)
 	if !ok || kernels == nil || !c.Linear() || c.Support != nil || len(c.Penalties) > 0 {
 		return nil
 	}
-	s := &decked{run: run, deck: masked.Deck(1), estimate: x, kept: run.NewSignal()}
+	s := &decked{run: run, deck: masked.Split(1), estimate: x, kept: run.NewSignal()}
 	if s.deck == nil {
 		return nil
 	}
@@ -74,7 +74,7 @@ func FusedTruncated(run *prlib.Run, x prlib.Complex, gamma float64) prlib.Steppe
 
 	// The field starts at zero, and takes a unit step along Ax.
 	run.Count(1)
-	s.deck.Deal(func(i int) []complex128 { return strip(s.x, i) })
+	s.deck.BeginForward(func(i int) []complex128 { return strip(s.x, i) })
 	s.moveField(1)
 	return s
 }
@@ -83,7 +83,7 @@ func (s *decked) prepareSignals(realValued bool, gram []float64) (strip func(x [
 	var n int
 	s.order, n = s.deck.SignalOrder()
 	for _, x := range []*[]complex128{&s.x, &s.spare, &s.g, &s.d} {
-		*x = pages.Make[complex128](len(s.order))
+		*x = cpu.Make[complex128](len(s.order))
 	}
 	vec.Gather(s.x, s.estimate.Data, s.order)
 	strip = func(x []complex128, i int) []complex128 { return x[i*n : (i+1)*n] }
@@ -130,7 +130,7 @@ func fieldEnergy(gram []float64, order []int, n int) func(i int, d []complex128)
 
 func (s *decked) prepareFields(kernels *pixel.Loss, gamma float64) {
 	order, n := s.deck.FieldOrder()
-	v, lanes := pages.Make[complex128](len(order)), s.deck.Lanes()
+	v, lanes := cpu.Make[complex128](len(order)), s.deck.Lanes()
 	losses, squares := kernels.Reorder(order).Parts(n), squaresOf(s.run.Loss).Reorder(order).Parts(n)
 	s.quartic = func(i int, values []float64, places []int32) parallel.Sums {
 		return squares[i].StripQuartic(v[i*n:], pixel.Strip{Values: values, Places: places, Lanes: lanes})
@@ -144,22 +144,22 @@ func (s *decked) prepareFields(kernels *pixel.Loss, gamma float64) {
 // moveField takes the step t, and leaves the next gradient in the deck.
 func (s *decked) moveField(t float64) {
 	s.t = t
-	sums := s.deck.Replace(s.move)
+	sums := s.deck.ReplaceField(s.move)
 	_, norm := s.run.Modulus()
 	s.score = prlib.Score{Cost: sums[0], Residual: math.Sqrt(sums[1]) / norm}
 }
 
 func (s *decked) Step() (prlib.Status, error) {
 	s.run.Count(2)
-	sums := s.deck.Collect(s.gradient)
+	sums := s.deck.FinishAdjoint(s.gradient)
 	if s.factor = 0; s.size > 0 {
 		s.factor = (sums[0] - sums[1]) / s.size
 	}
 	if s.size = sums[0]; !(s.unit > 0) && s.size > 0 {
 		s.unit = vec.Norm(s.x) / math.Sqrt(s.size)
 	}
-	s.pay(func() { s.deck.Deal(s.direction) })
-	c := s.deck.Look(s.quartic)
+	s.pay(func() { s.deck.BeginForward(s.direction) })
+	c := s.deck.VisitField(s.quartic)
 	along, status := parallel.Total(s.along), prlib.Running
 	t := s.escape.step(lowestRoot(c[0]/c[3], c[1]/c[3], c[2]/c[3]), -along[0]/along[1], func() float64 { return s.score.Residual })
 	if t == 0 || math.IsNaN(t) || math.IsInf(t, 0) {

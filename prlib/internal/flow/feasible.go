@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -12,14 +12,14 @@ import (
 // the real and support subspace. Any other constraint is imposed after the
 // move, at the price of one more application whenever it changes x.
 type feasible struct {
-	domain domain.Domain
+	domain model.Domain
 	pinned []bool       // zero, with a gradient that asks for less
 	raw    []complex128 // the gradient before it is made tangent
 	trial  []complex128
 }
 
 func newFeasible(run *prlib.Run) feasible {
-	c := feasible{domain: domain.Of(run.Problem)}
+	c := feasible{domain: model.DomainOf(run.Problem)}
 	if !c.domain.Linear() {
 		c.trial = run.NewSignal().Data
 	}

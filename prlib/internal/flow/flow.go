@@ -9,7 +9,6 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/penalty"
 	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
@@ -50,7 +49,7 @@ type Flow struct {
 	// Loss is the run's loss, with differences for the curvature if it has
 	// none. Call Refresh after replacing it.
 	Loss      prlib.CurvedLoss
-	Penalties *penalty.Set
+	Penalties *Penalties
 
 	X prlib.Complex
 	V []complex128 // Ax + c
@@ -75,7 +74,7 @@ type Flow struct {
 
 // New begins a flow at x, which it keeps and changes. It costs one application.
 func New(run *prlib.Run, x prlib.Complex, m Method) (*Flow, error) {
-	penalties, err := penalty.New(run)
+	penalties, err := NewPenalties(run)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/penalty"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -95,7 +94,7 @@ func (l *differenced) slope(v, u []complex128, t float64) float64 {
 }
 
 func (l *differenced) Along(v, u []complex128, t float64) (slope, curvature float64) {
-	h := penalty.Increment(v, u, t)
+	h := Increment(v, u, t)
 	slope = l.slope(v, u, t)
 	return slope, (l.slope(v, u, t+h) - slope) / h
 }

@@ -3,7 +3,6 @@ package pixel
 import (
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/sweep"
 )
 
 // The methods of this file do several things in one pass, since a long field
@@ -20,7 +19,7 @@ func (l *Loss) Move(v []complex128, t float64, u []complex128) (value, misfit fl
 	return l.run(move, v, u, t, 0)
 }
 
-var move = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var move = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].move(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a)
 })
 
@@ -30,7 +29,7 @@ func (l *Loss) Advance(dst, v []complex128, t float64, u []complex128) (value, m
 	return advance.Run(n, fused{call: call{l, v[:n], u[:n], t, 0}, dst: dst[:n]})
 }
 
-var advance = sweep.New(func(c fused, path cpu.Level, lo, hi int) (_, _ float64) {
+var advance = parallel.NewSweep(func(c fused, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].advance(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.dst[lo:hi])
 })
 
@@ -41,7 +40,7 @@ func (l *Loss) Quartic(v, u []complex128) [4]float64 {
 	return quartic.Run(n, parallel.Grain, call{Loss: l, v: v[:n], other: u[:n]})
 }
 
-var quartic = sweep.NewLoop(func(c *call, path cpu.Level, lo, hi int) (sums parallel.Sums) {
+var quartic = parallel.NewWideSweep(func(c *call, path cpu.Level, lo, hi int) (sums parallel.Sums) {
 	sums[0], sums[1], sums[2], sums[3] = kernelSets[path].quartic(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi])
 	return sums
 })

@@ -7,8 +7,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib/internal/cpu"
-	"example.com/prlab/prlib/internal/pages"
-	"example.com/prlab/prlib/internal/sweep"
+	"example.com/prlab/prlib/internal/parallel"
 )
 
 //go:generate go run -C ../gen ./pixel
@@ -21,7 +20,7 @@ type Parameter struct {
 
 // Uniform returns the parameter that is the same in every pixel.
 func Uniform(value float64) Parameter {
-	return Parameter{slices.Repeat([]float64{value}, sweep.Width), 0}
+	return Parameter{slices.Repeat([]float64{value}, parallel.Width), 0}
 }
 
 // Varying returns the parameter with a value for each pixel.
@@ -62,7 +61,7 @@ func (l *Loss) Parts(n int) (parts []*Loss) {
 // Reorder returns the loss whose pixel j is pixel order[j] of l, or unmeasured if that is negative.
 func (l *Loss) Reorder(order []int) *Loss {
 	pick := func(values []float64) []float64 {
-		picked := pages.Make[float64](len(order))
+		picked := cpu.Make[float64](len(order))
 		for j, i := range order {
 			if picked[j] = math.NaN(); i >= 0 {
 				picked[j] = values[i]
@@ -84,7 +83,7 @@ type call struct {
 	a, b     float64
 }
 
-func (l *Loss) run(s *sweep.Sweep[call], v, other []complex128, a, b float64) (float64, float64) {
+func (l *Loss) run(s *parallel.Sweep[call], v, other []complex128, a, b float64) (float64, float64) {
 	n := len(l.data)
 	return s.Run(n, call{l, v[:n], other[:n], a, b})
 }
@@ -97,21 +96,21 @@ func (l *Loss) Value(v []complex128) float64 {
 	return sum
 }
 
-var value = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var value = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].value(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi]), 0
 })
 
 // Score returns the loss and Σ(|v| − √(y − b)₊)² from one pass over v.
 func (l *Loss) Score(v []complex128) (value, misfit float64) { return l.run(score, v, v, 0, 0) }
 
-var score = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var score = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].score(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi])
 })
 
 // Gradient sets dst, which may be v, to the gradient at v.
 func (l *Loss) Gradient(dst, v []complex128) { l.run(gradient, v, dst, 0, 0) }
 
-var gradient = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var gradient = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	c.model[path].gradient(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi])
 	return 0, 0
 })
@@ -121,7 +120,7 @@ func (l *Loss) Along(v, u []complex128, t float64) (slope, curvature float64) {
 	return l.run(along, v, u, t, 0)
 }
 
-var along = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var along = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].along(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a)
 })
 
@@ -131,7 +130,7 @@ func (l *Loss) Fisher(v, u []complex128) float64 {
 	return sum
 }
 
-var fisher = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var fisher = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	return c.model[path].fisher(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi]), 0
 })
 
@@ -141,7 +140,7 @@ func (l *Loss) Prox(dst, v []complex128, alpha float64) {
 	l.run(prox, v, dst, keep, pull)
 }
 
-var prox = sweep.New(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
+var prox = parallel.NewSweep(func(c call, path cpu.Level, lo, hi int) (_, _ float64) {
 	c.model[path].prox(c.data[lo:hi], c.parameters(lo), c.parameter.stride, c.v[lo:hi], c.other[lo:hi], c.a, c.b)
 	return 0, 0
 })

@@ -2,7 +2,7 @@ package pixel
 
 import (
 	"example.com/prlab/prlib/internal/cpu"
-	"example.com/prlab/prlib/internal/sweep"
+	"example.com/prlab/prlib/internal/parallel"
 )
 
 type weighting struct {
@@ -16,7 +16,7 @@ func Truncated(dst, v []complex128, a []float64, gamma float64) {
 	truncated.Run(len(v), weighting{dst[:len(v)], v, a[:len(v)], gamma})
 }
 
-var truncated = sweep.New(func(w weighting, path cpu.Level, lo, hi int) (_, _ float64) {
+var truncated = parallel.NewSweep(func(w weighting, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].truncated(w.dst[lo:hi], w.v[lo:hi], w.modulus[lo:hi], w.setting)
 	return 0, 0
 })
@@ -26,7 +26,7 @@ func Reweighted(dst, v []complex128, a []float64, beta float64) {
 	reweighted.Run(len(v), weighting{dst[:len(v)], v, a[:len(v)], beta})
 }
 
-var reweighted = sweep.New(func(w weighting, path cpu.Level, lo, hi int) (_, _ float64) {
+var reweighted = parallel.NewSweep(func(w weighting, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].reweighted(w.dst[lo:hi], w.v[lo:hi], w.modulus[lo:hi], w.setting)
 	return 0, 0
 })

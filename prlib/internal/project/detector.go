@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/settle"
+	"example.com/prlab/prlib/internal/runstate"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -18,7 +18,7 @@ type Detector struct {
 	loss    prlib.ProximalLoss // whose proximity operator is Pm
 	alpha   float64
 	noise   noiseRule
-	settled settle.Detector
+	settled runstate.Settling
 }
 
 // Sides returns the two sides of a run's problem. Pm is the proximity operator

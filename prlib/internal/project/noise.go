@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/loss"
 )
 
@@ -72,7 +72,7 @@ func meanMeasured(y []float64) float64 {
 	return sum / n
 }
 
-func propagates(p prlib.Problem) bool { return len(planes.Of(p.Operator).Planes) > 0 }
+func propagates(p prlib.Problem) bool { return len(model.StackOf(p.Operator).Planes) > 0 }
 
 func pixelLoss(l prlib.Loss) prlib.Loss {
 	if binned, ok := l.(*loss.Binned); ok {

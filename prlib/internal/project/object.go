@@ -4,9 +4,7 @@ import (
 	"errors"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/domain"
-	"example.com/prlab/prlib/internal/gram"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/prior"
 )
@@ -14,22 +12,22 @@ import (
 // Object is the signal's side of a projection method: the constraints, and the
 // way back from the detector.
 type Object struct {
-	domain.Domain
+	model.Domain
 	run   *prlib.Run
-	gram  *gram.Gram
+	gram  *model.Gram
 	bound float64 // replaces AᴴA unless zero
 }
 
 // newObject returns the object of the run, or an error if it has penalties.
 func newObject(run *prlib.Run) (*Object, error) {
-	o := &Object{Domain: domain.Of(run.Problem), run: run, gram: gram.New(run)}
+	o := &Object{Domain: model.DomainOf(run.Problem), run: run, gram: model.NewGram(run)}
 	if len(o.Penalties) > 0 {
 		return nil, errors.New("projection methods take constraints but no penalty: remove it, or use lbfgs or admm")
 	}
-	if stack := planes.Of(run.Operator); o.gram.Diagonal() == nil {
+	if stack := model.StackOf(run.Operator); o.gram.Diagonal() == nil {
 		o.bound = float64(len(stack.Planes)) * stack.Gain
 	}
-	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && len(planes.Of(run.Operator).Planes) < 2 && run.Loss.Data().Measured() <= in.Len() {
+	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && len(model.StackOf(run.Operator).Planes) < 2 && run.Loss.Data().Measured() <= in.Len() {
 		run.Warn("With no constraint and no more data than pixels, any phase fits: add a support or another constraint.")
 	}
 	return o, nil
@@ -74,7 +72,7 @@ func (o *Object) ShrinkDue(iteration int) bool {
 func (o *Object) Shrink(x prlib.Complex, residual float64) {
 	s, i, _ := shrinkwrapOf(o.run)
 	o.run.Priors[i] = s.Update(o.run, x, residual)
-	o.Domain, o.gram = domain.Of(o.run.Problem), gram.New(o.run)
+	o.Domain, o.gram = model.DomainOf(o.run.Problem), model.NewGram(o.run)
 }
 
 // Shrinks reports whether the run's support is a shrinkwrap.

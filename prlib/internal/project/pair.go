@@ -2,7 +2,7 @@ package project
 
 import (
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -17,20 +17,22 @@ type Pair struct {
 
 	run            *prlib.Run
 	detector       *Detector
-	stack          planes.Stack
+	stack          model.Stack
 	field          Slot // of the estimate, in A and then in B
 	score          prlib.Score
 	estimate, kept prlib.Complex
 }
 
 // IsPair reports whether the problem suits a Pair.
-func IsPair(p prlib.Problem) bool { return len(p.Priors) == 0 && planes.Of(p.Operator).Relay != nil }
+func IsPair(p prlib.Problem) bool {
+	return len(p.Priors) == 0 && model.StackOf(p.Operator).Between != nil
+}
 
 // NewPair returns the pair whose estimate is x.
 func NewPair(run *prlib.Run, x prlib.Complex, detector *Detector) *Pair {
-	stack, Pm := planes.Of(run.Operator), detector.Planes(2)
+	stack, Pm := model.StackOf(run.Operator), detector.Planes(2)
 	s := &Pair{
-		H: stack.Relay(), ProxA: Pm[0], ProxB: Pm[1],
+		H: stack.Between(), ProxA: Pm[0], ProxB: Pm[1],
 		run: run, detector: detector, stack: stack, field: NewSlot(run.NewField().Data), estimate: x, kept: run.NewSignal(),
 	}
 	run.Field(s.field.Now, x.Data)

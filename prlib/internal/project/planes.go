@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
@@ -91,7 +91,7 @@ func NewSweep(run *prlib.Run, x prlib.Complex, detector *Detector, object *Objec
 	if len(run.Priors) > 0 {
 		s.Terms = append(s.Terms, s.constrain)
 	}
-	stack := planes.Of(run.Operator)
+	stack := model.StackOf(run.Operator)
 	before, after := run.NewSignal().Data, run.NewSignal().Data
 	for p, Pm := range detector.Planes(len(stack.Planes)) {
 		// Soulez et al. (2016), eq. 32, in a form that spares waves the plane cannot see.

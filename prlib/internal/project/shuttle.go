@@ -4,10 +4,10 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/fft"
-	"example.com/prlab/prlib/internal/pages"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/pixel"
-	"example.com/prlab/prlib/internal/planes"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -16,11 +16,11 @@ import (
 type shuttled struct {
 	run      *prlib.Run
 	detector *Detector
-	stack    planes.Stack
-	shuttle  *fft.Shuttle
+	stack    model.Stack
+	shuttle  *fft.RoundTrip
 	order    []int
 	strips   []shuttledStrip
-	atA, atB fft.Turn
+	atA, atB fft.StripVisitor
 
 	x              Slot
 	score          prlib.Score
@@ -38,12 +38,12 @@ type shuttledStrip struct {
 // unless Pm is the proximity operator of the run's own pixelwise loss, the cost
 // is all that the stopping rule needs, and the planes have two axes.
 func FusedDR(run *prlib.Run, x prlib.Complex, detector *Detector, lambda float64) prlib.Stepper {
-	stack, kernels := planes.Of(run.Operator), pixel.Of(run.Loss)
-	filter, ok := stack.Relay().(interface{ Shuttle() *fft.Shuttle })
+	stack, kernels := model.StackOf(run.Operator), pixel.Of(run.Loss)
+	filter, ok := stack.Between().(interface{ RoundTrip() *fft.RoundTrip })
 	if !ok || kernels == nil || kernels != pixel.Of(detector.loss) || detector.noise.gauge != nil {
 		return nil
 	}
-	s := &shuttled{run: run, detector: detector, stack: stack, shuttle: filter.Shuttle(), estimate: x, kept: run.NewSignal()}
+	s := &shuttled{run: run, detector: detector, stack: stack, shuttle: filter.RoundTrip(), estimate: x, kept: run.NewSignal()}
 	if s.shuttle == nil {
 		return nil
 	}
@@ -68,7 +68,7 @@ func (s *shuttled) load(kernels *pixel.Loss) {
 	s.score, s.order, s.rows = s.detector.Score(field), s.shuttle.Order(), field[:n]
 	s.shuttle.Load(field[n:])
 
-	x, Hy := pages.Make[complex128](len(s.order)), pages.Make[complex128](len(s.order))
+	x, Hy := cpu.Make[complex128](len(s.order)), cpu.Make[complex128](len(s.order))
 	vec.Gather(x, field, s.order)
 	vec.Gather(Hy, field[n:], s.order)
 	s.x = NewSlot(x)

@@ -1,6 +1,6 @@
 package project
 
-import "example.com/prlab/prlib/internal/pages"
+import "example.com/prlab/prlib/internal/cpu"
 
 // Slot holds a vector that is rewritten every iteration, and can keep an
 // earlier one without copying it.
@@ -12,7 +12,7 @@ type Slot struct {
 }
 
 // NewSlot returns a slot whose first vector is v.
-func NewSlot(v []complex128) Slot { return Slot{Now: v, spare: pages.Make[complex128](len(v))} }
+func NewSlot(v []complex128) Slot { return Slot{Now: v, spare: cpu.Make[complex128](len(v))} }
 
 // Next makes Now safe to overwrite, and returns it. Its contents are arbitrary.
 func (s *Slot) Next() []complex128 {

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/planes"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -37,7 +37,7 @@ func (firstPlane) Initial(run *prlib.Run) (prlib.Complex, error) {
 	}
 	exact.Prox(v, v, math.Inf(1))
 
-	stack := planes.Of(run.Operator)
+	stack := model.StackOf(run.Operator)
 	run.Count(1)
 	stack.Planes[0].Adjoint(x.Data, v[:len(x.Data)])
 	vec.Scale(x.Data, 1/stack.Gain)

@@ -5,7 +5,6 @@ import (
 
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/parallel"
-	"example.com/prlab/prlib/internal/sweep"
 )
 
 // blocks is a field cut into bin×bin blocks, cols of them in a row.
@@ -46,7 +45,7 @@ func BlockNorms(dst, v []complex128, cols, bin int) {
 var blockNorms = parallel.NewLoop(func(b *blocks, lo, hi int) (none parallel.Sums) {
 	scratch := b.borrowLine()
 	defer lines.Put(scratch)
-	energy, whole := *scratch, sweep.Whole(len(*scratch))
+	energy, whole := *scratch, parallel.Whole(len(*scratch))
 	for row := lo; row < hi; row++ {
 		clear(energy)
 		for k := range b.bin {

@@ -27,21 +27,51 @@ type kernels struct {
 	misfit func(v []complex128, m []float64) (sum0 float64)
 	// setModulus sets dst = m·v/|v|, or v where m is NaN.
 	setModulus func(dst []complex128, v []complex128, m []float64)
+	// huberValue returns Σ h(t) and Σ|t|.
+	huberValue func(t []complex128, alpha float64) (sum0 float64, sum1 float64)
+	// clip sets dst = w·t, with w = min(α/|t|, 1).
+	clip func(dst []complex128, t []complex128, alpha float64)
+	// huberWeights sets dst = w.
+	huberWeights func(dst []float64, t []complex128, alpha float64)
+	// huberAlong returns the slope at t + step·u, Σ w|u|², and the part of that
+	// which the curvature lacks.
+	huberAlong func(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
+	// times4 returns the real and imaginary parts of four rows times x. The rows
+	// start pitch apart in a.
+	times4 func(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
+	// times1 does the same for one row.
+	times1 func(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
+	// gather4 adds to dst the conjugates of four rows, each times its weight.
+	gather4 func(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
+	// gather1 does the same for one row.
+	gather1 func(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
+	// tile adds to four rows of g, a vector wide, the inner products of columns
+	// of two panels that are so many rows deep.
+	tile func(g []complex128, pitch int, left []float64, right []float64, depth int)
 }
 
 // kernelSets is indexed by cpu.Level.
 var kernelSets = [3]kernels{{
-	lanes:      1,
-	dot:        dotGo,
-	inner:      innerGo,
-	scale:      scaleGo,
-	combine:    combineGo,
-	combine3:   combine3Go,
-	weight:     weightGo,
-	keepReal:   keepRealGo,
-	addNorms:   addNormsGo,
-	misfit:     misfitGo,
-	setModulus: setModulusGo,
+	lanes:        1,
+	dot:          dotGo,
+	inner:        innerGo,
+	scale:        scaleGo,
+	combine:      combineGo,
+	combine3:     combine3Go,
+	weight:       weightGo,
+	keepReal:     keepRealGo,
+	addNorms:     addNormsGo,
+	misfit:       misfitGo,
+	setModulus:   setModulusGo,
+	huberValue:   huberValueGo,
+	clip:         clipGo,
+	huberWeights: huberWeightsGo,
+	huberAlong:   huberAlongGo,
+	times4:       times4Go,
+	times1:       times1Go,
+	gather4:      gather4Go,
+	gather1:      gather1Go,
+	tile:         tileGo,
 }}
 
 func dotGo(x []complex128, y []complex128) (sum0 float64, sum1 float64) {
@@ -212,4 +242,306 @@ func setModulusGo(dst []complex128, v []complex128, m []float64) {
 		}
 		dst[i2] = complex(v17, v18)
 	}
+}
+
+func huberValueGo(t []complex128, alpha float64) (sum0 float64, sum1 float64) {
+	v1 := alpha
+	i2 := len(t)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(t[i3])
+		v5 := imag(t[i3])
+		v6 := v5 * v5
+		v7 := v4*v4 + v6
+		v8 := math.Sqrt(v7)
+		v9 := v1
+		if v8 < v1 {
+			v9 = v8
+		}
+		v10 := -v9*0.5 + v8
+		sum0 += v9 * v10
+		sum1 += v8
+	}
+	return
+}
+
+func clipGo(dst []complex128, t []complex128, alpha float64) {
+	v1 := alpha
+	i2 := len(t)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(t[i3])
+		v5 := imag(t[i3])
+		v6 := v5 * v5
+		v7 := v4*v4 + v6
+		v8 := v1 * v1
+		v9 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v8 {
+			v9 = v8
+		}
+		v10 := math.Sqrt(v7)
+		v11 := 1.0 / v10
+		v13 := v1 * v11
+		v14 := 1.0
+		if v9 < v7 {
+			v14 = v13
+		}
+		v15 := v4 * v14
+		v16 := v5 * v14
+		dst[i3] = complex(v15, v16)
+	}
+}
+
+func huberWeightsGo(dst []float64, t []complex128, alpha float64) {
+	v1 := alpha
+	i2 := len(t)
+	for i3 := 0; i3 < i2; i3 += 1 {
+		v4 := real(t[i3])
+		v5 := imag(t[i3])
+		v6 := v5 * v5
+		v7 := v4*v4 + v6
+		v8 := v1 * v1
+		v9 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v8 {
+			v9 = v8
+		}
+		v10 := math.Sqrt(v7)
+		v11 := 1.0 / v10
+		v13 := v1 * v11
+		v14 := 1.0
+		if v9 < v7 {
+			v14 = v13
+		}
+		dst[i3] = v14
+	}
+}
+
+func huberAlongGo(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64) {
+	v1 := step
+	v2 := alpha
+	i3 := len(t)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := real(u[i4])
+		v6 := imag(u[i4])
+		v7 := real(t[i4])
+		v8 := imag(t[i4])
+		v9 := v5*v1 + v7
+		v10 := v6*v1 + v8
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := v2 * v2
+		v14 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v13 {
+			v14 = v13
+		}
+		v15 := math.Sqrt(v12)
+		v16 := 1.0 / v15
+		v17 := 0.0
+		if v14 < v12 {
+			v17 = v16
+		}
+		v18 := v2 * v16
+		v19 := 1.0
+		if v14 < v12 {
+			v19 = v18
+		}
+		v20 := v10 * v6
+		v21 := v9*v5 + v20
+		v22 := v21 * v17
+		sum0 += v19 * v21
+		v23 := v6 * v6
+		v24 := v5*v5 + v23
+		sum1 += v19 * v24
+		v25 := v19 * v22
+		sum2 += v25 * v22
+	}
+	return
+}
+
+func times4Go(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64) {
+	i1 := a[pitch:]
+	i2 := a[2*pitch:]
+	i3 := a[3*pitch:]
+	i4 := len(x)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := real(x[i5])
+		v7 := imag(x[i5])
+		v8 := real(a[i5])
+		v9 := imag(a[i5])
+		sum0 += v8 * v6
+		sum1 += v8 * v7
+		v10 := v7 * (-1.0)
+		sum0 += v9 * v10
+		sum1 += v9 * v6
+		v11 := real(i1[i5])
+		v12 := imag(i1[i5])
+		sum2 += v11 * v6
+		sum3 += v11 * v7
+		sum2 += v12 * v10
+		sum3 += v12 * v6
+		v13 := real(i2[i5])
+		v14 := imag(i2[i5])
+		sum4 += v13 * v6
+		sum5 += v13 * v7
+		sum4 += v14 * v10
+		sum5 += v14 * v6
+		v15 := real(i3[i5])
+		v16 := imag(i3[i5])
+		sum6 += v15 * v6
+		sum7 += v15 * v7
+		sum6 += v16 * v10
+		sum7 += v16 * v6
+	}
+	return
+}
+
+func times1Go(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64) {
+	i1 := len(x)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := real(x[i2])
+		v4 := imag(x[i2])
+		v5 := real(a[i2])
+		v6 := imag(a[i2])
+		sum0 += v5 * v3
+		sum1 += v5 * v4
+		v7 := v4 * (-1.0)
+		sum0 += v6 * v7
+		sum1 += v6 * v3
+	}
+	return
+}
+
+func gather4Go(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64) {
+	i1 := a[pitch:]
+	i2 := a[2*pitch:]
+	i3 := a[3*pitch:]
+	v4 := re0
+	v5 := im0
+	v6 := re1
+	v7 := im1
+	v8 := re2
+	v9 := im2
+	v10 := re3
+	v11 := im3
+	i12 := len(dst)
+	for i13 := 0; i13 < i12; i13 += 1 {
+		v14 := real(a[i13])
+		v15 := imag(a[i13])
+		v16 := v14 * v4
+		v17 := v15 * v4
+		v18 := v14 * v5
+		v19 := v15 * v5
+		v20 := real(i1[i13])
+		v21 := imag(i1[i13])
+		v22 := v20*v6 + v16
+		v23 := v21*v6 + v17
+		v24 := v20*v7 + v18
+		v25 := v21*v7 + v19
+		v26 := real(i2[i13])
+		v27 := imag(i2[i13])
+		v28 := v26*v8 + v22
+		v29 := v27*v8 + v23
+		v30 := v26*v9 + v24
+		v31 := v27*v9 + v25
+		v32 := real(i3[i13])
+		v33 := imag(i3[i13])
+		v34 := v32*v10 + v28
+		v35 := v33*v10 + v29
+		v36 := v32*v11 + v30
+		v37 := v33*v11 + v31
+		v38 := real(dst[i13])
+		v39 := imag(dst[i13])
+		v40 := v38 + v34
+		v41 := v39 - v35
+		v42 := v40 + v37
+		v43 := v41 + v36
+		dst[i13] = complex(v42, v43)
+	}
+}
+
+func gather1Go(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64) {
+	v1 := re0
+	v2 := im0
+	i3 := len(dst)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := real(a[i4])
+		v6 := imag(a[i4])
+		v7 := v5 * v1
+		v8 := v6 * v1
+		v9 := v5 * v2
+		v10 := v6 * v2
+		v11 := real(dst[i4])
+		v12 := imag(dst[i4])
+		v13 := v11 + v7
+		v14 := v12 - v8
+		v15 := v13 + v10
+		v16 := v14 + v9
+		dst[i4] = complex(v15, v16)
+	}
+}
+
+func tileGo(g []complex128, pitch int, left []float64, right []float64, depth int) {
+	var sum0 float64
+	var sum1 float64
+	var sum2 float64
+	var sum3 float64
+	var sum4 float64
+	var sum5 float64
+	var sum6 float64
+	var sum7 float64
+	for i1 := 0; i1 < depth; i1 += 1 {
+		v2 := right[16*i1]
+		v3 := right[16*i1+8]
+		v4 := left[16*i1]
+		v5 := left[16*i1+8]
+		sum0 += v4 * v2
+		sum1 += v5 * v2
+		sum0 += v5 * v3
+		v6 := v3 * (-1.0)
+		sum1 += v4 * v6
+		v7 := left[16*i1+1]
+		v8 := left[16*i1+9]
+		sum2 += v7 * v2
+		sum3 += v8 * v2
+		sum2 += v8 * v3
+		sum3 += v7 * v6
+		v9 := left[16*i1+2]
+		v10 := left[16*i1+10]
+		sum4 += v9 * v2
+		sum5 += v10 * v2
+		sum4 += v10 * v3
+		sum5 += v9 * v6
+		v11 := left[16*i1+3]
+		v12 := left[16*i1+11]
+		sum6 += v11 * v2
+		sum7 += v12 * v2
+		sum6 += v12 * v3
+		sum7 += v11 * v6
+	}
+	v13 := sum0
+	v14 := sum1
+	v15 := real(g[0])
+	v16 := imag(g[0])
+	v17 := v15 + v13
+	v18 := v16 - v14
+	g[0] = complex(v17, v18)
+	v19 := sum2
+	v20 := sum3
+	v21 := real(g[pitch])
+	v22 := imag(g[pitch])
+	v23 := v21 + v19
+	v24 := v22 - v20
+	g[pitch] = complex(v23, v24)
+	v25 := sum4
+	v26 := sum5
+	v27 := real(g[2*pitch])
+	v28 := imag(g[2*pitch])
+	v29 := v27 + v25
+	v30 := v28 - v26
+	g[2*pitch] = complex(v29, v30)
+	v31 := sum6
+	v32 := sum7
+	v33 := real(g[3*pitch])
+	v34 := imag(g[3*pitch])
+	v35 := v33 + v31
+	v36 := v34 - v32
+	g[3*pitch] = complex(v35, v36)
 }

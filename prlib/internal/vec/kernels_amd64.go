@@ -6,30 +6,48 @@ package vec
 
 func init() {
 	kernelSets[1] = kernels{
-		lanes:      4,
-		dot:        dotAVX2,
-		inner:      innerAVX2,
-		scale:      scaleAVX2,
-		combine:    combineAVX2,
-		combine3:   combine3AVX2,
-		weight:     weightAVX2,
-		keepReal:   keepRealAVX2,
-		addNorms:   addNormsAVX2,
-		misfit:     misfitAVX2,
-		setModulus: setModulusAVX2,
+		lanes:        4,
+		dot:          dotAVX2,
+		inner:        innerAVX2,
+		scale:        scaleAVX2,
+		combine:      combineAVX2,
+		combine3:     combine3AVX2,
+		weight:       weightAVX2,
+		keepReal:     keepRealAVX2,
+		addNorms:     addNormsAVX2,
+		misfit:       misfitAVX2,
+		setModulus:   setModulusAVX2,
+		huberValue:   huberValueAVX2,
+		clip:         clipAVX2,
+		huberWeights: huberWeightsAVX2,
+		huberAlong:   huberAlongAVX2,
+		times4:       times4AVX2,
+		times1:       times1AVX2,
+		gather4:      gather4AVX2,
+		gather1:      gather1AVX2,
+		tile:         tileAVX2,
 	}
 	kernelSets[2] = kernels{
-		lanes:      8,
-		dot:        dotAVX512,
-		inner:      innerAVX512,
-		scale:      scaleAVX512,
-		combine:    combineAVX512,
-		combine3:   combine3AVX512,
-		weight:     weightAVX512,
-		keepReal:   keepRealAVX512,
-		addNorms:   addNormsAVX512,
-		misfit:     misfitAVX512,
-		setModulus: setModulusAVX512,
+		lanes:        8,
+		dot:          dotAVX512,
+		inner:        innerAVX512,
+		scale:        scaleAVX512,
+		combine:      combineAVX512,
+		combine3:     combine3AVX512,
+		weight:       weightAVX512,
+		keepReal:     keepRealAVX512,
+		addNorms:     addNormsAVX512,
+		misfit:       misfitAVX512,
+		setModulus:   setModulusAVX512,
+		huberValue:   huberValueAVX512,
+		clip:         clipAVX512,
+		huberWeights: huberWeightsAVX512,
+		huberAlong:   huberAlongAVX512,
+		times4:       times4AVX512,
+		times1:       times1AVX512,
+		gather4:      gather4AVX512,
+		gather1:      gather1AVX512,
+		tile:         tileAVX512,
 	}
 }
 
@@ -92,3 +110,57 @@ func setModulusAVX2(dst []complex128, v []complex128, m []float64)
 
 //go:noescape
 func setModulusAVX512(dst []complex128, v []complex128, m []float64)
+
+//go:noescape
+func huberValueAVX2(t []complex128, alpha float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func huberValueAVX512(t []complex128, alpha float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func clipAVX2(dst []complex128, t []complex128, alpha float64)
+
+//go:noescape
+func clipAVX512(dst []complex128, t []complex128, alpha float64)
+
+//go:noescape
+func huberWeightsAVX2(dst []float64, t []complex128, alpha float64)
+
+//go:noescape
+func huberWeightsAVX512(dst []float64, t []complex128, alpha float64)
+
+//go:noescape
+func huberAlongAVX2(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
+
+//go:noescape
+func huberAlongAVX512(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
+
+//go:noescape
+func times4AVX2(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
+
+//go:noescape
+func times4AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
+
+//go:noescape
+func times1AVX2(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func times1AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gather4AVX2(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
+
+//go:noescape
+func gather4AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
+
+//go:noescape
+func gather1AVX2(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
+
+//go:noescape
+func gather1AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
+
+//go:noescape
+func tileAVX2(g []complex128, pitch int, left []float64, right []float64, depth int)
+
+//go:noescape
+func tileAVX512(g []complex128, pitch int, left []float64, right []float64, depth int)

@@ -2,7 +2,7 @@ package vec
 
 import (
 	"example.com/prlab/prlib/internal/cpu"
-	"example.com/prlab/prlib/internal/sweep"
+	"example.com/prlab/prlib/internal/parallel"
 )
 
 // ModulusMisfit returns Σ(|v| − m)² over the pixels where m is not NaN.
@@ -11,7 +11,7 @@ func ModulusMisfit(v []complex128, m []float64) float64 {
 	return sum
 }
 
-var misfit = sweep.New(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
+var misfit = parallel.NewSweep(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
 	return kernelSets[path].misfit(a.x[lo:hi], a.w[lo:hi]), 0
 })
 
@@ -21,7 +21,7 @@ func SetModulus(dst, v []complex128, m []float64) {
 	setModulus.Run(len(v), weighted{dst[:len(v)], v, m[:len(v)]})
 }
 
-var setModulus = sweep.New(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
+var setModulus = parallel.NewSweep(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].setModulus(a.dst[lo:hi], a.x[lo:hi], a.w[lo:hi])
 	return 0, 0
 })

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"example.com/prlab/prlib/internal/cpu"
-	"example.com/prlab/prlib/internal/sweep"
+	"example.com/prlab/prlib/internal/parallel"
 )
 
 // KeepReal drops the imaginary parts of x.
@@ -15,7 +15,7 @@ func KeepRealAbove(x []complex128, floor float64) {
 	keepReal.Run(len(x), combination{dst: x, a: floor})
 }
 
-var keepReal = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
+var keepReal = parallel.NewSweep(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].keepReal(c.dst[lo:hi], c.a)
 	return 0, 0
 })

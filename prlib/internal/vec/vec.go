@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 
 	"example.com/prlab/prlib/internal/cpu"
-	"example.com/prlab/prlib/internal/sweep"
+	"example.com/prlab/prlib/internal/parallel"
 )
 
 //go:generate go run -C ../gen ./vec
@@ -43,14 +43,14 @@ func Dot(x, y []complex128) float64 {
 	return first + second
 }
 
-var dot = sweep.New(func(p pair, path cpu.Level, lo, hi int) (_, _ float64) {
+var dot = parallel.NewSweep(func(p pair, path cpu.Level, lo, hi int) (_, _ float64) {
 	return kernelSets[path].dot(p.x[lo:hi], p.y[lo:hi])
 })
 
 // Inner returns the complex inner product Σ conj(x)·y.
 func Inner(x, y []complex128) complex128 { return complex(inner.Run(len(x), pair{x, y[:len(x)]})) }
 
-var inner = sweep.New(func(p pair, path cpu.Level, lo, hi int) (re, im float64) {
+var inner = parallel.NewSweep(func(p pair, path cpu.Level, lo, hi int) (re, im float64) {
 	rr, ii, ri, ir := kernelSets[path].inner(p.x[lo:hi], p.y[lo:hi])
 	return rr + ii, ri - ir
 })
@@ -66,7 +66,7 @@ func SetScaled(dst []complex128, a float64, x []complex128) {
 	scale.Run(len(dst), combination{dst: dst, a: a, x: x[:len(dst)]})
 }
 
-var scale = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
+var scale = parallel.NewSweep(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].scale(c.dst[lo:hi], c.a, c.x[lo:hi])
 	return 0, 0
 })
@@ -79,7 +79,7 @@ func Combine(dst []complex128, a float64, x []complex128, b float64, y []complex
 	combine.Run(len(dst), combination{dst, x[:len(dst)], y[:len(dst)], a, b})
 }
 
-var combine = sweep.New(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
+var combine = parallel.NewSweep(func(c combination, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].combine(c.dst[lo:hi], c.a, c.x[lo:hi], c.b, c.y[lo:hi])
 	return 0, 0
 })
@@ -89,7 +89,7 @@ func Combine3(dst []complex128, a float64, x []complex128, b float64, y []comple
 	combine3.Run(len(dst), triple{combination{dst, x[:len(dst)], y[:len(dst)], a, b}, c, z[:len(dst)]})
 }
 
-var combine3 = sweep.New(func(t triple, path cpu.Level, lo, hi int) (_, _ float64) {
+var combine3 = parallel.NewSweep(func(t triple, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].combine3(t.dst[lo:hi], t.a, t.x[lo:hi], t.b, t.y[lo:hi], t.c, t.z[lo:hi])
 	return 0, 0
 })
@@ -99,7 +99,7 @@ func Weight(dst []complex128, w []float64, x []complex128) {
 	weight.Run(len(dst), weighted{dst, x[:len(dst)], w[:len(dst)]})
 }
 
-var weight = sweep.New(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
+var weight = parallel.NewSweep(func(a weighted, path cpu.Level, lo, hi int) (_, _ float64) {
 	kernelSets[path].weight(a.dst[lo:hi], a.w[lo:hi], a.x[lo:hi])
 	return 0, 0
 })
@@ -107,7 +107,7 @@ var weight = sweep.New(func(a weighted, path cpu.Level, lo, hi int) (_, _ float6
 // Copy is copy for slices that do not overlap, on several threads.
 func Copy(dst, x []complex128) { duplicate.Run(len(dst), pair{dst, x[:len(dst)]}) }
 
-var duplicate = sweep.New(func(p pair, _ cpu.Level, lo, hi int) (_, _ float64) {
+var duplicate = parallel.NewSweep(func(p pair, _ cpu.Level, lo, hi int) (_, _ float64) {
 	copy(p.x[lo:hi], p.y[lo:hi])
 	return 0, 0
 })

@@ -1,4 +1,4 @@
-// Command saddle generates the kernels of prlib/internal/saddle.
+// Command saddle generates the kernels of the saddle-point search in prlib/internal/project.
 package main
 
 import (
@@ -19,7 +19,7 @@ func main() {
 		add("bend", "returns the lower triangle of ⟨Di, Pm′ Dj⟩ at τ, by rows.", bend)
 		add("move", "moves R and Rs by τ, and sets P to the new Pm R.", move)
 	}
-	if err := simd.Generate("../saddle", kernels); err != nil {
+	if err := simd.Generate("../project", kernels); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -3,12 +3,13 @@ package main
 
 import (
 	"log"
+	"slices"
 
 	"example.com/prlab/prlib/internal/gen/simd"
 )
 
 func main() {
-	err := simd.Generate("../vec", []simd.Kernel{
+	err := simd.Generate("../vec", slices.Concat([]simd.Kernel{
 		{Name: "dot", Doc: "returns two sums whose total is Re Σ conj(x)·y.", Body: dot},
 		{Name: "inner", Doc: "returns the sums of xʳyʳ, xⁱyⁱ, xʳyⁱ and xⁱyʳ.", Body: inner},
 		{Name: "scale", Doc: "sets dst = a·x.", Body: scale},
@@ -19,7 +20,7 @@ func main() {
 		{Name: "addNorms", Doc: "adds |x|² to dst.", Body: addNorms},
 		{Name: "misfit", Doc: "returns Σ(|v| − m)² where m is not NaN.", Body: misfit},
 		{Name: "setModulus", Doc: "sets dst = m·v/|v|, or v where m is NaN.", Body: setModulus},
-	})
+	}, huberKernels(), matrixKernels()))
 	if err != nil {
 		log.Fatal(err)
 	}

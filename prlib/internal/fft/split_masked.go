@@ -1,0 +1,191 @@
+package fft
+
+import (
+	"math"
+
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/parallel"
+)
+
+// A SplitMasked applies a masked DFT and its adjoint in halves, for a solver that does
+// its pointwise work strip by strip, in cache. Between the halves it holds each
+// plane transformed along the first axis only. Signals and fields stay in the
+// order of the strips, so that every walk through memory is a plain stream.
+// It is not safe for concurrent use, but its callbacks run on several threads.
+type SplitMasked struct {
+	*maskedGrid
+	planes    []middle
+	coarse    [][]float64 // for each mask, or nil where it has no coarse form
+	factor    float64
+	scratches parallel.Stock[splitScratch]
+}
+
+type splitScratch struct {
+	*scratch
+	total  strip
+	signal []complex128
+}
+
+// Split returns the operator in halves, times a factor, or nil unless signals have two axes.
+func (m *Masked) Split(factor float64) *SplitMasked {
+	g, ok := m.masked.(*maskedGrid)
+	if !ok || g.plane != nil || g.masks[0] == nil {
+		return nil
+	}
+	d := &SplitMasked{maskedGrid: g, factor: factor}
+	for _, mask := range g.masks {
+		d.planes, d.coarse = append(d.planes, g.newMiddle()), append(d.coarse, g.coarsen(mask))
+	}
+	return d
+}
+
+// coarsen returns a packed mask in a quarter of the memory, or nil unless its
+// elements pair up and all their parts fit the upper 16 bits, as 0, ±1 and ±i do.
+func (g *grid) coarsen(mask []float64) []float64 {
+	if len(g.first.used)%2 != 0 {
+		return nil
+	}
+	lanes, words := g.k.lanes, aligned[float64](len(mask)/4)
+	for i := 0; i < len(words); i += lanes {
+		for l := range lanes {
+			var word uint64
+			for k := range 4 {
+				bits := math.Float64bits(mask[4*i+k*lanes+l])
+				if bits<<16 != 0 {
+					return nil
+				}
+				word |= bits >> (16 * k)
+			}
+			words[i+l] = math.Float64frombits(word)
+		}
+	}
+	return words
+}
+
+// Lanes returns the length of a vector.
+func (d *SplitMasked) Lanes() int { return d.k.lanes }
+
+// SignalOrder is [RoundTrip.Order] for signals, and returns the length of their strips too.
+func (d *SplitMasked) SignalOrder() (order []int, stripLen int) {
+	return d.stripOrder(), len(d.first.used) * d.k.lanes
+}
+
+// FieldOrder is SignalOrder for fields.
+func (d *SplitMasked) FieldOrder() (order []int, stripLen int) {
+	lanes, n := d.k.lanes, len(d.last.out)
+	order = cpu.Make[int](len(d.planes) * d.farStrips() * n * lanes)
+	for i := range len(d.planes) * d.farStrips() {
+		plane, first, strip := i/d.farStrips(), i%d.farStrips()*lanes, d.k.lanes*n*i
+		for l := range lanes {
+			for j := range n {
+				if order[strip+j*lanes+l] = -1; first+l < d.height() {
+					order[strip+j*lanes+l] = plane*d.points + (first+l)*n + j
+				}
+			}
+		}
+	}
+	return order, n * lanes
+}
+
+// A SignalVisitor works on strip i of a signal and returns its part of some sums.
+type SignalVisitor func(i int, strip []complex128) parallel.Sums
+
+// A FieldVisitor is a [StripVisitor] that returns its part of some sums.
+type FieldVisitor func(i int, values []float64, places []int32) parallel.Sums
+
+type splitCall struct {
+	*SplitMasked
+	source func(i int) []complex128
+	signal SignalVisitor
+	field  FieldVisitor
+	back   bool
+}
+
+func (c splitCall) run(loop *parallel.Loop[splitCall], strips int) parallel.Sums {
+	// Each thread takes a few thousand points at least.
+	return loop.Run(strips, ceilDiv(strips*(threaded/4), len(c.planes)*c.points), c)
+}
+
+func (d *SplitMasked) borrowScratch() *splitScratch {
+	w := d.scratches.Get()
+	if w.scratch == nil {
+		n := len(d.first.used) * d.k.lanes
+		w.scratch, w.total, w.signal = d.newScratch(), newStrip(d.k, 2*n), aligned[complex128](n)
+	}
+	return w
+}
+
+// BeginForward does the first half of Forward, to the signal whose strips source returns.
+func (d *SplitMasked) BeginForward(source func(i int) []complex128) {
+	splitCall{SplitMasked: d, source: source}.run(beginForward, d.nearStrips())
+}
+
+var beginForward = parallel.NewLoop(func(c *splitCall, lo, hi int) (none parallel.Sums) {
+	w, a, lanes := c.borrowScratch(), &c.first, c.k.lanes
+	defer c.scratches.Put(w)
+	for i := lo; i < hi; i++ {
+		signal := columnsOf(c.source(i), lanes, lanes)
+		for l, mask := range c.masks {
+			if pairs := len(a.used) / 2; c.coarse[l] != nil {
+				c.k.getCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), signal.data[:len(a.used)*lanes], pairs)
+			} else {
+				w.get(a.used, signal)
+				w.multiply(a.used, mask, i, false)
+			}
+			a.transform(w.strip)
+			w.put(a.out, c.columns(&c.planes[l], i, 1), c.factor*c.scale)
+		}
+	}
+	return none
+})
+
+// VisitField shows the field to a visitor, and leaves it as it was.
+func (d *SplitMasked) VisitField(visit FieldVisitor) parallel.Sums {
+	return splitCall{SplitMasked: d, field: visit}.run(visitField, len(d.planes)*d.farStrips())
+}
+
+// ReplaceField is VisitField, and does the first half of Adjoint to the field that the visitor leaves.
+func (d *SplitMasked) ReplaceField(visit FieldVisitor) parallel.Sums {
+	return splitCall{SplitMasked: d, field: visit, back: true}.run(visitField, len(d.planes)*d.farStrips())
+}
+
+var visitField = parallel.NewLoop(func(c *splitCall, lo, hi int) (sums parallel.Sums) {
+	w, a := c.borrowScratch(), &c.last
+	defer c.scratches.Put(w)
+	for i := lo; i < hi; i++ {
+		rows := c.rows(&c.planes[i/c.farStrips()], i%c.farStrips())
+		w.get(a.used, rows)
+		a.transform(w.strip)
+		sums = parallel.Total([]parallel.Sums{sums, c.field(i, w.x, a.out)})
+		if c.back {
+			a.inverse.run(w.x)
+			w.put(a.used, rows, c.scale)
+		}
+	}
+	return sums
+})
+
+// FinishAdjoint does the second half of Adjoint, and shows the signal to a visitor.
+func (d *SplitMasked) FinishAdjoint(visit SignalVisitor) parallel.Sums {
+	return splitCall{SplitMasked: d, signal: visit}.run(finishAdjoint, d.nearStrips())
+}
+
+var finishAdjoint = parallel.NewLoop(func(c *splitCall, lo, hi int) (sums parallel.Sums) {
+	w, a, lanes := c.borrowScratch(), &c.first, c.k.lanes
+	defer c.scratches.Put(w)
+	for i := lo; i < hi; i++ {
+		clear(w.total.x)
+		for l, mask := range c.masks {
+			w.get(a.out, c.columns(&c.planes[l], i, 1))
+			a.inverse.run(w.x)
+			if pairs := len(a.used) / 2; c.coarse[l] != nil {
+				c.k.correlateCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), w.total.x, pairs)
+			} else {
+				c.k.correlate(w.x, a.used, c.k.share(mask, i, 2*len(a.used)), w.total.x)
+			}
+		}
+		w.total.put(a.packed[:len(a.used)], columnsOf(w.signal, lanes, lanes), c.factor)
+		sums = parallel.Total([]parallel.Sums{sums, c.signal(i, w.signal)})
+	}
+	return sums
+})
