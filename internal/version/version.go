@@ -1,10 +1,13 @@
 // Package version names this build in reports and stored results.
 package version
 
-import "runtime/debug"
+import (
+	"runtime/debug"
+	"strings"
+)
 
 // Release is the version of prlab.
-const Release = "0.1.0"
+const Release = "0.2.0"
 
 // Build returns Release, followed by the commit if the build recorded one.
 func Build() string {
@@ -16,4 +19,10 @@ func Build() string {
 		}
 	}
 	return Release
+}
+
+// IsThisRelease reports whether a build, as [Build] names it, is one of this release.
+func IsThisRelease(build string) bool {
+	release, _, _ := strings.Cut(build, "+")
+	return release == Release
 }

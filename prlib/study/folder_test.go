@@ -244,3 +244,17 @@ func TestFormat1OpensWhole(t *testing.T) {
 		t.Errorf("resuming kept %d trials and ended with %d", kept, len(more.Trials))
 	}
 }
+
+func TestAStudyGoesOnWhenAReleaseChangesItsSolver(t *testing.T) {
+	s := stored()
+	s.Folder, s.Seeds = t.TempDir(), 3
+	if err := os.CopyFS(s.Folder, os.DirFS(filepath.Join("testdata", "format1"))); err != nil {
+		t.Fatal(err)
+	}
+	s.Solvers[1] = study.Label("diverges", descent(0.01), prlib.Applications(50))
+	s.Solvers[0] = prlib.NewSolver(s.Solvers[0].Name(), func(*prlib.Run, prlib.Complex) func() { return func() {} })
+	more, kept := resume(t, s)
+	if mixed := func(w string) bool { return strings.Contains(w, "several builds") }; kept != 8 || !slices.ContainsFunc(more.Warnings, mixed) {
+		t.Errorf("resuming kept %d trials, and warns of %q", kept, more.Warnings)
+	}
+}

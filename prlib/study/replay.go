@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.com/prlab/internal/version"
 	"example.com/prlab/prlib"
 )
 
@@ -14,6 +15,7 @@ const replayedPoints = 32
 // replay repeats the first iterations of some stored trials, and returns an
 // error if they come out otherwise. That finds what the design cannot show:
 // an edit to the function that makes the problems, or to a solver's code.
+// It passes over trials of other releases, whose solvers and starts may differ.
 func (r *runner) replay(ctx context.Context, t *tally) error {
 	return r.each(ctx, t.witnesses(), func(ctx context.Context, trial int, in Instance, err error) error {
 		was := prlib.Record(*t.outcomes[trial].Probe)
@@ -57,7 +59,7 @@ func (t *tally) witnesses() []int {
 	methods, stretches := map[int]bool{}, map[int]bool{}
 	var trials []int
 	for trial, o := range t.outcomes {
-		if o == nil || o.Probe == nil {
+		if o == nil || o.Probe == nil || !version.IsThisRelease(o.Build) {
 			continue
 		}
 		if m, s := trial%d.methods(), d.place(trial).point/stretch; !methods[m] || !stretches[s] {
