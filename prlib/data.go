@@ -17,6 +17,11 @@ type Data struct {
 	Background float64
 	// BackgroundMap, unless empty, is added to Background pixel by pixel.
 	BackgroundMap Real
+	// Sigma is the standard deviation of Gaussian noise, 1/√mean(w) if pixels have
+	// their own weights w, or zero if it is unknown. The Gaussian loss records its
+	// own here. Set it in a loss of your own that sums w·(m − y)², and projection
+	// methods will know that sum for χ².
+	Sigma float64
 }
 
 // BackgroundAt returns b at pixel i.

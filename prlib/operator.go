@@ -44,6 +44,15 @@ type DenseGram interface {
 	Gram() Complex
 }
 
+// A MatrixOperator is an Operator that is stored as a matrix. Methods that take
+// one measurement at a time read its rows. They find those of any other operator
+// whose output has one axis by applying it, if it has up to 1024 unknowns.
+type MatrixOperator interface {
+	Operator
+	// Matrix returns the M×N matrix A, which the caller must not change.
+	Matrix() Complex
+}
+
 // Field returns Ax + c, the field whose intensity the detector records.
 func Field(A Operator, x Complex) (Complex, error) {
 	if err := checkOperator(A); err != nil {
@@ -129,6 +138,9 @@ func checkOperator(A Operator) error {
 	}
 	if o, ok := A.(OffsetOperator); ok && len(o.Offset()) != out.Len() {
 		return fmt.Errorf("the operator's offset has %d values but its output, %v, has %d", len(o.Offset()), out, out.Len())
+	}
+	if m, ok := A.(MatrixOperator); ok && (m.Matrix().Check() != nil || !m.Matrix().Shape.Equal(Shape{out.Len(), in.Len()})) {
+		return fmt.Errorf("the operator's matrix is %v: it must have a row for each of its %d outputs and a column for each of its %d inputs", m.Matrix().Shape, out.Len(), in.Len())
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 // Result is the outcome of a run.
 type Result struct {
 	// X is the last estimate, or the one of lowest cost if the run was
-	// interrupted or failed.
+	// interrupted, failed or diverged.
 	X Complex
 	// Record holds the totals of the run, and the cost, residual and error of X.
 	Record

@@ -173,10 +173,13 @@ func (r *Run) ScoreOf(s Stepper) Score {
 	if scorer, ok := s.(Scorer); ok {
 		return scorer.Score()
 	}
+	return r.scoreAfresh(s.Estimate())
+}
+
+func (r *Run) scoreAfresh(x Complex) Score {
 	if r.scratch == nil {
 		r.scratch = r.NewField().Data
 	}
-	x := s.Estimate()
 	field(r.scratch, r.Operator, x.Data)
 	return r.ScoreAt(x, r.scratch)
 }

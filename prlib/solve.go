@@ -16,6 +16,7 @@ import (
 // When ctx ends, the result holds the best estimate so far, with status
 // [Interrupted] and no error. When the solver fails or meets a non-finite value,
 // the result holds the best estimate before that, beside the error.
+// A run that is [Stalled] or has [Diverged] ends with a warning and no error.
 // X is empty only if there was an error before the first estimate.
 func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Result, error) {
 	if solver == nil {
@@ -25,6 +26,9 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	if err := p.Check(); err != nil {
 		return failed, err
 	}
+	if err := p.checkConstraints(); err != nil {
+		return failed, err
+	}
 	in, _ := p.Operator.Dims()
 	o, err := newOptions(in, opts)
 	if err != nil {
@@ -32,7 +36,7 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	}
 	l := loop{options: o, run: &Run{
 		Problem: p.With(),
-		ledger:  &ledger{ctx: ctx, rng: random.New(o.seed, "solve"), tolerance: o.tolerance, budget: o.applications},
+		ledger:  &ledger{ctx: runstate.WithMemory(ctx), rng: random.New(o.seed, "solve"), tolerance: o.tolerance, budget: o.applications},
 	}}
 	if limit := o.seconds * float64(time.Second); limit < math.MaxInt64 {
 		l.run.ledger.deadline = time.Now().Add(time.Duration(limit))
@@ -187,20 +191,6 @@ func (l *loop) bestEstimate() Complex {
 		return Complex{}
 	}
 	return l.keeper.Kept()
-}
-
-func (l *loop) result(solver string, status Status) Result {
-	r := Result{Solver: solver, Status: status, Trace: l.trace, Settings: l.run.ledger.settings, Warnings: l.run.ledger.warnings}
-	if len(l.trace) == 0 {
-		return r
-	}
-	r.Record = l.trace[len(l.trace)-1]
-	if status == Interrupted || status == Failed {
-		r.X, r.Score, r.NRMSE = l.bestEstimate(), l.best.Score, l.best.NRMSE
-	} else {
-		r.X = l.stepper.Estimate()
-	}
-	return r
 }
 
 // copyKeeper keeps the estimates of any stepper by copying them.

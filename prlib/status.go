@@ -19,11 +19,13 @@ const (
 	TimeLimit                      // the seconds are used up
 	Interrupted                    // the context ended
 	Failed                         // the solver met an error or a non-finite value
+	Stalled                        // the solver can go no further, but not because it is at a minimum
+	Diverged                       // the estimate ran away from the data
 )
 
 var statusNames = []string{
 	"running", "converged", "noise-level", "finished",
-	"iteration-limit", "application-limit", "time-limit", "interrupted", "failed",
+	"iteration-limit", "application-limit", "time-limit", "interrupted", "failed", "stalled", "diverged",
 }
 
 // String returns the name under which s is stored, such as "iteration-limit".

@@ -61,6 +61,7 @@ type solveCommand struct {
 
 	Solver     string   `group:"Solver" default:"auto" placeholder:"NAME|CHAIN" help:"One of ${solvers}; or a chain such as '5*(100*hio+20*er)+50*er' (default: auto)."`
 	Beta       *float64 `group:"Solver" placeholder:"0.9" help:"Feedback of hio and raar."`
+	Published  bool     `group:"Solver" help:"Run a paper's method as printed, without our safeguards."`
 	Iterations *int     `group:"Solver" placeholder:"N" help:"Most iterations of a start."`
 	Tol        *float64 `group:"Solver" placeholder:"1e-7" help:"Stop at this residual or relative change; 0 never stops early."`
 	Start      string   `group:"Solver" placeholder:"FILE|NAME" help:"Starting point: a file, or one of ${starts}."`

@@ -38,7 +38,7 @@ type job struct {
 func (c *solveCommand) newJob(con *console) (*job, error) {
 	j := &job{solveCommand: c, con: con}
 	var err error
-	if j.method, err = solver.ByName(c.Solver, solver.Settings{Beta: valueOr(c.Beta, 0)}); err != nil {
+	if j.method, err = solver.ByName(c.Solver, solver.Settings{Beta: valueOr(c.Beta, 0), Published: c.Published}); err != nil {
 		return nil, usagef("--solver: %w", err)
 	}
 	j.note("data", c.Data)
@@ -50,6 +50,9 @@ func (c *solveCommand) newJob(con *console) (*job, error) {
 		if value != "" {
 			j.note(name, value)
 		}
+	}
+	if c.Published {
+		j.note("published", true)
 	}
 	if c.Saturation != nil {
 		j.note("saturation", *c.Saturation)

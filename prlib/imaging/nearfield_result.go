@@ -57,7 +57,7 @@ func (h *holography) backpropagate(modulus prlib.Real) prlib.Complex {
 	})
 	x := prlib.New[complex128](h.grid...)
 	h.operator.Adjoint(x.Data, field.Data)
-	vec.Scale(x.Data, 1/(h.level*model.StackOf(h.operator).Gain*float64(len(h.Distances))))
+	vec.Scale(x.Data, 1/(h.level*model.StatedStack(h.operator).Gain*float64(len(h.Distances))))
 	return x
 }
 

@@ -145,11 +145,6 @@ func (s *session) repeat() []*attempt {
 	if s.Shrinkwrap || !s.known() {
 		p = s.problem.With(s.shrinkwrap())
 	}
-	method := s.Solver
-	if s.automatic && s.pattern.tilted() && len(s.given.Penalties) == 0 {
-		// Auto does not know the tilted DFT for a diffraction pattern.
-		method = solver.Chain{{Iterations: 2000, Solver: solver.HIO{}}, {Iterations: 200, Solver: solver.ER{}}}
-	}
 	total, batch := max(s.Starts, 1), roundSize
 	open := s.Starts == 0 && s.automatic && len(s.StartAt.Data) == 0
 	if open {
@@ -167,8 +162,8 @@ func (s *session) repeat() []*attempt {
 			if len(s.StartAt.Data) > 0 {
 				opts = append(opts, prlib.StartAt(s.StartAt))
 			}
-			a.Method = method.Name()
-			a.extend(prlib.Solve(s.ctx, p, method, opts...))
+			a.Method = s.Solver.Name()
+			a.extend(prlib.Solve(s.ctx, p, s.Solver, opts...))
 			a.score = a.run.Cost
 		})
 		attempts = rank(append(attempts, round...))

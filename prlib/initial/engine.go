@@ -54,7 +54,14 @@ func (r recipe) start(run *prlib.Run) (prlib.Complex, error) {
 	if err := search(run.Context(), product, x.Data, r.steps); err != nil {
 		return prlib.Complex{}, err
 	}
-	return x, s.finish(x.Data, r.size, r.modulus)
+	if err := s.finish(x.Data, r.size, r.modulus); err != nil || !s.leavesPhotonsDark(x.Data) {
+		return x, err
+	}
+	// The eigenvector of a square operator is a single wave, which is no start for the Poisson loss.
+	random.Normal(run.Rand(), work)
+	vec.AddScaled(x.Data, vec.Norm(x.Data)/vec.Norm(work), work)
+	run.Note("start noise", "added, to light every pixel that counted photons")
+	return x, s.finish(x.Data, byEnergy, r.modulus)
 }
 
 func checkCount(field string, n int) error {

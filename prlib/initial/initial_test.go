@@ -86,7 +86,7 @@ func TestEveryStartOnEveryOperator(t *testing.T) {
 		"padded":   prlib.Must(operator.PaddedDFT(signal, prlib.Shape{10, 8})),
 		"identity": prlib.Must(operator.Identity(4, 6)),
 	} {
-		_, hasRows := model.RowsOf(A)
+		hasRows := model.Examine(A).IsMatrix()
 		for variant, p := range variants(A) {
 			for _, name := range initial.Names() {
 				r, err := begin(t.Context(), p, prlib.Must(initial.ByName(name)))
@@ -150,15 +150,16 @@ func TestStartsAreTheEigenvectorsOfTheirWeights(t *testing.T) {
 	ranked := func(v []float64, i, count int) bool { return v[i] >= slices.Sorted(slices.Values(v))[m-count] }
 	nearest := func(i int) float64 { return when(ranked(angles, i, m/6), 1/energy[i]) }
 	for start, weight := range map[prlib.Initializer]func(i int) float64{
-		initial.Spectral{Steps: 200}:     func(i int) float64 { return y[i] },
-		initial.Truncated{Lanczos: true}: func(i int) float64 { return when(y[i] <= 9*phi, y[i]) },
-		initial.Subspace{Steps: 200}:     func(i int) float64 { return when(y[i] <= 6.25*phi, y[i]) },
-		initial.Orthogonal{}:             nearest,
-		initial.VarianceReduced{}:        nearest,
-		initial.Reweighted{}:             func(i int) float64 { return when(ranked(y, i, 3*m/13), math.Pow(y[i], 0.25)) },
-		initial.Optimal{}:                func(i int) float64 { return (y[i] - phi) / (y[i] + phi*(math.Sqrt(m/n)-1)) },
-		initial.Poisson{Lanczos: true}:   func(i int) float64 { return y[i] / (y[i] + 1) },
-		initial.Intensity{}:              func(i int) float64 { return y[i] },
+		initial.Spectral{Steps: 200}:                    func(i int) float64 { return y[i] },
+		initial.Truncated{Lanczos: true}:                func(i int) float64 { return when(y[i] <= 9*phi, y[i]) },
+		initial.Subspace{Steps: 200}:                    func(i int) float64 { return when(y[i] <= 6.25*phi, y[i]) },
+		initial.Orthogonal{}:                            nearest,
+		initial.VarianceReduced{}:                       nearest,
+		initial.Reweighted{}:                            func(i int) float64 { return when(ranked(y, i, 3*m/13), math.Pow(y[i], 0.25)) },
+		initial.Optimal{}:                               func(i int) float64 { return (y[i] - phi) / (y[i] + phi*(math.Sqrt(m/n)-1)) },
+		initial.Poisson{}:                               func(i int) float64 { return y[i] / (y[i] + phi) },
+		initial.Poisson{Lanczos: true, Published: true}: func(i int) float64 { return y[i] / (y[i] + 1) },
+		initial.Intensity{}:                             func(i int) float64 { return y[i] },
 	} {
 		w := make([]float64, m)
 		for i := range w {

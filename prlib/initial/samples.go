@@ -64,7 +64,7 @@ type moments struct {
 
 // byGain is the papers' √φ, for an operator of any scale.
 func byGain(s *samples, m moments) float64 {
-	return math.Sqrt(m.excess / m.count * s.mean * float64(len(s.y)) / model.Gain(s.run))
+	return math.Sqrt(m.excess / m.count * s.mean * float64(len(s.y)) / model.OperatorOf(s.run).Gain())
 }
 
 // byFit is the least-squares fit of Li, Lange and Fessler (2022), eq. 48.
@@ -117,7 +117,7 @@ func (s *samples) finish(x []complex128, size sizing, modulus bool) error {
 
 func (s *samples) moments() moments {
 	var m moments
-	offset, unit := model.Offset(s.run.Operator), 1/math.Sqrt(s.mean)
+	offset, unit := model.OperatorOf(s.run).Offset, 1/math.Sqrt(s.mean)
 	for i, y := range s.y {
 		if math.IsNaN(y) {
 			continue
@@ -139,4 +139,20 @@ func (s *samples) moments() moments {
 		m.overlap += r * power
 	}
 	return m
+}
+
+// leavesPhotonsDark reports whether the start x, which finish has just made, lies
+// on a pole of the Poisson loss: no light at all in a pixel that counted some.
+func (s *samples) leavesPhotonsDark(x []complex128) bool {
+	const dark = 1e-12 // of the count; a random field is so dim in one pixel of 10¹²
+	if !model.NoiseOf(s.run).Is(model.Poisson) || model.OperatorOf(s.run).Offset != nil {
+		return false
+	}
+	data, energy := s.run.Loss.Data(), vec.Dot(x, x) // the field is that of a unit x
+	for i, y := range data.Intensity.Data {
+		if energy*vec.Abs2(s.field[i])+data.BackgroundAt(i) < dark*y {
+			return true
+		}
+	}
+	return false
 }

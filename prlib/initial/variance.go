@@ -28,8 +28,8 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err := checkCount("Epochs", v.Epochs); err != nil {
 		return prlib.Complex{}, err
 	}
-	rows, ok := model.RowsOf(run.Operator)
-	if !ok {
+	rows := model.OperatorOf(run).Rows()
+	if rows.Empty() {
 		return prlib.Complex{}, errors.New("it takes one row of a matrix at a time, and this operator stores none: the orthogonal start finds the same vector")
 	}
 	s := newSamples(run)
@@ -65,6 +65,6 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 	}
 	run.Count((4*epochs*len(chosen) + len(weights) - 1) / len(weights))
 	run.Note("start steps", "%d (epochs)", epochs)
-	model.Conjugate(z)
+	vec.Conjugate(z)
 	return x, s.finish(z, byGain, false)
 }

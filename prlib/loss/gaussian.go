@@ -68,6 +68,15 @@ func newGaussian(data prlib.Data, weight pixel.Parameter, calibrated bool) *Gaus
 			signal[i] = y - data.BackgroundAt(i)
 		}
 	}
+	if data.Sigma = 0; calibrated {
+		sum := 0.0
+		for i, y := range data.Intensity.Data {
+			if measured(y) {
+				sum += weight.At(i)
+			}
+		}
+		data.Sigma = math.Sqrt(float64(data.Measured()) / sum)
+	}
 	l := &Gaussian{weight: weight, calibrated: calibrated}
 	l.base = newBase(l, data, pixel.Gaussian(signal, weight))
 	return l

@@ -47,3 +47,5 @@ func Dense(matrix prlib.Complex, signal ...int) (prlib.Operator, error) {
 func (a *dense) Forward(dst, x []complex128) { a.product.Forward(dst, x) }
 func (a *dense) Adjoint(dst, v []complex128) { a.product.Adjoint(dst, v) }
 func (a *dense) Gram() prlib.Complex         { return a.gram() }
+
+func (a *dense) Matrix() prlib.Complex { return a.matrix }

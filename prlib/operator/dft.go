@@ -22,3 +22,6 @@ func DFT(shape ...int) (prlib.Operator, error) {
 
 func (a *dft) Forward(dst, x []complex128) { a.plan.Forward(dst, x) }
 func (a *dft) Adjoint(dst, v []complex128) { a.plan.Inverse(dst, v) }
+
+// Outline lets projection solvers fuse their steps with the transform.
+func (a *dft) Outline() fft.Outline { return fft.Outline{In: a.in, Out: a.out, Gain: 1} }

@@ -17,6 +17,12 @@ type maskedDFT struct {
 
 func (a *maskedDFT) GramDiagonal() []float64 { return a.gram }
 
+// paddedDFT is a maskedDFT with one open mask.
+type paddedDFT struct{ *maskedDFT }
+
+// Outline lets projection solvers fuse their steps with the transform.
+func (a paddedDFT) Outline() fft.Outline { return fft.Outline{In: a.in, Out: a.out, Gain: 1} }
+
 // Oversampled returns the smallest grid that holds a signal's whole
 // autocorrelation: 2n − 1 along each axis.
 func Oversampled(signal prlib.Shape) prlib.Shape {

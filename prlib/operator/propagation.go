@@ -10,6 +10,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
@@ -108,30 +109,11 @@ func (a *propagation) Adjoint(dst, v []complex128) {
 	}
 }
 
-// Stack serves methods that visit one plane at a time.
+// Stack spares solvers the probes that would find the planes.
 func (a *propagation) Stack() model.Stack { return a.stack }
 
 // Warnings returns what a run on this operator should warn of.
 func (a *propagation) Warnings() []string { return a.warnings }
-
-// Stack returns the planes of the inner operator, if it has any, at the new scale.
-func (s *scaled) Stack() model.Stack {
-	stack := model.StackOf(s.inner)
-	stack.Planes = slices.Clone(stack.Planes)
-	for p, H := range stack.Planes {
-		stack.Planes[p] = &scaled{dims: newDims(H.Dims()), inner: H, factor: s.factor}
-	}
-	stack.Gain *= s.factor * s.factor
-	return stack
-}
-
-// Warnings returns those of the inner operator.
-func (s *scaled) Warnings() []string {
-	if w, ok := s.inner.(interface{ Warnings() []string }); ok {
-		return w.Warnings()
-	}
-	return nil
-}
 
 // medium makes the operators of single planes.
 type medium struct {
@@ -176,8 +158,5 @@ func (m medium) over(distance float64) prlib.Operator {
 			h[i] = cmplx.Rect(max(math.Exp(-math.Abs(kz)*math.Sqrt(s-1)), 1e-50), -kz)
 		}
 	})
-	return struct {
-		dims
-		*fft.Filter
-	}{newDims(m.shape, m.shape), m.plan.Prepare(h)}
+	return fourier.Convolution{Shape: m.shape, Filter: m.plan.Prepare(h)}
 }

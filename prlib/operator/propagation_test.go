@@ -91,7 +91,7 @@ func TestPropagationHasItsAdjointGramAndPlanes(t *testing.T) {
 				t.Fatalf("AᴴA is %g from its diagonal", d)
 			}
 		}
-		stack := model.StackOf(A)
+		stack := model.StatedStack(A)
 		if stack.Planes[0].Forward(back, x.Data); !(relativeDistance(back, v[:n]) < 1e-12) {
 			t.Fatal("the first plane is not that of the whole")
 		}

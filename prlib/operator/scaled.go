@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -99,4 +101,47 @@ func (s *scaled) Forward(dst, x []complex128) {
 func (s *scaled) Adjoint(dst, v []complex128) {
 	s.inner.Adjoint(dst, v)
 	vec.Scale(dst, s.factor)
+}
+
+// Stack returns the planes of the inner operator, if it has any, at the new scale.
+func (s *scaled) Stack() model.Stack {
+	stack := model.StatedStack(s.inner)
+	stack.Planes = slices.Clone(stack.Planes)
+	for p, H := range stack.Planes {
+		stack.Planes[p] = &scaled{dims: newDims(H.Dims()), inner: H, factor: s.factor}
+	}
+	stack.Gain *= s.factor * s.factor
+	return stack
+}
+
+// Warnings returns those of the inner operator.
+func (s *scaled) Warnings() []string {
+	if w, ok := s.inner.(interface{ Warnings() []string }); ok {
+		return w.Warnings()
+	}
+	return nil
+}
+
+// Rows returns the matrix of the inner operator, if it states one, at the new scale.
+func (s *scaled) Rows() model.Rows {
+	rows := model.StatedRows(s.inner)
+	rows.Factor *= s.factor
+	return rows
+}
+
+// Outline returns that of the inner operator, at the new scale.
+func (s *scaled) Outline() fft.Outline {
+	o := fft.OutlineOf(s.inner)
+	o.Gain *= s.factor
+	return o
+}
+
+// Split returns the halves of the inner operator, if it has any, at the new scale.
+func (s *scaled) Split(factor float64) *fft.SplitMasked {
+	if masked, ok := s.inner.(interface {
+		Split(float64) *fft.SplitMasked
+	}); ok {
+		return masked.Split(factor * s.factor)
+	}
+	return nil
 }

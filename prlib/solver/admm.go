@@ -2,16 +2,14 @@ package solver
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 var _ prlib.SelfStarter = ADMM{}
@@ -35,34 +33,35 @@ type ADMM struct {
 func (ADMM) Name() string { return "admm" }
 
 // DefaultStart returns the start of [FisherWF].
-func (ADMM) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
+func (ADMM) DefaultStart(p prlib.Problem) prlib.Initializer { return FisherWF{}.DefaultStart(p) }
+
+func (ADMM) requirements(*prlib.Run) []requirement {
+	return append(slices.Clip(splitting), proximalLoss)
+}
 
 // Begin prepares a run from x.
 func (s ADMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	proximal, ok := run.Loss.(prlib.ProximalLoss)
-	switch {
-	case !(s.Rho >= 0) || math.IsInf(s.Rho, 0):
+	if !(s.Rho >= 0) || math.IsInf(s.Rho, 0) {
 		return nil, fmt.Errorf("ρ is %g: it must be positive and finite, or zero for the default", s.Rho)
-	case !ok:
-		return nil, errors.New("the loss has no proximity operator: give it the Prox method of prlib.ProximalLoss, or use lbfgs")
 	}
-	penalties, err := splittable(run, x)
-	if err != nil {
+	if err := beginCost(run, s, x); err != nil {
 		return nil, err
 	}
+	run.Project(x.Data)
+	noise, penalties := model.NoiseOf(run), flow.NewPenalties(run)
 	a := &admmStepper{
-		ADMM: s, run: run, loss: proximal, penalties: penalties, gram: model.NewGram(run), domain: model.DomainOf(run.Problem), hidden: flow.Hidden(run),
+		ADMM: s, run: run, loss: noise.Proximal(), penalties: penalties, gram: model.NewGram(run), domain: model.DomainOf(run.Problem), hidden: flow.Hidden(run),
 		x: x, r: run.NewSignal().Data, back: run.NewSignal().Data,
 		field: run.NewField().Data, eta: run.NewField().Data, v: run.NewField().Data,
 	}
 	run.Field(a.field, x.Data)
 	a.score, a.rho = run.ScoreAt(x, a.field), 2
-	if gaussian, ok := run.Loss.(*loss.Gaussian); ok {
-		a.rho = cmp.Or(gaussian.Fisher(a.field, a.field)/(4*vec.Dot(a.field, a.field)), 2)
+	if noise.Is(model.Gaussian) && vec.Norm(a.field) > 0 {
+		a.rho = cmp.Or(noise.Pixel.(prlib.CurvedLoss).Fisher(a.field, a.field)/(4*vec.Dot(a.field, a.field)), 2)
 	}
 	for _, term := range penalties.Terms {
 		if term.L1 > 0 {
-			a.splits = append(a.splits, admmSplit{term, 2 * a.rho * a.gram.Mean(), make([]complex128, len(term.Tx)), make([]complex128, len(term.Tx))})
+			a.splits = append(a.splits, admmSplit{term, 2 * a.rho * model.OperatorOf(run).Gain(), make([]complex128, len(term.Tx)), make([]complex128, len(term.Tx))})
 		}
 	}
 	if s.Balanced {
@@ -73,23 +72,6 @@ func (s ADMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	return a, nil
 }
 
-// splittable returns the penalties of a method that solves linear equations
-// for x, and moves x into their subspace.
-func splittable(run *prlib.Run, x prlib.Complex) (*flow.Penalties, error) {
-	if !model.DomainOf(run.Problem).Linear() {
-		return nil, errors.New("the only constraints that this method can impose are real values and a support: use lbfgs or auto")
-	}
-	if err := choosePenalties(run, x); err != nil {
-		return nil, err
-	}
-	penalties, err := flow.NewPenalties(run)
-	if err == nil && len(penalties.Others) > 0 {
-		return nil, fmt.Errorf("the only penalty that this method knows is prior.Sparsity, not %T: use lbfgs or auto", penalties.Others[0])
-	}
-	run.Project(x.Data)
-	return penalties, err
-}
-
 type admmStepper struct {
 	ADMM
 	run       *prlib.Run
@@ -97,7 +79,7 @@ type admmStepper struct {
 	penalties *flow.Penalties
 	splits    []admmSplit
 	gram      *model.Gram
-	cg        model.CG
+	cg        vec.CG
 	domain    model.Domain
 
 	x                prlib.Complex
@@ -120,24 +102,29 @@ type admmSplit struct {
 
 func (a *admmStepper) Step() (prlib.Status, error) {
 	vec.Combine(a.v, 1, a.field, -1, a.eta)
-	a.loss.Prox(a.v, a.v, 1/a.rho)
+	a.loss.Prox(a.v, a.v, 1/a.rho) // v minimises the loss + (ρ/2)‖v − (Ax + c − η)‖²
 
 	vec.AddScaled(a.eta, 1, a.v)
 	vec.Combine(a.field, 1, a.eta, -1, a.field)
 	a.run.Adjoint(a.r, a.field)
-	if a.penalties.Empty() {
+	if a.penalties.Empty() { // x minimises the penalty + (ρ/2)‖Ax + c − (v + η)‖²
 		a.gram.Solve(a.r, a.r)
 		vec.AddScaled(a.x.Data, 1, a.r)
 	} else {
 		a.solvePenalised()
 	}
 	a.run.Field(a.field, a.x.Data)
-	vec.AddScaled(a.eta, -1, a.field)
+	vec.AddScaled(a.eta, -1, a.field) // η ← η + v − (Ax + c)
 
 	before := a.score.Cost
 	a.score = a.run.ScoreAt(a.x, a.field)
-	a.iteration++
-	switch {
+	a.adaptRho(before)
+	return prlib.Running, nil
+}
+
+// adaptRho follows the authors' rule or ours, given the cost before the step.
+func (a *admmStepper) adaptRho(before float64) {
+	switch a.iteration++; {
 	case a.Balanced:
 		a.balance()
 	case a.Rho == 0:
@@ -146,7 +133,6 @@ func (a *admmStepper) Step() (prlib.Status, error) {
 			a.rescale(2)
 		}
 	}
-	return prlib.Running, nil
 }
 
 // solvePenalised moves x by conjugate gradients, given r = Aᴴ(v + η − Ax − c).

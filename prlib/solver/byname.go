@@ -14,6 +14,9 @@ import (
 type Settings struct {
 	// Beta is the feedback of HIO and RAAR. Zero keeps each method's default.
 	Beta float64
+	// Published sets the field of that name in every method that has one, and
+	// has ADMM follow its authors' rule for ρ.
+	Published bool
 }
 
 // methods lists every solver that has a name.
@@ -23,23 +26,18 @@ func methods(s Settings) map[string]prlib.Solver {
 
 		// Projections.
 		"er": ER{}, "hio": HIO{Beta: s.Beta}, "raar": RAAR{Beta: s.Beta},
-		"so2d": SO2D{Beta: s.Beta}, "so4d": SO4D{Beta: s.Beta},
+		"so2d": SO2D{Beta: s.Beta, Published: s.Published}, "so4d": SO4D{Beta: s.Beta, Published: s.Published},
 		"gs": GS{}, "dr": DR{}, "ppxa": PPXA{},
 		"sd": SteepestDescent{}, "cg": CG{},
 
 		// Likelihood methods.
-		"wf-fisher": FisherWF{}, "lbfgs": LBFGS{}, "mm": MM{}, "admm": ADMM{}, "pdmm": PDMM{},
+		"wf-fisher": FisherWF{Published: s.Published}, "lbfgs": LBFGS{}, "mm": MM{},
+		"admm": ADMM{Balanced: s.Published}, "pdmm": PDMM{Published: s.Published},
 
 		// Methods for few measurements.
-		"wf":      WF{},
-		"twf":     TWF{},
-		"taf":     TAF{},
-		"staf":    STAF{},
-		"raf":     RAF{},
-		"fsaf":    FSAF{},
-		"fswf":    FSWF{},
-		"sobolev": Sobolev{},
-		"ep":      EP{},
+		"wf": WF{Published: s.Published}, "twf": TWF{Published: s.Published},
+		"taf": TAF{Published: s.Published}, "staf": STAF{}, "raf": RAF{Published: s.Published},
+		"fsaf": FSAF{Published: s.Published}, "fswf": FSWF{}, "sobolev": Sobolev{}, "ep": EP{},
 	}
 }
 

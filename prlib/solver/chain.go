@@ -78,85 +78,39 @@ func (c Chain) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if len(c) == 0 {
 		return nil, errors.New("the chain is empty: give it a stage, as in 100*hio")
 	}
-	s := &chainStepper{run: run, stages: c}
-	for i, stage := range c {
-		if stage.Solver == nil || stage.Iterations < 1 {
+	s := &stages{run: run}
+	for i, link := range c {
+		if link.Solver == nil || link.Iterations < 1 {
 			return nil, fmt.Errorf("stage %d of the chain needs a solver and at least 1 iteration", i+1)
 		}
-		s.planned += stage.Iterations
+		s.planned += link.Iterations
 	}
-	return s, s.begin(x)
+	// A late stage must not refuse the problem after the earlier ones have run.
+	checked := map[string]bool{}
+	for _, link := range c {
+		if d, ok := link.Solver.(demanding); ok && !checked[link.Solver.Name()] {
+			checked[link.Solver.Name()] = true
+			if err := require(run, d.requirements(run)); err != nil {
+				return nil, fmt.Errorf("stage %s: %w", link.Solver.Name(), err)
+			}
+		}
+	}
+	return s, s.begin(c.from(run, x))
 }
 
-type chainStepper struct {
-	run     *prlib.Run
-	stages  Chain // the current stage and those to come
-	planned int
-	current prlib.Stepper
-	left    int // iterations of the current stage
-
-	// The kept estimate is with the current stage if it is a Keeper, or else here.
-	keeper prlib.Keeper
-	kept   prlib.Complex
+// from returns the first stage, which leads on to the others.
+func (c Chain) from(run *prlib.Run, x prlib.Complex) *stage {
+	first := &stage{run: run, begin: c[0].begin, x: x, limit: c[0].Iterations}
+	if len(c) > 1 {
+		first.then = func(f fit) *stage { return c[1:].from(run, f.x.Clone()) }
+	}
+	return first
 }
 
-func (s *chainStepper) begin(x prlib.Complex) error {
-	stage := s.stages[0]
-	next, err := stage.Solver.Begin(s.run, x)
+func (s Stage) begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	stepper, err := s.Solver.Begin(run, x)
 	if err != nil {
-		return fmt.Errorf("stage %s: %w", stage.Solver.Name(), err)
+		return nil, fmt.Errorf("stage %s: %w", s.Solver.Name(), err)
 	}
-	s.current, s.left = next, stage.Iterations
-	return nil
-}
-
-func (s *chainStepper) Step() (prlib.Status, error) {
-	if s.left == 0 {
-		if s.keeper != nil {
-			s.kept, s.keeper = s.keeper.Kept(), nil
-		}
-		s.stages = s.stages[1:]
-		x := s.current.Estimate()
-		if fused, ok := s.current.(*fusedProjector); ok {
-			fused.retire()
-		} else {
-			x = x.Clone()
-		}
-		if err := s.begin(x); err != nil {
-			return prlib.Failed, err
-		}
-	}
-	status, err := s.current.Step()
-	if err != nil {
-		return status, err
-	}
-	s.left--
-	if status == prlib.Finished || status != prlib.Running && s.run.Tolerance() > 0 {
-		s.left = 0
-	}
-	if s.left == 0 && len(s.stages) == 1 {
-		return prlib.Finished, nil
-	}
-	return prlib.Running, nil
-}
-
-func (s *chainStepper) Estimate() prlib.Complex { return s.current.Estimate() }
-func (s *chainStepper) Score() prlib.Score      { return s.run.ScoreOf(s.current) }
-func (s *chainStepper) Planned() int            { return s.planned }
-
-func (s *chainStepper) Keep() {
-	var ok bool
-	if s.keeper, ok = s.current.(prlib.Keeper); ok {
-		s.keeper.Keep()
-		return
-	}
-	x := s.current.Estimate()
-	s.kept = prlib.Complex{Shape: x.Shape, Data: append(s.kept.Data[:0], x.Data...)}
-}
-
-func (s *chainStepper) Kept() prlib.Complex {
-	if s.keeper != nil {
-		return s.keeper.Kept()
-	}
-	return s.kept
+	return stepper, nil
 }

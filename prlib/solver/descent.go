@@ -17,6 +17,8 @@ func (SteepestDescent) Name() string { return "sd" }
 // DefaultStart is as in [ER].
 func (SteepestDescent) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (SteepestDescent) requirements(*prlib.Run) []requirement { return smoothCost() }
+
 // Begin starts a run from x.
 func (SteepestDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	return GradientFlow{Step: NewtonStep}.Begin(run, x)
@@ -33,10 +35,12 @@ func (CG) Name() string { return "cg" }
 // DefaultStart is as in [ER].
 func (CG) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (CG) requirements(*prlib.Run) []requirement { return smoothCost() }
+
 // Begin starts a run from x.
-func (CG) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if err := choosePenalties(run, x); err != nil {
+func (s CG) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if err := beginCost(run, s, x); err != nil {
 		return nil, err
 	}
-	return flow.New(run, x, flow.Method{Direction: &flow.Conjugate{}, Step: flow.Newton, Monotone: true})
+	return flow.New(run, x, flow.Method{Direction: &flow.Conjugate{}, Step: flow.Newton, Monotone: true}), nil
 }

@@ -3,4 +3,8 @@
 //
 // [Auto] picks a method to suit the problem. [ByName] finds a method, or a
 // chain of them, by the name that the command line and study files use.
+//
+// A paper's method has a file of its own, whose Step is the paper's algorithm.
+// Where ours departs from it, the setting Published runs it as printed, with
+// only its misprints mended. [NewProjection] makes a projection method of your own.
 package solver

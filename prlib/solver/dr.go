@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fused"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/project"
 	"example.com/prlab/prlib/internal/vec"
@@ -28,9 +29,11 @@ func (DR) Name() string { return "dr" }
 // DefaultStart is as in [ER].
 func (DR) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (s DR) requirements(*prlib.Run) []requirement { return projecting(s.Alpha) }
+
 // Begin starts a run from x.
 func (s DR) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if len(model.StackOf(run.Operator).Planes) < 2 {
+	if len(model.OperatorOf(run).Stack().Planes) < 2 {
 		return PPXA(s).Begin(run, x)
 	}
 	lambda := cmp.Or(s.Lambda, 1)
@@ -38,69 +41,47 @@ func (s DR) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, err
 	}
 	run.Note("lambda", "%g", lambda)
-	detector, object, err := project.Sides(run, s.Alpha)
+	sides, err := beginProjection(run, s, s.Alpha)
 	if err != nil {
 		return nil, err
 	}
-	if project.IsPair(run.Problem) {
-		if fused := project.FusedDR(run, x, detector, lambda); fused != nil {
-			return fused, nil
-		}
-		pair := project.NewPair(run, x, detector)
-		y, Hy := pair.Now()
-		return drPair{pair, lambda, slices.Clone(y), slices.Clone(Hy)}, nil
+	if fast := fused.DR(sides, x, lambda); fast != nil {
+		return fast, nil
 	}
-	ring := &drRing{Sweep: project.NewSweep(run, x, detector, object), lambda: lambda, work: [2][]complex128{run.NewSignal().Data, run.NewSignal().Data}}
-	if len(ring.Terms) > 2 {
-		ring.lambda /= 2 // a longer ring is stable only below 1
+	d := &drStepper{Planes: sides.Planes(x), lambda: lambda}
+	if len(d.Terms) > 2 {
+		d.lambda /= 2 // a longer ring is stable only below 1
 	}
-	for range len(ring.Terms) - 1 {
-		ring.y = append(ring.y, slices.Clone(ring.X.Now))
+	for range len(d.Terms) - 1 {
+		d.y = append(d.y, slices.Clone(d.Now))
 	}
-	return ring, nil
+	d.work = [2][]complex128{make([]complex128, len(d.Now)), make([]complex128, len(d.Now))}
+	return d, nil
 }
 
-// drPair is the paper's algorithm. It updates Hy in place of y, and so
-// scores x without a third propagation.
-type drPair struct {
-	*project.Pair
-	lambda float64
-	y, Hy  []complex128
-}
-
-func (s drPair) Step() (prlib.Status, error) {
-	x, Hx := s.Next()
-	s.ProxA(x, s.y)
-	s.H.Forward(Hx, x)
-	Hr := s.y
-	vec.Combine(Hr, 2, Hx, -1, s.Hy)
-	s.ProxB(Hr, Hr)
-	vec.Combine3(s.Hy, 1, s.Hy, s.lambda, Hr, -s.lambda, Hx)
-	s.H.Adjoint(s.y, s.Hy)
-	return s.Finish(), nil
-}
-
-// drRing has a y between each term and the next.
-type drRing struct {
-	*project.Sweep
+// drStepper has a y between each term and the next.
+type drStepper struct {
+	*project.Planes
 	lambda float64
 	y      [][]complex128
 	work   [2][]complex128
 }
 
-func (s *drRing) Step() (prlib.Status, error) {
-	first := s.X.Next()
-	s.Terms[0](first, s.y[0])
-	previous := first
+// Step is Algorithm 2 when the terms are prox_A and Hᴴ·prox_B·H. The loop then
+// runs once, and both neighbours of y are x.
+func (s *drStepper) Step() (prlib.Status, error) {
+	x := s.Next()
+	s.Terms[0](x, s.y[0]) // line 4
+	behind := x
 	for i, y := range s.y {
-		x, ahead := s.work[i%2], first
+		r, ahead := s.work[i%2], x
 		if i+1 < len(s.y) {
 			ahead = s.y[i+1]
 		}
-		vec.Combine3(x, 1, previous, 1, ahead, -1, y)
-		s.Terms[i+1](x, x)
-		vec.Combine3(y, 1, y, s.lambda, x, -s.lambda, previous)
-		previous = x
+		vec.Combine3(r, 1, behind, 1, ahead, -1, y) // line 5: r = 2x − y
+		s.Terms[i+1](r, r)
+		vec.Combine3(y, 1, y, s.lambda, r, -s.lambda, behind) // line 6
+		behind = r
 	}
 	return s.Finish(), nil
 }

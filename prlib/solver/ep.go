@@ -25,20 +25,22 @@ func (EP) Name() string { return "ep" }
 // DefaultStart returns a roughly flat start; EP needs no spectral one.
 func (EP) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Flat{Jitter: 0.1} }
 
+func (EP) requirements(*prlib.Run) []requirement { return plainFit }
+
 // leastTrust is the share of the field's power that EP always takes as known.
 // With less its messages would fade away; held there, they act as a power iteration.
 const leastTrust = 0.1
 
 // Begin prepares a run from x, trusting it as far as it fits the data.
-func (EP) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if _, err := checkFewData(run); err != nil {
+func (e EP) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if _, err := beginPlainFit(run, e, model.Amplitude); err != nil {
 		return nil, err
 	}
-	s := &epStepper{run: run, x: x, back: run.NewSignal().Data, offset: model.Offset(run.Operator)}
+	s := &epStepper{run: run, x: x, back: run.NewSignal().Data, offset: model.OperatorOf(run).Offset}
 	s.p, s.q, s.field = run.NewField().Data, run.NewField().Data, run.NewField().Data
 	run.Project(x.Data)
 	run.Field(s.field, x.Data)
-	s.realField = model.DomainOf(run.Problem).Real && model.RealMatrix(run.Operator)
+	s.realField = model.DomainOf(run.Problem).Real && model.OperatorOf(run).Real()
 	s.signal = posterior.NewSignal(run, s.realField)
 	modulus, norm := run.Modulus()
 	s.modulus, s.phi = modulus, norm*norm/float64(run.Loss.Data().Measured())

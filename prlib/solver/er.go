@@ -2,6 +2,7 @@ package solver
 
 import (
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fused"
 	"example.com/prlab/prlib/internal/project"
 )
 
@@ -26,7 +27,24 @@ func (ER) Name() string { return "er" }
 // DefaultStart returns the modulus of the first plane for a propagated field, or else nil.
 func (ER) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (s ER) requirements(*prlib.Run) []requirement { return projecting(s.Alpha) }
+
 // Begin starts a run from x.
 func (s ER) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	return projectionRule{inside: 1}.begin(run, x, s.Alpha)
+	sides, err := beginProjection(run, s, s.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	if fast := fused.Projection(sides, x, fused.Rule{PsPm: 1}); fast != nil {
+		return fast, nil
+	}
+	return erStepper{sides.Iteration(x)}, nil
+}
+
+type erStepper struct{ *project.Iteration }
+
+func (s erStepper) Step() (prlib.Status, error) {
+	x := s.Ps(s.Pm(s.Rho))
+	s.Rho.Assign(x) // eq. 13
+	return s.Finish(x), nil
 }

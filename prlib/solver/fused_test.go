@@ -2,7 +2,9 @@ package solver
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/cmplxs"
@@ -68,6 +70,7 @@ func TestFusedStepsEqualPlainOnes(t *testing.T) {
 		p, classical := drawFarField(t), math.Inf(1)
 		method := rapid.SampledFrom([]prlib.Solver{
 			ER{Alpha: classical}, HIO{Alpha: classical}, HIO{Relaxation: 1.8, Alpha: classical}, RAAR{Beta: 0.7, Alpha: classical},
+			PPXA{Lambda: 1.3, Alpha: classical},
 		}).Draw(t, "method")
 		chained := rapid.Bool().Draw(t, "chained")
 		iterations, interrupt := rapid.IntRange(0, 7).Draw(t, "iterations"), rapid.Bool().Draw(t, "interrupt")
@@ -89,7 +92,7 @@ func TestFusedStepsEqualPlainOnes(t *testing.T) {
 				s = Chain{{2, s}, {1, ER{Alpha: classical}}, {2, HIO{Relaxation: 1.5, Alpha: classical}}, {9, s}}
 			}
 			res, err := prlib.Solve(ctx, prlib.Problem{Operator: A, Loss: p.Loss, Priors: p.Priors}, s, opts...)
-			if _, fused := stepper.(*fusedProjector); err != nil || fused != wantFused {
+			if err != nil || strings.HasPrefix(fmt.Sprintf("%T", stepper), "*fused.") != wantFused {
 				t.Fatalf("began a %T: %v", stepper, err)
 			}
 			return res

@@ -5,38 +5,15 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 var (
 	_ prlib.SelfStarter = FisherWF{}
 	_ prlib.SelfStarter = GradientFlow{}
 )
-
-// FisherWF is Wirtinger flow with the step from the Fisher information:
-// Algorithm 1 of Li, Lange and Fessler (2022). It takes that step whenever it
-// lowers the cost, and otherwise halves it until it does.
-//
-// It suits any loss, any constraint and any smooth penalty.
-type FisherWF struct {
-	// Truncation is as in [GradientFlow].
-	Truncation float64
-}
-
-// Name returns "wf-fisher".
-func (FisherWF) Name() string { return "wf-fisher" }
-
-// DefaultStart returns the paper's spectral start.
-func (FisherWF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
-
-// Begin prepares a run from x.
-func (s FisherWF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	return GradientFlow{Step: FisherStep, Truncation: s.Truncation}.Begin(run, x)
-}
 
 // A StepRule says how far a [GradientFlow] goes. None applies the operator.
 type StepRule int
@@ -86,53 +63,66 @@ type GradientFlow struct {
 func (s GradientFlow) Name() string { return "wf-" + s.Step.String() }
 
 // DefaultStart returns the start of [FisherWF].
-func (GradientFlow) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
+func (GradientFlow) DefaultStart(p prlib.Problem) prlib.Initializer {
+	return FisherWF{}.DefaultStart(p)
+}
+
+func (s GradientFlow) requirements(*prlib.Run) []requirement {
+	needs := smoothCost()
+	if s.Truncation > 0 || s.Step == QuarticStep {
+		needs = append(needs, unbinned)
+	}
+	if s.Step == VarianceStep {
+		needs = append(needs, requirement{
+			met:  func(run *prlib.Run) bool { return model.NoiseOf(run).Is(model.Gaussian) },
+			lack: "the variance step is for the Gaussian loss on unbinned data", instead: []string{"wf-fisher"},
+		})
+	}
+	return needs
+}
 
 // Begin prepares a run from x.
 func (s GradientFlow) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	method, err := s.method(run)
-	if err != nil {
-		return nil, err
-	}
-	if err := choosePenalties(run, x); err != nil {
-		return nil, err
-	}
-	run.Note("step", "%v", s.Step)
-	if _, curved := run.Loss.(prlib.CurvedLoss); !curved {
-		run.Note("curvature", "differences of the gradient")
-	}
-	if s.Truncation > 0 {
-		run.Note("truncation", "%g", s.Truncation)
-		method.Gradient = truncatedGradient(run.Loss, s.Truncation)
-	}
-	return flow.New(run, x, method)
-}
-
-func (s GradientFlow) method(run *prlib.Run) (flow.Method, error) {
-	gaussian, isGaussian := run.Loss.(*loss.Gaussian)
-	switch {
-	case !(s.Truncation >= 0) || math.IsInf(s.Truncation, 0):
-		return flow.Method{}, fmt.Errorf("the truncation is %g: give a positive threshold such as 5, or 0 for none", s.Truncation)
-	case run.Bin() > 1 && (s.Truncation > 0 || s.Step == QuarticStep):
-		return flow.Method{}, fmt.Errorf("truncation and the quartic step need one sample for each pixel, but the data are binned: use lbfgs")
-	case s.Step == VarianceStep && !isGaussian:
-		return flow.Method{}, fmt.Errorf("the variance step is for the Gaussian loss: use wf-fisher")
-	}
+	var m flow.Method
 	switch s.Step {
 	case FisherStep:
-		return flow.Method{Step: flow.Fisher, Monotone: true}, nil
+		return FisherWF{Truncation: s.Truncation}.Begin(run, x)
 	case BacktrackingStep:
-		return flow.Method{Step: flow.Fixed(1), Monotone: true, Armijo: 0.01}, nil
+		m = flow.Method{Step: func(*flow.Flow) float64 { return 1 }, Monotone: true, Armijo: 0.01}
 	case EmpiricalStep:
-		return flow.Method{Step: empiricalStep(model.Gain(run))}, nil
+		m = flow.Method{Step: empiricalStep(model.OperatorOf(run).Gain())}
 	case QuarticStep:
-		return flow.Method{Step: flow.Quartic}, nil
+		m = flow.Method{Step: func(f *flow.Flow) float64 { return f.Cubic().BestRoot() }}
+		if !model.NoiseOf(run).Is(model.Gaussian) {
+			run.Warn("The quartic step ignores the %v loss, and minimises the Gaussian loss along its gradient. It can stop short of a minimum.", model.NoiseOf(run).Kind)
+		}
 	case VarianceStep:
-		return flow.Method{Step: varianceStep(gaussian), Monotone: true}, nil
+		m = flow.Method{Step: varianceStep(run), Monotone: true}
 	case NewtonStep:
-		return flow.Method{Step: flow.Newton, Monotone: true}, nil
+		m = flow.Method{Step: flow.Newton, Monotone: true}
+	default:
+		return nil, fmt.Errorf("there is no step rule %d: use a constant such as solver.FisherStep", int(s.Step))
 	}
-	return flow.Method{}, fmt.Errorf("there is no step rule %d: use a constant such as solver.FisherStep", int(s.Step))
+	var err error
+	if m.Gradient, err = s.prepare(run, x); err != nil {
+		return nil, err
+	}
+	return flow.New(run, x, m), nil
+}
+
+// prepare checks the problem, and returns the truncated gradient or nil for none.
+func (s GradientFlow) prepare(run *prlib.Run, x prlib.Complex) (truncated func(dst, v []complex128), err error) {
+	if !(s.Truncation >= 0) || math.IsInf(s.Truncation, 0) {
+		return nil, fmt.Errorf("the truncation is %g: give a positive threshold such as 5, or 0 for none", s.Truncation)
+	}
+	if err := beginCost(run, s, x); err != nil {
+		return nil, err
+	}
+	if run.Note("step", "%v", s.Step); s.Truncation == 0 {
+		return nil, nil
+	}
+	run.Note("truncation", "%g", s.Truncation)
+	return truncatedGradient(run.Loss, s.Truncation), nil
 }
 
 // empiricalStep has the published unit for the Gaussian loss and a Gaussian
@@ -143,42 +133,19 @@ func empiricalStep(gain float64) func(*flow.Flow) float64 {
 		if unit == 0 {
 			unit = 4 * vec.Dot(f.V, f.V) / (gain * f.Loss.Fisher(f.V, f.V))
 		}
-		return unit * min(1-math.Exp(-float64(f.Iteration+1)/330), 0.2)
+		return unit * candesSchedule(f.Iteration, wfStep)
 	}
 }
 
-func varianceStep(l *loss.Gaussian) func(*flow.Flow) float64 {
-	data := l.Data()
+func varianceStep(run *prlib.Run) func(*flow.Flow) float64 {
+	data, noise := run.Loss.Data(), model.NoiseOf(run)
 	return func(f *flow.Flow) float64 {
 		variance := 0.0
 		for i, y := range data.Intensity.Data {
 			if power := vec.Abs2(f.V[i]); !math.IsNaN(y) {
-				variance += 16 * l.WeightAt(i) * power * (power + data.BackgroundAt(i)) * vec.Abs2(f.U[i])
+				variance += 16 * noise.WeightAt(i) * power * (power + data.BackgroundAt(i)) * vec.Abs2(f.U[i])
 			}
 		}
-		return f.StepFor(variance)
-	}
-}
-
-func truncatedGradient(l prlib.Loss, threshold float64) func(dst, v []complex128) {
-	data := l.Data()
-	measured := float64(data.Measured())
-	misfit := func(i int, z complex128) float64 {
-		return math.Abs(data.Intensity.Data[i] - vec.Abs2(z) - data.BackgroundAt(i))
-	}
-	return func(dst, v []complex128) {
-		var misfits, energy float64
-		for i, z := range v {
-			if r := misfit(i, z); !math.IsNaN(r) {
-				misfits, energy = misfits+r, energy+vec.Abs2(z)
-			}
-		}
-		limit := threshold * misfits / math.Sqrt(energy*measured)
-		l.Gradient(dst, v)
-		for i, z := range v {
-			if r := misfit(i, z); r*r > limit*limit*vec.Abs2(z) {
-				dst[i] = 0
-			}
-		}
+		return f.StepFor(variance + f.Penalties.Bound())
 	}
 }

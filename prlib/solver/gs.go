@@ -26,42 +26,45 @@ func (GS) Name() string { return "gs" }
 // DefaultStart is as in [ER].
 func (GS) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (s GS) requirements(*prlib.Run) []requirement { return projecting(s.Alpha) }
+
 // Begin starts a run from x.
 func (s GS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if len(model.StackOf(run.Operator).Planes) < 2 {
+	if len(model.OperatorOf(run).Stack().Planes) < 2 {
 		return ER(s).Begin(run, x)
 	}
-	detector, object, err := project.Sides(run, s.Alpha)
+	sides, err := beginProjection(run, s, s.Alpha)
 	if err != nil {
 		return nil, err
 	}
-	if project.IsPair(run.Problem) {
-		return gsPair{project.NewPair(run, x, detector), run.NewSignal().Data}, nil
+	if sides.IsPair() {
+		return gsPair{sides.Planes(x), run.NewSignal().Data}, nil
 	}
-	return gsSweep{project.NewSweep(run, x, detector, object)}, nil
+	return gsSweep{sides.Planes(x)}, nil
 }
 
 // gsPair is the paper's algorithm.
 type gsPair struct {
-	*project.Pair
+	*project.Planes
 	y []complex128
 }
 
 func (s gsPair) Step() (prlib.Status, error) {
-	_, Hx := s.Now()
-	s.ProxB(s.y, Hx)
-	x, Hx := s.Next()
-	s.H.Adjoint(x, s.y)
-	s.ProxA(x, x)
-	s.H.Forward(Hx, x)
+	_, Hx := project.Halves(s.Now)
+	s.ProxB(s.y, Hx) // line 5
+	x, Hx := project.Halves(s.Next())
+	s.H.Adjoint(x, s.y) // line 6
+	s.ProxA(x, x)       // line 7
+	s.H.Forward(Hx, x)  // line 4 of the next iteration, which also scores x
 	return s.Finish(), nil
 }
 
-type gsSweep struct{ *project.Sweep }
+// gsSweep has lines 4 to 6 in each of its terms.
+type gsSweep struct{ *project.Planes }
 
 func (s gsSweep) Step() (prlib.Status, error) {
-	from := s.X.Now
-	x := s.X.Next()
+	from := s.Now
+	x := s.Next()
 	for _, prox := range slices.Backward(s.Terms) {
 		prox(x, from)
 		from = x

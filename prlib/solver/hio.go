@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fused"
 	"example.com/prlab/prlib/internal/project"
 )
 
@@ -32,6 +33,8 @@ func (HIO) Name() string { return "hio" }
 // DefaultStart is as in [ER].
 func (HIO) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (s HIO) requirements(*prlib.Run) []requirement { return projecting(s.Alpha) }
+
 // Begin starts a run from x.
 func (s HIO) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	beta, inside := cmp.Or(s.Beta, 0.9), cmp.Or(s.Relaxation, 1)
@@ -40,5 +43,36 @@ func (s HIO) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	}
 	run.Note("beta", "%g", beta)
 	run.Note("relaxation", "%g", inside)
-	return projectionRule{a: 1, c: -beta, inside: inside, fienup: true}.begin(run, x, s.Alpha)
+	sides, err := beginProjection(run, s, s.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	if fast := fused.Projection(sides, x, fused.Rule{Rho: 1, Pm: -beta, PsRho: -inside, PsPm: inside + beta, Fienup: true}); fast != nil {
+		return fast, nil
+	}
+	return hioStepper{sides.Iteration(x), beta, inside}, nil
+}
+
+type hioStepper struct {
+	*project.Iteration
+	beta, relaxation float64
+}
+
+// Step is eq. 20 with the terms under Ps gathered, and with a for the relaxation:
+//
+//	ρ ← ρ − β·Pm ρ + β·Ps((1 + a/β)·Pm ρ − (a/β)·ρ)
+//
+// For a = 1 that is eq. 21: Pm ρ inside the support, and ρ − β·Pm ρ outside.
+func (s hioStepper) Step() (prlib.Status, error) {
+	rho, beta, a := s.Rho, s.beta, s.relaxation
+	PmRho := s.Pm(rho)
+	x := s.Ps(PmRho)
+	var inside project.Point
+	if s.Object.NonNegative && len(s.Object.Other) == 0 {
+		inside = s.WherePositive(1+a/beta, PmRho, -a/beta, rho)
+	} else {
+		inside = s.PsOf(1+a/beta, PmRho, -a/beta, rho)
+	}
+	rho.Set(1, rho, -beta, PmRho, beta, inside)
+	return s.Finish(x), nil
 }

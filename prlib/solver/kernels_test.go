@@ -77,10 +77,7 @@ func TestFusedLossesMatchPlainOnes(t *testing.T) {
 			for _, l := range []prlib.ProximalLoss{
 				prlib.Must(loss.NewPoisson(data)), prlib.Must(loss.NewWeightedGaussian(data, weights)), prlib.Must(loss.NewAmplitude(data)),
 			} {
-				for _, s := range []prlib.Solver{solver.DR{Alpha: 0.4, Lambda: 1.3}, solver.FSAF{}, solver.FisherWF{}, solver.GradientFlow{Step: solver.EmpiricalStep}} {
-					if _, weighted := l.(*loss.Gaussian); weighted && s == (solver.FSAF{}) {
-						continue // the quartic step does not see a hidden loss's weights
-					}
+				for _, s := range []prlib.Solver{solver.DR{Alpha: 0.4, Lambda: 1.3}, solver.FSAF{}, solver.FSAF{Published: true}, solver.FisherWF{}, solver.GradientFlow{Step: solver.EmpiricalStep}} {
 					requireFusedMatchesPlain(t, p, l, s)
 				}
 			}
@@ -145,7 +142,7 @@ func TestIterationsAllocateNothingAndIgnoreThreads(t *testing.T) {
 				continue
 			}
 			accepted++
-			if one.Status != prlib.IterationLimit {
+			if one.Iteration != iterations {
 				t.Errorf("%s, %s: ended as %v", name, kind, one.Status)
 			} else if allocating > (iterations-warm)/2 {
 				t.Errorf("%s, %s: %d of %d iterations allocate", name, kind, allocating, iterations-warm)

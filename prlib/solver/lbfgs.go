@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/model"
 )
 
 var _ prlib.SelfStarter = LBFGS{}
@@ -29,7 +29,9 @@ type LBFGS struct {
 func (LBFGS) Name() string { return "lbfgs" }
 
 // DefaultStart returns the start of [FisherWF].
-func (LBFGS) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
+func (LBFGS) DefaultStart(p prlib.Problem) prlib.Initializer { return FisherWF{}.DefaultStart(p) }
+
+func (LBFGS) requirements(*prlib.Run) []requirement { return usablePenalties }
 
 // Begin prepares a run from x.
 func (s LBFGS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
@@ -37,14 +39,11 @@ func (s LBFGS) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if s.Memory < 0 || s.Memory > mostMemory {
 		return nil, fmt.Errorf("the memory is %d: give from 1 to %d moves, or 0 for the default", s.Memory, mostMemory)
 	}
-	if err := choosePenalties(run, x); err != nil {
+	if err := beginCost(run, s, x); err != nil {
 		return nil, err
 	}
 	reclaimFields(run)
-	l, err := s.begin(run, x)
-	if err != nil {
-		return nil, err
-	}
+	l := s.begin(run, x)
 	run.Note("memory", "%d", l.direction.Memory)
 	if s.Precondition {
 		l.noted = l.metric.Name()
@@ -60,13 +59,13 @@ type lbfgsStepper struct {
 	noted     string // the kind of metric; empty on a side problem
 }
 
-func (s LBFGS) begin(run *prlib.Run, x prlib.Complex) (l *lbfgsStepper, err error) {
-	l = &lbfgsStepper{direction: flow.QuasiNewton{Memory: cmp.Or(s.Memory, 10)}, metric: flow.NewMetric(run)}
+func (s LBFGS) begin(run *prlib.Run, x prlib.Complex) *lbfgsStepper {
+	l := &lbfgsStepper{direction: flow.QuasiNewton{Memory: cmp.Or(s.Memory, 10)}, metric: flow.NewMetric(run)}
 	if s.Precondition {
 		l.direction.Precondition = l.metric.Apply
 	}
-	l.Flow, err = flow.New(run, x, flow.Method{Direction: &l.direction, Step: l.search, Monotone: true, Armijo: 1e-4, Round: l.round})
-	return l, err
+	l.Flow = flow.New(run, x, flow.Method{Direction: &l.direction, Step: l.search, Monotone: true, Armijo: 1e-4, Round: l.round})
+	return l
 }
 
 func (l *lbfgsStepper) search(f *flow.Flow) float64 {
@@ -87,7 +86,7 @@ func (l *lbfgsStepper) search(f *flow.Flow) float64 {
 // round gives each exact norm a corner whose curvature is a few times the loss's.
 func (l *lbfgsStepper) round(f *flow.Flow) {
 	const stiffness = 4
-	curvature := flow.Curvature(f) * l.metric.Gain()
+	curvature := flow.Curvature(f) * model.OperatorOf(f.Run).Gain()
 	for _, term := range f.Penalties.Terms {
 		if term.L1 > 0 {
 			term.Round(term.L1 / (stiffness * curvature))

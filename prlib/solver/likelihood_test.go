@@ -69,8 +69,15 @@ func mustSolve(t *testing.T, p prlib.Problem, s prlib.Solver, opts ...prlib.Opti
 	return r
 }
 
-// bareLoss has only the methods that every loss must have.
-type bareLoss struct{ prlib.Loss }
+// doubled is a loss that is none of ours, with only the methods that every loss must have.
+type doubled struct{ prlib.Loss }
+
+func (l doubled) Value(v []complex128) float64 { return 2 * l.Loss.Value(v) }
+
+func (l doubled) Gradient(dst, v []complex128) {
+	l.Loss.Gradient(dst, v)
+	vec.Scale(dst, 2)
+}
 
 // ownRidge is a user's penalty.
 type ownRidge struct{}
@@ -108,7 +115,7 @@ func optimumCases() []optimumCase {
 		{"sparse", dense.With(prior.L1(200, prlib.Must(operator.Identity(7)))), wave, flows + "direct"},
 		{"not negative", countsOf("masked", dim, 2, 0.5).With(prior.NonNegative{}, tv), dim, "admm pdmm direct"},
 		{"absorbing", dense.With(prior.Absorbing{}), wave, "admm pdmm direct"},
-		{"own loss", dense.WithLoss(bareLoss{dense.Loss}), wave, "mm admm pdmm"},
+		{"own loss", dense.WithLoss(doubled{dense.Loss}), wave, "mm admm pdmm"},
 		{"own penalty", dense.With(ownRidge{}), wave, "admm pdmm"},
 		{"gaussian loss, tv", prlib.Must(simulate.Gaussian(dense.Operator, wave, 2, 1)).With(tv), wave, "mm pdmm"},
 		{"amplitude loss, exact tv", prlib.Must(simulate.AmplitudeNoise(dense.Operator, wave, 0.5, 1)).With(prior.TV(20)), wave, flows + "mm pdmm"},

@@ -2,15 +2,13 @@ package solver
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 var _ prlib.SelfStarter = MM{}
@@ -34,34 +32,63 @@ type MM struct {
 // Name returns "mm".
 func (MM) Name() string { return "mm" }
 
-// DefaultStart returns the paper's spectral start.
-func (MM) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Poisson{} }
+// DefaultStart returns the start of [FisherWF].
+func (MM) DefaultStart(p prlib.Problem) prlib.Initializer { return FisherWF{}.DefaultStart(p) }
+
+// mostDirect is the most unknowns of the normal equations, which take 64 MB.
+const mostDirect = 2048
+
+func (s MM) requirements(*prlib.Run) []requirement {
+	needs := append(slices.Clip(usablePenalties), poissonLoss, requirement{
+		met:  hasBackground,
+		lack: "no quadratic bounds the Poisson loss where the background is zero", cure: "state a positive background", instead: []string{"pdmm", "lbfgs"},
+	}, requirement{
+		met:  func(run *prlib.Run) bool { return !hasExactNorm(run.Problem) || flow.ProxFriendly(run.Problem) },
+		lack: "this exact ℓ1 penalty has no easy proximity operator, which takes a single orthogonal transform that respects the constraints",
+		cure: smoothPenalties.cure, instead: smoothPenalties.instead,
+	})
+	if !s.Direct {
+		return needs
+	}
+	return append(needs, requirement{
+		met: func(run *prlib.Run) bool {
+			in, _ := run.Operator.Dims()
+			return in.Len() <= mostDirect && model.DomainOf(run.Problem).Linear() && !hasExactNorm(run.Problem)
+		},
+		lack: fmt.Sprintf("the normal equations allow %d unknowns, no exact ℓ1 penalty, and no constraint but real values and a support", mostDirect),
+		cure: "leave Direct unset",
+	})
+}
+
+func hasBackground(run *prlib.Run) bool {
+	data := run.Loss.Data()
+	for i, y := range data.Intensity.Data {
+		if y > 0 && data.BackgroundAt(i) == 0 {
+			return false
+		}
+	}
+	return true
+}
 
 // Begin prepares a run from x.
 func (s MM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if err := s.check(run); err != nil {
+	if !s.Curvature.valid() {
+		return nil, fmt.Errorf("there is no curvature %d: use a constant such as solver.ImprovedCurvature", int(s.Curvature))
+	}
+	if err := checkInnerSteps(s.Steps); err != nil {
 		return nil, err
 	}
-	if err := choosePenalties(run, x); err != nil {
+	if err := beginCost(run, s, x); err != nil {
 		return nil, err
 	}
-	// The penalties stay as they are, and Round lets exact ones through to POGM.
-	f, err := flow.New(run, x, flow.Method{Step: flow.Fisher, Monotone: true, Round: func(*flow.Flow) {}})
-	if err != nil {
-		return nil, err
-	}
+	f := flow.New(run, x, flow.Method{Step: flow.Fisher, Monotone: true})
 	m := &mmStepper{flow: f, bound: flow.NewQuadratic(run.Loss, s.Curvature.At)}
 	f.Loss = m.bound
 	inner, steps := "cg", cmp.Or(s.Steps, 3)
 	switch {
 	case f.Penalties.Exact():
-		if s.Direct {
-			return nil, errors.New("an exact ℓ1 penalty has no normal equations: leave Direct unset")
-		}
 		inner, steps = "pogm", cmp.Or(s.Steps, 10)
-		if m.proximal, err = flow.NewPOGM(f, m.bound); err != nil {
-			return nil, err
-		}
+		m.proximal = flow.NewPOGM(f, m.bound)
 	case s.Direct:
 		inner, steps = "direct", cmp.Or(s.Steps, 1)
 		f.Direction = &flow.Conjugate{Precondition: m.normalEquations()}
@@ -74,34 +101,9 @@ func (s MM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	return m, nil
 }
 
-func (s MM) check(run *prlib.Run) error {
-	const mostDirect = 2048
-	in, _ := run.Operator.Dims()
-	switch {
-	case !s.Curvature.valid():
-		return fmt.Errorf("there is no curvature %d: use a constant such as solver.ImprovedCurvature", int(s.Curvature))
-	case s.Steps < 0:
-		return fmt.Errorf("the number of inner steps is %d: it must be positive, or zero for the default", s.Steps)
-	case s.Direct && !model.DomainOf(run.Problem).Linear():
-		return errors.New("the normal equations allow no constraint but real values and a support: leave Direct unset")
-	case s.Direct && in.Len() > mostDirect:
-		return fmt.Errorf("%d unknowns are too many to solve for directly: leave Direct unset", in.Len())
-	}
-	if err := needPoisson(run); err != nil {
-		return err
-	}
-	data := run.Loss.Data()
-	for i, y := range data.Intensity.Data {
-		if y > 0 && data.BackgroundAt(i) == 0 {
-			return errors.New("no quadratic bounds the Poisson loss where the background is zero: state a positive background, or use pdmm")
-		}
-	}
-	return nil
-}
-
-func needPoisson(run *prlib.Run) error {
-	if _, ok := run.Loss.(*loss.Poisson); !ok {
-		return errors.New("this method is for the Poisson loss on unbinned counts: use lbfgs or auto for any other")
+func checkInnerSteps(steps int) error {
+	if steps < 0 {
+		return fmt.Errorf("the number of inner steps is %d: it must be positive, or zero for the default", steps)
 	}
 	return nil
 }
@@ -113,21 +115,22 @@ type mmStepper struct {
 	steps    int
 }
 
+// Step is the body of Algorithm 2.
 func (m *mmStepper) Step() (prlib.Status, error) {
 	f := m.flow
-	m.bound.Touch(f.V)
+	m.bound.Touch(f.V) // build q(x; xₖ) of eq. 20, with the W of eq. 21, 22 or 23
 	if m.proximal != nil {
-		m.proximal.Descend(m.steps)
+		m.proximal.Descend(m.steps) // T is prox-friendly: eq. 46 by POGM
 		return prlib.Running, nil
 	}
+	// Eq. 47 by CG, or without a penalty eq. 24: directly, or by CG.
 	f.Refresh()
 	f.Direction.Restart()
-	for step := range m.steps {
-		if status, err := f.Step(); err != nil || status != prlib.Running && step == 0 {
-			return status, err
-		}
+	status := f.Outcome(f.Iterate())
+	for step := 1; step < m.steps && status == prlib.Running; step++ {
+		f.Outcome(f.Iterate())
 	}
-	return prlib.Running, nil
+	return status, nil
 }
 
 // normalEquations returns the inverse of AᴴWA + β·TᴴD₂T.
@@ -137,13 +140,13 @@ func (m *mmStepper) normalEquations() flow.Preconditioner {
 	curve := func(dst, x []complex128) { m.bound.Curve(m.flow, dst, x) }
 	return func(f *flow.Flow, dst, g []complex128) {
 		clear(H.Data)
-		model.AddColumns(H, curve, unit, dst)
+		vec.AddColumns(H.Data, curve, unit, dst)
 		for _, term := range f.Penalties.Terms {
 			term.Weights()
-			model.AddColumns(H, term.Curve, unit, dst)
+			vec.AddColumns(H.Data, term.Curve, unit, dst)
 		}
 		vec.Copy(dst, g)
-		model.NewFactor(H, subspace).Solve(dst)
+		model.NewCholesky(H, subspace).Solve(dst)
 	}
 }
 

@@ -2,9 +2,8 @@ package solver
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
@@ -13,6 +12,7 @@ import (
 	"example.com/prlab/prlib/internal/parallel"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
 )
 
 var _ prlib.SelfStarter = PDMM{}
@@ -25,39 +25,54 @@ var _ prlib.SelfStarter = PDMM{}
 // (their Remark 4). If it has not after the last inner step, the move is halved
 // until it has, and the duals start afresh; so the cost never rises.
 type PDMM struct {
-	// Steps is the most inner steps, of two applications each. Zero means 3.
+	// Steps is the most inner steps, of two applications each. Zero means 3,
+	// or 1000 if Published.
 	Steps int
+	// Published runs the inner loop until the cost has fallen or z has settled,
+	// and takes the move whatever it does. Without a background that can diverge.
+	Published bool
 }
 
 // Name returns "pdmm".
 func (PDMM) Name() string { return "pdmm" }
 
-// DefaultStart returns the paper's spectral start.
-func (PDMM) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Intensity{} }
+// DefaultStart returns the paper's spectral start, with the exceptions of [FisherWF].
+func (PDMM) DefaultStart(p prlib.Problem) prlib.Initializer {
+	return spectralOr(p, initial.Intensity{})
+}
 
-// Begin prepares a run from x.
+func (PDMM) requirements(*prlib.Run) []requirement {
+	return append(slices.Clip(splitting), poissonLoss, requirement{
+		met: func(run *prlib.Run) bool {
+			_, out := run.Operator.Dims()
+			penalised := anySparsity(run.Problem, func(s prior.Sparsity) bool { return s.Beta > 0 || s.AutoBeta })
+			return !penalised || 2*out.Len() >= model.Unknowns(run.Problem) || model.OperatorOf(run).Diagonal() != nil
+		},
+		lack: "AᴴA has no inverse, because there are too few measurements", instead: []string{"admm"},
+	})
+}
+
+// Begin prepares a run from x: steps (i) and (ii).
 func (s PDMM) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if s.Steps < 0 {
-		return nil, fmt.Errorf("the number of inner steps is %d: it must be positive, or zero for the default", s.Steps)
-	}
-	if err := needPoisson(run); err != nil {
+	if err := checkInnerSteps(s.Steps); err != nil {
 		return nil, err
 	}
-	penalties, err := splittable(run, x)
-	if err != nil {
+	if err := beginCost(run, s, x); err != nil {
 		return nil, err
+	}
+	run.Project(x.Data)
+	steps := 3
+	if s.Published {
+		steps = 1000
 	}
 	signal, field := func() []complex128 { return run.NewSignal().Data }, func() []complex128 { return run.NewField().Data }
 	p := &pdmmStepper{
-		run: run, gram: model.NewGram(run), steps: cmp.Or(s.Steps, 3), hidden: flow.Hidden(run),
+		run: run, gram: model.NewGram(run), steps: cmp.Or(s.Steps, steps), published: s.Published, hidden: flow.Hidden(run),
 		x: x, trial: run.NewSignal(), pull: signal(), move: signal(), back: signal(), d: field(), u: field(), v: field(),
-	}
-	if !penalties.Empty() && p.gram.Diagonal() == nil && 2*len(p.d) < model.Unknowns(run.Problem) {
-		return nil, errors.New("AᴴA has no inverse, because there are too few measurements: use auto or admm")
 	}
 	// A larger G still majorises, and lets a penalty reach the pixels that no light does.
 	p.gram.FillUnseen()
-	for _, term := range penalties.Terms {
+	for _, term := range flow.NewPenalties(run).Terms {
 		p.duals = append(p.duals, p.newDual(term))
 	}
 	p.z = make([]float64, len(p.d))
@@ -75,6 +90,9 @@ type pdmmStepper struct {
 	gram   *model.Gram
 	steps  int
 	hidden float64
+
+	published bool
+	stuck     int // iterations in a row in which the guard found no move
 
 	x, trial         prlib.Complex
 	pull, move, back []complex128 // pull is Aᴴ(d∘(z − 1))
@@ -107,25 +125,39 @@ func (p *pdmmStepper) newDual(term *flow.Term) pdmmDual {
 	return pdmmDual{term, w, lambda, 2 / (lambda * e)}
 }
 
+// Step is step (iii) of Algorithms 1 and 2. Its part (a), d = Ax, is carried along.
 func (p *pdmmStepper) Step() (prlib.Status, error) {
-	const dualSteps = 200
+	const eta1 = 1e-6
 	p.pullZ()
 	p.respond()
 	p.run.Forward(p.u, p.move)
-	for range p.steps {
-		pdmmUpdateZ.Run(len(p.z), parallel.Grain, p)
+	for range p.steps { // (b)
+		sums := pdmmUpdateZ.Run(len(p.z), parallel.Grain, p) // eq. 45 or 62
 		p.pullZ()
-		p.respond()
-		p.updateW()
-		p.run.Forward(p.u, p.move)
+		p.respond()                // (c): eq. 36 or 54
+		p.updateW()                // eq. 67, and (c) again
+		p.run.Forward(p.u, p.move) // for the next z, and for the cost
 		if p.try(1) {
-			return prlib.Running, nil
+			return prlib.Running, nil // Remark 4
+		}
+		if p.published && sums[0] < eta1*eta1*sums[1] { // ‖Δz‖/‖z‖ < η₁
+			break
 		}
 	}
-	moved := p.shorten()
-	p.resetZ()
-	if moved {
+	if p.published {
+		p.take(p.scoreAt(1))
 		return prlib.Running, nil
+	}
+	return p.guard(), nil
+}
+
+// guard is ours. It finds a move that lowers the cost when the inner loop has not.
+func (p *pdmmStepper) guard() prlib.Status {
+	const dualSteps = 200 // which apply no operator
+	const patience = 3    // for w to catch up, and below the loop's window for convergence
+	moved := p.shorten()
+	if p.resetZ(); moved {
+		return prlib.Running
 	}
 	// With z = y/m and the best w for it, the move is a proximal gradient step.
 	p.pullZ()
@@ -134,10 +166,16 @@ func (p *pdmmStepper) Step() (prlib.Status, error) {
 		p.updateW()
 	}
 	p.run.Forward(p.u, p.move)
-	if p.try(1) || p.shorten() || len(p.duals) > 0 {
-		return prlib.Running, nil
+	if p.try(1) || p.shorten() {
+		return prlib.Running
 	}
-	return prlib.Converged, nil
+	switch p.stuck++; {
+	case len(p.duals) > 0 && p.stuck <= patience:
+		return prlib.Running
+	case flow.Negligible(p.run, vec.Norm(p.u)):
+		return prlib.Converged
+	}
+	return prlib.Stalled
 }
 
 // resetZ sets z = y/m (eq. 12). An unmeasured pixel keeps z = 1, which leaves its field free.
@@ -156,8 +194,8 @@ func (p *pdmmStepper) resetZ() {
 }
 
 // pdmmUpdateZ is eq. 45 and 62, in a form that does not cancel. Where y is
-// zero there is no logarithm to represent, and z stays zero.
-var pdmmUpdateZ = parallel.NewLoop(func(stepper **pdmmStepper, lo, hi int) parallel.Sums {
+// zero there is no logarithm to represent, and z stays zero. It sums ‖Δz‖² and ‖z‖².
+var pdmmUpdateZ = parallel.NewLoop(func(stepper **pdmmStepper, lo, hi int) (sums parallel.Sums) {
 	p := *stepper
 	data := p.run.Loss.Data()
 	for i := lo; i < hi; i++ {
@@ -165,7 +203,7 @@ var pdmmUpdateZ = parallel.NewLoop(func(stepper **pdmmStepper, lo, hi int) paral
 		if !(y > 0) {
 			continue
 		}
-		d, u := p.d[i], p.u[i]
+		d, u, before := p.d[i], p.u[i], p.z[i]
 		h := vec.Abs2(d)
 		B := data.BackgroundAt(i) + h*(1-2*p.z[i]) + 2*(real(d)*real(u)+imag(d)*imag(u))
 		if S := math.Sqrt(B*B + 8*h*y); B > 0 {
@@ -173,8 +211,9 @@ var pdmmUpdateZ = parallel.NewLoop(func(stepper **pdmmStepper, lo, hi int) paral
 		} else {
 			p.z[i] = (S - B) / (4 * h)
 		}
+		sums[0], sums[1] = sums[0]+(p.z[i]-before)*(p.z[i]-before), sums[1]+before*before
 	}
-	return parallel.Sums{}
+	return sums
 })
 
 func (p *pdmmStepper) pullZ() {
@@ -193,7 +232,7 @@ func (p *pdmmStepper) respond() {
 	p.gram.Solve(p.move, p.move)
 }
 
-// updateW is eq. 65. Huber's corner adds α|w|²/2 to the dual problem.
+// updateW solves eq. 65–67. Huber's corner adds α|w|²/2 to the dual problem.
 func (p *pdmmStepper) updateW() {
 	for _, dual := range p.duals {
 		vec.Combine(p.back, 1, p.x.Data, 1, p.move)
@@ -207,14 +246,23 @@ func (p *pdmmStepper) updateW() {
 
 // try takes that share of the move, unless it would raise the cost.
 func (p *pdmmStepper) try(share float64) bool {
+	score := p.scoreAt(share)
+	falls := score.Cost <= p.score.Cost+flow.Rounding(p.score.Cost, p.hidden)
+	if falls {
+		p.take(score)
+	}
+	return falls
+}
+
+// scoreAt makes the trial of that share of the move.
+func (p *pdmmStepper) scoreAt(share float64) prlib.Score {
 	vec.Combine(p.trial.Data, 1, p.x.Data, share, p.move)
 	vec.Combine(p.v, 1, p.d, share, p.u)
-	score := p.run.ScoreAt(p.trial, p.v)
-	if !(score.Cost <= p.score.Cost+flow.Rounding(p.score.Cost, p.hidden)) {
-		return false
-	}
-	p.x, p.trial, p.d, p.v, p.score = p.trial, p.x, p.v, p.d, score
-	return true
+	return p.run.ScoreAt(p.trial, p.v)
+}
+
+func (p *pdmmStepper) take(score prlib.Score) {
+	p.x, p.trial, p.d, p.v, p.score, p.stuck = p.trial, p.x, p.v, p.d, score, 0
 }
 
 // shorten halves the move until the cost falls, and reports whether it did.

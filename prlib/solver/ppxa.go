@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fused"
 	"example.com/prlab/prlib/internal/project"
 )
 
@@ -29,6 +30,8 @@ func (PPXA) Name() string { return "ppxa" }
 // DefaultStart is as in [ER].
 func (PPXA) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
+func (s PPXA) requirements(*prlib.Run) []requirement { return projecting(s.Alpha) }
+
 // Begin starts a run from x.
 func (s PPXA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	lambda := cmp.Or(s.Lambda, 1)
@@ -36,6 +39,28 @@ func (s PPXA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return nil, err
 	}
 	run.Note("lambda", "%g", lambda)
-	// With each y seen from its own plane, Ps is the mean and the step is HIO's.
-	return projectionRule{a: 1, c: -lambda, inside: lambda}.begin(run, x, s.Alpha)
+	sides, err := beginProjection(run, s, s.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	if fast := fused.Projection(sides, x, fused.Rule{Rho: 1, Pm: -lambda, PsRho: -lambda, PsPm: 2 * lambda}); fast != nil {
+		return fast, nil
+	}
+	return ppxaStepper{sides.Iteration(x), lambda}, nil
+}
+
+type ppxaStepper struct {
+	*project.Iteration
+	lambda float64
+}
+
+// Step sees each y from its own plane, so that together they are one field. Ps
+// is then the mean over the planes, and x, the mean of the y, needs no update of its own.
+func (s ppxaStepper) Step() (prlib.Status, error) {
+	y, lambda := s.Rho, s.lambda
+	p := s.Pm(y)
+	mean := s.Ps(p)
+	reflected := s.PsOf(2, p, -1, y) // 2p̄ − x
+	y.Set(1, y, lambda, reflected, -lambda, p)
+	return s.Finish(mean), nil
 }

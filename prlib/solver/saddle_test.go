@@ -107,8 +107,9 @@ func TestProjectionsSayWhatTheyCannotDo(t *testing.T) {
 		{"λ is 2", p, solver.DR{Lambda: 2}},
 		{"α is -1", p, solver.GS{Alpha: -1}},
 		{"use hio", p.With(prior.NonNegative{}), solver.SO2D{}},
-		{"use lbfgs", p.With(anyPenalty{}), solver.ER{}},
-		{"no proximity operator", p.WithLoss(struct{ prlib.Loss }{p.Loss}), solver.ER{}},
+		{"use lbfgs", p.With(ownRidge{}), solver.ER{}},
+		{"remove the penalty", p.With(anyPenalty{}), solver.ER{}},
+		{"no proximity operator", p.WithLoss(doubled{p.Loss}), solver.ER{}},
 		{"no support", p.With(prior.Shrinkwrap{}), solver.ER{}},
 		{"threshold is 1", p.With(prior.Shrinkwrap{Support: box, Threshold: 1}), solver.ER{}},
 		{"blur", p.With(prior.Shrinkwrap{Support: box, Blur: math.Inf(1)}), solver.ER{}},
@@ -135,6 +136,31 @@ func TestProjectionStepsAllocateNothing(t *testing.T) {
 				return func() {}
 			})
 			prlib.Must(prlib.Solve(t.Context(), p, probe, prlib.Iterations(0)))
+		}
+	}
+}
+
+func TestSearchNearsTheSaddlePoint(t *testing.T) {
+	p, _, box := farField("camera", 6)
+	for _, published := range []bool{false, true} {
+		var shares []float64
+		s := solver.SO2D{Published: published, Watch: func(search solver.Saddle) {
+			// Each slope is taken relative to that at the origin.
+			const h = 1e-5
+			slopes := func(a, b float64) (da, db float64) {
+				return search.Value(a+h, b) - search.Value(a-h, b), search.Value(a, b+h) - search.Value(a, b-h)
+			}
+			found, taken := search.Path[len(search.Path)-2], search.Path[len(search.Path)-1]
+			da, db := slopes(found[0], found[1])
+			da0, db0 := slopes(0, 0)
+			shares = append(shares, (da*da/math.Abs(da0)+db*db/math.Abs(db0))/(math.Abs(da0)+math.Abs(db0)))
+			if (found == taken) != published {
+				t.Fatalf("published %t: found %v and stepped to %v", published, found, taken)
+			}
+		}}
+		runProjection(t, p.With(prior.Support(box)), s, prlib.Iterations(50))
+		if slices.Sort(shares); !(shares[len(shares)/2] < 0.05) {
+			t.Errorf("published %t: the median Φ/Φ(0) is %g", published, shares[len(shares)/2])
 		}
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/loss"
 )
 
 // Sobolev is conjugate gradients on Σ(|v| − √y)², for smooth signals. It passes
@@ -29,9 +31,11 @@ func (Sobolev) DefaultStart(prlib.Problem) prlib.Initializer {
 	return initial.Subspace{Size: 3, Steps: 1}
 }
 
+func (Sobolev) requirements(*prlib.Run) []requirement { return plainFit }
+
 // Begin starts a run from x.
 func (s Sobolev) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	redundancy, err := checkFewData(run)
+	redundancy, err := beginPlainFit(run, s, model.Amplitude)
 	if err != nil {
 		return nil, err
 	}
@@ -44,4 +48,22 @@ func (s Sobolev) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	return beginAmplitudeFlow(run, x, &flow.Conjugate{Precondition: func(f *flow.Flow, dst, g []complex128) {
 		smoother.Apply(dst, g, 2*math.Pow(growth, float64(f.Iteration)))
 	}})
+}
+
+// beginAmplitudeFlow descends Σ(|v| − √y)², with two Newton steps along each direction.
+func beginAmplitudeFlow(run *prlib.Run, x prlib.Complex, direction flow.Direction) (prlib.Stepper, error) {
+	amplitude, err := loss.NewAmplitude(*run.Loss.Data())
+	if err != nil {
+		return nil, err
+	}
+	run.Note("step", "amplitude search")
+	return flow.New(run, x, flow.Method{Gradient: amplitude.Gradient, Direction: direction, Step: func(f *flow.Flow) float64 {
+		// Far from a solution the curvature can be negative. Near one it is about half its bound.
+		t, least := 0.0, amplitude.Fisher(f.V, f.U)/4
+		for range 2 {
+			slope, curvature := amplitude.Along(f.V, f.U, t)
+			t -= slope / max(curvature, least)
+		}
+		return t
+	}}), nil
 }

@@ -1,8 +1,8 @@
 package solver
 
 import (
-	"errors"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
@@ -13,7 +13,7 @@ import (
 // STAF is stochastic truncated amplitude flow (Wang, Giannakis and Chen, 2017)
 // with the Kaczmarz step, which makes x fit one amplitude at a time. It skips
 // the rows that [TAF] would. An iteration takes each row in turn and counts as
-// two applications. It needs a dense matrix.
+// two applications. It needs a matrix: see [prlib.MatrixOperator].
 type STAF struct{}
 
 // Name returns "staf".
@@ -21,21 +21,25 @@ func (STAF) Name() string { return "staf" }
 
 // DefaultStart returns the variance-reduced start.
 func (STAF) DefaultStart(p prlib.Problem) prlib.Initializer {
-	if _, ok := model.RowsOf(p.Operator); !ok {
+	if !model.Examine(p.Operator).IsMatrix() {
 		return nil // leave it to Begin to name another solver
 	}
 	return initial.VarianceReduced{}
 }
 
+func (STAF) requirements(*prlib.Run) []requirement {
+	return append(slices.Clip(plainFit), requirement{
+		met:  func(run *prlib.Run) bool { return !model.OperatorOf(run).Rows().Empty() },
+		lack: "the method takes one row of a matrix at a time, and this operator stores none", instead: []string{"taf"},
+	})
+}
+
 // Begin starts a run from x.
-func (STAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	rows, ok := model.RowsOf(run.Operator)
-	if !ok {
-		return nil, errors.New("the method takes one row of a matrix at a time, and this operator stores none: use taf")
-	}
-	if _, err := checkFewData(run); err != nil {
+func (s STAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if _, err := beginPlainFit(run, s, model.Amplitude); err != nil {
 		return nil, err
 	}
+	rows := model.OperatorOf(run).Rows()
 	run.Note("gamma", "%g", tafGamma)
 	run.Project(x.Data)
 	return &stafStepper{run, rows, rows.Energies(), model.DomainOf(run.Problem), x}, nil
@@ -51,8 +55,8 @@ type stafStepper struct {
 
 func (s *stafStepper) Step() (prlib.Status, error) {
 	modulus, _ := s.run.Modulus()
-	z, offset := s.x.Data, model.Offset(s.run.Operator)
-	model.Conjugate(z)
+	z, offset := s.x.Data, model.OperatorOf(s.run).Offset
+	vec.Conjugate(z)
 	for i, b := range modulus {
 		v := s.rows.Forward(i, z)
 		if offset != nil {
@@ -64,7 +68,7 @@ func (s *stafStepper) Step() (prlib.Status, error) {
 			s.domain.Restrict(z)
 		}
 	}
-	model.Conjugate(z)
+	vec.Conjugate(z)
 	s.run.Project(z)
 	s.run.Count(2)
 	return prlib.Running, nil

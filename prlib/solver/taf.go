@@ -5,8 +5,8 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/pixel"
 )
 
 // tafGamma is γ: truncated amplitude flows drop the pixels where |v| ≤ √y/(1 + γ),
@@ -19,6 +19,8 @@ const tafGamma = 0.7
 type TAF struct {
 	// Step is μ. The default is its authors': 0.9, or 0.6 for a real matrix.
 	Step float64
+	// Published is as in [WF].
+	Published bool
 }
 
 // Name returns "taf".
@@ -27,40 +29,27 @@ func (TAF) Name() string { return "taf" }
 // DefaultStart returns the orthogonality-promoting start.
 func (TAF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Orthogonal{} }
 
+func (TAF) requirements(*prlib.Run) []requirement { return plainFit }
+
 // Begin starts a run from x.
 func (s TAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	mu := 0.9
-	if model.RealMatrix(run.Operator) {
+	if model.OperatorOf(run).Real() {
 		mu = 0.6
 	}
-	modulus, _ := run.Modulus()
-	run.Note("gamma", "%g", tafGamma)
-	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: model.Gain(run), gradient: flow.TruncatedAmplitude(modulus, tafGamma)}.begin(run, x)
-}
-
-// RAF is reweighted amplitude flow (Wang, Giannakis, Saad and Chen, 2018), which
-// softens the truncation of [TAF] to the weight |v|/(|v| + 10√y).
-// Near its threshold it needs a few thousand iterations; its authors run 2000.
-// See [WF] for what the flows with a fixed step share.
-type RAF struct {
-	// Step is μ. The default is its authors': 5, or 2 for a real matrix.
-	Step float64
-}
-
-// Name returns "raf".
-func (RAF) Name() string { return "raf" }
-
-// DefaultStart returns the reweighted start.
-func (RAF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Reweighted{} }
-
-// Begin starts a run from x.
-func (s RAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	const beta = 10
-	mu := 5.0
-	if model.RealMatrix(run.Operator) {
-		mu = 2
+	f, err := beginFixedFlow(run, x, s, model.Amplitude, cmp.Or(s.Step, mu), s.Published)
+	if err != nil {
+		return nil, err
 	}
-	modulus, _ := run.Modulus()
-	run.Note("weight", "|v|/(|v| + %d√y)", beta)
-	return fixedFlow{mu: cmp.Or(s.Step, mu), gain: model.Gain(run), gradient: flow.ReweightedAmplitude(modulus, beta)}.begin(run, x)
+	run.Note("gamma", "%g", tafGamma)
+	return tafStepper{f}, nil
+}
+
+type tafStepper struct{ *fixedFlow }
+
+// Step is eq. 5 and 6 of Wei, Chen and Chen (2018).
+func (s tafStepper) Step() (prlib.Status, error) {
+	b, _ := s.Run.Modulus()
+	pixel.Truncated(s.U, s.V, b, tafGamma) // v − b·v/|v| where |v| > b/(1 + γ), else 0
+	return s.descend(s.mu), nil
 }

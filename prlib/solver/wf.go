@@ -2,14 +2,11 @@ package solver
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
-	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
-	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 )
 
@@ -22,6 +19,8 @@ import (
 // throw the estimate off, it is halved for good, with a warning.
 type WF struct {
 	Step float64 // μmax; the default is 0.2
+	// Published never halves the step.
+	Published bool
 }
 
 // Name returns "wf".
@@ -30,76 +29,39 @@ func (WF) Name() string { return "wf" }
 // DefaultStart returns the spectral start.
 func (WF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Spectral{} }
 
+func (WF) requirements(*prlib.Run) []requirement { return plainFit }
+
 // Begin starts a run from x.
 func (s WF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	const rise = 330
-	squares, err := loss.NewGaussian(*run.Loss.Data(), 0)
+	f, err := beginFixedFlow(run, x, s, model.Gaussian, cmp.Or(s.Step, wfStep), s.Published)
 	if err != nil {
 		return nil, err
 	}
-	mu := cmp.Or(s.Step, 0.2)
-	_, norm := run.Modulus()
-	phi := norm * norm / float64(run.Loss.Data().Measured())
-	return fixedFlow{mu: mu, gain: model.Gain(run), gradient: squares.Gradient, schedule: func(iteration int) float64 {
-		// The loss's gradient is four times the paper's.
-		return min(-math.Expm1(-float64(iteration+1)/rise)/mu, 1) / (4 * phi)
-	}}.begin(run, x)
-}
-
-// TWF is truncated Wirtinger flow (Chen and Candès, 2015): gradient descent on
-// the Poisson loss, without the pixels whose field or misfit is unusual.
-// See [WF] for what the flows with a fixed step share.
-type TWF struct {
-	Step float64 // μ; the default is 0.2
-}
-
-// Name returns "twf".
-func (TWF) Name() string { return "twf" }
-
-// DefaultStart returns the truncated spectral start.
-func (TWF) DefaultStart(prlib.Problem) prlib.Initializer { return initial.Truncated{} }
-
-// Begin starts a run from x.
-func (s TWF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	gain, c := model.Gain(run), model.Offset(run.Operator)
-	reference := vec.Dot(c, c)
-	return fixedFlow{mu: cmp.Or(s.Step, 0.2), gain: gain, gradient: func(dst, v []complex128) {
-		typical := math.Sqrt((gain*vec.Dot(x.Data, x.Data) + reference) / float64(len(v))) // the paper's ‖z‖
-		flow.TruncatedPoisson(dst, v, run.Loss.Data(), typical)
-	}}.begin(run, x)
-}
-
-// fixedFlow is steepest descent with the step μ/gain, where the papers have μ/m.
-type fixedFlow struct {
-	mu, gain float64
-	gradient func(dst, v []complex128)
-	schedule func(iteration int) float64 // a factor on the step; may be nil
-}
-
-func (m fixedFlow) begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if !(m.mu > 0) || math.IsInf(m.mu, 0) {
-		return nil, fmt.Errorf("the step is %g: it must be positive, or zero for the paper's", m.mu)
+	if model.NoiseOf(run).Weighted() {
+		warnOfIgnoredLoss(run, "unweighted Gaussian")
 	}
-	run.Note("step", "%g", m.mu)
+	squares, err := loss.NewGaussian(*run.Loss.Data(), 0)
 	_, norm := run.Modulus()
-	return beginFewFlow(run, x, flow.Method{Gradient: m.gradient, Step: func(f *flow.Flow) float64 {
-		t := m.mu / m.gain
-		if m.schedule != nil {
-			t *= m.schedule(f.Iteration)
-		}
-		// No sound step moves the field by more than its own size.
-		for reach := max(norm, vec.Norm(f.V)) / vec.Norm(f.U); t > reach; t /= 2 {
-			m.mu /= 2
-			run.Note("step", "%g", m.mu)
-			run.Warn("The fixed step was too long for this operator and has been shortened. Methods with a line search, such as auto, need no such step.")
-		}
-		return t
-	}})
+	return &wfStepper{f, squares, norm * norm / float64(run.Loss.Data().Measured())}, err
 }
 
-func beginFewFlow(run *prlib.Run, x prlib.Complex, method flow.Method) (prlib.Stepper, error) {
-	if _, err := checkFewData(run); err != nil {
-		return nil, err
-	}
-	return flow.New(run, x, method)
+// wfStep is the paper's μmax.
+const wfStep = 0.2
+
+// candesSchedule returns the paper's μ for an iteration that counts from 0.
+func candesSchedule(iteration int, most float64) float64 {
+	const rise = 330 // its τ₀
+	return min(-math.Expm1(-float64(iteration+1)/rise), most)
+}
+
+type wfStepper struct {
+	*fixedFlow
+	squares *loss.Gaussian
+	phi     float64 // the mean intensity, which stands for ‖z₀‖²
+}
+
+func (s *wfStepper) Step() (prlib.Status, error) {
+	s.squares.Gradient(s.U, s.V) // 4(|aᴴz|² − y)·aᴴz, four times the paper's
+	mu := candesSchedule(s.Iteration, s.mu)
+	return s.descend(mu / (4 * s.phi)), nil // z ← z − (μ/‖z₀‖²)∇f
 }

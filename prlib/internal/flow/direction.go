@@ -19,11 +19,10 @@ func (p Preconditioner) apply(f *Flow, dst, g []complex128) {
 	f.Confine(dst)
 }
 
-// Conjugate is the direction of Polak and Ribière.
+// Conjugate is the direction of Polak and Ribière. It starts afresh where their
+// factor is negative, or would not lead downhill.
 type Conjugate struct {
 	Precondition Preconditioner // may be nil
-	// Signed keeps a negative factor, where the default starts afresh.
-	Signed bool
 
 	p, previous []complex128
 	size        float64 // ⟨p, g⟩ of the previous iteration
@@ -39,11 +38,10 @@ func (c *Conjugate) Next(f *Flow) {
 	if c.size > 0 {
 		gamma = (size - vec.Dot(c.p, c.previous)) / c.size
 	}
-	if !c.Signed && (gamma < 0 || gamma*vec.Dot(f.D, f.G) >= size) {
+	if gamma < 0 || gamma*vec.Dot(f.D, f.G) >= size {
 		gamma = 0
 	}
-	vec.Combine(f.D, gamma, f.D, -1, c.p)
-	f.confineDirection()
+	f.Turn(gamma, 1, c.p)
 	vec.Copy(c.previous, f.G)
 	c.size = size
 }

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"math"
 	"slices"
 
 	"example.com/prlab/prlib"
@@ -54,6 +55,12 @@ func (f *Flow) Confine(z []complex128) {
 	}
 }
 
+// Turn sets D to keep·D − length·g, within the constraints.
+func (f *Flow) Turn(keep, length float64, g []complex128) {
+	vec.Combine(f.D, keep, f.D, -length, g)
+	f.confineDirection()
+}
+
 // confineDirection makes D a direction in which x can set out.
 func (f *Flow) confineDirection() {
 	f.Confine(f.D)
@@ -76,9 +83,10 @@ func (f *Flow) tangent(z []complex128, sign float64) {
 	vec.Scale(z, 1/tau)
 }
 
-// steepest sets D against the whole gradient, so that the projection after a
+// Steepest sets D against the whole gradient, so that the projection after a
 // full step may reach another piece of a set such as the sparse signals.
-func (f *Flow) steepest() {
+func (f *Flow) Steepest() {
+	f.Longest = math.Inf(1)
 	if f.raw != nil {
 		copy(f.G, f.raw)
 	}

@@ -1,17 +1,17 @@
-// Package flow is the engine of every gradient method. A [Method] says how to
-// weight the gradient in the field, how to make a direction of it, and how far
-// to go. An iteration applies Aᴴ to the field's gradient and A to the
-// direction; the line search and the next field then need no application.
+// Package flow is what the gradient methods share. A [Flow] keeps x with its
+// field, and offers the parts of an iteration: carry the field's gradient back
+// by Aᴴ, aim along a direction by A, and move. The line search and the next
+// field then need no application. A paper's method calls these parts in its own
+// Step; the others are told apart by a [Method].
 package flow
 
 import (
-	"errors"
 	"math"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 // Method is what tells one flow from another. Its parts may hold state, so
@@ -29,8 +29,7 @@ type Method struct {
 	// Armijo is the share of the fall that the slope promises which a
 	// monotone step must achieve.
 	Armijo float64
-	// Round prepares exact ℓ1 penalties for a gradient method. If it is nil,
-	// they are refused.
+	// Round, unless nil, prepares exact ℓ1 penalties for a gradient method.
 	Round func(f *Flow)
 }
 
@@ -67,38 +66,34 @@ type Flow struct {
 	offLine         bool         // V no longer lies on the line along U
 	misfit, penalty float64
 	distance        float64     // Σ(|V| − √(y − b)₊)², or NaN if it is yet to be summed
-	differentiated  bool        // U holds the loss's gradient at V
-	squares         *pixel.Loss // made by Quartic
+	followsLoss     bool        // the last gradient was the loss's own
+	differentiated  bool        // U holds that gradient at V
+	searchFailed    bool        // no halving of the last step lowered the cost
+	squares         *pixel.Loss // made by Cubic
 	hidden          float64     // the size of terms that cancel in the loss
 }
 
 // New begins a flow at x, which it keeps and changes. It costs one application.
-func New(run *prlib.Run, x prlib.Complex, m Method) (*Flow, error) {
-	penalties, err := NewPenalties(run)
-	if err != nil {
-		return nil, err
-	}
-	if penalties.Exact() && m.Round == nil {
-		return nil, errors.New("an exact ℓ1 penalty has no gradient: give Huber's corner α a positive value, or use auto, lbfgs, admm or pdmm")
-	}
+func New(run *prlib.Run, x prlib.Complex, m Method) *Flow {
+	penalties := NewPenalties(run)
 	f := &Flow{
-		Method: m, Run: run, Loss: Curved(run.Loss), Penalties: penalties,
+		Method: m, Run: run, Loss: curved(run), Penalties: penalties,
 		X: x, V: run.NewField().Data, U: run.NewField().Data,
 		G: run.NewSignal().Data, D: run.NewSignal().Data, origin: run.NewSignal().Data,
 		feasible: newFeasible(run), hidden: Hidden(run),
 	}
 	run.Project(x.Data)
 	run.Field(f.V, x.Data)
-	if penalties.Exact() {
+	if penalties.Exact() && m.Round != nil {
 		m.Round(f)
 	}
 	f.Refresh()
-	return f, nil
+	return f
 }
 
 // Hidden returns the size of the terms that cancel in the run's loss.
 func Hidden(run *prlib.Run) float64 {
-	if _, ok := run.Loss.(*loss.Poisson); !ok {
+	if model.NoiseOf(run).Kind != model.Poisson {
 		return 0
 	}
 	_, norm := run.Modulus()
@@ -134,116 +129,100 @@ func (f *Flow) Score() prlib.Score {
 	return prlib.Score{Cost: cost, Residual: f.residual()}
 }
 
-// Step does one iteration, and returns Converged if x could not move.
-func (f *Flow) Step() (prlib.Status, error) {
-	f.differentiate()
-	moved := f.follow(f.Direction)
-	if !moved && f.Direction != nil {
-		f.Direction.Restart()
-		moved = f.follow(nil)
-	}
-	f.Iteration++
-	if !moved {
-		return prlib.Converged, nil
-	}
-	return prlib.Running, nil
-}
+// Step does one iteration of the flow's Method.
+func (f *Flow) Step() (prlib.Status, error) { return f.Outcome(f.Iterate()), nil }
 
-func (f *Flow) differentiate() {
+// Iterate follows the Method's direction, or else the gradient, and reports whether x moved.
+func (f *Flow) Iterate() bool {
 	if f.Gradient != nil {
 		f.Gradient(f.U, f.V)
-	} else if !f.differentiated {
+	} else {
+		f.LossGradient()
+	}
+	f.Backproject()
+	if f.Direction != nil {
+		if f.Direction.Next(f); f.follow() {
+			return true
+		}
+		f.Direction.Restart()
+	}
+	f.Steepest()
+	return f.follow()
+}
+
+func (f *Flow) follow() bool {
+	switch {
+	case !f.Aim():
+		return false
+	case f.Monotone:
+		return f.Slope < 0 && f.Descend(f.Method.Step(f))
+	}
+	return f.Move(f.Method.Step(f))
+}
+
+// LossGradient sets U to the gradient of the loss at V.
+func (f *Flow) LossGradient() {
+	if !f.differentiated {
 		f.Loss.Gradient(f.U, f.V)
 	}
-	f.differentiated = false
+	f.followsLoss = true
+}
+
+// Backproject sets G to AᴴU plus the gradient of the penalties, within the constraints.
+func (f *Flow) Backproject() {
+	f.differentiated, f.searchFailed, f.Longest = false, false, math.Inf(1)
 	f.Run.Adjoint(f.G, f.U)
 	f.Penalties.AddGradient(f.G)
 	f.confineGradient()
 }
 
-// follow moves along the rule's direction, and reports whether it could.
-func (f *Flow) follow(rule Direction) bool {
-	f.Longest = math.Inf(1)
-	if rule == nil {
-		f.steepest()
-	} else {
-		rule.Next(f)
-	}
+// Aim sets Slope and U = AD, and reports whether the cost changes along D at all.
+func (f *Flow) Aim() bool {
 	f.Slope, f.T = vec.Dot(f.G, f.D), 0
-	if math.IsNaN(f.Slope) || math.IsInf(f.Slope, 0) {
-		if rule == nil {
-			// The loop traces a spoilt estimate to its cause.
-			f.X.Data[0], f.misfit = complex(math.NaN(), 0), math.NaN()
-		}
-		return false
-	}
-	if f.Slope == 0 || f.Monotone && f.Slope > 0 {
+	if f.Slope == 0 || !finite(f.Slope) {
 		return false
 	}
 	f.Run.Forward(f.U, f.D)
 	f.Penalties.Aim(f.D)
-	t := min(f.Method.Step(f), f.Longest)
-	if t == 0 || math.IsNaN(t) || math.IsInf(t, 0) {
-		return false
-	}
-	vec.Copy(f.origin, f.X.Data)
-	f.offLine = false
-	if f.Monotone {
-		return f.descend(t)
-	}
-	f.moveTo(t)
 	return true
 }
 
-// descend takes the first of t, t/2, t/4, … that lowers the cost, if any does.
-func (f *Flow) descend(t float64) bool {
-	const (
-		mostHalvings = 100
-		// Coming back from much further out would cost the field its last digits.
-		exactHalvings = 12
-	)
-	before := f.Cost()
-	rounding := Rounding(before, f.hidden)
-	for halvings := range mostHalvings {
-		f.moveTo(t)
-		if f.Cost() <= before+rounding+f.Armijo*f.promise() {
-			if halvings > exactHalvings && !f.offLine {
-				f.Run.Field(f.V, f.X.Data)
-				f.Refresh()
-			}
+// Outcome ends an iteration, and says whether to go on. An x that could not move
+// has converged only if it is stationary.
+func (f *Flow) Outcome(moved bool) prlib.Status {
+	f.Iteration++
+	switch {
+	case moved:
+		return prlib.Running
+	case !finite(f.Slope):
+		// The loop traces a spoilt estimate to its cause.
+		f.X.Data[0], f.misfit = complex(math.NaN(), 0), math.NaN()
+	case f.searchFailed && !f.stationary():
+		return prlib.Stalled
+	}
+	return prlib.Converged
+}
+
+// stationary reports, after a search along the gradient has failed, whether even
+// the full step would have been negligible.
+func (f *Flow) stationary() bool {
+	if f.raw != nil {
+		// The search left the constraints, along a gradient that need not vanish at a minimum.
+		f.confineGradient()
+		if vec.SetScaled(f.D, -1, f.G); !f.Aim() {
 			return true
 		}
-		if math.Abs(t*f.Slope) <= rounding {
-			break
-		}
-		f.offLine = f.offLine || !(math.Abs(f.Cost()) < math.MaxFloat64)
-		t /= 2
 	}
-	f.offLine = true
-	f.moveTo(0)
-	return false
+	return Negligible(f.Run, math.Abs(Fisher(f))*vec.Norm(f.U))
 }
 
-// promise returns the change in cost that the gradient predicts for the move.
-func (f *Flow) promise() float64 {
-	if f.domain.Linear() {
-		return f.T * f.Slope
-	}
-	vec.Combine(f.trial, 1, f.X.Data, -1, f.origin)
-	return min(vec.Dot(f.G, f.trial), 0)
+// Negligible reports whether a move of the field by this distance is too short
+// to blame a line search for missing it. Rounding of the cost hides about 10⁻⁸
+// of the field, times the root of the problem's condition number.
+func Negligible(run *prlib.Run, distance float64) bool {
+	const share = 1e-4
+	_, norm := run.Modulus()
+	return distance <= share*norm
 }
 
-// moveTo sets x to the projection of origin + t·D, and evaluates it.
-func (f *Flow) moveTo(t float64) {
-	vec.Combine(f.X.Data, 1, f.origin, t, f.D)
-	if t != 0 && f.project() {
-		f.offLine = true
-	}
-	if f.offLine {
-		f.Run.Field(f.V, f.X.Data)
-		f.Refresh()
-	} else {
-		f.slide(t - f.T)
-	}
-	f.T = t
-}
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

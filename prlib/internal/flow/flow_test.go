@@ -18,7 +18,7 @@ import (
 func probe(t *testing.T, p prlib.Problem, rule func(f *Flow) float64) {
 	t.Helper()
 	s := prlib.NewSolver("probe", func(run *prlib.Run, x prlib.Complex) func() {
-		f := prlib.Must(New(run, x, Method{Step: rule}))
+		f := New(run, x, Method{Step: rule})
 		return func() { prlib.Must(f.Step()) }
 	})
 	if _, err := prlib.Solve(t.Context(), p, s, prlib.Iterations(1)); err != nil {
@@ -33,8 +33,15 @@ func costAt(p prlib.Problem, f *Flow, step float64) float64 {
 	return prlib.Must(p.Score(x)).Cost
 }
 
-// bare hides all but the methods that every loss has.
+// bare is twice a loss, which is none of ours, with only the methods that every loss has.
 type bare struct{ prlib.Loss }
+
+func (l bare) Value(v []complex128) float64 { return 2 * l.Loss.Value(v) }
+
+func (l bare) Gradient(dst, v []complex128) {
+	l.Loss.Gradient(dst, v)
+	vec.Scale(dst, 2)
+}
 
 // wrapped hides that a penalty is a prior.Sparsity.
 type wrapped struct{ prlib.SmoothPenalty }
@@ -86,7 +93,7 @@ func TestNewtonFindsAMinimumOnTheLine(t *testing.T) {
 func TestQuarticBeatsAGrid(t *testing.T) {
 	p := problems()["gaussian"]
 	probe(t, p, func(f *Flow) float64 {
-		step := Quartic(f)
+		step := f.Cubic().BestRoot()
 		for k := -200.0; k <= 200; k++ {
 			if other := step * (1 + k*math.Abs(k)/2000); costAt(p, f, other) < costAt(p, f, step) {
 				t.Fatalf("the step %g is worse than %g", step, other)

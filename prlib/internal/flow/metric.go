@@ -20,8 +20,7 @@ import (
 type Metric struct {
 	run  *prlib.Run
 	gram *model.Gram
-	gain float64 // the mean of the diagonal of AᴴA
-	due  int     // the iteration of the next rebuild
+	due  int // the iteration of the next rebuild
 
 	scale            []float64
 	cosine           *fourier.DCT
@@ -29,21 +28,13 @@ type Metric struct {
 
 	least, most float64 // of ‖Ad‖²/‖d‖² so far
 	dense       prlib.Complex
-	factor      model.Factor
+	factor      *model.Cholesky
 }
 
 // NewMetric returns the metric for a run.
 func NewMetric(run *prlib.Run) *Metric {
 	in, _ := run.Operator.Dims()
 	return &Metric{run: run, gram: model.NewGram(run), scale: make([]float64, in.Len()), least: math.Inf(1)}
-}
-
-// Gain returns the mean of the diagonal of AᴴA.
-func (m *Metric) Gain() float64 {
-	if m.gain == 0 {
-		m.gain = m.gram.Mean()
-	}
-	return m.gain
 }
 
 // Factored reports whether the metric has turned to factoring.
@@ -76,7 +67,7 @@ func (m *Metric) Observe(f *Flow) bool {
 	return true
 }
 
-// Apply is a [flow.Preconditioner]. It rebuilds the metric at iterations 0, 1, 2, 4, 8, …
+// Apply is a [Preconditioner]. It rebuilds the metric at iterations 0, 1, 2, 4, 8, …
 func (m *Metric) Apply(f *Flow, dst, g []complex128) {
 	if f.Iteration >= m.due {
 		m.due = max(2*f.Iteration, 1)
@@ -130,7 +121,7 @@ func (m *Metric) rescale(f *Flow) {
 	// Without a penalty or a bound, the line search makes up for any constant factor.
 	gain := 1.0
 	if diagonal != nil || !f.Penalties.Empty() || model.DomainOf(m.run.Problem).NonNegative {
-		gain = m.Gain()
+		gain = model.OperatorOf(m.run).Gain()
 	}
 	rest := others + smoothing*float64(2*len(in))
 	mean := w*gain + rest
@@ -156,15 +147,15 @@ func (m *Metric) rescale(f *Flow) {
 func (m *Metric) refactor(f *Flow, work []complex128) {
 	const ridge = 1e-10 // keeps unknowns that depend on others
 	w, n := Curvature(f), len(work)
-	vec.SetScaled(m.dense.Data, w, m.run.Operator.(prlib.DenseGram).Gram().Data)
+	vec.SetScaled(m.dense.Data, w, m.gram.Matrix().Data)
 	for _, term := range f.Penalties.Terms {
 		term.Weights()
-		model.AddColumns(m.dense, term.Curve, make([]complex128, n), work)
+		vec.AddColumns(m.dense.Data, term.Curve, make([]complex128, n), work)
 	}
 	for i := range n {
 		m.dense.Data[i*n+i] *= 1 + ridge
 	}
-	m.factor = model.NewFactor(m.dense, model.DomainOf(m.run.Problem))
+	m.factor = model.NewCholesky(m.dense, model.DomainOf(m.run.Problem))
 	if len(f.Penalties.Terms) == 0 {
 		m.due = math.MaxInt
 	}

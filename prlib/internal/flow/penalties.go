@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -29,22 +28,16 @@ func AsSparsity(p prlib.Prior) (prior.Sparsity, bool) {
 	return s, ok
 }
 
-// NewPenalties returns the run's penalties, without those of weight zero.
-func NewPenalties(run *prlib.Run) (*Penalties, error) {
+// NewPenalties returns the run's penalties, without those of weight zero. Each
+// must be smooth, and leave no setting to the solver.
+func NewPenalties(run *prlib.Run) *Penalties {
 	signal, _ := run.Operator.Dims()
 	s := &Penalties{}
 	for _, p := range model.DomainOf(run.Problem).Penalties {
-		sparsity, isSparsity := AsSparsity(p)
-		smooth, isSmooth := p.(prlib.SmoothPenalty)
-		switch {
-		case sparsity.AutoBeta || sparsity.AutoAlpha:
-			return nil, fmt.Errorf("this solver cannot choose a penalty's weight or corner: give both, or use auto")
-		case isSparsity && sparsity.Beta > 0:
+		if sparsity, ok := AsSparsity(p); !ok {
+			s.Others = append(s.Others, p.(prlib.SmoothPenalty))
+		} else if sparsity.Beta > 0 {
 			s.Terms = append(s.Terms, newTerm(sparsity, signal))
-		case !isSmooth:
-			return nil, fmt.Errorf("the penalty %T has no gradient: give it the Gradient method of prlib.SmoothPenalty, or use prior.Sparsity", p)
-		case !isSparsity:
-			s.Others = append(s.Others, smooth)
 		}
 	}
 	if !s.Empty() {
@@ -53,7 +46,7 @@ func NewPenalties(run *prlib.Run) (*Penalties, error) {
 	if len(s.Others) > 0 {
 		s.probe = run.NewSignal()
 	}
-	return s, nil
+	return s
 }
 
 // Empty reports whether there is no penalty.

@@ -1,8 +1,8 @@
 package flow
 
 import (
-	"errors"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/model"
@@ -24,8 +24,8 @@ type POGM struct {
 	margin               float64      // by which the Lipschitz constant exceeds its estimate
 }
 
-// NewPOGM returns the method for a flow's penalty, or an error if that has no easy proximity operator.
-func NewPOGM(f *Flow, bound *Quadratic) (*POGM, error) {
+// NewPOGM returns the method for a flow whose penalty is [ProxFriendly].
+func NewPOGM(f *Flow, bound *Quadratic) *POGM {
 	signal := func() []complex128 { return f.Run.NewSignal().Data }
 	p := &POGM{
 		flow: f, bound: bound, term: f.Penalties.Terms[0], domain: model.DomainOf(f.Run.Problem), margin: 1.05,
@@ -33,29 +33,40 @@ func NewPOGM(f *Flow, bound *Quadratic) (*POGM, error) {
 	}
 	random.Normal(f.Run.Rand(), p.leading)
 	p.domain.Restrict(p.leading)
-	if len(f.Penalties.Terms)+len(f.Penalties.Others) > 1 || len(p.term.Tx) != len(p.t) || !p.separable(p.leading) {
-		return nil, errors.New("this exact ℓ1 penalty has no easy proximity operator, which takes a single orthogonal transform that respects the constraints: " +
-			"give Huber's corner α a positive value, or use auto, admm or pdmm")
-	}
-	return p, nil
+	return p
 }
 
-// separable tests on a random x that T is orthogonal, and that thresholding
-// its coefficients and then projecting is the joint proximity operator.
-func (p *POGM) separable(x []complex128) bool {
-	same := func(a []complex128) bool {
-		vec.AddScaled(a, -1, x)
-		return vec.Norm(a) <= 1e-10*vec.Norm(x)
-	}
-	p.term.T.Forward(p.t, x)
-	p.term.T.Adjoint(p.u, p.t)
-	switch {
-	case !same(p.u) || len(p.domain.Other) > 0:
+// ProxFriendly tests on a random x that the only penalty has an orthogonal T, and
+// that thresholding its coefficients and then projecting is the joint proximity operator.
+func ProxFriendly(p prlib.Problem) bool {
+	d := model.DomainOf(p)
+	weighty := slices.DeleteFunc(d.Penalties, func(each prlib.Penalty) bool {
+		s, ok := AsSparsity(each)
+		return ok && s.Beta == 0 && !s.AutoBeta
+	})
+	if len(weighty) != 1 || len(d.Other) > 0 {
 		return false
-	case p.domain.NonNegative || p.domain.Support != nil:
-		return same(p.t)
 	}
-	return !p.domain.Real || model.IsReal(p.t)
+	s, _ := AsSparsity(weighty[0])
+	if s.Transform == nil {
+		return false
+	}
+	in, out := s.Transform.Dims()
+	if in.Len() != out.Len() {
+		return false
+	}
+	x, Tx, back := make([]complex128, in.Len()), make([]complex128, in.Len()), make([]complex128, in.Len())
+	random.Normal(random.New(0, "probe"), x)
+	d.Restrict(x)
+	s.Transform.Forward(Tx, x)
+	s.Transform.Adjoint(back, Tx)
+	switch {
+	case !vec.Agree(back, x):
+		return false
+	case d.NonNegative || d.Support != nil:
+		return vec.Agree(Tx, x)
+	}
+	return !d.Real || vec.IsReal(Tx)
 }
 
 // Descend takes so many steps from the flow's x, and leaves the best of them there.

@@ -4,23 +4,20 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// Fixed returns the rule that always takes the step t.
-func Fixed(t float64) func(*Flow) float64 { return func(*Flow) float64 { return t } }
-
-// Fisher is the step of Li, Lange and Fessler (2022), eq. 14 and 18: Newton's,
-// with the Fisher information and Huber's majoriser for the curvature.
+// Fisher is Newton's step, with the Fisher information and Huber's majoriser for the curvature.
 func Fisher(f *Flow) float64 {
-	return f.StepFor(f.Loss.Fisher(f.V, f.U))
+	return f.StepFor(f.Loss.Fisher(f.V, f.U) + f.Penalties.Bound())
 }
 
-// StepFor returns Newton's step for a curvature of the loss along D. If there
+// StepFor returns Newton's step for a curvature of the cost along D. If there
 // is none, as in a dark field, it returns the step that moves the field by the
 // size of the data.
 func (f *Flow) StepFor(curvature float64) float64 {
-	if t := -f.Slope / (curvature + f.Penalties.Bound()); !math.IsInf(t, 0) {
+	if t := -f.Slope / curvature; !math.IsInf(t, 0) {
 		return t
 	}
 	_, norm := f.Run.Modulus()
@@ -70,14 +67,26 @@ func (f *Flow) Along(t float64) (slope, curvature float64) {
 	return slope + first, curvature + second
 }
 
-// Curved returns the loss itself if it knows its curvature, and otherwise a
-// wrapper that takes differences of its gradient, for use by one run.
-func Curved(l prlib.Loss) prlib.CurvedLoss {
-	if curved, ok := l.(prlib.CurvedLoss); ok {
-		return curved
+// curved returns the run's loss with its curvature: its own, that of the formula
+// which it was recognised as, or else differences of its gradient.
+func curved(run *prlib.Run) prlib.CurvedLoss {
+	if own, ok := run.Loss.(prlib.CurvedLoss); ok {
+		return own
 	}
-	return &differenced{Loss: l}
+	if noise := model.NoiseOf(run); noise.Kind != model.Unknown && run.Bin() == 1 {
+		return recognised{noise.Pixel.(prlib.CurvedLoss), run.Loss}
+	}
+	run.Note("curvature", "differences of the gradient")
+	return &differenced{Loss: run.Loss}
 }
+
+// recognised keeps the value of the user's loss, which may differ by a constant.
+type recognised struct {
+	prlib.CurvedLoss
+	own prlib.Loss
+}
+
+func (l recognised) Value(v []complex128) float64 { return l.own.Value(v) }
 
 type differenced struct {
 	prlib.Loss

@@ -117,3 +117,12 @@ func Radius(shape prlib.Shape) prlib.Real {
 	})
 	return radius
 }
+
+// Convolution is a filter as an operator on signals of a shape.
+type Convolution struct {
+	Shape prlib.Shape
+	*fft.Filter
+}
+
+// Dims returns the shape twice.
+func (c Convolution) Dims() (in, out prlib.Shape) { return c.Shape, c.Shape }

@@ -8,18 +8,19 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// cholesky is G = LLᴴ, for which gonum has no complex version. Unknowns outside
+// Cholesky is G = LLᴴ, for which gonum has no complex version. Unknowns outside
 // the support, or that depend on earlier ones, are left out and solve to zero.
-type cholesky struct {
+type Cholesky struct {
 	n       int
 	rows    []complex128 // conj(L) below the diagonal, and Lᵀ above it
 	inverse []float64    // of L's diagonal; zero for an unknown that is left out
 }
 
-func newCholesky(G prlib.Complex, d Domain) *cholesky {
+// NewCholesky factors G on the subspace of d. It reads the lower triangle.
+func NewCholesky(G prlib.Complex, d Domain) *Cholesky {
 	const dependent = 1e-13
 	n := G.Shape[0]
-	c := &cholesky{n, make([]complex128, n*n), make([]float64, n)}
+	c := &Cholesky{n, make([]complex128, n*n), make([]float64, n)}
 	for i := range n {
 		if d.Support != nil && !d.Support[i] {
 			continue
@@ -41,8 +42,8 @@ func newCholesky(G prlib.Complex, d Domain) *cholesky {
 	return c
 }
 
-// solve replaces q by G⁻¹q. Inner conjugates the stored rows into L and Lᴴ.
-func (c *cholesky) solve(q []complex128) {
+// Solve replaces q, which lies in the subspace, by G⁻¹q. Inner conjugates the stored rows into L and Lᴴ.
+func (c *Cholesky) Solve(q []complex128) {
 	n := c.n
 	for i := range n {
 		q[i] = vec.Times(c.inverse[i], q[i]-vec.Inner(c.rows[i*n:i*n+i], q[:i]))

@@ -27,6 +27,8 @@ func DomainOf(p prlib.Problem) Domain {
 			d.Real, d.NonNegative = true, true
 		case prior.Support:
 			d.restrict(each.Data)
+		case *prior.Support:
+			d.restrict(each.Data)
 		case prior.Shrinkwrap:
 			d.restrict(each.Support.Data)
 		case *prior.Shrinkwrap:

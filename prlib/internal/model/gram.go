@@ -1,70 +1,56 @@
 package model
 
 import (
-	"gonum.org/v1/gonum/stat"
-
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 )
 
 // maxFactored is the most unknowns for which G is formed: 256 MB of it.
 const maxFactored = 4096
 
-// Gram is G for one run, whose count includes any applications made here.
+// Gram applies and inverts G = AᴴA on the subspace that a run's real and support
+// constraints allow. It divides when G is diagonal, factors it when A is a
+// matrix, and otherwise runs conjugate gradients, whose applications the run counts.
 type Gram struct {
-	run    *prlib.Run
-	domain Domain
+	run      *prlib.Run
+	operator *Operator
+	domain   Domain
 
 	diagonal, reciprocal []float64
-
-	former prlib.DenseGram
-	factor *cholesky
+	formable             bool
+	factor               *Cholesky
 
 	field, work []complex128
-	cg          CG
+	cg          vec.CG
 }
 
 // NewGram returns G for the run's operator and constraints. It factors nothing until Solve.
 func NewGram(run *prlib.Run) *Gram {
-	g := &Gram{run: run, domain: DomainOf(run.Problem)}
-	in, _ := run.Operator.Dims()
-	switch A := run.Operator.(type) {
-	case prlib.DiagonalGram:
-		g.diagonal = A.GramDiagonal()
-	case prlib.DenseGram:
-		if in.Len() <= maxFactored {
-			g.former = A
-		}
-	}
+	A := OperatorOf(run)
+	g := &Gram{run: run, operator: A, domain: DomainOf(run.Problem), diagonal: A.Diagonal()}
+	g.formable = g.diagonal == nil && A.in.Len() <= maxFactored && A.formsGram()
 	return g
 }
+
+// Formable reports whether G is dense and small enough to be formed.
+func (g *Gram) Formable() bool { return g.formable }
+
+// Matrix returns G, which must be formable, on the whole space.
+func (g *Gram) Matrix() prlib.Complex { return g.operator.gram() }
 
 // Diagonal returns the diagonal of AᴴA if it has no other entries, or else nil.
 func (g *Gram) Diagonal() []float64 { return g.diagonal }
 
 // Direct reports whether Apply and Solve need no application of the operator.
-func (g *Gram) Direct() bool { return g.diagonal != nil || g.former != nil }
-
-// Mean returns the mean of the diagonal of AᴴA. Unless G is diagonal, it is an
-// estimate from one application to a random vector, far cheaper than forming G.
-func (g *Gram) Mean() float64 {
-	if g.diagonal != nil {
-		return stat.Mean(g.diagonal, nil)
-	}
-	x, v := g.run.NewSignal().Data, g.fieldBuffer()
-	random.Normal(random.New(0, "gram"), x)
-	g.run.Forward(v, x)
-	return vec.Dot(v, v) / vec.Dot(x, x)
-}
+func (g *Gram) Direct() bool { return g.diagonal != nil || g.formable }
 
 // Apply sets dst to Gx for an x in the subspace. The slices must not overlap.
 func (g *Gram) Apply(dst, x []complex128) {
 	switch n := len(x); {
 	case g.diagonal != nil:
 		vec.Weight(dst, g.diagonal, x)
-	case g.former != nil:
-		vec.Matrix{Rows: n, Cols: n, Data: g.former.Gram().Data}.Forward(dst, x)
+	case g.formable:
+		vec.Matrix{Rows: n, Cols: n, Data: g.Matrix().Data}.Forward(dst, x)
 	default:
 		g.run.Forward(g.fieldBuffer(), x)
 		g.run.Adjoint(dst, g.field)
@@ -80,11 +66,11 @@ func (g *Gram) Solve(dst, q []complex128) {
 	switch {
 	case g.diagonal != nil:
 		vec.Weight(dst, g.reciprocals(), dst)
-	case g.former != nil:
+	case g.formable:
 		if g.factor == nil {
-			g.factor = newCholesky(g.former.Gram(), g.domain)
+			g.factor = NewCholesky(g.Matrix(), g.domain)
 		}
-		g.factor.solve(dst)
+		g.factor.Solve(dst)
 	default:
 		const steps, tolerance = 200, 1e-10
 		g.work = append(g.work[:0], dst...)
@@ -110,4 +96,13 @@ func (g *Gram) fieldBuffer() []complex128 {
 		g.field = g.run.NewField().Data
 	}
 	return g.field
+}
+
+// FillUnseen has Solve divide by the mean of a diagonal G where G is zero.
+func (g *Gram) FillUnseen() {
+	for i, r := range g.reciprocals() {
+		if r == 0 {
+			g.reciprocal[i] = 1 / g.operator.Gain()
+		}
+	}
 }

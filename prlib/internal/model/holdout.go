@@ -1,22 +1,20 @@
 package model
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 // fittedShare is the share of the information that goes to the fit.
 const fittedShare = 0.8
 
-// Split is a division of the data.
+// Split is a random division of the data into a part to fit and an independent
+// part on which to score the fit.
 type Split struct {
 	Fit, Score prlib.Loss
 	Method     string
@@ -25,20 +23,14 @@ type Split struct {
 	Transfer float64
 }
 
-// Counts reports whether l is the Poisson loss of whole numbers.
-func Counts(l prlib.Loss) bool {
-	_, poisson := l.(*loss.Poisson)
-	return poisson && !slices.ContainsFunc(l.Data().Intensity.Data, func(y float64) bool { return math.Abs(y-math.Round(y)) > 1e-6 })
-}
-
-// Photons reports whether l has whole counts that scatter about the field v
+// Photons reports whether the loss has whole counts that scatter about the field v
 // as photons do. A detector's gain, or a poor fit, makes them scatter more.
-func Photons(l prlib.Loss, v []complex128) bool {
+func (n Noise) Photons(v []complex128) bool {
 	const mostDispersion = 2
-	if !Counts(l) {
+	if !n.Counts() {
 		return false
 	}
-	data := l.Data()
+	data := n.loss.Data()
 	var seen, expected float64
 	for i, y := range data.Intensity.Data {
 		if m := vec.Abs2(v[i]) + data.BackgroundAt(i); !math.IsNaN(y) {
@@ -48,9 +40,10 @@ func Photons(l prlib.Loss, v []complex128) bool {
 	return seen <= mostDispersion*expected
 }
 
-// NewSplit splits the photons, if the data are counts of them, and otherwise the pixels.
-func NewSplit(l prlib.Loss, photons bool, rng *rand.Rand) (s Split, err error) {
-	fit, score := *l.Data(), *l.Data()
+// Split divides the photons, if the data are counts of them, and otherwise the
+// pixels. The kind of the loss must be known.
+func (n Noise) Split(photons bool, rng *rand.Rand) (s Split, err error) {
+	fit, score := *n.loss.Data(), *n.loss.Data()
 	fit.Intensity, score.Intensity = fit.Intensity.Clone(), score.Intensity.Clone()
 	if photons {
 		s.Method, s.Transfer = "thinning", math.Sqrt(fittedShare)
@@ -59,8 +52,8 @@ func NewSplit(l prlib.Loss, photons bool, rng *rand.Rand) (s Split, err error) {
 		s.Method, s.Transfer = "held-out pixels", 1/math.Sqrt(fittedShare)
 		splitPixels(fit.Intensity.Data, score.Intensity.Data, rng)
 	}
-	if s.Fit, err = like(l, fit); err == nil {
-		s.Score, err = like(l, score)
+	if s.Fit, err = n.like(fit, 0); err == nil {
+		s.Score, err = n.like(score, 0)
 	}
 	return s, err
 }
@@ -102,21 +95,4 @@ func splitPixels(fit, score []float64, rng *rand.Rand) {
 			fit[i] = math.NaN()
 		}
 	}
-}
-
-// like returns a loss of the same kind as l for other data.
-func like(l prlib.Loss, data prlib.Data) (prlib.Loss, error) {
-	switch l := l.(type) {
-	case *loss.Poisson:
-		return loss.NewPoisson(data)
-	case *loss.Amplitude:
-		return loss.NewAmplitude(data)
-	case *loss.Gaussian:
-		weights := prlib.New[float64](data.Intensity.Shape...)
-		for i := range weights.Data {
-			weights.Data[i] = l.WeightAt(i)
-		}
-		return loss.NewWeightedGaussian(data, weights)
-	}
-	return nil, fmt.Errorf("only the data of the Poisson, Gaussian and amplitude losses can be split, not those of %T", l)
 }

@@ -1,8 +1,18 @@
 package model
 
-import "example.com/prlab/prlib"
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync"
 
-// Stack is an operator taken apart.
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// Stack is a propagation taken apart.
 type Stack struct {
 	// Planes holds the map H from the signal to each plane. It is empty for an
 	// operator that does not propagate.
@@ -14,10 +24,75 @@ type Stack struct {
 	Between func() prlib.Operator
 }
 
-// StackOf returns the planes of A.
-func StackOf(A prlib.Operator) Stack {
+// FromFirst sets x to the signal whose field in the first plane is the beginning of v.
+func (s Stack) FromFirst(x, v []complex128) {
+	s.Planes[0].Adjoint(x, v[:len(x)])
+	vec.Scale(x, 1/s.Gain)
+}
+
+// StatedStack returns the planes of one of our own propagators, and none for any other operator.
+func StatedStack(A prlib.Operator) Stack {
 	if s, ok := A.(interface{ Stack() Stack }); ok {
 		return s.Stack()
 	}
 	return Stack{}
+}
+
+// Propagates reports whether the data are holograms.
+func (o *Operator) Propagates() bool { return len(o.Stack().Planes) > 0 }
+
+// findStack takes for a propagation any stack of convolutions whose transfer
+// functions are even and pass the lowest frequencies in full.
+func (o *Operator) findStack() Stack {
+	const fewest = 3 // on fewer samples, random masks pass for a convolution
+	if stack := StatedStack(o.a); len(stack.Planes) > 0 {
+		return stack
+	}
+	n := o.in.Len()
+	if o.Offset != nil || n < fewest || !o.out.Equal(o.in) && !o.out[1:].Equal(o.in) || len(fft.OutlineOf(o.a).In) > 0 {
+		return Stack{}
+	}
+	// A plane wave stays one. That cheap test sends most other operators away.
+	if v := o.forward(o.ones()); v[0] == 0 || !vec.Agree(slices.Repeat(v[:1], n), v[:n]) {
+		return Stack{}
+	}
+	impulse, x, plan := make([]complex128, n), o.noise(), fft.New(o.in...)
+	impulse[0] = complex(math.Sqrt(float64(n)), 0)
+	transfers, v := o.forward(impulse), o.forward(x)
+	var stack Stack
+	lossless := true
+	for h := range slices.Chunk(transfers, n) {
+		plan.Forward(h, h)
+		stack.Gain = vec.Abs2(transfers[0])
+		H := fourier.Convolution{Shape: o.in, Filter: plan.Prepare(h)}
+		ok, whole := transmits(prlib.Complex{Shape: o.in, Data: h}, stack.Gain)
+		if H.Forward(impulse, x); !ok || !vec.Agree(impulse, v[len(stack.Planes)*n:][:n]) {
+			return Stack{}
+		}
+		stack.Planes, lossless = append(stack.Planes, H), lossless && whole
+	}
+	if len(stack.Planes) == 2 && lossless {
+		stack.Between = sync.OnceValue(func() prlib.Operator {
+			h := transfers[n:]
+			for i, first := range transfers[:n] {
+				h[i] /= first
+			}
+			return fourier.Convolution{Shape: o.in, Filter: plan.Prepare(h)}
+		})
+	}
+	return stack
+}
+
+// transmits reports whether h could be the transfer function of free space at
+// this gain, and whether it then loses no wave.
+func transmits(h prlib.Complex, gain float64) (ok, lossless bool) {
+	level, lossless := math.Sqrt(gain), true
+	for i, z := range h.Data {
+		loss := 1 - cmplx.Abs(z)/level
+		if !(loss > -rounding) || i <= 1 && loss > rounding {
+			return false, false
+		}
+		lossless = lossless && loss <= rounding
+	}
+	return vec.Agree(fourier.Invert(h).Data, h.Data), lossless
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 // chooseAlpha sets an α that imposes the data firmly, unless that would fit the
@@ -16,7 +16,7 @@ func (d *Detector) chooseAlpha() (err error) {
 	// The share of the way to the data; and the iterations over which a noisy
 	// hologram may change the field by a share of its intensity.
 	const pull, iterations, change = 0.8, 5, 0.08
-	if d.alpha, err = alphaFor(d.run, d.loss, pull); err != nil || !d.noise.known() || !propagates(d.run.Problem) {
+	if d.alpha, err = alphaFor(d.run, d.loss, pull); err != nil || !d.noise.known() || !model.OperatorOf(d.run).Propagates() {
 		return err
 	}
 	// For a negative log-likelihood, α is the variance that a step allows the
@@ -24,7 +24,7 @@ func (d *Detector) chooseAlpha() (err error) {
 	data, bin := d.run.Loss.Data(), float64(d.run.Bin())
 	_, norm := d.run.Modulus()
 	gentle := change / iterations * norm * norm / float64(data.Measured()) / (bin * bin)
-	if _, ok := pixelLoss(d.run.Loss).(*loss.Gaussian); ok {
+	if model.NoiseOf(d.run).Kind == model.Gaussian {
 		gentle /= 2
 	}
 	d.alpha, d.noise.wait = min(d.alpha, gentle), iterations
@@ -39,7 +39,7 @@ const excess = 0.05
 // share means the same for every loss and in any units.
 func alphaFor(run *prlib.Run, l prlib.ProximalLoss, pull float64) (float64, error) {
 	const rounds = 40
-	exact, err := classical(run.Problem)
+	exact, err := model.NoiseOf(run).Amplitudes()
 	if err != nil {
 		return 0, err
 	}
@@ -48,7 +48,7 @@ func alphaFor(run *prlib.Run, l prlib.ProximalLoss, pull float64) (float64, erro
 	vec.Scale(probe, 1+excess)
 	// A pattern spans many orders of magnitude, and its dim pixels hold the detail.
 	quantile := 0.1
-	if propagates(run.Problem) {
+	if model.OperatorOf(run).Propagates() {
 		quantile = 0.5
 	}
 	alpha := 1.0

@@ -1,5 +1,6 @@
 // Package project holds what the projection solvers share: the step towards
-// the data, the step towards the constraints, and the rules for stopping.
+// the data, the step towards the constraints, the iterates on which they act,
+// and the rules for stopping.
 package project
 
 import (
@@ -7,9 +8,10 @@ import (
 	"math"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/pixel"
 	"example.com/prlab/prlib/internal/runstate"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
 )
 
 // Detector is the data's side of a projection method: Pm, and the judgement of estimates.
@@ -21,24 +23,27 @@ type Detector struct {
 	settled runstate.Settling
 }
 
-// Sides returns the two sides of a run's problem. Pm is the proximity operator
-// of α times the loss. With α = +Inf it is the classical projection; α = 0 means
-// that for the amplitude loss, and an automatic α for any other.
-func Sides(run *prlib.Run, alpha float64) (*Detector, *Object, error) {
-	object, err := newObject(run)
-	if err != nil {
-		return nil, nil, err
-	}
-	detector, err := NewDetector(run, alpha)
-	return detector, object, err
+// Sides are the two sets between which a projection method moves.
+type Sides struct {
+	Run      *prlib.Run
+	Detector *Detector
+	Object   *Object
 }
 
-// NewDetector returns the data's side alone.
+// NewSides returns those of a run that has no penalty. See [NewDetector] for α.
+func NewSides(run *prlib.Run, alpha float64) (Sides, error) {
+	detector, err := NewDetector(run, alpha)
+	return Sides{run, detector, newObject(run)}, err
+}
+
+// NewDetector returns the data's side. Pm is the proximity operator of α times
+// the loss, which must then have one. With α = +Inf it is the classical projection;
+// α = 0 means that for the amplitude loss, and an automatic α for any other.
 func NewDetector(run *prlib.Run, alpha float64) (*Detector, error) {
 	if !(alpha >= 0) {
 		return nil, fmt.Errorf("α is %g: give a positive weight, +Inf for the classical projection, or 0 to have it chosen", alpha)
 	}
-	noise, err := newNoiseRule(run.Problem)
+	noise, err := newNoiseRule(run)
 	if err != nil {
 		return nil, err
 	}
@@ -46,18 +51,15 @@ func NewDetector(run *prlib.Run, alpha float64) (*Detector, error) {
 	if noise.known() {
 		run.Note("stop", "χ² ≤ 1")
 	}
-	if _, amplitude := pixelLoss(run.Loss).(*loss.Amplitude); amplitude && alpha == 0 {
+	if model.NoiseOf(run).Kind == model.Amplitude && alpha == 0 {
 		d.alpha = math.Inf(1)
 	}
 	if math.IsInf(d.alpha, 1) {
 		run.Note("projection", "classical")
-		d.loss, err = classical(run.Problem)
+		d.loss, err = model.NoiseOf(run).Amplitudes()
 		return d, err
 	}
-	var ok bool
-	if d.loss, ok = run.Loss.(prlib.ProximalLoss); !ok {
-		return nil, fmt.Errorf("the loss %T has no proximity operator: give it a Prox method, set Alpha to +Inf for the classical projection, or use lbfgs", run.Loss)
-	}
+	d.loss = model.NoiseOf(run).Proximal()
 	if alpha == 0 {
 		err = d.chooseAlpha()
 	}
@@ -66,21 +68,19 @@ func NewDetector(run *prlib.Run, alpha float64) (*Detector, error) {
 	return d, err
 }
 
-// classical returns the loss whose proximity operator at α = +Inf is the
-// projection onto the data of p.
-func classical(p prlib.Problem) (prlib.ProximalLoss, error) {
-	if _, ok := pixelLoss(p.Loss).(*loss.Amplitude); ok {
-		return p.Loss.(prlib.ProximalLoss), nil
-	}
-	amplitude, err := loss.NewAmplitude(*p.Loss.Data())
-	if err != nil {
-		return nil, err
-	}
-	return binnedAs(p, amplitude)
-}
-
 // Classical reports whether Pm sets the modulus of each sample to the measured one.
 func (d *Detector) Classical() bool { return math.IsInf(d.alpha, 1) && d.run.Bin() == 1 }
+
+// OwnProx returns α, and whether Pm is the proximity operator of the run's own
+// loss and the cost is all that the stopping rule needs.
+func (d *Detector) OwnProx() (alpha float64, ok bool) {
+	return d.alpha, pixel.Of(d.loss) == pixel.Of(d.run.Loss) && d.noise.gauge == nil
+}
+
+// MisfitIsCost reports whether the cost is Σ(|v| − √y)², which a pass that applies Pm can sum.
+func (d *Detector) MisfitIsCost() bool {
+	return d.Classical() && pixel.Of(d.run.Loss) != nil && model.NoiseOf(d.run).Kind == model.Amplitude
+}
 
 // Project sets dst, which may be v, to Pm v.
 func (d *Detector) Project(dst, v []complex128) {

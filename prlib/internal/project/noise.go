@@ -17,20 +17,20 @@ type noiseRule struct {
 	chi2   float64
 }
 
-func newNoiseRule(p prlib.Problem) (noiseRule, error) {
+func newNoiseRule(run *prlib.Run) (noiseRule, error) {
 	// Douglas-Rachford's first estimate has seen one plane only.
-	rule, data := noiseRule{wait: 2}, p.Loss.Data()
-	switch l := pixelLoss(p.Loss).(type) {
-	case *loss.Gaussian:
+	rule, data := noiseRule{wait: 2}, run.Loss.Data()
+	switch noise := model.NoiseOf(run); noise.Kind {
+	case model.Gaussian:
 		for i, y := range data.Intensity.Data {
-			if l.Calibrated() && !math.IsNaN(y) && l.WeightAt(i) > 0 {
+			if noise.Calibrated && !math.IsNaN(y) && noise.WeightAt(i) > 0 {
 				rule.pixels++
 			}
 		}
-	case *loss.Poisson:
+	case model.Poisson:
 		// One variance, the mean count, suits holograms, which are evenly lit.
 		// In a far field it would judge by the few brightest pixels.
-		if !propagates(p) {
+		if !model.OperatorOf(run).Propagates() {
 			break
 		}
 		gauge, err := loss.NewGaussian(*data, math.Sqrt(meanMeasured(data.Intensity.Data)))
@@ -38,7 +38,7 @@ func newNoiseRule(p prlib.Problem) (noiseRule, error) {
 			return rule, err
 		}
 		rule.pixels = float64(data.Measured())
-		rule.gauge, err = binnedAs(p, gauge)
+		rule.gauge, err = noise.Binned(gauge)
 		return rule, err
 	}
 	return rule, nil
@@ -70,21 +70,4 @@ func meanMeasured(y []float64) float64 {
 		}
 	}
 	return sum / n
-}
-
-func propagates(p prlib.Problem) bool { return len(model.StackOf(p.Operator).Planes) > 0 }
-
-func pixelLoss(l prlib.Loss) prlib.Loss {
-	if binned, ok := l.(*loss.Binned); ok {
-		return binned.Pixel()
-	}
-	return l
-}
-
-// binnedAs returns the pixel loss for the detector of p.
-func binnedAs(p prlib.Problem, pixel prlib.ProximalLoss) (prlib.ProximalLoss, error) {
-	if p.Bin() == 1 {
-		return pixel, nil
-	}
-	return loss.NewBinned(pixel, p.Bin())
 }

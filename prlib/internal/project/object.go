@@ -1,8 +1,6 @@
 package project
 
 import (
-	"errors"
-
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
@@ -18,19 +16,15 @@ type Object struct {
 	bound float64 // replaces AᴴA unless zero
 }
 
-// newObject returns the object of the run, or an error if it has penalties.
-func newObject(run *prlib.Run) (*Object, error) {
-	o := &Object{Domain: model.DomainOf(run.Problem), run: run, gram: model.NewGram(run)}
-	if len(o.Penalties) > 0 {
-		return nil, errors.New("projection methods take constraints but no penalty: remove it, or use lbfgs or admm")
-	}
-	if stack := model.StackOf(run.Operator); o.gram.Diagonal() == nil {
+func newObject(run *prlib.Run) *Object {
+	o, stack := &Object{Domain: model.DomainOf(run.Problem), run: run, gram: model.NewGram(run)}, model.OperatorOf(run).Stack()
+	if o.gram.Diagonal() == nil {
 		o.bound = float64(len(stack.Planes)) * stack.Gain
 	}
-	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && len(model.StackOf(run.Operator).Planes) < 2 && run.Loss.Data().Measured() <= in.Len() {
+	if in, _ := run.Operator.Dims(); len(run.Priors) == 0 && len(stack.Planes) < 2 && run.Loss.Data().Measured() <= in.Len() {
 		run.Warn("With no constraint and no more data than pixels, any phase fits: add a support or another constraint.")
 	}
-	return o, nil
+	return o
 }
 
 // Lossy reports whether some waves never reach the detector. The field then
@@ -54,22 +48,23 @@ func (o *Object) Follow(dst, rho, change []complex128) {
 	vec.AddScaled(dst, 1, rho)
 }
 
-// Confine applies the constraints to an x that is already real and within the
-// support, where those are asked for.
-func (o *Object) Confine(x []complex128) {
-	if !o.Linear() {
-		o.run.Project(x)
-	}
-}
-
 // ShrinkDue reports whether the support changes after so many iterations.
 func (o *Object) ShrinkDue(iteration int) bool {
 	s, _, ok := shrinkwrapOf(o.run)
 	return ok && s.Due(iteration)
 }
 
-// Shrink updates the support, in o and in the run, from the estimate x.
-func (o *Object) Shrink(x prlib.Complex, residual float64) {
+// Shrink updates the support from the estimate x if that is due, and reports whether it was.
+func (o *Object) Shrink(x prlib.Complex, residual float64) bool {
+	due := o.ShrinkDue(o.run.Iteration())
+	if due {
+		o.ShrinkNow(x, residual)
+	}
+	return due
+}
+
+// ShrinkNow updates the support, in o and in the run.
+func (o *Object) ShrinkNow(x prlib.Complex, residual float64) {
 	s, i, _ := shrinkwrapOf(o.run)
 	o.run.Priors[i] = s.Update(o.run, x, residual)
 	o.Domain, o.gram = model.DomainOf(o.run.Problem), model.NewGram(o.run)

@@ -13,18 +13,18 @@ func (v Vector) dot(w Vector) float64 { return v[0]*w[0] + v[1]*w[1] + v[2]*w[2]
 
 func (v Vector) norm() float64 { return math.Sqrt(v.dot(v)) }
 
-// plus returns v + a·w.
-func (v Vector) plus(a float64, w Vector) Vector {
+// Plus returns v + a·w.
+func (v Vector) Plus(a float64, w Vector) Vector {
 	for i := range v {
 		v[i] += a * w[i]
 	}
 	return v
 }
 
-func (v Vector) scaled(a float64) Vector { return Vector{}.plus(a, v) }
+func (v Vector) scaled(a float64) Vector { return Vector{}.Plus(a, v) }
 
-// each returns the product of v and w element by element.
-func (v Vector) each(w Vector) Vector {
+// Each returns the product of v and w element by element.
+func (v Vector) Each(w Vector) Vector {
 	for i := range v {
 		v[i] *= w[i]
 	}
@@ -59,7 +59,7 @@ func (m Matrix) inverse() (inverse Matrix, ok bool) {
 		m[col], inverse[col] = m[col].scaled(1/p), inverse[col].scaled(1/p)
 		for row := range m {
 			if f := m[row][col]; row != col {
-				m[row], inverse[row] = m[row].plus(-f, m[col]), inverse[row].plus(-f, inverse[col])
+				m[row], inverse[row] = m[row].Plus(-f, m[col]), inverse[row].Plus(-f, inverse[col])
 			}
 		}
 	}
@@ -70,10 +70,10 @@ func (m Matrix) inverse() (inverse Matrix, ok bool) {
 // step over which the gradient changed by y. It is eq. 36 with v·vᵀ for the
 // printed ‖v‖², and skips an update that would divide by nearly zero.
 func (m Matrix) sr1(step, y Vector) Matrix {
-	v := step.plus(-1, m.times(y))
+	v := step.Plus(-1, m.times(y))
 	if d := v.dot(y); math.Abs(d) > 1e-8*v.norm()*y.norm() {
 		for i := range m {
-			m[i] = m[i].plus(v[i]/d, v)
+			m[i] = m[i].Plus(v[i]/d, v)
 		}
 	}
 	return m

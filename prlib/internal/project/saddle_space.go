@@ -8,7 +8,12 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// Space holds the fields of an iteration.
+// Space holds the fields in which the saddle point of ℒ = εm² − εs² is sought along
+// two or four directions, without applying the operator (Marchesini 2007, §5 and appendix B).
+//
+// With capitals for fields, the directions are Ds = Q − Rs inside the constraints
+// and Dc = Q − P outside, and then the inside and outside parts of the last
+// step. The function of their weights is ψ(τ) = ℒ(R + Σ τi Di).
 type Space struct {
 	R  []complex128 // the iterate
 	Rs []complex128 // Ps R

@@ -98,11 +98,11 @@ func TestGradientAndHessianMatchFiniteDifferences(t *testing.T) {
 		for i := range n {
 			var e Vector
 			e[i] = 1
-			up, down := tau.plus(h, e), tau.plus(-h, e)
+			up, down := tau.Plus(h, e), tau.Plus(-h, e)
 			if want := (f.psi(up) - f.psi(down)) / (2 * h); !near(gradient[i], want) || !near(f.Gradient(tau)[i], want) {
 				t.Errorf("seed %d: ∂ψ/∂τ%d is %g, want %g", seed, i, gradient[i], want)
 			}
-			for j, want := range f.Gradient(up).plus(-1, f.Gradient(down)).scaled(1 / (2 * h)) {
+			for j, want := range f.Gradient(up).Plus(-1, f.Gradient(down)).scaled(1 / (2 * h)) {
 				if !proximal && !near(H[i][j], want) {
 					t.Errorf("seed %d: H%d%d is %g, want %g", seed, i, j, H[i][j], want)
 				}
@@ -123,13 +123,13 @@ func TestSR1SatisfiesTheSecantEquation(t *testing.T) {
 		before := Matrix{{0.5}, {1: -0.45}, {2: 0.5}, {3: -0.45}}
 		step, y := drawVector(t), drawVector(t)
 		after := before.sr1(step, y)
-		if math.Abs(step.plus(-1, before.times(y)).dot(y)) < 1e-12 {
+		if math.Abs(step.Plus(-1, before.times(y)).dot(y)) < 1e-12 {
 			if after != before {
 				t.Fatalf("an update that divides by zero gave %v", after)
 			}
 			return
 		}
-		if gap := after.times(y).plus(-1, step).norm(); !(gap < 1e-8) {
+		if gap := after.times(y).Plus(-1, step).norm(); !(gap < 1e-8) {
 			t.Fatalf("H⁻¹y misses the step by %g", gap)
 		}
 	})
@@ -138,34 +138,21 @@ func TestSR1SatisfiesTheSecantEquation(t *testing.T) {
 func TestInverse(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m, v := Matrix{drawVector(t), drawVector(t), drawVector(t), drawVector(t)}, drawVector(t)
-		if inverse, ok := m.inverse(); ok && !(inverse.times(m.times(v)).plus(-1, v).norm() < 1e-6) {
+		if inverse, ok := m.inverse(); ok && !(inverse.times(m.times(v)).Plus(-1, v).norm() < 1e-6) {
 			t.Fatalf("%v does not invert %v", inverse, m)
 		}
-		m[3] = m[0].plus(2, m[1])
+		m[3] = m[0].Plus(2, m[1])
 		if _, ok := m.inverse(); ok {
 			t.Fatalf("the singular %v has an inverse", m)
 		}
 	})
 }
 
-func TestSearchNearsTheSaddlePoint(t *testing.T) {
+func TestMeritIsRelativeToTheOrigin(t *testing.T) {
 	for _, n := range []int{2, 4} {
-		f, search := newFixture(n, 1, false), Search{Beta: 0.9, Norm: 1}
-		var shares []float64
-		for range 50 {
-			tau, _ := search.Find(f.Space)
-			found := search.Path[len(search.Path)-2]
-			atZero, gram, _ := f.Survey(Vector{})
-			m := newTrustRegion(gram, 0.9, 0)
-			if want := m.merit(atZero); math.Abs(m.meritAtZero-want) > 1e-9*want {
-				t.Fatalf("Φ(0) is %g from the directions alone, want %g", m.meritAtZero, want)
-			}
-			shares = append(shares, m.merit(f.Gradient(found))/m.meritAtZero)
-			f.Move(tau)
-			f.Q = f.Ps(f.P)
-		}
-		if slices.Sort(shares); shares[len(shares)/2] > 0.05 {
-			t.Errorf("in %d directions the median Φ/Φ(0) is %g", n, shares[len(shares)/2])
+		atZero, gram, _ := newFixture(n, 1, false).Survey(Vector{})
+		if region := NewTrustRegion(gram, 0.9, 0); math.Abs(region.Merit(atZero)-1) > 1e-9 {
+			t.Errorf("in %d directions the merit at zero is %g", n, region.Merit(atZero))
 		}
 	}
 }

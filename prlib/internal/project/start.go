@@ -5,13 +5,12 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/model"
-	"example.com/prlab/prlib/internal/vec"
 )
 
 // Start returns the start of Soulez et al. (2016) for propagated fields, and
 // nil for any other.
 func Start(p prlib.Problem) prlib.Initializer {
-	if !propagates(p) {
+	if !model.Examine(p.Operator).Propagates() {
 		return nil
 	}
 	return firstPlane{}
@@ -24,7 +23,7 @@ type firstPlane struct{}
 func (firstPlane) Name() string { return "first-plane" }
 
 func (firstPlane) Initial(run *prlib.Run) (prlib.Complex, error) {
-	exact, err := classical(run.Problem)
+	exact, err := model.NoiseOf(run).Amplitudes()
 	if err != nil {
 		return prlib.Complex{}, err
 	}
@@ -37,10 +36,8 @@ func (firstPlane) Initial(run *prlib.Run) (prlib.Complex, error) {
 	}
 	exact.Prox(v, v, math.Inf(1))
 
-	stack := model.StackOf(run.Operator)
 	run.Count(1)
-	stack.Planes[0].Adjoint(x.Data, v[:len(x.Data)])
-	vec.Scale(x.Data, 1/stack.Gain)
+	model.OperatorOf(run).Stack().FromFirst(x.Data, v)
 	run.Project(x.Data)
 	return x, nil
 }

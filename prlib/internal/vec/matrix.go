@@ -106,3 +106,18 @@ func (a Matrix) gather(dst, v []complex128, lo, hi int) {
 		gather1Go(dst[whole:], row[whole:], 0, real(v[i]), imag(v[i]))
 	}
 }
+
+// AddColumns adds to a matrix, stored row by row, the linear map that apply
+// computes. It works in unit and column, which are as long as a row and a column.
+func AddColumns(matrix []complex128, apply Product, unit, column []complex128) {
+	n := len(unit)
+	clear(unit)
+	for j := range n {
+		unit[j] = 1
+		apply(column, unit)
+		unit[j] = 0
+		for i, z := range column {
+			matrix[i*n+j] += z
+		}
+	}
+}

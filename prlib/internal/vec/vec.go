@@ -139,3 +139,10 @@ func PhaseAlignedError(x, truth []complex128) float64 {
 	}
 	return math.Sqrt(sum) / Norm(truth)
 }
+
+// Agree reports whether two vectors differ by rounding only. It overwrites the first.
+func Agree(got, want []complex128) bool {
+	const rounding = 1e-10
+	AddScaled(got, -1, want)
+	return Norm(got) <= rounding*Norm(want)
+}

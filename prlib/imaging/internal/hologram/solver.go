@@ -31,7 +31,7 @@ func (s Solver) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	stack := model.StackOf(run.Operator)
+	stack := model.OperatorOf(run).Stack()
 	f := &fista{
 		Solver: s, run: run, detector: detector, lipschitz: stack.Gain * float64(len(stack.Planes)),
 		x: x, previous: slices.Clone(x.Data), back: run.NewSignal().Data,

@@ -22,14 +22,15 @@ type Signal struct {
 	share   float64 // real values that the signal has, for each that the field has
 	noise   float64 // the variance of a Fourier coefficient of Aᴴq/g, for a unit variance of q
 
-	wiener, stiffness         []float64 // of each ring
-	direction, product, spare []complex128
+	wiener, stiffness []float64 // of each ring
+	product, spare    []complex128
+	cg                vec.CG
 }
 
 // NewSignal returns the estimator for the run's operator and constraints.
 func NewSignal(run *prlib.Run, realField bool) *Signal {
 	in, out := run.Operator.Dims()
-	s := &Signal{gram: model.NewGram(run), domain: model.DomainOf(run.Problem), gain: model.Gain(run)}
+	s := &Signal{gram: model.NewGram(run), domain: model.DomainOf(run.Problem), gain: model.OperatorOf(run).Gain()}
 	d := s.gram.Diagonal()
 	s.uniform = d != nil && s.domain.Support == nil && slices.Max(d) <= 1.001*slices.Min(d)
 	s.share, s.noise = float64(model.Unknowns(run.Problem))/float64(2*out.Len()), 1/s.gain
@@ -44,7 +45,8 @@ func NewSignal(run *prlib.Run, realField bool) *Signal {
 	s.prior = newSpectrum(in, s.energy)
 	s.wiener, s.stiffness = slices.Clone(s.prior.variance), slices.Clone(s.prior.variance)
 	if !s.uniform {
-		s.direction, s.product, s.spare = run.NewSignal().Data, run.NewSignal().Data, run.NewSignal().Data
+		s.cg.Precondition = func(dst, r []complex128) { s.filter(dst, r, s.wiener) }
+		s.product, s.spare = run.NewSignal().Data, run.NewSignal().Data
 	}
 	return s
 }
@@ -95,26 +97,19 @@ func (s *Signal) learn(nu float64) {
 // by conjugate gradients with the Wiener filter as preconditioner.
 func (s *Signal) solve(x, r []complex128) {
 	const steps, tolerance = 8, 0.1
-	filtered := func(x []complex128, factors []float64) []complex128 {
-		s.prior.filter(s.spare, x, factors)
-		s.domain.Restrict(s.spare)
-		return s.spare
-	}
-	vec.AddScaled(r, -1, filtered(x, s.stiffness))
-	copy(s.direction, filtered(r, s.wiener))
-	size := vec.Dot(r, s.direction)
-	goal := tolerance * tolerance * size
-	for step := 0; step < steps && size > goal; step++ {
-		s.gram.Apply(s.product, s.direction)
-		vec.AddScaled(s.product, 1, filtered(s.direction, s.stiffness))
-		curvature := vec.Dot(s.direction, s.product)
-		if !(curvature > 0) {
-			return
-		}
-		vec.AddScaled(x, size/curvature, s.direction)
-		vec.AddScaled(r, -size/curvature, s.product)
-		previous := size
-		size = vec.Dot(r, filtered(r, s.wiener))
-		vec.Combine(s.direction, 1, s.spare, size/previous, s.direction)
-	}
+	s.filter(s.spare, x, s.stiffness)
+	vec.AddScaled(r, -1, s.spare)
+	s.cg.Solve(s, x, r, steps, tolerance)
+}
+
+// Apply sets dst to (AᴴA + gν/S)x.
+func (s *Signal) Apply(dst, x []complex128) {
+	s.gram.Apply(dst, x)
+	s.filter(s.spare, x, s.stiffness)
+	vec.AddScaled(dst, 1, s.spare)
+}
+
+func (s *Signal) filter(dst, x []complex128, factors []float64) {
+	s.prior.filter(dst, x, factors)
+	s.domain.Restrict(dst)
 }

@@ -1,0 +1,147 @@
+package fused
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
+	"example.com/prlab/prlib/internal/project"
+)
+
+// Rule is the iteration ρ ← Rho·ρ + Pm·(Pm ρ) + Ps(PsRho·ρ + PsPm·(Pm ρ)).
+type Rule struct {
+	Rho, Pm, PsRho, PsPm float64
+	// Fienup lets the sign of Pm ρ decide where non-negativity holds.
+	Fienup bool
+}
+
+// Projection returns the stepper of a rule, or nil unless the operator is a DFT
+// of several axes, Pm is the classical projection, and the constraints are a
+// support, real values or non-negativity.
+func Projection(sides project.Sides, x prlib.Complex, r Rule) prlib.Stepper {
+	object := sides.Object
+	if !sides.Detector.Classical() || len(object.Other) > 0 {
+		return nil
+	}
+	engine := newEngine(sides, fft.Rule{A: r.Rho, C: r.Pm, U: r.PsRho, V: r.PsPm, Real: object.Real, NonNegative: object.NonNegative, Fienup: r.Fienup})
+	if engine == nil {
+		return nil
+	}
+	s := &projection{pruned: pruned{Sides: sides, engine: engine, x: x}, applications: 2, misfitIsCost: sides.Detector.MisfitIsCost()}
+	if !object.Linear() && r != (Rule{PsPm: 1}) {
+		s.applications = 3
+	}
+	s.start()
+	return s
+}
+
+// Subspace returns Ps for linear constraints, or nil unless the operator is a DFT of several axes.
+func Subspace(sides project.Sides, x prlib.Complex) project.Subspace {
+	if engine := newEngine(sides, fft.Rule{V: 1, Real: sides.Object.Real}); engine != nil {
+		return &pruned{Sides: sides, engine: engine, x: x}
+	}
+	return nil
+}
+
+func newEngine(sides project.Sides, rule fft.Rule) *fft.Projector {
+	if sides.Run.Bin() > 1 {
+		return nil
+	}
+	modulus, _ := sides.Run.Modulus()
+	return fft.NewProjector(fft.OutlineOf(sides.Run.Operator), modulus, rule)
+}
+
+// pruned transforms only the lines that cross the support. Its engine holds the estimates.
+type pruned struct {
+	project.Sides
+	engine *fft.Projector
+	x      prlib.Complex
+	stale  bool // x lags behind the engine's estimate
+}
+
+func (s *pruned) Restart(Rs, R []complex128) {
+	s.Estimate()
+	s.engine.SetSupport(s.Object.Support)
+	s.Project(Rs, R)
+	s.engine.SetEstimate(s.x.Data)
+	s.stale = false
+}
+
+func (s *pruned) Project(Q, P []complex128) {
+	s.engine.Confine(Q, P)
+	s.Run.Count(2)
+	s.stale = true
+}
+
+func (s *pruned) Estimate() prlib.Complex {
+	if s.stale {
+		s.engine.Estimate(s.x.Data)
+		s.stale = false
+	}
+	return s.x
+}
+
+func (s *pruned) Keep()               { s.engine.Keep() }
+func (s *pruned) Kept() prlib.Complex { return prlib.Complex{Shape: s.x.Shape, Data: s.engine.Kept()} }
+
+type projection struct {
+	pruned
+	applications int // in one step
+	misfitIsCost bool
+	due          bool // the support awaits an update
+	score        prlib.Score
+}
+
+// start makes x the iterate, and its projection the first estimate.
+func (s *projection) start() {
+	x, field := s.x.Data, s.engine.Field
+	projected := field[:len(x)]
+	copy(projected, x)
+	s.Run.Project(projected)
+	allowed := slices.Equal(projected, x)
+	s.Run.Field(field, x)
+	s.engine.SetField()
+	if !allowed {
+		s.Run.Project(x)
+		s.Run.Field(field, x)
+	}
+	s.score = s.Detector.Score(field)
+	s.engine.SetSupport(s.Object.Support)
+	s.engine.SetEstimate(x)
+}
+
+func (s *projection) Step() (prlib.Status, error) {
+	// The support can change only while the engine is paused, so it looks ahead.
+	// A caller that steps outside the solve loop may get the change one step late.
+	s.due = s.due || s.Object.ShrinkDue(s.Run.Iteration())
+	if s.due && s.engine.Paused() {
+		s.due = false
+		s.Object.ShrinkNow(s.Estimate(), s.score.Residual)
+		s.engine.SetSupport(s.Object.Support)
+		s.Run.Count(2)
+	}
+	misfit := s.engine.Step(!s.misfitIsCost, s.due || s.Object.ShrinkDue(s.Run.Iteration()+1))
+	s.Run.Count(s.applications)
+	s.score, s.stale = score(s.Run, misfit, misfit), true
+	if !s.misfitIsCost {
+		s.score.Cost = s.Run.Loss.Value(s.engine.Field)
+	}
+	return s.Detector.Verdict(s.score), nil
+}
+
+func (s *projection) Score() prlib.Score { return s.score }
+
+// Release lets the next stage of a chain take over the arrays of a stepper that
+// is done, if it has any to give. It must not be used again.
+func Release(s prlib.Stepper) {
+	if p, ok := s.(*projection); ok {
+		p.engine.Release()
+	}
+}
+
+// score returns the score of a field with this cost and this Σ(|v| − √y)².
+func score(run *prlib.Run, cost, misfit float64) prlib.Score {
+	_, norm := run.Modulus()
+	return prlib.Score{Cost: cost, Residual: math.Sqrt(misfit) / norm}
+}

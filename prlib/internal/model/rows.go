@@ -1,0 +1,99 @@
+package model
+
+import (
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// An operator that does not state its matrix is applied to each unit vector, if it is this small.
+const (
+	mostProbedColumns = 1024    // applications, as many as a usual run takes
+	mostProbedEntries = 1 << 24 // 256 MB
+)
+
+// Rows is an operator that is stored as Factor·Matrix.
+type Rows struct {
+	Matrix prlib.Complex
+	Factor float64
+}
+
+// StatedRows returns the matrix that A stores, which is empty if there is none.
+func StatedRows(A prlib.Operator) Rows {
+	switch A := A.(type) {
+	case prlib.MatrixOperator:
+		return Rows{A.Matrix(), 1}
+	case interface{ Rows() Rows }: // scaled, with no copy
+		return A.Rows()
+	}
+	return Rows{}
+}
+
+// IsMatrix reports whether A states its matrix, or has a plain vector for its
+// output and is small enough to be read column by column.
+func (o *Operator) IsMatrix() bool {
+	n := o.in.Len()
+	return !StatedRows(o.a).Empty() || len(o.out) == 1 && n <= mostProbedColumns && o.out[0] <= mostProbedEntries/n
+}
+
+func (o *Operator) findRows() Rows {
+	if rows := StatedRows(o.a); !rows.Empty() || !o.IsMatrix() {
+		return rows
+	}
+	m, n := o.out.Len(), o.in.Len()
+	matrix, unit, column := prlib.New[complex128](m, n), make([]complex128, n), make([]complex128, m)
+	vec.AddColumns(matrix.Data, o.a.Forward, unit, column)
+	// A map that is linear only over the reals has no complex matrix.
+	x := o.noise()
+	if (vec.Matrix{Rows: m, Cols: n, Data: matrix.Data}).Forward(column, x); !vec.Agree(column, o.forward(x)) {
+		return Rows{}
+	}
+	return Rows{matrix, 1}
+}
+
+// formsGram reports whether AᴴA can be had as a matrix.
+func (o *Operator) formsGram() bool {
+	_, stated := o.a.(prlib.DenseGram)
+	return stated || !o.Rows().Empty()
+}
+
+func (o *Operator) findGram() prlib.Complex {
+	if A, ok := o.a.(prlib.DenseGram); ok {
+		return A.Gram()
+	}
+	rows, n := o.Rows(), o.in.Len()
+	gram := vec.Matrix{Rows: o.out.Len(), Cols: n, Data: rows.Matrix.Data}.Gram()
+	vec.Scale(gram, rows.Factor*rows.Factor)
+	return prlib.Complex{Shape: prlib.Shape{n, n}, Data: gram}
+}
+
+// Empty reports whether there is no matrix.
+func (r Rows) Empty() bool { return len(r.Matrix.Data) == 0 }
+
+func (r Rows) row(i int) []complex128 {
+	n := r.Matrix.Shape[1]
+	return r.Matrix.Data[i*n : (i+1)*n]
+}
+
+// Energies returns the squared norm of each row.
+func (r Rows) Energies() []float64 {
+	energies := make([]float64, r.Matrix.Shape[0])
+	for i := range energies {
+		energies[i] = r.Factor * r.Factor * vec.Dot(r.row(i), r.row(i))
+	}
+	return energies
+}
+
+// Forward returns entry i of Ax, given the conjugate of x. Methods that sweep
+// the rows keep their iterate conjugated, so that no row has to be.
+func (r Rows) Forward(i int, conjX []complex128) complex128 {
+	return vec.Times(r.Factor, vec.Inner(conjX, r.row(i)))
+}
+
+// AddAdjoint adds to the conjugate of x what Aᴴ makes of the value w in entry i.
+func (r Rows) AddAdjoint(i int, conjX []complex128, w complex128) {
+	cmplxs.AddScaled(conjX, vec.Times(r.Factor, cmplx.Conj(w)), r.row(i))
+}

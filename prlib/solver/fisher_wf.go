@@ -1,0 +1,105 @@
+package solver
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/initial"
+	"example.com/prlab/prlib/internal/flow"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/project"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// FisherWF is Wirtinger flow with the step from the Fisher information:
+// Algorithm 1 of Li, Lange and Fessler (2022). It takes that step whenever it
+// lowers the cost, and otherwise halves it until it does.
+//
+// It suits any loss, any constraint and any smooth penalty.
+type FisherWF struct {
+	// Truncation is as in [GradientFlow].
+	Truncation float64
+	// Published never halves the step. From a dim start the cost can then rise.
+	Published bool
+}
+
+// Name returns "wf-fisher".
+func (FisherWF) Name() string { return "wf-fisher" }
+
+// DefaultStart returns the paper's spectral start. That learns nothing from one
+// diffraction pattern or from holograms, which start as in [ER].
+func (FisherWF) DefaultStart(p prlib.Problem) prlib.Initializer {
+	return spectralOr(p, initial.Poisson{})
+}
+
+// spectralOr returns a spectral start, unless the operator is of a kind that it cannot serve.
+func spectralOr(p prlib.Problem, spectral prlib.Initializer) prlib.Initializer {
+	if start := project.Start(p); start != nil || model.Examine(p.Operator).FarField() {
+		return start
+	}
+	return spectral
+}
+
+func (s FisherWF) requirements(run *prlib.Run) []requirement {
+	return GradientFlow{Truncation: s.Truncation}.requirements(run)
+}
+
+// Begin prepares a run from x.
+func (s FisherWF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	truncated, err := GradientFlow{Truncation: s.Truncation}.prepare(run, x)
+	if err != nil {
+		return nil, err
+	}
+	return &fisherStepper{flow.New(run, x, flow.Method{}), truncated, s.Published}, nil
+}
+
+type fisherStepper struct {
+	*flow.Flow
+	truncated func(dst, v []complex128) // nil without truncation
+	published bool
+}
+
+// Step is the body of Algorithm 1, whose update must use the penalised gradient ∇f̃.
+func (s *fisherStepper) Step() (prlib.Status, error) {
+	if s.truncated != nil {
+		s.truncated(s.U, s.V) // ψ̇(Ax) on the set 𝒯 of eq. 19
+	} else {
+		s.LossGradient() // ψ̇(Ax)
+	}
+	s.Backproject() // ∇f̃ = A′ψ̇ + βT′ḣ(Tx)
+	s.Steepest()
+	if !s.Aim() { // d = A∇f̃
+		return s.Outcome(false), nil
+	}
+	curvature := s.Loss.Fisher(s.V, s.U) // d′D₁d, eq. 14
+	curvature += s.Penalties.Bound()     // β(T∇f̃)′D₂(T∇f̃), eq. 18
+	mu := s.StepFor(curvature)           // ‖∇f̃‖² over that
+	if s.published {
+		return s.Outcome(s.Move(mu)), nil // x ← x − μ∇f̃
+	}
+	return s.Outcome(s.Descend(mu)), nil
+}
+
+// truncatedGradient is eq. 19, freed of the units of x.
+func truncatedGradient(l prlib.Loss, threshold float64) func(dst, v []complex128) {
+	data := l.Data()
+	measured := float64(data.Measured())
+	misfit := func(i int, z complex128) float64 {
+		return math.Abs(data.Intensity.Data[i] - vec.Abs2(z) - data.BackgroundAt(i))
+	}
+	return func(dst, v []complex128) {
+		var misfits, energy float64
+		for i, z := range v {
+			if r := misfit(i, z); !math.IsNaN(r) {
+				misfits, energy = misfits+r, energy+vec.Abs2(z)
+			}
+		}
+		limit := threshold * misfits / math.Sqrt(energy*measured)
+		l.Gradient(dst, v)
+		for i, z := range v {
+			if r := misfit(i, z); r*r > limit*limit*vec.Abs2(z) {
+				dst[i] = 0
+			}
+		}
+	}
+}
