@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.com/prlab/cmd/prlab/internal/runfolder"
+	"example.com/prlab/prlib/imaging"
 )
 
 func isRunFolder(path string) bool {
@@ -26,6 +27,7 @@ func (c *infoCommand) describeRun(con *console) error {
 	}
 	fmt.Fprintf(con.out, "%s: run folder, format %d, written by prlab %s\n", c.File, s.Format, s.Version)
 	fmt.Fprintf(con.out, "object %v; %s: %v after %d iterations, %.3g s; residual %.3g\n", s.Shape, s.Solver, s.Status, s.Iterations, s.Seconds, s.Residual)
+	printVerdict(con, imaging.Verdict{Grade: s.Verdict, Reasons: s.Reasons})
 	for _, name := range slices.Sorted(maps.Keys(s.Settings)) {
 		fmt.Fprintf(con.out, "  %s = %s\n", name, s.Settings[name])
 	}

@@ -11,11 +11,13 @@ import (
 	"example.com/prlab/cmd/prlab/internal/runfolder"
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
 )
 
 // outcome is what a model makes of the data.
 type outcome struct {
 	prlib.Result
+	verdict imaging.Verdict
 	// describe adds the model's own sections to the report.
 	describe func(*page.Page)
 }
@@ -52,10 +54,12 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 		job.warn("The run failed, and this is its best estimate before that: %v", solveErr)
 	}
 	job.mergeInto(&out.Result)
+	printVerdict(con, out.verdict)
 	for _, warning := range out.Warnings {
 		fmt.Fprintln(con.err, "warning:", warning)
 	}
 	summary := runfolder.Summarize(out.Result, slices.Concat([]string{"prlab"}, con.args))
+	summary.Verdict, summary.Reasons = out.verdict.Grade, out.verdict.Reasons
 	if err := draft.Commit(out.Result, summary, job.report(out).Write); err != nil {
 		return errors.Join(solveErr, err)
 	}
@@ -64,6 +68,22 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 		return context.Canceled
 	}
 	return solveErr
+}
+
+// otherWarnings returns the warnings that the verdict does not repeat.
+func (out outcome) otherWarnings() []string {
+	return slices.DeleteFunc(slices.Clone(out.Warnings), func(w string) bool {
+		return slices.ContainsFunc(out.verdict.Reasons, func(r imaging.Reason) bool { return r.String() == w })
+	})
+}
+
+func printVerdict(con *console, v imaging.Verdict) {
+	if v.Grade != "" {
+		fmt.Fprintln(con.out, "verdict:", v.Grade)
+	}
+	for _, r := range v.Reasons {
+		fmt.Fprintln(con.out, " ", r.Finding)
+	}
 }
 
 func (j *job) solve(ctx context.Context) (outcome, error) {

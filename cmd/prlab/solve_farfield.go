@@ -19,7 +19,7 @@ func (j *job) solveFarField(ctx context.Context) (outcome, error) {
 		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), raw.Shape)
 	}
 	r, err := j.farField().Reconstruct(ctx, raw)
-	return outcome{r.Result, func(p *page.Page) { describeFarField(p, r) }}, err
+	return outcome{r.Result, r.Verdict, func(p *page.Page) { describeFarField(p, r) }}, err
 }
 
 // farField turns the flags, and what the file says, into the library's settings.

@@ -25,12 +25,9 @@ func describeFarField(p *page.Page, r imaging.Reconstruction) {
 
 func describeObject(p *page.Page, r imaging.Reconstruction) {
 	p.Section("Object")
-	switch {
-	case r.Agreed:
-		p.Text("Independent starts found this object. The picture is the mean of %s of %d.", r.Setting("averaged"), len(r.Starts))
-	case len(r.Starts) == 1:
-		p.Text("This is the result of one start, so nothing confirms it. With --starts 8 the report shows whether others agree.")
-	default:
+	if r.Agreed {
+		p.Text("The picture is the mean of %s of %d starts.", r.Setting("averaged"), len(r.Starts))
+	} else if len(r.Starts) > 1 {
 		p.Warnings("This is only the best start. No other confirms it, and it may show nothing but noise.")
 	}
 	pixel := r.Pattern.Pixel[len(r.Pattern.Pixel)-1]

@@ -8,6 +8,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/operator"
 )
 
@@ -129,7 +130,7 @@ func (j *job) solveLinear(ctx context.Context, A prlib.Operator, data prlib.Data
 	if len(result.X.Data) == 0 {
 		return outcome{}, err
 	}
-	return outcome{result, j.assessFit(p, result, view)}, err
+	return outcome{result, imaging.Verdict{}, j.assessFit(p, result, view)}, err
 }
 
 // bestStart returns the run of lowest cost. A start that fails, fails alone.

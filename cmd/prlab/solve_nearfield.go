@@ -42,7 +42,7 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 		n.Reference = prlib.Map(n.Reference, func(a float64) float64 { return a * a })
 	}
 	h, err := n.Reconstruct(ctx, data)
-	return outcome{h.Result, func(report *page.Page) { describeHologram(report, h, n.Distances) }}, err
+	return outcome{h.Result, imaging.Verdict{}, func(report *page.Page) { describeHologram(report, h, n.Distances) }}, err
 }
 
 func describeHologram(report *page.Page, h imaging.Hologram, distances []float64) {

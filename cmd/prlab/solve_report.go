@@ -8,6 +8,7 @@ import (
 
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/show"
 )
 
@@ -16,10 +17,8 @@ func (j *job) report(out outcome) *page.Page {
 	p := page.New("Reconstruction of " + filepath.Base(j.Data))
 	p.Lead = fmt.Sprintf("An object of %v from %s data of %v.", out.X.Shape, j.Model, j.raw.Shape)
 	p.Seed = strconv.FormatUint(j.Seed, 10)
-	p.Warnings(out.Warnings...)
-	if out.Status == prlib.Interrupted {
-		p.Warnings("The run was interrupted. This is the best result that it had reached.")
-	}
+	describeVerdict(p, out.verdict)
+	p.Warnings(out.otherWarnings()...)
 	p.Facts(
 		page.Fact{Name: "residual", Value: fmt.Sprintf("%.3g", out.Residual)},
 		page.Fact{Name: "solver", Value: out.Solver},
@@ -44,6 +43,17 @@ func (j *job) report(out outcome) *page.Page {
 	p.Command(slices.Concat([]string{"prlab"}, j.con.args)...)
 	p.Note("Give -o a new folder, or add --force to replace this one.")
 	return p
+}
+
+func describeVerdict(p *page.Page, v imaging.Verdict) {
+	meaning := map[imaging.Grade]string{
+		imaging.Trust: "The object has passed our tests.", imaging.Doubt: "Read the picture with care.", imaging.Reject: "The picture is not the object.",
+	}
+	var reasons []string
+	for _, r := range v.Reasons {
+		reasons = append(reasons, r.String())
+	}
+	p.Verdict(string(v.Grade), meaning[v.Grade], reasons)
 }
 
 // objectPanels shows a real object as it is, and a complex one as modulus and phase.

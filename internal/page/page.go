@@ -108,6 +108,15 @@ func (p *Page) Warnings(texts ...string) {
 	}
 }
 
+// Verdict adds the box that opens a report. Its grade is trust, doubt or reject.
+func (p *Page) Verdict(grade, meaning string, reasons []string) {
+	p.add(`<div class="verdict %s"><p><strong>Verdict: %s.</strong> %s</p><ul>`, grade, grade, meaning)
+	for _, reason := range reasons {
+		p.add("<li>%s</li>", reason)
+	}
+	p.add("</ul></div>")
+}
+
 // Fact is a headline figure, such as {"residual", "0.083"}.
 type Fact struct{ Name, Value string }
 

@@ -58,7 +58,7 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 	if !s.searches() {
 		s.adopt(best.run)
 	}
-	r.Settings, r.Warnings = s.settings, s.warnings
+	r.Settings, r.Warnings, r.Verdict = s.settings, s.warnings, s.verdict()
 	return r, errors.Join(best.err, err)
 }
 

@@ -8,10 +8,11 @@ import (
 	"example.com/prlab/prlib"
 )
 
-// notes collects the settings and warnings of a result.
+// notes collects the settings, warnings and evidence of a result.
 type notes struct {
 	settings []prlib.Setting
 	warnings []string
+	reasons  []Reason
 }
 
 // note records a setting, in place of any of the same name.

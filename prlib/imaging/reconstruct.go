@@ -28,6 +28,8 @@ type Reconstruction struct {
 	// Agreed says that independent starts found this object, and that it explains
 	// the fringes. If it is false after several starts, do not trust X.
 	Agreed bool
+	// Verdict says whether X can be believed, and why.
+	Verdict Verdict
 	// PRTF and FRC show to what frequency the averaged starts agree, and are empty
 	// for a single one. The FRC is between two halves of them.
 	PRTF, FRC metric.Curve
@@ -108,7 +110,7 @@ type session struct {
 
 func (f FarField) newSession(ctx context.Context, p Pattern) (*session, error) {
 	s := &session{FarField: f, ctx: ctx, pattern: p, meter: &meter{report: f.Progress}}
-	s.notes = notes{slices.Clone(p.Settings), slices.Clone(p.Warnings)}
+	s.notes = notes{settings: slices.Clone(p.Settings), warnings: slices.Clone(p.Warnings)}
 	s.Solver = cmp.Or[prlib.Solver](f.Solver, solver.Auto{})
 	_, s.automatic = s.Solver.(solver.Auto)
 	shape := p.Intensity.Shape

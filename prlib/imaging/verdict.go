@@ -1,47 +1,69 @@
 package imaging
 
-import "example.com/prlab/prlib/imaging/internal/pattern"
+import (
+	"fmt"
+	"slices"
+	"strings"
 
-// unexplained is the held-out deviance above which an object says little more
-// about the pattern than its envelope does.
-const unexplained = 0.8
+	"example.com/prlab/prlib"
+)
 
-// judge reports whether the ranked attempts bear out the best, and warns if not.
-func (s *session) judge(ranked []*attempt) (agreed bool) {
-	best, closest := ranked[0], 0.0
-	var failures []string
-	for _, a := range ranked[1:] {
-		if closest = max(closest, a.Agreement); a.err != nil {
-			failures = append(failures, a.Failure)
-		}
+// Grade says how far a reconstruction can be believed.
+type Grade string
+
+// The grades.
+const (
+	// Trust: the object predicts data that it was not fitted to, nothing structured
+	// is left in the residual, and no rival explains the data as well.
+	Trust Grade = "trust"
+	// Doubt: part of that fails. The reasons say which, and what is safe to read from the picture.
+	Doubt Grade = "doubt"
+	// Reject: the picture is not the object.
+	Reject Grade = "reject"
+)
+
+// Verdict is the judgement of a reconstruction, for every model.
+type Verdict struct {
+	// Grade is the worst of those of the reasons.
+	Grade Grade
+	// Reasons come worst first. Evidence against the object is also among the result's warnings.
+	Reasons []Reason
+}
+
+// A Reason is one piece of evidence.
+type Reason struct {
+	Grade Grade `json:"grade"`
+	// Finding says what was seen, and Advice what to try, if anything.
+	Finding string `json:"finding"`
+	Advice  string `json:"advice,omitempty"`
+}
+
+// String returns the finding and the advice.
+func (r Reason) String() string { return strings.TrimSpace(r.Finding + " " + r.Advice) }
+
+func (g Grade) rank() int { return slices.Index([]Grade{Reject, Doubt, Trust}, g) }
+
+// find adds a reason. Its advice may be empty.
+func (n *notes) find(grade Grade, advice, format string, args ...any) {
+	r := Reason{grade, fmt.Sprintf(format, args...), advice}
+	if n.reasons = append(n.reasons, r); grade != Trust {
+		n.warn("%v", r)
 	}
-	if len(failures) > 0 && best.err == nil {
-		s.warn("%d of %d starts failed, and were left out: %s", len(failures), len(ranked), failures[0])
+}
+
+// verdict sums up the reasons, of which there must be one at least.
+func (n *notes) verdict() Verdict {
+	reasons := slices.Clone(n.reasons)
+	slices.SortStableFunc(reasons, func(a, b Reason) int { return a.Grade.rank() - b.Grade.rank() })
+	return Verdict{reasons[0].Grade, reasons}
+}
+
+// judgeStatus doubts a run that did not come to its end.
+func (n *notes) judgeStatus(status prlib.Status) {
+	switch status {
+	case prlib.Interrupted:
+		n.find(Doubt, "Let it finish.", "The run was interrupted. This is the best result that it had reached, and it has not been tested.")
+	case prlib.Failed, prlib.Stalled, prlib.Diverged:
+		n.find(Doubt, "Try another solver or start.", "The solver ended as %v.", status)
 	}
-	if best.HeldOut > 0 {
-		s.note("held_out", "%.3g", best.HeldOut)
-	}
-	const distrust = "Do not trust the picture"
-	switch {
-	case s.interrupted():
-	case !s.known() && !pattern.HasFringes(s.pattern.Autocorrelation):
-		s.warn("The starts do not agree on an object, because the pattern has no fringes above its noise. %s: it shows noise.", distrust)
-	case len(ranked) == 1:
-		if best.HeldOut > unexplained {
-			s.warn("The object does not predict pixels that were held out of the fit. %s: try more starts.", distrust)
-		}
-	case closest < convincing:
-		s.warn("The starts do not agree: of %d, none correlates with the best by more than %.2f. %s. Check the centre and the mask, say what is known of the object, or try more starts.", len(ranked), closest, distrust)
-	case best.HeldOut > unexplained:
-		s.warn("The starts do not agree with the data: their object does not predict pixels that were held out of the fit. %s. Check the centre, the mask and the constraints.", distrust)
-	default:
-		if agreed = true; closest < same {
-			s.warn("The starts share an outline but differ in detail: the closest correlates with the best by %.2f. Trust only the features that they have in common.", closest)
-		}
-	}
-	if len(ranked) > 1 {
-		s.note("agreement", "%.3f", closest)
-		s.note("agreed", "%t", agreed)
-	}
-	return agreed
 }

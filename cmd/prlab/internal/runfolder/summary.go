@@ -9,6 +9,7 @@ import (
 
 	"example.com/prlab/internal/version"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
 )
 
 // Format is the version of the folder's layout. Raise it only with a reader for every earlier one.
@@ -16,8 +17,11 @@ const Format = 1
 
 // Summary is the content of run.json.
 type Summary struct {
-	Format       int              `json:"format"`
-	Version      string           `json:"version"`
+	Format  int    `json:"format"`
+	Version string `json:"version"`
+	// Verdict and Reasons are absent from the folders of release 0.1.
+	Verdict      imaging.Grade    `json:"verdict,omitempty"`
+	Reasons      []imaging.Reason `json:"reasons,omitempty"`
 	Status       prlib.Status     `json:"status"`
 	Solver       string           `json:"solver"`
 	Iterations   int              `json:"iterations"`
