@@ -1,0 +1,41 @@
+package psf
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"example.com/prlab/prlib"
+)
+
+func TestZernikeMatchesNollsTable(t *testing.T) {
+	const r, a = 0.7, 0.4
+	r2, r4 := r*r, r*r*r*r
+	for j, want := range map[int]float64{
+		1: 1, 2: 2 * r * math.Cos(a), 3: 2 * r * math.Sin(a), 4: math.Sqrt(3) * (2*r2 - 1),
+		5: math.Sqrt(6) * r2 * math.Sin(2*a), 6: math.Sqrt(6) * r2 * math.Cos(2*a),
+		7: math.Sqrt(8) * (3*r2 - 2) * r * math.Sin(a), 10: math.Sqrt(8) * r2 * r * math.Cos(3*a),
+		11: math.Sqrt(5) * (6*r4 - 6*r2 + 1), 12: math.Sqrt(10) * (4*r4 - 3*r2) * math.Cos(2*a), 15: math.Sqrt(10) * r4 * math.Sin(4*a),
+		16: math.Sqrt(12) * (10*r4 - 12*r2 + 3) * r * math.Cos(a), 22: math.Sqrt(7) * (20*r4*r2 - 30*r4 + 12*r2 - 1),
+		37: 3 * (70*r4*r4 - 140*r4*r2 + 90*r4 - 20*r2 + 1),
+	} {
+		if n, m := Noll(j); math.Abs(Zernike(n, m, r, a)-want) > 1e-12 {
+			t.Errorf("Z%d, of orders %d and %d, is %g, want %g", j, n, m, Zernike(n, m, r, a), want)
+		}
+	}
+}
+
+func TestFindPassesOverAHotPixel(t *testing.T) {
+	y := prlib.New[float64](2, 9, 9)
+	y.Data[20] = 1000
+	for i, v := range []float64{1, 2, 1, 2, 4, 2, 1, 2, 1} {
+		y.Plane(1).Data[(4+i/3)*9+2+i%3] = v
+	}
+	if got := Find(y); got != (Spot{1, 5, 3}) {
+		t.Errorf("the spot is at %v", got)
+	}
+	cut := Upright(Find(y).Cut(y, 4, 4)).Plane(1).Data
+	if !slices.Equal(cut[8:12], []float64{0, 2, 4, 2}) {
+		t.Errorf("its row is %v", cut[8:12])
+	}
+}
