@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -130,7 +131,16 @@ func (j *job) solveLinear(ctx context.Context, A prlib.Operator, data prlib.Data
 	if len(result.X.Data) == 0 {
 		return outcome{}, err
 	}
-	return outcome{result, imaging.Verdict{}, j.assessFit(p, result, view)}, err
+	verdict, judgeErr := imaging.Judge(ctx, p, result)
+	for _, reason := range verdict.Reasons {
+		if reason.Grade != imaging.Trust {
+			j.warn("%v", reason)
+		}
+	}
+	if ctx.Err() != nil {
+		result.Status = prlib.Interrupted
+	}
+	return outcome{result, verdict, j.assessFit(p, result, view)}, errors.Join(err, judgeErr)
 }
 
 // bestStart returns the run of lowest cost. A start that fails, fails alone.

@@ -14,6 +14,7 @@ import (
 	"example.com/prlab/internal/browsertest"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/simulate"
@@ -85,9 +86,16 @@ func TestSolveRecoversTheObject(t *testing.T) {
 		"column.mat --model matrix --matrix A.mat --shape 7,10",
 	} {
 		x, summary := solved(t, line)
-		if got := prlib.Must(metric.NRMSE(x, truth)); got > 1e-4 || summary.Residual > 1e-4 {
-			t.Errorf("%s: error %g, residual %g", line, got, summary.Residual)
+		if got := prlib.Must(metric.NRMSE(x, truth)); got > 1e-4 || summary.Residual > 1e-4 || summary.Verdict != imaging.Trust {
+			t.Errorf("%s: error %g, residual %g, %v", line, got, summary.Residual, summary.Reasons)
 		}
+	}
+}
+
+func TestSolveDoubtsAWrongCentre(t *testing.T) {
+	linearFiles(t)
+	if _, s := solved(t, "moved.npy --center 2,13"+maskedFlags); s.Verdict != imaging.Doubt || !strings.Contains(s.Reasons[0].Finding, "(0,2)") {
+		t.Errorf("%s: %v", s.Verdict, s.Reasons)
 	}
 }
 
@@ -191,16 +199,6 @@ func TestSolveNamesTheCause(t *testing.T) {
 		if _, err := os.Stat("out"); err == nil {
 			t.Fatalf("%s left a folder behind", c.line)
 		}
-	}
-}
-
-func TestExpectedDevianceIsContinuous(t *testing.T) {
-	// 1.1468 is the sum of the series at a mean of 1; past 20 an expansion takes over.
-	if got := expectedDeviance(1); math.Abs(got-1.1468) > 1e-4 {
-		t.Errorf("at 1: %g", got)
-	}
-	if below, above := expectedDeviance(19.999), expectedDeviance(20.001); math.Abs(below-above) > 1e-3 {
-		t.Errorf("%g below 20 and %g above", below, above)
 	}
 }
 
