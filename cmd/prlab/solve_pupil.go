@@ -1,0 +1,51 @@
+package main
+
+import (
+	"context"
+
+	"example.com/prlab/internal/page"
+	"example.com/prlab/prlib/imaging"
+	"example.com/prlab/prlib/operator"
+)
+
+const pupilModel = "pupil"
+
+// pupilRules are the rules for the flags of --model pupil.
+func (c *solveCommand) pupilRules(na *float64) []flagRule {
+	if c.Model != pupilModel {
+		return nil
+	}
+	return []flagRule{
+		{na == nil || c.Wavelength == 0 || c.Pixel == 0 || c.Distance == nil,
+			"--model pupil needs the geometry, as in --na 0.85 --wavelength 520nm --pixel 130nm --distance 300nm"},
+		{c.Support != "" || c.Real || c.Nonnegative || c.Object != "" || c.TV != "",
+			"--model pupil confines and smooths the pupil itself: drop --support, --real, --nonnegative, --object and --tv"},
+		{c.Noise != automatic || c.Sigma != nil, "--model pupil measures the noise itself: drop --noise and --sigma"},
+		{c.Start != "" || valueOr(c.Starts, 1) > 1, "--model pupil has one start, the clear pupil: drop --start and --starts"},
+	}
+}
+
+// solvePupil handles images of a point through focus. A single distance is the step between them.
+func (j *job) solvePupil(ctx context.Context, na float64) (outcome, error) {
+	data, err := j.data()
+	if err != nil {
+		return outcome{}, err
+	}
+	p := imaging.Pupil{
+		Optics: operator.Optics{Wavelength: float64(j.Wavelength), Pixel: float64(j.Pixel), Index: valueOr(j.Index, 1)},
+		NA:     na, Crop: valueOr(j.Crop, 0), Solver: j.method, Options: j.options(0),
+		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
+	}
+	for _, z := range j.Distance {
+		p.Distances = append(p.Distances, float64(z))
+	}
+	if len(p.Distances) == 1 {
+		step := p.Distances[0]
+		p.Distances = make([]float64, data.Intensity.Shape[0])
+		for l := range p.Distances {
+			p.Distances[l] = step * float64(l)
+		}
+	}
+	w, err := p.Reconstruct(ctx, data)
+	return outcome{Result: w.Result, verdict: w.Verdict, describe: func(report *page.Page) { describePupil(report, p, w) }}, err
+}
