@@ -1,7 +1,7 @@
 // Package initial provides starting points. Pass one to [prlib.Start]; without
 // it, a solver takes the start of its own paper.
 //
-// All but [Flat] are spectral: they take the leading eigenvector of
+// [TransportOfIntensity] and [Paganin] are for holograms. All others but [Flat] are spectral: they take the leading eigenvector of
 // Aᴴ diag(w) A, where the weight w grows with the intensity, and then scale it.
 // Below, y is the intensity less the background and φ is its mean. Every start
 // obeys the problem's constraints, and counts its applications of A and Aᴴ.

@@ -18,7 +18,20 @@ type Optics struct {
 	Pixel float64
 	// Index is the refractive index of the medium. The default is 1.
 	Index float64
+	// PixelY, unless zero, is the spacing from row to row, and Pixel that along a row.
+	PixelY float64
 }
+
+// pitch returns the spacing along an axis of a field.
+func (o Optics) pitch(field prlib.Shape, axis int) float64 {
+	if axis < len(field)-1 {
+		return cmp.Or(o.PixelY, o.Pixel)
+	}
+	return o.Pixel
+}
+
+// finest returns the smaller spacing.
+func (o Optics) finest() float64 { return min(o.Pixel, cmp.Or(o.PixelY, o.Pixel)) }
 
 // wavelength returns that in the medium.
 func (o Optics) wavelength() float64 { return o.Wavelength / cmp.Or(o.Index, 1) }
@@ -27,7 +40,7 @@ func (o Optics) check() error {
 	for _, v := range []struct {
 		name  string
 		value float64
-	}{{"wavelength", o.Wavelength}, {"pixel size", o.Pixel}, {"refractive index", cmp.Or(o.Index, 1)}} {
+	}{{"wavelength", o.Wavelength}, {"pixel size", o.Pixel}, {"pixel size", cmp.Or(o.PixelY, o.Pixel)}, {"refractive index", cmp.Or(o.Index, 1)}} {
 		if !(v.value > 0) || math.IsInf(v.value, 0) {
 			return fmt.Errorf("the %s is %g: it must be positive and finite, with lengths in metres", v.name, v.value)
 		}
@@ -37,11 +50,11 @@ func (o Optics) check() error {
 
 // steepest returns the sine of the widest angle that the pixels sample along
 // an axis. It stops at 45°, since grazing waves would call for an endless grid.
-func (o Optics) steepest() float64 { return min(o.wavelength()/(2*o.Pixel), math.Sqrt2/2) }
+func (o Optics) steepest() float64 { return min(o.wavelength()/(2*o.finest()), math.Sqrt2/2) }
 
 // spread returns how many pixels the light of a point moves sideways over the distance.
 func (o Optics) spread(distance float64) float64 {
-	return distance * math.Tan(math.Asin(o.steepest())) / o.Pixel
+	return distance * math.Tan(math.Asin(o.steepest())) / o.finest()
 }
 
 func farthest(distances []float64) float64 {

@@ -80,7 +80,7 @@ func propagatedShape(optics Optics, shape prlib.Shape, distances []float64) (prl
 		return nil, errors.New("there is no distance to propagate over: give one for each plane, in metres")
 	}
 	// Fresnel's phase at the finest detail, in half turns, must leave some digits.
-	ratio := optics.wavelength() / optics.Pixel
+	ratio := optics.wavelength() / optics.finest()
 	if z := farthest(distances); !(z/optics.wavelength()*max(ratio*ratio, 1e-12) < 1e15) {
 		return nil, fmt.Errorf("a distance of %g m is out of reach with a wavelength of %g m and pixels of %g m: give finite lengths in metres", z, optics.Wavelength, optics.Pixel)
 	}
@@ -127,7 +127,7 @@ type medium struct {
 func (m medium) sine2(at []int) float64 {
 	sum := 0.0
 	for axis, n := range m.shape {
-		sine := m.wavelength() * float64(grid.Frequency(at[axis], n)) / (float64(n) * m.Pixel)
+		sine := m.wavelength() * float64(grid.Frequency(at[axis], n)) / (float64(n) * m.pitch(m.shape, axis))
 		sum += sine * sine
 	}
 	return sum

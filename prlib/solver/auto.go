@@ -19,7 +19,7 @@ func (Auto) Name() string { return "auto" }
 // start, needs in Wei, Chen and Chen (2018), Fig. 4.
 const ampleCounts = 2.5
 
-// An autoMethod is a row of the decision table. Each has a file auto_*.go.
+// An autoMethod is a row of the decision table. Those of several stages have a file auto_*.go.
 // A threshold there that names no source was set by trial on simulated problems.
 type autoMethod interface {
 	DefaultStart(prlib.Problem) prlib.Initializer
@@ -29,6 +29,8 @@ type autoMethod interface {
 // pick is the decision table. The first row that holds decides.
 func pick(p prlib.Problem, A *model.Operator, noise model.Noise) autoMethod {
 	switch {
+	case !onlySmooth(p) && onlyProximal(p):
+		return FISTA{} // nothing else takes such a penalty
 	case len(model.DomainOf(p).Penalties) > 0:
 		return byLikelihood{} // only a descent heeds a penalty
 	case A.Propagates() || p.Bin() > 1 || A.FarField():
@@ -44,12 +46,21 @@ func (Auto) DefaultStart(p prlib.Problem) prlib.Initializer {
 	return pick(p, model.Examine(p.Operator), model.Recognize(p)).DefaultStart(p)
 }
 
-func (Auto) requirements(*prlib.Run) []requirement { return usablePenalties }
+func (Auto) requirements(run *prlib.Run) []requirement {
+	if onlyProximal(run.Problem) && !onlySmooth(run.Problem) {
+		return nil
+	}
+	return usablePenalties
+}
 
 // Begin starts the method.
 func (s Auto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if err := require(run, s.requirements(run)); err != nil {
 		return nil, err
 	}
-	return pick(run.Problem, model.OperatorOf(run), model.NoiseOf(run)).Begin(run, x)
+	method := pick(run.Problem, model.OperatorOf(run), model.NoiseOf(run))
+	if named, ok := method.(prlib.Solver); ok {
+		run.Note("method", "%s", named.Name())
+	}
+	return method.Begin(run, x)
 }

@@ -14,7 +14,7 @@ import (
 type Settings struct {
 	// Beta is the feedback of HIO and RAAR. Zero keeps each method's default.
 	Beta float64
-	// Published sets the field of that name in every method that has one, and
+	// Published sets the field of that name in every solver that has one, and
 	// has ADMM follow its authors' rule for ρ.
 	Published bool
 }
@@ -31,7 +31,7 @@ func methods(s Settings) map[string]prlib.Solver {
 		"sd": SteepestDescent{}, "cg": CG{},
 
 		// Likelihood methods.
-		"wf-fisher": FisherWF{Published: s.Published}, "lbfgs": LBFGS{}, "mm": MM{},
+		"wf-fisher": FisherWF{Published: s.Published}, "lbfgs": LBFGS{}, "mm": MM{}, "fista": FISTA{},
 		"admm": ADMM{Balanced: s.Published}, "pdmm": PDMM{Published: s.Published},
 
 		// Methods for few measurements.

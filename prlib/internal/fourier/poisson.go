@@ -1,6 +1,8 @@
 package fourier
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
@@ -18,14 +20,17 @@ type Poisson struct {
 }
 
 // NewPoisson returns the equation in which a difference has the lesser of the
-// weights of its two pixels.
-func NewPoisson(weights prlib.Real) *Poisson {
+// weights of its two pixels, times the factor of its axis if those are given.
+func NewPoisson(weights prlib.Real, factors ...float64) *Poisson {
 	shape, n := weights.Shape, len(weights.Data)
 	p := &Poisson{t: grid.Differences(shape), weights: make([]float64, len(shape)*n), cosine: NewDCT(shape), inverse: Laplacian(shape), edges: make([]complex128, len(shape)*n)}
 	for axis := range shape {
 		stride := max(shape[axis+1:].Len(), 1)
 		for i := range n - stride {
 			p.weights[axis*n+i] = min(weights.Data[i], weights.Data[i+stride])
+		}
+		if len(factors) > 0 {
+			floats.Scale(factors[axis], p.weights[axis*n:][:n])
 		}
 	}
 	for k, l := range p.inverse[1:] {

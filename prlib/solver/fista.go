@@ -1,0 +1,124 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/random"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// FISTA is the accelerated proximal gradient method of Beck and Teboulle (2009)
+// on Σ(|v| − √y)², restarted as by O'Donoghue and Candès (2015). It takes any
+// constraint, and penalties that have a proximity operator, such as
+// [prior.IsotropicTV]. It applies them in that order: penalties, then constraints.
+//
+// On holograms it also drops evanescent waves, in which a penalty would break
+// the object into specks.
+type FISTA struct{}
+
+// Name returns "fista".
+func (FISTA) Name() string { return "fista" }
+
+// DefaultStart returns the start of [FisherWF].
+func (FISTA) DefaultStart(p prlib.Problem) prlib.Initializer { return FisherWF{}.DefaultStart(p) }
+
+func (FISTA) requirements(*prlib.Run) []requirement {
+	return []requirement{{
+		met:  func(run *prlib.Run) bool { return onlyProximal(run.Problem) },
+		lack: "a penalty has no proximity operator", cure: "give it the Prox method of prlib.ProximalPenalty", instead: []string{"lbfgs"},
+	}}
+}
+
+func onlyProximal(p prlib.Problem) bool {
+	return !slices.ContainsFunc(model.DomainOf(p).Penalties, func(each prlib.Penalty) bool {
+		_, ok := each.(prlib.ProximalPenalty)
+		return !ok
+	})
+}
+
+// Begin prepares a run from x.
+func (s FISTA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if err := require(run, s.requirements(run)); err != nil {
+		return nil, err
+	}
+	amplitudes, err := model.NoiseOf(run).Amplitudes()
+	if err != nil {
+		return nil, err
+	}
+	if model.NoiseOf(run).Kind != model.Amplitude {
+		run.Warn("This method ignores the %v loss, which only scores it, and fits the amplitude loss.", model.NoiseOf(run).Kind)
+	}
+	f := &fistaStepper{run: run, loss: amplitudes, holograms: model.OperatorOf(run).Propagates(), x: x, next: run.NewSignal().Data, v: run.NewField().Data}
+	if f.lipschitz, err = squaredNorm(run); err != nil {
+		return nil, err
+	}
+	for _, p := range model.DomainOf(run.Problem).Penalties {
+		f.proxes = append(f.proxes, p.(prlib.ProximalPenalty).Prox(x.Shape))
+	}
+	run.Project(x.Data)
+	run.Field(f.v, x.Data)
+	f.y, f.w = cpu.Clone(x.Data), cpu.Clone(f.v)
+	return f, nil
+}
+
+// squaredNorm returns ‖A‖², or a little more.
+func squaredNorm(run *prlib.Run) (float64, error) {
+	const steps, margin = 15, 1.05
+	A := model.OperatorOf(run)
+	if stack := A.Stack(); A.Propagates() {
+		return stack.Gain * float64(len(stack.Planes)), nil
+	} else if A.Diagonal() != nil {
+		return slices.Max(A.Diagonal()), nil
+	}
+	x, v := run.NewSignal().Data, run.NewField().Data
+	random.Normal(random.New(0, "probe"), x)
+	err := vec.Lanczos(run.Context(), func(dst, x []complex128) { run.Forward(v, x); run.Adjoint(dst, v) }, x, steps)
+	run.Forward(v, x)
+	return margin * vec.Dot(v, v), err
+}
+
+type fistaStepper struct {
+	run       *prlib.Run
+	loss      prlib.ProximalLoss
+	proxes    []func(x []complex128, alpha float64)
+	holograms bool
+	lipschitz float64 // half that of the gradient
+
+	x       prlib.Complex
+	y, next []complex128 // y holds the last x between steps
+	v, w    []complex128 // the fields of x and y
+	age     float64      // steps since the last restart
+}
+
+func (f *fistaStepper) Step() (prlib.Status, error) {
+	x, momentum, step := f.x.Data, f.age/(f.age+3), 1/(2*f.lipschitz)
+	vec.Combine(f.y, 1+momentum, x, -momentum, f.y)
+	vec.Combine(f.w, 1+momentum, f.v, -momentum, f.w)
+	if f.holograms { // the gradient step, since AᴴA is a multiple of I on the waves that arrive
+		f.loss.Prox(f.w, f.w, math.Inf(1))
+		f.run.Adjoint(f.next, f.w)
+		vec.Scale(f.next, 2*step)
+	} else {
+		f.loss.Gradient(f.w, f.w)
+		f.run.Adjoint(f.next, f.w)
+		vec.Combine(f.next, 1, f.y, -step, f.next)
+	}
+	for _, prox := range f.proxes {
+		prox(f.next, step)
+	}
+	f.run.Project(f.next)
+	vec.AddScaled(f.y, -1, f.next)
+	if f.age++; vec.Dot(f.y, f.next) > vec.Dot(f.y, x) { // the momentum led uphill
+		f.age = 0
+	}
+	f.x.Data, f.y, f.next, f.v, f.w = f.next, x, f.y, f.w, f.v
+	f.run.Field(f.v, f.x.Data)
+	return prlib.Running, nil
+}
+
+func (f *fistaStepper) Estimate() prlib.Complex { return f.x }
+func (f *fistaStepper) Score() prlib.Score      { return f.run.ScoreAt(f.x, f.v) }
