@@ -46,7 +46,8 @@ func (l *loop) conclude(r *Result) {
 	if r.Status == Stalled {
 		l.run.Warn("The solver stalled at a residual of %.3g, where it could find no step although this is no minimum. Try another start or, for photon counts, state a background.", r.Residual)
 	}
-	if broken := l.run.broken(r.X.Data, slices.Clone(r.X.Data)); broken != nil && r.Iteration > 0 {
+	// An estimate from before the end may belong to an earlier support.
+	if broken := l.run.broken(r.X.Data, slices.Clone(r.X.Data)); broken != nil && r.Iteration > 0 && !cutShort {
 		l.run.Warn("The result does not obey the constraint %T. Constraints are applied one after another, so a later one can undo an earlier one: change their order, or write one that imposes both.", broken)
 	}
 }

@@ -67,7 +67,7 @@ func (s Orthogonal) Initial(run *prlib.Run) (prlib.Complex, error) {
 // nearestRows returns the weight 1/‖aᵢ‖² for the largest sixth of yᵢ/‖aᵢ‖².
 func nearestRows(s *samples) []float64 {
 	energy := func(int) float64 { return 1 }
-	if rows := model.OperatorOf(s.run).Rows(); !rows.Empty() {
+	if rows := model.OperatorOf(s.run).CheapRows(); !rows.Empty() {
 		energies := rows.Energies()
 		energy = func(i int) float64 { return cmp.Or(energies[i], math.Inf(1)) }
 	}

@@ -29,7 +29,9 @@ func (v VarianceReduced) Initial(run *prlib.Run) (prlib.Complex, error) {
 		return prlib.Complex{}, err
 	}
 	rows := model.OperatorOf(run).Rows()
-	if rows.Empty() {
+	if err := run.Context().Err(); err != nil {
+		return prlib.Complex{}, err
+	} else if rows.Empty() {
 		return prlib.Complex{}, errors.New("it takes one row of a matrix at a time, and this operator stores none: the orthogonal start finds the same vector")
 	}
 	s := newSamples(run)

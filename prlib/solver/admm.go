@@ -15,7 +15,7 @@ import (
 var _ prlib.SelfStarter = ADMM{}
 
 // ADMM is the alternating direction method of multipliers with the split
-// v = Ax + c, which Li, Lange and Fessler (2022) compare with. It suits any loss
+// v = Ax + c, which Li, Lange and Fessler (2022) compare with and give in their supplement. It suits any loss
 // with a proximity operator, and Huber or exact ℓ1 penalties.
 //
 // A minimum of the Poisson loss is a fixed point only if ρ ≥ 2·max(y/m − 1),

@@ -20,8 +20,25 @@ func (SteepestDescent) DefaultStart(p prlib.Problem) prlib.Initializer { return 
 func (SteepestDescent) requirements(*prlib.Run) []requirement { return smoothCost() }
 
 // Begin starts a run from x.
-func (SteepestDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	return GradientFlow{Step: NewtonStep}.Begin(run, x)
+func (s SteepestDescent) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
+	if err := beginCost(run, s, x); err != nil {
+		return nil, err
+	}
+	run.Note("step", "%v", NewtonStep)
+	return sdStepper{flow.New(run, x, flow.Method{})}, nil
+}
+
+type sdStepper struct{ *flow.Flow }
+
+func (s sdStepper) Step() (prlib.Status, error) {
+	s.LossGradient() // 2(I − Pm)ρ at the detector, eq. 8
+	s.Backproject()  // Ps of that
+	s.Steepest()     // Δρ, eq. 12
+	if !s.Aim() {    // its field, for a search that needs no transform
+		return s.Outcome(false), nil
+	}
+	delta := flow.Newton(s.Flow) // eq. 14, by the root of eq. 15
+	return s.Outcome(s.Descend(delta)), nil
 }
 
 // CG is [SteepestDescent] along the conjugate directions of Polak and Ribière,

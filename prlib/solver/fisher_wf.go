@@ -1,12 +1,12 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/initial"
 	"example.com/prlab/prlib/internal/flow"
-	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/project"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -19,25 +19,18 @@ import (
 type FisherWF struct {
 	// Truncation is as in [GradientFlow].
 	Truncation float64
-	// Published never halves the step. From a dim start the cost can then rise.
+	// Published never halves the step, so that from a dim start the cost can rise.
+	// Its default start is as printed too, and suits only low counts.
 	Published bool
 }
 
 // Name returns "wf-fisher".
 func (FisherWF) Name() string { return "wf-fisher" }
 
-// DefaultStart returns the paper's spectral start. That learns nothing from one
-// diffraction pattern or from holograms, which start as in [ER].
-func (FisherWF) DefaultStart(p prlib.Problem) prlib.Initializer {
-	return spectralOr(p, initial.Poisson{})
-}
-
-// spectralOr returns a spectral start, unless the operator is of a kind that it cannot serve.
-func spectralOr(p prlib.Problem, spectral prlib.Initializer) prlib.Initializer {
-	if start := project.Start(p); start != nil || model.Examine(p.Operator).FarField() {
-		return start
-	}
-	return spectral
+// DefaultStart returns the paper's spectral start. That learns nothing from
+// holograms, which start as in [ER].
+func (s FisherWF) DefaultStart(p prlib.Problem) prlib.Initializer {
+	return cmp.Or[prlib.Initializer](project.Start(p), initial.Poisson{Published: s.Published})
 }
 
 func (s FisherWF) requirements(run *prlib.Run) []requirement {

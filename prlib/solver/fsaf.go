@@ -23,7 +23,7 @@ type FSAF struct {
 	// AmplitudeSearch minimises Σ(|v| − √y)² along each direction instead, and
 	// truncates nothing. It comes closer on noisy data.
 	AmplitudeSearch bool
-	// Published always takes the step of eq. 8, and so can stall short of a solution.
+	// Published always takes the step of eq. 8, and so can end as [prlib.Stalled].
 	Published bool
 }
 
@@ -47,7 +47,8 @@ func (s FSAF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		return beginAmplitudeFlow(run, x, &flow.Conjugate{})
 	}
 	run.Note("gamma", "%g", tafGamma)
-	rule := newFSAFRule(run, x, !s.Published)
+	rule := newFSAFRule(run, x)
+	rule.escapes, rule.givesUp = !s.Published, s.Published
 	if fast := fused.FSAF(run, x, tafGamma, rule); fast != nil {
 		return fast, nil
 	}
@@ -73,7 +74,7 @@ func (s *fsafStepper) Step() (prlib.Status, error) {
 		return s.Outcome(false), nil
 	}
 	alpha := s.Length(s.Cubic(), -s.Slope/vec.Dot(s.U, s.U), s.Score().Residual) // eq. 8
-	return s.Outcome(s.Move(alpha) || keep != 0), nil                            // z ← z − αv
+	return s.Status(s.Outcome(s.Move(alpha) || keep != 0)), nil                  // z ← z − αv
 }
 
 // fsafRule is the arithmetic of eq. 7 and 8, which the fast path shares.
@@ -82,14 +83,15 @@ type fsafRule struct {
 	reach float64 // the size of the start
 	unit  float64 // a constant factor on d, which changes no iterate but keeps the cubic from overflowing
 
-	escapes bool
-	left    int     // steps for the amplitudes
-	stuck   float64 // the residual at the last escape, or zero
+	escapes, givesUp bool    // at a false fixed point
+	idle             int     // steps in a row at one
+	left             int     // steps for the amplitudes
+	stuck            float64 // the residual at the last escape, or zero
 }
 
-func newFSAFRule(run *prlib.Run, x prlib.Complex, escapes bool) *fsafRule {
+func newFSAFRule(run *prlib.Run, x prlib.Complex) *fsafRule {
 	run.Note("step", "cubic")
-	return &fsafRule{reach: cmp.Or(vec.Norm(x.Data), 1), escapes: escapes}
+	return &fsafRule{reach: cmp.Or(vec.Norm(x.Data), 1)}
 }
 
 func (r *fsafRule) begin(run *prlib.Run, x prlib.Complex, gradient func(dst, v []complex128)) prlib.Stepper {
@@ -113,10 +115,13 @@ func (r *fsafRule) Direction(size, cross float64) (keep, length float64) {
 // few steps for the amplitudes then stand in, and again only once the fit has
 // improved, so that a run on noisy data still comes to rest.
 func (r *fsafRule) Length(c flow.Cubic, amplitude, residual float64) float64 {
-	const stalled, burst, improved = 0.01, 10, 0.8
+	const stalled, vanished, burst, improved = 0.01, 1e-5, 10, 0.8
 	alpha := c.BestRoot()
 	if r.escapes && r.left == 0 && math.Abs(alpha) < stalled*math.Abs(amplitude) && (r.stuck == 0 || residual < improved*r.stuck) {
 		r.left, r.stuck = burst, residual
+	}
+	if r.idle++; !(math.Abs(alpha) < vanished*math.Abs(amplitude)) {
+		r.idle = 0
 	}
 	if r.left > 0 {
 		alpha, r.left = amplitude, r.left-1
@@ -125,4 +130,13 @@ func (r *fsafRule) Length(c flow.Cubic, amplitude, residual float64) float64 {
 		alpha, r.size = 0, 0
 	}
 	return alpha
+}
+
+// Status returns that of a step, unless the root has vanished for good.
+func (r *fsafRule) Status(step prlib.Status) prlib.Status {
+	const patience = 3 // below the solve loop's window for convergence
+	if r.givesUp && r.idle >= patience {
+		return prlib.Stalled
+	}
+	return step
 }

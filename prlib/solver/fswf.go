@@ -23,5 +23,5 @@ func (s FSWF) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if _, err := beginPlainFit(run, s, model.Gaussian); err != nil {
 		return nil, err
 	}
-	return newFSAFRule(run, x, false).begin(run, x, model.NoiseOf(run).Squares().Gradient), nil
+	return newFSAFRule(run, x).begin(run, x, model.NoiseOf(run).Squares().Gradient), nil
 }

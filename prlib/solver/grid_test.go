@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"regexp"
 	"slices"
 	"strings"
@@ -232,6 +233,57 @@ func TestASolverThatIgnoresTheLossSaysSo(t *testing.T) {
 		}
 		if !slices.ContainsFunc(results, func(r prlib.Result) bool { return !warns(r, "ignores") }) {
 			t.Errorf("%s warns of every loss, its own included", name)
+		}
+	}
+}
+
+// saturating is the amplitude loss, with the brightest pixel as a lower bound.
+type saturating struct {
+	prlib.Loss
+	pixel int
+}
+
+func (l saturating) capped(v []complex128) []complex128 {
+	v = slices.Clone(v)
+	a := math.Sqrt(l.Data().Intensity.Data[l.pixel])
+	v[l.pixel] = cmplx.Rect(min(cmplx.Abs(v[l.pixel]), a), cmplx.Phase(v[l.pixel]))
+	return v
+}
+
+func (l saturating) Value(v []complex128) float64 { return l.Loss.Value(l.capped(v)) }
+func (l saturating) Gradient(dst, v []complex128) { l.Loss.Gradient(dst, l.capped(v)) }
+
+func TestALossThatDiffersInOnePixelIsNotTakenForOurs(t *testing.T) {
+	x := cameraman(8, 8)
+	p := noiseless(countSystem("masked", x.Shape), x).With(prior.Real{})
+	data := prlib.Data{Intensity: p.Loss.Data().Intensity.Clone()}
+	data.Intensity.Data[0] /= 4
+	if r := mustSolve(t, p.WithLoss(saturating{prlib.Must(loss.NewAmplitude(data)), 0}), solver.LBFGS{}, prlib.Watch(x)); r.NRMSE > 1e-6 {
+		t.Error(r)
+	}
+}
+
+// single works in single precision, and flattens its output.
+type single struct{ prlib.Operator }
+
+func (s single) Dims() (in, out prlib.Shape) {
+	in, out = s.Operator.Dims()
+	return in, prlib.Shape{out.Len()}
+}
+
+func (s single) Forward(dst, x []complex128) {
+	s.Operator.Forward(dst, x)
+	for i, z := range dst {
+		dst[i] = complex128(complex64(z))
+	}
+}
+
+func TestPropagationIsKnownInSinglePrecisionAndFlattened(t *testing.T) {
+	x, A := phaseObject(16), prlib.Must(operator.Fresnel(benchOptics, prlib.Shape{16, 16}, 2e-4, 7e-4))
+	for _, name := range []string{"gs", "dr", "auto"} {
+		want := mustSolve(t, noiseless(A, x), named(name), prlib.Iterations(20))
+		if r := mustSolve(t, noiseless(single{A}, x), named(name), prlib.Iterations(20), prlib.Watch(want.X)); r.NRMSE > 1e-4 {
+			t.Error(r)
 		}
 	}
 }

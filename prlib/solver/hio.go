@@ -58,18 +58,19 @@ type hioStepper struct {
 	beta, relaxation float64
 }
 
-// Step is eq. 20 with the terms under Ps gathered, and with a for the relaxation:
+// Step is eq. 20, ρ ← Ps Pm ρ + (I − Ps)(ρ − β Pm ρ), with the terms under Ps gathered
+// so that one projection serves. With a for the relaxation, which is 1 in the paper:
 //
 //	ρ ← ρ − β·Pm ρ + β·Ps((1 + a/β)·Pm ρ − (a/β)·ρ)
 //
-// For a = 1 that is eq. 21: Pm ρ inside the support, and ρ − β·Pm ρ outside.
+// That is eq. 21: Pm ρ inside the support, and ρ − β·Pm ρ outside.
 func (s hioStepper) Step() (prlib.Status, error) {
 	rho, beta, a := s.Rho, s.beta, s.relaxation
 	PmRho := s.Pm(rho)
 	x := s.Ps(PmRho)
 	var inside project.Point
 	if s.Object.NonNegative && len(s.Object.Other) == 0 {
-		inside = s.WherePositive(1+a/beta, PmRho, -a/beta, rho)
+		inside = s.WherePositive(1+a/beta, PmRho, -a/beta, rho) // where Pm ρ ≥ 0
 	} else {
 		inside = s.PsOf(1+a/beta, PmRho, -a/beta, rho)
 	}

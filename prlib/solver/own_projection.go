@@ -2,6 +2,7 @@ package solver
 
 import (
 	"errors"
+	"math"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/project"
@@ -10,8 +11,8 @@ import (
 
 // NewProjection makes a solver of a rule that is written with the two
 // projections. At the start of a run, begin receives the iterate ρ, and returns
-// a function that moves it in place. The estimate is the signal behind the last
-// result of [Projections.Constraints].
+// a function that moves it in place. The estimate is the signal behind the result
+// of [Projections.Constraints]; of several in a step, behind that which fits the data best.
 //
 // The iterate is a field, Ax + c at first, and not a signal. A method such as HIO
 // works by what it keeps outside the constraints, and only a field has room for
@@ -29,6 +30,10 @@ type Projections struct {
 	x         prlib.Complex
 	field     []complex128 // of x
 	corrected []complex128
+
+	best      prlib.Complex // of this step's signals
+	bestField []complex128
+	least     float64 // its residual
 }
 
 // Data sets dst to Pm v, the nearest field that has the measured modulus. For a
@@ -48,6 +53,11 @@ func (P *Projections) Constraints(dst, v []complex128) {
 func (P *Projections) confine() {
 	P.sides.Run.Project(P.x.Data)
 	P.sides.Run.Field(P.field, P.x.Data)
+	if residual := P.sides.Run.Residual(P.field); !(residual >= P.least) {
+		P.least = residual
+		copy(P.best.Data, P.x.Data)
+		copy(P.bestField, P.field)
+	}
 }
 
 type ownProjection struct {
@@ -68,7 +78,7 @@ func (s ownProjection) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, er
 	}
 	rho := run.NewField().Data
 	run.Field(rho, x.Data)
-	own := &ownStepper{Projections: Projections{sides, x, run.NewField().Data, run.NewSignal().Data}}
+	own := &ownStepper{Projections: Projections{sides, x, run.NewField().Data, run.NewSignal().Data, run.NewSignal(), run.NewField().Data, math.NaN()}}
 	own.confine()
 	own.score = sides.Detector.Score(own.field)
 	if s.begin != nil {
@@ -87,13 +97,14 @@ type ownStepper struct {
 }
 
 func (s *ownStepper) Step() (prlib.Status, error) {
-	if s.sides.Object.Shrink(s.x, s.score.Residual) {
+	if s.sides.Object.Shrink(s.best, s.score.Residual) {
 		s.confine()
 	}
+	s.least = math.NaN()
 	s.step()
-	s.score = s.sides.Detector.Score(s.field)
+	s.score = s.sides.Detector.Score(s.bestField)
 	return s.sides.Detector.Verdict(s.score), nil
 }
 
-func (s *ownStepper) Estimate() prlib.Complex { return s.x }
+func (s *ownStepper) Estimate() prlib.Complex { return s.best }
 func (s *ownStepper) Score() prlib.Score      { return s.score }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
@@ -67,5 +68,23 @@ func TestOwnProjectionNeedsNoSupportOnAPaddedDFT(t *testing.T) {
 		if e := prlib.Must(metric.Align(r.X.Resize(24, 24), truth.Resize(24, 24), metric.FarField)).NRMSE; e > 1e-3 {
 			t.Errorf("%v is %g from the truth", r, e)
 		}
+	}
+}
+
+func TestOwnProjectionReportsItsBestSignal(t *testing.T) {
+	hio := solver.NewProjection("eq. 20", func(run *prlib.Run, P *solver.Projections, rho []complex128) func() {
+		Pm, inside, fed := run.NewField().Data, run.NewField().Data, run.NewField().Data
+		return func() {
+			P.Data(Pm, rho)
+			P.Constraints(inside, Pm)
+			vec.AddScaled(rho, -0.9, Pm)
+			P.Constraints(fed, rho)
+			vec.Combine3(rho, 1, inside, 1, rho, -1, fed)
+		}
+	})
+	p, _, box := farField("camera", 6)
+	p, limit := p.With(prior.Support(box)), prlib.Iterations(10)
+	if got, want := runProjection(t, p, hio, limit), runProjection(t, p, solver.HIO{}, limit); relativeGap(got.X.Data, want.X.Data) > 1e-8 {
+		t.Errorf("%v, want %v", got, want)
 	}
 }

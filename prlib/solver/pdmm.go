@@ -10,6 +10,7 @@ import (
 	"example.com/prlab/prlib/internal/flow"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/project"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/prior"
@@ -36,9 +37,9 @@ type PDMM struct {
 // Name returns "pdmm".
 func (PDMM) Name() string { return "pdmm" }
 
-// DefaultStart returns the paper's spectral start, with the exceptions of [FisherWF].
+// DefaultStart returns the paper's spectral start, or for holograms that of [ER].
 func (PDMM) DefaultStart(p prlib.Problem) prlib.Initializer {
-	return spectralOr(p, initial.Intensity{})
+	return cmp.Or[prlib.Initializer](project.Start(p), initial.Intensity{})
 }
 
 func (PDMM) requirements(*prlib.Run) []requirement {
@@ -125,7 +126,8 @@ func (p *pdmmStepper) newDual(term *flow.Term) pdmmDual {
 	return pdmmDual{term, w, lambda, 2 / (lambda * e)}
 }
 
-// Step is step (iii) of Algorithms 1 and 2. Its part (a), d = Ax, is carried along.
+// Step is step (iii) of Algorithms 1 and 2. Its part (a), d = Ax, is carried along,
+// and its part (d), the test for convergence, is left to the solve loop.
 func (p *pdmmStepper) Step() (prlib.Status, error) {
 	const eta1 = 1e-6
 	p.pullZ()

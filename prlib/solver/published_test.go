@@ -67,8 +67,10 @@ func TestPublishedFSAFHasNoEscape(t *testing.T) {
 		x := prlib.Must(simulate.Sinusoids(200, 5, 4, seed))
 		p := noiseless(denseOf(prlib.Must(simulate.GaussianMatrix(440, 200, seed))), x)
 		for _, published := range []bool{false, true} {
-			if mustSolve(t, p, solver.FSAF{Published: published}, prlib.Seed(seed), prlib.Watch(x)).NRMSE < 1e-5 {
+			if r := mustSolve(t, p, solver.FSAF{Published: published}, prlib.Seed(seed), prlib.Watch(x)); r.NRMSE < 1e-5 {
 				exact[published]++
+			} else if published && r.Status == prlib.Converged && r.Residual > 1e-7 {
+				t.Errorf("a false fixed point: %v", r)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"context"
 	"math"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/simulate"
+	"example.com/prlab/prlib/solver"
 )
 
 // particle returns the pattern of a textured triangle with a bright spot, and a loose box about it.
@@ -50,6 +52,21 @@ func TestShrinkwrapFindsTheSupport(t *testing.T) {
 			if found < 2 {
 				t.Errorf("%s on %T found the object from %d of 3 starts", chain, p.Operator, found)
 			}
+		}
+	}
+}
+
+func TestAnInterruptedShrinkwrapBreaksNoConstraint(t *testing.T) {
+	p, _, box := particle(0)
+	for seed := range uint64(5) {
+		ctx, cancel := context.WithCancel(t.Context())
+		r, err := prlib.Solve(ctx, p.With(prior.Shrinkwrap{Support: box}), solver.HIO{}, prlib.Seed(seed), prlib.Progress(func(now prlib.Record, _ int) {
+			if now.Iteration == 150 {
+				cancel()
+			}
+		}))
+		if cancel(); err != nil || warns(r, "does not obey") {
+			t.Errorf("warnings %q, error %v", r.Warnings, err)
 		}
 	}
 }

@@ -29,6 +29,8 @@ type SO2D struct {
 	// Published steps onto the saddle point, and begins each search from the mean
 	// of the last five Hessians. By default the step stops a little short, and each
 	// search begins from HIO's Hessian, since the mean diverges now and then.
+	// Step 7 leaves its test and its line search open: either way, a trial that
+	// raises Φ is dropped for the true Hessian in a smaller region.
 	Published bool
 }
 

@@ -39,6 +39,7 @@ func NewPOGM(f *Flow, bound *Quadratic) *POGM {
 // ProxFriendly tests on a random x that the only penalty has an orthogonal T, and
 // that thresholding its coefficients and then projecting is the joint proximity operator.
 func ProxFriendly(p prlib.Problem) bool {
+	const rounding = 1e-10
 	d := model.DomainOf(p)
 	weighty := slices.DeleteFunc(d.Penalties, func(each prlib.Penalty) bool {
 		s, ok := AsSparsity(each)
@@ -61,10 +62,10 @@ func ProxFriendly(p prlib.Problem) bool {
 	s.Transform.Forward(Tx, x)
 	s.Transform.Adjoint(back, Tx)
 	switch {
-	case !vec.Agree(back, x):
+	case !vec.Agree(back, x, rounding):
 		return false
 	case d.NonNegative || d.Support != nil:
-		return vec.Agree(Tx, x)
+		return vec.Agree(Tx, x, rounding)
 	}
 	return !d.Real || vec.IsReal(Tx)
 }

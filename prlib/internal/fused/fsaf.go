@@ -21,6 +21,8 @@ type FSAFRule interface {
 	// Length returns the step along that direction, given the step that would
 	// suit the amplitudes and the residual.
 	Length(c flow.Cubic, amplitude, residual float64) float64
+	// Status returns what to report after a step that ended so.
+	Status(step prlib.Status) prlib.Status
 }
 
 // fsaf never stores the field of the direction or the field's gradient, and so
@@ -166,7 +168,7 @@ func (s *fsaf) Step() (prlib.Status, error) {
 	}
 	s.moveField(t)
 	s.owed = t
-	return status, nil
+	return s.rule.Status(status), nil
 }
 
 // pay calls add, which sets x to from + owed·d, without losing the kept estimate.

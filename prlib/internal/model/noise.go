@@ -155,10 +155,10 @@ func (n Noise) Squares() prlib.ProximalLoss {
 	return prlib.Must(loss.NewGaussian(*n.loss.Data(), 0)) // the run has checked the data
 }
 
-// Plane returns the terms of plane p of a stack, or nil if the kind is unknown
-// or that plane holds no signal.
-func (n Noise) Plane(p int) prlib.ProximalLoss {
-	if n.Kind == Unknown {
+// Plane returns the terms of plane p of so many, or nil if the kind is unknown,
+// the data are not stacked by plane, or that plane holds no signal.
+func (n Noise) Plane(p, planes int) prlib.ProximalLoss {
+	if shape := n.loss.Data().Intensity.Shape; n.Kind == Unknown || len(shape) < 2 || shape[0] != planes {
 		return nil
 	}
 	data := *n.loss.Data()

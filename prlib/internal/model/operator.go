@@ -15,9 +15,12 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// rounding is the relative difference within which a probe confirms an identity.
-// It is that of [prlib.CheckAdjoint].
-const rounding = 1e-10
+// A probe confirms an identity to within these shares.
+const (
+	rounding = 1e-10 // as in [prlib.CheckAdjoint]
+	// loosely is for an operator's structure, which one that works in single precision has too.
+	loosely = 1e-5
+)
 
 // Operator is what is known of an operator. Each answer is found on first use.
 type Operator struct {
@@ -36,21 +39,21 @@ type Operator struct {
 	Real func() bool
 	// Stack returns the detector's planes, of which there are none unless A propagates.
 	Stack func() Stack
-	// Rows returns A as a matrix, which is empty unless [Operator.IsMatrix].
-	Rows func() Rows
 
-	gram func() prlib.Complex
+	rows        func() Rows
+	interrupted func() bool // ends a long probe
+	gram        func() prlib.Complex
 }
 
 // Examine returns what is known of A. Within a run, use [OperatorOf].
 func Examine(A prlib.Operator) *Operator {
-	o := &Operator{a: A}
+	o := &Operator{a: A, interrupted: func() bool { return false }}
 	o.in, o.out = A.Dims()
 	if A, ok := A.(prlib.OffsetOperator); ok {
 		o.Offset = A.Offset()
 	}
 	o.Diagonal, o.Gain, o.Real = sync.OnceValue(o.findDiagonal), sync.OnceValue(o.findGain), sync.OnceValue(o.findReal)
-	o.Stack, o.Rows, o.gram = sync.OnceValue(o.findStack), sync.OnceValue(o.findRows), sync.OnceValue(o.findGram)
+	o.Stack, o.rows, o.gram = sync.OnceValue(o.findStack), sync.OnceValue(o.findRows), sync.OnceValue(o.findGram)
 	return o
 }
 
@@ -62,8 +65,9 @@ func OperatorOf(run *prlib.Run) *Operator {
 			return o
 		}
 	}
-	*known = append(*known, Examine(run.Operator))
-	return (*known)[len(*known)-1]
+	o := Examine(run.Operator)
+	o.interrupted, *known = func() bool { return run.Context().Err() != nil }, append(*known, o)
+	return o
 }
 
 // identical reports whether two interfaces are copies of one. The operator ==
@@ -93,7 +97,7 @@ func (o *Operator) FarField() bool {
 		modulus[i] = math.Sqrt(vec.Abs2(z))
 	}
 	o.a.Forward(v, x.Roll(shift...).Data)
-	return math.Sqrt(vec.ModulusMisfit(v, modulus)) < rounding*vec.Norm(v)
+	return math.Sqrt(vec.ModulusMisfit(v, modulus)) < loosely*vec.Norm(v)
 }
 
 func (o *Operator) findDiagonal() []float64 {
@@ -119,7 +123,7 @@ func (o *Operator) findDiagonal() []float64 {
 	}
 	vec.Weight(x, units, x)
 	got := normal(x)
-	if vec.Weight(got, units, got); !vec.Agree(got, want) {
+	if vec.Weight(got, units, got); !vec.Agree(got, want, loosely) {
 		return nil
 	}
 	return diagonal
@@ -129,7 +133,7 @@ func (o *Operator) findGain() float64 {
 	if diagonal := o.Diagonal(); diagonal != nil {
 		return stat.Mean(diagonal, nil)
 	}
-	if rows := o.Rows(); !rows.Empty() {
+	if rows := o.CheapRows(); !rows.Empty() {
 		norm := rows.Factor * vec.Norm(rows.Matrix.Data)
 		return norm * norm / float64(o.in.Len())
 	}

@@ -49,11 +49,11 @@ func (o *Operator) findStack() Stack {
 		return stack
 	}
 	n := o.in.Len()
-	if o.Offset != nil || n < fewest || !o.out.Equal(o.in) && !o.out[1:].Equal(o.in) || len(fft.OutlineOf(o.a).In) > 0 {
+	if o.Offset != nil || n < fewest || o.out.Len()%n != 0 || len(fft.OutlineOf(o.a).In) > 0 {
 		return Stack{}
 	}
 	// A plane wave stays one. That cheap test sends most other operators away.
-	if v := o.forward(o.ones()); v[0] == 0 || !vec.Agree(slices.Repeat(v[:1], n), v[:n]) {
+	if v := o.forward(o.ones()); v[0] == 0 || !vec.Agree(slices.Repeat(v[:1], n), v[:n], loosely) {
 		return Stack{}
 	}
 	impulse, x, plan := make([]complex128, n), o.noise(), fft.New(o.in...)
@@ -66,7 +66,7 @@ func (o *Operator) findStack() Stack {
 		stack.Gain = vec.Abs2(transfers[0])
 		H := fourier.Convolution{Shape: o.in, Filter: plan.Prepare(h)}
 		ok, whole := transmits(prlib.Complex{Shape: o.in, Data: h}, stack.Gain)
-		if H.Forward(impulse, x); !ok || !vec.Agree(impulse, v[len(stack.Planes)*n:][:n]) {
+		if H.Forward(impulse, x); !ok || !vec.Agree(impulse, v[len(stack.Planes)*n:][:n], loosely) {
 			return Stack{}
 		}
 		stack.Planes, lossless = append(stack.Planes, H), lossless && whole
@@ -89,10 +89,10 @@ func transmits(h prlib.Complex, gain float64) (ok, lossless bool) {
 	level, lossless := math.Sqrt(gain), true
 	for i, z := range h.Data {
 		loss := 1 - cmplx.Abs(z)/level
-		if !(loss > -rounding) || i <= 1 && loss > rounding {
+		if !(loss > -loosely) || i <= 1 && loss > loosely {
 			return false, false
 		}
-		lossless = lossless && loss <= rounding
+		lossless = lossless && loss <= loosely
 	}
-	return vec.Agree(fourier.Invert(h).Data, h.Data), lossless
+	return vec.Agree(fourier.Invert(h).Data, h.Data, loosely), lossless
 }

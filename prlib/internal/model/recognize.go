@@ -17,8 +17,6 @@ func Recognize(p prlib.Problem) Noise {
 		return n
 	}
 	v := probeField(p)
-	gradient := make([]complex128, len(v))
-	p.Loss.Gradient(gradient, v)
 	for _, kind := range []Kind{Amplitude, Poisson, Gaussian} {
 		guess, weights := Noise{Kind: kind, loss: p.Loss, bin: n.bin}, prlib.Real{}
 		if kind == Gaussian {
@@ -29,17 +27,26 @@ func Recognize(p prlib.Problem) Noise {
 		if err != nil {
 			continue
 		}
-		ours := make([]complex128, len(v))
-		whole, err := guess.Binned(pixel)
-		if err != nil {
-			continue
-		}
-		if whole.Gradient(ours, v); vec.Agree(ours, gradient) {
+		if whole, err := guess.Binned(pixel); err == nil && sameGradient(whole, p.Loss, v) {
 			guess.Pixel = pixel
 			return guess
 		}
 	}
 	return n
+}
+
+// sameGradient compares two losses at fields from far dimmer than v to far brighter.
+// A loss may leave a formula in a few pixels and on one side only, as for saturation.
+func sameGradient(a, b prlib.Loss, v []complex128) bool {
+	ga, gb := make([]complex128, len(v)), make([]complex128, len(v))
+	for _, scale := range []float64{1, 1e-4, 1e-2, 1e2, 1e4} {
+		vec.SetScaled(ga, scale, v)
+		b.Gradient(gb, ga)
+		if a.Gradient(ga, ga); !vec.Agree(ga, gb, rounding) {
+			return false
+		}
+	}
+	return true
 }
 
 // samples returns how many samples of the field a pixel sums.

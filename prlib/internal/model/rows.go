@@ -11,7 +11,8 @@ import (
 
 // An operator that does not state its matrix is applied to each unit vector, if it is this small.
 const (
-	mostProbedColumns = 1024    // applications, as many as a usual run takes
+	mostProbedColumns = 1024    // applications, for a method that cannot do without the rows
+	fewProbedColumns  = 128     // for one that can: about as many as a spectral start takes
 	mostProbedEntries = 1 << 24 // 256 MB
 )
 
@@ -39,16 +40,31 @@ func (o *Operator) IsMatrix() bool {
 	return !StatedRows(o.a).Empty() || len(o.out) == 1 && n <= mostProbedColumns && o.out[0] <= mostProbedEntries/n
 }
 
+// Rows returns A as a matrix, which is empty unless [Operator.IsMatrix].
+func (o *Operator) Rows() Rows { return o.rows() }
+
+// CheapRows is like Rows, but empty if they would take many applications to find.
+func (o *Operator) CheapRows() Rows {
+	if o.in.Len() > fewProbedColumns {
+		return StatedRows(o.a)
+	}
+	return o.rows()
+}
+
 func (o *Operator) findRows() Rows {
 	if rows := StatedRows(o.a); !rows.Empty() || !o.IsMatrix() {
 		return rows
 	}
 	m, n := o.out.Len(), o.in.Len()
 	matrix, unit, column := prlib.New[complex128](m, n), make([]complex128, n), make([]complex128, m)
-	vec.AddColumns(matrix.Data, o.a.Forward, unit, column)
+	vec.AddColumns(matrix.Data, func(dst, x []complex128) {
+		if !o.interrupted() { // or else the test below fails
+			o.a.Forward(dst, x)
+		}
+	}, unit, column)
 	// A map that is linear only over the reals has no complex matrix.
 	x := o.noise()
-	if (vec.Matrix{Rows: m, Cols: n, Data: matrix.Data}).Forward(column, x); !vec.Agree(column, o.forward(x)) {
+	if (vec.Matrix{Rows: m, Cols: n, Data: matrix.Data}).Forward(column, x); !vec.Agree(column, o.forward(x), loosely) {
 		return Rows{}
 	}
 	return Rows{matrix, 1}
@@ -57,7 +73,7 @@ func (o *Operator) findRows() Rows {
 // formsGram reports whether AᴴA can be had as a matrix.
 func (o *Operator) formsGram() bool {
 	_, stated := o.a.(prlib.DenseGram)
-	return stated || !o.Rows().Empty()
+	return stated || !o.CheapRows().Empty()
 }
 
 func (o *Operator) findGram() prlib.Complex {

@@ -108,7 +108,7 @@ func (d *Detector) planes(n int) []Prox {
 	noise := model.Stated(d.run.WithLoss(d.loss)) // a user's own Prox must be called, whatever its gradient
 	var whole []complex128
 	for p := range parts {
-		if part := noise.Plane(p); part != nil {
+		if part := noise.Plane(p, n); part != nil {
 			parts[p] = func(dst, v []complex128) { part.Prox(dst, v, d.alpha) }
 			continue
 		}

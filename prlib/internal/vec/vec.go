@@ -140,9 +140,8 @@ func PhaseAlignedError(x, truth []complex128) float64 {
 	return math.Sqrt(sum) / Norm(truth)
 }
 
-// Agree reports whether two vectors differ by rounding only. It overwrites the first.
-func Agree(got, want []complex128) bool {
-	const rounding = 1e-10
+// Agree reports whether two vectors differ by at most that share. It overwrites the first.
+func Agree(got, want []complex128, share float64) bool {
 	AddScaled(got, -1, want)
-	return Norm(got) <= rounding*Norm(want)
+	return Norm(got) <= share*Norm(want)
 }
