@@ -1,7 +1,7 @@
 // Package arrayio reads and writes array files.
 //
-// It reads npy and npz, MAT v5 and v7.3, TIFF, PNG, JPEG, HDF5 and CXI, and
-// tables of text, telling them apart by content. It writes npy, npz, MAT v5,
+// It reads npy and npz, MAT v5 and v7.3, TIFF, PNG, JPEG, BMP, HDF5 and CXI,
+// and tables of text, telling them apart by content. It writes npy, npz, MAT v5,
 // TIFF, CXI, HDF5 and CSV, chosen by the file's extension.
 //
 // The readers take a spec, which is a file, a folder of frames or a pattern

@@ -21,8 +21,12 @@ type Entry struct {
 // Dataset is an array as its file stores it, with what the file says besides.
 type Dataset struct {
 	Entry
-	// Colour says that one axis runs over a picture's colour channels. See [Dataset.Grey].
+	// Colour says that one axis runs over a picture's colour channels. See [Dataset.Grey] and [Dataset.RGB].
 	Colour bool
+	// Mosaic says that the file calls its pixels a colour filter array, as in a camera's raw picture.
+	Mosaic bool
+	// Toned says that the format is JPEG, whose values as a rule follow a tone curve.
+	Toned bool
 	// Valid marks the pixels that the file's mask calls measured.
 	// It has the array's shape, or is empty if the file has no mask.
 	Valid prlib.Mask
@@ -124,17 +128,43 @@ func (d *Dataset) Complex() (prlib.Complex, error) {
 
 // Grey is like Real, but replaces the channels of a colour picture by the mean of red, green and blue.
 func (d *Dataset) Grey() (prlib.Real, error) {
+	a, err := d.RGB()
+	if err != nil || !d.hasChannels() {
+		return a, err
+	}
+	grey := prlib.New[float64](d.pictureShape()...)
+	for i := range grey.Data {
+		grey.Data[i] = (a.Data[3*i] + a.Data[3*i+1] + a.Data[3*i+2]) / 3
+	}
+	return grey, nil
+}
+
+// RGB is like Real, but gives a colour picture a last axis of red, green and
+// blue, wherever the file keeps its channels and however many it has.
+func (d *Dataset) RGB() (prlib.Real, error) {
 	a, err := d.Real()
-	if err != nil || !d.Colour || d.channelAxis >= len(a.Shape) || a.Shape[d.channelAxis] < 3 {
+	if err != nil || !d.hasChannels() {
 		return a, err
 	}
 	channels, step := a.Shape[d.channelAxis], max(a.Shape[d.channelAxis+1:].Len(), 1)
-	grey := prlib.New[float64](slices.Delete(a.Shape, d.channelAxis, d.channelAxis+1)...)
-	for i := range grey.Data {
-		red := i/step*step*channels + i%step
-		grey.Data[i] = (a.Data[red] + a.Data[red+step] + a.Data[red+2*step]) / 3
+	rgb := prlib.New[float64](append(d.pictureShape(), 3)...)
+	for k := range rgb.Data {
+		i := k / 3
+		rgb.Data[k] = a.Data[(i/step*channels+k%3)*step+i%step]
 	}
-	return grey, nil
+	return rgb, nil
+}
+
+func (d *Dataset) hasChannels() bool {
+	return d.Colour && d.channelAxis < len(d.Shape) && d.Shape[d.channelAxis] >= 3
+}
+
+// pictureShape returns the shape without the axis of the channels.
+func (d *Dataset) pictureShape() prlib.Shape {
+	if !d.hasChannels() {
+		return d.Shape
+	}
+	return slices.Delete(slices.Clone(d.Shape), d.channelAxis, d.channelAxis+1)
 }
 
 func (d *Dataset) checkRoom(bytes int) error {

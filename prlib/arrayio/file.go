@@ -102,6 +102,8 @@ func (f *File) scan(r *io.SectionReader) error {
 		return f.scanPNG(r)
 	case starts("\xff\xd8\xff"):
 		return f.scanJPEG(r)
+	case isBMP(head):
+		return f.scanBMP(r)
 	case len(head) >= minHDF5Size && isHDF5(r):
 		return f.scanHDF5(head)
 	case starts("MATLAB 7.3 MAT", hdf5Magic[:4], npyMagic[:2]):

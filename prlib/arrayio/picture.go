@@ -8,6 +8,9 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"slices"
+
+	"golang.org/x/image/bmp"
 
 	"example.com/prlab/prlib"
 )
@@ -31,6 +34,17 @@ func (f *File) scanJPEG(r *io.SectionReader) error {
 	return f.addPicture(r, jpeg.DecodeConfig, jpeg.Decode, 1)
 }
 
+// isBMP also looks at the size of the header, since text can begin with "BM".
+func isBMP(head []byte) bool {
+	const longestHeader = 124
+	return len(head) >= 18 && string(head[:2]) == "BM" && le.Uint32(head[14:]) <= longestHeader
+}
+
+func (f *File) scanBMP(r *io.SectionReader) error {
+	f.Format = "BMP"
+	return f.addPicture(r, bmp.DecodeConfig, bmp.Decode, 1)
+}
+
 // addPicture decodes a picture at once, since only its pixels tell whether it has colour.
 func (f *File) addPicture(r *io.SectionReader, header func(io.Reader) (image.Config, error), decode func(io.Reader) (image.Image, error), stretch uint16) error {
 	config, err := header(bufio.NewReader(io.NewSectionReader(r, 0, r.Size())))
@@ -51,7 +65,12 @@ func (f *File) addPicture(r *io.SectionReader, header func(io.Reader) (image.Con
 	if err != nil {
 		return pictureError(err)
 	}
-	return f.addDataset(pictureValues(picture, stretch))
+	if p, ok := picture.(*image.Paletted); ok && slices.ContainsFunc(p.Pix, func(i uint8) bool { return int(i) >= len(p.Palette) }) {
+		return corruptf("a pixel is not in the palette")
+	}
+	d := pictureValues(picture, stretch)
+	d.Toned = f.Format == "JPEG"
+	return f.addDataset(d)
 }
 
 func pictureError(err error) error {

@@ -58,7 +58,7 @@ func isFrame(path string) bool {
 
 // frameKinds ranks extensions, so that logs and tables beside the frames are passed over.
 var frameKinds = map[string]int{
-	".tif": 3, ".tiff": 3, ".png": 3, ".jpg": 3, ".jpeg": 3, ".npy": 3, ".npz": 3,
+	".tif": 3, ".tiff": 3, ".png": 3, ".jpg": 3, ".jpeg": 3, ".bmp": 3, ".npy": 3, ".npz": 3,
 	".mat": 3, ".h5": 3, ".hdf5": 3, ".hdf": 3, ".nxs": 3, ".cxi": 3,
 	".csv": 2, ".tsv": 2, ".txt": 1, ".dat": 1, ".asc": 1,
 }

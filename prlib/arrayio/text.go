@@ -31,7 +31,7 @@ type textRow struct {
 // blanks is the separator that stands for any run of spaces and tabs.
 const blanks = ' '
 
-var errUnknownFormat = errors.New("this is not npy, npz, MAT (v5 or later), TIFF, PNG, JPEG, HDF5, CXI or a table of text: save the array as one of these")
+var errUnknownFormat = errors.New("this is not npy, npz, MAT (v5 or later), TIFF, PNG, JPEG, BMP, HDF5, CXI or a table of text: save the array as one of these")
 
 // encodingOf returns nil for UTF-8 and for single-byte code pages.
 func encodingOf(head []byte) encoding.Encoding {

@@ -40,6 +40,7 @@ const (
 	photometricGrey  = 1
 	photometricRGB   = 2
 	photometricYCbCr = 6
+	photometricCFA   = 32803 // from TIFF/EP
 )
 
 var (
@@ -305,6 +306,7 @@ func (s *tiffSeries) read(d *Dataset, frames int) error {
 			d.channelAxis = max(len(d.Shape)-3, 0)
 		}
 	}
+	d.Mosaic = first.photometric == photometricCFA
 	d.raw = make([]byte, d.Shape.Len()*d.Type.size())
 	size := len(d.raw) / frames
 	for i := range frames {

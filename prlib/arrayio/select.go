@@ -1,0 +1,73 @@
+package arrayio
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/prlab/internal/part"
+	"example.com/prlab/prlib"
+)
+
+// Select returns some frames of d, which run along its first axis, and a region
+// of each. The type, the colour channels, the mask and the geometry are kept.
+func (d *Dataset) Select(frames, rows, columns prlib.Span) (*Dataset, error) {
+	if err := d.checkPicture(frames != prlib.Span{}); err != nil {
+		return nil, err
+	}
+	spans, err := part.Spans(d.pictureShape(), frames, rows, columns)
+	if err != nil {
+		return nil, err
+	}
+	if d.hasChannels() {
+		spans = slices.Insert(spans, d.channelAxis, prlib.Span{To: d.Shape[d.channelAxis], Step: 1})
+	}
+	out := *d
+	out.raw, out.Shape = part.Cut(d.raw, d.Shape, spans)
+	if len(d.Valid.Data) > 0 {
+		out.Valid.Data, out.Valid.Shape = part.Cut(d.Valid.Data, d.Shape, spans)
+	}
+	return &out, nil
+}
+
+// Sum returns the sum of the frames of d, as float64 or complex128.
+// A pixel is valid if it is so in every frame.
+func (d *Dataset) Sum() (*Dataset, error) {
+	if err := d.checkPicture(true); err != nil {
+		return nil, err
+	}
+	if err := checkMemory(d.Shape[1:], 32); err != nil {
+		return nil, err
+	}
+	sum, at := prlib.New[complex128](d.Shape[1:]...), d.values()
+	for i := range d.Shape.Len() {
+		sum.Data[i%len(sum.Data)] += at(i)
+	}
+	values := datasetOf(sum)
+	if !d.Type.IsComplex() {
+		values = datasetOf(sum.Real())
+	}
+	out := *d
+	out.Type, out.Shape, out.raw, out.channelAxis = values.Type, values.Shape, values.raw, max(d.channelAxis-1, 0)
+	if len(d.Valid.Data) > 0 {
+		out.Valid = allValid(out.Shape)
+		for i, ok := range d.Valid.Data {
+			if !ok {
+				out.Valid.Data[i%len(sum.Data)] = false
+			}
+		}
+	}
+	return &out, nil
+}
+
+func (d *Dataset) checkPicture(stack bool) error {
+	if err := d.check(); err != nil {
+		return err
+	}
+	if len(d.Valid.Data) > 0 && len(d.Valid.Data) != d.Shape.Len() {
+		return fmt.Errorf("the mask has shape %v, and the array %v: use them as Read returned them", d.Valid.Shape, d.Shape)
+	}
+	if stack {
+		return part.CheckStack(d.pictureShape())
+	}
+	return nil
+}
