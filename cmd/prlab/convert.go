@@ -9,12 +9,15 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
 )
 
 type convertCommand struct {
 	File string `arg:"" help:"FILE[:NAME], a folder of frames, or a pattern in quotes."`
 	Out  string `arg:"" help:"The file to write: .npy, .npz, .mat, .tif, .cxi, .h5 or .csv."`
+
+	Part partFlags `embed:""`
 }
 
 func (c *convertCommand) Run(ctx context.Context, con *console) error {
@@ -46,7 +49,14 @@ func (c *convertCommand) read() (*arrayio.Dataset, error) {
 			}
 		}
 	}
-	return arrayio.Read(c.File)
+	d, err := arrayio.Read(c.File)
+	if err == nil {
+		d, err = d.Select(prlib.Span(c.Part.Frames), c.Part.Region.rows, c.Part.Region.columns)
+	}
+	if err == nil && c.Part.Sum {
+		return d.Sum()
+	}
+	return d, err
 }
 
 // extras names what a dataset has besides its values.

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"math"
 	"sync"
 	"time"
 
@@ -15,8 +14,9 @@ import (
 // solveFarField handles DATA = |DFT x|².
 func (j *job) solveFarField(ctx context.Context) (outcome, error) {
 	raw := squeezed(j.raw)
-	if j.Center != nil && len(j.Center) != len(raw.Shape) {
-		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), raw.Shape)
+	// Where frames are picked or summed, only the library knows the axes that are left.
+	if shape := squeeze(j.storedShape()); j.Center != nil && j.Part == (partFlags{}) && len(j.Center) != len(shape) {
+		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), shape)
 	}
 	r, err := j.farField().Reconstruct(ctx, raw)
 	return outcome{r.Result, r.Verdict, func(p *page.Page) { describeFarField(p, r) }}, err
@@ -25,9 +25,8 @@ func (j *job) solveFarField(ctx context.Context) (outcome, error) {
 // farField turns the flags, and what the file says, into the library's settings.
 func (j *job) farField() imaging.FarField {
 	f := imaging.FarField{
-		Corner: j.Corner, Center: j.Center, Amplitude: j.Amplitude,
-		Valid: squeezed(j.valid), Saturation: valueOr(j.Saturation, 0),
-		Background: j.background, BackgroundMap: squeezed(j.backgroundMap),
+		Detector: j.detector, Corner: j.Corner, Center: j.Center,
+		Background: j.background, BackgroundMap: j.backgroundMap,
 		Crop: valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0),
 		Wavelength: cmp.Or(float64(j.Wavelength), j.file.Wavelength), Distance: j.file.Distance, Pixel: cmp.Or(float64(j.Pixel), j.file.Pixel),
 		Support: squeezed(j.support), Shrinkwrap: j.Shrinkwrap, Priors: j.priors(),
@@ -71,13 +70,7 @@ func (j *job) farFieldNoise() string {
 	if j.method.Name() == automatic && j.Noise == automatic && j.Sigma == nil && j.TV == "" {
 		return amplitudeNoise
 	}
-	// A detector's markers say nothing of its noise.
-	return j.noise(prlib.Data{Intensity: prlib.Map(j.raw, func(v float64) float64 {
-		if v == -1 || v == -2 {
-			return math.NaN()
-		}
-		return v
-	})})
+	return j.noise(prlib.Data{Intensity: j.unmarked()})
 }
 
 // squeezed returns a without its axes of length 1, unless it has no other.

@@ -55,9 +55,6 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 	if r.Setting("crop_limited") != "" {
 		p.Text("There are speckles beyond that window, which keeps the run short. --crop and --bin choose another.")
 	}
-	if masked := maskedPixels(r.Result); len(masked) > 0 {
-		p.Text("Left unmeasured: %s.", strings.Join(masked, ", "))
-	}
 	A, err := r.Pattern.Operator()
 	if err != nil {
 		return
@@ -86,18 +83,6 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 
 // byAxis turns a setting such as "4,4" into "4×4".
 func byAxis(setting string) string { return strings.ReplaceAll(setting, ",", "×") }
-
-func maskedPixels(r prlib.Result) (counts []string) {
-	for _, kind := range [][2]string{
-		{"nan", "that are NaN"}, {"invalid", "in the mask"}, {"markers", "with a gap marker"},
-		{"saturated", "saturated"}, {"dead", "dark amid light"}, {"shadow", "in a shadow"}, {"hot", "hot"},
-	} {
-		if n := r.Setting("masked_" + kind[0]); n != "" && n != "0" {
-			counts = append(counts, n+" pixels "+kind[1])
-		}
-	}
-	return counts
-}
 
 func describeStarts(p *page.Page, r imaging.Reconstruction) {
 	const shown = 8

@@ -39,11 +39,17 @@ type solveCommand struct {
 	Distance   lengths  `group:"Model" models:"near-field,far-field" placeholder:"1cm,..." help:"Distance from the object to each plane of the data."`
 	Index      *float64 `group:"Model" models:"near-field" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
 
+	Part partFlags `embed:"" group:"Data"`
+
 	Corner     bool      `group:"Data" models:"far-field,masked" help:"Zero frequency comes first, not in the centre."`
 	Center     []float64 `group:"Data" models:"far-field,masked" placeholder:"R,C" help:"Pixel of zero frequency, counted from 0."`
 	Amplitude  bool      `group:"Data" help:"DATA holds moduli, not intensities."`
 	Valid      string    `group:"Data" placeholder:"FILE" help:"Mask that is non-zero at measured pixels. NaN is always unmeasured."`
-	Reference  string    `group:"Data" models:"near-field" placeholder:"FILE" help:"Image without the object, to even out the illumination."`
+	Invalid    string    `group:"Data" placeholder:"FILE" help:"Mask that is non-zero at bad pixels."`
+	Dark       string    `group:"Data" placeholder:"FILE" help:"Frame without light. A stack is averaged."`
+	Reference  string    `group:"Data" placeholder:"FILE" help:"Flat field, or a hologram without the object. A stack is averaged."`
+	Channel    string    `group:"Data" placeholder:"red|green|blue" help:"Channel of a colour picture (default: a laser's, or the mean)."`
+	Gamma      string    `group:"Data" placeholder:"srgb|G" help:"Undo a tone curve: the intensity is the stored value to the power G."`
 	Saturation *float64  `group:"Data" placeholder:"V" help:"Values of V and above are unmeasured."`
 	Crop       *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Keep N raw pixels a side about the centre."`
 	Bin        *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Then sum blocks of N pixels a side."`
@@ -102,12 +108,15 @@ func (c *solveCommand) rangeRules() []flagRule {
 	const tiny, huge = math.SmallestNonzeroFloat64, math.MaxFloat64
 	tv, tvErr := strconv.ParseFloat(c.TV, 64)
 	background, backgroundErr := strconv.ParseFloat(c.Background, 64)
+	gamma, gammaErr := strconv.ParseFloat(c.Gamma, 64)
 	return []flagRule{
 		{c.Wavelength < 0 || c.Pixel < 0, "--wavelength and --pixel must be positive"},
 		{outside(c.Index, tiny, huge), "--index must be positive"},
 		{slices.ContainsFunc(c.Shape, func(n int) bool { return n < 1 }) || len(c.Shape) > 3, "--shape needs 1 to 3 positive lengths, as in 32,32"},
 		{slices.ContainsFunc(c.Center, func(v float64) bool { return outside(&v, 0, huge) }), "--center needs pixel indices from 0, as in 256,256"},
 		{outside(c.Saturation, tiny, math.Inf(1)), "--saturation must be positive"},
+		{!slices.Contains([]string{"", "red", "green", "blue"}, c.Channel), "--channel must be red, green or blue"},
+		{c.Gamma != "" && !strings.EqualFold(c.Gamma, "srgb") && (gammaErr != nil || outside(&gamma, tiny, huge)), "--gamma must be srgb, or a positive power such as 2.2"},
 		{outside(c.Crop, 1, math.MaxInt32), "--crop must be at least 1"},
 		{outside(c.Bin, 1, math.MaxInt32), "--bin must be at least 1"},
 		{backgroundErr == nil && outside(&background, 0, huge), "--background must be a file, or a finite number that is not negative"},

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +9,7 @@ import (
 	"example.com/prlab/internal/memory"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/solver"
 )
 
@@ -24,9 +24,9 @@ type job struct {
 	// Set by load. An array that was not asked for is empty.
 	file          *arrayio.Dataset
 	raw           prlib.Real // the data as stored
-	valid         prlib.Mask // --valid and the file's own mask, in the shape of raw
+	detector      imaging.Detector
 	background    float64
-	backgroundMap prlib.Real // in the shape of raw
+	backgroundMap prlib.Real
 	support       prlib.Mask
 	start         prlib.Initializer // from a name in --start
 	startAt       prlib.Complex     // from a file in --start
@@ -46,7 +46,10 @@ func (c *solveCommand) newJob(con *console) (*job, error) {
 	j.note("solver", j.method.Name())
 	j.note("seed", c.Seed)
 	j.note("amplitude", c.Amplitude)
-	for name, value := range map[string]string{"masks": c.Masks, "matrix": c.Matrix, "valid": c.Valid, "support": c.Support, "object": c.Object} {
+	for name, value := range map[string]string{
+		"masks": c.Masks, "matrix": c.Matrix, "valid": c.Valid, "invalid": c.Invalid,
+		"dark": c.Dark, "reference": c.Reference, "support": c.Support, "object": c.Object,
+	} {
 		if value != "" {
 			j.note(name, value)
 		}
@@ -101,43 +104,19 @@ func (j *job) load() (err error) {
 	if j.file, err = arrayio.Read(j.Data); err != nil {
 		return err
 	}
-	if j.raw, err = j.file.Grey(); err != nil {
+	if j.raw, err = j.file.RGB(); err != nil {
 		return fmt.Errorf("%s: %w", j.Data, err)
-	}
-	if j.file.Colour {
-		j.warn("The data are a colour picture, whose channels were averaged.")
 	}
 	if j.Support != "" {
 		if j.support, err = readMask("--support", j.Support); err != nil {
 			return err
 		}
 	}
-	for _, load := range []func() error{j.loadValid, j.loadBackground, j.loadStart} {
+	for _, load := range []func() error{j.loadDetector, j.loadBackground, j.loadStart} {
 		if err := load(); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-func (j *job) loadValid() error {
-	if j.file.Valid.Shape.Equal(j.raw.Shape) {
-		j.valid = j.file.Valid
-	}
-	if j.Valid == "" {
-		return nil
-	}
-	given, err := readMask("--valid", j.Valid)
-	if err != nil {
-		return err
-	}
-	if given, err = broadcast("--valid", given, j.raw.Shape); err != nil {
-		return err
-	}
-	for i, ok := range j.valid.Data {
-		given.Data[i] = given.Data[i] && ok
-	}
-	j.valid = given
 	return nil
 }
 
@@ -150,17 +129,22 @@ func (j *job) loadBackground() (err error) {
 	if j.background, err = strconv.ParseFloat(j.Background, 64); err == nil {
 		return nil
 	}
-	if j.backgroundMap, err = readGrey("--background", j.Background); err != nil {
-		return err
-	}
-	j.backgroundMap, err = broadcast("--background", j.backgroundMap, j.raw.Shape)
+	j.backgroundMap, err = readGrey("--background", j.Background)
 	return err
 }
 
-func readGrey(flag, spec string) (a prlib.Real, err error) {
+func readGrey(flag, spec string) (prlib.Real, error) {
+	return readWith((*arrayio.Dataset).Grey, flag, spec)
+}
+
+// readWith returns the values of the file that a flag names, or none if it is absent.
+func readWith(values func(*arrayio.Dataset) (prlib.Real, error), flag, spec string) (a prlib.Real, err error) {
+	if spec == "" {
+		return a, nil
+	}
 	file, err := arrayio.Read(spec)
 	if err == nil {
-		a, err = file.Grey()
+		a, err = values(file)
 	}
 	if err != nil {
 		return a, fmt.Errorf("%s: %w", flag, err)
@@ -173,39 +157,9 @@ func readMask(flag, spec string) (prlib.Mask, error) {
 	return a.Mask(), err
 }
 
-// broadcast returns a in the given shape, repeating it for every frame if it is one frame.
-func broadcast[T prlib.Element](flag string, a prlib.Array[T], shape prlib.Shape) (prlib.Array[T], error) {
-	have, want := squeeze(a.Shape), squeeze(shape)
-	if len(have) > len(want) || !have.Equal(want[len(want)-len(have):]) {
-		return a, fmt.Errorf("%s is %v but the data are %v: give it the shape of the data, or of one frame", flag, a.Shape, shape)
-	}
-	return prlib.Array[T]{Shape: shape, Data: slices.Repeat(a.Data, shape.Len()/len(a.Data))}, nil
-}
-
 // squeeze drops axes of length 1, such as MATLAB gives every vector.
 func squeeze(shape prlib.Shape) prlib.Shape {
 	return slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
-}
-
-// data returns the intensities, with NaN at unmeasured pixels, and their background.
-func (j *job) data() (prlib.Data, error) {
-	y, saturation := j.raw.Clone(), valueOr(j.Saturation, math.Inf(1))
-	for i, v := range y.Data {
-		switch {
-		case len(j.valid.Data) > 0 && !j.valid.Data[i], j.Saturation != nil && v >= saturation:
-			y.Data[i] = math.NaN()
-		case j.Amplitude && v < 0:
-			return prlib.Data{}, fmt.Errorf("the modulus at index %d is negative (%g): mark the pixel in --valid, or drop --amplitude", i, v)
-		case j.Amplitude:
-			y.Data[i] = v * v
-		}
-	}
-	d := prlib.Data{Intensity: y, Background: j.background, BackgroundMap: j.backgroundMap}
-	if err := d.Check(); err != nil {
-		return d, err
-	}
-	j.note("unmeasured_pixels", len(y.Data)-d.Measured())
-	return d, nil
 }
 
 // options returns the limits and the seed of start number i.

@@ -18,11 +18,11 @@ func (j *job) solveMasked(ctx context.Context) (outcome, error) {
 	if err != nil {
 		return outcome{}, fmt.Errorf("--masks: %w", err)
 	}
-	data, err := j.data()
+	data, err := j.data(imaging.AnyScene)
 	if err != nil {
 		return outcome{}, err
 	}
-	shape := data.Intensity.Shape
+	masks, shape := j.ofFrames(masks), data.Intensity.Shape
 	if len(masks.Shape) == len(shape) && (len(shape) == 1 || len(shape) == 2 && masks.Shape[0] != shape[0]) {
 		// One mask and one pattern, without the axis that would count them.
 		masks.Shape, shape = slices.Concat(prlib.Shape{1}, masks.Shape), slices.Concat(prlib.Shape{1}, shape)
@@ -83,7 +83,7 @@ func (j *job) solveMatrix(ctx context.Context) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	data, err := j.data()
+	data, err := j.data(imaging.AnyScene)
 	if err != nil {
 		return outcome{}, err
 	}

@@ -17,7 +17,7 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 	n := imaging.NearField{
 		Optics: operator.Optics{Wavelength: float64(j.Wavelength), Pixel: float64(j.Pixel), Index: valueOr(j.Index, 1)},
 		Object: map[string]imaging.Object{"absorbing": imaging.AbsorbingObject, "phase": imaging.PhaseObject}[j.Object],
-		Crop:   valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0), Support: j.support, Priors: append(j.realness(), j.penalties()...),
+		Crop:   valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0), Support: j.inRegion(j.support), Priors: append(j.realness(), j.penalties()...),
 		Sigma: valueOr(j.Sigma, 0), Solver: j.method, Options: j.options(0), StartAt: j.startAt,
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
 	}
@@ -30,16 +30,9 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 	if j.start != nil {
 		n.Options = append(n.Options, prlib.Start(j.start))
 	}
-	data, err := j.data()
-	if err == nil && j.Reference != "" {
-		j.note("reference", j.Reference)
-		n.Reference, err = readGrey("--reference", j.Reference)
-	}
+	data, err := j.data(imaging.HologramScene)
 	if err != nil {
 		return outcome{}, err
-	}
-	if j.Amplitude {
-		n.Reference = prlib.Map(n.Reference, func(a float64) float64 { return a * a })
 	}
 	h, err := n.Reconstruct(ctx, data)
 	return outcome{h.Result, imaging.Verdict{}, func(report *page.Page) { describeHologram(report, h, n.Distances) }}, err

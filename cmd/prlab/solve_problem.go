@@ -42,10 +42,20 @@ func (j *job) noise(data prlib.Data) string {
 	case slices.ContainsFunc(y, func(v float64) bool { return v < 0 }):
 		j.warn("Some intensities are negative, so the noise is taken as Gaussian. If they mark bad pixels, leave those out with --valid.")
 		return gaussianNoise
-	case looksCounted(y):
+	case looksCounted(y), j.Reference != "" && j.Gamma == "" && !j.Amplitude && looksCounted(j.unmarked().Data):
 		return poissonNoise
 	}
 	return amplitudeNoise
+}
+
+// unmarked returns the stored values without a detector's markers, which say nothing of its noise.
+func (j *job) unmarked() prlib.Real {
+	return prlib.Map(j.raw, func(v float64) float64 {
+		if v == -1 || v == -2 {
+			return math.NaN()
+		}
+		return v
+	})
 }
 
 // looksCounted reports whether y holds whole numbers, or so many exact zeros

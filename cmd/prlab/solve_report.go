@@ -15,7 +15,7 @@ import (
 // report lays the model's sections between those that every run has.
 func (j *job) report(out outcome) *page.Page {
 	p := page.New("Reconstruction of " + filepath.Base(j.Data))
-	p.Lead = fmt.Sprintf("An object of %v from %s data of %v.", out.X.Shape, j.Model, j.raw.Shape)
+	p.Lead = fmt.Sprintf("An object of %v from %s data of %v.", out.X.Shape, j.Model, j.storedShape())
 	p.Seed = strconv.FormatUint(j.Seed, 10)
 	describeVerdict(p, out.verdict)
 	p.Warnings(out.otherWarnings()...)
@@ -27,6 +27,7 @@ func (j *job) report(out outcome) *page.Page {
 		page.Fact{Name: "seconds", Value: fmt.Sprintf("%.3g", out.Seconds)},
 	)
 	out.describe(p)
+	describePreparation(p, out.Result)
 
 	p.Section("Convergence")
 	p.Panels("The residual is the distance between modelled and measured moduli, relative to the measured ones.",

@@ -17,6 +17,9 @@ const MaxStarts = 10_000
 // three axes. Whatever is left at zero is found from the data, and reported in
 // the result's settings.
 type FarField struct {
+	// Detector says how the stored frames become intensities. Center and Support
+	// refer to the region that it leaves.
+	Detector Detector
 	// Corner says that zero frequency comes first.
 	Corner bool
 	// Center is the position of zero frequency, in pixels from 0.
@@ -68,21 +71,10 @@ type FarField struct {
 	Progress func(done, total int)
 }
 
-// check returns an error if the settings do not suit a pattern of this shape.
-func (f FarField) check(shape prlib.Shape) error {
-	for name, given := range map[string]prlib.Array[bool]{"mask of valid pixels": f.Valid, "support": f.Support} {
-		if len(given.Data) > 0 && (given.Check() != nil || !given.Shape.Equal(shape)) {
-			return fmt.Errorf("the %s is %v but the pattern is %v: give it on the pattern's grid", name, given.Shape, shape)
-		}
-	}
+// check returns an error if the settings suit no pattern.
+func (f FarField) check() error {
 	sizes := []float64{f.Saturation, f.Background, f.Sigma, f.Wavelength, f.Distance, f.Pixel, float64(f.Crop), float64(f.Bin), float64(f.Iterations)}
-	switch b := f.BackgroundMap; {
-	case len(shape) > 3:
-		return fmt.Errorf("the pattern is %v: a far-field pattern has at most three axes, so pick or sum the frames", shape)
-	case shape.Len() < 4:
-		return fmt.Errorf("the pattern is %v, too small to hold an object's fringes", shape)
-	case len(b.Data) > 0 && (b.Check() != nil || !b.Shape.Equal(shape)):
-		return fmt.Errorf("the background is %v but the pattern is %v: give one value for each pixel", b.Shape, shape)
+	switch {
 	case slices.ContainsFunc(sizes, func(v float64) bool { return !(v >= 0) }) || math.IsInf(slices.Max(sizes[1:]), 0):
 		return errors.New("saturation, background, sigma, crop, bin, iterations and the lengths must be finite and not negative")
 	case f.Starts < 0 || f.Starts > MaxStarts:
@@ -92,11 +84,18 @@ func (f FarField) check(shape prlib.Shape) error {
 	case f.known() && max(f.Crop, f.Bin) > 0:
 		return errors.New("a known support is on the grid of the data as given: drop the crop and the bin, or the support")
 	}
-	return f.checkCenter(shape)
+	return nil
 }
 
-func (f FarField) checkCenter(shape prlib.Shape) error {
+// checkGrid returns an error if the settings do not suit a pattern of this shape.
+func (f FarField) checkGrid(shape prlib.Shape) error {
 	switch {
+	case f.known() && (f.Support.Check() != nil || !f.Support.Shape.Equal(shape)):
+		return fmt.Errorf("the support is %v but the pattern is %v: give it on the pattern's grid", f.Support.Shape, shape)
+	case len(shape) > 3:
+		return fmt.Errorf("the pattern is %v: a far-field pattern has at most three axes, so pick or sum the frames", shape)
+	case shape.Len() < 4:
+		return errTooSmall(shape)
 	case f.Center == nil:
 		return nil
 	case f.Corner:
@@ -110,6 +109,10 @@ func (f FarField) checkCenter(shape prlib.Shape) error {
 		}
 	}
 	return nil
+}
+
+func errTooSmall(shape prlib.Shape) error {
+	return fmt.Errorf("the pattern is %v, too small to hold an object's fringes", shape)
 }
 
 // known reports whether the support is.

@@ -1,99 +1,53 @@
 package imaging
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"math"
-	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
 )
 
-// mask turns y into intensities, with NaN at every pixel that cannot be trusted.
-func (p *preparation) mask() error {
-	y := p.y
-	p.note("masked_nan", "%d", len(y.Data)-(&prlib.Data{Intensity: y}).Measured())
-	if len(p.Valid.Data) > 0 {
-		p.note("masked_invalid", "%d", pattern.Hide(y, func(i int, _ float64) bool { return !p.Valid.Data[i] }))
-	}
-	if err := p.checkSigns(); err != nil {
+// mask turns the stored frames into intensities, with NaN at every pixel that cannot be trusted.
+func (p *preparation) mask(raw prlib.Real) error {
+	d, err := p.detector()
+	if err != nil {
 		return err
 	}
-	if !p.known() {
-		p.masked("markers", pattern.HideMarkers(y), "hold a negative or huge value, such as a detector's marker for a gap")
-	}
-	if p.Saturation > 0 {
-		p.note("masked_saturated", "%d", pattern.Hide(y, func(_ int, v float64) bool { return v >= p.Saturation }))
-	} else if !p.known() {
-		level, count := pattern.HideSaturated(y)
-		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
-	}
-	if err := p.square(); err != nil {
+	c := cleaning{Detector: d, notes: &p.notes, scene: PatternScene, asGiven: p.known(), poisson: p.Noise == "poisson"}
+	if err := c.calibrate(prlib.Data{Intensity: raw, Background: p.Background, BackgroundMap: p.BackgroundMap}); err != nil {
 		return err
 	}
-	if err := (&prlib.Data{Intensity: y, Background: p.Background, BackgroundMap: p.background}).Check(); err != nil {
+	if err := p.checkGrid(c.Intensity.Shape); err != nil {
 		return err
 	}
+	if c.negative > 0 && p.noise() == "amplitude" {
+		p.warn("%d pixels are negative, and were taken as noise about zero. If they mark bad pixels, leave them out with --valid.", c.negative)
+	}
+	p.y, p.background, p.Background, p.photon, p.Amplitude = c.Intensity, c.BackgroundMap, c.Background, c.quantum, d.Amplitude
 	if p.Corner {
 		p.toMiddle()
-	} else if p.Center == nil && pattern.AtCorner(y) {
+	} else if p.Center == nil && pattern.AtCorner(p.y) {
 		p.doubtLayout()
 	}
-	p.photon = pattern.Quantum(p.y)
-	if !p.known() {
-		p.note("masked_dead", "%d", pattern.HideDead(p.y, p.photon))
-		p.note("masked_hot", "%d", pattern.HideHot(p.y, p.photon))
-	}
+	// Only now are the neighbours of every pixel beside it.
+	c.Intensity, c.BackgroundMap = p.y, p.background
+	c.hideOutliers()
 	return nil
 }
 
-// masked notes how many pixels of a kind were masked, and warns if any were.
-func (p *preparation) masked(kind string, count int, because string) {
-	p.note("masked_"+kind, "%d", count)
-	if count > 0 {
-		p.warn("%d pixels %s, and were left unmeasured.", count, because)
+// detector returns the Detector with the fields that FarField has too.
+func (f FarField) detector() (Detector, error) {
+	d := f.Detector
+	if len(f.Valid.Data) > 0 && len(d.Valid.Data) > 0 || f.Saturation != 0 && d.Saturation != 0 {
+		return d, errors.New("the mask of valid pixels or the saturation is set both in FarField and in its Detector: give it once")
 	}
-}
-
-// checkSigns refuses negative values that cannot be a detector's markers or its noise.
-func (p *preparation) checkSigns() error {
-	y := p.y.Data
-	if brightest(p.y) == 0 && slices.ContainsFunc(y, func(v float64) bool { return v < 0 }) {
-		return errNegative
+	if len(f.Valid.Data) > 0 {
+		d.Valid = f.Valid
 	}
-	if i := slices.IndexFunc(y, func(v float64) bool { return v < 0 && v != -1 && v != -2 }); i >= 0 && p.Noise == "poisson" {
-		return fmt.Errorf("the count at index %d is negative (%g), which Poisson noise cannot give: mark the pixel unmeasured, or choose another noise", i, y[i])
-	}
-	return nil
-}
-
-var errNegative = errors.New("the pattern has more negative values than noise explains: check that it is not a logarithm, or a dark frame subtracted twice")
-
-// square turns moduli into intensities, and judges the negative values that are left.
-func (p *preparation) square() error {
-	var above, below float64
-	negative := 0
-	for i, v := range p.y.Data {
-		switch {
-		case v < 0 && p.Amplitude:
-			return fmt.Errorf("the modulus at index %d is negative (%g): mark the pixel unmeasured, or give the data as intensities", i, v)
-		case v < 0:
-			below, negative = below-v, negative+1
-		case v > 0:
-			above += v
-		}
-		if p.Amplitude {
-			p.y.Data[i] = v * v
-		}
-	}
-	if below > 0.8*above {
-		return errNegative
-	}
-	if negative > 0 && p.noise() == "amplitude" {
-		p.warn("%d pixels are negative, and were taken as noise about zero. If they mark bad pixels, leave them out with --valid.", negative)
-	}
-	return nil
+	d.Saturation, d.Amplitude = cmp.Or(d.Saturation, f.Saturation), d.Amplitude || f.Amplitude
+	return d, nil
 }
 
 // maskShadows hides a beamstop or gaps that read as the noise floor, not as 0.

@@ -55,20 +55,23 @@ func (f FarField) Prepare(raw prlib.Real) (Pattern, error) {
 	if err := raw.Check(); err != nil {
 		return Pattern{}, fmt.Errorf("the pattern: %w", err)
 	}
-	if err := f.check(raw.Shape); err != nil {
+	if len(raw.Data) < 4 {
+		return Pattern{}, errTooSmall(raw.Shape)
+	}
+	if err := f.check(); err != nil {
 		return Pattern{}, err
 	}
 	if err := memory.Check("preparing the pattern", 4*8*int64(len(raw.Data))); err != nil {
 		return Pattern{}, fmt.Errorf("%w: crop it first", err)
 	}
-	p := preparation{FarField: f, y: raw.Clone(), background: f.BackgroundMap}
-	if err := p.mask(); err != nil {
+	p := preparation{FarField: f}
+	if err := p.mask(raw); err != nil {
 		return Pattern{}, err
 	}
-	if len(raw.Shape) == 3 && slices.Min(raw.Shape) < fewestFrames && !f.known() {
-		p.warn("The pattern is %v, and was taken as a volume. If these are exposures of one 2D pattern, sum them first.", raw.Shape)
+	if shape := p.y.Shape; len(shape) == 3 && slices.Min(shape) < fewestFrames && !f.known() {
+		p.warn("The pattern is %v, and was taken as a volume. If these are exposures of one 2D pattern, add them up with --sum.", shape)
 	}
-	p.locate(raw.Shape)
+	p.locate(p.y.Shape)
 	cells, err := p.layout()
 	if err != nil {
 		return Pattern{}, err

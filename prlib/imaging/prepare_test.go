@@ -188,7 +188,7 @@ func TestBadInput(t *testing.T) {
 	}{
 		"holds nothing":       {imaging.FarField{}, prlib.Real{}},
 		"too small":           {imaging.FarField{}, prlib.New[float64](1, 2)},
-		"at most three axes":  {imaging.FarField{}, prlib.New[float64](2, 2, 2, 2)},
+		"at most three axes":  {imaging.FarField{}, prlib.Real{Shape: prlib.Shape{4, 4, 4, 4}, Data: y.Data}},
 		"no signal":           {imaging.FarField{}, prlib.New[float64](16, 16)},
 		"every pixel":         {imaging.FarField{Valid: prlib.New[bool](16, 16)}, y},
 		"negative":            {imaging.FarField{}, prlib.Map(y, func(v float64) float64 { return -v })},

@@ -21,7 +21,9 @@ func Hide(y prlib.Real, chosen func(i int, v float64) bool) (count int) {
 
 // HideMarkers hides the values that detectors store at gaps and bad pixels:
 // infinities, the top of a 32-bit range, and negative values that are not noise.
-func HideMarkers(y prlib.Real) int {
+// With wholeOnly, a negative marker must be a whole number: bright data may
+// have so few negative values that their number does not tell them from noise.
+func HideMarkers(y prlib.Real, wholeOnly bool) int {
 	count := Hide(y, func(_ int, v float64) bool {
 		return math.IsInf(v, 0) || math.Abs(v) > 0x1p127 && math.Abs(v) <= math.MaxFloat32 ||
 			v == math.Trunc(v) && (math.Abs(v-math.MaxUint32) <= 2 || math.Abs(v-math.MaxInt32) <= 2)
@@ -29,17 +31,19 @@ func HideMarkers(y prlib.Real) int {
 	// Noise about zero takes many negative values, and markers a few.
 	const mostMarkers = 3
 	var negative []float64
+	limit := 0.0
 	for _, v := range y.Data {
 		if v < 0 && !slices.Contains(negative, v) {
 			if negative = append(negative, v); len(negative) > mostMarkers {
-				return count + hideFarBelowNoise(y)
+				limit = farBelowNoise(y)
+				break
 			}
 		}
 	}
-	return count + Hide(y, func(_ int, v float64) bool { return v < 0 })
+	return count + Hide(y, func(_ int, v float64) bool { return v < limit && (!wholeOnly || v == math.Trunc(v)) })
 }
 
-func hideFarBelowNoise(y prlib.Real) int {
+func farBelowNoise(y prlib.Real) float64 {
 	var depths []float64
 	for _, v := range y.Data {
 		if v < 0 {
@@ -47,8 +51,7 @@ func hideFarBelowNoise(y prlib.Real) int {
 		}
 	}
 	// A low quantile is noise even if most negative pixels are markers.
-	limit := -100 * quantile(depths, 0.2)
-	return Hide(y, func(_ int, v float64) bool { return v < limit })
+	return -100 * quantile(depths, 0.2)
 }
 
 // HideSaturated hides a plateau at the highest value, and returns that value and its count.
@@ -66,33 +69,87 @@ func HideSaturated(y prlib.Real) (level float64, count int) {
 		}
 	}
 	// Symmetry alone can make a few pixels equal, though hardly at the top of a binary range.
-	fullScale := level >= 255 && level < 1<<53 && level == math.Trunc(level) && bits.OnesCount64(uint64(level)+1) == 1
 	flat := count > 2 && (level > 30 || level != math.Trunc(level))
-	if !fullScale && !flat || 2*count > all {
+	if !fullScale(level) && !flat || 2*count > all {
 		return 0, 0
 	}
 	return level, Hide(y, func(_ int, v float64) bool { return v == level })
 }
 
-// HideHot hides pixels that stand far above all their neighbours, which an
-// oversampled pattern cannot do. quantum is the value of one photon.
-func HideHot(y prlib.Real, quantum float64) (count int) {
-	const least, ratio = 30, 20
+// fullScale reports whether v is the top of a range of 8 bits or more.
+func fullScale(v float64) bool {
+	return v >= 255 && v < 1<<53 && v == math.Trunc(v) && bits.OnesCount64(uint64(v)+1) == 1
+}
+
+const (
+	// hotPhotons is the least that a hot pixel holds: photon noise does not reach it.
+	hotPhotons = 30
+	// hotRatio is how far it outshines its neighbours. A speckle two pixels wide reaches 9.
+	hotRatio = 20
+	// mostHot is the largest cluster. A sharp peak of 3×3 pixels can be ringed by true zeros.
+	mostHot = 4
+)
+
+// HideHot hides pixels and small clusters that stand far above all their neighbours,
+// which an oversampled pattern cannot do. quantum is the value of one photon.
+func HideHot(y prlib.Real, quantum float64) int {
+	return hideClusters(y, hotPhotons*quantum, func(_ prlib.Real, _ []int, low, beside float64) bool { return low > hotRatio*beside })
+}
+
+// hideClusters grows a cluster from each peak of at least the least value, by its
+// brightest neighbour, until it is hot or too large. hot is given the lowest value
+// in the cluster, and the highest beside it.
+func hideClusters(y prlib.Real, least float64, hot func(frame prlib.Real, cluster []int, low, beside float64) bool) (count int) {
+	var cluster, ring []int
 	frames(y, func(frame prlib.Real) {
-		count += Hide(frame, func(i int, v float64) bool {
-			if v < least*quantum {
-				return false
-			}
-			highest, seen := 0.0, 0
-			around(frame.Shape, i, 1, func(j int) {
-				if j != i && measured(frame.Data[j]) {
-					highest, seen = max(highest, frame.Data[j]), seen+1
+		for i, peak := range frame.Data {
+			cluster = cluster[:0]
+			for next, low := i, peak; low >= least && len(cluster) < mostHot; low = min(low, frame.Data[next]) {
+				cluster = append(cluster, next)
+				ring = surround(ring[:0], frame.Shape, cluster, 1)
+				if next = brightestOf(frame, ring); next < 0 || frame.Data[next] > peak {
+					break
 				}
-			})
-			return seen >= 7 && v > ratio*highest
-		})
+				if hot(frame, cluster, low, max(frame.Data[next], 0)) {
+					for _, j := range cluster {
+						frame.Data[j] = math.NaN()
+					}
+					count += len(cluster)
+					break
+				}
+			}
+		}
 	})
 	return count
+}
+
+// surround appends the pixels within reach of a cluster, but not in it.
+func surround(ring []int, frame prlib.Shape, cluster []int, reach int) []int {
+	for k, i := range cluster {
+		around(frame, i, reach, func(j int) {
+			if !slices.Contains(cluster, j) && (k == 0 || !slices.Contains(ring, j)) {
+				ring = append(ring, j)
+			}
+		})
+	}
+	return ring
+}
+
+// brightestOf returns the brightest pixel of a ring, or −1 if too little of it is measured to judge by.
+func brightestOf(frame prlib.Real, ring []int) int {
+	const fewest = 5 // the neighbours of a pixel at the frame's edge
+	best, seen := -1, 0
+	for _, j := range ring {
+		if v := frame.Data[j]; measured(v) {
+			if seen++; best < 0 || v > frame.Data[best] {
+				best = j
+			}
+		}
+	}
+	if seen < max(fewest, len(ring)-1) {
+		return -1
+	}
+	return best
 }
 
 // HideDead hides zeros that the light around them rules out: gaps, a beamstop

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"example.com/prlab/prlib"
+)
+
+// partFlags pick a part of the data, for solve and convert.
+type partFlags struct {
+	Frames span   `placeholder:"A:B[:STEP]" help:"Use frames A up to but not including B, counted from 0."`
+	Region region `placeholder:"R0:R1,C0:C1" help:"Use these rows and columns of each frame, counted likewise."`
+	Sum    bool   `help:"Add up the frames, as repeated exposures."`
+}
+
+type span prlib.Span
+
+// UnmarshalText reads A:B[:STEP], in which any number may be left out.
+func (s *span) UnmarshalText(text []byte) error {
+	words := strings.Split(string(text), ":")
+	ok := len(words) == 2 || len(words) == 3
+	for i, field := range []*int{&s.From, &s.To, &s.Step} {
+		if i < len(words) && words[i] != "" {
+			n, err := strconv.Atoi(strings.TrimSpace(words[i]))
+			*field, ok = n, ok && err == nil && n >= min(i, 1)
+		}
+	}
+	if !ok || s.To > 0 && s.To <= s.From {
+		return fmt.Errorf("%q is not a range: give its start, counted from 0, and an end beyond that, as in 0:10", text)
+	}
+	return nil
+}
+
+type region struct{ rows, columns prlib.Span }
+
+// UnmarshalText reads R0:R1,C0:C1.
+func (r *region) UnmarshalText(text []byte) error {
+	rows, columns, _ := strings.Cut(string(text), ",")
+	if (*span)(&r.rows).UnmarshalText([]byte(rows)) != nil || (*span)(&r.columns).UnmarshalText([]byte(columns)) != nil || max(r.rows.Step, r.columns.Step) > 1 {
+		return fmt.Errorf("%q is not a region: give a range of rows and one of columns, counted from 0, as in 0:256,100:356", text)
+	}
+	return nil
+}

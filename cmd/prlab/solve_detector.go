@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"example.com/prlab/internal/page"
+	"example.com/prlab/internal/part"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/arrayio"
+	"example.com/prlab/prlib/imaging"
+	"example.com/prlab/prlib/show"
+)
+
+// loadDetector turns the flags, and what the file says, into the library's settings.
+func (j *job) loadDetector() error {
+	d := imaging.Detector{
+		Frames: prlib.Span(j.Part.Frames), Rows: j.Part.Region.rows, Columns: j.Part.Region.columns, Sum: j.Part.Sum,
+		Saturation: valueOr(j.Saturation, 0), Amplitude: j.Amplitude,
+		Colour: j.file.Colour, Channel: j.Channel, Mosaic: j.file.Mosaic, SRGB: strings.EqualFold(j.Gamma, "srgb"),
+	}
+	d.Gamma, _ = strconv.ParseFloat(j.Gamma, 64) // checked with the flags
+	if j.file.Toned && j.Gamma == "" {
+		j.warn("The data are a JPEG, whose values as a rule are not proportional to the light. Add --gamma srgb to make them so, or --gamma 1 if they are.")
+	}
+	var errs [4]error
+	d.Dark, errs[0] = readWith((*arrayio.Dataset).RGB, "--dark", j.Dark)
+	d.Reference, errs[1] = readWith((*arrayio.Dataset).RGB, "--reference", j.Reference)
+	d.Valid, errs[2] = readMask("--valid", j.Valid)
+	d.Invalid, errs[3] = readMask("--invalid", j.Invalid)
+	if j.file.Valid.Shape.Equal(j.raw.Shape) {
+		d.FileMask = j.file.Valid
+	}
+	j.detector = d
+	return errors.Join(errs[:]...)
+}
+
+// data returns the intensities, with NaN at unmeasured pixels, and their background.
+func (j *job) data(scene imaging.Scene) (prlib.Data, error) {
+	c, err := j.detector.Clean(prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap}, scene)
+	j.settings, j.warnings = append(j.settings, c.Settings...), append(j.warnings, c.Warnings...)
+	return c.Data, err
+}
+
+// storedShape is that of the data, without any colour channels.
+func (j *job) storedShape() prlib.Shape {
+	if j.file.Colour {
+		return j.raw.Shape[:len(j.raw.Shape)-1]
+	}
+	return j.raw.Shape
+}
+
+// inRegion cuts a mask of a whole frame to --region. What does not fit is left for the library to refuse.
+func (j *job) inRegion(m prlib.Mask) prlib.Mask {
+	if stored := j.storedShape(); len(stored) >= 2 && m.Shape.Equal(stored[len(stored)-2:]) {
+		if spans, err := part.Spans(m.Shape, prlib.Span{}, j.detector.Rows, j.detector.Columns); err == nil {
+			m.Data, m.Shape = part.Cut(m.Data, m.Shape, spans)
+		}
+	}
+	return m
+}
+
+// ofFrames cuts an array with an entry for each stored frame to --frames.
+func (j *job) ofFrames(a prlib.Complex) prlib.Complex {
+	if !j.detector.Sum && a.Shape[0] == j.raw.Shape[0] {
+		if spans, err := part.Spans(a.Shape, j.detector.Frames, prlib.Span{}, prlib.Span{}); err == nil {
+			a.Data, a.Shape = part.Cut(a.Data, a.Shape, spans)
+		}
+	}
+	return a
+}
+
+// changes words the settings of the preparation, in the order of its steps.
+var changes = [][2]string{
+	{"frames", "Frames %s were used."},
+	{"region", "Rows and columns %s were used."},
+	{"channel", "Of the colour channels, %s was used."},
+	{"masked_nan", "%s pixels are NaN, and so unmeasured."},
+	{"masked_invalid", "%s pixels are marked as bad by a mask, and were left unmeasured."},
+	{"masked_markers", "%s pixels hold a marker for a gap, and were left unmeasured."},
+	{"masked_saturated", "%s pixels are saturated, and were left unmeasured."},
+	{"tone_curve", "A tone curve was undone in every pixel, with gamma %s."},
+	{"dark_frames", "The dark field, from %s frame(s), was taken as background in every pixel."},
+	{"masked_dark", "%s pixels have no value in the dark field, and were left unmeasured."},
+	{"summed_frames", "%s frames were added up."},
+	{"mosaic_gains", "The four sites of a colour mosaic were divided by their gains, %s."},
+	{"masked_mosaic", "%s pixels are under a filter that passes hardly any light, and were left unmeasured."},
+	{"reference_frames", "Every pixel was divided by the flat field, from %s frame(s)."},
+	{"masked_reference", "%s pixels are dark or defective in the flat field, and were left unmeasured."},
+	{"masked_hot", "%s pixels are hot, and were left unmeasured."},
+	{"masked_dead", "%s pixels are zero amid light, and were left unmeasured."},
+	{"masked_shadow", "%s pixels lie in a shadow, and were left unmeasured."},
+}
+
+func describePreparation(p *page.Page, r prlib.Result) {
+	p.Section("Preparation")
+	rows := show.Rows{{"what was done to the stored values"}}
+	for _, change := range changes {
+		if value := r.Setting(change[0]); value != "" && value != "0" {
+			rows.Add(fmt.Sprintf(change[1], value))
+		}
+	}
+	if len(rows) == 1 {
+		p.Text("No pixel was masked or corrected.")
+		return
+	}
+	p.Table(rows)
+}
