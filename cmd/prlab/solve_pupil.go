@@ -27,7 +27,7 @@ func (c *solveCommand) pupilRules(na *float64) []flagRule {
 
 // solvePupil handles images of a point through focus. A single distance is the step between them.
 func (j *job) solvePupil(ctx context.Context, na float64) (outcome, error) {
-	data, err := j.data()
+	data, err := j.data(imaging.PatternScene)
 	if err != nil {
 		return outcome{}, err
 	}
