@@ -97,6 +97,8 @@ func (j *job) solve(ctx context.Context) (outcome, error) {
 		return j.solveMasked(ctx)
 	case matrixModel:
 		return j.solveMatrix(ctx)
+	case pupilModel:
+		return j.solvePupil(ctx, *j.NA)
 	case nearField:
 		return j.solveNearField(ctx)
 	default:

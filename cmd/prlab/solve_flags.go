@@ -30,14 +30,15 @@ type solveCommand struct {
 	Out   string `short:"o" required:"" placeholder:"DIR" help:"Folder for object.npy, trace.csv, run.json and report.html."`
 	Force bool   `help:"Replace a run that DIR already holds."`
 
-	Model      string   `group:"Model" enum:"far-field,masked,matrix,near-field" default:"far-field" help:"How the data were made: ${enum}."`
+	Model      string   `group:"Model" enum:"far-field,masked,matrix,near-field,pupil" default:"far-field" help:"How the data were made: ${enum}."`
 	Masks      string   `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
 	Matrix     string   `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
 	Shape      []int    `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
-	Wavelength length   `group:"Model" models:"near-field,far-field" placeholder:"532nm" help:"Wavelength in vacuum."`
-	Pixel      length   `group:"Model" models:"near-field,far-field" placeholder:"0.16um" help:"Pixel pitch of the data."`
-	Distance   lengths  `group:"Model" models:"near-field,far-field" placeholder:"1cm,..." help:"Distance from the object to each plane of the data."`
-	Index      *float64 `group:"Model" models:"near-field" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
+	Wavelength length   `group:"Model" models:"near-field,far-field,pupil" placeholder:"532nm" help:"Wavelength in vacuum."`
+	Pixel      length   `group:"Model" models:"near-field,far-field,pupil" placeholder:"0.16um" help:"Pixel pitch of the data."`
+	Distance   lengths  `group:"Model" models:"near-field,far-field,pupil" placeholder:"1cm,..." help:"Distance from the object to each plane of the data; for a pupil, also the one step between planes."`
+	Index      *float64 `group:"Model" models:"near-field,pupil" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
+	NA         *float64 `group:"Model" models:"pupil" name:"na" placeholder:"0.85" help:"Numerical aperture of the objective."`
 
 	Part partFlags `embed:"" group:"Data"`
 
@@ -51,7 +52,7 @@ type solveCommand struct {
 	Channel    string    `group:"Data" placeholder:"red|green|blue" help:"Channel of a colour picture (default: a laser's, or the mean)."`
 	Gamma      string    `group:"Data" placeholder:"srgb|G" help:"Undo a tone curve: the intensity is the stored value to the power G."`
 	Saturation *float64  `group:"Data" placeholder:"V" help:"Values of V and above are unmeasured."`
-	Crop       *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Keep N raw pixels a side about the centre."`
+	Crop       *int      `group:"Data" models:"far-field,near-field,pupil" placeholder:"N" help:"Keep N raw pixels a side about the centre."`
 	Bin        *int      `group:"Data" models:"far-field,near-field" placeholder:"N" help:"Then sum blocks of N pixels a side."`
 	Noise      string    `group:"Data" enum:"auto,poisson,gaussian,amplitude" default:"auto" help:"The loss: ${enum}."`
 	Background string    `group:"Data" placeholder:"B|FILE" help:"Mean background that adds to the intensity."`
@@ -86,7 +87,7 @@ func (c *solveCommand) Validate(parsed *kong.Context) error {
 			return fmt.Errorf("--%s has no meaning for --model %s: drop it, or use --model %s", step.Flag.Name, c.Model, strings.Join(models, " or "))
 		}
 	}
-	for _, rule := range slices.Concat(c.rangeRules(), c.combinationRules()) {
+	for _, rule := range slices.Concat(c.rangeRules(), c.combinationRules(), c.pupilRules(c.NA)) {
 		if rule.broken {
 			return errors.New(rule.message)
 		}
