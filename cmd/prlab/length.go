@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -54,3 +56,69 @@ func (l *lengths) UnmarshalText(text []byte) error {
 	}
 	return nil
 }
+
+func (l lengths) metres() (values []float64) {
+	for _, each := range l {
+		values = append(values, float64(each))
+	}
+	return values
+}
+
+// wavelength is a length, which may be written as the energy of a photon.
+type wavelength length
+
+func (w *wavelength) UnmarshalText(text []byte) error {
+	const metreElectronVolts = 1.239841984e-6 // hc
+	number, isEnergy := strings.CutSuffix(strings.TrimSpace(string(text)), "eV")
+	if !isEnergy {
+		return (*length)(w).UnmarshalText(text)
+	}
+	number, kilo := strings.CutSuffix(number, "k")
+	energy, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if kilo {
+		energy *= 1000
+	}
+	if err != nil || !(energy > 0) || math.IsInf(energy+1/energy, 0) {
+		return fmt.Errorf("%q is not an energy: write a positive number and eV or keV, as in 13keV", text)
+	}
+	*w = wavelength(metreElectronVolts / energy)
+	return nil
+}
+
+// pitch is the spacing of the columns, and that of the rows if it is given first.
+type pitch struct{ across, down length }
+
+func (p *pitch) UnmarshalText(text []byte) error {
+	var sides lengths
+	if err := sides.UnmarshalText(text); err != nil {
+		return err
+	}
+	if len(sides) > 2 || len(sides) == 2 && slices.Min(sides) <= 0 {
+		return fmt.Errorf("%q is not a pixel: write its side, or its height and width, as in 2.2um or 3um,2um", text)
+	}
+	if *p = (pitch{across: sides[len(sides)-1]}); sides[0] != p.across {
+		p.down = sides[0]
+	}
+	return nil
+}
+
+// distances is a list of lengths, or a search: "auto", or the ends of a range.
+type distances struct {
+	lengths
+	search bool
+}
+
+func (d *distances) UnmarshalText(text []byte) error {
+	from, to, isRange := strings.Cut(string(text), ":")
+	switch {
+	case string(text) == automatic:
+		*d = distances{search: true}
+		return nil
+	case isRange:
+		*d = distances{make(lengths, 2), true}
+		return cmp.Or(d.lengths[0].UnmarshalText([]byte(from)), d.lengths[1].UnmarshalText([]byte(to)))
+	}
+	return d.lengths.UnmarshalText(text)
+}
+
+func (d distances) given() bool { return d.search || len(d.lengths) > 0 }

@@ -18,6 +18,7 @@ import (
 type outcome struct {
 	prlib.Result
 	verdict imaging.Verdict
+	phase   prlib.Real // unwrapped, if the model has one
 	// describe adds the model's own sections to the report.
 	describe func(*page.Page)
 }
@@ -60,7 +61,7 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 	}
 	summary := runfolder.Summarize(out.Result, slices.Concat([]string{"prlab"}, con.args))
 	summary.Verdict, summary.Reasons = out.verdict.Grade, out.verdict.Reasons
-	if err := draft.Commit(out.Result, summary, job.report(out).Write); err != nil {
+	if err := draft.Commit(out.Result, out.phase, summary, job.report(out).Write); err != nil {
 		return errors.Join(solveErr, err)
 	}
 	fmt.Fprintf(con.out, "%v\n%s\n", out.Result, filepath.Join(c.Out, runfolder.ReportFile))

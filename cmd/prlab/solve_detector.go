@@ -92,13 +92,16 @@ var changes = [][2]string{
 	{"masked_hot", "%s pixels are hot, and were left unmeasured."},
 	{"masked_dead", "%s pixels are zero amid light, and were left unmeasured."},
 	{"masked_shadow", "%s pixels lie in a shadow, and were left unmeasured."},
+	{"uneven_light", "Every pixel was divided by a fitted profile of the beam, whose brightest part has %s times the light of its dimmest."},
+	{"exposures", "The holograms were divided by their relative exposures, %s."},
+	{"registration_pixels", "The holograms were brought into register, which moved them by up to %s pixels."},
 }
 
 func describePreparation(p *page.Page, r prlib.Result) {
 	p.Section("Preparation")
 	rows := show.Rows{{"what was done to the stored values"}}
 	for _, change := range changes {
-		if value := r.Setting(change[0]); value != "" && value != "0" {
+		if value := r.Setting(change[0]); strings.Trim(value, "0,") != "" && (change[0] != "exposures" || value != "1") {
 			rows.Add(fmt.Sprintf(change[1], value))
 		}
 	}

@@ -19,7 +19,7 @@ func (j *job) solveFarField(ctx context.Context) (outcome, error) {
 		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), shape)
 	}
 	r, err := j.farField().Reconstruct(ctx, raw)
-	return outcome{r.Result, r.Verdict, func(p *page.Page) { describeFarField(p, r) }}, err
+	return outcome{Result: r.Result, verdict: r.Verdict, describe: func(p *page.Page) { describeFarField(p, r) }}, err
 }
 
 // farField turns the flags, and what the file says, into the library's settings.
@@ -28,15 +28,15 @@ func (j *job) farField() imaging.FarField {
 		Detector: j.detector, Corner: j.Corner, Center: j.Center,
 		Background: j.background, BackgroundMap: j.backgroundMap,
 		Crop: valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0),
-		Wavelength: cmp.Or(float64(j.Wavelength), j.file.Wavelength), Distance: j.file.Distance, Pixel: cmp.Or(float64(j.Pixel), j.file.Pixel),
+		Wavelength: cmp.Or(float64(j.Wavelength), j.file.Wavelength), Distance: j.file.Distance, Pixel: cmp.Or(float64(j.Pixel.across), j.file.Pixel),
 		Support: squeezed(j.support), Shrinkwrap: j.Shrinkwrap, Priors: j.priors(),
 		Noise: j.farFieldNoise(), Sigma: valueOr(j.Sigma, 0),
 		Solver: j.method, Beta: valueOr(j.Beta, 0), Iterations: valueOr(j.Iterations, 0),
 		StartAt: squeezed(j.startAt), Starts: valueOr(j.Starts, 0), Seed: j.Seed,
 		Progress: j.afterPreparation(),
 	}
-	if len(j.Distance) > 0 {
-		f.Distance = float64(j.Distance[0])
+	if j.Distance.given() {
+		f.Distance = float64(j.Distance.lengths[0])
 	}
 	if j.Iterations != nil && *j.Iterations == 0 {
 		f.Options = append(f.Options, prlib.Iterations(0))
@@ -47,7 +47,7 @@ func (j *job) farField() imaging.FarField {
 	if j.start != nil {
 		f.Options = append(f.Options, prlib.Start(j.start))
 	}
-	if given := j.Wavelength > 0 || j.Pixel > 0 || len(j.Distance) > 0; given && f.Wavelength*f.Distance*f.Pixel == 0 {
+	if given := j.Wavelength > 0 || j.Pixel.across > 0 || j.Distance.given(); given && f.Wavelength*f.Distance*f.Pixel == 0 {
 		j.warn("Lengths are in pixels, since the geometry needs all of --wavelength, --distance and --pixel.")
 	}
 	return f

@@ -30,15 +30,16 @@ type solveCommand struct {
 	Out   string `short:"o" required:"" placeholder:"DIR" help:"Folder for object.npy, trace.csv, run.json and report.html."`
 	Force bool   `help:"Replace a run that DIR already holds."`
 
-	Model      string   `group:"Model" enum:"far-field,masked,matrix,near-field,pupil" default:"far-field" help:"How the data were made: ${enum}."`
-	Masks      string   `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
-	Matrix     string   `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
-	Shape      []int    `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
-	Wavelength length   `group:"Model" models:"near-field,far-field,pupil" placeholder:"532nm" help:"Wavelength in vacuum."`
-	Pixel      length   `group:"Model" models:"near-field,far-field,pupil" placeholder:"0.16um" help:"Pixel pitch of the data."`
-	Distance   lengths  `group:"Model" models:"near-field,far-field,pupil" placeholder:"1cm,..." help:"Distance from the object to each plane of the data; for a pupil, also the one step between planes."`
-	Index      *float64 `group:"Model" models:"near-field,pupil" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
-	NA         *float64 `group:"Model" models:"pupil" name:"na" placeholder:"0.85" help:"Numerical aperture of the objective."`
+	Model          string     `group:"Model" enum:"far-field,masked,matrix,near-field,pupil" default:"far-field" help:"How the data were made: ${enum}."`
+	Masks          string     `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
+	Matrix         string     `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
+	Shape          []int      `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
+	Wavelength     wavelength `group:"Model" models:"near-field,far-field,pupil" placeholder:"532nm" help:"Wavelength in vacuum, or an energy such as 13keV. The geometry that a file states is the default."`
+	Pixel          pitch      `group:"Model" models:"near-field,far-field,pupil" placeholder:"0.16um" help:"Pixel pitch of the data; for holograms also R,C: from row to row, and from column to column."`
+	Distance       distances  `group:"Model" models:"near-field,far-field,pupil" placeholder:"1cm,..." help:"Distance from the object to each plane of the data. For one hologram, auto or A:B finds it; for a pupil, also the one step between planes."`
+	SourceDistance length     `group:"Model" models:"near-field" placeholder:"1.2mm" help:"Distance from a point source to the object; --pixel and --distance are then those of the bench."`
+	Index          *float64   `group:"Model" models:"near-field,pupil" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
+	NA             *float64   `group:"Model" models:"pupil" name:"na" placeholder:"0.85" help:"Numerical aperture of the objective."`
 
 	Part partFlags `embed:"" group:"Data"`
 
@@ -63,6 +64,7 @@ type solveCommand struct {
 	Real        bool     `group:"Object" help:"x is real."`
 	Nonnegative bool     `group:"Object" help:"x is real and not negative."`
 	Object      string   `group:"Object" placeholder:"KIND" help:"absorbing (|x| ≤ 1) or phase (|x| = 1)."`
+	DeltaBeta   *float64 `group:"Object" models:"near-field" placeholder:"R" help:"The object is of one material, with this ratio of δ to β."`
 	TV          string   `group:"Object" name:"tv" placeholder:"BETA|auto" help:"Weight of a total-variation penalty."`
 	Huber       *float64 `group:"Object" placeholder:"ALPHA" help:"Differences below ALPHA count quadratically; 0 is exact l1."`
 
@@ -111,7 +113,8 @@ func (c *solveCommand) rangeRules() []flagRule {
 	background, backgroundErr := strconv.ParseFloat(c.Background, 64)
 	gamma, gammaErr := strconv.ParseFloat(c.Gamma, 64)
 	return []flagRule{
-		{c.Wavelength < 0 || c.Pixel < 0, "--wavelength and --pixel must be positive"},
+		{c.Wavelength < 0 || c.Pixel.across < 0 || c.SourceDistance < 0, "--wavelength, --pixel and --source-distance must be positive"},
+		{outside(c.DeltaBeta, -huge, huge) || valueOr(c.DeltaBeta, 1) == 0, "--delta-beta must be finite and not zero"},
 		{outside(c.Index, tiny, huge), "--index must be positive"},
 		{slices.ContainsFunc(c.Shape, func(n int) bool { return n < 1 }) || len(c.Shape) > 3, "--shape needs 1 to 3 positive lengths, as in 32,32"},
 		{slices.ContainsFunc(c.Center, func(v float64) bool { return outside(&v, 0, huge) }), "--center needs pixel indices from 0, as in 256,256"},
@@ -137,9 +140,10 @@ func (c *solveCommand) combinationRules() []flagRule {
 	return []flagRule{
 		{c.Model == maskedModel && c.Masks == "", "--model masked needs --masks FILE"},
 		{c.Model == matrixModel && c.Matrix == "", "--model matrix needs --matrix FILE"},
-		{c.Model == nearField && (c.Wavelength == 0 || c.Pixel == 0 || c.Distance == nil), "--model near-field needs the geometry, as in --wavelength 532nm --pixel 0.16um --distance 1cm"},
-		{c.Model == nearField && valueOr(c.Starts, 1) > 1, "--model near-field has one start, a clear view: drop --starts"},
-		{c.Model == farField && len(c.Distance) > 1, "a far-field pattern has one --distance; for a stack of holograms use --model near-field"},
+		{c.Model != nearField && c.Distance.search, "only a hologram's distance can be found: give --distance, or use --model near-field"},
+		{c.Model != nearField && c.Pixel.down != 0, "only --model near-field takes oblong pixels: give --pixel one length"},
+		{c.Model == nearField && valueOr(c.Starts, 1) > 1, "--model near-field has one start: drop --starts"},
+		{c.Model == farField && len(c.Distance.lengths) > 1, "a far-field pattern has one --distance; for a stack of holograms use --model near-field"},
 		{c.Corner && c.Center != nil, "--corner and --center both place zero frequency: give one"},
 		{c.Huber != nil && c.TV == "", "--huber shapes the TV penalty: add --tv BETA or --tv auto"},
 		{c.Sigma != nil && c.Noise != automatic && c.Noise != "gaussian", "--sigma is the level of Gaussian noise: drop it, or use --noise gaussian"},

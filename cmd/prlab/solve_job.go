@@ -60,8 +60,8 @@ func (c *solveCommand) newJob(con *console) (*job, error) {
 	if c.Saturation != nil {
 		j.note("saturation", *c.Saturation)
 	}
-	j.doubtUnit("--wavelength", c.Wavelength, "532nm")
-	j.doubtUnit("--pixel", c.Pixel, "55um")
+	j.doubtUnit("--wavelength", length(c.Wavelength), "532nm")
+	j.doubtUnit("--pixel", c.Pixel.across, "55um")
 	return j, nil
 }
 

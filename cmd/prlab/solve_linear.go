@@ -140,7 +140,7 @@ func (j *job) solveLinear(ctx context.Context, A prlib.Operator, data prlib.Data
 	if ctx.Err() != nil {
 		result.Status = prlib.Interrupted
 	}
-	return outcome{result, verdict, j.assessFit(p, result, view)}, errors.Join(err, judgeErr)
+	return outcome{Result: result, verdict: verdict, describe: j.assessFit(p, result, view)}, errors.Join(err, judgeErr)
 }
 
 // bestStart returns the run of lowest cost. A start that fails, fails alone.

@@ -29,7 +29,7 @@ func TestLengthWithoutUnitIsDoubted(t *testing.T) {
 		wavelength, pixel length
 		want              string
 	}{{532e-9, 172e-6, ""}, {532, 2e-6, "--wavelength is 532 m"}, {532e-9, 0.16, "--pixel is 160 mm"}} {
-		j := prlib.Must((&solveCommand{Solver: "auto", Wavelength: c.wavelength, Pixel: c.pixel}).newJob(nil))
+		j := prlib.Must((&solveCommand{Solver: "auto", Wavelength: wavelength(c.wavelength), Pixel: pitch{across: c.pixel}}).newJob(nil))
 		if got, _, _ := strings.Cut(strings.Join(j.warnings, ""), "."); got != c.want {
 			t.Errorf("a wavelength of %v and a pixel of %v give the warnings %q, want %q", c.wavelength, c.pixel, j.warnings, c.want)
 		}

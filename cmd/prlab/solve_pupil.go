@@ -5,7 +5,6 @@ import (
 
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib/imaging"
-	"example.com/prlab/prlib/operator"
 )
 
 const pupilModel = "pupil"
@@ -16,7 +15,7 @@ func (c *solveCommand) pupilRules(na *float64) []flagRule {
 		return nil
 	}
 	return []flagRule{
-		{na == nil || c.Wavelength == 0 || c.Pixel == 0 || c.Distance == nil,
+		{na == nil || c.Wavelength == 0 || c.Pixel.across == 0 || !c.Distance.given(),
 			"--model pupil needs the geometry, as in --na 0.85 --wavelength 520nm --pixel 130nm --distance 300nm"},
 		{c.Support != "" || c.Real || c.Nonnegative || c.Object != "" || c.TV != "",
 			"--model pupil confines and smooths the pupil itself: drop --support, --real, --nonnegative, --object and --tv"},
@@ -32,12 +31,9 @@ func (j *job) solvePupil(ctx context.Context, na float64) (outcome, error) {
 		return outcome{}, err
 	}
 	p := imaging.Pupil{
-		Optics: operator.Optics{Wavelength: float64(j.Wavelength), Pixel: float64(j.Pixel), Index: valueOr(j.Index, 1)},
-		NA:     na, Crop: valueOr(j.Crop, 0), Solver: j.method, Options: j.options(0),
+		Optics: j.optics(), Distances: j.Distance.metres(),
+		NA: na, Crop: valueOr(j.Crop, 0), Solver: j.method, Options: j.options(0),
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
-	}
-	for _, z := range j.Distance {
-		p.Distances = append(p.Distances, float64(z))
 	}
 	if len(p.Distances) == 1 {
 		step := p.Distances[0]

@@ -1,84 +1,115 @@
 package imaging
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/imaging/internal/hologram"
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// conclude puts the result on the holograms' grid, relative to the illumination.
-func (h *holography) conclude(r prlib.Result) Hologram {
-	brightness := h.brightness * h.level * h.level
-	stacked := func(a prlib.Real) prlib.Real {
-		a.Shape = slices.Concat(prlib.Shape{len(h.Distances)}, h.grid)
-		return a.Framed(0, h.frame...)
+// conclude puts the result on the holograms' grid, relative to the illumination, and judges it.
+func (h *holography) conclude(t trial, began time.Time) Hologram {
+	s := h.whole
+	out := Hologram{Result: t.result, Pixel: s.optics.Pixel, PixelY: s.optics.PixelY, Distances: h.Distances, Focus: h.focus}
+	field := prlib.Must(prlib.Field(s.free, t.x)) // t.x came from a run on it
+	field.Shape = slices.Concat(prlib.Shape{len(s.distances)}, s.grid)
+	out.X = t.x.Framed(0, h.frame()...)
+	clearView := 1.0
+	if t.model.Range == hologram.Any && t.model.Pull == 0 && len(s.given) == 0 && !h.asked() {
+		clearView = cmp.Or(hologram.Mode(out.X.Abs().Data), 1) // that model has no scale of its own
 	}
-	modulus, field := h.data.Modulus(), prlib.Must(prlib.Field(h.operator, r.X))
-	out := Hologram{
-		Pixel:          h.Optics.Pixel,
-		Measured:       stacked(prlib.Map(modulus, func(a float64) float64 { return a * a / brightness })),
-		Modelled:       stacked(prlib.Map(field, func(z complex128) float64 { return vec.Abs2(z) / brightness })),
-		Backpropagated: h.backpropagate(modulus).Framed(0, h.frame...),
-	}
-
-	x := r.X.Framed(0, h.frame...)
-	turn := cmplx.Conj(backgroundPhase(x)) / complex(h.level, 0)
-	r.X = prlib.Map(x, func(z complex128) complex128 { return turn * z })
-	r.Seconds += h.spent.Seconds
-	r.Applications += h.spent.Applications
-	for i := range r.Trace {
-		r.Trace[i].Seconds += h.spent.Seconds
-		r.Trace[i].Applications += h.spent.Applications
+	cmplxs.Scale(cmplx.Conj(backgroundPhase(out.X))/complex(clearView, 0), out.X.Data)
+	brightness := math.Pow(t.level*clearView, 2)
+	out.Phase = Unwrap(out.X)
+	out.Measured = prlib.Map(h.light, func(y float64) float64 { return max(y, 0) / brightness })
+	out.Modelled = prlib.Map(field.Framed(0, h.frame()...), func(z complex128) float64 { return vec.Abs2(z) / (clearView * clearView) })
+	out.Backpropagated = s.backpropagate(out.Measured)
+	for _, each := range h.trials {
+		out.Trials = append(out.Trials, Trial{each.String(), each.heldOut, h.contest.agreement(each, h.trials[0])})
 	}
 
-	empty := out.emptyResidual()
+	h.noteGeometry()
 	h.note("illumination", "%g", brightness)
-	h.note("residual_without_object", "%g", empty)
-	if r.Residual > 0.8*empty && r.Status != prlib.Interrupted {
-		h.warn("The object explains little of the data: the residual is %.3g, and %.3g with no object. Check the distances, the pixel size and the kind of object.", r.Residual, empty)
+	h.note("residual_without_object", "%g", emptyResidual(h.light))
+	h.note("held_out_residual", "%g", h.trials[0].heldOut)
+	h.judge(out, t)
+
+	// The margins are made for the fringes that there are, and the operator warns for the finest that there could be.
+	sampling := s.free.(interface{ Warnings() []string }).Warnings()
+	out.Warnings = slices.Concat(h.warnings, slices.DeleteFunc(out.Warnings, func(w string) bool { return slices.Contains(sampling, w) }))
+	out.Verdict, out.Settings = h.verdict(), slices.Concat(h.settings, out.Settings)
+	seconds, applications := time.Since(began).Seconds()-out.Seconds, int(h.applications.Load())-out.Applications
+	out.Seconds, out.Applications = out.Seconds+seconds, out.Applications+applications
+	for i := range out.Trace {
+		out.Trace[i].Seconds += seconds
+		out.Trace[i].Applications += applications
 	}
-	r.Settings, r.Warnings = slices.Concat(h.settings, r.Settings), slices.Concat(h.warnings, r.Warnings)
-	out.Result = r
 	return out
 }
 
-// backpropagate carries the measured moduli, with no phase, back to the object.
-func (h *holography) backpropagate(modulus prlib.Real) prlib.Complex {
-	clearView := math.Sqrt(h.brightness) * h.level
-	field := prlib.Map(modulus, func(a float64) complex128 {
-		if math.IsNaN(a) {
-			a = clearView
+func (h *holography) noteGeometry() {
+	h.note("wavelength", "%g", h.Optics.Wavelength)
+	h.note("pixel", "%g", h.Optics.Pixel)
+	h.note("object_pixel", "%g", h.whole.optics.Pixel)
+	h.note("distance", "%s", list("%g", h.Distances))
+	h.note("index", "%g", cmp.Or(h.Optics.Index, 1))
+	h.note("crop", "%d", h.Crop)
+	h.note("bin", "%d", h.Bin)
+	h.note("padded_grid", "%s", list("%d", h.whole.grid))
+	h.note("propagation", "angular spectrum")
+	for _, given := range []struct {
+		name  string
+		value float64
+	}{{"pixel_y", h.Optics.PixelY}, {"source_distance", h.SourceDistance}, {"delta_beta", h.DeltaBeta}} {
+		if given.value != 0 {
+			h.note(given.name, "%g", given.value)
 		}
-		return complex(a, 0)
+	}
+}
+
+// backpropagate carries relative intensities, with no phase, back to the object.
+func (s *scene) backpropagate(measured prlib.Real) prlib.Complex {
+	field := prlib.Map(s.padded(measured, 1), func(y float64) complex128 {
+		if math.IsNaN(y) {
+			y = 1
+		}
+		return complex(math.Sqrt(y)/float64(len(s.distances)), 0)
 	})
-	x := prlib.New[complex128](h.grid...)
-	h.operator.Adjoint(x.Data, field.Data)
-	vec.Scale(x.Data, 1/(h.level*model.StatedStack(h.operator).Gain*float64(len(h.Distances))))
-	return x
+	x := prlib.New[complex128](s.grid...)
+	s.free.Adjoint(x.Data, field.Data)
+	return x.Framed(0, s.frame()...)
+}
+
+// emptyResidual returns the residual of uniform light of the best brightness.
+func emptyResidual(light prlib.Real) float64 {
+	var sum, energy float64
+	values := measuredValues(light.Data)
+	for _, y := range values {
+		sum, energy = sum+math.Sqrt(max(y, 0)), energy+max(y, 0)
+	}
+	return math.Sqrt(max(1-sum*sum/(energy*float64(len(values))), 0))
+}
+
+// correlation returns that of two objects less their means, at the best global phase.
+func correlation(a, b prlib.Complex) float64 {
+	a, b = a.Clone(), b.Clone()
+	for _, x := range [][]complex128{a.Data, b.Data} {
+		cmplxs.AddConst(-cmplxs.Sum(x)/complex(float64(len(x)), 0), x)
+	}
+	return cmplx.Abs(vec.Inner(a.Data, b.Data)) / cmp.Or(vec.Norm(a.Data)*vec.Norm(b.Data), 1)
 }
 
 // backgroundPhase returns the median direction of x, which is that of the clear
 // view if half of it is clear. Intensities do not fix it.
 func backgroundPhase(x prlib.Complex) complex128 {
-	var sum complex128
-	for _, z := range x.Data {
-		sum += z
-	}
-	mean := vec.Sign(sum)
+	mean := vec.Sign(cmplxs.Sum(x.Data))
 	about := prlib.Map(x, func(z complex128) float64 { return cmplx.Phase(z * cmplx.Conj(mean)) })
 	return mean * cmplx.Rect(1, medianOfMeasured(about.Data))
-}
-
-// emptyResidual returns the residual of uniform light of the best brightness.
-func (h Hologram) emptyResidual() float64 {
-	var sum, energy float64
-	values := measuredValues(h.Measured.Data)
-	for _, y := range values {
-		sum, energy = sum+math.Sqrt(y), energy+y
-	}
-	return math.Sqrt(max(1-sum*sum/(energy*float64(len(values))), 0))
 }

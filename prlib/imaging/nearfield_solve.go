@@ -1,140 +1,229 @@
 package imaging
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/cmplx"
 	"slices"
+	"sync/atomic"
+	"time"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/hologram"
-	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/initial"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/loss"
-	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/solver"
 )
 
-const mainSteps = 200
-
-// Reconstruct recovers the transmission from the holograms in data. It pads
-// them with unmeasured margins, fits the brightness of the illumination, and
-// chooses the narrowest model of the object that predicts held-out pixels.
+// Reconstruct recovers the transmission from the holograms in data. It evens out
+// the light, finds or checks the focus, registers the planes, chooses the model of
+// the object that best predicts held-out pixels, fits it, and judges the result.
 //
 // When ctx ends, the result is the best so far, as for [prlib.Solve].
 func (n NearField) Reconstruct(ctx context.Context, data prlib.Data) (Hologram, error) {
-	e, err := n.prepare(data)
+	began := time.Now()
+	e, err := n.prepare(ctx, data)
 	if err != nil {
 		return Hologram{}, err
 	}
-	l, err := loss.ByName(noiseName(e.Noise, e.Sigma), e.data, e.Sigma*float64(e.Bin))
-	if err != nil {
+	if len(n.StartAt.Data) > 0 && (n.StartAt.Check() != nil || !n.StartAt.Shape.Equal(e.frame())) {
+		return Hologram{}, fmt.Errorf("the start is %v but the object is %v: give it on the object's grid", n.StartAt.Shape, e.frame())
+	}
+	h := &holography{exposure: e, ctx: ctx, meter: &meter{report: n.Progress}}
+	defer h.meter.finish()
+	best, err := h.solve()
+	if len(best.x.Data) == 0 {
 		return Hologram{}, err
 	}
-	e.note("noise", "%s", noiseName(e.Noise, e.Sigma))
-	h := &holography{exposure: e, ctx: ctx, level: 1, start: e.clear()}
-	if len(n.StartAt.Data) > 0 {
-		if n.StartAt.Check() != nil || !n.StartAt.Shape.Equal(e.frame) {
-			return Hologram{}, fmt.Errorf("the start is %v but the object is %v: give it on the object's grid", n.StartAt.Shape, e.frame)
-		}
-		h.start = n.StartAt.Framed(1, e.grid...)
-	}
-	result, err := h.solve(l)
-	if len(result.X.Data) == 0 {
-		return Hologram{}, err
-	}
-	return h.conclude(result), err
+	return h.conclude(best, began), err
 }
 
 // holography is the state of one reconstruction.
 type holography struct {
 	*exposure
-	ctx   context.Context
-	start prlib.Complex
-	level float64      // of the illumination's amplitude, relative to the operator's
-	spent prlib.Record // by the trials
-	steps int          // in all, for the progress
+	ctx          context.Context
+	meter        *meter
+	applications atomic.Int64
+
+	contest *contest
+	trials  []trial // best first
+	untuned float64 // the held-out residual of the best, when it had had as many steps as its rivals
+	whole   *scene
+	own     prlib.Complex // the automatic result, before any fit as asked
 }
 
-func (e *exposure) clear() prlib.Complex {
-	return prlib.Complex{Shape: e.grid, Data: slices.Repeat([]complex128{1}, e.grid.Len())}
-}
-
-func (h *holography) solve(l prlib.Loss) (prlib.Result, error) {
-	_, automatic := h.Solver.(solver.Auto)
-	automatic = automatic || h.Solver == nil
-	own := automatic && len(model.DomainOf(prlib.Problem{Priors: h.Priors}).Penalties) == 0
-	h.steps = mainSteps
-
-	// Another solver needs the trials only for the brightness, to which constraints refer.
-	var best trial
-	if automatic || h.Object != AnyObject || len(h.Support.Data) > 0 {
-		var err error
-		if best, err = h.bestTrial(); err != nil || best.Status == prlib.Interrupted {
-			h.level = best.level
-			return best.Result, err
-		}
-		if err = h.illuminate(best.level); err != nil {
-			return prlib.Result{}, err
-		}
-		if automatic {
-			h.start = best.X
-			vec.Scale(h.start.Data, 1/best.level)
+func (h *holography) solve() (t trial, err error) {
+	h.planWork(h.Distances)
+	if h.Autofocus {
+		err = h.findFocus()
+	} else {
+		err = h.checkFocus()
+	}
+	if err != nil {
+		return t, err
+	}
+	if h.contest, err = h.newContest(h.Distances); err != nil {
+		return t, err
+	}
+	if h.whole, err = h.newScene(h.Distances, 1, math.MaxInt); err != nil {
+		return t, err
+	}
+	stated, err := h.statedLoss()
+	if err != nil {
+		return t, err
+	}
+	if h.trials, err = h.contest.run(); err != nil {
+		return t, err
+	}
+	t, s := h.trials[0], h.contest.scene
+	if s.bin > 1 || !s.frame().Equal(h.frame()) {
+		if s, t, err = h.widen(t); err != nil {
+			return trial{}, err
 		}
 	}
-	p := prlib.Problem{Operator: h.operator, Loss: l, Priors: h.Priors}
-	method := h.Solver
+	t.x = h.whole.from(s, t.x)
+	t = h.scoreAsStated(h.finish(t, stated), stated)
+	return t, t.err
+}
+
+// planWork tells the meter of the steps to come, each weighted by its pixels.
+func (h *holography) planWork(distances []float64) {
+	const searchSteps = 1200 // about, in all trials
+	bin, pixels := h.coarseness(), float64(h.frame().Len())
+	coarse := pixels / float64(bin*bin)
+	work := searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(pixels, len(distances)))*pixels
+	if bin > 1 {
+		work = searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(coarse, len(distances)))*coarse + float64(stepsFor(pixels, len(distances))/polish)*pixels
+	}
+	h.meter.plan(work)
+}
+
+// polish is how many times fewer steps the whole scene needs after a binned one.
+const polish = 4
+
+// finish makes the main run, on all pixels.
+func (h *holography) finish(t trial, stated prlib.Loss) trial {
+	s, steps := h.whole, stepsOn(h.whole)
+	if h.contest.scene.bin > 1 {
+		steps /= polish
+	}
+	if h.asked() && h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
+		t = h.descend(s, s.all, t, steps)
+	}
+	if h.own = t.x; len(h.StartAt.Data) > 0 {
+		t.x = h.StartAt.Framed(1, s.grid...)
+	}
+	if h.asked() {
+		h.note("start_model", "%v", t.model)
+		return h.fitAsAsked(t, stated)
+	}
+	h.note("method", "fista")
+	h.note("object_model", "%v", t.model)
+	h.note("object_tv", "%.3g", t.model.TV)
+	h.note("object_pull", "%.3g", t.model.Pull)
+	if t = h.descend(s, s.all, t, steps, h.Options...); h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
+		h.own = t.x
+	}
+	return t
+}
+
+// stepsFor returns the steps of a fit: enough to converge, unless the frame is so large that they would take minutes.
+func stepsFor(pixels float64, planes int) int {
+	const fewest, most, samples = 40, 300, 4e8
+	return min(max(int(samples/(pixels*float64(planes+1))), fewest), most)
+}
+
+func stepsOn(s *scene) int { return stepsFor(float64(s.frame().Len()), len(s.distances)) }
+
+// widen fits the winning model to the whole frame, with the pixels of the contest.
+func (h *holography) widen(t trial) (*scene, trial, error) {
+	s := h.whole
+	var err error
+	if bin := h.contest.scene.bin; bin > 1 {
+		if s, err = h.newScene(h.Distances, bin, math.MaxInt); err != nil {
+			return nil, t, err
+		}
+	}
+	if !s.frame().Equal(h.contest.scene.frame()) {
+		m, level := t.model, t.level
+		t = h.begin(s, m, t.transport)
+		t.level = level
+	}
+	if s != h.whole {
+		t = h.descend(s, s.all, t, stepsOn(s))
+	}
+	return s, t, t.err
+}
+
+// throughFocus reports whether the planes are so close that a fit from a clear
+// view would not reach the broad phase. In a few hundred steps it reaches periods
+// of about ten times √(λΔz).
+func (h *holography) throughFocus() bool {
+	const reached, share = 10, 0.4 // of the frame
+	optics, z := h.geometry(h.Distances)
+	period := reached * math.Sqrt(optics.Wavelength/cmp.Or(optics.Index, 1)*(slices.Max(z)-slices.Min(z))) / optics.Pixel
+	return period > 0 && period < share*float64(slices.Min(h.frame()))
+}
+
+// begin returns a model at its start: a clear view, unless the physics gives a better one.
+func (h *holography) begin(s *scene, m hologram.Model, transport bool) trial {
+	const blur = 2 // pixels, so that the start does not give the held-out pixels away
+	t := trial{model: m, level: s.level(), transport: transport, x: prlib.Complex{Shape: s.grid, Data: slices.Repeat([]complex128{1}, s.grid.Len())}}
+	var start prlib.Initializer
 	switch {
-	case own:
-		h.note("method", "fista")
-		h.note("object_model", "%v", best.model)
-		method = hologram.Solver{Model: best.model, Level: &h.level, Steps: mainSteps}
-	case automatic:
-		if method = (solver.Auto{}); best.model.Range == hologram.Absorbing {
-			p = p.With(prior.NonNegative{})
+	case h.DeltaBeta*floats.Sum(s.distances) > 0:
+		start, t.level = initial.Paganin{}, s.clearLevel()
+	case transport:
+		start = initial.TransportOfIntensity{}
+	default:
+		return t
+	}
+	var p prlib.Problem
+	if p, t.err = s.problem(s.all, m, t.level); t.err != nil {
+		return t
+	}
+	if t.result, t.err = prlib.Solve(h.ctx, p, solver.FISTA{}, prlib.Start(start), prlib.Iterations(0)); t.err != nil {
+		return t
+	}
+	x := t.result.X
+	cmplxs.Scale(cmplx.Conj(backgroundPhase(x.Framed(0, s.frame()...))), x.Data)
+	modulus, phase := grid.Blur(x.Abs(), blur), grid.Blur(smoothPhase(x, quickUnwrap), blur)
+	for i, a := range modulus.Data {
+		t.x.Data[i] = cmplx.Rect(a, phase.Data[i])
+	}
+	return t
+}
+
+// quickUnwrap is the number of steps that unwrap the phase of a start.
+const quickUnwrap = 5
+
+// descend takes a trial on by so many steps, and then fits the level of the illumination anew.
+func (h *holography) descend(s *scene, l prlib.Loss, t trial, steps int, opts ...prlib.Option) trial {
+	p, err := s.problem(l, t.model, t.level)
+	if t.err = cmp.Or(t.err, err); t.err != nil {
+		return t
+	}
+	opts = append([]prlib.Option{prlib.StartAt(t.x), prlib.Iterations(steps), h.meter.follow(float64(steps * s.frame().Len()))}, opts...)
+	if t.result, t.err = prlib.Solve(h.ctx, p, solver.FISTA{}, opts...); len(t.result.X.Data) == 0 {
+		return t
+	}
+	h.applications.Add(int64(t.result.Applications) + 1)
+	t.x, t.misfit = t.result.X, t.result.Residual
+	var measured, modelled float64
+	data := l.Data().Intensity.Data
+	for i, z := range prlib.Must(prlib.Field(p.Operator, t.x)).Data {
+		if y, m := max(data[i], 0), vec.Abs2(z); !math.IsNaN(y) {
+			measured, modelled = measured+math.Sqrt(y*m), modelled+m
 		}
 	}
-	if !own {
-		p = p.With(map[Object][]prlib.Prior{AbsorbingObject: {prior.Absorbing{}}, PhaseObject: {prior.PurePhase{}}}[h.Object]...)
+	if measured > 0 {
+		t.level *= measured / modelled
 	}
-	var start prlib.Option
-	if automatic || len(h.StartAt.Data) > 0 {
-		start = prlib.StartAt(h.start)
-	}
-	return prlib.Solve(h.ctx, h.withSupport(p, &h.level), method, slices.Concat([]prlib.Option{start, h.follow(mainSteps)}, h.Options)...)
-}
-
-// follow reports the progress of a run that stands for so many steps of the whole.
-func (h *holography) follow(share int) prlib.Option {
-	if h.Progress == nil {
-		return nil
-	}
-	return prlib.Progress(func(now prlib.Record, limit int) {
-		done := h.spent.Iteration + share*now.Iteration/max(limit, 1)
-		h.Progress(1000*done/h.steps, 1000)
-	})
-}
-
-func (e *exposure) withSupport(p prlib.Problem, level *float64) prlib.Problem {
-	if len(e.Support.Data) == 0 {
-		return p
-	}
-	support := e.Support.Real()
-	support.Shape = slices.Concat(prlib.Shape{1}, support.Shape)
-	return p.With(clearOutside{e.reduce(support).Framed(0, e.grid...).Mask().Data, level})
-}
-
-// clearOutside holds the field at the illumination's level outside a support.
-type clearOutside struct {
-	inside []bool
-	level  *float64
-}
-
-func (clearOutside) Check(prlib.Shape) error { return nil }
-
-func (c clearOutside) Project(x []complex128) {
-	for i, inside := range c.inside {
-		if !inside {
-			x[i] = complex(*c.level, 0)
-		}
-	}
+	return t
 }

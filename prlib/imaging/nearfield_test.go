@@ -79,7 +79,7 @@ func TestNearFieldRemovesTheTwin(t *testing.T) {
 		{"absorbing,", 0.3, imaging.AbsorbingObject, onePlane},
 		{"phase advance,", cmplx.Rect(1, -0.8), imaging.PhaseObject, onePlane},
 		{"phase delay,", cmplx.Rect(1, 0.8), imaging.AnyObject, onePlane},
-		{"complex,", cmplx.Rect(0.5, 1), imaging.AnyObject, fourPlanes},
+		{"absorbing with phase,", cmplx.Rect(0.5, 1), imaging.AnyObject, fourPlanes},
 	} {
 		truth := discs(c.transmission)
 		h := prlib.Must(imaging.NearField{Optics: bench, Distances: c.distances, Object: c.object}.Reconstruct(t.Context(), record(truth, c.distances, 10)))
@@ -145,15 +145,15 @@ func TestInterruptedNearFieldHasAnObject(t *testing.T) {
 func TestNearFieldNamesTheCause(t *testing.T) {
 	data := record(discs(0.3), onePlane, 0)
 	for cause, n := range map[string]imaging.NearField{
-		"wavelength":           {Distances: onePlane},
-		"distances is 4":       {Optics: bench, Distances: fourPlanes},
-		"every distance":       {Optics: bench, Distances: []float64{0}},
-		"fewer than 4":         {Optics: bench, Distances: onePlane, Bin: 20},
-		"the reference is 2×2": {Optics: bench, Distances: onePlane, Reference: prlib.New[float64](2, 2)},
-		"illumination alone":   {Optics: bench, Distances: onePlane, Reference: prlib.New[float64](61, 72)},
-		"support is empty":     {Optics: bench, Distances: onePlane, Support: prlib.New[bool](61, 72)},
-		"unknown noise":        {Optics: bench, Distances: onePlane, Noise: "shot"},
-		"the start is":         {Optics: bench, Distances: onePlane, StartAt: prlib.New[complex128](3)},
+		"wavelength":         {Distances: onePlane},
+		"distances is 4":     {Optics: bench, Distances: fourPlanes},
+		"every distance":     {Optics: bench, Distances: []float64{0}},
+		"fewer than 4":       {Optics: bench, Distances: onePlane, Bin: 20},
+		"reference is 2×2":   {Optics: bench, Distances: onePlane, Reference: prlib.New[float64](2, 2)},
+		"illumination alone": {Optics: bench, Distances: onePlane, Reference: prlib.New[float64](61, 72)},
+		"support is empty":   {Optics: bench, Distances: onePlane, Support: prlib.New[bool](61, 72)},
+		"unknown noise":      {Optics: bench, Distances: onePlane, Noise: "shot"},
+		"the start is":       {Optics: bench, Distances: onePlane, StartAt: prlib.New[complex128](3)},
 	} {
 		if _, err := n.Reconstruct(t.Context(), data); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want an error about %q", err, cause)

@@ -30,7 +30,7 @@ func (TransportOfIntensity) Name() string { return "transport" }
 
 // Initial returns the starting point, at the cost of one application.
 func (TransportOfIntensity) Initial(run *prlib.Run) (prlib.Complex, error) {
-	const steps = 15   // of conjugate gradients; only a field stop needs more than a few
+	const steps = 30   // of conjugate gradients; only a field stop needs more than a few
 	const floor = 0.02 // of the mean intensity, which keeps the equation well posed in the dark
 	s, err := newHolograms(run)
 	if err != nil {
@@ -63,9 +63,15 @@ func (TransportOfIntensity) Initial(run *prlib.Run) (prlib.Complex, error) {
 	for axis := range aspect {
 		aspect[axis] = s.reach[farthest][axis] / reach[farthest]
 	}
-	keepReliable(slope, span, aspect)
-	level := stat.Mean(mean.Data, nil)
-	phase := fourier.NewPoisson(prlib.Map(mean, func(y float64) float64 { return max(y, floor*level) }), aspect...).Solve(slope.Data, steps)
+	// Beyond the detector nothing is known to change, and no light is taken to cross its edge.
+	for i, seen := range s.detector.Data {
+		if !seen {
+			slope.Data[i], mean.Data[i] = 0, 0
+		}
+	}
+	keepReliable(slope, mean, span, aspect)
+	least := floor * stat.Mean(mean.Data, nil)
+	phase := fourier.NewPoisson(prlib.Map(mean, func(y float64) float64 { return max(y, least) }), aspect...).Solve(slope.Data, steps)
 	for i, y := range s.planes[nearest].Data {
 		phase[i] = cmplx.Rect(math.Sqrt(max(y, 0))/s.stack.Gain, real(phase[i]))
 	}
@@ -79,7 +85,7 @@ func (TransportOfIntensity) Initial(run *prlib.Run) (prlib.Complex, error) {
 // keepReliable filters ∂I/∂z. It fades the frequencies whose phase turns by over a
 // radian across the stack, and each octave as far as it is noise, which the
 // equation would amplify into clouds.
-func keepReliable(slope prlib.Complex, span float64, aspect []float64) {
+func keepReliable(slope prlib.Complex, mean prlib.Real, span float64, aspect []float64) {
 	const octaves = 32
 	spectrum, turn := fourier.Forward(slope), squaredFrequencies(slope.Shape, aspect)
 	var power, count [octaves]float64
@@ -109,6 +115,8 @@ func keepReliable(slope prlib.Complex, span float64, aspect []float64) {
 	}
 	copy(slope.Data, fourier.Inverse(spectrum).Data)
 	vec.KeepReal(slope.Data)
+	// Light is conserved, so the sources add up to zero.
+	vec.AddScaled(slope.Data, -real(cmplxs.Sum(slope.Data))/floats.Sum(mean.Data), mean.Complex().Data)
 }
 
 // Paganin is the start for an object of one material (Paganin, Mayo, Gureyev,
@@ -163,6 +171,8 @@ type holograms struct {
 	stack  model.Stack
 	shape  prlib.Shape
 	planes []prlib.Real // less the background, with no unmeasured pixel
+	// detector marks the box that the measured pixels of every plane span.
+	detector prlib.Mask
 	// reach is λz/(2πp²) for each plane and axis, with p the pixel's side.
 	reach [][]float64
 }
@@ -173,8 +183,20 @@ func newHolograms(run *prlib.Run) (s holograms, err error) {
 		return s, errors.New("it needs holograms that are not binned, and this operator does not propagate to such: try the random start")
 	}
 	y, n := run.Loss.Data().Modulus(), s.shape.Len()
+	s.detector = prlib.Mask{Shape: s.shape, Data: slices.Repeat([]bool{true}, n)}
 	for p, H := range s.stack.Planes {
 		plane := prlib.Map(prlib.Real{Shape: s.shape, Data: y.Data[p*n : (p+1)*n]}, func(a float64) float64 { return a * a })
+		first, last := slices.Clone(s.shape), make([]int, len(s.shape))
+		grid.Each(s.shape, func(i int, at []int) {
+			for axis := 0; axis < len(at) && !math.IsNaN(plane.Data[i]); axis++ {
+				first[axis], last[axis] = min(first[axis], at[axis]), max(last[axis], at[axis])
+			}
+		})
+		grid.Each(s.shape, func(i int, at []int) {
+			for axis, k := range at {
+				s.detector.Data[i] = s.detector.Data[i] && first[axis] <= k && k <= last[axis]
+			}
+		})
 		s.planes, s.reach = append(s.planes, grid.Fill(plane)), append(s.reach, reachOf(H, s.shape))
 	}
 	return s, nil

@@ -48,6 +48,12 @@ type kernels struct {
 	// tile adds to four rows of g, a vector wide, the inner products of columns
 	// of two panels that are so many rows deep.
 	tile func(g []complex128, pitch int, left []float64, right []float64, depth int)
+	// variation returns Σ √(|below − u|² + |beside − u|²).
+	variation func(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+	// ascend adds step·(below − u, beside − u) to (p, q), and cuts each pair to the radius.
+	ascend func(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+	// diverge sets dst = x + p − above + q − left.
+	diverge func(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
 }
 
 // kernelSets is indexed by cpu.Level.
@@ -72,6 +78,9 @@ var kernelSets = [3]kernels{{
 	gather4:      gather4Go,
 	gather1:      gather1Go,
 	tile:         tileGo,
+	variation:    variationGo,
+	ascend:       ascendGo,
+	diverge:      divergeGo,
 }}
 
 func dotGo(x []complex128, y []complex128) (sum0 float64, sum1 float64) {
@@ -544,4 +553,102 @@ func tileGo(g []complex128, pitch int, left []float64, right []float64, depth in
 	v35 := v33 + v31
 	v36 := v34 - v32
 	g[3*pitch] = complex(v35, v36)
+}
+
+func variationGo(u []complex128, below []complex128, beside []complex128) (sum0 float64) {
+	i1 := len(u)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := real(u[i2])
+		v4 := imag(u[i2])
+		v5 := real(below[i2])
+		v6 := imag(below[i2])
+		v7 := v5 - v3
+		v8 := v6 - v4
+		v9 := v8 * v8
+		v10 := v7*v7 + v9
+		v11 := real(beside[i2])
+		v12 := imag(beside[i2])
+		v13 := v11 - v3
+		v14 := v12 - v4
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := v10 + v16
+		v18 := math.Sqrt(v17)
+		sum0 += v18
+	}
+	return
+}
+
+func ascendGo(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64) {
+	v1 := step
+	v2 := radius
+	i3 := len(u)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := real(u[i4])
+		v6 := imag(u[i4])
+		v7 := real(below[i4])
+		v8 := imag(below[i4])
+		v9 := v7 - v5
+		v10 := v8 - v6
+		v11 := real(p[i4])
+		v12 := imag(p[i4])
+		v13 := v9*v1 + v11
+		v14 := v10*v1 + v12
+		v15 := real(beside[i4])
+		v16 := imag(beside[i4])
+		v17 := v15 - v5
+		v18 := v16 - v6
+		v19 := real(q[i4])
+		v20 := imag(q[i4])
+		v21 := v17*v1 + v19
+		v22 := v18*v1 + v20
+		v23 := v14 * v14
+		v24 := v13*v13 + v23
+		v25 := v22 * v22
+		v26 := v21*v21 + v25
+		v27 := v24 + v26
+		v28 := v2 * v2
+		v29 := v28
+		if v28 < v27 {
+			v29 = v27
+		}
+		v30 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v29 {
+			v30 = v29
+		}
+		v31 := math.Sqrt(v30)
+		v32 := 1.0 / v31
+		v33 := v2 * v32
+		v34 := v13 * v33
+		v35 := v14 * v33
+		p[i4] = complex(v34, v35)
+		v36 := v21 * v33
+		v37 := v22 * v33
+		q[i4] = complex(v36, v37)
+	}
+}
+
+func divergeGo(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128) {
+	i1 := len(dst)
+	for i2 := 0; i2 < i1; i2 += 1 {
+		v3 := real(x[i2])
+		v4 := imag(x[i2])
+		v5 := real(p[i2])
+		v6 := imag(p[i2])
+		v7 := v3 + v5
+		v8 := v4 + v6
+		v9 := real(above[i2])
+		v10 := imag(above[i2])
+		v11 := v7 - v9
+		v12 := v8 - v10
+		v13 := real(q[i2])
+		v14 := imag(q[i2])
+		v15 := v11 + v13
+		v16 := v12 + v14
+		v17 := real(left[i2])
+		v18 := imag(left[i2])
+		v19 := v15 - v17
+		v20 := v16 - v18
+		dst[i2] = complex(v19, v20)
+	}
 }

@@ -26,6 +26,9 @@ func init() {
 		gather4:      gather4AVX2,
 		gather1:      gather1AVX2,
 		tile:         tileAVX2,
+		variation:    variationAVX2,
+		ascend:       ascendAVX2,
+		diverge:      divergeAVX2,
 	}
 	kernelSets[2] = kernels{
 		lanes:        8,
@@ -48,6 +51,9 @@ func init() {
 		gather4:      gather4AVX512,
 		gather1:      gather1AVX512,
 		tile:         tileAVX512,
+		variation:    variationAVX512,
+		ascend:       ascendAVX512,
+		diverge:      divergeAVX512,
 	}
 }
 
@@ -164,3 +170,21 @@ func tileAVX2(g []complex128, pitch int, left []float64, right []float64, depth 
 
 //go:noescape
 func tileAVX512(g []complex128, pitch int, left []float64, right []float64, depth int)
+
+//go:noescape
+func variationAVX2(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+
+//go:noescape
+func variationAVX512(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+
+//go:noescape
+func ascendAVX2(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+
+//go:noescape
+func ascendAVX512(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+
+//go:noescape
+func divergeAVX2(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
+
+//go:noescape
+func divergeAVX512(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)

@@ -1460,3 +1460,200 @@ test25:
 	VMOVUPD    Y0, 32(AX)(CX*1)
 	VZEROUPPER
 	RET
+
+// func variationAVX2(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+// Requires: AVX
+TEXT ·variationAVX2(SB), $0-80
+	VXORPD Y15, Y15, Y15
+	MOVQ   u_base+0(FP), AX
+	MOVQ   below_base+24(FP), CX
+	MOVQ   beside_base+48(FP), DX
+	MOVQ   u_len+8(FP), BX
+	MOVQ   $+0, SI
+	ADDQ   $-3, BX
+	JMP    test26
+
+body26:
+	IMUL3Q      $+16, SI, DI
+	VMOVUPD     (AX)(DI*1), Y0
+	VMOVUPD     32(AX)(DI*1), Y1
+	VPERM2F128  $0x20, Y1, Y0, Y2
+	VPERM2F128  $0x31, Y1, Y0, Y0
+	VUNPCKLPD   Y0, Y2, Y1
+	VUNPCKHPD   Y0, Y2, Y2
+	VMOVUPD     (CX)(DI*1), Y0
+	VMOVUPD     32(CX)(DI*1), Y3
+	VPERM2F128  $0x20, Y3, Y0, Y4
+	VPERM2F128  $0x31, Y3, Y0, Y0
+	VUNPCKLPD   Y0, Y4, Y3
+	VUNPCKHPD   Y0, Y4, Y4
+	VSUBPD      Y1, Y3, Y3
+	VSUBPD      Y2, Y4, Y4
+	VMULPD      Y4, Y4, Y4
+	VFMADD231PD Y3, Y3, Y4
+	VMOVUPD     (DX)(DI*1), Y0
+	VMOVUPD     32(DX)(DI*1), Y3
+	VPERM2F128  $0x20, Y3, Y0, Y5
+	VPERM2F128  $0x31, Y3, Y0, Y0
+	VUNPCKLPD   Y0, Y5, Y3
+	VUNPCKHPD   Y0, Y5, Y5
+	VSUBPD      Y1, Y3, Y3
+	VSUBPD      Y2, Y5, Y5
+	VMULPD      Y5, Y5, Y5
+	VFMADD231PD Y3, Y3, Y5
+	VADDPD      Y5, Y4, Y4
+	VSQRTPD     Y4, Y4
+	VADDPD      Y4, Y15, Y15
+	ADDQ        $+4, SI
+
+test26:
+	CMPQ         SI, BX
+	JL           body26
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func ascendAVX2(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+// Requires: AVX
+TEXT ·ascendAVX2(SB), $96-136
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         u_base+0(FP), CX
+	MOVQ         below_base+24(FP), DX
+	MOVQ         beside_base+48(FP), BX
+	MOVQ         p_base+72(FP), SI
+	MOVQ         q_base+96(FP), DI
+	VBROADCASTSD step+120(FP), Y0
+	VBROADCASTSD radius+128(FP), Y1
+	MOVQ         u_len+8(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $-3, R8
+	JMP          test27
+
+body27:
+	IMUL3Q       $+16, R9, R10
+	VMOVUPD      (CX)(R10*1), Y0
+	VMOVUPD      32(CX)(R10*1), Y1
+	VPERM2F128   $0x20, Y1, Y0, Y2
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VUNPCKLPD    Y0, Y2, Y1
+	VUNPCKHPD    Y0, Y2, Y2
+	VMOVUPD      (DX)(R10*1), Y0
+	VMOVUPD      32(DX)(R10*1), Y3
+	VPERM2F128   $0x20, Y3, Y0, Y4
+	VPERM2F128   $0x31, Y3, Y0, Y0
+	VUNPCKLPD    Y0, Y4, Y3
+	VUNPCKHPD    Y0, Y4, Y4
+	VSUBPD       Y1, Y3, Y3
+	VSUBPD       Y2, Y4, Y4
+	VMOVUPD      (SI)(R10*1), Y0
+	VMOVUPD      32(SI)(R10*1), Y5
+	VPERM2F128   $0x20, Y5, Y0, Y6
+	VPERM2F128   $0x31, Y5, Y0, Y0
+	VUNPCKLPD    Y0, Y6, Y5
+	VUNPCKHPD    Y0, Y6, Y6
+	VMOVUPD      (AX), Y0
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y0, Y4, Y6
+	VMOVUPD      (BX)(R10*1), Y3
+	VMOVUPD      32(BX)(R10*1), Y4
+	VPERM2F128   $0x20, Y4, Y3, Y7
+	VPERM2F128   $0x31, Y4, Y3, Y3
+	VUNPCKLPD    Y3, Y7, Y4
+	VUNPCKHPD    Y3, Y7, Y7
+	VSUBPD       Y1, Y4, Y4
+	VSUBPD       Y2, Y7, Y7
+	VMOVUPD      (DI)(R10*1), Y1
+	VMOVUPD      32(DI)(R10*1), Y2
+	VPERM2F128   $0x20, Y2, Y1, Y3
+	VPERM2F128   $0x31, Y2, Y1, Y1
+	VUNPCKLPD    Y1, Y3, Y2
+	VUNPCKHPD    Y1, Y3, Y3
+	VFMADD231PD  Y0, Y4, Y2
+	VFMADD231PD  Y7, Y0, Y3
+	VMULPD       Y6, Y6, Y0
+	VFMADD231PD  Y5, Y5, Y0
+	VMULPD       Y3, Y3, Y1
+	VFMADD231PD  Y2, Y2, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      32(AX), Y1
+	VMULPD       Y1, Y1, Y4
+	VMAXPD       Y4, Y0, Y0
+	VMAXPD       c0010000000000000<>+0(SB), Y0, Y0
+	VSQRTPD      Y0, Y0
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y4
+	VDIVPD       Y0, Y4, Y4
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y1, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	VUNPCKLPD    Y6, Y5, Y0
+	VUNPCKHPD    Y6, Y5, Y5
+	VPERM2F128   $0x20, Y5, Y0, Y4
+	VPERM2F128   $0x31, Y5, Y0, Y0
+	VMOVUPD      Y4, (SI)(R10*1)
+	VMOVUPD      Y0, 32(SI)(R10*1)
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y1, Y3, Y3
+	VUNPCKLPD    Y3, Y2, Y0
+	VUNPCKHPD    Y3, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y1
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VMOVUPD      Y1, (DI)(R10*1)
+	VMOVUPD      Y0, 32(DI)(R10*1)
+	ADDQ         $+4, R9
+
+test27:
+	CMPQ R9, R8
+	JL   body27
+	VZEROUPPER
+	RET
+
+// func divergeAVX2(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
+// Requires: AVX
+TEXT ·divergeAVX2(SB), $0-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ p_base+48(FP), DX
+	MOVQ above_base+72(FP), BX
+	MOVQ q_base+96(FP), SI
+	MOVQ left_base+120(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ $+0, R9
+	ADDQ $-3, R8
+	JMP  test28
+
+body28:
+	IMUL3Q  $+16, R9, R10
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD 32(CX)(R10*1), Y1
+	VMOVUPD (DX)(R10*1), Y2
+	VMOVUPD 32(DX)(R10*1), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD (BX)(R10*1), Y2
+	VMOVUPD 32(BX)(R10*1), Y3
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD (SI)(R10*1), Y2
+	VMOVUPD 32(SI)(R10*1), Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD (DI)(R10*1), Y2
+	VMOVUPD 32(DI)(R10*1), Y3
+	VSUBPD  Y2, Y0, Y0
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y0, (AX)(R10*1)
+	VMOVUPD Y1, 32(AX)(R10*1)
+	ADDQ    $+4, R9
+
+test28:
+	CMPQ R9, R8
+	JL   body28
+	VZEROUPPER
+	RET

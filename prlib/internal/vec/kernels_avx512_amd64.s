@@ -1615,3 +1615,206 @@ test25:
 	VMOVUPD   Z1, 64(AX)(CX*1)
 	VZEROUPPER
 	RET
+
+// func variationAVX512(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+// Requires: AVX
+TEXT ·variationAVX512(SB), $0-80
+	VXORPD Z31, Z31, Z31
+	MOVQ   u_base+0(FP), AX
+	MOVQ   below_base+24(FP), CX
+	MOVQ   beside_base+48(FP), DX
+	MOVQ   u_len+8(FP), BX
+	MOVQ   $+0, SI
+	ADDQ   $-7, BX
+	JMP    test26
+
+body26:
+	IMUL3Q      $+16, SI, DI
+	VMOVUPD     (AX)(DI*1), Z0
+	VMOVUPD     64(AX)(DI*1), Z1
+	VMOVUPD     lanes02468ace<>+0(SB), Z2
+	VPERMI2PD   Z1, Z0, Z2
+	VMOVUPD     lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD   Z1, Z0, Z3
+	VMOVUPD     (CX)(DI*1), Z0
+	VMOVUPD     64(CX)(DI*1), Z1
+	VMOVUPD     lanes02468ace<>+0(SB), Z4
+	VPERMI2PD   Z1, Z0, Z4
+	VMOVUPD     lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD   Z1, Z0, Z5
+	VSUBPD      Z2, Z4, Z4
+	VSUBPD      Z3, Z5, Z5
+	VMULPD      Z5, Z5, Z5
+	VFMADD231PD Z4, Z4, Z5
+	VMOVUPD     (DX)(DI*1), Z0
+	VMOVUPD     64(DX)(DI*1), Z1
+	VMOVUPD     lanes02468ace<>+0(SB), Z4
+	VPERMI2PD   Z1, Z0, Z4
+	VMOVUPD     lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD   Z1, Z0, Z6
+	VSUBPD      Z2, Z4, Z4
+	VSUBPD      Z3, Z6, Z6
+	VMULPD      Z6, Z6, Z6
+	VFMADD231PD Z4, Z4, Z6
+	VADDPD      Z6, Z5, Z5
+	VSQRTPD     Z5, Z5
+	VADDPD      Z5, Z31, Z31
+	ADDQ        $+8, SI
+
+test26:
+	CMPQ          SI, BX
+	JL            body26
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func ascendAVX512(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+// Requires: AVX
+TEXT ·ascendAVX512(SB), $192-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         u_base+0(FP), CX
+	MOVQ         below_base+24(FP), DX
+	MOVQ         beside_base+48(FP), BX
+	MOVQ         p_base+72(FP), SI
+	MOVQ         q_base+96(FP), DI
+	VBROADCASTSD step+120(FP), Z0
+	VBROADCASTSD radius+128(FP), Z1
+	MOVQ         u_len+8(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         $-7, R8
+	JMP          test27
+
+body27:
+	IMUL3Q            $+16, R9, R10
+	VMOVUPD           (CX)(R10*1), Z0
+	VMOVUPD           64(CX)(R10*1), Z1
+	VMOVUPD           lanes02468ace<>+0(SB), Z2
+	VPERMI2PD         Z1, Z0, Z2
+	VMOVUPD           lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD         Z1, Z0, Z3
+	VMOVUPD           (DX)(R10*1), Z0
+	VMOVUPD           64(DX)(R10*1), Z1
+	VMOVUPD           lanes02468ace<>+0(SB), Z4
+	VPERMI2PD         Z1, Z0, Z4
+	VMOVUPD           lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD         Z1, Z0, Z5
+	VSUBPD            Z2, Z4, Z4
+	VSUBPD            Z3, Z5, Z5
+	VMOVUPD           (SI)(R10*1), Z0
+	VMOVUPD           64(SI)(R10*1), Z1
+	VMOVUPD           lanes02468ace<>+0(SB), Z6
+	VPERMI2PD         Z1, Z0, Z6
+	VMOVUPD           lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD         Z1, Z0, Z7
+	VMOVUPD           (AX), Z0
+	VFMADD231PD       Z0, Z4, Z6
+	VFMADD231PD       Z0, Z5, Z7
+	VMOVUPD           (BX)(R10*1), Z1
+	VMOVUPD           64(BX)(R10*1), Z4
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z4, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD         Z4, Z1, Z8
+	VSUBPD            Z2, Z5, Z5
+	VSUBPD            Z3, Z8, Z8
+	VMOVUPD           (DI)(R10*1), Z1
+	VMOVUPD           64(DI)(R10*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	VFMADD231PD       Z0, Z5, Z3
+	VFMADD231PD       Z8, Z0, Z4
+	VMULPD            Z7, Z7, Z0
+	VFMADD231PD       Z6, Z6, Z0
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VADDPD            Z1, Z0, Z0
+	VMOVUPD           64(AX), Z1
+	VMULPD            Z1, Z1, Z2
+	VMAXPD            Z2, Z0, Z0
+	VMAXPD.BCST       c0010000000000000<>+0(SB), Z0, Z0
+	VRSQRT14PD        Z0, Z2
+	VMULPD            Z2, Z0, Z0
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z0
+	VMULPD            Z0, Z2, Z5
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z8
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z0, Z8
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z8, Z0
+	VFMADD231PD       Z5, Z0, Z2
+	VMULPD            Z2, Z1, Z1
+	VMULPD            Z1, Z6, Z6
+	VMULPD            Z1, Z7, Z7
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z7, Z6, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z7, Z6, Z2
+	VMOVUPD           Z0, (SI)(R10*1)
+	VMOVUPD           Z2, 64(SI)(R10*1)
+	VMULPD            Z1, Z3, Z3
+	VMULPD            Z1, Z4, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z4, Z3, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z4, Z3, Z1
+	VMOVUPD           Z0, (DI)(R10*1)
+	VMOVUPD           Z1, 64(DI)(R10*1)
+	ADDQ              $+8, R9
+
+test27:
+	CMPQ R9, R8
+	JL   body27
+	VZEROUPPER
+	RET
+
+// func divergeAVX512(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
+// Requires: AVX
+TEXT ·divergeAVX512(SB), $0-144
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ p_base+48(FP), DX
+	MOVQ above_base+72(FP), BX
+	MOVQ q_base+96(FP), SI
+	MOVQ left_base+120(FP), DI
+	MOVQ dst_len+8(FP), R8
+	MOVQ $+0, R9
+	ADDQ $-7, R8
+	JMP  test28
+
+body28:
+	IMUL3Q  $+16, R9, R10
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD 64(CX)(R10*1), Z1
+	VMOVUPD (DX)(R10*1), Z2
+	VMOVUPD 64(DX)(R10*1), Z3
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z1
+	VMOVUPD (BX)(R10*1), Z2
+	VMOVUPD 64(BX)(R10*1), Z3
+	VSUBPD  Z2, Z0, Z0
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPD (SI)(R10*1), Z2
+	VMOVUPD 64(SI)(R10*1), Z3
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z1
+	VMOVUPD (DI)(R10*1), Z2
+	VMOVUPD 64(DI)(R10*1), Z3
+	VSUBPD  Z2, Z0, Z0
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPD Z0, (AX)(R10*1)
+	VMOVUPD Z1, 64(AX)(R10*1)
+	ADDQ    $+8, R9
+
+test28:
+	CMPQ R9, R8
+	JL   body28
+	VZEROUPPER
+	RET

@@ -1,6 +1,6 @@
 // Package runfolder stores the outcome of one reconstruction.
 //
-// A run folder holds object.npy, trace.csv, report.html and run.json.
+// A run folder holds object.npy, trace.csv, report.html and run.json, and for holograms phase.npy.
 // docs/command.md describes the format.
 package runfolder
 
@@ -21,13 +21,14 @@ import (
 // The files of a run folder.
 const (
 	ObjectFile  = "object.npy"
+	PhaseFile   = "phase.npy"
 	TraceFile   = "trace.csv"
 	ReportFile  = "report.html"
 	SummaryFile = "run.json"
 )
 
 // files has the summary last: a folder that has one is complete.
-var files = []string{ObjectFile, TraceFile, ReportFile, SummaryFile}
+var files = []string{ObjectFile, PhaseFile, TraceFile, ReportFile, SummaryFile}
 
 // ErrExists is the error, wrapped, for a folder that already holds a run.
 var ErrExists = errors.New("already holds a run")
@@ -80,9 +81,9 @@ func (d *Draft) Abandon() {
 	}
 }
 
-// Commit stores the run. writeReport is given the path of the report.
+// Commit stores the run, and a phase unless that is empty. writeReport is given the path of the report.
 // If it fails after the object is written, the error says where that is.
-func (d *Draft) Commit(result prlib.Result, summary Summary, writeReport func(path string) error) error {
+func (d *Draft) Commit(result prlib.Result, phase prlib.Real, summary Summary, writeReport func(path string) error) error {
 	if err := d.stage(); err != nil {
 		return fmt.Errorf("cannot write to the folder %s: %w", d.dir, err)
 	}
@@ -94,6 +95,9 @@ func (d *Draft) Commit(result prlib.Result, summary Summary, writeReport func(pa
 	err := atomicfile.Write(staged(TraceFile), func(w io.Writer) error {
 		return csv.NewWriter(w).WriteAll(result.Trace.Records())
 	})
+	if err == nil && len(phase.Data) > 0 {
+		err = arrayio.Write(staged(PhaseFile), phase)
+	}
 	if err == nil {
 		err = atomicfile.Write(staged(SummaryFile), summary.Encode)
 	}
@@ -111,17 +115,24 @@ func (d *Draft) Commit(result prlib.Result, summary Summary, writeReport func(pa
 
 func (d *Draft) moveIn() error {
 	// An old summary must never describe new files.
-	err := os.Remove(filepath.Join(d.dir, SummaryFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		err = nil
-	}
+	err := removeAny(filepath.Join(d.dir, SummaryFile))
 	for _, name := range files {
 		if err == nil {
 			err = os.Rename(filepath.Join(d.staging, name), filepath.Join(d.dir, name))
+		}
+		if name == PhaseFile && errors.Is(err, fs.ErrNotExist) {
+			err = removeAny(filepath.Join(d.dir, name)) // that of the run which is replaced
 		}
 	}
 	if err != nil {
 		return fmt.Errorf("%w; the files not yet moved are in %s", err, d.staging)
 	}
 	return os.Remove(d.staging)
+}
+
+func removeAny(path string) error {
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }

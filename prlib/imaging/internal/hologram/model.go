@@ -1,12 +1,18 @@
-// Package hologram recovers a transmission from in-line holograms, using that
-// most of a field of view is clear. That is what removes the twin image, which
-// fits a single hologram as well as the object does.
+// Package hologram reads off in-line holograms what a user would otherwise have
+// to say: the light, the noise, the focus and how the planes lie. It also holds
+// the models of the object, which remove the twin image that fits a single
+// hologram as well as the object does.
+//
+// Holograms come as a stack of intensities less their background, with NaN where unmeasured.
 package hologram
 
 import (
 	"math"
 
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/parallel"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
 )
 
 // Range is the set of values that the transmission t may take.
@@ -23,22 +29,79 @@ const (
 	Any
 )
 
-// Model is an assumption about the transmission.
+// Model is an assumption about the transmission t. Its weights stand beside half
+// the squared error of the modulus, relative to the illumination and averaged over the planes.
 type Model struct {
 	Range Range
-	// Pull is how far a step draws t towards 1, in units of the rms misfit.
-	// Tying the two, as the square-root lasso does, needs no noise level.
-	// Zero suits an object that fills the view.
+	// Pull is the weight of Σ|t − 1|, which says that most of the view is clear.
 	Pull float64
+	// TV is the weight of total variation, which says that the object is made of even regions.
+	TV float64
 }
 
 func (m Model) String() string {
 	name := [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase", "complex"}[m.Range]
 	if m.Pull == 0 {
-		return name + ", filling the view"
+		return name + ", extended"
 	}
 	return name + ", in a clear view"
 }
+
+// Times returns the model with its weights multiplied by a factor.
+func (m Model) Times(factor float64) Model { return Model{m.Range, factor * m.Pull, factor * m.TV} }
+
+// Priors returns the model beside the amplitude loss of an operator with ‖A‖² = gain.
+func (m Model) Priors(gain float64) (priors []prlib.Prior) {
+	if m.TV > 0 {
+		priors = append(priors, prior.IsotropicTV(2*gain*m.TV))
+	}
+	if m.Pull > 0 || m.Range != Any {
+		priors = append(priors, clearView{m.Range, 2 * gain * m.Pull})
+	}
+	return priors
+}
+
+// clearView is the penalty weight·Σ|t − 1| within a range.
+type clearView struct {
+	values Range
+	weight float64
+}
+
+type pulled struct {
+	values Range
+	x      []complex128
+	pull   float64
+}
+
+func (clearView) Check(prlib.Shape) error { return nil }
+
+func (c clearView) Value(x prlib.Complex) float64 {
+	if c.weight == 0 {
+		return 0
+	}
+	return c.weight * distanceFromClear.Run(len(x.Data), parallel.Grain, x.Data)[0]
+}
+
+var distanceFromClear = parallel.NewLoop(func(x *[]complex128, lo, hi int) parallel.Sums {
+	sum := 0.0
+	for _, t := range (*x)[lo:hi] {
+		sum += math.Sqrt(vec.Abs2(t - 1))
+	}
+	return parallel.Sums{sum}
+})
+
+func (c clearView) Prox(prlib.Shape) func([]complex128, float64) {
+	return func(x []complex128, alpha float64) {
+		pullToClear.Run(len(x), parallel.Grain, pulled{c.values, x, alpha * c.weight})
+	}
+}
+
+var pullToClear = parallel.NewLoop(func(p *pulled, lo, hi int) (none parallel.Sums) {
+	for i := lo; i < hi; i++ {
+		p.x[i] = p.values.shrink(p.x[i], p.pull)
+	}
+	return none
+})
 
 // shrink returns the t in the range that is nearest to z after a pull towards 1.
 func (r Range) shrink(z complex128, pull float64) complex128 {

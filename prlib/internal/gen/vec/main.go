@@ -20,7 +20,7 @@ func main() {
 		{Name: "addNorms", Doc: "adds |x|² to dst.", Body: addNorms},
 		{Name: "misfit", Doc: "returns Σ(|v| − m)² where m is not NaN.", Body: misfit},
 		{Name: "setModulus", Doc: "sets dst = m·v/|v|, or v where m is NaN.", Body: setModulus},
-	}, huberKernels(), matrixKernels()))
+	}, huberKernels(), matrixKernels(), variationKernels()))
 	if err != nil {
 		log.Fatal(err)
 	}

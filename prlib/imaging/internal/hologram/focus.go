@@ -1,0 +1,91 @@
+package hologram
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/stat"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// Sharpness returns, for each of n settings, how sparse the edges of a field are
+// once the setting's operator has carried it back: √(deviation/mean) of |∇u|
+// (Zhang et al. 2017). Of the complex field, that peaks for phase objects too.
+func Sharpness(ctx context.Context, field prlib.Complex, n int, setting func(i int) (prlib.Operator, error)) ([]float64, error) {
+	const margin, calm = 0.04, 0.7 // the blur, in pixels, keeps noise from passing for edges
+	spectrum := fourier.Forward(taper(field, margin))
+	for i, f := range fourier.Radius(field.Shape).Data {
+		spectrum.Data[i] = vec.Times(math.Exp(-2*math.Pow(math.Pi*calm*f, 2)), spectrum.Data[i])
+	}
+	field, scores := fourier.Inverse(spectrum), make([]float64, n)
+	defer parallel.Hold()()
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range scores {
+		group.Go(func() error {
+			H, err := setting(i)
+			if err = cmp.Or(err, ctx.Err()); err == nil {
+				u := prlib.New[complex128](field.Shape...)
+				H.Adjoint(u.Data, field.Data)
+				scores[i] = tamura(u, margin)
+			}
+			return err
+		})
+	}
+	return scores, group.Wait()
+}
+
+func tamura(u prlib.Complex, margin float64) float64 {
+	rows, cols := u.Shape[0], u.Shape[1]
+	top, left := int(margin*float64(rows)), int(margin*float64(cols))
+	var n, sum, squares float64
+	for row := top; row < rows-1-top; row++ {
+		for i := row*cols + left; i < (row+1)*cols-1-left; i++ {
+			g2 := vec.Abs2(u.Data[i+1]-u.Data[i]) + vec.Abs2(u.Data[i+cols]-u.Data[i])
+			n, sum, squares = n+1, sum+math.Sqrt(g2), squares+g2
+		}
+	}
+	if sum == 0 {
+		return 0
+	}
+	return math.Sqrt(math.Sqrt(max(n*squares/(sum*sum)-1, 0)))
+}
+
+// Peaks returns the places of the local maxima of the scores, to a fraction of a
+// step. The ends are none. Those come first that stand highest above their
+// surroundings, since the score of a dense object also drifts with the distance.
+func Peaks(raw []float64) (places []float64) {
+	const surroundings = 12 // steps to either side
+	scores := make([]float64, len(raw))
+	for i, v := range raw {
+		reach := min(surroundings, i, len(raw)-1-i) // even, so that a slope cancels
+		scores[i] = v - stat.Mean(raw[i-reach:i+reach+1], nil)
+	}
+	var at []int
+	for i := 1; i+1 < len(scores); i++ {
+		if scores[i] > scores[i-1] && scores[i] >= scores[i+1] {
+			at = append(at, i)
+		}
+	}
+	slices.SortStableFunc(at, func(a, b int) int { return cmp.Compare(scores[b], scores[a]) })
+	for _, i := range at {
+		places = append(places, float64(i)+vertex(scores[i-1], scores[i], scores[i+1]))
+	}
+	return places
+}
+
+// vertex returns where the parabola through three values at −1, 0 and 1 turns.
+func vertex(before, here, after float64) float64 {
+	if bend := before - 2*here + after; bend != 0 {
+		return (before - after) / (2 * bend)
+	}
+	return 0
+}

@@ -1,0 +1,121 @@
+package hologram
+
+import (
+	"cmp"
+	"math"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
+)
+
+// Survey is what the spectrum of a stack tells.
+type Survey struct {
+	// Contrast is the rms of the relative modulus, and Noise the white part of that.
+	Contrast, Noise float64
+	// Band is the frequency, in cycles per pixel, below which the fringes lie.
+	Band float64
+	// Carrier is the period, in pixels, of straight fringes that cover the view and
+	// outweigh everything else. It is zero if there are none.
+	Carrier float64
+}
+
+// NewSurvey looks at a stack.
+func NewSurvey(stack prlib.Real) Survey {
+	const (
+		rings  = 45   // out to the corner
+		within = 0.98 // of the energy above the noise lies in the band
+		margin = 0.05
+	)
+	radius, power := fourier.Radius(stack.Shape[1:]), prlib.New[float64](stack.Shape[1:]...)
+	var s Survey
+	for p := range stack.Shape[0] {
+		c := Contrast(stack.Plane(p))
+		tapered, share := taper(c, margin), 1/float64(stack.Shape[0])
+		s.Contrast += share * vec.Dot(c.Data, c.Data) / float64(len(c.Data))
+		for i, z := range fourier.Forward(tapered).Data {
+			power.Data[i] += share * vec.Abs2(z) / (1 - 2.5*margin) // what the taper takes
+		}
+	}
+	var energy, count [rings + 1]float64
+	for i, f := range radius.Data {
+		ring := int(f * math.Sqrt2 * rings)
+		energy[ring], count[ring] = energy[ring]+power.Data[i], count[ring]+1
+	}
+	floor, excess := math.Inf(1), 0.0
+	for ring, n := range count {
+		if n >= float64(len(power.Data))/(2*rings) {
+			floor = min(floor, energy[ring]/n)
+		}
+	}
+	s.Contrast, s.Noise, s.Band = math.Sqrt(s.Contrast), math.Sqrt(floor), math.Sqrt2/2
+	// The lowest ring holds the light's unevenness, which would drown the fringes.
+	for ring := 1; ring <= rings; ring++ {
+		energy[ring] -= 1.15 * floor * count[ring] // the least of many rings is below their mean
+		excess += max(energy[ring], 0)
+	}
+	for ring, sum := 1, 0.0; ring <= rings && sum < within*excess; ring++ {
+		sum, s.Band = sum+max(energy[ring], 0), float64(ring+1)/(math.Sqrt2*rings)
+	}
+	s.Carrier = carrier(power, radius)
+	return s
+}
+
+// carrier looks for the two side bands of an off-axis hologram.
+func carrier(power, radius prlib.Real) (period float64) {
+	const (
+		lowest   = 1.0 / 24 // cycles per pixel; wider fringes could not carry a picture
+		width    = 0.2      // of a side band, relative to its frequency
+		most     = 0.6      // of the energy; rings of in-line fringes put an eighth there at most
+		strength = 0.05     // the rms of the modulus, above that of stray fringes from a window
+	)
+	peak, total, near := 0, 0.0, 0.0
+	for i, f := range radius.Data {
+		if f >= lowest {
+			if total += power.Data[i]; peak == 0 || power.Data[i] > power.Data[peak] {
+				peak = i
+			}
+		}
+	}
+	rows, cols := power.Shape[0], power.Shape[1]
+	grid.Each(power.Shape, func(i int, at []int) {
+		fy := float64(grid.Frequency((at[0]-peak/cols+rows)%rows, rows)) / float64(rows)
+		fx := float64(grid.Frequency((at[1]-peak%cols+cols)%cols, cols)) / float64(cols)
+		if math.Hypot(fy, fx) <= width*radius.Data[peak] {
+			near += 2 * power.Data[i]
+		}
+	})
+	if peak == 0 || near < most*total || near < strength*strength*float64(len(power.Data)) {
+		return 0
+	}
+	return 1 / radius.Data[peak]
+}
+
+// Structure returns the rms of the relative error of the modulus that is shared by
+// pixels two apart. White noise has none, even after it has been resampled.
+func Structure(measured, modelled prlib.Real) float64 {
+	const apart = 2
+	residual, cols := measured.Clone().Data, measured.Shape[2]
+	for i, y := range residual {
+		residual[i] = math.Sqrt(y) - math.Sqrt(modelled.Data[i])
+	}
+	var shared, energy float64
+	for i := apart * cols; i < len(residual); i++ {
+		if product := residual[i] * (residual[i-apart] + residual[i-apart*cols]) / 2; !math.IsNaN(product) {
+			shared, energy = shared+product, energy+measured.Data[i]
+		}
+	}
+	return math.Sqrt(max(shared, 0) / cmp.Or(energy, 1))
+}
+
+// BroadShare returns the share of the variance of x that lies at longer periods than this, in pixels.
+func BroadShare(x prlib.Complex, period float64) float64 {
+	radius, broad, all := fourier.Radius(x.Shape).Data, 0.0, 0.0
+	for i, z := range fourier.Forward(x).Data[1:] {
+		if all += vec.Abs2(z); radius[i+1]*period < 1 {
+			broad += vec.Abs2(z)
+		}
+	}
+	return broad / cmp.Or(all, 1)
+}

@@ -1,0 +1,234 @@
+package imaging
+
+import (
+	"cmp"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/hologram"
+	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/parallel"
+)
+
+const (
+	// searchSide is the most pixels a side on which models are compared.
+	searchSide = 256
+	// Every model first gets so many steps, with weights of these shares of the
+	// holograms' contrast or noise, whichever is more.
+	firstSteps, ofContrast, ofNoise = 60, 0.08, 0.4
+	// So many models then get more steps, and the best tries weights a rung apart.
+	finalists, moreSteps, rung, rungs = 3, 80, 2.5, 3
+	// worthwhile is the share to which a weaker weight or a wider model must lower the
+	// held-out residual. Broad features hardly show in that, and need the stronger prior.
+	worthwhile = 0.95
+	// pullShare is the pull beside total variation: enough to hold the level of the clear view.
+	pullShare = 0.1
+)
+
+// trial is a model at work.
+type trial struct {
+	model     hologram.Model
+	level     float64 // the amplitude of the illumination
+	x         prlib.Complex
+	transport bool // it began from the transport of intensity
+	heldOut   float64
+	misfit    float64 // the residual on the pixels that it was fitted to
+	result    prlib.Result
+	err       error
+}
+
+func (t trial) String() string {
+	switch {
+	case t.transport:
+		return t.model.String() + ", from the transport of intensity"
+	case t.model.TV == 0:
+		return t.model.String() + ", as specks"
+	}
+	return t.model.String()
+}
+
+// anything is the model that assumes nothing.
+var anything = hologram.Model{Range: hologram.Any}
+
+// contest compares models on a scene with some pixels held out.
+type contest struct {
+	*holography
+	scene          *scene
+	training, test prlib.Loss
+}
+
+func (h *holography) newContest(distances []float64) (*contest, error) {
+	s, err := h.newScene(distances, h.coarseness(), searchSide)
+	if err != nil {
+		return nil, err
+	}
+	c := &contest{holography: h, scene: s}
+	training, test := s.holdOut()
+	if c.training, err = s.amplitudes(training); err == nil {
+		c.test, err = s.amplitudes(test)
+	}
+	return c, err
+}
+
+// models lists the candidates, narrowest first, with weights of 1.
+func (h *holography) models() []hologram.Model {
+	var sparse, extended []hologram.Range
+	switch {
+	case h.DeltaBeta != 0 || model.DomainOf(prlib.Problem{Priors: h.Priors}).Real:
+		sparse, extended = []hologram.Range{hologram.Any}, []hologram.Range{hologram.Any}
+	case h.Object == AbsorbingObject:
+		sparse = []hologram.Range{hologram.Absorbing, hologram.Passive}
+		extended = sparse
+	case h.Object == PhaseObject:
+		sparse, extended = []hologram.Range{hologram.Delaying, hologram.Advancing, hologram.Phase}, []hologram.Range{hologram.Phase}
+	default:
+		sparse = []hologram.Range{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.Passive}
+		extended = []hologram.Range{hologram.Phase, hologram.Passive, hologram.Any}
+	}
+	if slices.ContainsFunc(h.Priors, wantsTV) {
+		sparse = nil
+	}
+	var models []hologram.Model
+	for _, r := range sparse {
+		models = append(models, hologram.Model{Range: r, Pull: pullShare, TV: 1})
+	}
+	for _, r := range extended {
+		models = append(models, hologram.Model{Range: r, TV: 1})
+	}
+	return models
+}
+
+// scout fits the widest model.
+func (c *contest) scout(steps int) trial {
+	weight := max(ofContrast*c.survey.Contrast, ofNoise*c.survey.Noise/float64(c.scene.bin))
+	return c.advance(c.begin(c.scene, hologram.Model{Range: hologram.Any, TV: weight}, c.throughFocus()), steps)
+}
+
+// agreement returns the correlation of two trials' objects.
+func (c *contest) agreement(a, b trial) float64 {
+	return correlation(a.x.Framed(0, c.scene.frame()...), b.x.Framed(0, c.scene.frame()...))
+}
+
+// run returns the trials, best first.
+func (c *contest) run() ([]trial, error) {
+	// The widest model finds the level of the illumination, on which the narrower ones depend.
+	scout := c.scout(firstSteps / 2)
+	weight := scout.model.TV
+	if scout.err != nil {
+		return nil, scout.err
+	}
+	start, models := c.begin(c.scene, scout.model, c.throughFocus()), c.models()
+	trials := make([]trial, len(models))
+	for i, m := range models {
+		trials[i] = start
+		trials[i].model, trials[i].level = m.Times(weight), c.levelFor(m, scout)
+	}
+	if len(c.Distances) > 1 && !c.throughFocus() {
+		// A thick object may need the transport start even so.
+		trials = append(trials, c.begin(c.scene, models[len(models)-1].Times(weight), true))
+	}
+	sideBySide(len(trials), func(i int) { trials[i] = c.advance(trials[i], firstSteps) })
+	if err := rankTrials(trials); err != nil {
+		return trials, err
+	}
+	top := min(finalists, len(trials))
+	if i := slices.IndexFunc(trials, func(t trial) bool { return t.model.Pull > 0 }); i >= 0 && i < top {
+		specks := trials[i] // a few small ones do best with the pull alone
+		specks.model = hologram.Model{Range: specks.model.Range, Pull: specks.model.TV / 2}
+		trials, top = slices.Insert(trials, top, specks), top+1
+	}
+	sideBySide(top, func(i int) { trials[i] = c.advance(trials[i], moreSteps) })
+	if err := rankTrials(trials); err != nil {
+		return trials, err
+	}
+	c.untuned = trials[0].heldOut
+	trials[0] = c.tune(trials[0])
+	return trials, trials[0].err
+}
+
+// levelFor returns the level of the illumination that suits a model, given the scout's object.
+func (c *contest) levelFor(m hologram.Model, scout trial) float64 {
+	const brightest = 0.9 // the quantile of the modulus at which an extended object is clear
+	modulus := scout.x.Framed(0, c.scene.frame()...).Abs().Data
+	switch {
+	case m.Range >= hologram.Delaying && m.Range <= hologram.Phase:
+		return c.scene.level()
+	case c.DeltaBeta != 0:
+		return scout.level
+	case m.Pull > 0:
+		return scout.level * hologram.Mode(modulus)
+	case m.Range == hologram.Any:
+		return scout.level
+	}
+	return scout.level * hologram.Quantile(modulus, brightest)
+}
+
+func rankTrials(trials []trial) error {
+	for _, t := range trials {
+		if t.err != nil {
+			return t.err
+		}
+	}
+	slices.SortStableFunc(trials, func(a, b trial) int { return cmp.Compare(a.handicapped(), b.handicapped()) })
+	return nil
+}
+
+// handicapped lets the narrower model win a near tie.
+func (t trial) handicapped() float64 {
+	score := t.heldOut
+	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any, t.model.Pull == 0} {
+		if wider {
+			score /= math.Sqrt(worthwhile)
+		}
+	}
+	return score
+}
+
+// sideBySide does n pieces of work, one on each thread.
+func sideBySide(n int, work func(i int)) {
+	if n >= runtime.GOMAXPROCS(0) {
+		defer parallel.Hold()()
+	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() error { work(i); return nil })
+	}
+	_ = group.Wait() // errors stay with the work
+}
+
+// tune returns the trial with the strongest weights that predict about as well as any.
+func (c *contest) tune(t trial) trial {
+	step := func(from trial, factor float64) trial {
+		from.model = from.model.Times(factor)
+		return c.advance(from, moreSteps)
+	}
+	var sides [2]trial
+	sideBySide(2, func(i int) { sides[i] = step(t, []float64{rung, 1 / rung}[i]) })
+	stronger, weaker := sides[0], sides[1]
+	if weaker.heldOut < worthwhile*min(t.heldOut, stronger.heldOut) {
+		for k := 1; k < rungs && weaker.heldOut < worthwhile*t.heldOut; k++ {
+			t, weaker = weaker, step(weaker, 1/rung)
+		}
+		return t
+	}
+	if worthwhile*stronger.heldOut < min(t.heldOut, weaker.heldOut) {
+		return stronger
+	}
+	return t
+}
+
+// advance takes a trial on, and tests it.
+func (c *contest) advance(t trial, steps int) trial {
+	if t = c.descend(c.scene, c.training, t, steps); t.err != nil {
+		return t
+	}
+	p, _ := c.scene.problem(c.test, anything, t.level) // as descend has built it
+	score, err := p.Score(t.x)
+	t.heldOut, t.err = score.Residual, err
+	return t
+}
