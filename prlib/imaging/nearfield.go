@@ -127,8 +127,8 @@ func (n NearField) check(shape prlib.Shape) (prlib.Shape, error) {
 		return nil, errors.New("a hologram lies at or before the point source: give distances from the object, which are positive behind it")
 	case n.DeltaBeta != 0 && n.Object == PhaseObject:
 		return nil, errors.New("an object of one material absorbs, and a phase object does not: give δ/β or the kind of object")
-	case n.DeltaBeta != 0 && prior.OneMaterial(n.DeltaBeta).Check(frame) != nil:
-		return nil, prior.OneMaterial(n.DeltaBeta).Check(frame)
+	case n.DeltaBeta != 0 && (prior.OneMaterial{DeltaBeta: n.DeltaBeta}).Check(frame) != nil:
+		return nil, (prior.OneMaterial{DeltaBeta: n.DeltaBeta}).Check(frame)
 	case n.Object < AnyObject || n.Object > PhaseObject:
 		return nil, fmt.Errorf("unknown kind of object %d: use AnyObject, AbsorbingObject or PhaseObject", n.Object)
 	case len(n.Support.Data) > 0 && !slices.Contains(n.Support.Data, true):

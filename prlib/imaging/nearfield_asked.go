@@ -36,6 +36,9 @@ func wantsTV(p prlib.Prior) bool {
 
 // statedLoss returns the loss that the caller names, on the grid of the whole scene.
 func (h *holography) statedLoss() (prlib.Loss, error) {
+	if h.Noise == "amplitude" {
+		return h.whole.all, nil
+	}
 	data := prlib.Data{Intensity: h.light.Clone(), BackgroundMap: h.whole.padded(h.dark, 0)}
 	for i, b := range h.dark.Data {
 		if data.Intensity.Data[i] += b; h.Noise == "poisson" {
@@ -50,7 +53,7 @@ func (h *holography) statedLoss() (prlib.Loss, error) {
 func (h *holography) fitAsAsked(t trial, l prlib.Loss) trial {
 	const huber = 0.01 // of the clear view: steps below that are no edges
 	s := h.whole
-	p, err := s.problem(l, anything, t.level)
+	p, err := s.problem(l, t.bare())
 	if t.err = err; err != nil {
 		return t
 	}
@@ -92,7 +95,7 @@ func steepness(l, amplitudes prlib.Loss) float64 {
 // scoreAsStated gives the result the cost of the stated loss, and says whether the fit is within a known noise.
 func (h *holography) scoreAsStated(t trial, l prlib.Loss) trial {
 	const withinNoise = 1.1 // of the expected misfit, which a penalty raises a little
-	p, err := h.whole.problem(l, anything, t.level)
+	p, err := h.whole.problem(l, t.bare())
 	if t.err = cmp.Or(t.err, err); t.err != nil || h.Noise == "amplitude" {
 		return t
 	}

@@ -22,7 +22,7 @@ func (h *holography) conclude(t trial, began time.Time) Hologram {
 	field.Shape = slices.Concat(prlib.Shape{len(s.distances)}, s.grid)
 	out.X = t.x.Framed(0, h.frame()...)
 	clearView := 1.0
-	if t.model.Range == hologram.Any && t.model.Pull == 0 && len(s.given) == 0 && !h.asked() {
+	if t.model.Range == hologram.Any && t.model.Pull == 0 && len(s.given) == 0 && h.DeltaBeta == 0 && !h.asked() {
 		clearView = cmp.Or(hologram.Mode(out.X.Abs().Data), 1) // that model has no scale of its own
 	}
 	cmplxs.Scale(cmplx.Conj(backgroundPhase(out.X))/complex(clearView, 0), out.X.Data)

@@ -28,7 +28,8 @@ type scene struct {
 	grid      prlib.Shape
 	free      prlib.Operator // propagation, for an illumination of 1
 	all       prlib.Loss     // of the amplitudes
-	given     []prlib.Prior  // the caller's constraints
+	deltaBeta float64
+	given     []prlib.Prior // the caller's constraints
 }
 
 // coarseness returns the most that the holograms can be binned without losing fringes.
@@ -45,15 +46,12 @@ func coarser(optics operator.Optics, bin int) operator.Optics {
 // newScene bins the exposure, and keeps at most so many pixels a side, where it is busiest.
 func (e *exposure) newScene(bench []float64, bin, side int) (*scene, error) {
 	optics, distances := e.geometry(bench)
-	s := &scene{light: grid.Bin(e.light, []int{1, bin, bin}), bin: bin, optics: coarser(optics, bin), distances: distances}
+	s := &scene{light: grid.Bin(e.light, []int{1, bin, bin}), bin: bin, optics: coarser(optics, bin), distances: distances, deltaBeta: e.DeltaBeta}
 	var frame prlib.Shape
 	s.origin, frame = busiest(s.light, side)
 	s.light = grid.Window(s.light, []int{0, s.origin[0], s.origin[1]}, prlib.Shape{len(bench), frame[0], frame[1]}, 0)
 	s.grid = marginsFor(frame, s.optics, e.survey.Band*float64(bin), distances)
 	s.given = slices.DeleteFunc(slices.Clone(e.Priors), isPenalty)
-	if e.DeltaBeta != 0 {
-		s.given = append(s.given, prior.OneMaterial(e.DeltaBeta))
-	}
 	if len(e.inside.Data) > 0 {
 		inside := grid.Window(grid.Bin(e.inside.Real(), []int{bin, bin}), s.origin, frame, 0)
 		s.given = append(s.given, clearOutside(inside.Framed(0, s.grid...).Mask().Data))
@@ -134,11 +132,15 @@ func (s *scene) clearLevel() float64 {
 	return math.Sqrt(hologram.Mode(grid.Blur(grid.Fill(s.light.Plane(0)), blur).Data)) / float64(s.bin)
 }
 
-// problem returns that of a model, with the level of the illumination.
-func (s *scene) problem(l prlib.Loss, m hologram.Model, level float64) (prlib.Problem, error) {
-	level *= float64(s.bin)
+// problem returns that of a trial: its model, at its level of the illumination.
+func (s *scene) problem(l prlib.Loss, t trial) (prlib.Problem, error) {
+	level := t.level * float64(s.bin)
 	A, err := operator.Scaled(s.free, level)
-	return prlib.Problem{Operator: A, Loss: l, Priors: m.Priors(level * level * float64(len(s.distances)))}.With(s.given...), err
+	p := prlib.Problem{Operator: A, Loss: l, Priors: t.model.Priors(level*level*float64(len(s.distances)), t.broad)}
+	if s.deltaBeta != 0 {
+		p = p.With(prior.OneMaterial{DeltaBeta: s.deltaBeta, Near: t.broad})
+	}
+	return p.With(s.given...), err
 }
 
 // holdOut splits the holograms in two. The test pixels come in blocks, since any
@@ -160,10 +162,10 @@ func (s *scene) holdOut() (training, test prlib.Real) {
 	return training, test
 }
 
-// from returns on this scene's grid the x of another, coarser or as fine, that covers the same frame.
-func (s *scene) from(other *scene, x prlib.Complex) prlib.Complex {
-	if other.bin == s.bin {
-		return x.Framed(1, s.grid...)
+// from returns on this scene's grid a trial on another, coarser or as fine, that covers the same frame.
+func (s *scene) from(other *scene, t trial) trial {
+	if other.bin == s.bin && other.grid.Equal(s.grid) {
+		return t
 	}
 	// A pixel's place is reckoned from the corner of the frame.
 	ratio := float64(s.bin) / float64(other.bin)
@@ -172,13 +174,16 @@ func (s *scene) from(other *scene, x prlib.Complex) prlib.Complex {
 		corner, otherCorner := s.grid[axis]/2-s.frame()[axis]/2, other.grid[axis]/2-other.frame()[axis]/2
 		onto[axis][0], onto[axis][axis+1] = (0.5-float64(corner))*ratio-0.5+float64(otherCorner), ratio
 	}
-	re := grid.Fill(onto.Warp(x.Real(), s.grid))
-	im := grid.Fill(onto.Warp(prlib.Map(x, func(z complex128) float64 { return imag(z) }), s.grid))
-	out := re.Complex()
+	resample := func(a prlib.Real) prlib.Real { return grid.Fill(onto.Warp(a, s.grid)) }
+	im := resample(prlib.Map(t.x, func(z complex128) float64 { return imag(z) }))
+	t.x = resample(t.x.Real()).Complex()
 	for i, v := range im.Data {
-		out.Data[i] += complex(0, v)
+		t.x.Data[i] += complex(0, v)
 	}
-	return out
+	if len(t.broad.Data) > 0 {
+		t.broad = resample(t.broad)
+	}
+	return t
 }
 
 // clearOutside holds the transmission at 1 outside a support.

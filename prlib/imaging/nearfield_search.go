@@ -25,6 +25,8 @@ const (
 	// worthwhile is the share to which a weaker weight or a wider model must lower the
 	// held-out residual. Broad features hardly show in that, and need the stronger prior.
 	worthwhile = 0.95
+	// cloudy is the handicap of an extended pure phase, which explains any slow change of the light by clouds of phase.
+	cloudy = 1.25
 	// pullShare is the pull beside total variation: enough to hold the level of the clear view.
 	pullShare = 0.1
 )
@@ -34,7 +36,8 @@ type trial struct {
 	model     hologram.Model
 	level     float64 // the amplitude of the illumination
 	x         prlib.Complex
-	transport bool // it began from the transport of intensity
+	broad     prlib.Real // the phase of a start that sees broad features better than a fit does, or empty
+	transport bool       // it began from the transport of intensity
 	heldOut   float64
 	misfit    float64 // the residual on the pixels that it was fitted to
 	result    prlib.Result
@@ -51,8 +54,11 @@ func (t trial) String() string {
 	return t.model.String()
 }
 
-// anything is the model that assumes nothing.
-var anything = hologram.Model{Range: hologram.Any}
+// bare returns the trial with a model that assumes nothing.
+func (t trial) bare() trial {
+	t.model = hologram.Model{Range: hologram.Any}
+	return t
+}
 
 // contest compares models on a scene with some pixels held out.
 type contest struct {
@@ -78,7 +84,9 @@ func (h *holography) newContest(distances []float64) (*contest, error) {
 func (h *holography) models() []hologram.Model {
 	var sparse, extended []hologram.Range
 	switch {
-	case h.DeltaBeta != 0 || model.DomainOf(prlib.Problem{Priors: h.Priors}).Real:
+	case h.DeltaBeta != 0 || h.throughFocus() && h.Object == AnyObject:
+		extended = []hologram.Range{hologram.Any}
+	case model.DomainOf(prlib.Problem{Priors: h.Priors}).Real:
 		sparse, extended = []hologram.Range{hologram.Any}, []hologram.Range{hologram.Any}
 	case h.Object == AbsorbingObject:
 		sparse = []hologram.Range{hologram.Absorbing, hologram.Passive}
@@ -87,9 +95,9 @@ func (h *holography) models() []hologram.Model {
 		sparse, extended = []hologram.Range{hologram.Delaying, hologram.Advancing, hologram.Phase}, []hologram.Range{hologram.Phase}
 	default:
 		sparse = []hologram.Range{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.Passive}
-		extended = []hologram.Range{hologram.Phase, hologram.Passive, hologram.Any}
+		extended = []hologram.Range{hologram.Passive, hologram.Any}
 	}
-	if slices.ContainsFunc(h.Priors, wantsTV) {
+	if slices.ContainsFunc(h.Priors, wantsTV) || h.throughFocus() && h.Object == PhaseObject {
 		sparse = nil
 	}
 	var models []hologram.Model
@@ -185,6 +193,9 @@ func (t trial) handicapped() float64 {
 			score /= math.Sqrt(worthwhile)
 		}
 	}
+	if t.model.Range == hologram.Phase && t.model.Pull == 0 {
+		score *= cloudy
+	}
 	return score
 }
 
@@ -227,7 +238,7 @@ func (c *contest) advance(t trial, steps int) trial {
 	if t = c.descend(c.scene, c.training, t, steps); t.err != nil {
 		return t
 	}
-	p, _ := c.scene.problem(c.test, anything, t.level) // as descend has built it
+	p, _ := c.scene.problem(c.test, t.bare()) // as descend has built it
 	score, err := p.Score(t.x)
 	t.heldOut, t.err = score.Residual, err
 	return t

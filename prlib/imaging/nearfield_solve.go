@@ -87,8 +87,7 @@ func (h *holography) solve() (t trial, err error) {
 			return trial{}, err
 		}
 	}
-	t.x = h.whole.from(s, t.x)
-	t = h.scoreAsStated(h.finish(t, stated), stated)
+	t = h.scoreAsStated(h.finish(h.whole.from(s, t), stated), stated)
 	return t, t.err
 }
 
@@ -161,14 +160,14 @@ func (h *holography) widen(t trial) (*scene, trial, error) {
 	return s, t, t.err
 }
 
-// throughFocus reports whether the planes are so close that a fit from a clear
-// view would not reach the broad phase. In a few hundred steps it reaches periods
-// of about ten times √(λΔz).
+// throughFocus reports whether a stack is so near the object that its fringes have
+// not formed, and a fit from a clear view would not reach the broad phase. In a
+// few hundred steps that reaches periods of about ten times √(λz).
 func (h *holography) throughFocus() bool {
 	const reached, share = 10, 0.4 // of the frame
 	optics, z := h.geometry(h.Distances)
-	period := reached * math.Sqrt(optics.Wavelength/cmp.Or(optics.Index, 1)*(slices.Max(z)-slices.Min(z))) / optics.Pixel
-	return period > 0 && period < share*float64(slices.Min(h.frame()))
+	zone := math.Sqrt(optics.Wavelength/cmp.Or(optics.Index, 1)*floats.Norm(z, math.Inf(1))) / optics.Pixel
+	return slices.Max(z) > slices.Min(z) && math.Pi*math.Pow(zone*h.survey.Typical, 2) < 1 && reached*zone < share*float64(slices.Min(h.frame()))
 }
 
 // begin returns a model at its start: a clear view, unless the physics gives a better one.
@@ -185,17 +184,26 @@ func (h *holography) begin(s *scene, m hologram.Model, transport bool) trial {
 		return t
 	}
 	var p prlib.Problem
-	if p, t.err = s.problem(s.all, m, t.level); t.err != nil {
+	if p, t.err = s.problem(s.all, t.bare()); t.err != nil {
 		return t
 	}
 	if t.result, t.err = prlib.Solve(h.ctx, p, solver.FISTA{}, prlib.Start(start), prlib.Iterations(0)); t.err != nil {
 		return t
 	}
 	x := t.result.X
-	cmplxs.Scale(cmplx.Conj(backgroundPhase(x.Framed(0, s.frame()...))), x.Data)
+	if h.DeltaBeta == 0 {
+		cmplxs.Scale(cmplx.Conj(backgroundPhase(x.Framed(0, s.frame()...))), x.Data)
+	}
 	modulus, phase := grid.Blur(x.Abs(), blur), grid.Blur(smoothPhase(x, quickUnwrap), blur)
+	floats.AddConst(-2*math.Pi*math.Round(medianOfMeasured(phase.Data)/(2*math.Pi)), phase.Data)
+	if h.DeltaBeta != 0 {
+		modulus = prlib.Map(phase, func(phi float64) float64 { return math.Exp(phi / h.DeltaBeta) })
+	}
 	for i, a := range modulus.Data {
 		t.x.Data[i] = cmplx.Rect(a, phase.Data[i])
+	}
+	if h.DeltaBeta != 0 || h.throughFocus() && h.Object != AbsorbingObject {
+		t.broad = phase
 	}
 	return t
 }
@@ -205,7 +213,7 @@ const quickUnwrap = 5
 
 // descend takes a trial on by so many steps, and then fits the level of the illumination anew.
 func (h *holography) descend(s *scene, l prlib.Loss, t trial, steps int, opts ...prlib.Option) trial {
-	p, err := s.problem(l, t.model, t.level)
+	p, err := s.problem(l, t)
 	if t.err = cmp.Or(t.err, err); t.err != nil {
 		return t
 	}

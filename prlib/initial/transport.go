@@ -135,14 +135,14 @@ func (p Paganin) Initial(run *prlib.Run) (prlib.Complex, error) {
 	const darkest = 1e-6
 	for _, each := range run.Priors {
 		if material, ok := each.(prior.OneMaterial); ok {
-			p.DeltaBeta = cmp.Or(p.DeltaBeta, float64(material))
+			p.DeltaBeta = cmp.Or(p.DeltaBeta, material.DeltaBeta)
 		}
 	}
 	s, err := newHolograms(run)
 	if err != nil {
 		return prlib.Complex{}, err
 	}
-	if prior.OneMaterial(p.DeltaBeta).Check(s.shape) != nil {
+	if (prior.OneMaterial{DeltaBeta: p.DeltaBeta}).Check(s.shape) != nil {
 		return prlib.Complex{}, errors.New("it needs the ratio δ/β: set DeltaBeta, or add prior.OneMaterial")
 	}
 	x, reach := run.NewSignal(), make([]float64, len(s.shape))

@@ -13,7 +13,7 @@ import (
 var (
 	_ prlib.Constraint = Absorbing{}
 	_ prlib.Constraint = PurePhase{}
-	_ prlib.Constraint = OneMaterial(1)
+	_ prlib.Constraint = OneMaterial{}
 )
 
 // Absorbing confines a transmission to |x| ≤ 1: the object adds no light.
@@ -44,37 +44,46 @@ func (PurePhase) Project(x []complex128) {
 	}
 }
 
-// OneMaterial confines a transmission to x = exp(φ/R + iφ), where R is this ratio
-// δ/β. The phase of a thicker part is then lower for a positive R, as with
-// X-rays, and higher for a negative one.
-type OneMaterial float64
+// OneMaterial confines a transmission to x = exp(φ/R + iφ).
+type OneMaterial struct {
+	// DeltaBeta is R, the ratio δ/β. The phase of a thicker part is lower if that is
+	// positive, as with X-rays, and higher if it is negative.
+	DeltaBeta float64
+	// Near is an unwrapped phase from which φ stays within half a turn, by default 0.
+	// The modulus could not count the turns: for R = 250, one changes it by 2.5%.
+	Near prlib.Real
+}
 
-// Check returns an error unless the ratio is finite and not zero.
-func (r OneMaterial) Check(prlib.Shape) error {
-	if r == 0 || math.IsNaN(float64(r)) || math.IsInf(float64(r), 0) {
+// Check returns an error unless the ratio is finite and not zero, and Near suits the signal.
+func (m OneMaterial) Check(signal prlib.Shape) error {
+	if r := m.DeltaBeta; r == 0 || math.IsNaN(r) || math.IsInf(r, 0) {
 		return fmt.Errorf("δ/β is %g: it must be finite and not zero", r)
+	}
+	if len(m.Near.Data) > 0 && (m.Near.Check() != nil || !m.Near.Shape.Equal(signal)) {
+		return fmt.Errorf("the phase to stay near is %v but x is %v: give it the shape of x", m.Near.Shape, signal)
 	}
 	return nil
 }
 
-// Project moves each log x to the nearest point of the line, on the turn of the
-// phase that the modulus suggests.
-func (r OneMaterial) Project(x []complex128) {
-	ontoMaterial.Run(len(x), parallel.Grain, material{x, float64(r)})
+// Project moves each log x to the nearest point of the line.
+func (m OneMaterial) Project(x []complex128) {
+	ontoMaterial.Run(len(x), parallel.Grain, material{m, x})
 }
 
 type material struct {
-	x     []complex128
-	ratio float64
+	OneMaterial
+	x []complex128
 }
 
 var ontoMaterial = parallel.NewLoop(func(m *material, lo, hi int) (none parallel.Sums) {
 	const darkest = 1e-30
 	for i, z := range m.x[lo:hi] {
-		a, phi := math.Log(max(vec.Abs2(z), darkest))/2, cmplx.Phase(z)
-		phi += 2 * math.Pi * math.Round((m.ratio*a-phi)/(2*math.Pi))
-		a = (a + m.ratio*phi) / (1 + m.ratio*m.ratio)
-		m.x[lo+i] = cmplx.Rect(math.Exp(a), m.ratio*a)
+		r, a, phi := m.DeltaBeta, math.Log(max(vec.Abs2(z), darkest))/2, cmplx.Phase(z)
+		if len(m.Near.Data) > 0 {
+			phi += 2 * math.Pi * math.Round((m.Near.Data[lo+i]-phi)/(2*math.Pi))
+		}
+		a = (a + r*phi) / (1 + r*r)
+		m.x[lo+i] = cmplx.Rect(math.Exp(a), r*a)
 	}
 	return none
 })

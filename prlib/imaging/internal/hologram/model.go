@@ -8,6 +8,9 @@ package hologram
 
 import (
 	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/cmplxs"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/parallel"
@@ -51,14 +54,46 @@ func (m Model) String() string {
 func (m Model) Times(factor float64) Model { return Model{m.Range, factor * m.Pull, factor * m.TV} }
 
 // Priors returns the model beside the amplitude loss of an operator with ‖A‖² = gain.
-func (m Model) Priors(gain float64) (priors []prlib.Prior) {
+// Unless broad is empty, the model is that of t/exp(i·broad), and so leaves that phase alone.
+func (m Model) Priors(gain float64, broad prlib.Real) (priors []prlib.Prior) {
+	var turn []complex128
+	if len(broad.Data) > 0 {
+		turn = prlib.Map(broad, func(phase float64) complex128 { return cmplx.Rect(1, phase) }).Data
+	}
+	add := func(p prlib.ProximalPenalty) {
+		if turn != nil {
+			p = turned{p, turn}
+		}
+		priors = append(priors, p)
+	}
 	if m.TV > 0 {
-		priors = append(priors, prior.IsotropicTV(2*gain*m.TV))
+		add(prior.IsotropicTV(2 * gain * m.TV))
 	}
 	if m.Pull > 0 || m.Range != Any {
-		priors = append(priors, clearView{m.Range, 2 * gain * m.Pull})
+		add(clearView{m.Range, 2 * gain * m.Pull})
 	}
 	return priors
+}
+
+// turned is a penalty of x/turn. Since |turn| = 1, its proximity operator is the inner one's, turned.
+type turned struct {
+	prlib.ProximalPenalty
+	turn []complex128
+}
+
+func (t turned) Value(x prlib.Complex) float64 {
+	x = x.Clone()
+	cmplxs.MulConj(x.Data, t.turn)
+	return t.ProximalPenalty.Value(x)
+}
+
+func (t turned) Prox(signal prlib.Shape) func([]complex128, float64) {
+	prox := t.ProximalPenalty.Prox(signal)
+	return func(x []complex128, alpha float64) {
+		cmplxs.MulConj(x, t.turn)
+		prox(x, alpha)
+		cmplxs.Mul(x, t.turn)
+	}
 }
 
 // clearView is the penalty weight·Σ|t − 1| within a range.

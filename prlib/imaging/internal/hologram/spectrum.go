@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/grid"
@@ -12,10 +14,10 @@ import (
 
 // Survey is what the spectrum of a stack tells.
 type Survey struct {
-	// Contrast is the rms of the relative modulus, and Noise the white part of that.
+	// Contrast is the rms of the relative modulus where there is light, and Noise the white part of that.
 	Contrast, Noise float64
-	// Band is the frequency, in cycles per pixel, below which the fringes lie.
-	Band float64
+	// Band is the frequency, in cycles per pixel, below which the fringes lie, and Typical their median.
+	Band, Typical float64
 	// Carrier is the period, in pixels, of straight fringes that cover the view and
 	// outweigh everything else. It is zero if there are none.
 	Carrier float64
@@ -33,7 +35,7 @@ func NewSurvey(stack prlib.Real) Survey {
 	for p := range stack.Shape[0] {
 		c := Contrast(stack.Plane(p))
 		tapered, share := taper(c, margin), 1/float64(stack.Shape[0])
-		s.Contrast += share * vec.Dot(c.Data, c.Data) / float64(len(c.Data))
+		s.Contrast += share * litVariance(c.Real())
 		for i, z := range fourier.Forward(tapered).Data {
 			power.Data[i] += share * vec.Abs2(z) / (1 - 2.5*margin) // what the taper takes
 		}
@@ -57,9 +59,28 @@ func NewSurvey(stack prlib.Real) Survey {
 	}
 	for ring, sum := 1, 0.0; ring <= rings && sum < within*excess; ring++ {
 		sum, s.Band = sum+max(energy[ring], 0), float64(ring+1)/(math.Sqrt2*rings)
+		if s.Typical == 0 && sum >= excess/2 {
+			s.Typical = (float64(ring) + 0.5) / (math.Sqrt2 * rings)
+		}
 	}
 	s.Carrier = carrier(power, radius)
 	return s
+}
+
+// litVariance returns that of the relative modulus, leaving out broad dark parts such as a field stop.
+func litVariance(contrast prlib.Real) float64 {
+	const block, lit, dark = 8, 0.75, 0.6 // pixels, a quantile, and a share of its modulus
+	blocks := grid.Bin(contrast, []int{min(block, contrast.Shape[0]), min(block, contrast.Shape[1])})
+	area := float64(min(block, contrast.Shape[0]) * min(block, contrast.Shape[1]))
+	least := dark*(Quantile(blocks.Data, lit)+area) - area
+	var values []float64
+	grid.Each(contrast.Shape, func(i int, at []int) {
+		if blocks.Data[min(at[0]/block, blocks.Shape[0]-1)*blocks.Shape[1]+min(at[1]/block, blocks.Shape[1]-1)] >= least {
+			values = append(values, contrast.Data[i]+1)
+		}
+	})
+	mean, variance := stat.PopMeanVariance(values, nil)
+	return variance / cmp.Or(mean*mean, 1)
 }
 
 // carrier looks for the two side bands of an off-axis hologram.
