@@ -57,12 +57,12 @@ func describeFocus(report *page.Page, h imaging.Hologram) {
 		return prlib.Map(prlib.Real{Shape: prlib.Shape{len(z)}, Data: z}, func(z float64) float64 { return 1000 * math.Abs(z) }).Data
 	}
 	used := floats.Max(millimetres(h.Distances))
-	plot := show.Plot{Title: "focus", XLabel: "distance (mm)", YLabel: "sharpness", LogX: true, Series: []show.Series{
-		{Name: "carried back", X: millimetres(h.Focus.Distance), Y: h.Focus.Sharpness},
-		{Name: "used", X: []float64{used, used}, Y: []float64{slices.Min(h.Focus.Sharpness), slices.Max(h.Focus.Sharpness)}, Style: show.Dashed},
+	plot := show.Plot{Title: "focus", XLabel: "distance (mm)", YLabel: "match (standard deviations)", LogX: true, Series: []show.Series{
+		{Name: "rings", X: millimetres(h.Focus.Distance), Y: h.Focus.Match},
+		{Name: "used", X: []float64{used, used}, Y: []float64{slices.Min(h.Focus.Match), slices.Max(h.Focus.Match)}, Style: show.Dashed},
 	}}
 	report.Section("Focus")
-	report.Panels("How sharp the farthest hologram becomes when it is carried back over each distance. A peak marks an object.", plot)
+	report.Panels("How well the rings in the spectrum of the farthest hologram match each distance. A peak above 10 marks an object; a thick one may have none.", plot)
 }
 
 func transmissionPanels(modulus, phase prlib.Real, pixel float64) []show.Panel {

@@ -72,7 +72,7 @@ type Hologram struct {
 	prlib.Result
 	// Verdict says whether X can be believed, and why.
 	Verdict Verdict
-	// Phase is that of X, unwrapped.
+	// Phase is that of X, unwrapped, and 0 where hardly any light passes.
 	Phase prlib.Real
 	// Pixel is the side of a pixel of X, in metres, and PixelY its height if that differs.
 	Pixel, PixelY float64
@@ -88,8 +88,9 @@ type Hologram struct {
 	Backpropagated prlib.Complex
 }
 
-// Focus is how sharp the object is when the field is carried back over each distance.
-type Focus struct{ Distance, Sharpness []float64 }
+// Focus is the evidence for each distance of the farthest hologram. Match says how
+// clearly the rings in its spectrum are those of that distance, in standard deviations of chance.
+type Focus struct{ Distance, Match []float64 }
 
 // Trial is a model of the object, fitted with some pixels held out.
 type Trial struct {

@@ -2,7 +2,6 @@ package imaging
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"math"
 	"slices"
@@ -16,13 +15,10 @@ import (
 )
 
 const (
-	// focusSide is the most pixels a side on which the focus is sought.
-	focusSide = 512
-	// focusStep is the ratio of one distance to the next. A peak is as wide as the
-	// depth of focus, which is seldom under a tenth of the distance.
-	focusStep = 1.04
-	// focusCandidates is the number of peaks at which an object is fitted.
-	focusCandidates = 3
+	// clearMatch is the match of rings that is seldom wrong. Thick objects blur them.
+	clearMatch = 10
+	// sameFocus is the share of a distance within which a peak agrees with it.
+	sameFocus = 0.1
 )
 
 // focusRange returns the distances on the bench between which a hologram can
@@ -40,9 +36,8 @@ func (e *exposure) focusRange() (lo, hi float64) {
 	return onBench(narrowest * unit), onBench(frames * float64(slices.Max(e.frame())*e.coarseness()) * unit)
 }
 
-// scanFocus sets e.focus for a plane, within the range given or else on the side
-// of the object that this sign says. It returns the peaks, likeliest first.
-func (e *exposure) scanFocus(ctx context.Context, plane int, within []float64, side float64) (peaks []float64, err error) {
+// focusSpan returns distances a factor apart, within the range given or else on the side of the object that this sign says.
+func (e *exposure) focusSpan(within []float64, side, factor float64) []float64 {
 	const fewest = 9
 	lo, hi := e.focusRange()
 	if len(within) == 2 {
@@ -50,93 +45,149 @@ func (e *exposure) scanFocus(ctx context.Context, plane int, within []float64, s
 		lo, hi = cmp.Or(min(a, b), min(lo, max(a, b)/2)), max(a, b)
 	}
 	if side < 0 && e.SourceDistance > 0 {
-		return nil, nil // the magnification would vanish within the range
+		return nil // the magnification would vanish within the range
 	}
-	bin := e.coarseness()
-	binned := grid.Bin(e.light, []int{1, bin, bin})
-	origin, shape := busiest(binned, focusSide)
-	field := hologram.Contrast(grid.Window(binned.Plane(plane), origin, shape, 0))
-	n := max(int(math.Log(hi/lo)/math.Log(focusStep))+2, fewest)
-	at := func(place float64) float64 { return math.Copysign(lo*math.Pow(hi/lo, place/float64(n-1)), side) }
-	sharpness, err := hologram.Sharpness(ctx, field, n, func(i int) (prlib.Operator, error) {
-		optics, z := e.geometry([]float64{at(float64(i))})
-		return operator.AngularSpectrum(coarser(optics, bin), field.Shape, z...)
-	})
-	if err != nil {
-		return nil, err
-	}
-	e.focus = Focus{Sharpness: sharpness}
-	for i := range n {
-		e.focus.Distance = append(e.focus.Distance, at(float64(i)))
-	}
-	for _, place := range hologram.Peaks(sharpness) {
-		peaks = append(peaks, at(place))
-	}
-	return peaks[:min(len(peaks), focusCandidates)], nil
+	span := floats.LogSpan(make([]float64, max(int(math.Log(hi/lo)/math.Log(factor))+2, fewest)), lo, hi)
+	floats.Scale(math.Copysign(1, side), span)
+	return span
 }
 
-// findFocus sets the distance of a single hologram to the peak at which an object best predicts held-out pixels.
+// A focal is a distance at which the object may be.
+type focal struct {
+	distance float64
+	clear    bool // the evidence for it is strong
+}
+
+func (f focal) near(distance float64) bool { return math.Abs(f.distance/distance-1) < sameFocus }
+
+// byRings sets e.focus for a plane, and returns its highest peaks in order. That suits thin objects, however dense.
+func (e *exposure) byRings(plane int, within []float64, side float64) (found []focal) {
+	const (
+		step            = 1.005 // forty rings turn by a period in 2.5%
+		most            = 3
+		rival, tooClose = 0.5, 0.8 // shares of the best match
+	)
+	rings := hologram.NewRings(e.light.Plane(plane), cmp.Or(e.Optics.PixelY, e.Optics.Pixel)/e.Optics.Pixel)
+	e.focus = Focus{Distance: e.focusSpan(within, side, step)}
+	for _, d := range e.focus.Distance {
+		optics, z := e.geometry([]float64{d})
+		e.focus.Match = append(e.focus.Match, rings.Match(optics.Wavelength/cmp.Or(optics.Index, 1)/optics.Pixel, z[0]/optics.Pixel))
+	}
+	var peaks []int
+	match := e.focus.Match
+	for i := 1; i+1 < len(match); i++ {
+		if match[i] > match[i-1] && match[i] >= match[i+1] && match[i] > rival*slices.Max(match) {
+			peaks = append(peaks, i)
+		}
+	}
+	slices.SortStableFunc(peaks, func(a, b int) int { return cmp.Compare(match[b], match[a]) })
+	for k, i := range peaks[:min(len(peaks), most)] {
+		found = append(found, focal{e.focus.Distance[i], k == 0 && match[i] >= clearMatch && (len(peaks) == 1 || match[peaks[1]] < tooClose*match[i])})
+	}
+	return found
+}
+
+// bySharpness returns the distance, if any, over which a plane carried back has the sparsest edges. That suits thick objects too.
+func (h *holography) bySharpness(plane int, within []float64, side float64) ([]focal, error) {
+	const step, mostPixels = 1.04, 512 // a peak is as wide as the depth of focus, seldom under a tenth of the distance
+	bin, span := h.coarseness(), h.focusSpan(within, side, step)
+	binned := grid.Bin(h.light, []int{1, bin, bin})
+	origin, shape := busiest(binned, mostPixels)
+	field := hologram.Contrast(grid.Window(binned.Plane(plane), origin, shape, 0))
+	sharpness, err := hologram.Sharpness(h.ctx, field, len(span), func(i int) (prlib.Operator, error) {
+		optics, z := h.geometry(span[i : i+1])
+		return operator.AngularSpectrum(coarser(optics, bin), field.Shape, z...)
+	})
+	if h.ctx.Err() != nil {
+		return nil, nil // the fit reports the interruption
+	}
+	if place, found := hologram.Peak(sharpness); found && err == nil {
+		return []focal{{span[0] * math.Pow(span[1]/span[0], place), true}}, nil
+	}
+	return nil, err
+}
+
+// findFocus sets the distance of a single hologram. Among rivals, held-out pixels decide.
 func (h *holography) findFocus() error {
-	peaks, err := h.scanFocus(h.ctx, 0, h.Distances, floats.Sum(h.Distances))
+	const better = 0.85 // a longer distance is a little easier to fit even when it is wrong
+	side := floats.Sum(h.Distances)
+	rivals := h.byRings(0, h.Distances, side)
+	sharpest, err := h.bySharpness(0, h.Distances, side)
 	if err != nil {
 		return err
 	}
-	if len(peaks) == 0 {
+	for _, f := range sharpest {
+		if i := slices.IndexFunc(rivals, func(r focal) bool { return r.near(f.distance) }); i >= 0 {
+			rivals = []focal{{rivals[i].distance, true}}
+		} else {
+			rivals = append(rivals, f)
+		}
+	}
+	if len(rivals) == 0 {
 		return errors.New("the hologram comes into focus nowhere in the range searched: check the wavelength and the pixel size, and give the distance or another range")
 	}
-	h.Distances = peaks[:1]
-	heldOut, err := h.tryFocus(0, peaks)
-	if err != nil {
-		return err
+	found := rivals[0]
+	if h.Distances = []float64{found.distance}; len(rivals) > 1 {
+		heldOut, err := h.tryFocus(0, rivals)
+		if err != nil {
+			return err
+		}
+		if best := floats.MinIdx(heldOut); heldOut[best] < better*heldOut[0] {
+			found = rivals[best]
+		}
 	}
-	if best := floats.MinIdx(heldOut); heldOut[best] < worthwhile*heldOut[0] {
-		h.Distances = peaks[best : best+1]
+	if h.Distances[0] = found.distance; found.clear {
+		h.find(Trust, "", "The focus was found at %s.", metres(found.distance))
+	} else {
+		h.find(Doubt, "Give the distance, or a range.", "The focus was found at %s, but not clearly.", metres(found.distance))
 	}
-	h.find(Trust, "", "The focus was found at %s.", metres(h.Distances[0]))
 	return nil
 }
 
 // checkFocus looks for a distance that suits the farthest hologram better than the one given.
 // A wrong one does not raise the residual.
 func (h *holography) checkFocus() error {
-	const (
-		near         = 0.1       // of the distance: a peak is no surer than that
-		better, much = 0.93, 0.7 // shares of the held-out residual
-	)
+	const better, much = 0.95, 0.7 // shares of the held-out residual
 	far := floats.MaxIdx(prlib.Real{Data: h.Distances}.Abs().Data)
 	given := h.Distances[far]
-	peaks, err := h.scanFocus(h.ctx, far, nil, given)
-	if h.ctx.Err() != nil {
+	agrees := func(f focal) bool { return f.near(given) }
+	rivals := h.byRings(far, nil, given)
+	if slices.ContainsFunc(rivals, agrees) || h.survey.Carrier > 0 || h.throughFocus() || h.DeltaBeta != 0 && h.unformed() {
 		return nil
 	}
-	isGiven := func(z float64) bool { return math.Abs(z/given-1) < near }
-	if err != nil || len(peaks) == 0 || isGiven(peaks[0]) {
+	sharpest, err := h.bySharpness(far, nil, given)
+	if err != nil || slices.ContainsFunc(sharpest, agrees) {
 		return err
 	}
-	candidates := append([]float64{given}, slices.DeleteFunc(peaks, isGiven)...)
-	heldOut, err := h.tryFocus(far, candidates)
-	if err != nil {
+	if rivals = slices.DeleteFunc(append(rivals, sharpest...), func(f focal) bool { return !f.clear }); len(rivals) == 0 {
+		return nil
+	}
+	if len(rivals) > 1 && rivals[0].near(rivals[1].distance) {
+		rivals = rivals[:1]
+	}
+	rivals = slices.Insert(rivals, 0, focal{distance: given})
+	heldOut, err := h.tryFocus(far, rivals)
+	best := floats.MinIdx(heldOut)
+	if err != nil || heldOut[best] > better*heldOut[0] {
 		return err
 	}
-	if best := floats.MinIdx(heldOut); heldOut[best] < better*heldOut[0] {
-		grade, advice := Doubt, "Use that distance, or have it found. If the given one is sure, check the wavelength and the pixel size."
-		if len(h.Distances) > 1 {
-			advice = "Add " + metres(candidates[best]-given) + " to every distance, unless the field is wanted in this plane."
-		} else if heldOut[best] < much*heldOut[0] {
-			grade = Reject
-		}
-		h.find(grade, advice, "The focus is at %s, not at %s: an object there predicts held-out pixels with a residual of %.3g, against %.3g.",
-			metres(candidates[best]), metres(given), heldOut[best], heldOut[0])
+	grade, advice := Doubt, "Use that distance. If the given one is sure, check the wavelength and the pixel size."
+	if len(h.Distances) > 1 {
+		advice = "Add " + metres(rivals[best].distance-given) + " to every distance, unless the field is wanted in this plane."
+	} else if heldOut[best] < much*heldOut[0] {
+		grade = Reject
 	}
+	h.find(grade, advice, "The focus is at %s, not at %s: an object there predicts held-out pixels with a residual of %.3g, against %.3g.",
+		metres(rivals[best].distance), metres(given), heldOut[best], heldOut[0])
 	return nil
 }
 
 // tryFocus returns the held-out residual of a short fit with a plane at each of these distances, and the others moved with it.
-func (h *holography) tryFocus(plane int, candidates []float64) ([]float64, error) {
+func (h *holography) tryFocus(plane int, candidates []focal) ([]float64, error) {
 	heldOut, errs := make([]float64, len(candidates)), make([]error, len(candidates))
 	sideBySide(len(candidates), func(i int) {
 		distances := slices.Clone(h.Distances)
-		floats.AddConst(candidates[i]-distances[plane], distances)
+		floats.AddConst(candidates[i].distance-distances[plane], distances)
 		var c *contest
 		if c, errs[i] = h.newContest(distances); errs[i] == nil {
 			t := c.scout(firstSteps)

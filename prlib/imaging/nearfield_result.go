@@ -11,6 +11,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/hologram"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -22,12 +23,12 @@ func (h *holography) conclude(t trial, began time.Time) Hologram {
 	field.Shape = slices.Concat(prlib.Shape{len(s.distances)}, s.grid)
 	out.X = t.x.Framed(0, h.frame()...)
 	clearView := 1.0
-	if t.model.Range == hologram.Any && t.model.Pull == 0 && len(s.given) == 0 && h.DeltaBeta == 0 && !h.asked() {
+	if t.model.Range >= hologram.Section && t.model.Pull == 0 && len(s.given) == 0 && h.DeltaBeta == 0 && !h.asked() {
 		clearView = cmp.Or(hologram.Mode(out.X.Abs().Data), 1) // that model has no scale of its own
 	}
 	cmplxs.Scale(cmplx.Conj(backgroundPhase(out.X))/complex(clearView, 0), out.X.Data)
 	brightness := math.Pow(t.level*clearView, 2)
-	out.Phase = Unwrap(out.X)
+	out.Phase = Unwrap(lit(out.X))
 	out.Measured = prlib.Map(h.light, func(y float64) float64 { return max(y, 0) / brightness })
 	out.Modelled = prlib.Map(field.Framed(0, h.frame()...), func(z complex128) float64 { return vec.Abs2(z) / (clearView * clearView) })
 	out.Backpropagated = s.backpropagate(out.Measured)
@@ -39,7 +40,7 @@ func (h *holography) conclude(t trial, began time.Time) Hologram {
 	h.note("illumination", "%g", brightness)
 	h.note("residual_without_object", "%g", emptyResidual(h.light))
 	h.note("held_out_residual", "%g", h.trials[0].heldOut)
-	h.judge(out, t)
+	h.judge(out)
 
 	// The margins are made for the fringes that there are, and the operator warns for the finest that there could be.
 	sampling := s.free.(interface{ Warnings() []string }).Warnings()
@@ -72,6 +73,18 @@ func (h *holography) noteGeometry() {
 			h.note(given.name, "%g", given.value)
 		}
 	}
+}
+
+// lit returns x with zeros where it is too dark to have a phase, as behind a field stop.
+func lit(x prlib.Complex) prlib.Complex {
+	const blur, dark = 2, 0.2 // pixels, and a modulus
+	x = x.Clone()
+	for i, a := range grid.Blur(x.Abs(), blur).Data {
+		if a < dark {
+			x.Data[i] = 0
+		}
+	}
+	return x
 }
 
 // backpropagate carries relative intensities, with no phase, back to the object.

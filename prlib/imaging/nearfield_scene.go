@@ -136,7 +136,11 @@ func (s *scene) clearLevel() float64 {
 func (s *scene) problem(l prlib.Loss, t trial) (prlib.Problem, error) {
 	level := t.level * float64(s.bin)
 	A, err := operator.Scaled(s.free, level)
-	p := prlib.Problem{Operator: A, Loss: l, Priors: t.model.Priors(level*level*float64(len(s.distances)), t.broad)}
+	start := hologram.Start{Gain: level * level * float64(len(s.distances)), Frame: s.frame(), Broad: t.broad}
+	if t.model.Range == hologram.Section && slices.ContainsFunc(t.x.Data, func(z complex128) bool { return z != 1 }) {
+		start.Phase = unwrap(t.x, quickUnwrap)
+	}
+	p := prlib.Problem{Operator: A, Loss: l, Priors: t.model.Priors(start)}
 	if s.deltaBeta != 0 {
 		p = p.With(prior.OneMaterial{DeltaBeta: s.deltaBeta, Near: t.broad})
 	}

@@ -65,6 +65,7 @@ type contest struct {
 	*holography
 	scene          *scene
 	training, test prlib.Loss
+	closest        float64 // the score of the best, when it had had as many steps as its rivals
 }
 
 func (h *holography) newContest(distances []float64) (*contest, error) {
@@ -94,8 +95,8 @@ func (h *holography) models() []hologram.Model {
 	case h.Object == PhaseObject:
 		sparse, extended = []hologram.Range{hologram.Delaying, hologram.Advancing, hologram.Phase}, []hologram.Range{hologram.Phase}
 	default:
-		sparse = []hologram.Range{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.Passive}
-		extended = []hologram.Range{hologram.Passive, hologram.Any}
+		sparse = []hologram.Range{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.DimDelaying, hologram.DimAdvancing, hologram.Passive}
+		extended = []hologram.Range{hologram.Passive, hologram.Section, hologram.Any}
 	}
 	if slices.ContainsFunc(h.Priors, wantsTV) || h.throughFocus() && h.Object == PhaseObject {
 		sparse = nil
@@ -153,7 +154,7 @@ func (c *contest) run() ([]trial, error) {
 	if err := rankTrials(trials); err != nil {
 		return trials, err
 	}
-	c.untuned = trials[0].heldOut
+	c.closest = trials[0].handicapped()
 	trials[0] = c.tune(trials[0])
 	return trials, trials[0].err
 }
@@ -163,7 +164,7 @@ func (c *contest) levelFor(m hologram.Model, scout trial) float64 {
 	const brightest = 0.9 // the quantile of the modulus at which an extended object is clear
 	modulus := scout.x.Framed(0, c.scene.frame()...).Abs().Data
 	switch {
-	case m.Range >= hologram.Delaying && m.Range <= hologram.Phase:
+	case m.Range >= hologram.Delaying && m.Range <= hologram.Phase, m.Range == hologram.Section:
 		return c.scene.level()
 	case c.DeltaBeta != 0:
 		return scout.level
@@ -188,7 +189,7 @@ func rankTrials(trials []trial) error {
 // handicapped lets the narrower model win a near tie.
 func (t trial) handicapped() float64 {
 	score := t.heldOut
-	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any, t.model.Pull == 0} {
+	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any} {
 		if wider {
 			score /= math.Sqrt(worthwhile)
 		}

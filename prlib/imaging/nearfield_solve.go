@@ -53,13 +53,12 @@ type holography struct {
 
 	contest *contest
 	trials  []trial // best first
-	untuned float64 // the held-out residual of the best, when it had had as many steps as its rivals
 	whole   *scene
 	own     prlib.Complex // the automatic result, before any fit as asked
 }
 
 func (h *holography) solve() (t trial, err error) {
-	h.planWork(h.Distances)
+	h.planWork(h.light.Shape[0])
 	if h.Autofocus {
 		err = h.findFocus()
 	} else {
@@ -92,13 +91,13 @@ func (h *holography) solve() (t trial, err error) {
 }
 
 // planWork tells the meter of the steps to come, each weighted by its pixels.
-func (h *holography) planWork(distances []float64) {
+func (h *holography) planWork(planes int) {
 	const searchSteps = 1200 // about, in all trials
 	bin, pixels := h.coarseness(), float64(h.frame().Len())
 	coarse := pixels / float64(bin*bin)
-	work := searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(pixels, len(distances)))*pixels
+	work := searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(pixels, planes))*pixels
 	if bin > 1 {
-		work = searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(coarse, len(distances)))*coarse + float64(stepsFor(pixels, len(distances))/polish)*pixels
+		work = searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(coarse, planes))*coarse + float64(stepsFor(pixels, planes)/polish)*pixels
 	}
 	h.meter.plan(work)
 }
@@ -122,6 +121,7 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 		h.note("start_model", "%v", t.model)
 		return h.fitAsAsked(t, stated)
 	}
+	h.note("x_match", "%.3g@%.4g", slices.Max(h.focus.Match), h.focus.Distance[floats.MaxIdx(h.focus.Match)])
 	h.note("method", "fista")
 	h.note("object_model", "%v", t.model)
 	h.note("object_tv", "%.3g", t.model.TV)
@@ -160,14 +160,21 @@ func (h *holography) widen(t trial) (*scene, trial, error) {
 	return s, t, t.err
 }
 
-// throughFocus reports whether a stack is so near the object that its fringes have
-// not formed, and a fit from a clear view would not reach the broad phase. In a
-// few hundred steps that reaches periods of about ten times √(λz).
-func (h *holography) throughFocus() bool {
+// fresnelZone returns √(λz) of the farthest hologram, in pixels.
+func (e *exposure) fresnelZone() float64 {
+	optics, z := e.geometry(e.Distances)
+	return math.Sqrt(optics.Wavelength/cmp.Or(optics.Index, 1)*floats.Norm(z, math.Inf(1))) / optics.Pixel
+}
+
+// unformed reports whether the holograms are so near the object that they show outlines
+// and not fringes: their typical wave has turned by less than a radian.
+func (e *exposure) unformed() bool { return math.Pi*math.Pow(e.fresnelZone()*e.survey.Typical, 2) < 1 }
+
+// throughFocus reports whether they are also a stack, whose broad phase a fit from a clear
+// view would not reach. In a few hundred steps that reaches periods of about ten zones.
+func (e *exposure) throughFocus() bool {
 	const reached, share = 10, 0.4 // of the frame
-	optics, z := h.geometry(h.Distances)
-	zone := math.Sqrt(optics.Wavelength/cmp.Or(optics.Index, 1)*floats.Norm(z, math.Inf(1))) / optics.Pixel
-	return slices.Max(z) > slices.Min(z) && math.Pi*math.Pow(zone*h.survey.Typical, 2) < 1 && reached*zone < share*float64(slices.Min(h.frame()))
+	return slices.Max(e.Distances) > slices.Min(e.Distances) && e.unformed() && reached*e.fresnelZone() < share*float64(slices.Min(e.frame()))
 }
 
 // begin returns a model at its start: a clear view, unless the physics gives a better one.

@@ -1,7 +1,6 @@
 package imaging
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -12,11 +11,12 @@ import (
 
 const (
 	// The shares of the fringes, as rms above the noise, that may go unpredicted in held-out pixels.
-	doubtfulShare, hopelessShare = 0.5, 0.8
-	// Fringes fainter than this multiple of the noise are none.
-	faintestFringes = 1.1
-	// A rival counts if its held-out residual is within this factor, and it differs if it correlates less.
-	closeRival, sameObject = 1.1, 0.85
+	// An extended object in one hologram has twice as many unknowns as data, and is allowed less.
+	extendedShare, doubtfulShare, hopelessShare = 0.2, 0.55, 0.8
+	// An object explains nothing unless it lowers the held-out residual to this share of an empty view's.
+	anyFringes = 0.97
+	// A rival counts if its score is within this factor, and it differs if it correlates less.
+	closeRival, sameObject = 1.02, 0.8
 	// Fringes left in the residual matter above this share of those in the data.
 	leftOver = 0.3
 )
@@ -24,7 +24,7 @@ const (
 const checkGeometry = "Check the wavelength, the pixel size and the distances."
 
 // judge weighs the evidence for a result. A small residual is none, since any one hologram can be fitted exactly.
-func (h *holography) judge(out Hologram, t trial) {
+func (h *holography) judge(out Hologram) {
 	if h.judgeStatus(out.Status); out.Status == prlib.Interrupted {
 		return
 	}
@@ -32,27 +32,28 @@ func (h *holography) judge(out Hologram, t trial) {
 		h.find(Reject, "Demodulate it with a program for off-axis holography.",
 			"Straight fringes of %.3g pixels cover the view, so this is not an in-line hologram.", h.survey.Carrier)
 	}
-	h.judgePrediction()
+	share := h.judgePrediction()
 	h.judgeLeftOver(out)
 	h.judgeRivals()
-	h.judgeBroadPhase(out)
-	if agreement := correlation(out.X, h.own.Framed(0, h.frame()...)); agreement < sameObject {
-		h.find(Doubt, "Compare it with a run that has no solver, start, penalty or limit of your own.",
+	h.judgeBroadPhase(share)
+	if agreement := correlation(out.X, h.own.Framed(0, h.frame()...)); agreement < sameObject && (h.asked() || len(h.StartAt.Data) > 0) {
+		h.find(Doubt, "Compare it with a run that has no solver, start or penalty of your own.",
 			"The result correlates by only %.2f with the object that best predicts held-out pixels.", agreement)
 	}
-	_ = t
 }
 
 // aboveNoise returns the part of an rms that noise does not explain.
 func aboveNoise(rms, noise float64) float64 { return math.Sqrt(max(rms*rms-noise*noise, 0)) }
 
-func (h *holography) judgePrediction() {
+// judgePrediction returns the share of the fringes that the object fails to predict.
+func (h *holography) judgePrediction() float64 {
+	const allowance = 1.1 // the noise is read off the weakest ring of the spectrum, and so comes out low
 	best, s := h.trials[0], h.contest.scene
-	empty, noise := emptyResidual(s.light), min(h.survey.Noise/float64(s.bin), best.heldOut)
+	empty, noise := emptyResidual(s.light), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
 	h.note("x_share", "%.2f", share)
 	switch {
-	case !(empty > faintestFringes*noise) || !(share < hopelessShare):
+	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):
 		h.find(Reject, checkGeometry, "The object explains little of the data: the residual on held-out pixels is %.3g, and %.3g with no object.", best.heldOut, empty)
 	case share > doubtfulShare:
 		h.find(Doubt, checkGeometry+" Give a reference frame if there is one.",
@@ -60,6 +61,7 @@ func (h *holography) judgePrediction() {
 	default:
 		h.find(Trust, "", "The object predicts held-out pixels with a residual of %.3g, against %.3g with no object.", best.heldOut, empty)
 	}
+	return share
 }
 
 func (h *holography) judgeLeftOver(out Hologram) {
@@ -72,18 +74,10 @@ func (h *holography) judgeLeftOver(out Hologram) {
 }
 
 func (h *holography) judgeRivals() {
-	best := h.trials[0]
-	lo := 1.0
 	for _, t := range h.trials[1:] {
-		if t.heldOut < closeRival*h.untuned {
-			lo = min(lo, h.contest.agreement(t, best))
-		}
-	}
-	h.note("x_rival", "%.2f", lo)
-	for _, t := range h.trials[1:] {
-		if agreement := h.contest.agreement(t, best); t.heldOut < closeRival*h.untuned && agreement < sameObject {
+		if agreement := h.contest.agreement(t, h.trials[0]); t.handicapped() < closeRival*h.contest.closest && agreement < sameObject {
 			h.find(Doubt, "Say what kind of object it is, or add a hologram at another distance.",
-				"Another model (%v) predicts held-out pixels about as well, and its object correlates with this one by only %.2f.", t, agreement)
+				"Another model (%v) predicts held-out pixels as well, and its object correlates with this one by only %.2f.", t, agreement)
 			return
 		}
 	}
@@ -91,20 +85,21 @@ func (h *holography) judgeRivals() {
 
 // judgeBroadPhase says up to what size the data measure the phase. A phase of period P
 // changes the modulus by sin(πλz/P²) times as much.
-func (h *holography) judgeBroadPhase(out Hologram) {
+func (h *holography) judgeBroadPhase(unpredicted float64) {
 	const faint = 0.1 // of that contrast
-	s := h.whole
-	if h.DeltaBeta != 0 {
+	best, period := h.trials[0], math.Sqrt(math.Pi/faint)*h.fresnelZone()
+	if h.DeltaBeta != 0 || best.model.Range == hologram.Absorbing || best.transport {
 		return
 	}
-	reach := max(slices.Max(s.distances), -slices.Min(s.distances))
-	period := math.Sqrt(math.Pi * s.optics.Wavelength / cmp.Or(s.optics.Index, 1) * reach / faint)
-	h.note("x_broad", "%.2f", hologram.BroadShare(out.X, period/s.optics.Pixel))
-	if h.trials[0].model.Range == hologram.Absorbing || h.trials[0].transport || period/s.optics.Pixel > float64(slices.Max(h.frame())) {
-		return
+	size := period / 2 * h.whole.optics.Pixel
+	h.note("phase_measured_up_to", "%.3g", size)
+	switch single := slices.Min(h.Distances) == slices.Max(h.Distances); {
+	case single && best.model.Pull == 0 && (unpredicted > extendedShare || h.unformed()):
+		h.find(Doubt, "Add a hologram at another distance, or give δ/β if the object is of one material.",
+			"One hologram does not fix this extended object. Its edges are measured, and features up to about %s across; the phase of broader ones is a guess.", metres(size))
+	case period < float64(slices.Max(h.frame())):
+		h.find(Trust, "", "The phase is measured for features up to about %s across. Broader ones follow from their edges, and slow changes are lost.", metres(size))
 	}
-	h.note("phase_measured_up_to", "%.3g", period)
-	h.find(Trust, "", "The phase is measured for features up to about %s across. Broader ones follow from their edges, and slow changes are lost.", metres(period))
 }
 
 // metres writes a length in the largest unit that leaves at least 1.

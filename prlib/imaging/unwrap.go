@@ -20,11 +20,18 @@ import (
 // The turns follow the weighted least-squares fit to the phase differences between
 // neighbours (Ghiglia and Romero, 1994), which must themselves be below π.
 func Unwrap(x prlib.Complex) prlib.Real {
+	const steps = 30 // the fit need only be right to half a turn
+	return unwrap(x, steps)
+}
+
+func unwrap(x prlib.Complex, steps int) prlib.Real {
 	phase := x.Phase()
+	if x.Check() == nil && slices.Max(phase.Data)-slices.Min(phase.Data) < math.Pi {
+		return phase
+	}
 	if x.Check() != nil {
 		return phase
 	}
-	const steps = 30 // the fit need only be right to half a turn
 	turns := map[float64]int{}
 	fit := smoothPhase(x, steps)
 	for i, z := range x.Data {

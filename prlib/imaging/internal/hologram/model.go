@@ -24,11 +24,14 @@ type Range int
 
 // The ranges, from the narrowest to the widest.
 const (
-	Absorbing Range = iota // real, from 0 to 1
-	Delaying               // |t| = 1 and a positive phase, as of cells in water
-	Advancing              // |t| = 1 and a negative phase, as of bubbles or with X-rays
-	Phase                  // |t| = 1
-	Passive                // |t| ≤ 1
+	Absorbing    Range = iota // real, from 0 to 1
+	Delaying                  // |t| = 1 and a positive phase, as of cells in water
+	Advancing                 // |t| = 1 and a negative phase, as of bubbles or with X-rays
+	Phase                     // |t| = 1
+	DimDelaying               // |t| ≤ 1 and a positive phase
+	DimAdvancing              // |t| ≤ 1 and a negative phase
+	Passive                   // |t| ≤ 1
+	Section                   // near a line in log t, with edges that keep their height
 	Any
 )
 
@@ -43,7 +46,7 @@ type Model struct {
 }
 
 func (m Model) String() string {
-	name := [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase", "complex"}[m.Range]
+	name := [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase delay", "absorbing with phase advance", "absorbing with phase", "absorbing as it delays", "complex"}[m.Range]
 	if m.Pull == 0 {
 		return name + ", extended"
 	}
@@ -53,9 +56,23 @@ func (m Model) String() string {
 // Times returns the model with its weights multiplied by a factor.
 func (m Model) Times(factor float64) Model { return Model{m.Range, factor * m.Pull, factor * m.TV} }
 
-// Priors returns the model beside the amplitude loss of an operator with ‖A‖² = gain.
-// Unless broad is empty, the model is that of t/exp(i·broad), and so leaves that phase alone.
-func (m Model) Priors(gain float64, broad prlib.Real) (priors []prlib.Prior) {
+// Start is what a model needs to know of a run.
+type Start struct {
+	// Gain is ‖A‖², and Frame the part of the signal that is in view.
+	Gain  float64
+	Frame prlib.Shape
+	// Phase is that of the start, unwrapped, or empty. Only a Section reads it.
+	Phase prlib.Real
+	// Broad, unless empty, is a phase to leave alone: the model is that of t/exp(i·Broad).
+	Broad prlib.Real
+}
+
+// Priors returns the model beside the amplitude loss.
+func (m Model) Priors(start Start) (priors []prlib.Prior) {
+	gain, broad := start.Gain, start.Broad
+	if m.Range == Section {
+		return []prlib.Prior{section{prior.IsotropicTV(2 * gain * m.TV), start.Frame, start.Phase}}
+	}
 	var turn []complex128
 	if len(broad.Data) > 0 {
 		turn = prlib.Map(broad, func(phase float64) complex128 { return cmplx.Rect(1, phase) }).Data
@@ -145,13 +162,17 @@ func (r Range) shrink(z complex128, pull float64) complex128 {
 		return complex(min(max(real(z)+pull, 0), 1), 0)
 	case Delaying, Advancing, Phase:
 		return r.shrinkPhase(z, pull)
+	case DimDelaying, DimAdvancing:
+		if real(z) >= 0 && (imag(z) < 0) == (r == DimDelaying) {
+			z = complex(real(z), 0)
+		}
 	}
 	distance := math.Sqrt(vec.Abs2(z - 1))
 	if distance <= pull {
 		return 1
 	}
 	t := 1 + vec.Times(1-pull/distance, z-1)
-	if s := vec.Abs2(t); r == Passive && s > 1 {
+	if s := vec.Abs2(t); r != Any && s > 1 {
 		return vec.Times(1/math.Sqrt(s), t)
 	}
 	return t

@@ -96,3 +96,11 @@ func shift(fixed, moving prlib.Complex) (down, right float64, ok bool) {
 	}
 	return at[0], at[1], true
 }
+
+// vertex returns where the parabola through three values at −1, 0 and 1 turns.
+func vertex(before, here, after float64) float64 {
+	if bend := before - 2*here + after; bend != 0 {
+		return (before - after) / (2 * bend)
+	}
+	return 0
+}

@@ -129,14 +129,3 @@ func Structure(measured, modelled prlib.Real) float64 {
 	}
 	return math.Sqrt(max(shared, 0) / cmp.Or(energy, 1))
 }
-
-// BroadShare returns the share of the variance of x that lies at longer periods than this, in pixels.
-func BroadShare(x prlib.Complex, period float64) float64 {
-	radius, broad, all := fourier.Radius(x.Shape).Data, 0.0, 0.0
-	for i, z := range fourier.Forward(x).Data[1:] {
-		if all += vec.Abs2(z); radius[i+1]*period < 1 {
-			broad += vec.Abs2(z)
-		}
-	}
-	return broad / cmp.Or(all, 1)
-}

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/stat"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fourier"
@@ -59,33 +58,16 @@ func tamura(u prlib.Complex, margin float64) float64 {
 	return math.Sqrt(math.Sqrt(max(n*squares/(sum*sum)-1, 0)))
 }
 
-// Peaks returns the places of the local maxima of the scores, to a fraction of a
-// step. The ends are none. Those come first that stand highest above their
-// surroundings, since the score of a dense object also drifts with the distance.
-func Peaks(raw []float64) (places []float64) {
-	const surroundings = 12 // steps to either side
-	scores := make([]float64, len(raw))
-	for i, v := range raw {
-		reach := min(surroundings, i, len(raw)-1-i) // even, so that a slope cancels
-		scores[i] = v - stat.Mean(raw[i-reach:i+reach+1], nil)
-	}
-	var at []int
+// Peak returns the place, to a fraction of a step, of the maximum that stands highest
+// above the scores on both its sides. It is not found if none stands out.
+func Peak(scores []float64) (place float64, found bool) {
+	const reach, least = 12, 1.02 // steps, and a ratio
+	best := least
 	for i := 1; i+1 < len(scores); i++ {
-		if scores[i] > scores[i-1] && scores[i] >= scores[i+1] {
-			at = append(at, i)
+		before, after := scores[max(i-reach, 0):i], scores[i+1:min(i+1+reach, len(scores))]
+		if rise := scores[i] / max(slices.Min(before), slices.Min(after)); rise > best && scores[i] > scores[i-1] && scores[i] >= scores[i+1] {
+			best, place = rise, float64(i)+vertex(scores[i-1], scores[i], scores[i+1])
 		}
 	}
-	slices.SortStableFunc(at, func(a, b int) int { return cmp.Compare(scores[b], scores[a]) })
-	for _, i := range at {
-		places = append(places, float64(i)+vertex(scores[i-1], scores[i], scores[i+1]))
-	}
-	return places
-}
-
-// vertex returns where the parabola through three values at −1, 0 and 1 turns.
-func vertex(before, here, after float64) float64 {
-	if bend := before - 2*here + after; bend != 0 {
-		return (before - after) / (2 * bend)
-	}
-	return 0
+	return place, best > least
 }

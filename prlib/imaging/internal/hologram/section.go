@@ -1,0 +1,120 @@
+package hologram
+
+import (
+	"math"
+	"math/cmplx"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/prior"
+)
+
+// section is the model of a slice of matter that fills the view. It works on
+// log t, in which a thick object is as simple as a thin one, and says two things:
+//
+//   - log t is made of even regions. Edges above a height cost less and less, so they
+//     keep their contrast, from which one hologram gets the broad phase.
+//   - It lies near a line, since what delays the light also absorbs it. The slope is
+//     read off the edges.
+//
+// It learns as the run goes, so its step is no proximity operator of a fixed penalty.
+type section struct {
+	prior.IsotropicTV // which also stands in for its value
+	frame             prlib.Shape
+	phase             prlib.Real // of the start, unwrapped; empty for a clear view
+}
+
+const (
+	// towardsLine is the share of its distance from the line that log t loses at each step.
+	towardsLine = 0.05
+	// edgeHeight is the step, in weights, at which an edge costs half as much.
+	edgeHeight = 6
+	// relearn is the number of steps after which the line and the edges are found anew.
+	relearn = 5
+)
+
+type logarithm struct {
+	x, w, edges    []complex128
+	centre, across complex128 // a point of the line, and its normal
+}
+
+func (s section) Prox(shape prlib.Shape) func([]complex128, float64) {
+	w, smooth := prlib.New[complex128](shape...), s.IsotropicTV.Prox(shape)
+	l := logarithm{w: w.Data, edges: make([]complex128, len(w.Data)), across: 1}
+	for i, phase := range s.phase.Data {
+		w.Data[i] = complex(0, phase)
+	}
+	step, differences := 0, make([]complex128, 2*len(w.Data))
+	return func(x []complex128, alpha float64) {
+		l.x = x
+		takeLog.Run(len(x), parallel.Grain/8, l)
+		smooth(l.w, alpha)
+		if step++; step%relearn == 1 {
+			inView := w.Framed(0, s.frame...)
+			l.centre = meanOf(inView.Data)
+			if len(s.phase.Data) > 0 || step > 2*relearn { // the first steps see only the modulus
+				l.across = normalOfEdges(inView)
+				weight := alpha * float64(s.IsotropicTV)
+				keepEdges(l.edges, differences, w, weight, edgeHeight*weight)
+			}
+		}
+		takeExp.Run(len(x), parallel.Grain/8, l)
+	}
+}
+
+// takeLog keeps each phase within half a turn of its last value.
+var takeLog = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sums) {
+	const darkest = 1e-4
+	for i := lo; i < hi; i++ {
+		phase := cmplx.Phase(l.x[i])
+		phase += 2 * math.Pi * math.RoundToEven((imag(l.w[i])-phase)/(2*math.Pi))
+		l.w[i] = complex(math.Log(max(vec.Abs2(l.x[i]), darkest))/2, phase) + l.edges[i]
+	}
+	return none
+})
+
+var takeExp = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sums) {
+	for i := lo; i < hi; i++ {
+		l.x[i] = cmplx.Exp(l.w[i] - vec.Times(towardsLine*real((l.w[i]-l.centre)*cmplx.Conj(l.across)), l.across))
+	}
+	return none
+})
+
+func meanOf(w []complex128) (mean complex128) {
+	for _, z := range w {
+		mean += z
+	}
+	return vec.Times(1/float64(len(w)), mean)
+}
+
+// normalOfEdges returns the direction in which the steps of w, weighted by their height, vary least.
+func normalOfEdges(w prlib.Complex) complex128 {
+	const apart = 2
+	var sum complex128
+	for _, stride := range []int{apart, apart * w.Shape[1]} {
+		for i := stride; i < len(w.Data); i++ {
+			if d := w.Data[i] - w.Data[i-stride]; i%w.Shape[1] >= apart {
+				sum += vec.Times(math.Sqrt(vec.Abs2(d)), d*d)
+			}
+		}
+	}
+	if sum == 0 {
+		return 1
+	}
+	return cmplx.Rect(1, cmplx.Phase(-sum)/2)
+}
+
+// keepEdges sets dst to the gradient of what total variation charges beyond
+// Σ height·log(1 + |∇w|/height). Adding that before each step minimizes the latter.
+func keepEdges(dst, differences []complex128, w prlib.Complex, weight, height float64) {
+	T := grid.Differences(w.Shape)
+	T.Forward(differences, w.Data)
+	down, across := differences[:len(dst)], differences[len(dst):]
+	for i := range down {
+		scale := weight / (height + math.Sqrt(vec.Abs2(down[i])+vec.Abs2(across[i])))
+		down[i], across[i] = vec.Times(scale, down[i]), vec.Times(scale, across[i])
+	}
+	T.Adjoint(dst, differences)
+}
