@@ -16,7 +16,7 @@ import (
 
 const (
 	// searchSide is the most pixels a side on which models are compared.
-	searchSide = 256
+	searchSide = 224
 	// Every model first gets so many steps, with weights of these shares of the
 	// holograms' contrast or noise, whichever is more.
 	firstSteps, ofContrast, ofNoise = 60, 0.08, 0.4
@@ -228,7 +228,14 @@ func (c *contest) tune(t trial) trial {
 		}
 		return t
 	}
-	if worthwhile*stronger.heldOut < min(t.heldOut, weaker.heldOut) {
+	// A stack fixes the field by itself, so there a prior may remove no more than the noise (Morozov, 1966).
+	tooStrong := func(t trial) bool {
+		return len(c.Distances) > 1 && t.model.Pull == 0 && t.misfit > c.survey.Noise/float64(c.scene.bin)
+	}
+	if tooStrong(t) && worthwhile*weaker.heldOut < t.heldOut {
+		return weaker
+	}
+	if !tooStrong(stronger) && worthwhile*stronger.heldOut < min(t.heldOut, weaker.heldOut) {
 		return stronger
 	}
 	return t

@@ -102,14 +102,21 @@ func (h *holography) planWork(planes int) {
 	h.meter.plan(work)
 }
 
-// polish is how many times fewer steps the whole scene needs after a binned one.
-const polish = 4
+const (
+	// mostSteps are enough for a fit to converge.
+	mostSteps = 300
+	// polish is how many times fewer steps the whole scene needs after a binned one.
+	polish = 4
+)
 
 // finish makes the main run, on all pixels.
 func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	s, steps := h.whole, stepsOn(h.whole)
 	if h.contest.scene.bin > 1 {
 		steps /= polish
+	}
+	if t.model.Range == hologram.Section && steps < mostSteps {
+		steps /= 2 // each takes twice as long
 	}
 	if h.asked() && h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
 		t = h.descend(s, s.all, t, steps)
@@ -132,10 +139,10 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	return t
 }
 
-// stepsFor returns the steps of a fit: enough to converge, unless the frame is so large that they would take minutes.
+// stepsFor returns the steps of a fit, which are fewer if the frame is so large that they would take minutes.
 func stepsFor(pixels float64, planes int) int {
-	const fewest, most, samples = 40, 300, 4e8
-	return min(max(int(samples/(pixels*float64(planes+1))), fewest), most)
+	const fewest, samples = 40, 2.5e8
+	return min(max(int(samples/(pixels*float64(planes+1))), fewest), mostSteps)
 }
 
 func stepsOn(s *scene) int { return stepsFor(float64(s.frame().Len()), len(s.distances)) }

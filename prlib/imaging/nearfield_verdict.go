@@ -52,6 +52,7 @@ func (h *holography) judgePrediction() float64 {
 	empty, noise := emptyResidual(s.light), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
 	h.note("x_share", "%.2f", share)
+	h.note("x_survey", "%.3g bin %d", h.survey, s.bin)
 	switch {
 	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):
 		h.find(Reject, checkGeometry, "The object explains little of the data: the residual on held-out pixels is %.3g, and %.3g with no object.", best.heldOut, empty)

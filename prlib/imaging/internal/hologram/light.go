@@ -41,7 +41,7 @@ func Beam(stack prlib.Real) prlib.Real {
 		rounds  = 6
 		outlier = 2.5  // robust deviations
 		least   = 0.01 // the variation of log I that is worth removing
-		clearly = 1.0  // times the scatter of the tiles about the fit
+		clearly = 0.5  // times the scatter of the tiles about the fit
 	)
 	frame := stack.Shape[1:]
 	side := []int{max(frame[0]/tiles, 1), max(frame[1]/tiles, 1)}
