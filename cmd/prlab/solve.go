@@ -54,6 +54,7 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 	if solveErr != nil {
 		job.warn("The run failed, and this is its best estimate before that: %v", solveErr)
 	}
+	job.doubtToneCurve(&out)
 	job.mergeInto(&out.Result)
 	printVerdict(con, out.verdict)
 	for _, warning := range out.Warnings {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,9 +23,6 @@ func (j *job) loadDetector() error {
 		Colour: j.file.Colour, Channel: j.Channel, Mosaic: j.file.Mosaic, SRGB: strings.EqualFold(j.Gamma, "srgb"),
 	}
 	d.Gamma, _ = strconv.ParseFloat(j.Gamma, 64) // checked with the flags
-	if j.file.Toned && j.Gamma == "" {
-		j.warn("The data are a JPEG, whose values as a rule are not proportional to the light. Add --gamma srgb to make them so, or --gamma 1 if they are.")
-	}
 	var errs [4]error
 	d.Dark, errs[0] = readWith((*arrayio.Dataset).RGB, "--dark", j.Dark)
 	d.Reference, errs[1] = readWith((*arrayio.Dataset).RGB, "--reference", j.Reference)
@@ -35,6 +33,20 @@ func (j *job) loadDetector() error {
 	}
 	j.detector = d
 	return errors.Join(errs[:]...)
+}
+
+// doubtToneCurve adds to a verdict what only the file can tell.
+func (j *job) doubtToneCurve(out *outcome) {
+	if !j.file.Toned || j.Gamma != "" {
+		return
+	}
+	r := imaging.Reason{
+		Grade: imaging.Doubt, Finding: "The data are a JPEG, whose values as a rule are not proportional to the light.",
+		Advice: "Add --gamma srgb to make them so, or --gamma 1 if they are.",
+	}
+	worse := len(slices.DeleteFunc(slices.Clone(out.verdict.Reasons), func(r imaging.Reason) bool { return r.Grade != imaging.Reject }))
+	out.verdict.Reasons, out.Warnings = slices.Insert(out.verdict.Reasons, worse, r), append(out.Warnings, r.String())
+	out.verdict.Grade = out.verdict.Reasons[0].Grade
 }
 
 // data returns the intensities, with NaN at unmeasured pixels, and their background.

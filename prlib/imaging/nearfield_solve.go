@@ -128,7 +128,6 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 		h.note("start_model", "%v", t.model)
 		return h.fitAsAsked(t, stated)
 	}
-	h.note("x_match", "%.3g@%.4g", slices.Max(h.focus.Match), h.focus.Distance[floats.MaxIdx(h.focus.Match)])
 	h.note("method", "fista")
 	h.note("object_model", "%v", t.model)
 	h.note("object_tv", "%.3g", t.model.TV)

@@ -51,8 +51,6 @@ func (h *holography) judgePrediction() float64 {
 	best, s := h.trials[0], h.contest.scene
 	empty, noise := emptyResidual(s.light), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
-	h.note("x_share", "%.2f", share)
-	h.note("x_survey", "%.3g bin %d", h.survey, s.bin)
 	switch {
 	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):
 		h.find(Reject, checkGeometry, "The object explains little of the data: the residual on held-out pixels is %.3g, and %.3g with no object.", best.heldOut, empty)
@@ -67,7 +65,6 @@ func (h *holography) judgePrediction() float64 {
 
 func (h *holography) judgeLeftOver(out Hologram) {
 	share := hologram.Structure(out.Measured, out.Modelled) / emptyResidual(out.Measured)
-	h.note("x_left", "%.2f", share)
 	if share > leftOver {
 		h.find(Doubt, "Look for what the model lacks: dust or an object at another distance, uneven light, or a tone curve.",
 			"The residual is not noise: it holds fringes %.0f%% as strong as the data's.", 100*share)

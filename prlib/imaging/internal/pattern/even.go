@@ -96,7 +96,7 @@ func HideSpikes(y prlib.Real, step float64) int {
 	}
 	var window []int
 	var values []float64
-	return hideClusters(y, max(least*level, hotPhotons*step), func(frame prlib.Real, cluster []int, low, beside float64) bool {
+	return hideStuck(y, max(least*level, hotPhotons*step)) + hideClusters(y, max(least*level, hotPhotons*step), func(frame prlib.Real, cluster []int, low, beside float64) bool {
 		if low < least*beside || beside > glare*level {
 			return false
 		}
@@ -118,6 +118,27 @@ func HideSpikes(y prlib.Real, step float64) int {
 		}
 		return low > hotRatio*max(beside, level)
 	})
+}
+
+// hideStuck hides pixels above a floor that are twice as bright as their neighbours in
+// every frame of a stack. A caustic is that narrow in one plane at most.
+func hideStuck(y prlib.Real, floor float64) (count int) {
+	if len(y.Shape) != 3 || y.Shape[0] < 2 {
+		return 0
+	}
+	shape := y.Shape[1:]
+	pixels := shape.Len()
+	for i := range pixels {
+		stuck := true
+		for first := 0; stuck && first < len(y.Data); first += pixels {
+			frame := y.Data[first : first+pixels]
+			stuck = frame[i] > floor && !slices.ContainsFunc(surround(nil, shape, []int{i}, 1), func(j int) bool { return 2*frame[j] > frame[i] })
+		}
+		for j := i; stuck && j < len(y.Data); j += pixels {
+			y.Data[j], count = math.NaN(), count+1
+		}
+	}
+	return count
 }
 
 // HideHoles hides dead pixels, lines and gaps that are stored as 0. They are zero in
