@@ -1,14 +1,17 @@
 package main
 
 import (
+	"encoding"
 	"math"
 	"math/cmplx"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"example.com/prlab/internal/testenv"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/simulate"
 )
@@ -69,5 +72,46 @@ func TestSolveFindsTheBeads(t *testing.T) {
 	}
 	if blobs := countBlobs(above, 20); blobs < 9 || blobs > 10 || math.Abs(area/460-10) > 1.5 || summary.Residual > 0.02 {
 		t.Errorf("%d regions with the area of %.1f beads, residual %.4f", blobs, area/460, summary.Residual)
+	}
+}
+
+func TestGeometryFlagsTakeTheirForms(t *testing.T) {
+	var w wavelength
+	if err := w.UnmarshalText([]byte("12.398keV")); err != nil || math.Abs(float64(w)/1e-10-1) > 1e-4 {
+		t.Errorf("12.398 keV is %v, error %v", length(w), err)
+	}
+	var p pitch
+	if err := p.UnmarshalText([]byte("3um,2um")); err != nil || p != (pitch{across: 2e-6, down: 3e-6}) {
+		t.Errorf("the pitch is %v, error %v", p, err)
+	}
+	var d distances
+	if err := d.UnmarshalText([]byte("1mm:2cm")); err != nil || !d.search || !slices.Equal(d.metres(), []float64{1e-3, 2e-2}) {
+		t.Errorf("the range is %v, error %v", d, err)
+	}
+	for text, flag := range map[string]encoding.TextUnmarshaler{"0keV": &w, "keV": &w, "1um,2um,3um": &p, "0,2um": &p, "1mm:": &d, "near": &d} {
+		if flag.UnmarshalText([]byte(text)) == nil {
+			t.Errorf("%q was taken", text)
+		}
+	}
+}
+
+func TestSolveStoresTheUnwrappedPhaseOfAHologram(t *testing.T) {
+	t.Chdir(t.TempDir())
+	truth := prlib.New[complex128](64, 64)
+	for i := range truth.Data {
+		r := math.Hypot(float64(i/64-32), float64(i%64-32))
+		truth.Data[i] = cmplx.Rect(1, 5*math.Exp(-r*r/60))
+	}
+	optics := operator.Optics{Wavelength: 532e-9, Pixel: 2e-6}
+	A := prlib.Must(operator.AngularSpectrum(optics, truth.Shape, 2e-4, 4e-4))
+	store(t, "pair.npy", prlib.Must(simulate.Noiseless(A, truth)).Loss.Data().Intensity)
+	_, summary := solved(t, "pair.npy --model near-field --wavelength 532nm --pixel 2um --distance 0.2mm,0.4mm")
+	phase := prlib.Must(readGrey("", "out/phase.npy"))
+	if got := phase.Data[32*64+32]; math.Abs(got-5) > 0.2 || summary.Verdict != imaging.Trust {
+		t.Errorf("%.2f rad in the centre; verdict %v", got, summary.Reasons)
+	}
+	solved(t, "pair.npy --frames 0:1 --iterations 1 --starts 1")
+	if _, err := os.Stat("out/phase.npy"); err == nil {
+		t.Error("the phase of a replaced run is still there")
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/prior"
@@ -21,6 +22,13 @@ func (n NearField) named() bool {
 // asked reports whether the caller's solver or penalty makes the last fit.
 func (n NearField) asked() bool {
 	return n.named() || slices.ContainsFunc(n.Priors, func(p prlib.Prior) bool { return isPenalty(p) && p != prlib.Prior(prior.AutoTV()) })
+}
+
+func (n NearField) isReal() bool { return model.DomainOf(prlib.Problem{Priors: n.Priors}).Real }
+
+// tvWeight returns the trial's weight of total variation beside the amplitude loss of the whole scene.
+func (t trial) tvWeight(whole *scene) float64 {
+	return 2 * t.level * t.level * float64(len(whole.distances)) * t.model.TV
 }
 
 func isPenalty(p prlib.Prior) bool {
@@ -63,7 +71,7 @@ func (h *holography) fitAsAsked(t trial, l prlib.Loss) trial {
 			if tv.AutoAlpha {
 				tv.Alpha = huber
 			}
-			tv = prior.HuberTV(2*t.level*t.level*float64(len(s.distances))*t.model.TV*steepness(l, s.all), tv.Alpha)
+			tv = prior.HuberTV(t.tvWeight(s)*steepness(l, s.all), tv.Alpha)
 			h.note("tv", "%g", tv.Beta)
 			h.note("huber", "%g", tv.Alpha)
 			each = tv

@@ -15,8 +15,11 @@ import (
 )
 
 const (
-	// clearMatch is the match of rings that is seldom wrong. Thick objects blur them.
-	clearMatch = 10
+	// clearMatch is the match of rings that is seldom wrong, and loneMatch that of a peak with no rival.
+	clearMatch, loneMatch = 10, 5
+	// decisive is the share of a rival's held-out residual that settles the focus where the
+	// spectrum does not. A longer distance is a little easier to fit even when it is wrong.
+	decisive = 0.8
 	// sameFocus is the share of a distance within which a peak agrees with it.
 	sameFocus = 0.1
 )
@@ -82,7 +85,7 @@ func (e *exposure) byRings(plane int, within []float64, side float64) (found []f
 	}
 	slices.SortStableFunc(peaks, func(a, b int) int { return cmp.Compare(match[b], match[a]) })
 	for k, i := range peaks[:min(len(peaks), most)] {
-		found = append(found, focal{e.focus.Distance[i], k == 0 && match[i] >= clearMatch && (len(peaks) == 1 || match[peaks[1]] < tooClose*match[i])})
+		found = append(found, focal{e.focus.Distance[i], k == 0 && (len(peaks) == 1 && match[i] >= loneMatch || len(peaks) > 1 && match[i] >= clearMatch && match[peaks[1]] < tooClose*match[i])})
 	}
 	return found
 }
@@ -109,7 +112,6 @@ func (h *holography) bySharpness(plane int, within []float64, side float64) ([]f
 
 // findFocus sets the distance of a single hologram. Among rivals, held-out pixels decide.
 func (h *holography) findFocus() error {
-	const better = 0.85 // a longer distance is a little easier to fit even when it is wrong
 	side := floats.Sum(h.Distances)
 	rivals := h.byRings(0, h.Distances, side)
 	sharpest, err := h.bySharpness(0, h.Distances, side)
@@ -132,8 +134,10 @@ func (h *holography) findFocus() error {
 		if err != nil {
 			return err
 		}
-		if best := floats.MinIdx(heldOut); heldOut[best] < better*heldOut[0] {
+		if best := floats.MinIdx(heldOut); heldOut[best] < decisive*heldOut[0] {
 			found = rivals[best]
+		} else if heldOut[0] < decisive*slices.Min(heldOut[1:]) {
+			found.clear = true
 		}
 	}
 	if h.Distances[0] = found.distance; found.clear {
@@ -152,23 +156,25 @@ func (h *holography) checkFocus() error {
 	given := h.Distances[far]
 	agrees := func(f focal) bool { return f.near(given) }
 	rivals := h.byRings(far, nil, given)
-	if slices.ContainsFunc(rivals, agrees) || h.survey.Carrier > 0 || h.throughFocus() || h.DeltaBeta != 0 && h.unformed() {
+	if len(rivals) > 0 && agrees(rivals[0]) || h.survey.Carrier > 0 || h.unformed() && (h.throughFocus() || h.DeltaBeta != 0) {
 		return nil
+	}
+	if len(rivals) > 0 && !slices.ContainsFunc(rivals, agrees) && slices.Max(h.focus.Match) >= clearMatch {
+		rivals[0].clear = true // beside the given distance, if not beside its other rivals
 	}
 	sharpest, err := h.bySharpness(far, nil, given)
 	if err != nil || slices.ContainsFunc(sharpest, agrees) {
 		return err
 	}
-	if rivals = slices.DeleteFunc(append(rivals, sharpest...), func(f focal) bool { return !f.clear }); len(rivals) == 0 {
+	if rivals = rivals[:min(len(rivals), 1)]; len(rivals) > 0 && len(sharpest) > 0 && rivals[0].near(sharpest[0].distance) {
+		rivals[0].clear = true
+	} else if rivals = append(rivals, sharpest...); len(rivals) == 0 {
 		return nil
-	}
-	if len(rivals) > 1 && rivals[0].near(rivals[1].distance) {
-		rivals = rivals[:1]
 	}
 	rivals = slices.Insert(rivals, 0, focal{distance: given})
 	heldOut, err := h.tryFocus(far, rivals)
 	best := floats.MinIdx(heldOut)
-	if err != nil || heldOut[best] > better*heldOut[0] {
+	if err != nil || heldOut[best] > better*heldOut[0] || !rivals[best].clear && heldOut[best] > decisive*heldOut[0] {
 		return err
 	}
 	grade, advice := Doubt, "Use that distance. If the given one is sure, check the wavelength and the pixel size."
@@ -190,8 +196,16 @@ func (h *holography) tryFocus(plane int, candidates []focal) ([]float64, error) 
 		floats.AddConst(candidates[i].distance-distances[plane], distances)
 		var c *contest
 		if c, errs[i] = h.newContest(distances); errs[i] == nil {
-			t := c.scout(firstSteps)
-			heldOut[i], errs[i] = t.heldOut, t.err
+			scout := c.scout(firstSteps)
+			if heldOut[i], errs[i] = scout.heldOut, scout.err; errs[i] != nil {
+				return
+			}
+			// Where most of the view is clear, saying so tells the distances further apart.
+			sparse := scout
+			sparse.model = hologram.Model{Range: hologram.Passive, Pull: pullShare * scout.model.TV, TV: scout.model.TV}
+			sparse.level = c.levelFor(sparse.model, scout)
+			sparse = c.advance(sparse, firstSteps)
+			heldOut[i], errs[i] = min(scout.heldOut, sparse.heldOut), sparse.err
 		}
 	})
 	return heldOut, errors.Join(errs...)

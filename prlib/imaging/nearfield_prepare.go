@@ -23,6 +23,7 @@ type exposure struct {
 	NearField
 	notes
 	light, dark prlib.Real // the intensities less their background, and that background
+	unmoved     prlib.Real // the light before it was brought into register, or empty
 	inside      prlib.Mask // the support on that grid, or empty
 	survey      hologram.Survey
 	focus       Focus

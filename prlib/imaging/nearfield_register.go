@@ -1,6 +1,7 @@
 package imaging
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -39,6 +40,12 @@ func (e *exposure) register(ctx context.Context) error {
 			}
 		}
 	}
+	if slices.Max(moved) > 0 {
+		e.unmoved = prlib.Real{Shape: e.light.Shape}
+		for _, plane := range zoomed {
+			e.unmoved.Data = append(e.unmoved.Data, plane.Data...)
+		}
+	}
 	for p, a := range maps {
 		if a.Reach(frame) > 0 {
 			copy(e.light.Plane(p).Data, a.Warp(e.light.Plane(p), frame).Data)
@@ -46,6 +53,33 @@ func (e *exposure) register(ctx context.Context) error {
 	}
 	e.note("registration_pixels", "%s", list("%.3g", moved))
 	return e.equalize()
+}
+
+// checkRegister undoes the registration if the planes predict each other clearly
+// better without it. The twin images of a lone object can pass for a shift.
+func (h *holography) checkRegister() error {
+	const clearly = 0.9 // of the held-out residual
+	if len(h.unmoved.Data) == 0 {
+		return nil
+	}
+	var contests [2]*contest
+	for i := range contests {
+		var err error
+		if contests[i], err = h.newContest(h.Distances); err != nil {
+			return err
+		}
+		h.light, h.unmoved = h.unmoved, h.light
+	}
+	var scouts [2]trial
+	sideBySide(2, func(i int) { scouts[i] = contests[i].scout(firstSteps / 2) })
+	// The two may look at different windows, so each is set beside its own fringes.
+	unpredicted := func(i int) float64 { return scouts[i].heldOut / emptyResidual(contests[i].scene.light) }
+	if unpredicted(1) < clearly*unpredicted(0) {
+		h.light = h.unmoved
+		h.note("registration_pixels", "%s", list("%d", make([]int, len(h.Distances))))
+	}
+	h.unmoved = prlib.Real{}
+	return cmp.Or(scouts[0].err, scouts[1].err)
 }
 
 // stepBetween returns the map from one plane to another, which is the identity if none is found.

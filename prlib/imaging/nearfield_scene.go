@@ -173,7 +173,6 @@ func (s *scene) from(other *scene, t trial) trial {
 	}
 	// A pixel's place is reckoned from the corner of the frame.
 	ratio := float64(s.bin) / float64(other.bin)
-	t.model.TV /= ratio // an edge grows with the side, and the data with the area
 	var onto hologram.Affine
 	for axis := range onto {
 		corner, otherCorner := s.grid[axis]/2-s.frame()[axis]/2, other.grid[axis]/2-other.frame()[axis]/2

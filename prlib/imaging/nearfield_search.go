@@ -10,7 +10,6 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/hologram"
-	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
 )
 
@@ -25,7 +24,7 @@ const (
 	// worthwhile is the share to which a weaker weight or a wider model must lower the
 	// held-out residual. Broad features hardly show in that, and need the stronger prior.
 	worthwhile = 0.95
-	// cloudy is the handicap of an extended pure phase, which explains any slow change of the light by clouds of phase.
+	// cloudy is the handicap of models that explain any slow change of the light by clouds of phase.
 	cloudy = 1.25
 	// pullShare is the pull beside total variation: enough to hold the level of the clear view.
 	pullShare = 0.1
@@ -37,6 +36,7 @@ type trial struct {
 	level     float64 // the amplitude of the illumination
 	x         prlib.Complex
 	broad     prlib.Real // the phase of a start that sees broad features better than a fit does, or empty
+	optional  bool       // the fringes show enough of the broad phase to do without broad
 	transport bool       // it began from the transport of intensity
 	heldOut   float64
 	misfit    float64 // the residual on the pixels that it was fitted to
@@ -46,6 +46,8 @@ type trial struct {
 
 func (t trial) String() string {
 	switch {
+	case t.optional:
+		return t.model.String() + ", about the transport of intensity"
 	case t.transport:
 		return t.model.String() + ", from the transport of intensity"
 	case t.model.TV == 0:
@@ -87,7 +89,7 @@ func (h *holography) models() []hologram.Model {
 	switch {
 	case h.DeltaBeta != 0 || h.throughFocus() && h.Object == AnyObject:
 		extended = []hologram.Range{hologram.Any}
-	case model.DomainOf(prlib.Problem{Priors: h.Priors}).Real:
+	case h.isReal():
 		sparse, extended = []hologram.Range{hologram.Any}, []hologram.Range{hologram.Any}
 	case h.Object == AbsorbingObject:
 		sparse = []hologram.Range{hologram.Absorbing, hologram.Passive}
@@ -137,8 +139,11 @@ func (c *contest) run() ([]trial, error) {
 		trials[i].model, trials[i].level = m.Times(weight), c.levelFor(m, scout)
 	}
 	if len(c.Distances) > 1 && !c.throughFocus() {
-		// A thick object may need the transport start even so.
-		trials = append(trials, c.begin(c.scene, models[len(models)-1].Times(weight), true))
+		// A thick object may need the transport start even so, and a smooth one may need to keep it.
+		kept := c.begin(c.scene, models[len(models)-1].Times(weight), true)
+		free := kept
+		free.broad, kept.optional = prlib.Real{}, true
+		trials = append(trials, free, kept)
 	}
 	sideBySide(len(trials), func(i int) { trials[i] = c.advance(trials[i], firstSteps) })
 	if err := rankTrials(trials); err != nil {
@@ -194,7 +199,7 @@ func (t trial) handicapped() float64 {
 			score /= math.Sqrt(worthwhile)
 		}
 	}
-	if t.model.Range == hologram.Phase && t.model.Pull == 0 {
+	if t.model.Range == hologram.Phase && t.model.Pull == 0 || t.optional {
 		score *= cloudy
 	}
 	return score

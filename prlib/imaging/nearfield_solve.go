@@ -38,7 +38,7 @@ func (n NearField) Reconstruct(ctx context.Context, data prlib.Data) (Hologram, 
 	h := &holography{exposure: e, ctx: ctx, meter: &meter{report: n.Progress}}
 	defer h.meter.finish()
 	best, err := h.solve()
-	if len(best.x.Data) == 0 {
+	if len(best.result.X.Data) == 0 {
 		return Hologram{}, err
 	}
 	return h.conclude(best, began), err
@@ -51,17 +51,17 @@ type holography struct {
 	meter        *meter
 	applications atomic.Int64
 
-	contest *contest
-	trials  []trial // best first
-	whole   *scene
-	own     prlib.Complex // the automatic result, before any fit as asked
+	contest   *contest
+	trials    []trial // best first
+	whole     *scene
+	automatic prlib.Complex // the result that the caller's start or solver replaced, or empty
 }
 
 func (h *holography) solve() (t trial, err error) {
-	h.planWork(h.light.Shape[0])
+	h.planWork()
 	if h.Autofocus {
 		err = h.findFocus()
-	} else {
+	} else if err = h.checkRegister(); err == nil {
 		err = h.checkFocus()
 	}
 	if err != nil {
@@ -91,37 +91,38 @@ func (h *holography) solve() (t trial, err error) {
 }
 
 // planWork tells the meter of the steps to come, each weighted by its pixels.
-func (h *holography) planWork(planes int) {
-	const searchSteps = 1200 // about, in all trials
-	bin, pixels := h.coarseness(), float64(h.frame().Len())
-	coarse := pixels / float64(bin*bin)
-	work := searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(pixels, planes))*pixels
-	if bin > 1 {
-		work = searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(coarse, planes))*coarse + float64(stepsFor(pixels, planes)/polish)*pixels
+func (h *holography) planWork() {
+	const searchSteps = 1300 // about, in all trials
+	planes, pixels := h.light.Shape[0], float64(h.frame().Len())
+	coarse := pixels / float64(h.coarseness()*h.coarseness())
+	work := searchSteps*min(coarse, searchSide*searchSide) + float64(stepsFor(coarse, planes))*coarse
+	if coarse < pixels {
+		work += float64(polishSteps(stepsFor(pixels, planes))) * pixels
 	}
 	h.meter.plan(work)
 }
 
-const (
-	// mostSteps are enough for a fit to converge.
-	mostSteps = 300
-	// polish is how many times fewer steps the whole scene needs after a binned one.
-	polish = 4
-)
+// mostSteps are enough for a fit to converge.
+const mostSteps = 300
+
+// polishSteps returns the steps that the whole scene needs after a binned one, of those for a fit.
+func polishSteps(steps int) int { return min(steps, mostSteps/4) / 4 }
 
 // finish makes the main run, on all pixels.
 func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	s, steps := h.whole, stepsOn(h.whole)
 	if h.contest.scene.bin > 1 {
-		steps /= polish
-	}
-	if t.model.Range == hologram.Section && steps < mostSteps {
+		steps = polishSteps(steps)
+	} else if t.model.Range == hologram.Section && steps < mostSteps {
 		steps /= 2 // each takes twice as long
 	}
-	if h.asked() && h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
-		t = h.descend(s, s.all, t, steps)
+	if h.asked() || len(h.StartAt.Data) > 0 {
+		if h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
+			t = h.descend(s, s.all, t, steps) // the search saw only a part
+		}
+		h.automatic = t.x.Framed(0, h.frame()...)
 	}
-	if h.own = t.x; len(h.StartAt.Data) > 0 {
+	if len(h.StartAt.Data) > 0 {
 		t.x = h.StartAt.Framed(1, s.grid...)
 	}
 	if h.asked() {
@@ -132,10 +133,10 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	h.note("object_model", "%v", t.model)
 	h.note("object_tv", "%.3g", t.model.TV)
 	h.note("object_pull", "%.3g", t.model.Pull)
-	if t = h.descend(s, s.all, t, steps, h.Options...); h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
-		h.own = t.x
+	if slices.ContainsFunc(h.Priors, wantsTV) {
+		h.note("tv", "%g", t.tvWeight(s)*steepness(stated, s.all))
 	}
-	return t
+	return h.descend(s, s.all, t, steps, h.Options...)
 }
 
 // stepsFor returns the steps of a fit, which are fewer if the frame is so large that they would take minutes.
@@ -156,9 +157,10 @@ func (h *holography) widen(t trial) (*scene, trial, error) {
 		}
 	}
 	if !s.frame().Equal(h.contest.scene.frame()) {
-		m, level := t.model, t.level
-		t = h.begin(s, m, t.transport)
-		t.level = level
+		fresh := h.begin(s, t.model, t.transport)
+		if t.x, t.err = fresh.x, fresh.err; len(t.broad.Data) > 0 {
+			t.broad = fresh.broad
+		}
 	}
 	if s != h.whole {
 		t = h.descend(s, s.all, t, stepsOn(s))
@@ -173,14 +175,17 @@ func (e *exposure) fresnelZone() float64 {
 }
 
 // unformed reports whether the holograms are so near the object that they show outlines
-// and not fringes: their typical wave has turned by less than a radian.
-func (e *exposure) unformed() bool { return math.Pi*math.Pow(e.fresnelZone()*e.survey.Typical, 2) < 1 }
-
-// throughFocus reports whether they are also a stack, whose broad phase a fit from a clear
-// view would not reach. In a few hundred steps that reaches periods of about ten zones.
-func (e *exposure) throughFocus() bool {
+// and not fringes. Their typical wave has turned by less than a radian, and a fit from a clear
+// view, which in a few hundred steps reaches periods of about ten zones, would miss the broad phase.
+func (e *exposure) unformed() bool {
 	const reached, share = 10, 0.4 // of the frame
-	return slices.Max(e.Distances) > slices.Min(e.Distances) && e.unformed() && reached*e.fresnelZone() < share*float64(slices.Min(e.frame()))
+	zone := e.fresnelZone()
+	return math.Pi*math.Pow(zone*e.survey.Typical, 2) < 1 && reached*zone < share*float64(slices.Min(e.frame()))
+}
+
+// throughFocus reports whether the transport of intensity must supply that phase.
+func (e *exposure) throughFocus() bool {
+	return slices.Max(e.Distances) > slices.Min(e.Distances) && e.unformed() && !e.isReal()
 }
 
 // begin returns a model at its start: a clear view, unless the physics gives a better one.
@@ -215,7 +220,7 @@ func (h *holography) begin(s *scene, m hologram.Model, transport bool) trial {
 	for i, a := range modulus.Data {
 		t.x.Data[i] = cmplx.Rect(a, phase.Data[i])
 	}
-	if h.DeltaBeta != 0 || h.throughFocus() && h.Object != AbsorbingObject {
+	if h.DeltaBeta != 0 || h.Object != AbsorbingObject && !h.isReal() {
 		t.broad = phase
 	}
 	return t

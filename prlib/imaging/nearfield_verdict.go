@@ -36,7 +36,10 @@ func (h *holography) judge(out Hologram) {
 	h.judgeLeftOver(out)
 	h.judgeRivals()
 	h.judgeBroadPhase(share)
-	if agreement := correlation(out.X, h.own.Framed(0, h.frame()...)); agreement < sameObject && (h.asked() || len(h.StartAt.Data) > 0) {
+	if len(h.automatic.Data) == 0 {
+		return
+	}
+	if agreement := correlation(out.X, h.automatic); agreement < sameObject {
 		h.find(Doubt, "Compare it with a run that has no solver, start or penalty of your own.",
 			"The result correlates by only %.2f with the object that best predicts held-out pixels.", agreement)
 	}

@@ -92,6 +92,7 @@ type fistaStepper struct {
 	y, next []complex128 // y holds the last x between steps
 	v, w    []complex128 // the fields of x and y
 	age     float64      // steps since the last restart
+	lowest  float64      // cost since then
 }
 
 func (f *fistaStepper) Step() (prlib.Status, error) {
@@ -121,4 +122,17 @@ func (f *fistaStepper) Step() (prlib.Status, error) {
 }
 
 func (f *fistaStepper) Estimate() prlib.Complex { return f.x }
-func (f *fistaStepper) Score() prlib.Score      { return f.run.ScoreAt(f.x, f.v) }
+
+// Score also restarts the momentum once the cost has risen. A proximity operator
+// that lags behind, as that of total variation does, would otherwise build up ripples.
+func (f *fistaStepper) Score() prlib.Score {
+	const rise = 1.15
+	s := f.run.ScoreAt(f.x, f.v)
+	switch cost := s.Cost; {
+	case f.age <= 1 || cost < f.lowest:
+		f.lowest = cost
+	case cost-f.lowest > (rise-1)*math.Abs(f.lowest):
+		f.age = 0
+	}
+	return s
+}
