@@ -7,8 +7,9 @@ import (
 	"example.com/prlab/prlib"
 )
 
-// Fill returns a with each NaN replaced by the mean of the measured values in the
-// smallest block about it, of 2, 4, 8, … a side, that has any. With none it is zero.
+// Fill returns a with each NaN replaced by the mean of the smallest block about it,
+// of 2, 4, 8, … a side, that has any measured values. A block's mean is that of the
+// means of its measured parts, each half as wide. With no measured value it is zero.
 func Fill(a prlib.Real) prlib.Real {
 	if !slices.ContainsFunc(a.Data, math.IsNaN) {
 		return a
