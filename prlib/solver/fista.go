@@ -15,6 +15,8 @@ import (
 // on Σ(|v| − √y)², restarted as by O'Donoghue and Candès (2015). It takes any
 // constraint, and penalties that have a proximity operator, such as
 // [prior.IsotropicTV]. It applies them in that order: penalties, then constraints.
+// That finds a minimum with one penalty on a real or complex signal, and an
+// approximation to one with several, or beside other constraints.
 //
 // On holograms it also drops evanescent waves, in which a penalty would break
 // the object into specks.
@@ -56,7 +58,11 @@ func (s FISTA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if f.lipschitz, err = squaredNorm(run); err != nil {
 		return nil, err
 	}
-	for _, p := range model.DomainOf(run.Problem).Penalties {
+	domain := model.DomainOf(run.Problem)
+	if domain.Real { // an imaginary part would take a share of the penalty's pull with it
+		f.proxes = append(f.proxes, func(x []complex128, _ float64) { vec.KeepReal(x) })
+	}
+	for _, p := range domain.Penalties {
 		f.proxes = append(f.proxes, p.(prlib.ProximalPenalty).Prox(x.Shape))
 	}
 	run.Project(x.Data)
