@@ -1,8 +1,9 @@
 // Package initial provides starting points. Pass one to [prlib.Start]; without
 // it, a solver takes the start of its own paper.
 //
-// [TransportOfIntensity] and [Paganin] are for holograms. All others but [Flat] are spectral: they take the leading eigenvector of
-// Aᴴ diag(w) A, where the weight w grows with the intensity, and then scale it.
+// [TransportOfIntensity] and [Paganin] are for holograms. All others but [Flat]
+// are spectral: they take the leading eigenvector of Aᴴ diag(w) A, where the
+// weight w grows with the intensity, and then scale it.
 // Below, y is the intensity less the background and φ is its mean. Every start
 // obeys the problem's constraints, and counts its applications of A and Aᴴ.
 // An unmeasured pixel gets the mean weight, and the samples of a binned pixel
@@ -17,8 +18,8 @@ import (
 )
 
 var starts = []prlib.Initializer{
-	Flat{}, Intensity{}, Optimal{}, Orthogonal{}, Poisson{}, prlib.RandomStart{},
-	Reweighted{}, Spectral{}, Subspace{}, Truncated{}, VarianceReduced{},
+	Flat{}, Intensity{}, Optimal{}, Orthogonal{}, Paganin{}, Poisson{}, prlib.RandomStart{},
+	Reweighted{}, Spectral{}, Subspace{}, TransportOfIntensity{}, Truncated{}, VarianceReduced{},
 }
 
 // Names lists the starts that [ByName] knows, in alphabetical order.

@@ -86,13 +86,16 @@ func TestEveryStartOnEveryOperator(t *testing.T) {
 		"padded":   prlib.Must(operator.PaddedDFT(signal, prlib.Shape{10, 8})),
 		"identity": prlib.Must(operator.Identity(4, 6)),
 	} {
-		hasRows := model.Examine(A).IsMatrix()
+		refusals := map[string]string{"paganin": "it needs", "transport": "it needs"}
+		if !model.Examine(A).IsMatrix() {
+			refusals["variance-reduced"] = "orthogonal start"
+		}
 		for variant, p := range variants(A) {
 			for _, name := range initial.Names() {
 				r, err := begin(t.Context(), p, prlib.Must(initial.ByName(name)))
-				if name == "variance-reduced" && !hasRows {
-					if err == nil || !strings.Contains(err.Error(), "orthogonal start") {
-						t.Errorf("%s, %s, %s: got %v, want a pointer to another start", kind, variant, name, err)
+				if want, refused := refusals[name]; refused {
+					if err == nil || !strings.Contains(err.Error(), want) {
+						t.Errorf("%s, %s, %s: got %v, want an error with %q", kind, variant, name, err, want)
 					}
 					continue
 				}

@@ -36,10 +36,13 @@ func (TransportOfIntensity) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err != nil {
 		return prlib.Complex{}, err
 	}
-	// Along the last axis, I changes by −reach·∇·(I∇φ) from the object to a plane.
-	reach := make([]float64, len(s.planes))
+	// Along the last axis that has any length, I changes by −reach·∇·(I∇φ) from the object to a plane.
+	reach, last := make([]float64, len(s.planes)), len(s.shape)-1
+	for last > 0 && s.shape[last] == 1 {
+		last--
+	}
 	for p := range reach {
-		reach[p] = s.reach[p][len(s.shape)-1]
+		reach[p] = s.reach[p][last]
 	}
 	span, middle := slices.Max(reach)-slices.Min(reach), stat.Mean(reach, nil)
 	if span == 0 {
@@ -69,14 +72,17 @@ func (TransportOfIntensity) Initial(run *prlib.Run) (prlib.Complex, error) {
 			slope.Data[i], mean.Data[i] = 0, 0
 		}
 	}
+	if slices.Max(mean.Data) == 0 {
+		return prlib.Complex{}, errors.New("the holograms have no lit part in common: check the mask, or start from a clear view")
+	}
 	keepReliable(slope, mean, span, aspect)
 	least := floor * stat.Mean(mean.Data, nil)
 	phase := fourier.NewPoisson(prlib.Map(mean, func(y float64) float64 { return max(y, least) }), aspect...).Solve(slope.Data, steps)
 	for i, y := range s.planes[nearest].Data {
-		phase[i] = cmplx.Rect(math.Sqrt(max(y, 0))/s.stack.Gain, real(phase[i]))
+		phase[i] = cmplx.Rect(math.Sqrt(max(y, 0))/s.gain, real(phase[i]))
 	}
 	x := run.NewSignal()
-	s.stack.Planes[nearest].Adjoint(x.Data, phase)
+	s.maps[nearest].Adjoint(x.Data, phase)
 	run.Count(1)
 	run.Project(x.Data)
 	return x, nil
@@ -134,7 +140,10 @@ func (Paganin) Name() string { return "paganin" }
 func (p Paganin) Initial(run *prlib.Run) (prlib.Complex, error) {
 	const darkest = 1e-6
 	for _, each := range run.Priors {
-		if material, ok := each.(prior.OneMaterial); ok {
+		switch material := each.(type) {
+		case prior.OneMaterial:
+			p.DeltaBeta = cmp.Or(p.DeltaBeta, material.DeltaBeta)
+		case *prior.OneMaterial:
 			p.DeltaBeta = cmp.Or(p.DeltaBeta, material.DeltaBeta)
 		}
 	}
@@ -148,7 +157,7 @@ func (p Paganin) Initial(run *prlib.Run) (prlib.Complex, error) {
 	x, reach := run.NewSignal(), make([]float64, len(s.shape))
 	for k, plane := range s.planes {
 		share := 1 / float64(len(s.planes))
-		vec.AddScaled(x.Data, share/s.stack.Gain, plane.Complex().Data)
+		vec.AddScaled(x.Data, share/s.gain, plane.Complex().Data)
 		floats.AddScaled(reach, share*p.DeltaBeta/2, s.reach[k])
 	}
 	if slices.Min(reach) < 0 {
@@ -166,11 +175,12 @@ func (p Paganin) Initial(run *prlib.Run) (prlib.Complex, error) {
 	return x, nil
 }
 
-// holograms are a run's data, plane by plane.
+// holograms are a run's data, plane by plane. A plane with no measured pixel is left out.
 type holograms struct {
-	stack  model.Stack
+	gain   float64
 	shape  prlib.Shape
-	planes []prlib.Real // less the background, with no unmeasured pixel
+	maps   []prlib.Operator // from the signal to each plane
+	planes []prlib.Real     // less the background, with no unmeasured pixel
 	// detector marks the box that the measured pixels of every plane span.
 	detector prlib.Mask
 	// reach is λz/(2πp²) for each plane and axis, with p the pixel's side.
@@ -178,14 +188,17 @@ type holograms struct {
 }
 
 func newHolograms(run *prlib.Run) (s holograms, err error) {
-	s.stack = model.OperatorOf(run).Stack()
-	if s.shape, _ = run.Operator.Dims(); len(s.stack.Planes) == 0 || run.Bin() > 1 {
+	stack := model.OperatorOf(run).Stack()
+	if s.shape, _ = run.Operator.Dims(); len(stack.Planes) == 0 || run.Bin() > 1 {
 		return s, errors.New("it needs holograms that are not binned, and this operator does not propagate to such: try the random start")
 	}
 	y, n := run.Loss.Data().Modulus(), s.shape.Len()
-	s.detector = prlib.Mask{Shape: s.shape, Data: slices.Repeat([]bool{true}, n)}
-	for p, H := range s.stack.Planes {
+	s.gain, s.detector = stack.Gain, prlib.Mask{Shape: s.shape, Data: slices.Repeat([]bool{true}, n)}
+	for p, H := range stack.Planes {
 		plane := prlib.Map(prlib.Real{Shape: s.shape, Data: y.Data[p*n : (p+1)*n]}, func(a float64) float64 { return a * a })
+		if !slices.ContainsFunc(plane.Data, func(y float64) bool { return !math.IsNaN(y) }) {
+			continue
+		}
 		first, last := slices.Clone(s.shape), make([]int, len(s.shape))
 		grid.Each(s.shape, func(i int, at []int) {
 			for axis := 0; axis < len(at) && !math.IsNaN(plane.Data[i]); axis++ {
@@ -197,7 +210,7 @@ func newHolograms(run *prlib.Run) (s holograms, err error) {
 				s.detector.Data[i] = s.detector.Data[i] && first[axis] <= k && k <= last[axis]
 			}
 		})
-		s.planes, s.reach = append(s.planes, grid.Fill(plane)), append(s.reach, reachOf(H, s.shape))
+		s.maps, s.planes, s.reach = append(s.maps, H), append(s.planes, grid.Fill(plane)), append(s.reach, reachOf(H, s.shape))
 	}
 	return s, nil
 }

@@ -222,6 +222,9 @@ func TestEveryStartRunsOnEveryOperator(t *testing.T) {
 		p := withHoles(prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 3, Background: 0.1}, 1)))
 		mustSolve(t, p, solver.Auto{}, prlib.Iterations(2))
 		for _, name := range initial.Names() {
+			if name == "paganin" || name == "transport" {
+				continue // none of these operators gives holograms
+			}
 			_, err := prlib.Solve(t.Context(), p, solver.FisherWF{}, prlib.Start(prlib.Must(initial.ByName(name))), prlib.Iterations(2))
 			if err != nil && !strings.Contains(err.Error(), "this operator stores none") && !strings.Contains(err.Error(), "sends no light") {
 				t.Errorf("%s on %T fails: %v", name, A, err)
