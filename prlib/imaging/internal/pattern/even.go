@@ -132,7 +132,10 @@ func hideStuck(y prlib.Real, floor float64) (count int) {
 		stuck := true
 		for first := 0; stuck && first < len(y.Data); first += pixels {
 			frame := y.Data[first : first+pixels]
-			stuck = frame[i] > floor && !slices.ContainsFunc(surround(nil, shape, []int{i}, 1), func(j int) bool { return 2*frame[j] > frame[i] })
+			if stuck = frame[i] > floor; stuck {
+				ring := slices.DeleteFunc(surround(nil, shape, []int{i}, 1), func(j int) bool { return !measured(frame[j]) })
+				stuck = len(ring) > 0 && !slices.ContainsFunc(ring, func(j int) bool { return 2*frame[j] > frame[i] })
+			}
 		}
 		for j := i; stuck && j < len(y.Data); j += pixels {
 			y.Data[j], count = math.NaN(), count+1
