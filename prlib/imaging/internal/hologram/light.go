@@ -1,7 +1,6 @@
 package hologram
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -45,7 +44,7 @@ func Beam(stack prlib.Real) prlib.Real {
 	)
 	frame := stack.Shape[1:]
 	side := []int{max(frame[0]/tiles, 1), max(frame[1]/tiles, 1)}
-	blocks := grid.Bin(stack, []int{1, side[0], side[1]})
+	blocks := tileMeans(stack, []int{1, side[0], side[1]})
 	terms := func(row, col float64) []float64 {
 		u, v := row/float64(frame[0])-0.5, col/float64(frame[1])-0.5
 		return []float64{1, u, v, u * u, u * v, v * v}
@@ -54,7 +53,7 @@ func Beam(stack prlib.Real) prlib.Real {
 	var logs []float64
 	floor := dark * Quantile(blocks.Data, 0.95)
 	for i, y := range grid.Bin(grid.Fill(blocks), []int{stack.Shape[0], 1, 1}).Data {
-		if y > floor*float64(stack.Shape[0]) && !math.IsNaN(blocks.Data[i]) || y > 0 && math.IsNaN(floor) {
+		if y > floor*float64(stack.Shape[0]) && !math.IsNaN(blocks.Data[i]) {
 			row, col := float64(i/blocks.Shape[2]*side[0])+float64(side[0]-1)/2, float64(i%blocks.Shape[2]*side[1])+float64(side[1]-1)/2
 			design, logs = append(design, terms(row, col)), append(logs, math.Log(y))
 		}
@@ -85,6 +84,21 @@ func Beam(stack prlib.Real) prlib.Real {
 	return beam
 }
 
+// tileMeans returns the mean of the measured values in each tile, or NaN where there are none.
+func tileMeans(a prlib.Real, side []int) prlib.Real {
+	sum := func(term func(y float64) float64) prlib.Real {
+		return grid.Bin(prlib.Map(a, func(y float64) float64 {
+			if math.IsNaN(y) {
+				return 0
+			}
+			return term(y)
+		}), side)
+	}
+	means := sum(func(y float64) float64 { return y })
+	floats.Div(means.Data, sum(func(float64) float64 { return 1 }).Data)
+	return means
+}
+
 // madToDeviation turns the median of |error| into a normal standard deviation.
 const madToDeviation = 1.4826
 
@@ -109,7 +123,10 @@ func leastSquares(design [][]float64, values []float64, chosen func(i int) bool)
 // Contrast returns the modulus of a hologram over its mean, less 1, with the unmeasured pixels filled in.
 func Contrast(plane prlib.Real) prlib.Complex {
 	modulus := grid.Fill(prlib.Map(plane, func(y float64) float64 { return math.Sqrt(max(y, 0)) }))
-	mean := cmp.Or(stat.Mean(modulus.Data, nil), 1)
+	mean := stat.Mean(modulus.Data, nil)
+	if mean == 0 {
+		return prlib.New[complex128](plane.Shape...)
+	}
 	return prlib.Map(modulus, func(a float64) complex128 { return complex(a/mean-1, 0) })
 }
 

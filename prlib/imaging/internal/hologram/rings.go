@@ -27,6 +27,10 @@ func NewRings(plane prlib.Real, aspect float64) Rings {
 		width    = 0.17 // of the trend, in log frequency
 	)
 	intensity := prlib.Map(Contrast(plane), func(c complex128) complex128 { return (1 + c) * (1 + c) })
+	// What rounding leaves of an even frame would show the rings of the taper.
+	if vec.Agree(intensity.Data, slices.Repeat(intensity.Data[:1], len(intensity.Data)), 1e-12) {
+		return Rings{}
+	}
 	mean := meanOf(intensity.Data)
 	spectrum := fourier.Forward(taper(prlib.Map(intensity, func(y complex128) complex128 { return y - mean }), margin))
 	rings := fineness * slices.Max(plane.Shape)

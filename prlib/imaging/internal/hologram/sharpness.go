@@ -22,7 +22,7 @@ func Sharpness(ctx context.Context, field prlib.Complex, n int, setting func(i i
 	const margin, calm = 0.04, 0.7 // the blur, in pixels, keeps noise from passing for edges
 	spectrum := fourier.Forward(taper(field, margin))
 	for i, f := range fourier.Radius(field.Shape).Data {
-		spectrum.Data[i] = vec.Times(math.Exp(-2*math.Pow(math.Pi*calm*f, 2)), spectrum.Data[i])
+		spectrum.Data[i] = vec.Times(math.Exp(-2*math.Pi*math.Pi*calm*calm*f*f), spectrum.Data[i])
 	}
 	field, scores := fourier.Inverse(spectrum), make([]float64, n)
 	defer parallel.Hold()()
