@@ -140,6 +140,7 @@ func (c *solveCommand) combinationRules() []flagRule {
 	return []flagRule{
 		{c.Model == maskedModel && c.Masks == "", "--model masked needs --masks FILE"},
 		{c.Model == matrixModel && c.Matrix == "", "--model matrix needs --matrix FILE"},
+		{c.Start == "paganin" && c.DeltaBeta == nil, "--start paganin is for holograms of one material: add --delta-beta R"},
 		{c.Model != nearField && c.Distance.search, "only a hologram's distance can be found: give --distance, or use --model near-field"},
 		{c.Model != nearField && c.Pixel.down != 0, "only --model near-field takes oblong pixels: give --pixel one length"},
 		{c.Model == nearField && valueOr(c.Starts, 1) > 1, "--model near-field has one start: drop --starts"},

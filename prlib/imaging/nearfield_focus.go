@@ -102,7 +102,7 @@ func (h *holography) bySharpness(plane int, within []float64, side float64) ([]f
 		return operator.AngularSpectrum(coarser(optics, bin), field.Shape, z...)
 	})
 	if h.ctx.Err() != nil {
-		return nil, nil // the fit reports the interruption
+		return nil, nil //nolint:nilerr // the fit reports the interruption
 	}
 	if place, found := hologram.Peak(sharpness); found && err == nil {
 		return []focal{{span[0] * math.Pow(span[1]/span[0], place), true}}, nil
@@ -168,8 +168,8 @@ func (h *holography) checkFocus() error {
 	}
 	if rivals = rivals[:min(len(rivals), 1)]; len(rivals) > 0 && len(sharpest) > 0 && rivals[0].near(sharpest[0].distance) {
 		rivals[0].clear = true
-	} else if rivals = append(rivals, sharpest...); len(rivals) == 0 {
-		return nil
+	} else if rivals = append(rivals, sharpest...); len(rivals) == 0 || h.unformed() {
+		return nil // any longer distance explains mere outlines more cheaply
 	}
 	rivals = slices.Insert(rivals, 0, focal{distance: given})
 	heldOut, err := h.tryFocus(far, rivals)

@@ -73,7 +73,7 @@ func (h *holography) checkRegister() error {
 	var scouts [2]trial
 	sideBySide(2, func(i int) { scouts[i] = contests[i].scout(firstSteps / 2) })
 	// The two may look at different windows, so each is set beside its own fringes.
-	unpredicted := func(i int) float64 { return scouts[i].heldOut / emptyResidual(contests[i].scene.light) }
+	unpredicted := func(i int) float64 { return scouts[i].heldOut / emptyResidual(contests[i].test.Data().Intensity) }
 	if unpredicted(1) < clearly*unpredicted(0) {
 		h.light = h.unmoved
 		h.note("registration_pixels", "%s", list("%d", make([]int, len(h.Distances))))

@@ -24,10 +24,14 @@ func (h *holography) conclude(t trial, began time.Time) Hologram {
 	out.X = t.x.Framed(0, h.frame()...)
 	clearView := 1.0
 	if t.model.Range >= hologram.Section && t.model.Pull == 0 && len(s.given) == 0 && h.DeltaBeta == 0 && !h.asked() {
-		clearView = cmp.Or(hologram.Mode(out.X.Abs().Data), 1) // that model has no scale of its own
+		// Those models have no scale of their own. The rms modulus is 1, and a clear view is not far below it.
+		const dimmest = 0.5
+		if mode := hologram.Mode(out.X.Abs().Data); mode > dimmest {
+			clearView = mode
+		}
 	}
 	cmplxs.Scale(cmplx.Conj(backgroundPhase(out.X))/complex(clearView, 0), out.X.Data)
-	brightness := math.Pow(t.level*clearView, 2)
+	brightness := t.level * t.level * clearView * clearView
 	out.Phase = Unwrap(lit(out.X))
 	out.Measured = prlib.Map(h.light, func(y float64) float64 { return max(y, 0) / brightness })
 	out.Modelled = prlib.Map(field.Framed(0, h.frame()...), func(z complex128) float64 { return vec.Abs2(z) / (clearView * clearView) })

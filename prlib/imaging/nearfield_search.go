@@ -115,7 +115,8 @@ func (h *holography) models() []hologram.Model {
 
 // scout fits the widest model.
 func (c *contest) scout(steps int) trial {
-	weight := max(ofContrast*c.survey.Contrast, ofNoise*c.survey.Noise/float64(c.scene.bin))
+	const faintest = 1e-9 // for an even view
+	weight := max(ofContrast*c.survey.Contrast, ofNoise*c.survey.Noise/float64(c.scene.bin), faintest)
 	return c.advance(c.begin(c.scene, hologram.Model{Range: hologram.Any, TV: weight}, c.throughFocus()), steps)
 }
 

@@ -51,10 +51,9 @@ type holography struct {
 	meter        *meter
 	applications atomic.Int64
 
-	contest   *contest
-	trials    []trial // best first
-	whole     *scene
-	automatic prlib.Complex // the result that the caller's start or solver replaced, or empty
+	contest *contest
+	trials  []trial // best first
+	whole   *scene
 }
 
 func (h *holography) solve() (t trial, err error) {
@@ -116,11 +115,8 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	} else if t.model.Range == hologram.Section && steps < mostSteps {
 		steps /= 2 // each takes twice as long
 	}
-	if h.asked() || len(h.StartAt.Data) > 0 {
-		if h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
-			t = h.descend(s, s.all, t, steps) // the search saw only a part
-		}
-		h.automatic = t.x.Framed(0, h.frame()...)
+	if h.asked() && h.contest.scene.bin == 1 && !h.contest.scene.frame().Equal(h.frame()) {
+		t = h.descend(s, s.all, t, steps) // the search saw only a part
 	}
 	if len(h.StartAt.Data) > 0 {
 		t.x = h.StartAt.Framed(1, s.grid...)

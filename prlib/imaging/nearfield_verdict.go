@@ -7,6 +7,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/hologram"
+	"example.com/prlab/prlib/internal/grid"
 )
 
 const (
@@ -36,11 +37,18 @@ func (h *holography) judge(out Hologram) {
 	h.judgeLeftOver(out)
 	h.judgeRivals()
 	h.judgeBroadPhase(share)
-	if len(h.automatic.Data) == 0 {
-		return
+	h.judgeLastFit(out.X)
+}
+
+// judgeLastFit carries the evidence of the search over to the result, which may come of another solver or start.
+func (h *holography) judgeLastFit(x prlib.Complex) {
+	s, least := h.contest.scene, sameObject
+	if (s.frame()[0]+1)*s.bin <= x.Shape[0] || (s.frame()[1]+1)*s.bin <= x.Shape[1] {
+		least /= 2 // a part of the frame has other margins, and another broad phase
 	}
-	if agreement := correlation(out.X, h.automatic); agreement < sameObject {
-		h.find(Doubt, "Compare it with a run that has no solver, start or penalty of your own.",
+	part := grid.Window(grid.Bin(x, []int{s.bin, s.bin}), s.origin, s.frame(), 0)
+	if agreement := correlation(part, h.trials[0].x.Framed(0, s.frame()...)); agreement < least {
+		h.find(Doubt, "If you chose a solver, a start, a penalty or a limit, try without.",
 			"The result correlates by only %.2f with the object that best predicts held-out pixels.", agreement)
 	}
 }
@@ -52,7 +60,7 @@ func aboveNoise(rms, noise float64) float64 { return math.Sqrt(max(rms*rms-noise
 func (h *holography) judgePrediction() float64 {
 	const allowance = 1.1 // the noise is read off the weakest ring of the spectrum, and so comes out low
 	best, s := h.trials[0], h.contest.scene
-	empty, noise := emptyResidual(s.light), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
+	empty, noise := emptyResidual(h.contest.test.Data().Intensity), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
 	switch {
 	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):

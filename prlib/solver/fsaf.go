@@ -67,7 +67,7 @@ type fsafStepper struct {
 func (s *fsafStepper) Step() (prlib.Status, error) {
 	s.gradient(s.U, s.V) // aᴴz − √y·aᴴz/|aᴴz| where |aᴴz|/√y ≥ 1/(1 + γ)
 	s.Backproject()      // d, eq. 6
-	keep, length := s.fsafRule.Direction(vec.Dot(s.G, s.G), vec.Dot(s.G, s.previous))
+	keep, length := s.Direction(vec.Dot(s.G, s.G), vec.Dot(s.G, s.previous))
 	vec.Copy(s.previous, s.G)
 	s.Turn(keep, length, s.G) // v, eq. 7
 	if !s.Aim() {             // h = Av
