@@ -80,7 +80,7 @@ type Hologram struct {
 	Distances []float64
 	// Focus is the evidence for them.
 	Focus Focus
-	// Trials lists the models of the object that were tried, best first.
+	// Trials lists the models of the object that were tried, best first. A narrower one wins a near tie.
 	Trials []Trial
 	// Measured and Modelled are stacks of intensities, relative to the illumination.
 	Measured, Modelled prlib.Real

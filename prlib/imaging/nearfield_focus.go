@@ -140,11 +140,7 @@ func (h *holography) findFocus() error {
 			found.clear = true
 		}
 	}
-	if h.Distances[0] = found.distance; found.clear {
-		h.find(Trust, "", "The focus was found at %s.", metres(found.distance))
-	} else {
-		h.find(Doubt, "Give the distance, or a range.", "The focus was found at %s, but not clearly.", metres(found.distance))
-	}
+	h.Distances[0], h.vagueFocus = found.distance, !found.clear
 	return nil
 }
 

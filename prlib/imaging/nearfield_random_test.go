@@ -17,7 +17,7 @@ import (
 	"example.com/prlab/prlib/simulate"
 )
 
-var holograms = flag.Int("holograms", 0, "tabulate so many random holograms, from seed 1000 on")
+var holograms = flag.Int("holograms", 0, "tabulate so many random holograms, from seed 2000 on")
 
 // likeness returns the correlation of two objects less their means.
 func likeness(a, b prlib.Complex) float64 {
@@ -64,7 +64,7 @@ func TestHologramTable(t *testing.T) {
 	if *holograms == 0 {
 		t.Skip("it takes minutes: ask for it with -holograms 100")
 	}
-	const firstSeed = 1000 // lower ones served to set the method's constants
+	const firstSeed = 2000 // lower ones served to set the method's constants
 	type tally [6]int
 	rows, all := map[string]tally{}, tally{}
 	for seed := range uint64(*holograms) {

@@ -26,6 +26,8 @@ const (
 	worthwhile = 0.95
 	// cloudy is the handicap of models that explain any slow change of the light by clouds of phase.
 	cloudy = 1.25
+	// Bodies get that pull, and so many steps, or as many as so many samples allow.
+	bodyPull, bodySteps, bodySamples = 0.01, 200, 20_000_000
 	// pullShare is the pull beside total variation: enough to hold the level of the clear view.
 	pullShare = 0.1
 )
@@ -83,36 +85,6 @@ func (h *holography) newContest(distances []float64) (*contest, error) {
 	return c, err
 }
 
-// models lists the candidates, narrowest first, with weights of 1.
-func (h *holography) models() []hologram.Model {
-	var sparse, extended []hologram.Range
-	switch {
-	case h.DeltaBeta != 0 || h.throughFocus() && h.Object == AnyObject:
-		extended = []hologram.Range{hologram.Any}
-	case h.isReal():
-		sparse, extended = []hologram.Range{hologram.Any}, []hologram.Range{hologram.Any}
-	case h.Object == AbsorbingObject:
-		sparse = []hologram.Range{hologram.Absorbing, hologram.Passive}
-		extended = sparse
-	case h.Object == PhaseObject:
-		sparse, extended = []hologram.Range{hologram.Delaying, hologram.Advancing, hologram.Phase}, []hologram.Range{hologram.Phase}
-	default:
-		sparse = []hologram.Range{hologram.Absorbing, hologram.Delaying, hologram.Advancing, hologram.DimDelaying, hologram.DimAdvancing, hologram.Passive}
-		extended = []hologram.Range{hologram.Passive, hologram.Section, hologram.Any}
-	}
-	if slices.ContainsFunc(h.Priors, wantsTV) || h.throughFocus() && h.Object == PhaseObject {
-		sparse = nil
-	}
-	var models []hologram.Model
-	for _, r := range sparse {
-		models = append(models, hologram.Model{Range: r, Pull: pullShare, TV: 1})
-	}
-	for _, r := range extended {
-		models = append(models, hologram.Model{Range: r, TV: 1})
-	}
-	return models
-}
-
 // scout fits the widest model.
 func (c *contest) scout(steps int) trial {
 	const faintest = 1e-9 // for an even view
@@ -150,36 +122,28 @@ func (c *contest) run() ([]trial, error) {
 	if err := rankTrials(trials); err != nil {
 		return trials, err
 	}
+	bodies := c.bodies(trials, start, scout)
 	top := min(finalists, len(trials))
 	if i := slices.IndexFunc(trials, func(t trial) bool { return t.model.Pull > 0 }); i >= 0 && i < top {
 		specks := trials[i] // a few small ones do best with the pull alone
 		specks.model = hologram.Model{Range: specks.model.Range, Pull: specks.model.TV / 2}
 		trials, top = slices.Insert(trials, top, specks), top+1
 	}
-	sideBySide(top, func(i int) { trials[i] = c.advance(trials[i], moreSteps) })
+	steps := min(bodySteps, bodySamples/(c.scene.grid.Len()*len(c.Distances)))
+	sideBySide(len(bodies)+top, func(i int) {
+		if k := i - len(bodies); k >= 0 {
+			trials[k] = c.advance(trials[k], moreSteps)
+		} else {
+			bodies[i] = c.advance(bodies[i], max(steps, firstSteps))
+		}
+	})
+	trials = append(trials, bodies...)
 	if err := rankTrials(trials); err != nil {
 		return trials, err
 	}
 	c.closest = trials[0].handicapped()
 	trials[0] = c.tune(trials[0])
 	return trials, trials[0].err
-}
-
-// levelFor returns the level of the illumination that suits a model, given the scout's object.
-func (c *contest) levelFor(m hologram.Model, scout trial) float64 {
-	const brightest = 0.9 // the quantile of the modulus at which an extended object is clear
-	modulus := scout.x.Framed(0, c.scene.frame()...).Abs().Data
-	switch {
-	case m.Range >= hologram.Delaying && m.Range <= hologram.Phase, m.Range == hologram.Section:
-		return c.scene.level()
-	case c.DeltaBeta != 0:
-		return scout.level
-	case m.Pull > 0:
-		return scout.level * hologram.Mode(modulus)
-	case m.Range == hologram.Any:
-		return scout.level
-	}
-	return scout.level * hologram.Quantile(modulus, brightest)
 }
 
 func rankTrials(trials []trial) error {
@@ -195,6 +159,9 @@ func rankTrials(trials []trial) error {
 // handicapped lets the narrower model win a near tie.
 func (t trial) handicapped() float64 {
 	score := t.heldOut
+	if t.model.Range == hologram.Section && t.model.Pull > 0 {
+		return score * worthwhile // the narrowest of all, and it fits less closely than it is right
+	}
 	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any} {
 		if wider {
 			score /= math.Sqrt(worthwhile)

@@ -51,9 +51,10 @@ type holography struct {
 	meter        *meter
 	applications atomic.Int64
 
-	contest *contest
-	trials  []trial // best first
-	whole   *scene
+	vagueFocus bool // it was found, but a rival was close
+	contest    *contest
+	trials     []trial // best first
+	whole      *scene
 }
 
 func (h *holography) solve() (t trial, err error) {

@@ -16,6 +16,8 @@ const (
 	extendedShare, doubtfulShare, hopelessShare = 0.2, 0.55, 0.8
 	// An object explains nothing unless it lowers the held-out residual to this share of an empty view's.
 	anyFringes = 0.97
+	// Outlines stand out of the noise at this multiple of it.
+	outlines = 1.5
 	// A rival counts if its score is within this factor, and it differs if it correlates less.
 	closeRival, sameObject = 1.02, 0.8
 	// Fringes left in the residual matter above this share of those in the data.
@@ -32,6 +34,12 @@ func (h *holography) judge(out Hologram) {
 	if h.survey.Carrier > 0 {
 		h.find(Reject, "Demodulate it with a program for off-axis holography.",
 			"Straight fringes of %.3g pixels cover the view, so this is not an in-line hologram.", h.survey.Carrier)
+	}
+	// Out of focus, no object has a phase of one sign, so such a model confirms the distance.
+	if m := h.trials[0].model; h.vagueFocus && (m.Pull == 0 || m.Range == hologram.Phase || m.Range == hologram.Passive || m.Range == hologram.Any) {
+		h.find(Doubt, "Give the distance, or a range.", "The focus was found at %s, but not clearly.", metres(h.Distances[0]))
+	} else if h.Autofocus {
+		h.find(Trust, "", "The focus was found at %s.", metres(h.Distances[0]))
 	}
 	share := h.judgePrediction()
 	h.judgeLeftOver(out)
@@ -63,6 +71,9 @@ func (h *holography) judgePrediction() float64 {
 	empty, noise := emptyResidual(h.contest.test.Data().Intensity), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
 	switch {
+	case h.throughFocus() && share > doubtfulShare && empty > outlines*h.survey.Noise/float64(s.bin):
+		// So near the focus a pixel says little of its neighbours, and the planes fix the field without a prior.
+		h.find(Trust, "", "The planes lie so near the focus that held-out pixels cannot test the object.")
 	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):
 		h.find(Reject, checkGeometry, "The object explains little of the data: the residual on held-out pixels is %.3g, and %.3g with no object.", best.heldOut, empty)
 	case share > doubtfulShare:
@@ -97,13 +108,16 @@ func (h *holography) judgeRivals() {
 func (h *holography) judgeBroadPhase(unpredicted float64) {
 	const faint = 0.1 // of that contrast
 	best, period := h.trials[0], math.Sqrt(math.Pi/faint)*h.fresnelZone()
+	if best.transport {
+		h.find(Trust, "", "The broad phase comes from small differences between the planes. Any drift of the light adds slopes and clouds to it, most at the edges.")
+	}
 	if h.DeltaBeta != 0 || best.model.Range == hologram.Absorbing || best.transport {
 		return
 	}
 	size := period / 2 * h.whole.optics.Pixel
 	h.note("phase_measured_up_to", "%.3g", size)
 	switch single := slices.Min(h.Distances) == slices.Max(h.Distances); {
-	case single && best.model.Pull == 0 && (unpredicted > extendedShare || h.unformed()):
+	case single && best.model.Pull == 0 && (unpredicted > extendedShare || h.unformed() || !mostlyClear(best.x.Framed(0, h.contest.scene.frame()...))):
 		h.find(Doubt, "Add a hologram at another distance, or give δ/β if the object is of one material.",
 			"One hologram does not fix this extended object. Its edges are measured, and features up to about %s across; the phase of broader ones is a guess.", metres(size))
 	case period < float64(slices.Max(h.frame())):

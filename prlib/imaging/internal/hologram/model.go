@@ -7,6 +7,7 @@
 package hologram
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 
@@ -43,10 +44,15 @@ type Model struct {
 	Pull float64
 	// TV is the weight of total variation, which says that the object is made of even regions.
 	TV float64
+	// Slope, for a Section in a clear view, is the loss of log |t| for a radian of delay.
+	Slope float64
 }
 
 func (m Model) String() string {
 	name := [...]string{"absorbing", "phase delay", "phase advance", "phase", "absorbing with phase delay", "absorbing with phase advance", "absorbing with phase", "absorbing as it delays", "complex"}[m.Range]
+	if m.Slope > 0 {
+		name += fmt.Sprintf(" by %g a radian", m.Slope)
+	}
 	if m.Pull == 0 {
 		return name + ", extended"
 	}
@@ -54,7 +60,10 @@ func (m Model) String() string {
 }
 
 // Times returns the model with its weights multiplied by a factor.
-func (m Model) Times(factor float64) Model { return Model{m.Range, factor * m.Pull, factor * m.TV} }
+func (m Model) Times(factor float64) Model {
+	m.Pull, m.TV = factor*m.Pull, factor*m.TV
+	return m
+}
 
 // Start is what a model needs to know of a run.
 type Start struct {
@@ -71,7 +80,7 @@ type Start struct {
 func (m Model) Priors(start Start) (priors []prlib.Prior) {
 	gain, broad := start.Gain, start.Broad
 	if m.Range == Section {
-		return []prlib.Prior{section{prior.IsotropicTV(2 * gain * m.TV), start.Frame, start.Phase}}
+		return []prlib.Prior{section{prior.IsotropicTV(2 * gain * m.TV), 2 * gain * m.Pull, m.Slope, start.Frame, start.Phase}}
 	}
 	var turn []complex128
 	if len(broad.Data) > 0 {

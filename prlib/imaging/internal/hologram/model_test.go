@@ -125,7 +125,7 @@ func TestNormalOfEdgesIsAcrossTheLineOfTheMaterial(t *testing.T) {
 func TestSectionKeepsTheHeightOfAThickStep(t *testing.T) {
 	const weight, step, width = 0.05, 5, 4
 	phase := picture(4, 2*width, func(_, col float64) float64 { return choose(col < width, 0, step) })
-	prox := section{prior.IsotropicTV(weight), phase.Shape, phase}.Prox(phase.Shape)
+	prox := section{IsotropicTV: prior.IsotropicTV(weight), frame: phase.Shape, phase: phase}.Prox(phase.Shape)
 	var x prlib.Complex
 	for range 200 {
 		x = prlib.Map(phase, func(p float64) complex128 { return cmplx.Exp(complex(-0.1*p, p)) })

@@ -19,16 +19,21 @@ import (
 //   - It lies near a line, since what delays the light also absorbs it. The slope is
 //     read off the edges.
 //
+// With a pull it is that of bodies that delay the light in a clear view. The slope is then
+// given, and edges cost as usual, since such bodies are round.
+//
 // It learns as the run goes, so its step is no proximity operator of a fixed penalty.
 type section struct {
-	prior.IsotropicTV // which also stands in for its value
+	prior.IsotropicTV         // which also stands in for its value
+	pull, slope       float64 // for bodies in a clear view
 	frame             prlib.Shape
 	phase             prlib.Real // of the start, unwrapped; empty for a clear view
 }
 
 const (
 	// towardsLine is the share of its distance from the line that log t loses at each step.
-	towardsLine = 0.05
+	// A slope that is given is less sure than one that is learnt.
+	towardsLine, towardsGivenLine = 0.05, 0.02
 	// edgeHeight is the step, in weights, at which an edge costs half as much.
 	edgeHeight = 6
 	// relearn is the number of steps after which the line and the edges are found anew.
@@ -37,21 +42,25 @@ const (
 
 type logarithm struct {
 	x, w, edges    []complex128
+	pull, share    float64
 	centre, across complex128 // a point of the line, and its normal
 }
 
 func (s section) Prox(shape prlib.Shape) func([]complex128, float64) {
 	w, smooth := prlib.New[complex128](shape...), s.IsotropicTV.Prox(shape)
-	l := logarithm{w: w.Data, edges: make([]complex128, len(w.Data)), across: 1}
+	l := logarithm{w: w.Data, edges: make([]complex128, len(w.Data)), across: 1, share: towardsLine}
+	if s.pull > 0 {
+		l.across, l.share = vec.Sign(complex(1, s.slope)), towardsGivenLine
+	}
 	for i, phase := range s.phase.Data {
 		w.Data[i] = complex(0, phase)
 	}
 	step, differences := 0, make([]complex128, 2*len(w.Data))
 	return func(x []complex128, alpha float64) {
-		l.x = x
+		l.x, l.pull = x, alpha*s.pull
 		takeLog.Run(len(x), parallel.Grain/8, l)
 		smooth(l.w, alpha)
-		if step++; step%relearn == 1 {
+		if step++; s.pull == 0 && step%relearn == 1 {
 			inView := w.Framed(0, s.frame...)
 			l.centre = meanOf(inView.Data)
 			if len(s.phase.Data) > 0 || step > 2*relearn { // the first steps see only the modulus
@@ -77,7 +86,11 @@ var takeLog = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sum
 
 var takeExp = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sums) {
 	for i := lo; i < hi; i++ {
-		l.x[i] = cmplx.Exp(l.w[i] - vec.Times(towardsLine*real((l.w[i]-l.centre)*cmplx.Conj(l.across)), l.across))
+		w := l.w[i] - vec.Times(l.share*real((l.w[i]-l.centre)*cmplx.Conj(l.across)), l.across)
+		if l.pull > 0 {
+			w = complex(min(real(w), 0), max(imag(w)-l.pull, 0))
+		}
+		l.x[i] = cmplx.Exp(w)
 	}
 	return none
 })
