@@ -59,7 +59,7 @@ func (c *contest) bodies(ranked []trial, start, scout trial) (bodies []trial) {
 	add := func(r hologram.Range, tv, slope float64) {
 		t := start
 		t.model = hologram.Model{Range: r, TV: tv, Pull: bodyPull * tv, Slope: slope}
-		t.level = c.levelFor(t.model, scout)
+		t.level, t.cloudy = c.levelFor(t.model, scout), c.Object == PhaseObject
 		bodies = append(bodies, t)
 	}
 	dim, mayAbsorb := heldOut[hologram.DimDelaying]

@@ -38,7 +38,7 @@ type trial struct {
 	level     float64 // the amplitude of the illumination
 	x         prlib.Complex
 	broad     prlib.Real // the phase of a start that sees broad features better than a fit does, or empty
-	optional  bool       // the fringes show enough of the broad phase to do without broad
+	cloudy    bool       // no rival would show it up if it took uneven light for phase
 	transport bool       // it began from the transport of intensity
 	heldOut   float64
 	misfit    float64 // the residual on the pixels that it was fitted to
@@ -48,10 +48,12 @@ type trial struct {
 
 func (t trial) String() string {
 	switch {
-	case t.optional:
+	case t.cloudy && t.transport:
 		return t.model.String() + ", about the transport of intensity"
 	case t.transport:
 		return t.model.String() + ", from the transport of intensity"
+	case t.model.Pull > 0 && t.model.Pull < 2*bodyPull*t.model.TV:
+		return t.model.String() + ", as broad bodies"
 	case t.model.TV == 0:
 		return t.model.String() + ", as specks"
 	}
@@ -115,7 +117,7 @@ func (c *contest) run() ([]trial, error) {
 		// A thick object may need the transport start even so, and a smooth one may need to keep it.
 		kept := c.begin(c.scene, models[len(models)-1].Times(weight), true)
 		free := kept
-		free.broad, kept.optional = prlib.Real{}, true
+		free.broad, kept.cloudy = prlib.Real{}, true
 		trials = append(trials, free, kept)
 	}
 	sideBySide(len(trials), func(i int) { trials[i] = c.advance(trials[i], firstSteps) })
@@ -159,15 +161,15 @@ func rankTrials(trials []trial) error {
 // handicapped lets the narrower model win a near tie.
 func (t trial) handicapped() float64 {
 	score := t.heldOut
-	if t.model.Range == hologram.Section && t.model.Pull > 0 {
-		return score * worthwhile // the narrowest of all, and it fits less closely than it is right
+	if t.model.Slope > 0 {
+		return score / math.Sqrt(worthwhile) // as wide as a sign with any absorption
 	}
 	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any} {
 		if wider {
 			score /= math.Sqrt(worthwhile)
 		}
 	}
-	if t.model.Range == hologram.Phase && t.model.Pull == 0 || t.optional {
+	if t.model.Range == hologram.Phase && t.model.Pull == 0 || t.cloudy {
 		score *= cloudy
 	}
 	return score

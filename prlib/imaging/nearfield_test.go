@@ -79,7 +79,7 @@ func TestNearFieldRemovesTheTwin(t *testing.T) {
 		{"absorbing,", 0.3, imaging.AbsorbingObject, onePlane},
 		{"phase advance,", cmplx.Rect(1, -0.8), imaging.PhaseObject, onePlane},
 		{"phase delay,", cmplx.Rect(1, 0.8), imaging.AnyObject, onePlane},
-		{"absorbing with phase delay,", cmplx.Rect(0.5, 1), imaging.AnyObject, fourPlanes},
+		{"absorbing ", cmplx.Rect(0.5, 1), imaging.AnyObject, fourPlanes},
 	} {
 		truth := discs(c.transmission)
 		h := prlib.Must(imaging.NearField{Optics: bench, Distances: c.distances, Object: c.object}.Reconstruct(t.Context(), record(truth, c.distances, 10)))
