@@ -40,6 +40,7 @@ type trial struct {
 	broad     prlib.Real // the phase of a start that sees broad features better than a fit does, or empty
 	cloudy    bool       // no rival would show it up if it took uneven light for phase
 	transport bool       // it began from the transport of intensity
+	strained  bool       // its constraints keep it from fitting a stack down to the noise
 	heldOut   float64
 	misfit    float64 // the residual on the pixels that it was fitted to
 	result    prlib.Result
@@ -158,9 +159,12 @@ func rankTrials(trials []trial) error {
 	return nil
 }
 
-// handicapped lets the narrower model win a near tie.
+// handicapped lets the narrower model win a near tie, unless the data show that it is too narrow.
 func (t trial) handicapped() float64 {
 	score := t.heldOut
+	if t.strained {
+		t.model = hologram.Model{Range: hologram.Any}
+	}
 	if t.model.Slope > 0 {
 		return score / math.Sqrt(worthwhile) // as wide as a sign with any absorption
 	}
@@ -224,5 +228,7 @@ func (c *contest) advance(t trial, steps int) trial {
 	p, _ := c.scene.problem(c.test, t.bare()) // as descend has built it
 	score, err := p.Score(t.x)
 	t.heldOut, t.err = score.Residual, err
+	const aboveNoise = 1.2 // a prior raises the residual a little, and the noise is read low
+	t.strained = len(c.Distances) > 1 && t.model.Pull > 0 && t.misfit > aboveNoise*c.survey.Noise/float64(c.scene.bin)
 	return t
 }
