@@ -24,10 +24,18 @@ const (
 	sameFocus = 0.1
 )
 
+// roomy reports whether the frame is so large that sharpness is the better guide to the focus.
+// It needs many fringes in view, and among so many pixels a camera's own patterns pass for rings.
+func (e *exposure) roomy() bool { return slices.Min(e.frame()) >= 512 }
+
 // focusRange returns the distances on the bench between which a hologram can
 // have fringes: from two pixels wide, to spreading over several frames.
 func (e *exposure) focusRange() (lo, hi float64) {
-	const narrowest, frames = 4, 3
+	const narrowest = 4
+	frames := 3.0
+	if e.roomy() {
+		frames = 10
+	}
 	pixel := float64(e.Bin) * e.Optics.Pixel
 	unit := pixel * pixel * cmp.Or(e.Optics.Index, 1) / e.Optics.Wavelength
 	onBench := func(z float64) float64 { // solves d·M(d) = z
@@ -94,6 +102,9 @@ func (e *exposure) byRings(plane int, within []float64, side float64) (found []f
 func (h *holography) bySharpness(plane int, within []float64, side float64) ([]focal, error) {
 	const step, mostPixels = 1.04, 512 // a peak is as wide as the depth of focus, seldom under a tenth of the distance
 	bin, span := h.coarseness(), h.focusSpan(within, side, step)
+	if bin == 1 && slices.Min(h.frame()) >= 2*mostPixels {
+		bin = 2 // the fringes of the whole view count for more than the finest ones
+	}
 	binned := grid.Bin(h.light, []int{1, bin, bin})
 	origin, shape := busiest(binned, mostPixels)
 	field := hologram.Contrast(grid.Window(binned.Plane(plane), origin, shape, 0))
@@ -104,8 +115,13 @@ func (h *holography) bySharpness(plane int, within []float64, side float64) ([]f
 	if h.ctx.Err() != nil {
 		return nil, nil //nolint:nilerr // the fit reports the interruption
 	}
-	if place, found := hologram.Peak(sharpness); found && err == nil {
-		return []focal{{span[0] * math.Pow(span[1]/span[0], place), true}}, nil
+	place, stands := hologram.Peak(sharpness)
+	found := stands
+	if !stands && h.roomy() {
+		place, found = hologram.Kink(sharpness)
+	}
+	if found && err == nil {
+		return []focal{{span[0] * math.Pow(span[1]/span[0], place), stands}}, nil
 	}
 	return nil, err
 }
@@ -121,6 +137,8 @@ func (h *holography) findFocus() error {
 	for _, f := range sharpest {
 		if i := slices.IndexFunc(rivals, func(r focal) bool { return r.near(f.distance) }); i >= 0 {
 			rivals = []focal{{rivals[i].distance, true}}
+		} else if h.roomy() {
+			rivals = slices.Insert(rivals, 0, f)
 		} else {
 			rivals = append(rivals, f)
 		}

@@ -71,3 +71,16 @@ func Peak(scores []float64) (place float64, found bool) {
 	}
 	return place, best > least
 }
+
+// Kink returns the place of the score that stands highest above the line between
+// its neighbours. The focus of a thick object may be no more than that on a slope.
+func Kink(scores []float64) (place float64, found bool) {
+	const reach, least = 4, 1.01 // steps, and a ratio
+	best := least
+	for i := reach; i+reach < len(scores); i++ {
+		if rise := 2 * scores[i] / (scores[i-reach] + scores[i+reach]); rise > best {
+			best, place = rise, float64(i)
+		}
+	}
+	return place, best > least
+}
