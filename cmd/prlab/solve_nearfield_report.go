@@ -62,15 +62,18 @@ func describeFocus(report *page.Page, h imaging.Hologram) {
 		{Name: "used", X: []float64{used, used}, Y: []float64{slices.Min(h.Focus.Match), slices.Max(h.Focus.Match)}, Style: show.Dashed},
 	}}
 	report.Section("Focus")
-	report.Panels("How well the rings in the spectrum of the farthest hologram match each distance. A peak above 10 marks an object; a thick one may have none.", plot)
+	report.Panels("How well the rings in the spectrum of the farthest hologram match each distance. A peak that stands out marks a thin object, or a pattern of the camera. A thick object may have none, and is focused by its sharpness.", plot)
 }
 
 func transmissionPanels(modulus, phase prlib.Real, pixel float64) []show.Panel {
-	// A few bright pixels must not darken the rest, nor the rounding errors of a pure phase object fill the scale.
-	const shown, least = 0.999, 1.1
-	sorted := slices.Sorted(slices.Values(modulus.Data))
+	// A few extreme pixels must not flatten the rest, nor the rounding errors of a pure phase object fill the scale.
+	const shown, least, faint = 0.9998, 1.1, 0.01
+	top := func(a prlib.Real, sign float64) float64 {
+		sorted := slices.Sorted(slices.Values(prlib.Map(a, func(v float64) float64 { return sign * v }).Data))
+		return sorted[int(shown*float64(len(sorted)))]
+	}
 	return []show.Panel{
-		show.Image{Title: "modulus", Data: modulus, Map: show.Gray, Range: show.Range{0, max(sorted[int(shown*float64(len(sorted)))], least)}, Pixel: pixel},
-		show.Image{Title: "phase", Data: phase, Label: "rad", Pixel: pixel},
+		show.Image{Title: "modulus", Data: modulus, Map: show.Gray, Range: show.Range{0, max(top(modulus, 1), least)}, Pixel: pixel},
+		show.Image{Title: "phase", Data: phase, Range: show.Range{min(-top(phase, -1), -faint), max(top(phase, 1), faint)}, Label: "rad", Pixel: pixel},
 	}
 }

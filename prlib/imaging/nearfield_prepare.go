@@ -103,8 +103,11 @@ func nearest(distances []float64) int {
 	return floats.MinIdx(prlib.Real{Data: distances}.Abs().Data)
 }
 
-// evenOut divides by the profile of the beam, if one shows.
+// evenOut divides by the profile of the beam, if one shows. After a reference, it would be the object's.
 func (e *exposure) evenOut() {
+	if len(e.Detector.Reference.Data) > 0 {
+		return
+	}
 	beam := hologram.Beam(e.light)
 	if len(beam.Data) == 0 {
 		return

@@ -161,19 +161,19 @@ func rankTrials(trials []trial) error {
 
 // handicapped lets the narrower model win a near tie, unless the data show that it is too narrow.
 func (t trial) handicapped() float64 {
-	score := t.heldOut
+	score, m := t.heldOut, t.model
 	if t.strained {
-		t.model = hologram.Model{Range: hologram.Any}
+		m = hologram.Model{Range: hologram.Any}
 	}
-	if t.model.Slope > 0 {
+	if m.Slope > 0 {
 		return score / math.Sqrt(worthwhile) // as wide as a sign with any absorption
 	}
-	for _, wider := range []bool{t.model.Range >= hologram.Phase, t.model.Range >= hologram.Passive, t.model.Range == hologram.Any} {
+	for _, wider := range []bool{m.Range >= hologram.Phase, m.Range >= hologram.Passive, m.Range == hologram.Any} {
 		if wider {
 			score /= math.Sqrt(worthwhile)
 		}
 	}
-	if t.model.Range == hologram.Phase && t.model.Pull == 0 || t.cloudy {
+	if m.Range == hologram.Phase && m.Pull == 0 || t.cloudy {
 		score *= cloudy
 	}
 	return score

@@ -176,8 +176,8 @@ func (e *exposure) fresnelZone() float64 {
 // view, which in a few hundred steps reaches periods of about ten zones, would miss the broad phase.
 func (e *exposure) unformed() bool {
 	const reached, share = 10, 0.4 // of the frame
-	zone := e.fresnelZone()
-	return math.Pi*math.Pow(zone*e.survey.Typical, 2) < 1 && reached*zone < share*float64(slices.Min(e.frame()))
+	zone, f := e.fresnelZone(), e.survey.Typical
+	return math.Pi*zone*zone*f*f < 1 && reached*zone < share*float64(slices.Min(e.frame()))
 }
 
 // throughFocus reports whether the transport of intensity must supply that phase.

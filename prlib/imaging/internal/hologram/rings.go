@@ -25,6 +25,8 @@ func NewRings(plane prlib.Real, aspect float64) Rings {
 		fineness = 4    // rings to a sample of the spectrum
 		lowest   = 2    // samples; below that is the light's unevenness
 		width    = 0.17 // of the trend, in log frequency
+		// A mean of many samples that is higher than this beside its trend is a camera's periodic pattern.
+		many, highest = 200, 3
 	)
 	intensity := prlib.Map(Contrast(plane), func(c complex128) complex128 { return (1 + c) * (1 + c) })
 	// What rounding leaves of an even frame would show the rings of the taper.
@@ -55,7 +57,11 @@ func NewRings(plane prlib.Real, aspect float64) Rings {
 	}
 	trend := r.trend(logs, counts, width)
 	for k := range logs {
-		r.ripple = append(r.ripple, math.Exp(logs[k]-trend[k]))
+		ratio := math.Exp(logs[k] - trend[k])
+		if counts[k] >= many {
+			ratio = min(ratio, highest)
+		}
+		r.ripple = append(r.ripple, ratio)
 	}
 	noise, variance := slices.Min(trend), 0.0
 	for k, level := range r.trend(r.ripple, counts, width) {
