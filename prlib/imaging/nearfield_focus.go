@@ -166,6 +166,7 @@ func (h *holography) findFocus() error {
 // A wrong one does not raise the residual.
 func (h *holography) checkFocus() error {
 	const better, much = 0.95, 0.7 // shares of the held-out residual
+	const offBy = 4                // a factor; sharpness is slow to scan, and the rings cover all distances
 	far := floats.MaxIdx(prlib.Real{Data: h.Distances}.Abs().Data)
 	given := h.Distances[far]
 	agrees := func(f focal) bool { return f.near(given) }
@@ -176,7 +177,7 @@ func (h *holography) checkFocus() error {
 	if len(rivals) > 0 && !slices.ContainsFunc(rivals, agrees) && slices.Max(h.focus.Match) >= clearMatch {
 		rivals[0].clear = true // beside the given distance, if not beside its other rivals
 	}
-	sharpest, err := h.bySharpness(far, nil, given)
+	sharpest, err := h.bySharpness(far, []float64{given / offBy, given * offBy}, given)
 	if err != nil || slices.ContainsFunc(sharpest, agrees) {
 		return err
 	}

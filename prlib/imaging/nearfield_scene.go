@@ -132,6 +132,14 @@ func (s *scene) clearLevel() float64 {
 	return math.Sqrt(hologram.Mode(grid.Blur(grid.Fill(s.light.Plane(0)), blur).Data)) / float64(s.bin)
 }
 
+// brightLevel returns the amplitude of the illumination in the bright parts of the view, over which fringes average out.
+func (s *scene) brightLevel() float64 {
+	const tiles, bright = 16, 0.9 // along a side, and a quantile
+	side := max(slices.Min(s.frame())/tiles, 1)
+	sums := grid.Bin(grid.Fill(s.light.Plane(0)), []int{side, side})
+	return math.Sqrt(max(hologram.Quantile(sums.Data, bright), 0)) / float64(side*s.bin)
+}
+
 // problem returns that of a trial: its model, at its level of the illumination.
 func (s *scene) problem(l prlib.Loss, t trial) (prlib.Problem, error) {
 	level := t.level * float64(s.bin)

@@ -138,7 +138,7 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 
 // stepsFor returns the steps of a fit, which are fewer if the frame is so large that they would take minutes.
 func stepsFor(pixels float64, planes int) int {
-	const fewest, samples = 40, 2.5e8
+	const fewest, samples = 40, 2e8
 	return min(max(int(samples/(pixels*float64(planes+1))), fewest), mostSteps)
 }
 
@@ -154,6 +154,9 @@ func (h *holography) widen(t trial) (*scene, trial, error) {
 		}
 	}
 	if !s.frame().Equal(h.contest.scene.frame()) {
+		if t.model.Range == hologram.Passive && t.model.Pull == 0 {
+			t.level = max(t.level, s.brightLevel()) // the part that was searched may have held no clear view
+		}
 		fresh := h.begin(s, t.model, t.transport)
 		if t.x, t.err = fresh.x, fresh.err; len(t.broad.Data) > 0 {
 			t.broad = fresh.broad
