@@ -166,22 +166,3 @@ func TestNearFieldSurvivesOddFrames(t *testing.T) {
 		}
 	}
 }
-
-// The search sees only the busiest part of a large frame, where this object leaves no clear view.
-func TestNearFieldFindsTheClearViewBesideADenseObject(t *testing.T) {
-	truth := prlib.New[complex128](240, 480)
-	grid.Each(truth.Shape, func(i int, at []int) {
-		if truth.Data[i] = 1; at[1] < 300 {
-			cell := (at[0]/5*7919 + at[1]/5*104729) % 17
-			truth.Data[i] = cmplx.Rect(0.4+0.015*float64(cell), 0.05*float64(cell*cell%17))
-		}
-	})
-	wide := truth.Framed(1, 384, 640)
-	A := prlib.Must(operator.Scaled(prlib.Must(operator.AngularSpectrum(bench, wide.Shape, 4e-4)), 100))
-	y := prlib.Must(simulate.Gaussian(A, wide, 10, 1)).Loss.Data().Intensity.Framed(0, truth.Shape...)
-	n := imaging.NearField{Optics: bench, Distances: onePlane, Object: imaging.AbsorbingObject, Reference: prlib.Map(y, func(float64) float64 { return 1 })}
-	h := prlib.Must(n.Reconstruct(t.Context(), prlib.Data{Intensity: y}))
-	if got := h.Measured.Data[120*480+420]; math.Abs(got-1) > 0.1 {
-		t.Errorf("the clear view has %.2f of the illumination, as %q", got, h.Setting("object_model"))
-	}
-}

@@ -138,7 +138,7 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 
 // stepsFor returns the steps of a fit, which are fewer if the frame is so large that they would take minutes.
 func stepsFor(pixels float64, planes int) int {
-	const fewest, samples = 40, 2e8
+	const fewest, samples = 40, 1.5e8
 	return min(max(int(samples/(pixels*float64(planes+1))), fewest), mostSteps)
 }
 

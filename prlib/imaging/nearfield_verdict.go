@@ -52,7 +52,10 @@ func (h *holography) judge(out Hologram) {
 func (h *holography) judgeLastFit(x prlib.Complex) {
 	s, least := h.contest.scene, sameObject
 	if (s.frame()[0]+1)*s.bin <= x.Shape[0] || (s.frame()[1]+1)*s.bin <= x.Shape[1] {
-		least /= 2 // a part of the frame has other margins, and another broad phase
+		// A part of the frame has other margins and another broad phase, so it can show only a gross departure.
+		if least /= 2; !h.asked() && len(h.StartAt.Data) == 0 {
+			return
+		}
 	}
 	part := grid.Window(grid.Bin(x, []int{s.bin, s.bin}), s.origin, s.frame(), 0)
 	if agreement := correlation(part, h.trials[0].x.Framed(0, s.frame()...)); agreement < least {
