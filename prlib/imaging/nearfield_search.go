@@ -88,10 +88,13 @@ func (h *holography) newContest(distances []float64) (*contest, error) {
 	return c, err
 }
 
+// noise returns the white part of the relative modulus, in the scene's pixels.
+func (c *contest) noise() float64 { return c.survey.Noise / float64(c.scene.bin) }
+
 // scout fits the widest model.
 func (c *contest) scout(steps int) trial {
 	const faintest = 1e-9 // for an even view
-	weight := max(ofContrast*c.survey.Contrast, ofNoise*c.survey.Noise/float64(c.scene.bin), faintest)
+	weight := max(ofContrast*c.survey.Contrast, ofNoise*c.noise(), faintest)
 	return c.advance(c.begin(c.scene, hologram.Model{Range: hologram.Any, TV: weight}, c.throughFocus()), steps)
 }
 
@@ -209,7 +212,7 @@ func (c *contest) tune(t trial) trial {
 	}
 	// A stack fixes the field by itself, so there a prior may remove no more than the noise (Morozov, 1966).
 	tooStrong := func(t trial) bool {
-		return len(c.Distances) > 1 && t.model.Pull == 0 && t.misfit > c.survey.Noise/float64(c.scene.bin)
+		return len(c.Distances) > 1 && t.model.Pull == 0 && t.misfit > c.noise()
 	}
 	if tooStrong(t) && worthwhile*weaker.heldOut < t.heldOut {
 		return weaker
@@ -229,6 +232,6 @@ func (c *contest) advance(t trial, steps int) trial {
 	score, err := p.Score(t.x)
 	t.heldOut, t.err = score.Residual, err
 	const aboveNoise = 1.2 // a prior raises the residual a little, and the noise is read low
-	t.strained = len(c.Distances) > 1 && t.model.Pull > 0 && t.misfit > aboveNoise*c.survey.Noise/float64(c.scene.bin)
+	t.strained = len(c.Distances) > 1 && t.model.Pull > 0 && t.misfit > aboveNoise*c.noise()
 	return t
 }

@@ -22,7 +22,7 @@ import (
 )
 
 // Reconstruct recovers the transmission from the holograms in data. It evens out
-// the light, finds or checks the focus, registers the planes, chooses the model of
+// the light, registers the planes, finds or checks the focus, chooses the model of
 // the object that best predicts held-out pixels, fits it, and judges the result.
 //
 // When ctx ends, the result is the best so far, as for [prlib.Solve].

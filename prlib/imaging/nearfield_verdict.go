@@ -43,7 +43,7 @@ func (h *holography) judge(out Hologram) {
 	}
 	share := h.judgePrediction()
 	h.judgeLeftOver(out)
-	h.judgeRivals()
+	h.judgeRivals(out.Trials)
 	h.judgeBroadPhase(share)
 	h.judgeLastFit(out.X)
 }
@@ -70,11 +70,11 @@ func aboveNoise(rms, noise float64) float64 { return math.Sqrt(max(rms*rms-noise
 // judgePrediction returns the share of the fringes that the object fails to predict.
 func (h *holography) judgePrediction() float64 {
 	const allowance = 1.1 // the noise is read off the weakest ring of the spectrum, and so comes out low
-	best, s := h.trials[0], h.contest.scene
-	empty, noise := emptyResidual(h.contest.test.Data().Intensity), min(allowance*h.survey.Noise/float64(s.bin), best.heldOut)
+	best := h.trials[0]
+	empty, noise := emptyResidual(h.contest.test.Data().Intensity), min(allowance*h.contest.noise(), best.heldOut)
 	share := aboveNoise(best.heldOut, noise) / aboveNoise(empty, noise)
 	switch {
-	case h.throughFocus() && share > doubtfulShare && empty > outlines*h.survey.Noise/float64(s.bin):
+	case h.throughFocus() && share > doubtfulShare && empty > outlines*h.contest.noise():
 		// So near the focus a pixel says little of its neighbours, and the planes fix the field without a prior.
 		h.find(Trust, "", "The planes lie so near the focus that held-out pixels cannot test the object.")
 	case !(best.heldOut < anyFringes*empty) || !(share < hopelessShare):
@@ -96,9 +96,9 @@ func (h *holography) judgeLeftOver(out Hologram) {
 	}
 }
 
-func (h *holography) judgeRivals() {
-	for _, t := range h.trials[1:] {
-		if agreement := h.contest.agreement(t, h.trials[0]); t.handicapped() < closeRival*h.contest.closest && agreement < sameObject {
+func (h *holography) judgeRivals(reported []Trial) {
+	for i, t := range h.trials[1:] {
+		if agreement := reported[i+1].Agreement; t.handicapped() < closeRival*h.contest.closest && agreement < sameObject {
 			h.find(Doubt, "Say what kind of object it is, or add a hologram at another distance.",
 				"Another model (%v) predicts held-out pixels as well, and its object correlates with this one by only %.2f.", t, agreement)
 			return
