@@ -15,10 +15,15 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"example.com/prlab/prlib"
 )
 
 //go:embed peers/*.c peers/*.py
 var peers embed.FS
+
+// In single precision, where rounding starts a billion times larger, these replace the two below.
+const comparedInSingle, agreementInSingle = 2, 1e-3
 
 // Results are compared after a few iterations, since HIO amplifies rounding by
 // orders of magnitude every ten. Their relative difference must stay below agreement.
@@ -48,8 +53,8 @@ func (a *arena) source(name string) (string, error) {
 }
 
 // compile builds a C program, once.
-func (a *arena) compile(name string, libraries ...string) (string, error) {
-	binary := filepath.Join(a.dir, name)
+func (a *arena) compile(name string, options ...string) (string, error) {
+	binary := filepath.Join(a.dir, name+strings.Join(options, ""))
 	if _, err := os.Stat(binary); err == nil {
 		return binary, nil
 	}
@@ -57,7 +62,7 @@ func (a *arena) compile(name string, libraries ...string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	args := append([]string{"-O3", "-march=native", "-ffast-math", "-mprefer-vector-width=512", "-o", binary, path}, libraries...)
+	args := append([]string{"-O3", "-march=native", "-ffast-math", "-mprefer-vector-width=512", "-o", binary, path}, options...)
 	out, err := exec.Command("cc", args...).CombinedOutput()
 	if err != nil { // only x86 compilers know the last option
 		out, err = exec.Command("cc", slices.Delete(args, 3, 4)...).CombinedOutput()
@@ -86,7 +91,11 @@ func (a *arena) command(c contender, output string) (*exec.Cmd, error) {
 	var err error
 	switch c.program {
 	case fftw:
-		path, err = a.compile("fftw", "-lfftw3", "-lm")
+		if c.precision == prlib.Single {
+			path, err = a.compile("fftw", "-DSINGLE", "-lfftw3f", "-lm")
+		} else {
+			path, err = a.compile("fftw", "-lfftw3", "-lm")
+		}
 	case numpy:
 		path, err = a.source("peer.py")
 		err = errors.Join(err, a.findPython())
@@ -106,7 +115,7 @@ func (a *arena) command(c contender, output string) (*exec.Cmd, error) {
 	// Overrides would keep OpenBLAS from its best kernels.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
 	threads := strconv.Itoa(c.threads)
-	cmd.Env = append(cmd.Env, serveVariable+"="+string(c.program), "GOMAXPROCS="+threads, "OPENBLAS_NUM_THREADS="+threads)
+	cmd.Env = append(cmd.Env, serveVariable+"="+string(c.program), precisionVariable+"="+string(c.precision), "GOMAXPROCS="+threads, "OPENBLAS_NUM_THREADS="+threads)
 	// Keep freed memory, or faulting in its temporaries anew can take most of NumPy's time.
 	cmd.Env = append(cmd.Env, "MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=100000000000")
 	if c.simd != "" {
@@ -156,6 +165,10 @@ func (p *process) stop() error { return errors.Join(p.in.Close(), p.cmd.Wait()) 
 
 func (a *arena) compete(r row) (res result, err error) {
 	var field []*process
+	steps, tolerance := compared, agreement
+	if r.ours.precision == prlib.Single {
+		steps, tolerance = comparedInSingle, agreementInSingle
+	}
 	// Ours goes first, since it writes the inputs. The first turn warms up.
 	for i, c := range append([]contender{r.ours}, r.peers...) {
 		p, startErr := a.start(c, fmt.Sprint("result", i))
@@ -163,13 +176,13 @@ func (a *arena) compete(r row) (res result, err error) {
 			return res, startErr
 		}
 		defer func() { err = errors.Join(err, p.stop()) }()
-		if err = p.turn(min(c.iterations, compared), 1); err != nil {
+		if err = p.turn(min(c.iterations, steps), 1); err != nil {
 			return res, err
 		}
 		field = append(field, p)
 	}
 	res = result{row: r}
-	if res.difference, err = compare(field[0], field[1:]); err != nil {
+	if res.difference, err = compare(field[0], field[1:], tolerance); err != nil {
 		return res, err
 	}
 	for range a.rounds {
@@ -193,7 +206,7 @@ func (a *arena) compete(r row) (res result, err error) {
 
 // compare returns the largest relative difference between our result and those
 // of the peers that did the same job, or −1 if none did.
-func compare(ours *process, peers []*process) (float64, error) {
+func compare(ours *process, peers []*process, tolerance float64) (float64, error) {
 	largest := -1.0
 	x, err := readRaw(ours.output)
 	if err != nil {
@@ -211,7 +224,7 @@ func compare(ours *process, peers []*process) (float64, error) {
 			return 0, fmt.Errorf("%s returned %d values, not %d", p.program, len(y), len(x))
 		}
 		d := cmplxs.Distance(x, y, 2) / cmplxs.Norm(y, 2)
-		if !(d <= agreement) {
+		if !(d <= tolerance) {
 			return 0, fmt.Errorf("the result of %s differs from ours by %.2g of its norm", p.program, d)
 		}
 		largest = max(largest, d)

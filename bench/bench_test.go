@@ -31,10 +31,10 @@ func TestResultsMustAgree(t *testing.T) {
 		}
 		return p
 	}
-	if _, err := compare(finished(1, 2i), []*process{finished(1, 2i+1e-12)}); err != nil {
+	if _, err := compare(finished(1, 2i), []*process{finished(1, 2i+1e-12)}, agreement); err != nil {
 		t.Error(err)
 	}
-	if _, err := compare(finished(1, 2i), []*process{finished(1, -2i)}); err == nil {
+	if _, err := compare(finished(1, 2i), []*process{finished(1, -2i)}, agreement); err == nil {
 		t.Error("different results passed")
 	}
 }

@@ -53,6 +53,9 @@ func (r result) ratio() float64 {
 }
 
 func verdict(ratio, target float64, atMost bool) string {
+	if target == 0 {
+		return fmt.Sprintf("%.2f | ", ratio)
+	}
 	bound, met := "≥", ratio >= target
 	if atMost {
 		bound, met = "≤", ratio <= target
@@ -73,8 +76,12 @@ func (r result) figure(s sample) string {
 
 func (r result) peerName() string {
 	switch {
+	case r.peer.precision == prlib.Single && r.peer.program != prlab:
+		return string(r.peer.program) + ", single"
 	case r.peer.program != prlab:
 		return string(r.peer.program)
+	case r.peer.precision != r.ours.precision:
+		return "our double"
 	case r.peer.threads != r.ours.threads:
 		return "one thread"
 	}
@@ -87,6 +94,9 @@ func (r result) line(m machine) string {
 		difference = fmt.Sprintf("%.0e", r.difference)
 	}
 	if coreSeconds := r.seconds * float64(r.ours.threads); !r.atMost {
+		if r.ours.precision == prlib.Single { // which doubles the peak, and halves the traffic
+			coreSeconds *= 2
+		}
 		shares = fmt.Sprintf("%.0f %% | %.0f %%", 100*r.flops/coreSeconds/m.flops, 100*r.bytes/coreSeconds/m.bandwidth)
 	}
 	return fmt.Sprintf("| %s | %s | %s | %s | %s | %s | %s |\n", r.label, r.figure(r.sample), r.peerName(),

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"example.com/prlab/prlib"
 )
@@ -16,9 +17,10 @@ type job struct {
 // contender is a program on a job.
 type contender struct {
 	job
-	program program
-	threads int
-	simd    string // PRLAB_SIMD
+	program   program
+	threads   int
+	simd      string // PRLAB_SIMD
+	precision prlib.Precision
 }
 
 type program string
@@ -35,7 +37,7 @@ type row struct {
 	label  string
 	ours   contender
 	peers  []contender
-	target float64 // the least speed-up
+	target float64 // the least speed-up, if not zero
 	atMost bool    // or the greatest ratio of our figure to the peer's
 	memory bool    // compare bytes allocated instead of seconds
 	mean   bool    // counts towards the geometric mean of the transforms
@@ -57,6 +59,17 @@ func (j job) against(label string, target float64, peers ...program) row {
 
 func (r row) on(simd string) row {
 	r.label, r.ours.simd = r.label+", "+simd, simd
+	return r
+}
+
+// inSingle puts every contender in single precision, except a peer that is prlab itself.
+func (r row) inSingle() row {
+	r.label, r.ours.precision = r.label+", single", prlib.Single
+	for i := range r.peers {
+		if r.peers[i].program != prlab {
+			r.peers[i].precision = prlib.Single
+		}
+	}
 	return r
 }
 
@@ -83,13 +96,20 @@ func table() (rows []row) {
 		rows = append(rows, r)
 	}
 	small, large, cube := newJob("hio", 40, 256, 256), newJob("hio", 12, 1024, 1024), newJob("raar", 8, 128, 128, 128)
+	band := newJob("hio-band", 12, 1024, 1024)
+	for _, j := range []job{small, large, cube} {
+		name := strings.ToUpper(j.workload)
+		rows = append(rows, j.against(name, 2.5, fftw).inSingle(), j.against(name, 0, numpy).inSingle(),
+			j.against(name, 1.7, prlab).inSingle(), j.against(name, 1.5, fftw).inSingle().on("avx2"))
+	}
 	rows = append(rows,
+		band.against("HIO, no line skipped", 0, fftw).inSingle(), band.against("HIO, no line skipped", 0, fftw),
 		small.against("HIO", 2.2, fftw), small.against("HIO", 7, numpy),
 		large.against("HIO", 2.2, fftw), large.against("HIO", 7, numpy),
 		cube.against("RAAR", 2.2, fftw), cube.against("RAAR", 7, numpy),
 		newJob("so2d", 40, 256, 256).within("SO2D", 2.5, small),
 		newJob("fft", 20, 1024, 1024).onTwoThreads("FFT"), large.onTwoThreads("HIO"), cube.onTwoThreads("RAAR"),
-		small.against("HIO", 1.4, fftw).on("avx2"), large.against("HIO", 1.4, fftw).on("avx2"),
+		small.against("HIO", 1.4, fftw).on("avx2"), large.against("HIO", 1.4, fftw).on("avx2"), cube.against("RAAR", 1.4, fftw).on("avx2"),
 		newJob("fft", 10, 256, 256).against("FFT", 1.5, gonum).on("purego"),
 		newJob("fft", 3, 1024, 1024).against("FFT", 1.5, gonum).on("purego"),
 	)

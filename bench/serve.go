@@ -25,6 +25,9 @@ import (
 // is 1, and prints the median seconds of an iteration.
 const serveVariable = "PRLAB_BENCH_SERVE"
 
+// precisionVariable tells a contender what to work in. Files are in double precision.
+const precisionVariable = "PRLAB_BENCH_PRECISION"
+
 // sample is the outcome of a turn. Peers report only seconds.
 type sample struct {
 	seconds     float64
@@ -116,8 +119,9 @@ func solving(p prlib.Problem, solver prlib.Solver, start prlib.Complex) func(int
 			}
 			began = time.Now()
 		})
+		precision := prlib.WorkIn(prlib.Precision(os.Getenv(precisionVariable)))
 		runtime.ReadMemStats(&before)
-		res, err := prlib.Solve(context.Background(), p, solver, prlib.StartAt(start), prlib.Iterations(iterations), prlib.Tolerance(0), lap)
+		res, err := prlib.Solve(context.Background(), p, solver, prlib.StartAt(start), prlib.Iterations(iterations), prlib.Tolerance(0), precision, lap)
 		if err != nil {
 			return sample{}, nil, err
 		}

@@ -22,14 +22,15 @@ type workload struct {
 
 // workloads are built from fixed seeds and sizes, so they cannot fail.
 var workloads = map[string]func(prlib.Shape) workload{
-	"fft":    transform,
-	"hio":    farField("hio"),
-	"raar":   farField("raar"),
-	"dr":     douglasRachford,
-	"fisher": maskedFisher,
-	"dense":  denseFisher,
-	"fsaf":   fsaf,
-	"so2d":   farField("so2d"),
+	"fft":      transform,
+	"hio":      farField("hio", middleHalf),
+	"hio-band": farField("hio", band),
+	"raar":     farField("raar", middleHalf),
+	"dr":       douglasRachford,
+	"fisher":   maskedFisher,
+	"dense":    denseFisher,
+	"fsaf":     fsaf,
+	"so2d":     farField("so2d", middleHalf),
 }
 
 // fftFlops is the customary count for a transform of n points.
@@ -44,17 +45,15 @@ func transform(shape prlib.Shape) workload {
 	}
 }
 
-// farField recovers an object that fills the middle half of each axis.
-func farField(method string) func(prlib.Shape) workload {
+// farField recovers an object that fills a support, which a share of the lines cross.
+func farField(method string, outline func(prlib.Shape) (support prlib.Mask, crossing float64)) func(prlib.Shape) workload {
 	return func(shape prlib.Shape) workload {
-		truth, support := prlib.Must(simulate.RandomSignal(1, shape...)), middleHalf(shape)
+		truth := prlib.Must(simulate.RandomSignal(1, shape...))
+		support, crossing := outline(shape)
 		prior.Support(support).Project(truth.Data)
 		p := prlib.Must(simulate.Noiseless(prlib.Must(operator.DFT(shape...)), truth)).With(prior.Support(support))
 		start := prlib.Must(simulate.RandomSignal(2, shape...))
 		prior.Support(support).Project(start.Data)
-		// Along axis a, only the fraction 2⁻ᵃ of the lines crosses the support.
-		axes := float64(len(shape))
-		crossing := (2 - math.Pow(2, 1-axes)) / axes
 		return workload{
 			inputs: map[string]any{"start": start.Data, "modulus": p.Loss.Data().Modulus().Data, "support": support.Data},
 			turn:   solving(p, prlib.Must(solver.ByName(method, solver.Settings{})), start),
@@ -64,7 +63,7 @@ func farField(method string) func(prlib.Shape) workload {
 	}
 }
 
-func middleHalf(shape prlib.Shape) prlib.Mask {
+func middleHalf(shape prlib.Shape) (prlib.Mask, float64) {
 	mask := prlib.New[bool](shape...)
 	for i := range mask.Data {
 		mask.Data[i] = true
@@ -74,5 +73,16 @@ func middleHalf(shape prlib.Shape) prlib.Mask {
 			}
 		}
 	}
-	return mask
+	// Along axis a, only the fraction 2⁻ᵃ of the lines crosses the support.
+	axes := float64(len(shape))
+	return mask, (2 - math.Pow(2, 1-axes)) / axes
+}
+
+// band is a diagonal quarter of a square, which every line crosses.
+func band(shape prlib.Shape) (prlib.Mask, float64) {
+	mask, n := prlib.New[bool](shape...), shape[0]
+	for i := range mask.Data {
+		mask.Data[i] = (i/n+i%n)%n < n/4
+	}
+	return mask, 1
 }

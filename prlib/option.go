@@ -23,6 +23,7 @@ type options struct {
 	seconds      float64
 	tolerance    float64
 	seed         uint64
+	precision    Precision
 	start        Initializer
 	watch        func(Complex) float64
 	progress     func(Record, int)

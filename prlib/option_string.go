@@ -7,7 +7,7 @@ import (
 	"example.com/prlab/internal/describe"
 )
 
-// String says which limit, seed or start the option sets, as in
+// String says which limit, seed, precision or start the option sets, as in
 // "iterations 500". It is empty for an option that only observes the run.
 func (set Option) String() string {
 	o := options{iterations: -1, tolerance: -1}
@@ -25,6 +25,7 @@ func (set Option) String() string {
 	add(o.seconds > 0, "seconds", o.seconds)
 	add(o.tolerance >= 0, "tolerance", o.tolerance)
 	add(o.seed > 0, "seed", o.seed)
+	add(o.precision != "", "precision", o.precision)
 	if o.start != nil {
 		add(true, "start", o.start.Name()+" "+describe.Value(o.start))
 	}

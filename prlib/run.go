@@ -34,6 +34,7 @@ type ledger struct {
 	ctx          context.Context
 	rng          *rand.Rand
 	tolerance    float64
+	precision    Precision
 	budget       int       // of applications
 	deadline     time.Time // zero for none
 	iteration    int

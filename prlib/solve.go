@@ -36,7 +36,7 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	}
 	l := loop{options: o, run: &Run{
 		Problem: p.With(),
-		ledger:  &ledger{ctx: runstate.WithMemory(ctx), rng: random.New(o.seed, "solve"), tolerance: o.tolerance, budget: o.applications},
+		ledger:  &ledger{ctx: runstate.WithMemory(ctx), rng: random.New(o.seed, "solve"), tolerance: o.tolerance, precision: o.precision, budget: o.applications},
 	}}
 	if limit := o.seconds * float64(time.Second); limit < math.MaxInt64 {
 		l.run.ledger.deadline = time.Now().Add(time.Duration(limit))
@@ -79,6 +79,9 @@ func (l *loop) begin(solver Solver) error {
 	l.run.Note("start", "%s", start.Name())
 	l.run.Note("seed", "%d", l.seed)
 	l.run.Note("tol", "%g", l.tolerance)
+	if l.precision == Single { // until the method says otherwise
+		l.run.Note("precision", "double: this method has no single precision for this problem")
+	}
 	if A, ok := l.run.Operator.(interface{ Warnings() []string }); ok {
 		for _, w := range A.Warnings() {
 			l.run.Warn("%s", w)

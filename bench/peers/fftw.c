@@ -1,11 +1,23 @@
 // The C peer: FFTW with measured plans, and loops that the compiler vectorises.
 // serve.go describes the arguments and the dialogue.
 #include <fftw3.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tgmath.h>
 #include <time.h>
+
+#ifdef SINGLE
+typedef float real;
+#define FFTW(name) fftwf_##name
+#define WISDOM "wisdom-single"
+static const real tiny = 1e-30;
+#else
+typedef double real;
+#define FFTW(name) fftw_##name
+#define WISDOM "wisdom"
+static const real tiny = 1e-300;
+#endif
 
 static const double beta = 0.9;
 static int rank, shape[3];
@@ -23,11 +35,26 @@ static void fail(const char *what) {
 }
 
 static void *load(const char *name, size_t size) {
-    void *data = fftw_malloc(n * size);
+    void *data = malloc(n * size);
     FILE *f = fopen(name, "rb");
     if (!f || fread(data, size, n, f) != n) fail(name);
     fclose(f);
     return data;
+}
+
+// Files hold doubles in either precision.
+static real *load_reals(const char *name, int each) {
+    double *stored = load(name, each * sizeof *stored);
+    real *x = FFTW(malloc)(each * n * sizeof *x);
+    for (size_t i = 0; i < each * n; i++) x[i] = stored[i];
+    free(stored);
+    return x;
+}
+
+static void save(const char *name, const real *x) {
+    FILE *f = fopen(name, "wb");
+    for (size_t i = 0; f && i < 2 * n; i++) fwrite(&(double){x[i]}, sizeof(double), 1, f);
+    if (!f || ferror(f) || fclose(f)) fail(name);
 }
 
 static int ascending(const void *a, const void *b) {
@@ -39,23 +66,24 @@ static double median(double *x, int count) {
     return (x[count / 2] + x[(count - 1) / 2]) / 2;
 }
 
-static fftw_plan plan(double *dst, double *src, int sign) {
-    return fftw_plan_dft(rank, shape, (fftw_complex *)src, (fftw_complex *)dst, sign, FFTW_MEASURE);
+static FFTW(plan) plan(real *dst, real *src, int sign) {
+    return FFTW(plan_dft)(rank, shape, (FFTW(complex) *)src, (FFTW(complex) *)dst, sign, FFTW_MEASURE);
 }
 
-// Complex values are pairs of doubles, which vectorise better than C's own type.
-static double *start, *rho, *work, *modulus, *seconds;
-static fftw_plan forward, forward_in_place, inverse;
+// Complex values are pairs of reals, which vectorise better than C's own type.
+static real *start, *rho, *work, *modulus;
+static double *seconds;
+static FFTW(plan) forward, forward_in_place, inverse;
 
 // FFTW is spared the normalisation, and may work in place if that is faster.
 static double transform(int iterations) {
-    memcpy(rho, start, 16 * n);
+    memcpy(rho, start, 2 * n * sizeof(real));
     double best = 0;
     for (int in_place = 0; in_place < 2; in_place++) {
         for (int k = 0; k < iterations; k++) {
-            if (in_place) memcpy(work, start, 16 * n);
+            if (in_place) memcpy(work, start, 2 * n * sizeof(real));
             double began = now();
-            fftw_execute(in_place ? forward_in_place : forward);
+            FFTW(execute)(in_place ? forward_in_place : forward);
             seconds[k] = now() - began;
         }
         double typical = median(seconds, iterations);
@@ -67,27 +95,27 @@ static double transform(int iterations) {
 
 // Sets work to Pm rho. The moduli carry the normalisation.
 static void project(void) {
-    fftw_execute(forward);
-    double *restrict z = work;
-    const double *restrict m = modulus;
+    FFTW(execute)(forward);
+    real *restrict z = work;
+    const real *restrict m = modulus;
     for (size_t i = 0; i < n; i++) {
-        double gain = m[i] / sqrt(z[2 * i] * z[2 * i] + z[2 * i + 1] * z[2 * i + 1] + 1e-300);
+        real gain = m[i] / sqrt(z[2 * i] * z[2 * i] + z[2 * i + 1] * z[2 * i + 1] + tiny);
         z[2 * i] *= gain;
         z[2 * i + 1] *= gain;
     }
-    fftw_execute(inverse);
+    FFTW(execute)(inverse);
 }
 
 // Iterates rho = Pm rho inside the support and a·rho + c·Pm rho outside it.
-static double iterate(int iterations, double a, double c, const unsigned char *restrict support) {
-    memcpy(rho, start, 16 * n);
+static double iterate(int iterations, real a, real c, const unsigned char *restrict support) {
+    memcpy(rho, start, 2 * n * sizeof(real));
     for (int k = 0; k < iterations; k++) {
         double began = now();
         project();
-        double *restrict x = rho;
-        const double *restrict p = work;
+        real *restrict x = rho;
+        const real *restrict p = work;
         for (size_t i = 0; i < 2 * n; i++) {
-            double outside = a * x[i] + c * p[i];
+            real outside = a * x[i] + c * p[i];
             x[i] = support[i] ? p[i] : outside;
         }
         seconds[k] = now() - began;
@@ -100,31 +128,28 @@ int main(int argc, char **argv) {
     const char *workload = argv[1];
     int is_fft = !strcmp(workload, "fft");
     for (; 3 + rank < argc; rank++) n *= shape[rank] = atoi(argv[3 + rank]);
-    start = load("start", 16), rho = fftw_malloc(16 * n), work = fftw_malloc(16 * n);
+    start = load_reals("start", 2), rho = FFTW(malloc)(2 * n * sizeof(real)), work = FFTW(malloc)(2 * n * sizeof(real));
 
-    fftw_import_wisdom_from_filename("wisdom");
+    FFTW(import_wisdom_from_filename)(WISDOM);
     forward = plan(work, rho, FFTW_FORWARD);
-    unsigned char *support = malloc(2 * n); // a flag for each double
+    unsigned char *support = malloc(2 * n); // a flag for each real
     if (is_fft) {
         forward_in_place = plan(work, work, FFTW_FORWARD);
     } else {
         inverse = plan(work, work, FFTW_BACKWARD);
-        modulus = load("modulus", 8);
+        modulus = load_reals("modulus", 1);
         for (size_t i = 0; i < n; i++) modulus[i] /= sqrt(n);
         unsigned char *flags = load("support", 1);
         for (size_t i = 0; i < 2 * n; i++) support[i] = flags[i / 2];
     }
-    fftw_export_wisdom_to_filename("wisdom");
+    FFTW(export_wisdom_to_filename)(WISDOM);
 
     for (int iterations, keep; scanf("%d %d", &iterations, &keep) == 2; fflush(stdout)) {
         seconds = realloc(seconds, iterations * sizeof *seconds);
         double time = is_fft                     ? transform(iterations)
-                      : !strcmp(workload, "hio") ? iterate(iterations, 1, -beta, support)
+                      : strcmp(workload, "raar") ? iterate(iterations, 1, -beta, support)
                                                  : iterate(iterations, beta, 1 - 2 * beta, support);
-        if (keep) {
-            FILE *f = fopen(argv[2], "wb");
-            if (!f || fwrite(work, 16, n, f) != n || fclose(f)) fail(argv[2]);
-        }
+        if (keep) save(argv[2], work);
         printf("%g\n", time);
     }
 }

@@ -4,6 +4,7 @@ A workload takes the shape and returns a generator function, which starts
 afresh and yields after each iteration a function that returns the result.
 """
 
+import os
 import sys
 import time
 
@@ -13,10 +14,12 @@ from scipy.linalg import blas
 
 BETA = 0.9
 GAMMA = 0.7
+SINGLE = os.environ.get("PRLAB_BENCH_PRECISION") == "single"
 
 
 def load(name, dtype, shape):
-    return np.fromfile(name, dtype).reshape(shape)
+    stored = np.fromfile(name, dtype).reshape(shape)
+    return stored.astype({complex: np.complex64, float: np.float32}.get(dtype, dtype)) if SINGLE else stored
 
 
 def transform(shape):
@@ -33,8 +36,9 @@ def transform(shape):
 def projections(shape, a, c):
     """rho = Pm rho inside the support and a·rho + c·Pm rho outside it."""
     start, support = load("start", complex, shape), load("support", bool, shape)
-    modulus = load("modulus", float, shape) * np.sqrt(start.size)
-    gain = np.empty(shape)
+    modulus = load("modulus", float, shape) * start.size**0.5
+    gain, real = np.empty_like(modulus), modulus.dtype
+    axpy = blas.get_blas_funcs("axpy", dtype=real)
 
     def run():
         rho, p = start.copy(), np.empty_like(start)
@@ -45,8 +49,8 @@ def projections(shape, a, c):
             p *= gain
             p = fft.ifftn(p, overwrite_x=True)
             if a != 1:
-                rho.view(float)[...] *= a
-            blas.daxpy(p.view(float).ravel(), rho.view(float).ravel(), a=c)
+                rho.view(real)[...] *= a
+            axpy(p.view(real).ravel(), rho.view(real).ravel(), a=c)
             np.copyto(rho, p, where=support)
             yield lambda: p * support
 

@@ -54,14 +54,15 @@ func newPropagation(optics Optics, shape prlib.Shape, distances []float64, parax
 		a.warnings = append(a.warnings, optics.paraxialWarnings(farthest(distances))...)
 	}
 	for _, z := range distances {
-		a.stack.Planes = append(a.stack.Planes, m.over(z))
+		H := m.filter(z)
+		a.stack.Planes, a.stack.Filters = append(a.stack.Planes, m.over(z, H)), append(a.stack.Filters, H)
 	}
 	if m.evanescent() && farthest(distances) > 0 {
 		return a, nil
 	}
 	if len(distances) == 2 {
 		gap := distances[1] - distances[0]
-		a.stack.Between = sync.OnceValue(func() prlib.Operator { return m.over(gap) })
+		a.stack.Between = sync.OnceValue(func() prlib.Operator { return m.over(gap, m.filter(gap)) })
 	}
 	return struct {
 		*propagation
@@ -141,10 +142,14 @@ func (m medium) evanescent() bool {
 	return !m.paraxial && m.sine2(finest) > 1
 }
 
-func (m medium) over(distance float64) prlib.Operator {
+func (m medium) over(distance float64, H *fft.Filter) prlib.Operator {
 	if distance == 0 {
 		return prlib.Must(Identity(m.shape...))
 	}
+	return fourier.Convolution{Shape: m.shape, Filter: H}
+}
+
+func (m medium) filter(distance float64) *fft.Filter {
 	kz := 2 * math.Pi * distance / m.wavelength()
 	h := make([]complex128, m.shape.Len())
 	grid.Each(m.shape, func(i int, at []int) {
@@ -158,5 +163,5 @@ func (m medium) over(distance float64) prlib.Operator {
 			h[i] = cmplx.Rect(max(math.Exp(-math.Abs(kz)*math.Sqrt(s-1)), 1e-50), -kz)
 		}
 	})
-	return fourier.Convolution{Shape: m.shape, Filter: m.plan.Prepare(h)}
+	return m.plan.Prepare(h)
 }

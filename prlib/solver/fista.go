@@ -6,6 +6,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/fused"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 )
@@ -53,7 +54,7 @@ func (s FISTA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if model.NoiseOf(run).Kind != model.Amplitude {
 		run.Warn("This method ignores the %v loss, which only scores it, and fits the amplitude loss.", model.NoiseOf(run).Kind)
 	}
-	f := &fistaStepper{run: run, loss: amplitudes, holograms: model.OperatorOf(run).Propagates(), x: x, next: run.NewSignal().Data, v: run.NewField().Data}
+	f := &fistaStepper{run: run, x: x, next: run.NewSignal().Data}
 	if f.lipschitz, err = SquaredNorm(run); err != nil {
 		return nil, err
 	}
@@ -65,21 +66,30 @@ func (s FISTA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 		f.proxes = append(f.proxes, p.(prlib.ProximalPenalty).Prox(x.Shape))
 	}
 	run.Project(x.Data)
-	run.Field(f.v, x.Data)
-	f.y, f.w = cpu.Clone(x.Data), cpu.Clone(f.v)
+	v := run.NewField().Data
+	run.Field(v, x.Data)
+	f.y = cpu.Clone(x.Data)
+	if fast := fused.NewHolograms(run, x.Data, v); fast != nil {
+		f.fields = fast
+	} else {
+		f.fields = &fistaFields{run, amplitudes, model.OperatorOf(run).Propagates(), v, cpu.Clone(v)}
+	}
 	return f, nil
 }
 
 type fistaStepper struct {
-	run       *prlib.Run
-	loss      prlib.ProximalLoss
+	run    *prlib.Run
+	fields interface {
+		Measure(x []complex128)
+		Descend(dst, y []complex128, momentum, step float64)
+		Score(x prlib.Complex) prlib.Score
+		InSingle() bool
+	}
 	proxes    []func(x []complex128, alpha float64)
-	holograms bool
 	lipschitz float64 // half that of the gradient
 
 	x       prlib.Complex
 	y, next []complex128 // y holds the last x between steps
-	v, w    []complex128 // the fields of x and y
 	age     float64      // steps since the last restart
 	lowest  float64      // cost since then
 }
@@ -87,16 +97,7 @@ type fistaStepper struct {
 func (f *fistaStepper) Step() (prlib.Status, error) {
 	x, momentum, step := f.x.Data, f.age/(f.age+3), 1/(2*f.lipschitz)
 	vec.Combine(f.y, 1+momentum, x, -momentum, f.y)
-	vec.Combine(f.w, 1+momentum, f.v, -momentum, f.w)
-	if f.holograms { // the gradient step, since AᴴA is a multiple of I on the waves that arrive
-		f.loss.Prox(f.w, f.w, math.Inf(1))
-		f.run.Adjoint(f.next, f.w)
-		vec.Scale(f.next, 2*step)
-	} else {
-		f.loss.Gradient(f.w, f.w)
-		f.run.Adjoint(f.next, f.w)
-		vec.Combine(f.next, 1, f.y, -step, f.next)
-	}
+	f.fields.Descend(f.next, f.y, momentum, step)
 	for _, prox := range f.proxes {
 		prox(f.next, step)
 	}
@@ -105,18 +106,19 @@ func (f *fistaStepper) Step() (prlib.Status, error) {
 	if f.age++; vec.Dot(f.y, f.next) > vec.Dot(f.y, x) { // the momentum led uphill
 		f.age = 0
 	}
-	f.x.Data, f.y, f.next, f.v, f.w = f.next, x, f.y, f.w, f.v
-	f.run.Field(f.v, f.x.Data)
+	f.x.Data, f.y, f.next = f.next, x, f.y
+	f.fields.Measure(f.x.Data)
 	return prlib.Running, nil
 }
 
 func (f *fistaStepper) Estimate() prlib.Complex { return f.x }
+func (f *fistaStepper) InSingle() bool          { return f.fields.InSingle() }
 
 // Score also restarts the momentum once the cost has risen. A proximity operator
 // that lags behind, as that of total variation does, would otherwise build up ripples.
 func (f *fistaStepper) Score() prlib.Score {
 	const rise = 1.15
-	s := f.run.ScoreAt(f.x, f.v)
+	s := f.fields.Score(f.x)
 	switch cost := s.Cost; {
 	case f.age <= 1 || cost < f.lowest:
 		f.lowest = cost
@@ -125,3 +127,33 @@ func (f *fistaStepper) Score() prlib.Score {
 	}
 	return s
 }
+
+// fistaFields carries the fields of x and y along, which spares an application a step.
+type fistaFields struct {
+	run       *prlib.Run
+	loss      prlib.ProximalLoss
+	holograms bool
+	v, w      []complex128
+}
+
+// Descend sets dst to the gradient step from y, to which the momentum has led.
+func (f *fistaFields) Descend(dst, y []complex128, momentum, step float64) {
+	vec.Combine(f.w, 1+momentum, f.v, -momentum, f.w)
+	if f.holograms { // AᴴA is a multiple of I on the waves that arrive
+		f.loss.Prox(f.w, f.w, math.Inf(1))
+		f.run.Adjoint(dst, f.w)
+		vec.Scale(dst, 2*step)
+		return
+	}
+	f.loss.Gradient(f.w, f.w)
+	f.run.Adjoint(dst, f.w)
+	vec.Combine(dst, 1, y, -step, dst)
+}
+
+func (f *fistaFields) Measure(x []complex128) {
+	f.v, f.w = f.w, f.v
+	f.run.Field(f.v, x)
+}
+
+func (f *fistaFields) Score(x prlib.Complex) prlib.Score { return f.run.ScoreAt(x, f.v) }
+func (f *fistaFields) InSingle() bool                    { return false }

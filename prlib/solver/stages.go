@@ -46,13 +46,14 @@ type stages struct {
 	// rescores says that all but a final stage have another loss than the run.
 	rescores bool
 
-	stage, next *stage
-	over        bool // the stage has ended
-	stepper     prlib.Stepper
-	score       prlib.Score // of the stepper, in the stage's run
-	steps       int
-	least       [64]float64 // the lowest residual of the stage up to each of its last steps
-	names       []string
+	stage, next    *stage
+	over           bool // the stage has ended
+	stepper        prlib.Stepper
+	score          prlib.Score // of the stepper, in the stage's run
+	steps          int
+	least          [64]float64 // the lowest residual of the stage up to each of its last steps
+	names          []string
+	single, double bool // some stage has worked in that precision
 
 	// The kept estimate is with the keeper if there is one, or else here.
 	keeper prlib.Keeper
@@ -78,6 +79,9 @@ func (s *stages) begin(next *stage) (err error) {
 		return err
 	}
 	s.stepper, s.score = stepper, next.run.ScoreOf(stepper)
+	if s.single, s.double = s.single || s.InSingle(), s.double || !s.InSingle(); s.single && s.double {
+		s.run.Note("precision", "single, and double in the stages that have no single precision")
+	}
 	if s.least[0] = s.score.Residual; next.final {
 		s.held = fit{}
 	}
@@ -87,6 +91,8 @@ func (s *stages) begin(next *stage) (err error) {
 	}
 	return nil
 }
+
+func (s *stages) InSingle() bool { return fused.InSingle(s.stepper) }
 
 // summary lists the methods that have run, in order of first use.
 func (s *stages) summary() string { return strings.Join(s.names, ", ") }

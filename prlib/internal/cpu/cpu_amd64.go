@@ -4,12 +4,12 @@ package cpu
 
 import "golang.org/x/sys/cpu"
 
-func widest() Level {
+func vectorSets() []Level {
 	switch x := &cpu.X86; {
 	case !x.HasAVX2 || !x.HasFMA:
-		return PureGo
+		return nil
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
-		return AVX512
+		return []Level{AVX2, AVX512}
 	}
-	return AVX2
+	return []Level{AVX2}
 }

@@ -1,5 +1,5 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package cpu
 
-func widest() Level { return PureGo }
+func vectorSets() []Level { return nil }

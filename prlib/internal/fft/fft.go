@@ -15,16 +15,21 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"example.com/prlab/prlib/internal/cpu"
 )
+
+// Float is the precision in which a transform works. Callers' arrays are complex128 in both.
+type Float interface{ float32 | float64 }
 
 // Plan transforms row-major arrays of one shape. It is safe for concurrent use
 // and, after the first call, allocates nothing.
 type Plan struct {
 	n      int
-	grid   *grid
-	single transformer // if there is no grid
+	grid   *grid[float64]
+	narrow func() *grid[float32] // the same in single precision, unless it is folded
+	line   transformer           // if there is no grid
 }
 
 // transformer handles one axis whose length does not fold into a grid.
@@ -38,26 +43,27 @@ const shortest = 64
 // New plans transforms over axes of the given positive lengths.
 func New(shape ...int) *Plan {
 	_, axes := squeeze(shape, shape)
-	k, n := kernelsFor(axes), size(axes)
+	k, n := kernelsFor[float64](axes), size(axes)
 	if len(axes) > 1 {
-		return &Plan{n: n, grid: newGrid(k, axes, leading(axes))}
+		narrow := sync.OnceValue(func() *grid[float32] { return newGrid(kernelsFor[float32](axes), axes, leading(axes)) })
+		return &Plan{n: n, grid: newGrid(k, axes, leading(axes)), narrow: narrow}
 	}
 	if n < shortest {
-		return &Plan{n: n, single: newBatch(&kernelSets[cpu.PureGo], n, n)}
+		return &Plan{n: n, line: newBatch(&kernelSets[cpu.PureGo], n, n)}
 	}
 	if rows := fold(n, k.lanes); rows > 1 {
 		return &Plan{n: n, grid: newFolded(k, rows, n/rows)}
 	}
-	return &Plan{n: n, single: newChirp(n)}
+	return &Plan{n: n, line: newChirp(n)}
 }
 
 // kernelsFor returns the kernels in use, unless a grid is so oblong that a strip
 // of several lines would outgrow its 32-bit offsets.
-func kernelsFor(axes []int) *kernels {
+func kernelsFor[F Float](axes []int) *kernelsOf[F] {
 	if len(axes) > 1 && slices.Max(axes) > 1<<24 {
-		return &kernelSets[cpu.PureGo]
+		return &setsOf[F]()[cpu.PureGo]
 	}
-	return &kernelSets[cpu.Path()]
+	return &setsOf[F]()[cpu.Path()]
 }
 
 // need panics, on the caller's goroutine, if an array is too short.
@@ -73,26 +79,26 @@ func need(n int, arrays ...[]complex128) {
 func (p *Plan) Forward(dst, src []complex128) {
 	need(p.n, dst, src)
 	if p.grid == nil {
-		p.single.transform(dst, src, false)
+		p.line.transform(dst, src, false)
 		return
 	}
 	w := p.grid.beginIn(dst)
 	defer w.end()
-	w.near(stage{src: src, push: true})
-	w.far(stage{pull: true, dst: dst})
+	w.Near(Stage[float64]{Src: src, Push: true})
+	w.Far(Stage[float64]{Pull: true, Dst: dst})
 }
 
 // Inverse sets dst to the inverse DFT of src, which it may be.
 func (p *Plan) Inverse(dst, src []complex128) {
 	need(p.n, dst, src)
 	if p.grid == nil {
-		p.single.transform(dst, src, true)
+		p.line.transform(dst, src, true)
 		return
 	}
 	w := p.grid.beginIn(dst)
 	defer w.end()
-	w.far(stage{src: src, push: true})
-	w.near(stage{pull: true, dst: dst})
+	w.Far(Stage[float64]{Src: src, Push: true})
+	w.Near(Stage[float64]{Pull: true, Dst: dst})
 }
 
 // Filter sets dst to IDFT(h·DFT src). dst may be src.
@@ -106,9 +112,9 @@ func (p *Plan) Filter(dst, src, h []complex128) {
 	}
 	w := p.grid.beginIn(dst)
 	defer w.end()
-	w.near(stage{src: src, push: true})
-	w.far(stage{pull: true, gains: h, push: true})
-	w.near(stage{pull: true, dst: dst})
+	w.Near(Stage[float64]{Src: src, Push: true})
+	w.Far(Stage[float64]{Pull: true, gains: h, Push: true})
+	w.Near(Stage[float64]{Pull: true, Dst: dst})
 }
 
 // squeeze drops the axes on which out has length one.

@@ -356,7 +356,7 @@ func BenchmarkMasked(b *testing.B) {
 func BenchmarkFilter(b *testing.B) {
 	const rows, columns = 1024, 984
 	f := New(rows, columns).Prepare(slices.Repeat([]complex128{1i}, rows*columns))
-	x, y, z := noise(rows*columns, 1), aligned[complex128](rows*columns), aligned[complex128](rows*columns)
+	x, y, z := noise(rows*columns, 1), cpu.Aligned[complex128](rows*columns), cpu.Aligned[complex128](rows*columns)
 	f.Forward(y, x)
 	for b.Loop() {
 		f.Forward(z, y)

@@ -5,7 +5,7 @@
 package fft
 
 func init() {
-	kernelSets[1] = kernels{
+	kernelSets[2] = kernelsOf[float64]{
 		lanes:           4,
 		zero:            zeroAVX2,
 		multiply:        multiplyAVX2,
@@ -14,10 +14,12 @@ func init() {
 		getColumns:      getColumnsAVX2,
 		putColumns:      putColumnsAVX2,
 		addColumns:      addColumnsAVX2,
+		getParts:        getPartsAVX2,
+		putParts:        putPartsAVX2,
 		getRows:         getRowsAVX2,
 		putRows:         putRowsAVX2,
-		getCoarse:       getCoarseAVX2,
-		correlateCoarse: correlateCoarseAVX2,
+		getTiles:        getTilesAVX2,
+		putTiles:        putTilesAVX2,
 		weigh:           weighAVX2,
 		weighConj:       weighConjAVX2,
 		mix:             mixAVX2,
@@ -73,12 +75,93 @@ func init() {
 		impose:          imposeAVX2,
 		advance:         advanceAVX2,
 		advanceBoth:     advanceBothAVX2,
+		lead:            leadAVX2,
 		blend:           blendAVX2,
 		unpack:          unpackAVX2,
+		save:            saveAVX2,
 		confine:         confineAVX2,
 		feed:            feedAVX2,
+		getCoarse:       getCoarseAVX2,
+		correlateCoarse: correlateCoarseAVX2,
 	}
-	kernelSets[2] = kernels{
+	singleSets[2] = kernelsOf[float32]{
+		lanes:        8,
+		zero:         zeroSingleAVX2,
+		multiply:     multiplySingleAVX2,
+		multiplyConj: multiplyConjSingleAVX2,
+		correlate:    correlateSingleAVX2,
+		getColumns:   getColumnsSingleAVX2,
+		putColumns:   putColumnsSingleAVX2,
+		addColumns:   addColumnsSingleAVX2,
+		getParts:     getPartsSingleAVX2,
+		putParts:     putPartsSingleAVX2,
+		getRows:      getRowsSingleAVX2,
+		putRows:      putRowsSingleAVX2,
+		getTiles:     getTilesSingleAVX2,
+		putTiles:     putTilesSingleAVX2,
+		weigh:        weighSingleAVX2,
+		weighConj:    weighConjSingleAVX2,
+		mix:          mixSingleAVX2,
+		forward2:     forward2SingleAVX2,
+		inverse2:     inverse2SingleAVX2,
+		forward3:     forward3SingleAVX2,
+		inverse3:     inverse3SingleAVX2,
+		forward4:     forward4SingleAVX2,
+		inverse4:     inverse4SingleAVX2,
+		forward5:     forward5SingleAVX2,
+		inverse5:     inverse5SingleAVX2,
+		forward6:     forward6SingleAVX2,
+		inverse6:     inverse6SingleAVX2,
+		forward7:     forward7SingleAVX2,
+		inverse7:     inverse7SingleAVX2,
+		forward8:     forward8SingleAVX2,
+		inverse8:     inverse8SingleAVX2,
+		forward9:     forward9SingleAVX2,
+		inverse9:     inverse9SingleAVX2,
+		forward10:    forward10SingleAVX2,
+		inverse10:    inverse10SingleAVX2,
+		forward11:    forward11SingleAVX2,
+		inverse11:    inverse11SingleAVX2,
+		forward12:    forward12SingleAVX2,
+		inverse12:    inverse12SingleAVX2,
+		forward13:    forward13SingleAVX2,
+		inverse13:    inverse13SingleAVX2,
+		forward15:    forward15SingleAVX2,
+		inverse15:    inverse15SingleAVX2,
+		forward16:    forward16SingleAVX2,
+		inverse16:    inverse16SingleAVX2,
+		forward17:    forward17SingleAVX2,
+		inverse17:    inverse17SingleAVX2,
+		split3:       split3SingleAVX2,
+		merge3:       merge3SingleAVX2,
+		split4:       split4SingleAVX2,
+		merge4:       merge4SingleAVX2,
+		split5:       split5SingleAVX2,
+		merge5:       merge5SingleAVX2,
+		split7:       split7SingleAVX2,
+		merge7:       merge7SingleAVX2,
+		split8:       split8SingleAVX2,
+		merge8:       merge8SingleAVX2,
+		split9:       split9SingleAVX2,
+		merge9:       merge9SingleAVX2,
+		split11:      split11SingleAVX2,
+		merge11:      merge11SingleAVX2,
+		split13:      split13SingleAVX2,
+		merge13:      merge13SingleAVX2,
+		split16:      split16SingleAVX2,
+		merge16:      merge16SingleAVX2,
+		misfit:       misfitSingleAVX2,
+		impose:       imposeSingleAVX2,
+		advance:      advanceSingleAVX2,
+		advanceBoth:  advanceBothSingleAVX2,
+		lead:         leadSingleAVX2,
+		blend:        blendSingleAVX2,
+		unpack:       unpackSingleAVX2,
+		save:         saveSingleAVX2,
+		confine:      confineSingleAVX2,
+		feed:         feedSingleAVX2,
+	}
+	kernelSets[3] = kernelsOf[float64]{
 		lanes:           8,
 		zero:            zeroAVX512,
 		multiply:        multiplyAVX512,
@@ -87,10 +170,12 @@ func init() {
 		getColumns:      getColumnsAVX512,
 		putColumns:      putColumnsAVX512,
 		addColumns:      addColumnsAVX512,
+		getParts:        getPartsAVX512,
+		putParts:        putPartsAVX512,
 		getRows:         getRowsAVX512,
 		putRows:         putRowsAVX512,
-		getCoarse:       getCoarseAVX512,
-		correlateCoarse: correlateCoarseAVX512,
+		getTiles:        getTilesAVX512,
+		putTiles:        putTilesAVX512,
 		weigh:           weighAVX512,
 		weighConj:       weighConjAVX512,
 		mix:             mixAVX512,
@@ -146,10 +231,91 @@ func init() {
 		impose:          imposeAVX512,
 		advance:         advanceAVX512,
 		advanceBoth:     advanceBothAVX512,
+		lead:            leadAVX512,
 		blend:           blendAVX512,
 		unpack:          unpackAVX512,
+		save:            saveAVX512,
 		confine:         confineAVX512,
 		feed:            feedAVX512,
+		getCoarse:       getCoarseAVX512,
+		correlateCoarse: correlateCoarseAVX512,
+	}
+	singleSets[3] = kernelsOf[float32]{
+		lanes:        16,
+		zero:         zeroSingleAVX512,
+		multiply:     multiplySingleAVX512,
+		multiplyConj: multiplyConjSingleAVX512,
+		correlate:    correlateSingleAVX512,
+		getColumns:   getColumnsSingleAVX512,
+		putColumns:   putColumnsSingleAVX512,
+		addColumns:   addColumnsSingleAVX512,
+		getParts:     getPartsSingleAVX512,
+		putParts:     putPartsSingleAVX512,
+		getRows:      getRowsSingleAVX512,
+		putRows:      putRowsSingleAVX512,
+		getTiles:     getTilesSingleAVX512,
+		putTiles:     putTilesSingleAVX512,
+		weigh:        weighSingleAVX512,
+		weighConj:    weighConjSingleAVX512,
+		mix:          mixSingleAVX512,
+		forward2:     forward2SingleAVX512,
+		inverse2:     inverse2SingleAVX512,
+		forward3:     forward3SingleAVX512,
+		inverse3:     inverse3SingleAVX512,
+		forward4:     forward4SingleAVX512,
+		inverse4:     inverse4SingleAVX512,
+		forward5:     forward5SingleAVX512,
+		inverse5:     inverse5SingleAVX512,
+		forward6:     forward6SingleAVX512,
+		inverse6:     inverse6SingleAVX512,
+		forward7:     forward7SingleAVX512,
+		inverse7:     inverse7SingleAVX512,
+		forward8:     forward8SingleAVX512,
+		inverse8:     inverse8SingleAVX512,
+		forward9:     forward9SingleAVX512,
+		inverse9:     inverse9SingleAVX512,
+		forward10:    forward10SingleAVX512,
+		inverse10:    inverse10SingleAVX512,
+		forward11:    forward11SingleAVX512,
+		inverse11:    inverse11SingleAVX512,
+		forward12:    forward12SingleAVX512,
+		inverse12:    inverse12SingleAVX512,
+		forward13:    forward13SingleAVX512,
+		inverse13:    inverse13SingleAVX512,
+		forward15:    forward15SingleAVX512,
+		inverse15:    inverse15SingleAVX512,
+		forward16:    forward16SingleAVX512,
+		inverse16:    inverse16SingleAVX512,
+		forward17:    forward17SingleAVX512,
+		inverse17:    inverse17SingleAVX512,
+		split3:       split3SingleAVX512,
+		merge3:       merge3SingleAVX512,
+		split4:       split4SingleAVX512,
+		merge4:       merge4SingleAVX512,
+		split5:       split5SingleAVX512,
+		merge5:       merge5SingleAVX512,
+		split7:       split7SingleAVX512,
+		merge7:       merge7SingleAVX512,
+		split8:       split8SingleAVX512,
+		merge8:       merge8SingleAVX512,
+		split9:       split9SingleAVX512,
+		merge9:       merge9SingleAVX512,
+		split11:      split11SingleAVX512,
+		merge11:      merge11SingleAVX512,
+		split13:      split13SingleAVX512,
+		merge13:      merge13SingleAVX512,
+		split16:      split16SingleAVX512,
+		merge16:      merge16SingleAVX512,
+		misfit:       misfitSingleAVX512,
+		impose:       imposeSingleAVX512,
+		advance:      advanceSingleAVX512,
+		advanceBoth:  advanceBothSingleAVX512,
+		lead:         leadSingleAVX512,
+		blend:        blendSingleAVX512,
+		unpack:       unpackSingleAVX512,
+		save:         saveSingleAVX512,
+		confine:      confineSingleAVX512,
+		feed:         feedSingleAVX512,
 	}
 }
 
@@ -157,418 +323,898 @@ func init() {
 func zeroAVX2(strip []float64, at []int32)
 
 //go:noescape
-func zeroAVX512(strip []float64, at []int32)
-
-//go:noescape
 func multiplyAVX2(strip []float64, at []int32, packed []float64)
-
-//go:noescape
-func multiplyAVX512(strip []float64, at []int32, packed []float64)
 
 //go:noescape
 func multiplyConjAVX2(strip []float64, at []int32, packed []float64)
 
 //go:noescape
-func multiplyConjAVX512(strip []float64, at []int32, packed []float64)
-
-//go:noescape
 func correlateAVX2(strip []float64, at []int32, packed []float64, total []float64)
-
-//go:noescape
-func correlateAVX512(strip []float64, at []int32, packed []float64, total []float64)
 
 //go:noescape
 func getColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
 
 //go:noescape
-func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
-
-//go:noescape
 func putColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
-
-//go:noescape
-func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
 func addColumnsAVX2(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
-func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+func getPartsAVX2(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int)
 
 //go:noescape
-func getRowsAVX2(strip []float64, at []int32, data []complex128, step int, pitch int)
+func putPartsAVX2(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int, scale float64)
 
 //go:noescape
-func getRowsAVX512(strip []float64, at []int32, data []complex128, step int, pitch int)
+func getRowsAVX2(strip []float64, at []int32, data []complex128, pitch int)
 
 //go:noescape
-func putRowsAVX2(strip []float64, at []int32, data []complex128, step int, pitch int, scale float64)
+func putRowsAVX2(strip []float64, at []int32, data []complex128, pitch int, scale float64)
 
 //go:noescape
-func putRowsAVX512(strip []float64, at []int32, data []complex128, step int, pitch int, scale float64)
+func getTilesAVX2(strip []float64, at []int32, data []float64, step int)
 
 //go:noescape
-func getCoarseAVX2(strip []float64, at []int32, words []float64, x []complex128, pairs int)
-
-//go:noescape
-func getCoarseAVX512(strip []float64, at []int32, words []float64, x []complex128, pairs int)
-
-//go:noescape
-func correlateCoarseAVX2(strip []float64, at []int32, words []float64, total []float64, pairs int)
-
-//go:noescape
-func correlateCoarseAVX512(strip []float64, at []int32, words []float64, total []float64, pairs int)
+func putTilesAVX2(strip []float64, at []int32, data []float64, step int, scale float64)
 
 //go:noescape
 func weighAVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func weighAVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func weighConjAVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func weighConjAVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func mixAVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func mixAVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward2AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward2AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse2AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse2AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward3AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward3AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse3AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse3AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward4AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward4AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse4AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse4AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward5AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward5AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse5AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse5AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward6AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward6AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse6AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse6AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward7AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward7AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse7AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse7AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward8AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward8AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse8AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse8AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward9AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward9AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse9AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse9AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward10AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward10AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse10AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse10AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward11AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward11AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse11AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse11AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward12AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward12AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse12AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse12AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward13AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward13AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse13AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse13AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward15AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward15AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse15AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse15AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward16AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward16AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse16AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse16AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func forward17AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func forward17AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func inverse17AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func inverse17AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split3AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split3AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge3AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge3AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split4AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split4AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge4AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge4AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split5AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split5AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge5AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge5AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split7AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split7AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge7AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge7AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split8AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split8AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge8AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge8AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split9AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split9AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge9AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge9AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split11AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split11AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge11AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge11AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split13AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split13AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge13AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge13AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func split16AVX2(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
-func split16AVX512(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
 func merge16AVX2(strip []float64, table []int32, factors []float64, stride int)
 
 //go:noescape
-func merge16AVX512(strip []float64, table []int32, factors []float64, stride int)
-
-//go:noescape
 func misfitAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
-
-//go:noescape
-func misfitAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
 
 //go:noescape
 func imposeAVX2(strip []float64, at []int32, modulus []float64) (sum0 float64)
 
 //go:noescape
-func imposeAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
-
-//go:noescape
 func advanceAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
-
-//go:noescape
-func advanceAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
 
 //go:noescape
 func advanceBothAVX2(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
 
 //go:noescape
-func advanceBothAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
+func leadAVX2(strip []float64, at []int32, modulus []float64, now []float64, before []float64, momentum float64)
 
 //go:noescape
 func blendAVX2(strip []float64, at []int32, state []float64, keep float64, gain float64)
 
 //go:noescape
-func blendAVX512(strip []float64, at []int32, state []float64, keep float64, gain float64)
-
-//go:noescape
 func unpackAVX2(strip []float64, at []int32, packed []float64)
 
 //go:noescape
-func unpackAVX512(strip []float64, at []int32, packed []float64)
+func saveAVX2(strip []float64, at []int32, packed []float64)
 
 //go:noescape
 func confineAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
 
 //go:noescape
-func confineAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
-
-//go:noescape
 func feedAVX2(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
 
 //go:noescape
+func getCoarseAVX2(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+
+//go:noescape
+func correlateCoarseAVX2(strip []float64, at []int32, words []float64, total []float64, pairs int)
+
+//go:noescape
+func zeroSingleAVX2(strip []float32, at []int32)
+
+//go:noescape
+func multiplySingleAVX2(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func multiplyConjSingleAVX2(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func correlateSingleAVX2(strip []float32, at []int32, packed []float32, total []float32)
+
+//go:noescape
+func getColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func addColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getPartsSingleAVX2(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putPartsSingleAVX2(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getRowsSingleAVX2(strip []float32, at []int32, data []complex128, pitch int)
+
+//go:noescape
+func putRowsSingleAVX2(strip []float32, at []int32, data []complex128, pitch int, scale float64)
+
+//go:noescape
+func getTilesSingleAVX2(strip []float32, at []int32, data []float32, step int)
+
+//go:noescape
+func putTilesSingleAVX2(strip []float32, at []int32, data []float32, step int, scale float64)
+
+//go:noescape
+func weighSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func weighConjSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func mixSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward2SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse2SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward6SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse6SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward10SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse10SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward12SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse12SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward15SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse15SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward17SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse17SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func misfitSingleAVX2(strip []float32, at []int32, modulus []float32) (sum0 float64)
+
+//go:noescape
+func imposeSingleAVX2(strip []float32, at []int32, modulus []float32) (sum0 float64)
+
+//go:noescape
+func advanceSingleAVX2(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func advanceBothSingleAVX2(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64, inner []float32, keep float64) (sum0 float64)
+
+//go:noescape
+func leadSingleAVX2(strip []float32, at []int32, modulus []float32, now []float32, before []float32, momentum float64)
+
+//go:noescape
+func blendSingleAVX2(strip []float32, at []int32, state []float32, keep float64, gain float64)
+
+//go:noescape
+func unpackSingleAVX2(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func saveSingleAVX2(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func confineSingleAVX2(strip []float32, at []int32, support []float32, floor float64, imaginary float64, estimate []float32)
+
+//go:noescape
+func feedSingleAVX2(strip []float32, at []int32, support []float32, floor float64, imaginary float64, rho []float32, d []float32, a float64, c float64, u float64, v float64, p float64, q float64)
+
+//go:noescape
+func zeroAVX512(strip []float64, at []int32)
+
+//go:noescape
+func multiplyAVX512(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func multiplyConjAVX512(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func correlateAVX512(strip []float64, at []int32, packed []float64, total []float64)
+
+//go:noescape
+func getColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func addColumnsAVX512(strip []float64, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getPartsAVX512(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putPartsAVX512(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getRowsAVX512(strip []float64, at []int32, data []complex128, pitch int)
+
+//go:noescape
+func putRowsAVX512(strip []float64, at []int32, data []complex128, pitch int, scale float64)
+
+//go:noescape
+func getTilesAVX512(strip []float64, at []int32, data []float64, step int)
+
+//go:noescape
+func putTilesAVX512(strip []float64, at []int32, data []float64, step int, scale float64)
+
+//go:noescape
+func weighAVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func weighConjAVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func mixAVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward2AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse2AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward3AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse3AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward4AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse4AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward5AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse5AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward6AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse6AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward7AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse7AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward8AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse8AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward9AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse9AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward10AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse10AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward11AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse11AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward12AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse12AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward13AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse13AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward15AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse15AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward16AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse16AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func forward17AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func inverse17AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split3AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge3AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split4AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge4AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split5AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge5AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split7AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge7AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split8AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge8AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split9AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge9AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split11AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge11AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split13AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge13AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func split16AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func merge16AVX512(strip []float64, table []int32, factors []float64, stride int)
+
+//go:noescape
+func misfitAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func imposeAVX512(strip []float64, at []int32, modulus []float64) (sum0 float64)
+
+//go:noescape
+func advanceAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func advanceBothAVX512(strip []float64, at []int32, modulus []float64, state []float64, first float64, second float64, a float64, c float64, inner []float64, keep float64) (sum0 float64)
+
+//go:noescape
+func leadAVX512(strip []float64, at []int32, modulus []float64, now []float64, before []float64, momentum float64)
+
+//go:noescape
+func blendAVX512(strip []float64, at []int32, state []float64, keep float64, gain float64)
+
+//go:noescape
+func unpackAVX512(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func saveAVX512(strip []float64, at []int32, packed []float64)
+
+//go:noescape
+func confineAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, estimate []float64)
+
+//go:noescape
 func feedAVX512(strip []float64, at []int32, support []float64, floor float64, imaginary float64, rho []float64, d []float64, a float64, c float64, u float64, v float64, p float64, q float64)
+
+//go:noescape
+func getCoarseAVX512(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+
+//go:noescape
+func correlateCoarseAVX512(strip []float64, at []int32, words []float64, total []float64, pairs int)
+
+//go:noescape
+func zeroSingleAVX512(strip []float32, at []int32)
+
+//go:noescape
+func multiplySingleAVX512(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func multiplyConjSingleAVX512(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func correlateSingleAVX512(strip []float32, at []int32, packed []float32, total []float32)
+
+//go:noescape
+func getColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func addColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getPartsSingleAVX512(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int)
+
+//go:noescape
+func putPartsSingleAVX512(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int, scale float64)
+
+//go:noescape
+func getRowsSingleAVX512(strip []float32, at []int32, data []complex128, pitch int)
+
+//go:noescape
+func putRowsSingleAVX512(strip []float32, at []int32, data []complex128, pitch int, scale float64)
+
+//go:noescape
+func getTilesSingleAVX512(strip []float32, at []int32, data []float32, step int)
+
+//go:noescape
+func putTilesSingleAVX512(strip []float32, at []int32, data []float32, step int, scale float64)
+
+//go:noescape
+func weighSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func weighConjSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func mixSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward2SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse2SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward6SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse6SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward10SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse10SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward12SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse12SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward15SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse15SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func forward17SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func inverse17SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func split16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func merge16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+
+//go:noescape
+func misfitSingleAVX512(strip []float32, at []int32, modulus []float32) (sum0 float64)
+
+//go:noescape
+func imposeSingleAVX512(strip []float32, at []int32, modulus []float32) (sum0 float64)
+
+//go:noescape
+func advanceSingleAVX512(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64) (sum0 float64)
+
+//go:noescape
+func advanceBothSingleAVX512(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64, inner []float32, keep float64) (sum0 float64)
+
+//go:noescape
+func leadSingleAVX512(strip []float32, at []int32, modulus []float32, now []float32, before []float32, momentum float64)
+
+//go:noescape
+func blendSingleAVX512(strip []float32, at []int32, state []float32, keep float64, gain float64)
+
+//go:noescape
+func unpackSingleAVX512(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func saveSingleAVX512(strip []float32, at []int32, packed []float32)
+
+//go:noescape
+func confineSingleAVX512(strip []float32, at []int32, support []float32, floor float64, imaginary float64, estimate []float32)
+
+//go:noescape
+func feedSingleAVX512(strip []float32, at []int32, support []float32, floor float64, imaginary float64, rho []float32, d []float32, a float64, c float64, u float64, v float64, p float64, q float64)

@@ -45,7 +45,6 @@ TEXT ·multiplyAVX2(SB), $0-72
 body2:
 	IMUL3Q      $+64, SI, DI
 	PREFETCHT0  1536(DX)(DI*1)
-	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
 	MOVLQSX     (CX)(SI*4), DI
@@ -78,7 +77,6 @@ TEXT ·multiplyConjAVX2(SB), $0-72
 
 body3:
 	IMUL3Q      $+64, SI, DI
-	PREFETCHT0  1536(DX)(DI*1)
 	PREFETCHT0  1536(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Y0
 	VMOVUPD     32(DX)(DI*1), Y1
@@ -314,36 +312,136 @@ test9:
 	VZEROUPPER
 	RET
 
-// func getRowsAVX2(strip []float64, at []int32, data []complex128, step int, pitch int)
+// func getPartsAVX2(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int)
 // Requires: AVX
-TEXT ·getRowsAVX2(SB), $0-88
+TEXT ·getPartsAVX2(SB), $0-128
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
-	MOVQ data_base+48(FP), DX
-	MOVQ step+72(FP), BX
-	MOVQ pitch+80(FP), BX
-	MOVQ at_len+32(FP), SI
-	MOVQ $+0, DI
-	ADDQ $-3, SI
+	MOVQ re_base+48(FP), DX
+	MOVQ im_base+72(FP), BX
+	MOVQ step+96(FP), SI
+	MOVQ strips+104(FP), SI
+	MOVQ size+112(FP), SI
+	MOVQ ahead+120(FP), SI
+	MOVQ at_len+32(FP), DI
+	MOVQ $+0, R8
 	JMP  test11
 
 body11:
-	MOVQ       DI, R8
-	ADDQ       $+8, R8
-	IMULQ      step+72(FP), R8
-	IMUL3Q     $+16, R8, R8
+	MOVLQSX (CX)(R8*4), R9
+	LEAQ    (AX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+96(FP), R10
+	LEAQ    (DX)(R10*8), R11
+	LEAQ    (BX)(R10*8), R10
+	MOVQ    $+0, R12
+	JMP     test12
+
+body12:
+	MOVQ       R12, R13
+	IMULQ      size+112(FP), R13
+	LEAQ       (R9)(R13*8), R13
+	IMUL3Q     $+32, R12, R15
+	LEAQ       (R11)(R15*1), R14
+	LEAQ       (R10)(R15*1), R15
+	PREFETCHT0 (R14)(SI*8)
+	PREFETCHT0 (R15)(SI*8)
+	VMOVUPD    (R14), Y0
+	VMOVUPD    (R15), Y1
+	VMOVUPD    Y0, (R13)
+	VMOVUPD    Y1, 32(R13)
+	ADDQ       $+1, R12
+
+test12:
+	CMPQ R12, strips+104(FP)
+	JL   body12
+	ADDQ $+1, R8
+
+test11:
+	CMPQ R8, DI
+	JL   body11
+	VZEROUPPER
+	RET
+
+// func putPartsAVX2(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putPartsAVX2(SB), $64-136
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         re_base+48(FP), BX
+	MOVQ         im_base+72(FP), SI
+	MOVQ         step+96(FP), DI
+	MOVQ         strips+104(FP), DI
+	MOVQ         size+112(FP), DI
+	MOVQ         ahead+120(FP), DI
+	VBROADCASTSD scale+128(FP), Y0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	JMP          test13
+
+body13:
+	MOVLQSX (DX)(R9*4), R10
+	LEAQ    (CX)(R10*8), R10
+	MOVQ    R9, R11
+	IMULQ   step+96(FP), R11
+	LEAQ    (BX)(R11*8), R12
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    $+0, R13
+	JMP     test14
+
+body14:
+	MOVQ       R13, R14
+	IMULQ      size+112(FP), R14
+	LEAQ       (R10)(R14*8), R14
+	IMUL3Q     $+32, R13, BP
+	LEAQ       (R12)(BP*1), R15
+	LEAQ       (R11)(BP*1), BP
+	PREFETCHT0 (R15)(DI*8)
+	PREFETCHT0 (BP)(DI*8)
+	VMOVUPD    (R14), Y0
+	VMOVUPD    32(R14), Y1
+	VMULPD     (AX), Y0, Y0
+	VMULPD     (AX), Y1, Y1
+	VMOVUPD    Y0, (R15)
+	VMOVUPD    Y1, (BP)
+	ADDQ       $+1, R13
+
+test14:
+	CMPQ R13, strips+104(FP)
+	JL   body14
+	ADDQ $+1, R9
+
+test13:
+	CMPQ R9, R8
+	JL   body13
+	VZEROUPPER
+	RET
+
+// func getRowsAVX2(strip []float64, at []int32, data []complex128, pitch int)
+// Requires: AVX
+TEXT ·getRowsAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ pitch+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-3, SI
+	JMP  test15
+
+body15:
+	IMUL3Q     $+16, DI, R8
 	LEAQ       (DX)(R8*1), R8
-	PREFETCHT0 (R8)
+	PREFETCHT0 128(R8)
 	IMUL3Q     $+16, BX, R9
-	PREFETCHT0 (R8)(R9*1)
+	PREFETCHT0 128(R8)(R9*1)
 	IMUL3Q     $+32, BX, R9
-	PREFETCHT0 (R8)(R9*1)
+	PREFETCHT0 128(R8)(R9*1)
 	IMUL3Q     $+48, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	MOVQ       DI, R8
-	IMULQ      step+72(FP), R8
-	IMUL3Q     $+16, R8, R8
-	LEAQ       (DX)(R8*1), R8
+	PREFETCHT0 128(R8)(R9*1)
 	VMOVUPD    (R8), Y0
 	IMUL3Q     $+16, BX, R9
 	VMOVUPD    (R8)(R9*1), Y1
@@ -388,33 +486,30 @@ body11:
 	VMOVUPD    Y0, 32(AX)(R8*8)
 	ADDQ       $+4, DI
 
-test11:
+test15:
 	CMPQ DI, SI
-	JL   body11
+	JL   body15
 	VZEROUPPER
 	RET
 
-// func putRowsAVX2(strip []float64, at []int32, data []complex128, step int, pitch int, scale float64)
+// func putRowsAVX2(strip []float64, at []int32, data []complex128, pitch int, scale float64)
 // Requires: AVX
-TEXT ·putRowsAVX2(SB), $64-96
+TEXT ·putRowsAVX2(SB), $64-88
 	LEAQ         31(SP), AX
 	ANDQ         $-32, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
-	MOVQ         step+72(FP), SI
-	MOVQ         pitch+80(FP), SI
-	VBROADCASTSD scale+88(FP), Y0
+	MOVQ         pitch+72(FP), SI
+	VBROADCASTSD scale+80(FP), Y0
 	MOVQ         at_len+32(FP), DI
 	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	ADDQ         $-3, DI
-	JMP          test12
+	JMP          test16
 
-body12:
-	MOVQ       R8, R9
-	IMULQ      step+72(FP), R9
-	IMUL3Q     $+16, R9, R9
+body16:
+	IMUL3Q     $+16, R8, R9
 	LEAQ       (BX)(R9*1), R9
 	MOVLQSX    (DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Y0
@@ -469,151 +564,163 @@ body12:
 	VMOVUPD    Y0, 32(R9)(R10*1)
 	ADDQ       $+4, R8
 
-test12:
+test16:
 	CMPQ R8, DI
-	JL   body12
+	JL   body16
 	VZEROUPPER
 	RET
 
-// func getCoarseAVX2(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// func getTilesAVX2(strip []float64, at []int32, data []float64, step int)
 // Requires: AVX
-TEXT ·getCoarseAVX2(SB), $0-104
+TEXT ·getTilesAVX2(SB), $0-80
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
-	MOVQ words_base+48(FP), DX
-	MOVQ x_base+72(FP), BX
-	MOVQ pairs+96(FP), SI
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test13
+	ADDQ $-3, BX
+	JMP  test17
 
-body13:
-	IMUL3Q       $+32, SI, DI
-	PREFETCHT0   768(DX)(DI*1)
-	VMOVUPD      (DX)(DI*1), Y0
-	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
-	VBROADCASTSD cffff000000000000<>+0(SB), Y2
-	VANDPD       Y2, Y1, Y1
-	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
-	VANDPD       Y2, Y3, Y3
-	IMUL3Q       $+128, SI, DI
-	VMOVUPD      (BX)(DI*1), Y4
-	VMOVUPD      32(BX)(DI*1), Y5
-	VPERM2F128   $0x20, Y5, Y4, Y6
-	VPERM2F128   $0x31, Y5, Y4, Y4
-	VUNPCKLPD    Y4, Y6, Y5
-	VUNPCKHPD    Y4, Y6, Y6
-	VMULPD       Y3, Y6, Y4
-	VMULPD       Y3, Y5, Y3
-	VFMSUB231PD  Y1, Y5, Y4
-	VFMADD231PD  Y6, Y1, Y3
-	MOVLQSX      (CX)(SI*8), R8
-	VMOVUPD      Y4, (AX)(R8*8)
-	VMOVUPD      Y3, 32(AX)(R8*8)
-	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
-	VANDPD       Y2, Y1, Y1
-	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
-	VANDPD       Y2, Y0, Y0
-	VMOVUPD      64(BX)(DI*1), Y2
-	VMOVUPD      96(BX)(DI*1), Y3
-	VPERM2F128   $0x20, Y3, Y2, Y4
-	VPERM2F128   $0x31, Y3, Y2, Y2
-	VUNPCKLPD    Y2, Y4, Y3
-	VUNPCKHPD    Y2, Y4, Y4
-	VMULPD       Y0, Y4, Y2
-	VMULPD       Y0, Y3, Y0
-	VFMSUB231PD  Y1, Y3, Y2
-	VFMADD231PD  Y4, Y1, Y0
-	MOVLQSX      4(CX)(SI*8), DI
-	VMOVUPD      Y2, (AX)(DI*8)
-	VMOVUPD      Y0, 32(AX)(DI*8)
-	ADDQ         $+1, SI
+body17:
+	MOVQ       SI, DI
+	IMULQ      step+72(FP), DI
+	LEAQ       (DX)(DI*8), DI
+	MOVQ       SI, R8
+	ADDQ       $+8, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (DX)(R8*8), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	LEAQ       (DI), R9
+	VMOVUPD    (R9), Y0
+	VMOVUPD    64(R9), Y1
+	VMOVUPD    128(R9), Y2
+	VMOVUPD    192(R9), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVLQSX    (CX)(SI*4), R9
+	VMOVUPD    Y3, (AX)(R9*8)
+	MOVLQSX    4(CX)(SI*4), R9
+	VMOVUPD    Y1, (AX)(R9*8)
+	MOVLQSX    8(CX)(SI*4), R9
+	VMOVUPD    Y4, (AX)(R9*8)
+	MOVLQSX    12(CX)(SI*4), R9
+	VMOVUPD    Y0, (AX)(R9*8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	LEAQ       32(DI), DI
+	VMOVUPD    (DI), Y0
+	VMOVUPD    64(DI), Y1
+	VMOVUPD    128(DI), Y2
+	VMOVUPD    192(DI), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	MOVLQSX    (CX)(SI*4), DI
+	VMOVUPD    Y3, 32(AX)(DI*8)
+	MOVLQSX    4(CX)(SI*4), DI
+	VMOVUPD    Y1, 32(AX)(DI*8)
+	MOVLQSX    8(CX)(SI*4), DI
+	VMOVUPD    Y4, 32(AX)(DI*8)
+	MOVLQSX    12(CX)(SI*4), DI
+	VMOVUPD    Y0, 32(AX)(DI*8)
+	ADDQ       $+4, SI
 
-test13:
-	CMPQ SI, pairs+96(FP)
-	JL   body13
+test17:
+	CMPQ SI, BX
+	JL   body17
 	VZEROUPPER
 	RET
 
-DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
-DATA cffff000000000000<>+8(SB)/8, $0xffff000000000000
-DATA cffff000000000000<>+16(SB)/8, $0xffff000000000000
-DATA cffff000000000000<>+24(SB)/8, $0xffff000000000000
-GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $32
-
-DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
-DATA c0000000000000010<>+8(SB)/8, $0x0000000000000010
-DATA c0000000000000010<>+16(SB)/8, $0x0000000000000010
-DATA c0000000000000010<>+24(SB)/8, $0x0000000000000010
-GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $32
-
-DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
-DATA c0000000000000020<>+8(SB)/8, $0x0000000000000020
-DATA c0000000000000020<>+16(SB)/8, $0x0000000000000020
-DATA c0000000000000020<>+24(SB)/8, $0x0000000000000020
-GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $32
-
-DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
-DATA c0000000000000030<>+8(SB)/8, $0x0000000000000030
-DATA c0000000000000030<>+16(SB)/8, $0x0000000000000030
-DATA c0000000000000030<>+24(SB)/8, $0x0000000000000030
-GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $32
-
-// func correlateCoarseAVX2(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// func putTilesAVX2(strip []float64, at []int32, data []float64, step int, scale float64)
 // Requires: AVX
-TEXT ·correlateCoarseAVX2(SB), $0-104
-	MOVQ strip_base+0(FP), AX
-	MOVQ at_base+24(FP), CX
-	MOVQ words_base+48(FP), DX
-	MOVQ total_base+72(FP), BX
-	MOVQ pairs+96(FP), SI
-	MOVQ $+0, SI
-	JMP  test14
+TEXT ·putTilesAVX2(SB), $64-88
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	VBROADCASTSD scale+80(FP), Y0
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Y0, (AX)
+	ADDQ         $-3, SI
+	JMP          test18
 
-body14:
-	IMUL3Q       $+32, SI, DI
-	PREFETCHT0   768(DX)(DI*1)
-	VMOVUPD      (DX)(DI*1), Y0
-	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
-	VBROADCASTSD cffff000000000000<>+0(SB), Y2
-	VANDPD       Y2, Y1, Y1
-	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
-	VANDPD       Y2, Y3, Y3
-	IMUL3Q       $+128, SI, DI
-	VMOVUPD      (BX)(DI*1), Y4
-	VMOVUPD      32(BX)(DI*1), Y5
-	MOVLQSX      (CX)(SI*8), R8
-	VMOVUPD      (AX)(R8*8), Y6
-	VMOVUPD      32(AX)(R8*8), Y7
-	VMULPD       Y3, Y7, Y8
-	VMULPD       Y3, Y6, Y3
-	VFMADD231PD  Y1, Y6, Y8
-	VFMSUB231PD  Y7, Y1, Y3
-	VADDPD       Y8, Y4, Y4
-	VADDPD       Y3, Y5, Y5
-	VMOVUPD      Y4, (BX)(DI*1)
-	VMOVUPD      Y5, 32(BX)(DI*1)
-	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
-	VANDPD       Y2, Y1, Y1
-	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
-	VANDPD       Y2, Y0, Y0
-	VMOVUPD      64(BX)(DI*1), Y2
-	VMOVUPD      96(BX)(DI*1), Y3
-	MOVLQSX      4(CX)(SI*8), R8
-	VMOVUPD      (AX)(R8*8), Y4
-	VMOVUPD      32(AX)(R8*8), Y5
-	VMULPD       Y0, Y5, Y6
-	VMULPD       Y0, Y4, Y0
-	VFMADD231PD  Y1, Y4, Y6
-	VFMSUB231PD  Y5, Y1, Y0
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y0, Y3, Y3
-	VMOVUPD      Y2, 64(BX)(DI*1)
-	VMOVUPD      Y3, 96(BX)(DI*1)
-	ADDQ         $+1, SI
+body18:
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Y0
+	VMOVUPD    (AX), Y1
+	VMULPD     Y1, Y0, Y0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Y2
+	VMULPD     Y1, Y2, Y2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Y3
+	VMULPD     Y1, Y3, Y3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Y4
+	VMULPD     Y1, Y4, Y4
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (BX)(R8*8), R8
+	VUNPCKLPD  Y2, Y0, Y5
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y5, Y4
+	VPERM2F128 $0x31, Y2, Y5, Y5
+	VPERM2F128 $0x20, Y3, Y0, Y2
+	VPERM2F128 $0x31, Y3, Y0, Y0
+	VMOVUPD    Y4, (R8)
+	VMOVUPD    Y2, 64(R8)
+	VMOVUPD    Y5, 128(R8)
+	VMOVUPD    Y0, 192(R8)
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPD    32(CX)(R8*8), Y0
+	VMULPD     Y1, Y0, Y0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPD    32(CX)(R8*8), Y2
+	VMULPD     Y1, Y2, Y2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPD    32(CX)(R8*8), Y3
+	VMULPD     Y1, Y3, Y3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPD    32(CX)(R8*8), Y4
+	VMULPD     Y1, Y4, Y4
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       32(BX)(R8*8), R8
+	VUNPCKLPD  Y2, Y0, Y1
+	VUNPCKHPD  Y2, Y0, Y0
+	VUNPCKLPD  Y4, Y3, Y2
+	VUNPCKHPD  Y4, Y3, Y3
+	VPERM2F128 $0x20, Y2, Y1, Y4
+	VPERM2F128 $0x31, Y2, Y1, Y1
+	VPERM2F128 $0x20, Y3, Y0, Y2
+	VPERM2F128 $0x31, Y3, Y0, Y0
+	VMOVUPD    Y4, (R8)
+	VMOVUPD    Y2, 64(R8)
+	VMOVUPD    Y1, 128(R8)
+	VMOVUPD    Y0, 192(R8)
+	ADDQ       $+4, DI
 
-test14:
-	CMPQ SI, pairs+96(FP)
-	JL   body14
+test18:
+	CMPQ DI, SI
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -626,9 +733,9 @@ TEXT ·weighAVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test15
+	JMP  test19
 
-body15:
+body19:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -645,9 +752,9 @@ body15:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, SI
 
-test15:
+test19:
 	CMPQ SI, BX
-	JL   body15
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -660,9 +767,9 @@ TEXT ·weighConjAVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test16
+	JMP  test20
 
-body16:
+body20:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -679,9 +786,9 @@ body16:
 	VMOVUPD      Y3, 32(DI)
 	ADDQ         $+2, SI
 
-test16:
+test20:
 	CMPQ SI, BX
-	JL   body16
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -695,9 +802,9 @@ TEXT ·mixAVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test17
+	JMP  test21
 
-body17:
+body21:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -718,9 +825,9 @@ body17:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test17:
+test21:
 	CMPQ DI, SI
-	JL   body17
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -733,9 +840,9 @@ TEXT ·forward2AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test18
+	JMP  test22
 
-body18:
+body22:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -752,9 +859,9 @@ body18:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test18:
+test22:
 	CMPQ SI, BX
-	JL   body18
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -767,9 +874,9 @@ TEXT ·inverse2AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test19
+	JMP  test23
 
-body19:
+body23:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -786,9 +893,9 @@ body19:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test19:
+test23:
 	CMPQ SI, BX
-	JL   body19
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -801,9 +908,9 @@ TEXT ·forward3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test20
+	JMP  test24
 
-body20:
+body24:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -836,9 +943,9 @@ body20:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test20:
+test24:
 	CMPQ SI, BX
-	JL   body20
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -863,9 +970,9 @@ TEXT ·inverse3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test21
+	JMP  test25
 
-body21:
+body25:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -898,9 +1005,9 @@ body21:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test21:
+test25:
 	CMPQ SI, BX
-	JL   body21
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -913,9 +1020,9 @@ TEXT ·forward4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test22
+	JMP  test26
 
-body22:
+body26:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -956,9 +1063,9 @@ body22:
 	VMOVUPD Y1, 32(DI)(R8*1)
 	ADDQ    $+2, SI
 
-test22:
+test26:
 	CMPQ SI, BX
-	JL   body22
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -971,9 +1078,9 @@ TEXT ·inverse4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test23
+	JMP  test27
 
-body23:
+body27:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Y0
@@ -1014,9 +1121,9 @@ body23:
 	VMOVUPD Y1, 32(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test23:
+test27:
 	CMPQ SI, BX
-	JL   body23
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1031,9 +1138,9 @@ TEXT ·forward5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test24
+	JMP  test28
 
-body24:
+body28:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1111,9 +1218,9 @@ body24:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test24:
+test28:
 	CMPQ DI, SI
-	JL   body24
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1164,9 +1271,9 @@ TEXT ·inverse5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test25
+	JMP  test29
 
-body25:
+body29:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1244,9 +1351,9 @@ body25:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test25:
+test29:
 	CMPQ DI, SI
-	JL   body25
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1259,9 +1366,9 @@ TEXT ·forward6AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test26
+	JMP  test30
 
-body26:
+body30:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1339,9 +1446,9 @@ body26:
 	VMOVUPD      Y1, 32(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test26:
+test30:
 	CMPQ SI, BX
-	JL   body26
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -1354,9 +1461,9 @@ TEXT ·inverse6AVX2(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test27
+	JMP  test31
 
-body27:
+body31:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Y0
@@ -1435,9 +1542,9 @@ body27:
 	VMOVUPD      Y1, 32(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test27:
+test31:
 	CMPQ SI, BX
-	JL   body27
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -1452,9 +1559,9 @@ TEXT ·forward7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test28
+	JMP  test32
 
-body28:
+body32:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1586,9 +1693,9 @@ body28:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test28:
+test32:
 	CMPQ DI, SI
-	JL   body28
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -1675,9 +1782,9 @@ TEXT ·inverse7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test29
+	JMP  test33
 
-body29:
+body33:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1809,9 +1916,9 @@ body29:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test29:
+test33:
 	CMPQ DI, SI
-	JL   body29
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -1826,9 +1933,9 @@ TEXT ·forward8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test30
+	JMP  test34
 
-body30:
+body34:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -1936,9 +2043,9 @@ body30:
 	VMOVUPD      Y0, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test30:
+test34:
 	CMPQ DI, SI
-	JL   body30
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -1959,9 +2066,9 @@ TEXT ·inverse8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test31
+	JMP  test35
 
-body31:
+body35:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2069,9 +2176,9 @@ body31:
 	VMOVUPD      Y0, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test31:
+test35:
 	CMPQ DI, SI
-	JL   body31
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -2086,9 +2193,9 @@ TEXT ·forward9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test32
+	JMP  test36
 
-body32:
+body36:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2263,9 +2370,9 @@ body32:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test32:
+test36:
 	CMPQ DI, SI
-	JL   body32
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -2346,9 +2453,9 @@ TEXT ·inverse9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test33
+	JMP  test37
 
-body33:
+body37:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2523,9 +2630,9 @@ body33:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test33:
+test37:
 	CMPQ DI, SI
-	JL   body33
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -2540,9 +2647,9 @@ TEXT ·forward10AVX2(SB), $480-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test34
+	JMP  test38
 
-body34:
+body38:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2735,9 +2842,9 @@ body34:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test34:
+test38:
 	CMPQ DI, SI
-	JL   body34
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -2752,9 +2859,9 @@ TEXT ·inverse10AVX2(SB), $480-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test35
+	JMP  test39
 
-body35:
+body39:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -2947,9 +3054,9 @@ body35:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test35:
+test39:
 	CMPQ DI, SI
-	JL   body35
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -2964,9 +3071,9 @@ TEXT ·forward11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test36
+	JMP  test40
 
-body36:
+body40:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3250,9 +3357,9 @@ body36:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test36:
+test40:
 	CMPQ DI, SI
-	JL   body36
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -3447,9 +3554,9 @@ TEXT ·inverse11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test37
+	JMP  test41
 
-body37:
+body41:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3733,9 +3840,9 @@ body37:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test37:
+test41:
 	CMPQ DI, SI
-	JL   body37
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -3750,9 +3857,9 @@ TEXT ·forward12AVX2(SB), $352-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test38
+	JMP  test42
 
-body38:
+body42:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -3945,9 +4052,9 @@ body38:
 	VMOVUPD      Y2, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test38:
+test42:
 	CMPQ DI, SI
-	JL   body38
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -3962,9 +4069,9 @@ TEXT ·inverse12AVX2(SB), $352-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test39
+	JMP  test43
 
-body39:
+body43:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -4157,9 +4264,9 @@ body39:
 	VMOVUPD      Y2, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test39:
+test43:
 	CMPQ DI, SI
-	JL   body39
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -4174,9 +4281,9 @@ TEXT ·forward13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test40
+	JMP  test44
 
-body40:
+body44:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -4552,9 +4659,9 @@ body40:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test40:
+test44:
 	CMPQ DI, SI
-	JL   body40
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -4821,9 +4928,9 @@ TEXT ·inverse13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test41
+	JMP  test45
 
-body41:
+body45:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5199,9 +5306,9 @@ body41:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test41:
+test45:
 	CMPQ DI, SI
-	JL   body41
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -5216,9 +5323,9 @@ TEXT ·forward15AVX2(SB), $960-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test42
+	JMP  test46
 
-body42:
+body46:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5563,9 +5670,9 @@ body42:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test42:
+test46:
 	CMPQ DI, SI
-	JL   body42
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -5580,9 +5687,9 @@ TEXT ·inverse15AVX2(SB), $960-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test43
+	JMP  test47
 
-body43:
+body47:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -5927,9 +6034,9 @@ body43:
 	VMOVUPD      Y11, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test43:
+test47:
 	CMPQ DI, SI
-	JL   body43
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -5944,9 +6051,9 @@ TEXT ·forward16AVX2(SB), $608-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test44
+	JMP  test48
 
-body44:
+body48:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6242,9 +6349,9 @@ body44:
 	VMOVUPD      Y6, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test44:
+test48:
 	CMPQ DI, SI
-	JL   body44
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -6283,9 +6390,9 @@ TEXT ·inverse16AVX2(SB), $608-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test45
+	JMP  test49
 
-body45:
+body49:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -6581,9 +6688,9 @@ body45:
 	VMOVUPD      Y6, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test45:
+test49:
 	CMPQ DI, SI
-	JL   body45
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -6598,9 +6705,9 @@ TEXT ·forward17AVX2(SB), $928-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test46
+	JMP  test50
 
-body46:
+body50:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -7196,9 +7303,9 @@ body46:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test46:
+test50:
 	CMPQ DI, SI
-	JL   body46
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -7645,9 +7752,9 @@ TEXT ·inverse17AVX2(SB), $928-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test47
+	JMP  test51
 
-body47:
+body51:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Y0
@@ -8243,9 +8350,9 @@ body47:
 	VMOVUPD      Y1, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test47:
+test51:
 	CMPQ DI, SI
-	JL   body47
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -8259,9 +8366,9 @@ TEXT ·split3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test48
+	JMP  test52
 
-body48:
+body52:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8308,9 +8415,9 @@ body48:
 	VMOVUPD      Y3, 32(R8)(R10*1)
 	ADDQ         $+2, DI
 
-test48:
+test52:
 	CMPQ DI, SI
-	JL   body48
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -8324,9 +8431,9 @@ TEXT ·merge3AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test49
+	JMP  test53
 
-body49:
+body53:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8373,9 +8480,9 @@ body49:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test49:
+test53:
 	CMPQ DI, SI
-	JL   body49
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -8389,9 +8496,9 @@ TEXT ·split4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test50
+	JMP  test54
 
-body50:
+body54:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8452,9 +8559,9 @@ body50:
 	VMOVUPD      Y3, 32(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test50:
+test54:
 	CMPQ DI, SI
-	JL   body50
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -8468,9 +8575,9 @@ TEXT ·merge4AVX2(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test51
+	JMP  test55
 
-body51:
+body55:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8531,9 +8638,9 @@ body51:
 	VMOVUPD      Y1, 32(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test51:
+test55:
 	CMPQ DI, SI
-	JL   body51
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -8549,9 +8656,9 @@ TEXT ·split5AVX2(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test52
+	JMP  test56
 
-body52:
+body56:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8659,9 +8766,9 @@ body52:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test52:
+test56:
 	CMPQ R8, DI
-	JL   body52
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -8677,9 +8784,9 @@ TEXT ·merge5AVX2(SB), $96-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test53
+	JMP  test57
 
-body53:
+body57:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8783,9 +8890,9 @@ body53:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test53:
+test57:
 	CMPQ R8, DI
-	JL   body53
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -8801,9 +8908,9 @@ TEXT ·split7AVX2(SB), $320-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test54
+	JMP  test58
 
-body54:
+body58:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -8980,9 +9087,9 @@ body54:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test54:
+test58:
 	CMPQ R8, DI
-	JL   body54
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -8998,9 +9105,9 @@ TEXT ·merge7AVX2(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test55
+	JMP  test59
 
-body55:
+body59:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9170,9 +9277,9 @@ body55:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test55:
+test59:
 	CMPQ R8, DI
-	JL   body55
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -9188,9 +9295,9 @@ TEXT ·split8AVX2(SB), $96-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test56
+	JMP  test60
 
-body56:
+body60:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9342,9 +9449,9 @@ body56:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test56:
+test60:
 	CMPQ R8, DI
-	JL   body56
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -9360,9 +9467,9 @@ TEXT ·merge8AVX2(SB), $128-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test57
+	JMP  test61
 
-body57:
+body61:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9516,9 +9623,9 @@ body57:
 	VMOVUPD      Y1, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test57:
+test61:
 	CMPQ R8, DI
-	JL   body57
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -9534,9 +9641,9 @@ TEXT ·split9AVX2(SB), $224-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test58
+	JMP  test62
 
-body58:
+body62:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -9761,9 +9868,9 @@ body58:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test58:
+test62:
 	CMPQ R8, DI
-	JL   body58
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -9779,9 +9886,9 @@ TEXT ·merge9AVX2(SB), $256-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test59
+	JMP  test63
 
-body59:
+body63:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10008,9 +10115,9 @@ body59:
 	VMOVUPD      Y0, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test59:
+test63:
 	CMPQ R8, DI
-	JL   body59
+	JL   body63
 	VZEROUPPER
 	RET
 
@@ -10026,9 +10133,9 @@ TEXT ·split11AVX2(SB), $576-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test60
+	JMP  test64
 
-body60:
+body64:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10381,9 +10488,9 @@ body60:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test60:
+test64:
 	CMPQ R8, DI
-	JL   body60
+	JL   body64
 	VZEROUPPER
 	RET
 
@@ -10399,9 +10506,9 @@ TEXT ·merge11AVX2(SB), $544-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test61
+	JMP  test65
 
-body61:
+body65:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10747,9 +10854,9 @@ body61:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test61:
+test65:
 	CMPQ R8, DI
-	JL   body61
+	JL   body65
 	VZEROUPPER
 	RET
 
@@ -10765,9 +10872,9 @@ TEXT ·split13AVX2(SB), $704-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test62
+	JMP  test66
 
-body62:
+body66:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11227,9 +11334,9 @@ body62:
 	VMOVUPD      Y3, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test62:
+test66:
 	CMPQ R8, DI
-	JL   body62
+	JL   body66
 	VZEROUPPER
 	RET
 
@@ -11245,9 +11352,9 @@ TEXT ·merge13AVX2(SB), $672-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test63
+	JMP  test67
 
-body63:
+body67:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11697,9 +11804,9 @@ body63:
 	VMOVUPD      Y1, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test63:
+test67:
 	CMPQ R8, DI
-	JL   body63
+	JL   body67
 	VZEROUPPER
 	RET
 
@@ -11715,9 +11822,9 @@ TEXT ·split16AVX2(SB), $672-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test64
+	JMP  test68
 
-body64:
+body68:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -12109,9 +12216,9 @@ body64:
 	VMOVUPD      Y2, 32(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test64:
+test68:
 	CMPQ R8, DI
-	JL   body64
+	JL   body68
 	VZEROUPPER
 	RET
 
@@ -12127,9 +12234,9 @@ TEXT ·merge16AVX2(SB), $640-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test65
+	JMP  test69
 
-body65:
+body69:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -12519,9 +12626,9 @@ body65:
 	VMOVUPD      Y4, 32(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test65:
+test69:
 	CMPQ R8, DI
-	JL   body65
+	JL   body69
 	VZEROUPPER
 	RET
 
@@ -12536,9 +12643,9 @@ TEXT ·misfitAVX2(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test66
+	JMP    test70
 
-body66:
+body70:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Y0
@@ -12567,12 +12674,12 @@ body66:
 	VFMADD231PD  Y5, Y5, Y15
 	ADDQ         $+2, SI
 
-test66:
+test70:
 	CMPQ SI, DI
-	JL   body66
-	JMP  test67
+	JL   body70
+	JMP  test71
 
-body67:
+body71:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
@@ -12589,9 +12696,9 @@ body67:
 	VFMADD231PD  Y2, Y2, Y15
 	ADDQ         $+1, SI
 
-test67:
+test71:
 	CMPQ         SI, BX
-	JL           body67
+	JL           body71
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12611,9 +12718,9 @@ TEXT ·imposeAVX2(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test68
+	JMP    test72
 
-body68:
+body72:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Y0
@@ -12676,12 +12783,12 @@ body68:
 	VMOVUPD      Y3, 32(AX)(R9*8)
 	ADDQ         $+2, SI
 
-test68:
+test72:
 	CMPQ SI, DI
-	JL   body68
-	JMP  test69
+	JL   body72
+	JMP  test73
 
-body69:
+body73:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Y0
 	VMOVUPD      32(AX)(DI*8), Y1
@@ -12715,9 +12822,9 @@ body69:
 	VMOVUPD      Y1, 32(AX)(DI*8)
 	ADDQ         $+1, SI
 
-test69:
+test73:
 	CMPQ         SI, BX
-	JL           body69
+	JL           body73
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12760,9 +12867,9 @@ TEXT ·advanceAVX2(SB), $224-136
 	VMOVUPD      Y3, 96(AX)
 	MOVQ         DI, R9
 	ADDQ         $-1, R9
-	JMP          test70
+	JMP          test74
 
-body70:
+body74:
 	IMUL3Q       $+64, R8, R10
 	PREFETCHT0   1536(SI)(R10*1)
 	PREFETCHT0   1600(SI)(R10*1)
@@ -12858,12 +12965,12 @@ body70:
 	VMOVUPD      Y3, 32(CX)(R11*8)
 	ADDQ         $+2, R8
 
-test70:
+test74:
 	CMPQ R8, R9
-	JL   body70
-	JMP  test71
+	JL   body74
+	JMP  test75
 
-body71:
+body75:
 	IMUL3Q       $+64, R8, R9
 	PREFETCHT0   1536(SI)(R9*1)
 	MOVLQSX      (DX)(R8*4), R9
@@ -12912,9 +13019,9 @@ body71:
 	VMOVUPD      Y1, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test71:
+test75:
 	CMPQ         R8, DI
-	JL           body71
+	JL           body75
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -12948,9 +13055,9 @@ TEXT ·advanceBothAVX2(SB), $256-168
 	VMOVUPD      Y4, 128(AX)
 	MOVQ         R8, R10
 	ADDQ         $-1, R10
-	JMP          test72
+	JMP          test76
 
-body72:
+body76:
 	IMUL3Q       $+64, R9, R11
 	PREFETCHT0   1536(SI)(R11*1)
 	PREFETCHT0   1600(SI)(R11*1)
@@ -13064,12 +13171,12 @@ body72:
 	VMOVUPD      Y11, 32(CX)(R12*8)
 	ADDQ         $+2, R9
 
-test72:
+test76:
 	CMPQ R9, R10
-	JL   body72
-	JMP  test73
+	JL   body76
+	JMP  test77
 
-body73:
+body77:
 	IMUL3Q       $+64, R9, R10
 	PREFETCHT0   1536(SI)(R10*1)
 	MOVLQSX      (DX)(R9*4), R10
@@ -13127,14 +13234,143 @@ body73:
 	VMOVUPD      Y7, 32(CX)(R10*8)
 	ADDQ         $+1, R9
 
-test73:
+test77:
 	CMPQ         R9, R8
-	JL           body73
+	JL           body77
 	VMOVAPD      Y15, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VHADDPD      X0, X0, X0
 	VMOVSD       X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
+// func leadAVX2(strip []float64, at []int32, modulus []float64, now []float64, before []float64, momentum float64)
+// Requires: AVX
+TEXT ·leadAVX2(SB), $64-128
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         now_base+72(FP), SI
+	MOVQ         before_base+96(FP), DI
+	VBROADCASTSD momentum+120(FP), Y0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test78
+
+body78:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(SI)(R11*1)
+	PREFETCHT0   1600(SI)(R11*1)
+	PREFETCHT0   1536(DI)(R11*1)
+	PREFETCHT0   1600(DI)(R11*1)
+	VMOVUPD      (SI)(R11*1), Y0
+	VMOVUPD      64(SI)(R11*1), Y1
+	VMOVUPD      32(SI)(R11*1), Y2
+	VMOVUPD      96(SI)(R11*1), Y3
+	VMOVUPD      (DI)(R11*1), Y4
+	VMOVUPD      64(DI)(R11*1), Y5
+	VMOVUPD      32(DI)(R11*1), Y6
+	VMOVUPD      96(DI)(R11*1), Y7
+	VSUBPD       Y4, Y0, Y4
+	VSUBPD       Y5, Y1, Y5
+	VSUBPD       Y6, Y2, Y6
+	VSUBPD       Y7, Y3, Y7
+	VMOVUPD      (AX), Y8
+	VFMADD231PD  Y8, Y4, Y0
+	VFMADD231PD  Y8, Y5, Y1
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y3
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   768(BX)(R11*1)
+	PREFETCHT0   800(BX)(R11*1)
+	VMOVUPD      (BX)(R11*1), Y4
+	VMOVUPD      32(BX)(R11*1), Y5
+	VMULPD       Y2, Y2, Y6
+	VMULPD       Y3, Y3, Y7
+	VFMADD231PD  Y0, Y0, Y6
+	VFMADD231PD  Y1, Y1, Y7
+	VBROADCASTSD c0010000000000000<>+0(SB), Y9
+	VMAXPD       Y9, Y6, Y10
+	VMAXPD       Y9, Y7, Y11
+	VSQRTPD      Y10, Y10
+	VSQRTPD      Y11, Y11
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y12
+	VDIVPD       Y10, Y12, Y10
+	VDIVPD       Y11, Y12, Y11
+	VMULPD       Y10, Y4, Y10
+	VMULPD       Y11, Y5, Y11
+	VCMPPD       $0x00, Y4, Y4, Y13
+	VBLENDVPD    Y13, Y10, Y12, Y10
+	VCMPPD       $0x00, Y5, Y5, Y13
+	VBLENDVPD    Y13, Y11, Y12, Y11
+	VMULPD       Y10, Y0, Y0
+	VMULPD       Y11, Y1, Y1
+	VMULPD       Y10, Y2, Y2
+	VMULPD       Y11, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y10
+	VMAXPD       Y10, Y4, Y4
+	VMAXPD       Y10, Y5, Y5
+	VCMPPD       $0x00, Y10, Y6, Y11
+	VBLENDVPD    Y11, Y4, Y0, Y6
+	VCMPPD       $0x00, Y10, Y7, Y0
+	VBLENDVPD    Y0, Y5, Y1, Y7
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Y6, (CX)(R11*8)
+	VMOVUPD      Y7, (CX)(R12*8)
+	VMOVUPD      Y2, 32(CX)(R11*8)
+	VMOVUPD      Y3, 32(CX)(R12*8)
+	ADDQ         $+2, R9
+
+test78:
+	CMPQ R9, R10
+	JL   body78
+	JMP  test79
+
+body79:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	PREFETCHT0   1536(DI)(R10*1)
+	VMOVUPD      (SI)(R10*1), Y0
+	VMOVUPD      32(SI)(R10*1), Y1
+	VMOVUPD      (DI)(R10*1), Y2
+	VMOVUPD      32(DI)(R10*1), Y3
+	VSUBPD       Y2, Y0, Y2
+	VSUBPD       Y3, Y1, Y3
+	VFMADD231PD  (AX), Y2, Y0
+	VFMADD231PD  (AX), Y3, Y1
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   768(BX)(R10*1)
+	VMOVUPD      (BX)(R10*1), Y2
+	VMULPD       Y1, Y1, Y3
+	VFMADD231PD  Y0, Y0, Y3
+	VMAXPD       c0010000000000000<>+0(SB), Y3, Y4
+	VSQRTPD      Y4, Y4
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y5
+	VDIVPD       Y4, Y5, Y4
+	VMULPD       Y4, Y2, Y4
+	VCMPPD       $0x00, Y2, Y2, Y6
+	VBLENDVPD    Y6, Y4, Y5, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMAXPD       c0000000000000000<>+0(SB), Y2, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPD       $0x00, Y4, Y3, Y5
+	VBLENDVPD    Y5, Y2, Y0, Y3
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      Y3, (CX)(R10*8)
+	VMOVUPD      Y1, 32(CX)(R10*8)
+	ADDQ         $+1, R9
+
+test79:
+	CMPQ R9, R8
+	JL   body79
 	VZEROUPPER
 	RET
 
@@ -13152,9 +13388,9 @@ TEXT ·blendAVX2(SB), $96-88
 	MOVQ         $+0, DI
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test74
+	JMP          test80
 
-body74:
+body80:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Y0
 	VMOVUPD     32(CX)(R8*8), Y1
@@ -13169,9 +13405,9 @@ body74:
 	VMOVUPD     Y3, 32(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test74:
+test80:
 	CMPQ DI, SI
-	JL   body74
+	JL   body80
 	VZEROUPPER
 	RET
 
@@ -13183,9 +13419,9 @@ TEXT ·unpackAVX2(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test75
+	JMP  test81
 
-body75:
+body81:
 	IMUL3Q  $+64, SI, DI
 	VMOVUPD (DX)(DI*1), Y0
 	VMOVUPD 32(DX)(DI*1), Y1
@@ -13194,9 +13430,35 @@ body75:
 	VMOVUPD Y1, 32(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test75:
+test81:
 	CMPQ SI, BX
-	JL   body75
+	JL   body81
+	VZEROUPPER
+	RET
+
+// func saveAVX2(strip []float64, at []int32, packed []float64)
+// Requires: AVX
+TEXT ·saveAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test82
+
+body82:
+	IMUL3Q     $+64, SI, DI
+	PREFETCHT0 1536(DX)(DI*1)
+	MOVLQSX    (CX)(SI*4), R8
+	VMOVUPD    (AX)(R8*8), Y0
+	VMOVUPD    32(AX)(R8*8), Y1
+	VMOVUPD    Y0, (DX)(DI*1)
+	VMOVUPD    Y1, 32(DX)(DI*1)
+	ADDQ       $+1, SI
+
+test82:
+	CMPQ SI, BX
+	JL   body82
 	VZEROUPPER
 	RET
 
@@ -13215,9 +13477,9 @@ TEXT ·confineAVX2(SB), $96-112
 	MOVQ         $+0, R8
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	JMP          test76
+	JMP          test83
 
-body76:
+body83:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Y0
 	VMOVUPD      32(CX)(R9*8), Y1
@@ -13240,9 +13502,9 @@ body76:
 	VMOVUPD      Y2, 32(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test76:
+test83:
 	CMPQ R8, DI
-	JL   body76
+	JL   body83
 	VZEROUPPER
 	RET
 
@@ -13274,9 +13536,9 @@ TEXT ·feedAVX2(SB), $288-184
 	VMOVUPD      Y5, 160(AX)
 	VMOVUPD      Y6, 192(AX)
 	VMOVUPD      Y7, 224(AX)
-	JMP          test77
+	JMP          test84
 
-body77:
+body84:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Y0
 	VMOVUPD      32(CX)(R10*8), Y1
@@ -13311,8 +13573,14128 @@ body77:
 	VMOVUPD      Y7, 32(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test77:
+test84:
 	CMPQ R9, R8
-	JL   body77
+	JL   body84
+	VZEROUPPER
+	RET
+
+// func getCoarseAVX2(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// Requires: AVX
+TEXT ·getCoarseAVX2(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ x_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test85
+
+body85:
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Y0
+	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD cffff000000000000<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
+	VANDPD       Y2, Y3, Y3
+	IMUL3Q       $+128, SI, DI
+	VMOVUPD      (BX)(DI*1), Y4
+	VMOVUPD      32(BX)(DI*1), Y5
+	VPERM2F128   $0x20, Y5, Y4, Y6
+	VPERM2F128   $0x31, Y5, Y4, Y4
+	VUNPCKLPD    Y4, Y6, Y5
+	VUNPCKHPD    Y4, Y6, Y6
+	VMULPD       Y3, Y6, Y4
+	VMULPD       Y3, Y5, Y3
+	VFMSUB231PD  Y1, Y5, Y4
+	VFMADD231PD  Y6, Y1, Y3
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      Y4, (AX)(R8*8)
+	VMOVUPD      Y3, 32(AX)(R8*8)
+	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VMOVUPD      64(BX)(DI*1), Y2
+	VMOVUPD      96(BX)(DI*1), Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VUNPCKLPD    Y2, Y4, Y3
+	VUNPCKHPD    Y2, Y4, Y4
+	VMULPD       Y0, Y4, Y2
+	VMULPD       Y0, Y3, Y0
+	VFMSUB231PD  Y1, Y3, Y2
+	VFMADD231PD  Y4, Y1, Y0
+	MOVLQSX      4(CX)(SI*8), DI
+	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      Y0, 32(AX)(DI*8)
+	ADDQ         $+1, SI
+
+test85:
+	CMPQ SI, pairs+96(FP)
+	JL   body85
+	VZEROUPPER
+	RET
+
+DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+8(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+16(SB)/8, $0xffff000000000000
+DATA cffff000000000000<>+24(SB)/8, $0xffff000000000000
+GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+8(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+16(SB)/8, $0x0000000000000010
+DATA c0000000000000010<>+24(SB)/8, $0x0000000000000010
+GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+8(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+16(SB)/8, $0x0000000000000020
+DATA c0000000000000020<>+24(SB)/8, $0x0000000000000020
+GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $32
+
+DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+8(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+16(SB)/8, $0x0000000000000030
+DATA c0000000000000030<>+24(SB)/8, $0x0000000000000030
+GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $32
+
+// func correlateCoarseAVX2(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// Requires: AVX
+TEXT ·correlateCoarseAVX2(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test86
+
+body86:
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Y0
+	VPSLLVQ      c0000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD cffff000000000000<>+0(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000010<>+0(SB), Y0, Y3
+	VANDPD       Y2, Y3, Y3
+	IMUL3Q       $+128, SI, DI
+	VMOVUPD      (BX)(DI*1), Y4
+	VMOVUPD      32(BX)(DI*1), Y5
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Y6
+	VMOVUPD      32(AX)(R8*8), Y7
+	VMULPD       Y3, Y7, Y8
+	VMULPD       Y3, Y6, Y3
+	VFMADD231PD  Y1, Y6, Y8
+	VFMSUB231PD  Y7, Y1, Y3
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y3, Y5, Y5
+	VMOVUPD      Y4, (BX)(DI*1)
+	VMOVUPD      Y5, 32(BX)(DI*1)
+	VPSLLVQ      c0000000000000020<>+0(SB), Y0, Y1
+	VANDPD       Y2, Y1, Y1
+	VPSLLVQ      c0000000000000030<>+0(SB), Y0, Y0
+	VANDPD       Y2, Y0, Y0
+	VMOVUPD      64(BX)(DI*1), Y2
+	VMOVUPD      96(BX)(DI*1), Y3
+	MOVLQSX      4(CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Y4
+	VMOVUPD      32(AX)(R8*8), Y5
+	VMULPD       Y0, Y5, Y6
+	VMULPD       Y0, Y4, Y0
+	VFMADD231PD  Y1, Y4, Y6
+	VFMSUB231PD  Y5, Y1, Y0
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y2, 64(BX)(DI*1)
+	VMOVUPD      Y3, 96(BX)(DI*1)
+	ADDQ         $+1, SI
+
+test86:
+	CMPQ SI, pairs+96(FP)
+	JL   body86
+	VZEROUPPER
+	RET
+
+// func zeroSingleAVX2(strip []float32, at []int32)
+// Requires: AVX
+TEXT ·zeroSingleAVX2(SB), $0-48
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ at_len+32(FP), DX
+	MOVQ $+0, BX
+	JMP  test87
+
+body87:
+	MOVLQSX      (CX)(BX*4), SI
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VMOVUPD      Y0, (AX)(SI*4)
+	VMOVUPD      Y0, 32(AX)(SI*4)
+	ADDQ         $+1, BX
+
+test87:
+	CMPQ BX, DX
+	JL   body87
+	VZEROUPPER
+	RET
+
+// func multiplySingleAVX2(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·multiplySingleAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test88
+
+body88:
+	IMUL3Q      $+64, SI, DI
+	PREFETCHT0  1536(DX)(DI*1)
+	VMOVUPS     (DX)(DI*1), Y0
+	VMOVUPS     32(DX)(DI*1), Y1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPS     (AX)(DI*4), Y2
+	VMOVUPS     32(AX)(DI*4), Y3
+	VMULPS      Y1, Y3, Y4
+	VMULPS      Y1, Y2, Y1
+	VFMSUB231PS Y0, Y2, Y4
+	VFMADD231PS Y3, Y0, Y1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPD     Y4, (AX)(DI*4)
+	VMOVUPD     Y1, 32(AX)(DI*4)
+	ADDQ        $+1, SI
+
+test88:
+	CMPQ SI, BX
+	JL   body88
+	VZEROUPPER
+	RET
+
+// func multiplyConjSingleAVX2(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·multiplyConjSingleAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test89
+
+body89:
+	IMUL3Q      $+64, SI, DI
+	PREFETCHT0  1536(DX)(DI*1)
+	VMOVUPS     (DX)(DI*1), Y0
+	VMOVUPS     32(DX)(DI*1), Y1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPS     (AX)(DI*4), Y2
+	VMOVUPS     32(AX)(DI*4), Y3
+	VMULPS      Y1, Y3, Y4
+	VMULPS      Y1, Y2, Y1
+	VFMADD231PS Y0, Y2, Y4
+	VFMSUB231PS Y3, Y0, Y1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPD     Y4, (AX)(DI*4)
+	VMOVUPD     Y1, 32(AX)(DI*4)
+	ADDQ        $+1, SI
+
+test89:
+	CMPQ SI, BX
+	JL   body89
+	VZEROUPPER
+	RET
+
+// func correlateSingleAVX2(strip []float32, at []int32, packed []float32, total []float32)
+// Requires: AVX
+TEXT ·correlateSingleAVX2(SB), $0-96
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	JMP  test90
+
+body90:
+	IMUL3Q      $+64, DI, R8
+	PREFETCHT0  1536(DX)(R8*1)
+	VMOVUPS     (BX)(R8*1), Y0
+	VMOVUPS     32(BX)(R8*1), Y1
+	MOVLQSX     (CX)(DI*4), R9
+	VMOVUPS     (AX)(R9*4), Y2
+	VMOVUPS     32(AX)(R9*4), Y3
+	VMOVUPS     (DX)(R8*1), Y4
+	VMOVUPS     32(DX)(R8*1), Y5
+	VMULPS      Y5, Y3, Y6
+	VMULPS      Y5, Y2, Y5
+	VFMADD231PS Y4, Y2, Y6
+	VFMSUB231PS Y3, Y4, Y5
+	VADDPS      Y6, Y0, Y0
+	VADDPS      Y5, Y1, Y1
+	VMOVUPD     Y0, (BX)(R8*1)
+	VMOVUPD     Y1, 32(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test90:
+	CMPQ DI, SI
+	JL   body90
+	VZEROUPPER
+	RET
+
+// func getColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int)
+// Requires: AVX
+TEXT ·getColumnsSingleAVX2(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ strips+80(FP), BX
+	MOVQ size+88(FP), BX
+	MOVQ ahead+96(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	JMP  test91
+
+body91:
+	MOVLQSX (CX)(DI*4), R8
+	LEAQ    (AX)(R8*4), R8
+	MOVQ    DI, R9
+	IMULQ   step+72(FP), R9
+	IMUL3Q  $+16, R9, R9
+	LEAQ    (DX)(R9*1), R9
+	MOVQ    $+0, R10
+	JMP     test92
+
+body92:
+	MOVQ        R10, R11
+	IMULQ       size+88(FP), R11
+	LEAQ        (R8)(R11*4), R11
+	IMUL3Q      $+128, R10, R12
+	LEAQ        (R9)(R12*1), R12
+	IMUL3Q      $+16, BX, R13
+	PREFETCHT0  (R12)(R13*1)
+	PREFETCHT0  64(R12)(R13*1)
+	VCVTPD2PSY  (R12), X0
+	VCVTPD2PSY  32(R12), X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	VCVTPD2PSY  64(R12), X1
+	VCVTPD2PSY  96(R12), X2
+	VINSERTF128 $0x01, X2, Y1, Y1
+	VPERM2F128  $0x20, Y1, Y0, Y2
+	VPERM2F128  $0x31, Y1, Y0, Y0
+	VSHUFPS     $0x88, Y0, Y2, Y1
+	VSHUFPS     $0xdd, Y0, Y2, Y2
+	VMOVUPD     Y1, (R11)
+	VMOVUPD     Y2, 32(R11)
+	ADDQ        $+1, R10
+
+test92:
+	CMPQ R10, strips+80(FP)
+	JL   body92
+	ADDQ $+1, DI
+
+test91:
+	CMPQ DI, SI
+	JL   body91
+	VZEROUPPER
+	RET
+
+// func putColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putColumnsSingleAVX2(SB), $64-112
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VCVTSD2SS    scale+104(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	JMP          test93
+
+body93:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	MOVQ    $+0, R11
+	JMP     test94
+
+body94:
+	MOVQ         R11, R12
+	IMULQ        size+88(FP), R12
+	LEAQ         (R9)(R12*4), R12
+	IMUL3Q       $+128, R11, R13
+	LEAQ         (R10)(R13*1), R13
+	IMUL3Q       $+16, SI, R14
+	PREFETCHT0   (R13)(R14*1)
+	PREFETCHT0   64(R13)(R14*1)
+	VMOVUPS      (R12), Y0
+	VMOVUPS      32(R12), Y1
+	VMULPS       (AX), Y0, Y0
+	VMULPS       (AX), Y1, Y1
+	VUNPCKLPS    Y1, Y0, Y2
+	VUNPCKHPS    Y1, Y0, Y0
+	VPERM2F128   $0x20, Y0, Y2, Y1
+	VPERM2F128   $0x31, Y0, Y2, Y2
+	VCVTPS2PD    X1, Y0
+	VMOVUPD      Y0, (R13)
+	VEXTRACTF128 $0x01, Y1, X0
+	VCVTPS2PD    X0, Y0
+	VMOVUPD      Y0, 32(R13)
+	VCVTPS2PD    X2, Y0
+	VMOVUPD      Y0, 64(R13)
+	VEXTRACTF128 $0x01, Y2, X0
+	VCVTPS2PD    X0, Y0
+	VMOVUPD      Y0, 96(R13)
+	ADDQ         $+1, R11
+
+test94:
+	CMPQ R11, strips+80(FP)
+	JL   body94
+	ADDQ $+1, R8
+
+test93:
+	CMPQ R8, DI
+	JL   body93
+	VZEROUPPER
+	RET
+
+// func addColumnsSingleAVX2(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·addColumnsSingleAVX2(SB), $64-112
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VCVTSD2SS    scale+104(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	JMP          test95
+
+body95:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	MOVQ    $+0, R11
+	JMP     test96
+
+body96:
+	MOVQ         R11, R12
+	IMULQ        size+88(FP), R12
+	LEAQ         (R9)(R12*4), R12
+	IMUL3Q       $+128, R11, R13
+	LEAQ         (R10)(R13*1), R13
+	IMUL3Q       $+16, SI, R14
+	PREFETCHT0   (R13)(R14*1)
+	PREFETCHT0   64(R13)(R14*1)
+	VMOVUPS      (R12), Y0
+	VMOVUPS      32(R12), Y1
+	VCVTPD2PSY   (R13), X2
+	VCVTPD2PSY   32(R13), X3
+	VINSERTF128  $0x01, X3, Y2, Y2
+	VCVTPD2PSY   64(R13), X3
+	VCVTPD2PSY   96(R13), X4
+	VINSERTF128  $0x01, X4, Y3, Y3
+	VPERM2F128   $0x20, Y3, Y2, Y4
+	VPERM2F128   $0x31, Y3, Y2, Y2
+	VSHUFPS      $0x88, Y2, Y4, Y3
+	VSHUFPS      $0xdd, Y2, Y4, Y4
+	VFMADD231PS  (AX), Y0, Y3
+	VFMADD231PS  (AX), Y1, Y4
+	VUNPCKLPS    Y4, Y3, Y0
+	VUNPCKHPS    Y4, Y3, Y3
+	VPERM2F128   $0x20, Y3, Y0, Y1
+	VPERM2F128   $0x31, Y3, Y0, Y0
+	VCVTPS2PD    X1, Y2
+	VMOVUPD      Y2, (R13)
+	VEXTRACTF128 $0x01, Y1, X2
+	VCVTPS2PD    X2, Y2
+	VMOVUPD      Y2, 32(R13)
+	VCVTPS2PD    X0, Y1
+	VMOVUPD      Y1, 64(R13)
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X1, Y1
+	VMOVUPD      Y1, 96(R13)
+	ADDQ         $+1, R11
+
+test96:
+	CMPQ R11, strips+80(FP)
+	JL   body96
+	ADDQ $+1, R8
+
+test95:
+	CMPQ R8, DI
+	JL   body95
+	VZEROUPPER
+	RET
+
+// func getPartsSingleAVX2(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int)
+// Requires: AVX
+TEXT ·getPartsSingleAVX2(SB), $0-128
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ re_base+48(FP), DX
+	MOVQ im_base+72(FP), BX
+	MOVQ step+96(FP), SI
+	MOVQ strips+104(FP), SI
+	MOVQ size+112(FP), SI
+	MOVQ ahead+120(FP), SI
+	MOVQ at_len+32(FP), DI
+	MOVQ $+0, R8
+	JMP  test97
+
+body97:
+	MOVLQSX (CX)(R8*4), R9
+	LEAQ    (AX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+96(FP), R10
+	LEAQ    (DX)(R10*4), R11
+	LEAQ    (BX)(R10*4), R10
+	MOVQ    $+0, R12
+	JMP     test98
+
+body98:
+	MOVQ       R12, R13
+	IMULQ      size+112(FP), R13
+	LEAQ       (R9)(R13*4), R13
+	IMUL3Q     $+32, R12, R15
+	LEAQ       (R11)(R15*1), R14
+	LEAQ       (R10)(R15*1), R15
+	PREFETCHT0 (R14)(SI*4)
+	PREFETCHT0 (R15)(SI*4)
+	VMOVUPS    (R14), Y0
+	VMOVUPS    (R15), Y1
+	VMOVUPD    Y0, (R13)
+	VMOVUPD    Y1, 32(R13)
+	ADDQ       $+1, R12
+
+test98:
+	CMPQ R12, strips+104(FP)
+	JL   body98
+	ADDQ $+1, R8
+
+test97:
+	CMPQ R8, DI
+	JL   body97
+	VZEROUPPER
+	RET
+
+// func putPartsSingleAVX2(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putPartsSingleAVX2(SB), $64-136
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         re_base+48(FP), BX
+	MOVQ         im_base+72(FP), SI
+	MOVQ         step+96(FP), DI
+	MOVQ         strips+104(FP), DI
+	MOVQ         size+112(FP), DI
+	MOVQ         ahead+120(FP), DI
+	VCVTSD2SS    scale+128(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	JMP          test99
+
+body99:
+	MOVLQSX (DX)(R9*4), R10
+	LEAQ    (CX)(R10*4), R10
+	MOVQ    R9, R11
+	IMULQ   step+96(FP), R11
+	LEAQ    (BX)(R11*4), R12
+	LEAQ    (SI)(R11*4), R11
+	MOVQ    $+0, R13
+	JMP     test100
+
+body100:
+	MOVQ       R13, R14
+	IMULQ      size+112(FP), R14
+	LEAQ       (R10)(R14*4), R14
+	IMUL3Q     $+32, R13, BP
+	LEAQ       (R12)(BP*1), R15
+	LEAQ       (R11)(BP*1), BP
+	PREFETCHT0 (R15)(DI*4)
+	PREFETCHT0 (BP)(DI*4)
+	VMOVUPS    (R14), Y0
+	VMOVUPS    32(R14), Y1
+	VMULPS     (AX), Y0, Y0
+	VMULPS     (AX), Y1, Y1
+	VMOVUPD    Y0, (R15)
+	VMOVUPD    Y1, (BP)
+	ADDQ       $+1, R13
+
+test100:
+	CMPQ R13, strips+104(FP)
+	JL   body100
+	ADDQ $+1, R9
+
+test99:
+	CMPQ R9, R8
+	JL   body99
+	VZEROUPPER
+	RET
+
+// func getRowsSingleAVX2(strip []float32, at []int32, data []complex128, pitch int)
+// Requires: AVX
+TEXT ·getRowsSingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ pitch+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-7, SI
+	JMP  test101
+
+body101:
+	IMUL3Q      $+16, DI, R8
+	LEAQ        (DX)(R8*1), R8
+	PREFETCHT0  256(R8)
+	PREFETCHT0  320(R8)
+	IMUL3Q      $+16, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+32, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+48, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+64, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+80, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+96, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	IMUL3Q      $+112, BX, R9
+	PREFETCHT0  256(R8)(R9*1)
+	PREFETCHT0  320(R8)(R9*1)
+	VCVTPD2PSY  (R8), X0
+	VCVTPD2PSY  32(R8), X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	IMUL3Q      $+16, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X1
+	VCVTPD2PSY  32(R8)(R9*1), X2
+	VINSERTF128 $0x01, X2, Y1, Y1
+	IMUL3Q      $+32, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X2
+	VCVTPD2PSY  32(R8)(R9*1), X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	IMUL3Q      $+48, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X3
+	VCVTPD2PSY  32(R8)(R9*1), X4
+	VINSERTF128 $0x01, X4, Y3, Y3
+	IMUL3Q      $+64, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X4
+	VCVTPD2PSY  32(R8)(R9*1), X5
+	VINSERTF128 $0x01, X5, Y4, Y4
+	IMUL3Q      $+80, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X5
+	VCVTPD2PSY  32(R8)(R9*1), X6
+	VINSERTF128 $0x01, X6, Y5, Y5
+	IMUL3Q      $+96, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X6
+	VCVTPD2PSY  32(R8)(R9*1), X7
+	VINSERTF128 $0x01, X7, Y6, Y6
+	IMUL3Q      $+112, BX, R9
+	VCVTPD2PSY  (R8)(R9*1), X7
+	VCVTPD2PSY  32(R8)(R9*1), X8
+	VINSERTF128 $0x01, X8, Y7, Y7
+	VSHUFPS     $0x88, Y1, Y0, Y8
+	VSHUFPS     $0xdd, Y1, Y0, Y0
+	VSHUFPS     $0x88, Y3, Y2, Y1
+	VSHUFPS     $0xdd, Y3, Y2, Y2
+	VSHUFPS     $0x88, Y5, Y4, Y3
+	VSHUFPS     $0xdd, Y5, Y4, Y4
+	VSHUFPS     $0x88, Y7, Y6, Y5
+	VSHUFPS     $0xdd, Y7, Y6, Y6
+	VSHUFPS     $0x88, Y1, Y8, Y7
+	VSHUFPS     $0xdd, Y1, Y8, Y8
+	VSHUFPS     $0x88, Y2, Y0, Y1
+	VSHUFPS     $0xdd, Y2, Y0, Y0
+	VSHUFPS     $0x88, Y5, Y3, Y2
+	VSHUFPS     $0xdd, Y5, Y3, Y3
+	VSHUFPS     $0x88, Y6, Y4, Y5
+	VSHUFPS     $0xdd, Y6, Y4, Y4
+	VPERM2F128  $0x20, Y2, Y7, Y6
+	VPERM2F128  $0x31, Y2, Y7, Y7
+	VPERM2F128  $0x20, Y5, Y1, Y2
+	VPERM2F128  $0x31, Y5, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y8, Y5
+	VPERM2F128  $0x31, Y3, Y8, Y8
+	VPERM2F128  $0x20, Y4, Y0, Y3
+	VPERM2F128  $0x31, Y4, Y0, Y0
+	MOVLQSX     (CX)(DI*4), R9
+	VMOVUPD     Y6, (AX)(R9*4)
+	VMOVUPD     Y2, 32(AX)(R9*4)
+	MOVLQSX     4(CX)(DI*4), R9
+	VMOVUPD     Y5, (AX)(R9*4)
+	VMOVUPD     Y3, 32(AX)(R9*4)
+	MOVLQSX     8(CX)(DI*4), R9
+	VMOVUPD     Y7, (AX)(R9*4)
+	VMOVUPD     Y1, 32(AX)(R9*4)
+	MOVLQSX     12(CX)(DI*4), R9
+	VMOVUPD     Y8, (AX)(R9*4)
+	VMOVUPD     Y0, 32(AX)(R9*4)
+	VCVTPD2PSY  64(R8), X0
+	VCVTPD2PSY  96(R8), X1
+	VINSERTF128 $0x01, X1, Y0, Y0
+	IMUL3Q      $+16, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X1
+	VCVTPD2PSY  96(R8)(R9*1), X2
+	VINSERTF128 $0x01, X2, Y1, Y1
+	IMUL3Q      $+32, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X2
+	VCVTPD2PSY  96(R8)(R9*1), X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	IMUL3Q      $+48, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X3
+	VCVTPD2PSY  96(R8)(R9*1), X4
+	VINSERTF128 $0x01, X4, Y3, Y3
+	IMUL3Q      $+64, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X4
+	VCVTPD2PSY  96(R8)(R9*1), X5
+	VINSERTF128 $0x01, X5, Y4, Y4
+	IMUL3Q      $+80, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X5
+	VCVTPD2PSY  96(R8)(R9*1), X6
+	VINSERTF128 $0x01, X6, Y5, Y5
+	IMUL3Q      $+96, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X6
+	VCVTPD2PSY  96(R8)(R9*1), X7
+	VINSERTF128 $0x01, X7, Y6, Y6
+	IMUL3Q      $+112, BX, R9
+	VCVTPD2PSY  64(R8)(R9*1), X7
+	VCVTPD2PSY  96(R8)(R9*1), X8
+	VINSERTF128 $0x01, X8, Y7, Y7
+	VSHUFPS     $0x88, Y1, Y0, Y8
+	VSHUFPS     $0xdd, Y1, Y0, Y0
+	VSHUFPS     $0x88, Y3, Y2, Y1
+	VSHUFPS     $0xdd, Y3, Y2, Y2
+	VSHUFPS     $0x88, Y5, Y4, Y3
+	VSHUFPS     $0xdd, Y5, Y4, Y4
+	VSHUFPS     $0x88, Y7, Y6, Y5
+	VSHUFPS     $0xdd, Y7, Y6, Y6
+	VSHUFPS     $0x88, Y1, Y8, Y7
+	VSHUFPS     $0xdd, Y1, Y8, Y8
+	VSHUFPS     $0x88, Y2, Y0, Y1
+	VSHUFPS     $0xdd, Y2, Y0, Y0
+	VSHUFPS     $0x88, Y5, Y3, Y2
+	VSHUFPS     $0xdd, Y5, Y3, Y3
+	VSHUFPS     $0x88, Y6, Y4, Y5
+	VSHUFPS     $0xdd, Y6, Y4, Y4
+	VPERM2F128  $0x20, Y2, Y7, Y6
+	VPERM2F128  $0x31, Y2, Y7, Y7
+	VPERM2F128  $0x20, Y5, Y1, Y2
+	VPERM2F128  $0x31, Y5, Y1, Y1
+	VPERM2F128  $0x20, Y3, Y8, Y5
+	VPERM2F128  $0x31, Y3, Y8, Y8
+	VPERM2F128  $0x20, Y4, Y0, Y3
+	VPERM2F128  $0x31, Y4, Y0, Y0
+	MOVLQSX     16(CX)(DI*4), R8
+	VMOVUPD     Y6, (AX)(R8*4)
+	VMOVUPD     Y2, 32(AX)(R8*4)
+	MOVLQSX     20(CX)(DI*4), R8
+	VMOVUPD     Y5, (AX)(R8*4)
+	VMOVUPD     Y3, 32(AX)(R8*4)
+	MOVLQSX     24(CX)(DI*4), R8
+	VMOVUPD     Y7, (AX)(R8*4)
+	VMOVUPD     Y1, 32(AX)(R8*4)
+	MOVLQSX     28(CX)(DI*4), R8
+	VMOVUPD     Y8, (AX)(R8*4)
+	VMOVUPD     Y0, 32(AX)(R8*4)
+	ADDQ        $+8, DI
+
+test101:
+	CMPQ DI, SI
+	JL   body101
+	VZEROUPPER
+	RET
+
+// func putRowsSingleAVX2(strip []float32, at []int32, data []complex128, pitch int, scale float64)
+// Requires: AVX
+TEXT ·putRowsSingleAVX2(SB), $64-88
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         pitch+72(FP), SI
+	VCVTSD2SS    scale+80(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	ADDQ         $-7, DI
+	JMP          test102
+
+body102:
+	IMUL3Q       $+16, R8, R9
+	LEAQ         (BX)(R9*1), R9
+	MOVLQSX      (DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y0
+	VMOVUPS      32(CX)(R10*4), Y1
+	VMOVUPD      (AX), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	MOVLQSX      4(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y3
+	VMOVUPS      32(CX)(R10*4), Y4
+	VMULPS       Y2, Y3, Y3
+	VMULPS       Y2, Y4, Y4
+	MOVLQSX      8(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y5
+	VMOVUPS      32(CX)(R10*4), Y6
+	VMULPS       Y2, Y5, Y5
+	VMULPS       Y2, Y6, Y6
+	MOVLQSX      12(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y7
+	VMOVUPS      32(CX)(R10*4), Y8
+	VMULPS       Y2, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VSHUFPS      $0x88, Y1, Y0, Y9
+	VSHUFPS      $0xdd, Y1, Y0, Y0
+	VSHUFPS      $0x88, Y4, Y3, Y1
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VSHUFPS      $0x88, Y1, Y9, Y8
+	VSHUFPS      $0xdd, Y1, Y9, Y9
+	VSHUFPS      $0x88, Y3, Y0, Y1
+	VSHUFPS      $0xdd, Y3, Y0, Y0
+	VSHUFPS      $0x88, Y6, Y4, Y3
+	VSHUFPS      $0xdd, Y6, Y4, Y4
+	VSHUFPS      $0x88, Y7, Y5, Y6
+	VSHUFPS      $0xdd, Y7, Y5, Y5
+	VPERM2F128   $0x20, Y3, Y8, Y7
+	VPERM2F128   $0x31, Y3, Y8, Y8
+	VPERM2F128   $0x20, Y6, Y1, Y3
+	VPERM2F128   $0x31, Y6, Y1, Y1
+	VPERM2F128   $0x20, Y4, Y9, Y6
+	VPERM2F128   $0x31, Y4, Y9, Y9
+	VPERM2F128   $0x20, Y5, Y0, Y4
+	VPERM2F128   $0x31, Y5, Y0, Y0
+	VCVTPS2PD    X7, Y5
+	VMOVUPD      Y5, (R9)
+	VEXTRACTF128 $0x01, Y7, X5
+	VCVTPS2PD    X5, Y5
+	VMOVUPD      Y5, 32(R9)
+	IMUL3Q       $+16, SI, R10
+	VCVTPS2PD    X3, Y5
+	VMOVUPD      Y5, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y3, X5
+	VCVTPS2PD    X5, Y5
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	IMUL3Q       $+32, SI, R10
+	VCVTPS2PD    X6, Y3
+	VMOVUPD      Y3, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y6, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	IMUL3Q       $+48, SI, R10
+	VCVTPS2PD    X4, Y3
+	VMOVUPD      Y3, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y4, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	IMUL3Q       $+64, SI, R10
+	VCVTPS2PD    X8, Y3
+	VMOVUPD      Y3, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y8, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	IMUL3Q       $+80, SI, R10
+	VCVTPS2PD    X1, Y3
+	VMOVUPD      Y3, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y1, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	IMUL3Q       $+96, SI, R10
+	VCVTPS2PD    X9, Y1
+	VMOVUPD      Y1, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y9, X1
+	VCVTPS2PD    X1, Y1
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	IMUL3Q       $+112, SI, R10
+	VCVTPS2PD    X0, Y1
+	VMOVUPD      Y1, (R9)(R10*1)
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X1, Y1
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	MOVLQSX      16(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y0
+	VMOVUPS      32(CX)(R10*4), Y1
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	MOVLQSX      20(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y3
+	VMOVUPS      32(CX)(R10*4), Y4
+	VMULPS       Y2, Y3, Y3
+	VMULPS       Y2, Y4, Y4
+	MOVLQSX      24(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y5
+	VMOVUPS      32(CX)(R10*4), Y6
+	VMULPS       Y2, Y5, Y5
+	VMULPS       Y2, Y6, Y6
+	MOVLQSX      28(DX)(R8*4), R10
+	VMOVUPS      (CX)(R10*4), Y7
+	VMOVUPS      32(CX)(R10*4), Y8
+	VMULPS       Y2, Y7, Y7
+	VMULPS       Y2, Y8, Y8
+	VSHUFPS      $0x88, Y1, Y0, Y2
+	VSHUFPS      $0xdd, Y1, Y0, Y0
+	VSHUFPS      $0x88, Y4, Y3, Y1
+	VSHUFPS      $0xdd, Y4, Y3, Y3
+	VSHUFPS      $0x88, Y6, Y5, Y4
+	VSHUFPS      $0xdd, Y6, Y5, Y5
+	VSHUFPS      $0x88, Y8, Y7, Y6
+	VSHUFPS      $0xdd, Y8, Y7, Y7
+	VSHUFPS      $0x88, Y1, Y2, Y8
+	VSHUFPS      $0xdd, Y1, Y2, Y2
+	VSHUFPS      $0x88, Y3, Y0, Y1
+	VSHUFPS      $0xdd, Y3, Y0, Y0
+	VSHUFPS      $0x88, Y6, Y4, Y3
+	VSHUFPS      $0xdd, Y6, Y4, Y4
+	VSHUFPS      $0x88, Y7, Y5, Y6
+	VSHUFPS      $0xdd, Y7, Y5, Y5
+	VPERM2F128   $0x20, Y3, Y8, Y7
+	VPERM2F128   $0x31, Y3, Y8, Y8
+	VPERM2F128   $0x20, Y6, Y1, Y3
+	VPERM2F128   $0x31, Y6, Y1, Y1
+	VPERM2F128   $0x20, Y4, Y2, Y6
+	VPERM2F128   $0x31, Y4, Y2, Y2
+	VPERM2F128   $0x20, Y5, Y0, Y4
+	VPERM2F128   $0x31, Y5, Y0, Y0
+	VCVTPS2PD    X7, Y5
+	VMOVUPD      Y5, 64(R9)
+	VEXTRACTF128 $0x01, Y7, X5
+	VCVTPS2PD    X5, Y5
+	VMOVUPD      Y5, 96(R9)
+	IMUL3Q       $+16, SI, R10
+	VCVTPS2PD    X3, Y5
+	VMOVUPD      Y5, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y3, X5
+	VCVTPS2PD    X5, Y5
+	VMOVUPD      Y5, 96(R9)(R10*1)
+	IMUL3Q       $+32, SI, R10
+	VCVTPS2PD    X6, Y3
+	VMOVUPD      Y3, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y6, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 96(R9)(R10*1)
+	IMUL3Q       $+48, SI, R10
+	VCVTPS2PD    X4, Y3
+	VMOVUPD      Y3, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y4, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 96(R9)(R10*1)
+	IMUL3Q       $+64, SI, R10
+	VCVTPS2PD    X8, Y3
+	VMOVUPD      Y3, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y8, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 96(R9)(R10*1)
+	IMUL3Q       $+80, SI, R10
+	VCVTPS2PD    X1, Y3
+	VMOVUPD      Y3, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y1, X3
+	VCVTPS2PD    X3, Y3
+	VMOVUPD      Y3, 96(R9)(R10*1)
+	IMUL3Q       $+96, SI, R10
+	VCVTPS2PD    X2, Y1
+	VMOVUPD      Y1, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y2, X1
+	VCVTPS2PD    X1, Y1
+	VMOVUPD      Y1, 96(R9)(R10*1)
+	IMUL3Q       $+112, SI, R10
+	VCVTPS2PD    X0, Y1
+	VMOVUPD      Y1, 64(R9)(R10*1)
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X1, Y1
+	VMOVUPD      Y1, 96(R9)(R10*1)
+	ADDQ         $+8, R8
+
+test102:
+	CMPQ R8, DI
+	JL   body102
+	VZEROUPPER
+	RET
+
+// func getTilesSingleAVX2(strip []float32, at []int32, data []float32, step int)
+// Requires: AVX
+TEXT ·getTilesSingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-7, BX
+	JMP  test103
+
+body103:
+	MOVQ       SI, DI
+	IMULQ      step+72(FP), DI
+	LEAQ       (DX)(DI*4), DI
+	MOVQ       SI, R8
+	ADDQ       $+16, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (DX)(R8*4), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	LEAQ       (DI), R9
+	VMOVUPS    (R9), Y0
+	VMOVUPS    64(R9), Y1
+	VMOVUPS    128(R9), Y2
+	VMOVUPS    192(R9), Y3
+	VMOVUPS    256(R9), Y4
+	VMOVUPS    320(R9), Y5
+	VMOVUPS    384(R9), Y6
+	VMOVUPS    448(R9), Y7
+	VSHUFPS    $0x88, Y1, Y0, Y8
+	VSHUFPS    $0xdd, Y1, Y0, Y0
+	VSHUFPS    $0x88, Y3, Y2, Y1
+	VSHUFPS    $0xdd, Y3, Y2, Y2
+	VSHUFPS    $0x88, Y5, Y4, Y3
+	VSHUFPS    $0xdd, Y5, Y4, Y4
+	VSHUFPS    $0x88, Y7, Y6, Y5
+	VSHUFPS    $0xdd, Y7, Y6, Y6
+	VSHUFPS    $0x88, Y1, Y8, Y7
+	VSHUFPS    $0xdd, Y1, Y8, Y8
+	VSHUFPS    $0x88, Y2, Y0, Y1
+	VSHUFPS    $0xdd, Y2, Y0, Y0
+	VSHUFPS    $0x88, Y5, Y3, Y2
+	VSHUFPS    $0xdd, Y5, Y3, Y3
+	VSHUFPS    $0x88, Y6, Y4, Y5
+	VSHUFPS    $0xdd, Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y7
+	VPERM2F128 $0x20, Y5, Y1, Y2
+	VPERM2F128 $0x31, Y5, Y1, Y1
+	VPERM2F128 $0x20, Y3, Y8, Y5
+	VPERM2F128 $0x31, Y3, Y8, Y8
+	VPERM2F128 $0x20, Y4, Y0, Y3
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVLQSX    (CX)(SI*4), R9
+	VMOVUPD    Y6, (AX)(R9*4)
+	MOVLQSX    4(CX)(SI*4), R9
+	VMOVUPD    Y2, (AX)(R9*4)
+	MOVLQSX    8(CX)(SI*4), R9
+	VMOVUPD    Y5, (AX)(R9*4)
+	MOVLQSX    12(CX)(SI*4), R9
+	VMOVUPD    Y3, (AX)(R9*4)
+	MOVLQSX    16(CX)(SI*4), R9
+	VMOVUPD    Y7, (AX)(R9*4)
+	MOVLQSX    20(CX)(SI*4), R9
+	VMOVUPD    Y1, (AX)(R9*4)
+	MOVLQSX    24(CX)(SI*4), R9
+	VMOVUPD    Y8, (AX)(R9*4)
+	MOVLQSX    28(CX)(SI*4), R9
+	VMOVUPD    Y0, (AX)(R9*4)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
+	PREFETCHT0 384(R8)
+	PREFETCHT0 448(R8)
+	LEAQ       32(DI), DI
+	VMOVUPS    (DI), Y0
+	VMOVUPS    64(DI), Y1
+	VMOVUPS    128(DI), Y2
+	VMOVUPS    192(DI), Y3
+	VMOVUPS    256(DI), Y4
+	VMOVUPS    320(DI), Y5
+	VMOVUPS    384(DI), Y6
+	VMOVUPS    448(DI), Y7
+	VSHUFPS    $0x88, Y1, Y0, Y8
+	VSHUFPS    $0xdd, Y1, Y0, Y0
+	VSHUFPS    $0x88, Y3, Y2, Y1
+	VSHUFPS    $0xdd, Y3, Y2, Y2
+	VSHUFPS    $0x88, Y5, Y4, Y3
+	VSHUFPS    $0xdd, Y5, Y4, Y4
+	VSHUFPS    $0x88, Y7, Y6, Y5
+	VSHUFPS    $0xdd, Y7, Y6, Y6
+	VSHUFPS    $0x88, Y1, Y8, Y7
+	VSHUFPS    $0xdd, Y1, Y8, Y8
+	VSHUFPS    $0x88, Y2, Y0, Y1
+	VSHUFPS    $0xdd, Y2, Y0, Y0
+	VSHUFPS    $0x88, Y5, Y3, Y2
+	VSHUFPS    $0xdd, Y5, Y3, Y3
+	VSHUFPS    $0x88, Y6, Y4, Y5
+	VSHUFPS    $0xdd, Y6, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y7, Y6
+	VPERM2F128 $0x31, Y2, Y7, Y7
+	VPERM2F128 $0x20, Y5, Y1, Y2
+	VPERM2F128 $0x31, Y5, Y1, Y1
+	VPERM2F128 $0x20, Y3, Y8, Y5
+	VPERM2F128 $0x31, Y3, Y8, Y8
+	VPERM2F128 $0x20, Y4, Y0, Y3
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	MOVLQSX    (CX)(SI*4), DI
+	VMOVUPD    Y6, 32(AX)(DI*4)
+	MOVLQSX    4(CX)(SI*4), DI
+	VMOVUPD    Y2, 32(AX)(DI*4)
+	MOVLQSX    8(CX)(SI*4), DI
+	VMOVUPD    Y5, 32(AX)(DI*4)
+	MOVLQSX    12(CX)(SI*4), DI
+	VMOVUPD    Y3, 32(AX)(DI*4)
+	MOVLQSX    16(CX)(SI*4), DI
+	VMOVUPD    Y7, 32(AX)(DI*4)
+	MOVLQSX    20(CX)(SI*4), DI
+	VMOVUPD    Y1, 32(AX)(DI*4)
+	MOVLQSX    24(CX)(SI*4), DI
+	VMOVUPD    Y8, 32(AX)(DI*4)
+	MOVLQSX    28(CX)(SI*4), DI
+	VMOVUPD    Y0, 32(AX)(DI*4)
+	ADDQ       $+8, SI
+
+test103:
+	CMPQ SI, BX
+	JL   body103
+	VZEROUPPER
+	RET
+
+// func putTilesSingleAVX2(strip []float32, at []int32, data []float32, step int, scale float64)
+// Requires: AVX
+TEXT ·putTilesSingleAVX2(SB), $64-88
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	VCVTSD2SS    scale+80(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Y0, (AX)
+	ADDQ         $-7, SI
+	JMP          test104
+
+body104:
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y0
+	VMOVUPD    (AX), Y1
+	VMULPS     Y1, Y0, Y0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y2
+	VMULPS     Y1, Y2, Y2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y3
+	VMULPS     Y1, Y3, Y3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y4
+	VMULPS     Y1, Y4, Y4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y5
+	VMULPS     Y1, Y5, Y5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y6
+	VMULPS     Y1, Y6, Y6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y7
+	VMULPS     Y1, Y7, Y7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Y8
+	VMULPS     Y1, Y8, Y8
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (BX)(R8*4), R8
+	VSHUFPS    $0x88, Y2, Y0, Y9
+	VSHUFPS    $0xdd, Y2, Y0, Y0
+	VSHUFPS    $0x88, Y4, Y3, Y2
+	VSHUFPS    $0xdd, Y4, Y3, Y3
+	VSHUFPS    $0x88, Y6, Y5, Y4
+	VSHUFPS    $0xdd, Y6, Y5, Y5
+	VSHUFPS    $0x88, Y8, Y7, Y6
+	VSHUFPS    $0xdd, Y8, Y7, Y7
+	VSHUFPS    $0x88, Y2, Y9, Y8
+	VSHUFPS    $0xdd, Y2, Y9, Y9
+	VSHUFPS    $0x88, Y3, Y0, Y2
+	VSHUFPS    $0xdd, Y3, Y0, Y0
+	VSHUFPS    $0x88, Y6, Y4, Y3
+	VSHUFPS    $0xdd, Y6, Y4, Y4
+	VSHUFPS    $0x88, Y7, Y5, Y6
+	VSHUFPS    $0xdd, Y7, Y5, Y5
+	VPERM2F128 $0x20, Y3, Y8, Y7
+	VPERM2F128 $0x31, Y3, Y8, Y8
+	VPERM2F128 $0x20, Y6, Y2, Y3
+	VPERM2F128 $0x31, Y6, Y2, Y2
+	VPERM2F128 $0x20, Y4, Y9, Y6
+	VPERM2F128 $0x31, Y4, Y9, Y9
+	VPERM2F128 $0x20, Y5, Y0, Y4
+	VPERM2F128 $0x31, Y5, Y0, Y0
+	VMOVUPD    Y7, (R8)
+	VMOVUPD    Y3, 64(R8)
+	VMOVUPD    Y6, 128(R8)
+	VMOVUPD    Y4, 192(R8)
+	VMOVUPD    Y8, 256(R8)
+	VMOVUPD    Y2, 320(R8)
+	VMOVUPD    Y9, 384(R8)
+	VMOVUPD    Y0, 448(R8)
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y0
+	VMULPS     Y1, Y0, Y0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y2
+	VMULPS     Y1, Y2, Y2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y3
+	VMULPS     Y1, Y3, Y3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y4
+	VMULPS     Y1, Y4, Y4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y5
+	VMULPS     Y1, Y5, Y5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y6
+	VMULPS     Y1, Y6, Y6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y7
+	VMULPS     Y1, Y7, Y7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPS    32(CX)(R8*4), Y8
+	VMULPS     Y1, Y8, Y8
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       32(BX)(R8*4), R8
+	VSHUFPS    $0x88, Y2, Y0, Y1
+	VSHUFPS    $0xdd, Y2, Y0, Y0
+	VSHUFPS    $0x88, Y4, Y3, Y2
+	VSHUFPS    $0xdd, Y4, Y3, Y3
+	VSHUFPS    $0x88, Y6, Y5, Y4
+	VSHUFPS    $0xdd, Y6, Y5, Y5
+	VSHUFPS    $0x88, Y8, Y7, Y6
+	VSHUFPS    $0xdd, Y8, Y7, Y7
+	VSHUFPS    $0x88, Y2, Y1, Y8
+	VSHUFPS    $0xdd, Y2, Y1, Y1
+	VSHUFPS    $0x88, Y3, Y0, Y2
+	VSHUFPS    $0xdd, Y3, Y0, Y0
+	VSHUFPS    $0x88, Y6, Y4, Y3
+	VSHUFPS    $0xdd, Y6, Y4, Y4
+	VSHUFPS    $0x88, Y7, Y5, Y6
+	VSHUFPS    $0xdd, Y7, Y5, Y5
+	VPERM2F128 $0x20, Y3, Y8, Y7
+	VPERM2F128 $0x31, Y3, Y8, Y8
+	VPERM2F128 $0x20, Y6, Y2, Y3
+	VPERM2F128 $0x31, Y6, Y2, Y2
+	VPERM2F128 $0x20, Y4, Y1, Y6
+	VPERM2F128 $0x31, Y4, Y1, Y1
+	VPERM2F128 $0x20, Y5, Y0, Y4
+	VPERM2F128 $0x31, Y5, Y0, Y0
+	VMOVUPD    Y7, (R8)
+	VMOVUPD    Y3, 64(R8)
+	VMOVUPD    Y6, 128(R8)
+	VMOVUPD    Y4, 192(R8)
+	VMOVUPD    Y8, 256(R8)
+	VMOVUPD    Y2, 320(R8)
+	VMOVUPD    Y1, 384(R8)
+	VMOVUPD    Y0, 448(R8)
+	ADDQ       $+8, DI
+
+test104:
+	CMPQ DI, SI
+	JL   body104
+	VZEROUPPER
+	RET
+
+// func weighSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·weighSingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test105
+
+body105:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	MOVLQSX      4(CX)(SI*4), R8
+	LEAQ         (DX)(R8*4), R8
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y3, 32(DI)
+	ADDQ         $+2, SI
+
+test105:
+	CMPQ SI, BX
+	JL   body105
+	VZEROUPPER
+	RET
+
+// func weighConjSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·weighConjSingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test106
+
+body106:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	MOVLQSX      4(CX)(SI*4), R8
+	LEAQ         (DX)(R8*4), R8
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMADD231PS  Y2, Y0, Y4
+	VFMSUB231PS  Y1, Y2, Y3
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y3, 32(DI)
+	ADDQ         $+2, SI
+
+test106:
+	CMPQ SI, BX
+	JL   body106
+	VZEROUPPER
+	RET
+
+// func mixSingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·mixSingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test107
+
+body107:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	VBROADCASTSS (R9), Y4
+	VMOVAPD      Y2, Y5
+	VFMADD231PS  Y4, Y0, Y5
+	VFMADD132PS  Y1, Y3, Y4
+	VMOVUPD      Y5, (R8)
+	VMOVUPD      Y4, 32(R8)
+	VADDPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y1
+	VMOVUPD      Y0, (R8)(BX*4)
+	VMOVUPD      Y1, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test107:
+	CMPQ DI, SI
+	JL   body107
+	VZEROUPPER
+	RET
+
+// func forward2SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward2SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test108
+
+body108:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	VMOVUPS (DI)(DX*4), Y2
+	VMOVUPS 32(DI)(DX*4), Y3
+	VADDPS  Y2, Y0, Y4
+	VADDPS  Y3, Y1, Y5
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VSUBPS  Y2, Y0, Y0
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPD Y0, (DI)(DX*4)
+	VMOVUPD Y1, 32(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test108:
+	CMPQ SI, BX
+	JL   body108
+	VZEROUPPER
+	RET
+
+// func inverse2SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse2SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test109
+
+body109:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	VMOVUPS (DI)(DX*4), Y2
+	VMOVUPS 32(DI)(DX*4), Y3
+	VADDPS  Y2, Y0, Y4
+	VADDPS  Y3, Y1, Y5
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y5, 32(DI)
+	VSUBPS  Y2, Y0, Y0
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPD Y0, (DI)(DX*4)
+	VMOVUPD Y1, 32(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test109:
+	CMPQ SI, BX
+	JL   body109
+	VZEROUPPER
+	RET
+
+// func forward3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward3SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test110
+
+body110:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      (DI)(DX*4), Y2
+	VMOVUPS      32(DI)(DX*4), Y3
+	VMOVUPS      (DI)(DX*8), Y4
+	VMOVUPS      32(DI)(DX*8), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y6, Y0
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y2, Y6
+	VMOVUPD      Y5, (DI)(DX*4)
+	VMOVUPD      Y6, 32(DI)(DX*4)
+	VFNMADD231PS Y4, Y3, Y0
+	VFMADD231PS  Y2, Y4, Y1
+	VMOVUPD      Y0, (DI)(DX*8)
+	VMOVUPD      Y1, 32(DI)(DX*8)
+	ADDQ         $+2, SI
+
+test110:
+	CMPQ SI, BX
+	JL   body110
+	VZEROUPPER
+	RET
+
+DATA c3f0000003f000000<>+0(SB)/8, $0x3f0000003f000000
+DATA c3f0000003f000000<>+8(SB)/8, $0x3f0000003f000000
+DATA c3f0000003f000000<>+16(SB)/8, $0x3f0000003f000000
+DATA c3f0000003f000000<>+24(SB)/8, $0x3f0000003f000000
+GLOBL c3f0000003f000000<>(SB), RODATA|NOPTR, $32
+
+DATA c3f5db3d73f5db3d7<>+0(SB)/8, $0x3f5db3d73f5db3d7
+DATA c3f5db3d73f5db3d7<>+8(SB)/8, $0x3f5db3d73f5db3d7
+DATA c3f5db3d73f5db3d7<>+16(SB)/8, $0x3f5db3d73f5db3d7
+DATA c3f5db3d73f5db3d7<>+24(SB)/8, $0x3f5db3d73f5db3d7
+GLOBL c3f5db3d73f5db3d7<>(SB), RODATA|NOPTR, $32
+
+// func inverse3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse3SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test111
+
+body111:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	VMOVUPS      (DI)(DX*4), Y2
+	VMOVUPS      32(DI)(DX*4), Y3
+	VMOVUPS      (DI)(DX*8), Y4
+	VMOVUPS      32(DI)(DX*8), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y6, Y0
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y2, Y6
+	VMOVUPD      Y5, (DI)(DX*8)
+	VMOVUPD      Y6, 32(DI)(DX*8)
+	VFNMADD231PS Y4, Y3, Y0
+	VFMADD231PS  Y2, Y4, Y1
+	VMOVUPD      Y0, (DI)(DX*4)
+	VMOVUPD      Y1, 32(DI)(DX*4)
+	ADDQ         $+2, SI
+
+test111:
+	CMPQ SI, BX
+	JL   body111
+	VZEROUPPER
+	RET
+
+// func forward4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward4SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test112
+
+body112:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	VMOVUPS (DI)(DX*8), Y2
+	VMOVUPS 32(DI)(DX*8), Y3
+	VADDPS  Y2, Y0, Y4
+	VADDPS  Y3, Y1, Y5
+	VSUBPS  Y2, Y0, Y0
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPS (DI)(DX*4), Y2
+	VMOVUPS 32(DI)(DX*4), Y3
+	IMUL3Q  $+12, DX, R8
+	VMOVUPS (DI)(R8*1), Y6
+	VMOVUPS 32(DI)(R8*1), Y7
+	VADDPS  Y6, Y2, Y8
+	VADDPS  Y7, Y3, Y9
+	VSUBPS  Y6, Y2, Y2
+	VSUBPS  Y7, Y3, Y3
+	VADDPS  Y8, Y4, Y6
+	VADDPS  Y9, Y5, Y7
+	VMOVUPD Y6, (DI)
+	VMOVUPD Y7, 32(DI)
+	VSUBPS  Y8, Y4, Y4
+	VSUBPS  Y9, Y5, Y5
+	VMOVUPD Y4, (DI)(DX*8)
+	VMOVUPD Y5, 32(DI)(DX*8)
+	VADDPS  Y3, Y0, Y4
+	VSUBPS  Y2, Y1, Y5
+	VMOVUPD Y4, (DI)(DX*4)
+	VMOVUPD Y5, 32(DI)(DX*4)
+	VSUBPS  Y3, Y0, Y0
+	VADDPS  Y2, Y1, Y1
+	VMOVUPD Y0, (DI)(R8*1)
+	VMOVUPD Y1, 32(DI)(R8*1)
+	ADDQ    $+2, SI
+
+test112:
+	CMPQ SI, BX
+	JL   body112
+	VZEROUPPER
+	RET
+
+// func inverse4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse4SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test113
+
+body113:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 32(DI), Y1
+	VMOVUPS (DI)(DX*8), Y2
+	VMOVUPS 32(DI)(DX*8), Y3
+	VADDPS  Y2, Y0, Y4
+	VADDPS  Y3, Y1, Y5
+	VSUBPS  Y2, Y0, Y0
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPS (DI)(DX*4), Y2
+	VMOVUPS 32(DI)(DX*4), Y3
+	IMUL3Q  $+12, DX, R8
+	VMOVUPS (DI)(R8*1), Y6
+	VMOVUPS 32(DI)(R8*1), Y7
+	VADDPS  Y6, Y2, Y8
+	VADDPS  Y7, Y3, Y9
+	VSUBPS  Y6, Y2, Y2
+	VSUBPS  Y7, Y3, Y3
+	VADDPS  Y8, Y4, Y6
+	VADDPS  Y9, Y5, Y7
+	VMOVUPD Y6, (DI)
+	VMOVUPD Y7, 32(DI)
+	VSUBPS  Y8, Y4, Y4
+	VSUBPS  Y9, Y5, Y5
+	VMOVUPD Y4, (DI)(DX*8)
+	VMOVUPD Y5, 32(DI)(DX*8)
+	VADDPS  Y3, Y0, Y4
+	VSUBPS  Y2, Y1, Y5
+	VMOVUPD Y4, (DI)(R8*1)
+	VMOVUPD Y5, 32(DI)(R8*1)
+	VSUBPS  Y3, Y0, Y0
+	VADDPS  Y2, Y1, Y1
+	VMOVUPD Y0, (DI)(DX*4)
+	VMOVUPD Y1, 32(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test113:
+	CMPQ SI, BX
+	JL   body113
+	VZEROUPPER
+	RET
+
+// func forward5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward5SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test114
+
+body114:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y11
+	VFNMADD231PS Y11, Y12, Y5
+	VFNMADD231PS Y11, Y13, Y10
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y8, Y14
+	VMOVAPD      Y3, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y9, Y15
+	VMOVUPD      Y3, (AX)
+	VMOVAPD      Y5, Y3
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y15, Y3
+	VMOVUPD      Y9, 32(AX)
+	VMOVAPD      Y10, Y9
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y14, Y9
+	VMOVUPD      Y3, (R8)(BX*4)
+	VMOVUPD      Y9, 32(R8)(BX*4)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y15, Y5
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y14, Y10
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS Y11, Y6, Y0
+	VFNMADD231PS Y7, Y11, Y1
+	VFMADD231PS  Y4, Y12, Y0
+	VFMADD231PS  Y13, Y4, Y1
+	VFNMADD231PS c3fcf1bbd3fcf1bbd<>+0(SB), Y8, Y2
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y3
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS 32(AX), Y3, Y4
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y3
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y3, Y4, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y3, Y2, Y6
+	VMOVUPD      Y5, (R8)(BX*8)
+	VMOVUPD      Y6, 32(R8)(BX*8)
+	VFNMADD231PS Y3, Y4, Y0
+	VFMADD231PS  Y2, Y3, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test114:
+	CMPQ DI, SI
+	JL   body114
+	VZEROUPPER
+	RET
+
+DATA c3e9e377a3e9e377a<>+0(SB)/8, $0x3e9e377a3e9e377a
+DATA c3e9e377a3e9e377a<>+8(SB)/8, $0x3e9e377a3e9e377a
+DATA c3e9e377a3e9e377a<>+16(SB)/8, $0x3e9e377a3e9e377a
+DATA c3e9e377a3e9e377a<>+24(SB)/8, $0x3e9e377a3e9e377a
+GLOBL c3e9e377a3e9e377a<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4f1bbd3f4f1bbd<>+0(SB)/8, $0x3f4f1bbd3f4f1bbd
+DATA c3f4f1bbd3f4f1bbd<>+8(SB)/8, $0x3f4f1bbd3f4f1bbd
+DATA c3f4f1bbd3f4f1bbd<>+16(SB)/8, $0x3f4f1bbd3f4f1bbd
+DATA c3f4f1bbd3f4f1bbd<>+24(SB)/8, $0x3f4f1bbd3f4f1bbd
+GLOBL c3f4f1bbd3f4f1bbd<>(SB), RODATA|NOPTR, $32
+
+DATA c3f1e377a3f1e377a<>+0(SB)/8, $0x3f1e377a3f1e377a
+DATA c3f1e377a3f1e377a<>+8(SB)/8, $0x3f1e377a3f1e377a
+DATA c3f1e377a3f1e377a<>+16(SB)/8, $0x3f1e377a3f1e377a
+DATA c3f1e377a3f1e377a<>+24(SB)/8, $0x3f1e377a3f1e377a
+GLOBL c3f1e377a3f1e377a<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7378713f737871<>+0(SB)/8, $0x3f7378713f737871
+DATA c3f7378713f737871<>+8(SB)/8, $0x3f7378713f737871
+DATA c3f7378713f737871<>+16(SB)/8, $0x3f7378713f737871
+DATA c3f7378713f737871<>+24(SB)/8, $0x3f7378713f737871
+GLOBL c3f7378713f737871<>(SB), RODATA|NOPTR, $32
+
+DATA c3fcf1bbd3fcf1bbd<>+0(SB)/8, $0x3fcf1bbd3fcf1bbd
+DATA c3fcf1bbd3fcf1bbd<>+8(SB)/8, $0x3fcf1bbd3fcf1bbd
+DATA c3fcf1bbd3fcf1bbd<>+16(SB)/8, $0x3fcf1bbd3fcf1bbd
+DATA c3fcf1bbd3fcf1bbd<>+24(SB)/8, $0x3fcf1bbd3fcf1bbd
+GLOBL c3fcf1bbd3fcf1bbd<>(SB), RODATA|NOPTR, $32
+
+DATA c3f1679183f167918<>+0(SB)/8, $0x3f1679183f167918
+DATA c3f1679183f167918<>+8(SB)/8, $0x3f1679183f167918
+DATA c3f1679183f167918<>+16(SB)/8, $0x3f1679183f167918
+DATA c3f1679183f167918<>+24(SB)/8, $0x3f1679183f167918
+GLOBL c3f1679183f167918<>(SB), RODATA|NOPTR, $32
+
+// func inverse5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse5SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test115
+
+body115:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y11
+	VFNMADD231PS Y11, Y12, Y5
+	VFNMADD231PS Y11, Y13, Y10
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y8, Y14
+	VMOVAPD      Y3, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y9, Y15
+	VMOVUPD      Y3, (AX)
+	VMOVAPD      Y5, Y3
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y15, Y3
+	VMOVUPD      Y9, 32(AX)
+	VMOVAPD      Y10, Y9
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y14, Y9
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y15, Y5
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y14, Y10
+	VMOVUPD      Y5, (R8)(BX*4)
+	VMOVUPD      Y10, 32(R8)(BX*4)
+	VFNMADD231PS Y11, Y6, Y0
+	VFNMADD231PS Y7, Y11, Y1
+	VFMADD231PS  Y4, Y12, Y0
+	VFMADD231PS  Y13, Y4, Y1
+	VFNMADD231PS c3fcf1bbd3fcf1bbd<>+0(SB), Y8, Y2
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y3
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS 32(AX), Y3, Y4
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y3
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y3, Y4, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y3, Y2, Y6
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y4, Y0
+	VFMADD231PS  Y2, Y3, Y1
+	VMOVUPD      Y0, (R8)(BX*8)
+	VMOVUPD      Y1, 32(R8)(BX*8)
+	ADDQ         $+2, DI
+
+test115:
+	CMPQ DI, SI
+	JL   body115
+	VZEROUPPER
+	RET
+
+// func forward6SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward6SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test116
+
+body116:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Y2
+	VMOVUPS      32(DI)(R8*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (DI)(DX*8), Y2
+	VMOVUPS      32(DI)(DX*8), Y3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Y6
+	VMOVUPS      32(DI)(R8*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Y6
+	VMOVUPS      32(DI)(R8*1), Y7
+	VMOVUPS      (DI)(DX*4), Y10
+	VMOVUPS      32(DI)(DX*4), Y11
+	VADDPS       Y10, Y6, Y12
+	VADDPS       Y11, Y7, Y13
+	VSUBPS       Y10, Y6, Y6
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y12, Y8, Y10
+	VADDPS       Y13, Y9, Y11
+	VSUBPS       Y12, Y8, Y8
+	VSUBPS       Y13, Y9, Y9
+	VADDPS       Y10, Y4, Y12
+	VADDPS       Y11, Y5, Y13
+	VMOVUPD      Y12, (DI)
+	VMOVUPD      Y13, 32(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y12
+	VFNMADD231PS Y12, Y10, Y4
+	VFNMADD231PS Y12, Y11, Y5
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y10
+	VMOVAPD      Y4, Y11
+	VFMADD231PS  Y10, Y9, Y11
+	VMOVAPD      Y5, Y13
+	VFNMADD231PS Y10, Y8, Y13
+	VMOVUPD      Y11, (DI)(R8*1)
+	VMOVUPD      Y13, 32(DI)(R8*1)
+	VFNMADD231PS Y10, Y9, Y4
+	VFMADD231PS  Y10, Y8, Y5
+	VMOVUPD      Y4, (DI)(DX*8)
+	VMOVUPD      Y5, 32(DI)(DX*8)
+	VADDPS       Y6, Y2, Y4
+	VADDPS       Y7, Y3, Y5
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y4, Y0, Y6
+	VADDPS       Y5, Y1, Y7
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Y6, (DI)(R8*1)
+	VMOVUPD      Y7, 32(DI)(R8*1)
+	VFNMADD231PS Y12, Y4, Y0
+	VFNMADD231PS Y5, Y12, Y1
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y10, Y3, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y10, Y2, Y5
+	VMOVUPD      Y4, (DI)(DX*4)
+	VMOVUPD      Y5, 32(DI)(DX*4)
+	VFNMADD231PS Y10, Y3, Y0
+	VFMADD231PS  Y2, Y10, Y1
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Y0, (DI)(R8*1)
+	VMOVUPD      Y1, 32(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test116:
+	CMPQ SI, BX
+	JL   body116
+	VZEROUPPER
+	RET
+
+// func inverse6SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse6SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test117
+
+body117:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Y0
+	VMOVUPS      32(DI), Y1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Y2
+	VMOVUPS      32(DI)(R8*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (DI)(DX*8), Y2
+	VMOVUPS      32(DI)(DX*8), Y3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Y6
+	VMOVUPS      32(DI)(R8*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Y6
+	VMOVUPS      32(DI)(R8*1), Y7
+	VMOVUPS      (DI)(DX*4), Y10
+	VMOVUPS      32(DI)(DX*4), Y11
+	VADDPS       Y10, Y6, Y12
+	VADDPS       Y11, Y7, Y13
+	VSUBPS       Y10, Y6, Y6
+	VSUBPS       Y11, Y7, Y7
+	VADDPS       Y12, Y8, Y10
+	VADDPS       Y13, Y9, Y11
+	VSUBPS       Y12, Y8, Y8
+	VSUBPS       Y13, Y9, Y9
+	VADDPS       Y10, Y4, Y12
+	VADDPS       Y11, Y5, Y13
+	VMOVUPD      Y12, (DI)
+	VMOVUPD      Y13, 32(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y12
+	VFNMADD231PS Y12, Y10, Y4
+	VFNMADD231PS Y12, Y11, Y5
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y10
+	VMOVAPD      Y4, Y11
+	VFMADD231PS  Y10, Y9, Y11
+	VMOVAPD      Y5, Y13
+	VFNMADD231PS Y10, Y8, Y13
+	VMOVUPD      Y11, (DI)(DX*8)
+	VMOVUPD      Y13, 32(DI)(DX*8)
+	VFNMADD231PS Y10, Y9, Y4
+	VFMADD231PS  Y10, Y8, Y5
+	VMOVUPD      Y4, (DI)(R8*1)
+	VMOVUPD      Y5, 32(DI)(R8*1)
+	VADDPS       Y6, Y2, Y4
+	VADDPS       Y7, Y3, Y5
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y4, Y0, Y6
+	VADDPS       Y5, Y1, Y7
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Y6, (DI)(R8*1)
+	VMOVUPD      Y7, 32(DI)(R8*1)
+	VFNMADD231PS Y12, Y4, Y0
+	VFNMADD231PS Y5, Y12, Y1
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y10, Y3, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y10, Y2, Y5
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Y4, (DI)(R8*1)
+	VMOVUPD      Y5, 32(DI)(R8*1)
+	VFNMADD231PS Y10, Y3, Y0
+	VFMADD231PS  Y2, Y10, Y1
+	VMOVUPD      Y0, (DI)(DX*4)
+	VMOVUPD      Y1, 32(DI)(DX*4)
+	ADDQ         $+2, SI
+
+test117:
+	CMPQ SI, BX
+	JL   body117
+	VZEROUPPER
+	RET
+
+// func forward7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward7SingleAVX2(SB), $192-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test118
+
+body118:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f1f9d073f1f9d07<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y12, Y5
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f9f9d073f9f9d07<>+0(SB), Y8, Y15
+	VBROADCASTSD c3f9f9d073f9f9d07<>+0(SB), Y4
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y2, Y4
+	VMOVUPD      Y11, 96(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y15, Y11
+	VMOVUPD      Y4, (R8)(BX*4)
+	VMOVUPD      Y11, 32(R8)(BX*4)
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y15, Y14
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VBROADCASTSD c3e63dc873e63dc87<>+0(SB), Y2
+	VMOVAPD      Y0, Y4
+	VFNMADD231PS Y2, Y6, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y2, Y7, Y5
+	VBROADCASTSD c3f66a5e53f66a5e5<>+0(SB), Y11
+	VFNMADD231PS Y11, Y12, Y4
+	VFNMADD231PS Y11, Y13, Y5
+	VMOVUPD      64(AX), Y14
+	VFNMADD231PS c3ee3dc873ee3dc87<>+0(SB), Y8, Y14
+	VBROADCASTSD c3ee3dc873ee3dc87<>+0(SB), Y15
+	VMOVUPD      (AX), Y2
+	VFNMADD231PS 32(AX), Y15, Y2
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y3, Y4
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f4d4bcb3f4d4bcb<>+0(SB), Y10, Y14
+	VBROADCASTSD c3f4d4bcb3f4d4bcb<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y2
+	VMOVAPD      Y4, Y15
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y2, Y15
+	VMOVUPD      Y10, 128(AX)
+	VMOVAPD      Y5, Y10
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y14, Y10
+	VMOVUPD      Y15, (R8)(BX*8)
+	VMOVUPD      Y10, 32(R8)(BX*8)
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y2, Y4
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y14, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y11, Y6, Y0
+	VFNMADD231PS Y7, Y11, Y1
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y12, Y0
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y13, Y1
+	VBROADCASTSD c3fe6a5e53fe6a5e5<>+0(SB), Y2
+	VFNMADD213PS 64(AX), Y2, Y8
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y3, Y0
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y9, Y1
+	VBROADCASTSD c400fce84400fce84<>+0(SB), Y3
+	VFMADD231PS  128(AX), Y3, Y8
+	VFMADD231PS  96(AX), Y3, Y2
+	VBROADCASTSD c3ede26023ede2602<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y8, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y8, Y3, Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test118:
+	CMPQ DI, SI
+	JL   body118
+	VZEROUPPER
+	RET
+
+DATA c3f1f9d073f1f9d07<>+0(SB)/8, $0x3f1f9d073f1f9d07
+DATA c3f1f9d073f1f9d07<>+8(SB)/8, $0x3f1f9d073f1f9d07
+DATA c3f1f9d073f1f9d07<>+16(SB)/8, $0x3f1f9d073f1f9d07
+DATA c3f1f9d073f1f9d07<>+24(SB)/8, $0x3f1f9d073f1f9d07
+GLOBL c3f1f9d073f1f9d07<>(SB), RODATA|NOPTR, $32
+
+DATA c3e63dc873e63dc87<>+0(SB)/8, $0x3e63dc873e63dc87
+DATA c3e63dc873e63dc87<>+8(SB)/8, $0x3e63dc873e63dc87
+DATA c3e63dc873e63dc87<>+16(SB)/8, $0x3e63dc873e63dc87
+DATA c3e63dc873e63dc87<>+24(SB)/8, $0x3e63dc873e63dc87
+GLOBL c3e63dc873e63dc87<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9f9d073f9f9d07<>+0(SB)/8, $0x3f9f9d073f9f9d07
+DATA c3f9f9d073f9f9d07<>+8(SB)/8, $0x3f9f9d073f9f9d07
+DATA c3f9f9d073f9f9d07<>+16(SB)/8, $0x3f9f9d073f9f9d07
+DATA c3f9f9d073f9f9d07<>+24(SB)/8, $0x3f9f9d073f9f9d07
+GLOBL c3f9f9d073f9f9d07<>(SB), RODATA|NOPTR, $32
+
+DATA c3f66a5e53f66a5e5<>+0(SB)/8, $0x3f66a5e53f66a5e5
+DATA c3f66a5e53f66a5e5<>+8(SB)/8, $0x3f66a5e53f66a5e5
+DATA c3f66a5e53f66a5e5<>+16(SB)/8, $0x3f66a5e53f66a5e5
+DATA c3f66a5e53f66a5e5<>+24(SB)/8, $0x3f66a5e53f66a5e5
+GLOBL c3f66a5e53f66a5e5<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0e11bc3f0e11bc<>+0(SB)/8, $0x3f0e11bc3f0e11bc
+DATA c3f0e11bc3f0e11bc<>+8(SB)/8, $0x3f0e11bc3f0e11bc
+DATA c3f0e11bc3f0e11bc<>+16(SB)/8, $0x3f0e11bc3f0e11bc
+DATA c3f0e11bc3f0e11bc<>+24(SB)/8, $0x3f0e11bc3f0e11bc
+GLOBL c3f0e11bc3f0e11bc<>(SB), RODATA|NOPTR, $32
+
+DATA c3f48261c3f48261c<>+0(SB)/8, $0x3f48261c3f48261c
+DATA c3f48261c3f48261c<>+8(SB)/8, $0x3f48261c3f48261c
+DATA c3f48261c3f48261c<>+16(SB)/8, $0x3f48261c3f48261c
+DATA c3f48261c3f48261c<>+24(SB)/8, $0x3f48261c3f48261c
+GLOBL c3f48261c3f48261c<>(SB), RODATA|NOPTR, $32
+
+DATA c3ee3dc873ee3dc87<>+0(SB)/8, $0x3ee3dc873ee3dc87
+DATA c3ee3dc873ee3dc87<>+8(SB)/8, $0x3ee3dc873ee3dc87
+DATA c3ee3dc873ee3dc87<>+16(SB)/8, $0x3ee3dc873ee3dc87
+DATA c3ee3dc873ee3dc87<>+24(SB)/8, $0x3ee3dc873ee3dc87
+GLOBL c3ee3dc873ee3dc87<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4d4bcb3f4d4bcb<>+0(SB)/8, $0x3f4d4bcb3f4d4bcb
+DATA c3f4d4bcb3f4d4bcb<>+8(SB)/8, $0x3f4d4bcb3f4d4bcb
+DATA c3f4d4bcb3f4d4bcb<>+16(SB)/8, $0x3f4d4bcb3f4d4bcb
+DATA c3f4d4bcb3f4d4bcb<>+24(SB)/8, $0x3f4d4bcb3f4d4bcb
+GLOBL c3f4d4bcb3f4d4bcb<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7994e03f7994e0<>+0(SB)/8, $0x3f7994e03f7994e0
+DATA c3f7994e03f7994e0<>+8(SB)/8, $0x3f7994e03f7994e0
+DATA c3f7994e03f7994e0<>+16(SB)/8, $0x3f7994e03f7994e0
+DATA c3f7994e03f7994e0<>+24(SB)/8, $0x3f7994e03f7994e0
+GLOBL c3f7994e03f7994e0<>(SB), RODATA|NOPTR, $32
+
+DATA c3fe6a5e53fe6a5e5<>+0(SB)/8, $0x3fe6a5e53fe6a5e5
+DATA c3fe6a5e53fe6a5e5<>+8(SB)/8, $0x3fe6a5e53fe6a5e5
+DATA c3fe6a5e53fe6a5e5<>+16(SB)/8, $0x3fe6a5e53fe6a5e5
+DATA c3fe6a5e53fe6a5e5<>+24(SB)/8, $0x3fe6a5e53fe6a5e5
+GLOBL c3fe6a5e53fe6a5e5<>(SB), RODATA|NOPTR, $32
+
+DATA c400fce84400fce84<>+0(SB)/8, $0x400fce84400fce84
+DATA c400fce84400fce84<>+8(SB)/8, $0x400fce84400fce84
+DATA c400fce84400fce84<>+16(SB)/8, $0x400fce84400fce84
+DATA c400fce84400fce84<>+24(SB)/8, $0x400fce84400fce84
+GLOBL c400fce84400fce84<>(SB), RODATA|NOPTR, $32
+
+DATA c3ede26023ede2602<>+0(SB)/8, $0x3ede26023ede2602
+DATA c3ede26023ede2602<>+8(SB)/8, $0x3ede26023ede2602
+DATA c3ede26023ede2602<>+16(SB)/8, $0x3ede26023ede2602
+DATA c3ede26023ede2602<>+24(SB)/8, $0x3ede26023ede2602
+GLOBL c3ede26023ede2602<>(SB), RODATA|NOPTR, $32
+
+// func inverse7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse7SingleAVX2(SB), $192-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test119
+
+body119:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f1f9d073f1f9d07<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y12, Y5
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f9f9d073f9f9d07<>+0(SB), Y8, Y15
+	VBROADCASTSD c3f9f9d073f9f9d07<>+0(SB), Y4
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y2, Y4
+	VMOVUPD      Y11, 96(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y15, Y11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y15, Y14
+	VMOVUPD      Y5, (R8)(BX*4)
+	VMOVUPD      Y14, 32(R8)(BX*4)
+	VBROADCASTSD c3e63dc873e63dc87<>+0(SB), Y2
+	VMOVAPD      Y0, Y4
+	VFNMADD231PS Y2, Y6, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y2, Y7, Y5
+	VBROADCASTSD c3f66a5e53f66a5e5<>+0(SB), Y11
+	VFNMADD231PS Y11, Y12, Y4
+	VFNMADD231PS Y11, Y13, Y5
+	VMOVUPD      64(AX), Y14
+	VFNMADD231PS c3ee3dc873ee3dc87<>+0(SB), Y8, Y14
+	VBROADCASTSD c3ee3dc873ee3dc87<>+0(SB), Y15
+	VMOVUPD      (AX), Y2
+	VFNMADD231PS 32(AX), Y15, Y2
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y3, Y4
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f4d4bcb3f4d4bcb<>+0(SB), Y10, Y14
+	VBROADCASTSD c3f4d4bcb3f4d4bcb<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y2
+	VMOVAPD      Y4, Y15
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y2, Y15
+	VMOVUPD      Y10, 128(AX)
+	VMOVAPD      Y5, Y10
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y14, Y10
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y2, Y4
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y14, Y5
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y5, 32(R8)(BX*8)
+	VFNMADD231PS Y11, Y6, Y0
+	VFNMADD231PS Y7, Y11, Y1
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y12, Y0
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y13, Y1
+	VBROADCASTSD c3fe6a5e53fe6a5e5<>+0(SB), Y2
+	VFNMADD213PS 64(AX), Y2, Y8
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y3, Y0
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y9, Y1
+	VBROADCASTSD c400fce84400fce84<>+0(SB), Y3
+	VFMADD231PS  128(AX), Y3, Y8
+	VFMADD231PS  96(AX), Y3, Y2
+	VBROADCASTSD c3ede26023ede2602<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y8, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y8, Y3, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test119:
+	CMPQ DI, SI
+	JL   body119
+	VZEROUPPER
+	RET
+
+// func forward8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward8SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test120
+
+body120:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y14, Y6, Y10
+	VADDPS       Y15, Y7, Y11
+	VMOVUPD      Y10, (R8)
+	VMOVUPD      Y11, 32(R8)
+	VSUBPS       Y14, Y6, Y6
+	VSUBPS       Y15, Y7, Y7
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       Y1, Y0, Y6
+	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y0
+	VMOVAPD      Y8, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VMOVAPD      Y9, Y10
+	VFMADD231PS  Y0, Y1, Y10
+	VMOVUPD      Y7, (R8)(BX*4)
+	VMOVUPD      Y10, 32(R8)(BX*4)
+	VFNMADD231PS Y0, Y6, Y8
+	VFNMADD231PS Y0, Y1, Y9
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VADDPS       Y13, Y4, Y1
+	VSUBPS       Y12, Y5, Y6
+	VMOVUPD      Y1, (R8)(BX*8)
+	VMOVUPD      Y6, 32(R8)(BX*8)
+	VSUBPS       Y13, Y4, Y4
+	VADDPS       Y12, Y5, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VSUBPS       Y3, Y2, Y1
+	VADDPS       Y2, Y3, Y3
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y0, Y1, Y2
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS Y0, Y3, Y4
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFMADD213PS  32(AX), Y0, Y1
+	VFMADD213PS  (AX), Y3, Y0
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y0, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test120:
+	CMPQ DI, SI
+	JL   body120
+	VZEROUPPER
+	RET
+
+DATA c3f3504f33f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA c3f3504f33f3504f3<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA c3f3504f33f3504f3<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA c3f3504f33f3504f3<>+24(SB)/8, $0x3f3504f33f3504f3
+GLOBL c3f3504f33f3504f3<>(SB), RODATA|NOPTR, $32
+
+// func inverse8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse8SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test121
+
+body121:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y14, Y6, Y10
+	VADDPS       Y15, Y7, Y11
+	VMOVUPD      Y10, (R8)
+	VMOVUPD      Y11, 32(R8)
+	VSUBPS       Y14, Y6, Y6
+	VSUBPS       Y15, Y7, Y7
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       Y1, Y0, Y6
+	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y0
+	VMOVAPD      Y8, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VMOVAPD      Y9, Y10
+	VFMADD231PS  Y0, Y1, Y10
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y6, Y8
+	VFNMADD231PS Y0, Y1, Y9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VADDPS       Y13, Y4, Y1
+	VSUBPS       Y12, Y5, Y6
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VSUBPS       Y13, Y4, Y4
+	VADDPS       Y12, Y5, Y5
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y5, 32(R8)(BX*8)
+	VSUBPS       Y3, Y2, Y1
+	VADDPS       Y2, Y3, Y3
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y0, Y1, Y2
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS Y0, Y3, Y4
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFMADD213PS  32(AX), Y0, Y1
+	VFMADD213PS  (AX), Y3, Y0
+	VMOVUPD      Y1, (R8)(BX*4)
+	VMOVUPD      Y0, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test121:
+	CMPQ DI, SI
+	JL   body121
+	VZEROUPPER
+	RET
+
+// func forward9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward9SingleAVX2(SB), $224-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test122
+
+body122:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y6, Y0
+	VFNMADD231PS Y8, Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y6
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y6, Y3, Y7
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y6, Y2, Y9
+	VFNMADD231PS Y6, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y12
+	VMOVUPS      32(R8)(R9*1), Y13
+	VADDPS       Y12, Y10, Y14
+	VADDPS       Y13, Y11, Y15
+	VSUBPS       Y12, Y10, Y10
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y14, Y2, Y12
+	VADDPS       Y15, Y3, Y13
+	VFNMADD231PS Y8, Y14, Y2
+	VFNMADD231PS Y8, Y15, Y3
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  Y6, Y11, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS Y6, Y10, Y15
+	VFNMADD231PS Y6, Y11, Y2
+	VFMADD231PS  Y6, Y10, Y3
+	VMOVUPS      (R8)(BX*8), Y10
+	VMOVUPS      32(R8)(BX*8), Y11
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y1, (AX)
+	VMOVUPS      (R8)(R9*1), Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPS      32(R8)(R9*1), Y0
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y3
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y2, Y1, Y9
+	VMOVUPD      Y7, 160(AX)
+	VADDPS       Y3, Y0, Y7
+	VSUBPS       Y2, Y1, Y1
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y9, Y10, Y2
+	VADDPS       Y7, Y11, Y3
+	VFNMADD231PS Y8, Y9, Y10
+	VFNMADD231PS Y8, Y7, Y11
+	VMOVAPD      Y10, Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVAPD      Y11, Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y6, Y1, Y11
+	VADDPS       Y2, Y12, Y0
+	VADDPS       Y3, Y13, Y1
+	VSUBPS       Y2, Y12, Y12
+	VSUBPS       Y3, Y13, Y13
+	VADDPS       Y0, Y4, Y2
+	VADDPS       Y1, Y5, Y3
+	VMOVUPD      Y2, (R8)
+	VMOVUPD      Y3, 32(R8)
+	VFNMADD231PS Y8, Y0, Y4
+	VFNMADD231PS Y1, Y8, Y5
+	VMOVAPD      Y4, Y0
+	VFMADD231PS  Y6, Y13, Y0
+	VMOVAPD      Y5, Y1
+	VFNMADD231PS Y6, Y12, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y13, Y4
+	VFMADD231PS  Y12, Y6, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y14, Y0
+	VFMADD231PS  c3f56cf3c3f56cf3c<>+0(SB), Y15, Y0
+	VFNMADD231PS c3f56cf3c3f56cf3c<>+0(SB), Y14, Y15
+	VBROADCASTSD c40b57b2440b57b24<>+0(SB), Y1
+	VMOVAPD      Y7, Y2
+	VFMADD231PS  Y1, Y9, Y2
+	VFNMADD231PS Y1, Y7, Y9
+	VBROADCASTSD c3e681f383e681f38<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y15, Y5
+	VFMADD231PS  Y3, Y9, Y5
+	VFNMADD231PS Y3, Y2, Y0
+	VFNMADD231PS Y9, Y3, Y15
+	VMOVUPD      160(AX), Y2
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y4, Y2
+	VMOVUPD      128(AX), Y3
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y5, Y3
+	VMOVUPD      Y2, (R8)(BX*4)
+	VMOVUPD      Y3, 32(R8)(BX*4)
+	VBROADCASTSD c3ec41b7d3ec41b7d<>+0(SB), Y2
+	VFNMADD213PS 160(AX), Y2, Y4
+	VFNMADD213PS 128(AX), Y5, Y2
+	VBROADCASTSD c3f29d57f3f29d57f<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y15, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y15, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	VMOVUPD      64(AX), Y0
+	VFMADD231PS  96(AX), Y1, Y0
+	VMOVUPD      64(AX), Y2
+	VFNMADD213PS 96(AX), Y2, Y1
+	VMOVAPD      Y10, Y2
+	VFNMADD231PS c3eba5a4e3eba5a4e<>+0(SB), Y11, Y2
+	VFMADD231PS  c3eba5a4e3eba5a4e<>+0(SB), Y10, Y11
+	VBROADCASTSD c40ad2acc40ad2acc<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFNMADD231PS Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	VFMADD231PS  Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	VMOVUPD      32(AX), Y2
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y4, Y2
+	VMOVUPD      (AX), Y3
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y5, Y3
+	VMOVUPD      Y2, (R8)(BX*8)
+	VMOVUPD      Y3, 32(R8)(BX*8)
+	VBROADCASTSD c3db1d0d43db1d0d4<>+0(SB), Y2
+	VFNMADD213PS 32(AX), Y2, Y4
+	VFNMADD213PS (AX), Y5, Y2
+	VBROADCASTSD c3e19fe313e19fe31<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y1, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y1, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test122:
+	CMPQ DI, SI
+	JL   body122
+	VZEROUPPER
+	RET
+
+DATA c3f56cf3c3f56cf3c<>+0(SB)/8, $0x3f56cf3c3f56cf3c
+DATA c3f56cf3c3f56cf3c<>+8(SB)/8, $0x3f56cf3c3f56cf3c
+DATA c3f56cf3c3f56cf3c<>+16(SB)/8, $0x3f56cf3c3f56cf3c
+DATA c3f56cf3c3f56cf3c<>+24(SB)/8, $0x3f56cf3c3f56cf3c
+GLOBL c3f56cf3c3f56cf3c<>(SB), RODATA|NOPTR, $32
+
+DATA c40b57b2440b57b24<>+0(SB)/8, $0x40b57b2440b57b24
+DATA c40b57b2440b57b24<>+8(SB)/8, $0x40b57b2440b57b24
+DATA c40b57b2440b57b24<>+16(SB)/8, $0x40b57b2440b57b24
+DATA c40b57b2440b57b24<>+24(SB)/8, $0x40b57b2440b57b24
+GLOBL c40b57b2440b57b24<>(SB), RODATA|NOPTR, $32
+
+DATA c3e681f383e681f38<>+0(SB)/8, $0x3e681f383e681f38
+DATA c3e681f383e681f38<>+8(SB)/8, $0x3e681f383e681f38
+DATA c3e681f383e681f38<>+16(SB)/8, $0x3e681f383e681f38
+DATA c3e681f383e681f38<>+24(SB)/8, $0x3e681f383e681f38
+GLOBL c3e681f383e681f38<>(SB), RODATA|NOPTR, $32
+
+DATA c3f441b7d3f441b7d<>+0(SB)/8, $0x3f441b7d3f441b7d
+DATA c3f441b7d3f441b7d<>+8(SB)/8, $0x3f441b7d3f441b7d
+DATA c3f441b7d3f441b7d<>+16(SB)/8, $0x3f441b7d3f441b7d
+DATA c3f441b7d3f441b7d<>+24(SB)/8, $0x3f441b7d3f441b7d
+GLOBL c3f441b7d3f441b7d<>(SB), RODATA|NOPTR, $32
+
+DATA c3ec41b7d3ec41b7d<>+0(SB)/8, $0x3ec41b7d3ec41b7d
+DATA c3ec41b7d3ec41b7d<>+8(SB)/8, $0x3ec41b7d3ec41b7d
+DATA c3ec41b7d3ec41b7d<>+16(SB)/8, $0x3ec41b7d3ec41b7d
+DATA c3ec41b7d3ec41b7d<>+24(SB)/8, $0x3ec41b7d3ec41b7d
+GLOBL c3ec41b7d3ec41b7d<>(SB), RODATA|NOPTR, $32
+
+DATA c3f29d57f3f29d57f<>+0(SB)/8, $0x3f29d57f3f29d57f
+DATA c3f29d57f3f29d57f<>+8(SB)/8, $0x3f29d57f3f29d57f
+DATA c3f29d57f3f29d57f<>+16(SB)/8, $0x3f29d57f3f29d57f
+DATA c3f29d57f3f29d57f<>+24(SB)/8, $0x3f29d57f3f29d57f
+GLOBL c3f29d57f3f29d57f<>(SB), RODATA|NOPTR, $32
+
+DATA c3eba5a4e3eba5a4e<>+0(SB)/8, $0x3eba5a4e3eba5a4e
+DATA c3eba5a4e3eba5a4e<>+8(SB)/8, $0x3eba5a4e3eba5a4e
+DATA c3eba5a4e3eba5a4e<>+16(SB)/8, $0x3eba5a4e3eba5a4e
+DATA c3eba5a4e3eba5a4e<>+24(SB)/8, $0x3eba5a4e3eba5a4e
+GLOBL c3eba5a4e3eba5a4e<>(SB), RODATA|NOPTR, $32
+
+DATA c40ad2acc40ad2acc<>+0(SB)/8, $0x40ad2acc40ad2acc
+DATA c40ad2acc40ad2acc<>+8(SB)/8, $0x40ad2acc40ad2acc
+DATA c40ad2acc40ad2acc<>+16(SB)/8, $0x40ad2acc40ad2acc
+DATA c40ad2acc40ad2acc<>+24(SB)/8, $0x40ad2acc40ad2acc
+GLOBL c40ad2acc40ad2acc<>(SB), RODATA|NOPTR, $32
+
+DATA c3e31d0d43e31d0d4<>+0(SB)/8, $0x3e31d0d43e31d0d4
+DATA c3e31d0d43e31d0d4<>+8(SB)/8, $0x3e31d0d43e31d0d4
+DATA c3e31d0d43e31d0d4<>+16(SB)/8, $0x3e31d0d43e31d0d4
+DATA c3e31d0d43e31d0d4<>+24(SB)/8, $0x3e31d0d43e31d0d4
+GLOBL c3e31d0d43e31d0d4<>(SB), RODATA|NOPTR, $32
+
+DATA c3db1d0d43db1d0d4<>+0(SB)/8, $0x3db1d0d43db1d0d4
+DATA c3db1d0d43db1d0d4<>+8(SB)/8, $0x3db1d0d43db1d0d4
+DATA c3db1d0d43db1d0d4<>+16(SB)/8, $0x3db1d0d43db1d0d4
+DATA c3db1d0d43db1d0d4<>+24(SB)/8, $0x3db1d0d43db1d0d4
+GLOBL c3db1d0d43db1d0d4<>(SB), RODATA|NOPTR, $32
+
+DATA c3e19fe313e19fe31<>+0(SB)/8, $0x3e19fe313e19fe31
+DATA c3e19fe313e19fe31<>+8(SB)/8, $0x3e19fe313e19fe31
+DATA c3e19fe313e19fe31<>+16(SB)/8, $0x3e19fe313e19fe31
+DATA c3e19fe313e19fe31<>+24(SB)/8, $0x3e19fe313e19fe31
+GLOBL c3e19fe313e19fe31<>(SB), RODATA|NOPTR, $32
+
+// func inverse9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse9SingleAVX2(SB), $224-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test123
+
+body123:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y6, Y0
+	VFNMADD231PS Y8, Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y6
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y6, Y3, Y7
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y6, Y2, Y9
+	VFNMADD231PS Y6, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y12
+	VMOVUPS      32(R8)(R9*1), Y13
+	VADDPS       Y12, Y10, Y14
+	VADDPS       Y13, Y11, Y15
+	VSUBPS       Y12, Y10, Y10
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y14, Y2, Y12
+	VADDPS       Y15, Y3, Y13
+	VFNMADD231PS Y8, Y14, Y2
+	VFNMADD231PS Y8, Y15, Y3
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  Y6, Y11, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS Y6, Y10, Y15
+	VFNMADD231PS Y6, Y11, Y2
+	VFMADD231PS  Y6, Y10, Y3
+	VMOVUPS      (R8)(BX*8), Y10
+	VMOVUPS      32(R8)(BX*8), Y11
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y1, (AX)
+	VMOVUPS      (R8)(R9*1), Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPS      32(R8)(R9*1), Y0
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y3
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y2, Y1, Y9
+	VMOVUPD      Y7, 160(AX)
+	VADDPS       Y3, Y0, Y7
+	VSUBPS       Y2, Y1, Y1
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y9, Y10, Y2
+	VADDPS       Y7, Y11, Y3
+	VFNMADD231PS Y8, Y9, Y10
+	VFNMADD231PS Y8, Y7, Y11
+	VMOVAPD      Y10, Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVAPD      Y11, Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y6, Y1, Y11
+	VADDPS       Y2, Y12, Y0
+	VADDPS       Y3, Y13, Y1
+	VSUBPS       Y2, Y12, Y12
+	VSUBPS       Y3, Y13, Y13
+	VADDPS       Y0, Y4, Y2
+	VADDPS       Y1, Y5, Y3
+	VMOVUPD      Y2, (R8)
+	VMOVUPD      Y3, 32(R8)
+	VFNMADD231PS Y8, Y0, Y4
+	VFNMADD231PS Y1, Y8, Y5
+	VMOVAPD      Y4, Y0
+	VFMADD231PS  Y6, Y13, Y0
+	VMOVAPD      Y5, Y1
+	VFNMADD231PS Y6, Y12, Y1
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y13, Y4
+	VFMADD231PS  Y12, Y6, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y14, Y0
+	VFMADD231PS  c3f56cf3c3f56cf3c<>+0(SB), Y15, Y0
+	VFNMADD231PS c3f56cf3c3f56cf3c<>+0(SB), Y14, Y15
+	VBROADCASTSD c40b57b2440b57b24<>+0(SB), Y1
+	VMOVAPD      Y7, Y2
+	VFMADD231PS  Y1, Y9, Y2
+	VFNMADD231PS Y1, Y7, Y9
+	VBROADCASTSD c3e681f383e681f38<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y15, Y5
+	VFMADD231PS  Y3, Y9, Y5
+	VFNMADD231PS Y3, Y2, Y0
+	VFNMADD231PS Y9, Y3, Y15
+	VMOVUPD      160(AX), Y2
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y4, Y2
+	VMOVUPD      128(AX), Y3
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y5, Y3
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VBROADCASTSD c3ec41b7d3ec41b7d<>+0(SB), Y2
+	VFNMADD213PS 160(AX), Y2, Y4
+	VFNMADD213PS 128(AX), Y5, Y2
+	VBROADCASTSD c3f29d57f3f29d57f<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y15, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y15, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y2, 32(R8)(BX*8)
+	VMOVUPD      64(AX), Y0
+	VFMADD231PS  96(AX), Y1, Y0
+	VMOVUPD      64(AX), Y2
+	VFNMADD213PS 96(AX), Y2, Y1
+	VMOVAPD      Y10, Y2
+	VFNMADD231PS c3eba5a4e3eba5a4e<>+0(SB), Y11, Y2
+	VFMADD231PS  c3eba5a4e3eba5a4e<>+0(SB), Y10, Y11
+	VBROADCASTSD c40ad2acc40ad2acc<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFNMADD231PS Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	VFMADD231PS  Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	VMOVUPD      32(AX), Y2
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y4, Y2
+	VMOVUPD      (AX), Y3
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y5, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VBROADCASTSD c3db1d0d43db1d0d4<>+0(SB), Y2
+	VFNMADD213PS 32(AX), Y2, Y4
+	VFNMADD213PS (AX), Y5, Y2
+	VBROADCASTSD c3e19fe313e19fe31<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y1, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y1, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	VMOVUPD      Y4, (R8)(BX*4)
+	VMOVUPD      Y2, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test123:
+	CMPQ DI, SI
+	JL   body123
+	VZEROUPPER
+	RET
+
+// func forward10SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward10SingleAVX2(SB), $480-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test124
+
+body124:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y6, Y12
+	VADDPS       Y11, Y7, Y13
+	VSUBPS       Y10, Y6, Y6
+	VSUBPS       Y11, Y7, Y7
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPS      (R8)(BX*4), Y14
+	VMOVUPS      32(R8)(BX*4), Y15
+	VMOVUPD      Y7, (AX)
+	VADDPS       Y14, Y10, Y7
+	VMOVUPD      Y6, 32(AX)
+	VADDPS       Y15, Y11, Y6
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y1, 128(AX)
+	VADDPS       Y11, Y14, Y1
+	VMOVUPD      Y0, 160(AX)
+	VADDPS       Y10, Y15, Y0
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y1, Y8, Y10
+	VADDPS       Y0, Y9, Y11
+	VSUBPS       Y1, Y8, Y8
+	VSUBPS       Y0, Y9, Y9
+	VADDPS       Y10, Y4, Y0
+	VADDPS       Y11, Y5, Y1
+	VMOVUPD      Y3, 192(AX)
+	VADDPS       Y7, Y12, Y3
+	VMOVUPD      Y15, 224(AX)
+	VADDPS       Y6, Y13, Y15
+	VSUBPS       Y7, Y12, Y12
+	VSUBPS       Y6, Y13, Y13
+	VADDPS       Y3, Y0, Y0
+	VADDPS       Y15, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y0
+	VMOVAPD      Y4, Y1
+	VFMADD231PS  Y0, Y10, Y1
+	VMOVAPD      Y5, Y6
+	VFMADD231PS  Y0, Y11, Y6
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y3, Y1
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y15, Y6
+	VMOVAPD      Y8, Y7
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y12, Y7
+	VMOVUPD      Y2, 256(AX)
+	VMOVAPD      Y9, Y2
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y2
+	VMOVUPD      Y14, 288(AX)
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y2, Y14
+	VMOVUPD      Y9, 320(AX)
+	VMOVAPD      Y6, Y9
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y7, Y9
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y14, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y2, Y1
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Y2
+	VFMADD231PS  Y2, Y7, Y6
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y1
+	VFNMADD231PS Y1, Y10, Y4
+	VFNMADD231PS Y1, Y11, Y5
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y0, Y15, Y5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y3
+	VFNMADD231PS Y3, Y12, Y8
+	VFNMADD213PS 320(AX), Y3, Y13
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y6
+	VMOVAPD      Y4, Y7
+	VFMADD231PS  Y6, Y13, Y7
+	VMOVAPD      Y5, Y9
+	VFNMADD231PS Y6, Y8, Y9
+	VMOVUPD      Y7, (R8)(BX*8)
+	VMOVUPD      Y9, 32(R8)(BX*8)
+	VFNMADD231PS Y6, Y13, Y4
+	VFMADD231PS  Y6, Y8, Y5
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVUPD      288(AX), Y4
+	VADDPS       256(AX), Y4, Y5
+	VMOVUPD      224(AX), Y7
+	VADDPS       192(AX), Y7, Y8
+	VMOVUPD      256(AX), Y9
+	VSUBPS       Y4, Y9, Y9
+	VMOVUPD      192(AX), Y4
+	VSUBPS       Y7, Y4, Y4
+	VMOVUPD      160(AX), Y7
+	VADDPS       Y7, Y5, Y10
+	VMOVUPD      128(AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      96(AX), Y13
+	VADDPS       32(AX), Y13, Y14
+	VMOVUPD      64(AX), Y15
+	VADDPS       (AX), Y15, Y6
+	VMOVUPD      32(AX), Y3
+	VSUBPS       Y13, Y3, Y3
+	VMOVUPD      (AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y6, Y12, Y12
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y7, Y10
+	VFMADD231PS  Y0, Y5, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y0, Y8, Y12
+	VFNMADD231PS Y1, Y14, Y10
+	VFNMADD231PS Y1, Y6, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y3, Y15
+	VMOVUPD      Y3, 352(AX)
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y3
+	VMOVUPD      Y4, 384(AX)
+	VMOVAPD      Y10, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPD      Y13, 416(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	VMOVUPD      Y4, (R8)(BX*4)
+	VMOVUPD      Y13, 32(R8)(BX*4)
+	VFNMADD231PS Y2, Y3, Y10
+	VFMADD231PS  Y15, Y2, Y12
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y5, Y7
+	VFNMADD231PS Y8, Y1, Y11
+	VFMADD231PS  Y0, Y14, Y7
+	VFMADD231PS  Y6, Y0, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 352(AX), Y0, Y9
+	VMOVUPD      416(AX), Y1
+	VFNMADD213PS 384(AX), Y1, Y0
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y7, Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVAPD      Y11, Y3
+	VFNMADD231PS Y1, Y9, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y0, Y7
+	VFMADD231PS  Y9, Y1, Y11
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test124:
+	CMPQ DI, SI
+	JL   body124
+	VZEROUPPER
+	RET
+
+// func inverse10SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse10SingleAVX2(SB), $480-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test125
+
+body125:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y6, Y12
+	VADDPS       Y11, Y7, Y13
+	VSUBPS       Y10, Y6, Y6
+	VSUBPS       Y11, Y7, Y7
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPS      (R8)(BX*4), Y14
+	VMOVUPS      32(R8)(BX*4), Y15
+	VMOVUPD      Y7, (AX)
+	VADDPS       Y14, Y10, Y7
+	VMOVUPD      Y6, 32(AX)
+	VADDPS       Y15, Y11, Y6
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y1, 128(AX)
+	VADDPS       Y11, Y14, Y1
+	VMOVUPD      Y0, 160(AX)
+	VADDPS       Y10, Y15, Y0
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y1, Y8, Y10
+	VADDPS       Y0, Y9, Y11
+	VSUBPS       Y1, Y8, Y8
+	VSUBPS       Y0, Y9, Y9
+	VADDPS       Y10, Y4, Y0
+	VADDPS       Y11, Y5, Y1
+	VMOVUPD      Y3, 192(AX)
+	VADDPS       Y7, Y12, Y3
+	VMOVUPD      Y15, 224(AX)
+	VADDPS       Y6, Y13, Y15
+	VSUBPS       Y7, Y12, Y12
+	VSUBPS       Y6, Y13, Y13
+	VADDPS       Y3, Y0, Y0
+	VADDPS       Y15, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y0
+	VMOVAPD      Y4, Y1
+	VFMADD231PS  Y0, Y10, Y1
+	VMOVAPD      Y5, Y6
+	VFMADD231PS  Y0, Y11, Y6
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y3, Y1
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y15, Y6
+	VMOVAPD      Y8, Y7
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y12, Y7
+	VMOVUPD      Y2, 256(AX)
+	VMOVAPD      Y9, Y2
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y2
+	VMOVUPD      Y14, 288(AX)
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y2, Y14
+	VMOVUPD      Y9, 320(AX)
+	VMOVAPD      Y6, Y9
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y7, Y9
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y14, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y2, Y1
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Y2
+	VFMADD231PS  Y2, Y7, Y6
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y1
+	VFNMADD231PS Y1, Y10, Y4
+	VFNMADD231PS Y1, Y11, Y5
+	VFMADD231PS  Y0, Y3, Y4
+	VFMADD231PS  Y0, Y15, Y5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y3
+	VFNMADD231PS Y3, Y12, Y8
+	VFNMADD213PS 320(AX), Y3, Y13
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y6
+	VMOVAPD      Y4, Y7
+	VFMADD231PS  Y6, Y13, Y7
+	VMOVAPD      Y5, Y9
+	VFNMADD231PS Y6, Y8, Y9
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y13, Y4
+	VFMADD231PS  Y6, Y8, Y5
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y5, 32(R8)(BX*8)
+	VMOVUPD      288(AX), Y4
+	VADDPS       256(AX), Y4, Y5
+	VMOVUPD      224(AX), Y7
+	VADDPS       192(AX), Y7, Y8
+	VMOVUPD      256(AX), Y9
+	VSUBPS       Y4, Y9, Y9
+	VMOVUPD      192(AX), Y4
+	VSUBPS       Y7, Y4, Y4
+	VMOVUPD      160(AX), Y7
+	VADDPS       Y7, Y5, Y10
+	VMOVUPD      128(AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      96(AX), Y13
+	VADDPS       32(AX), Y13, Y14
+	VMOVUPD      64(AX), Y15
+	VADDPS       (AX), Y15, Y6
+	VMOVUPD      32(AX), Y3
+	VSUBPS       Y13, Y3, Y3
+	VMOVUPD      (AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y6, Y12, Y12
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y7, Y10
+	VFMADD231PS  Y0, Y5, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y0, Y8, Y12
+	VFNMADD231PS Y1, Y14, Y10
+	VFNMADD231PS Y1, Y6, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y3, Y15
+	VMOVUPD      Y3, 352(AX)
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y3
+	VMOVUPD      Y4, 384(AX)
+	VMOVAPD      Y10, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPD      Y13, 416(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y2, Y15, Y13
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y2, Y3, Y10
+	VFMADD231PS  Y15, Y2, Y12
+	VMOVUPD      Y10, (R8)(BX*4)
+	VMOVUPD      Y12, 32(R8)(BX*4)
+	VFNMADD231PS Y1, Y5, Y7
+	VFNMADD231PS Y8, Y1, Y11
+	VFMADD231PS  Y0, Y14, Y7
+	VFMADD231PS  Y6, Y0, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 352(AX), Y0, Y9
+	VMOVUPD      416(AX), Y1
+	VFNMADD213PS 384(AX), Y1, Y0
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y7, Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVAPD      Y11, Y3
+	VFNMADD231PS Y1, Y9, Y3
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y0, Y7
+	VFMADD231PS  Y9, Y1, Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test125:
+	CMPQ DI, SI
+	JL   body125
+	VZEROUPPER
+	RET
+
+// func forward11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward11SingleAVX2(SB), $544-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test126
+
+body126:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y12, Y5
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3fd75c643fd75c64<>+0(SB), Y8, Y15
+	VBROADCASTSD c3fd75c643fd75c64<>+0(SB), Y4
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y14
+	VBROADCASTSD c3fea58a33fea58a3<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y15
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y14
+	VMOVUPD      Y8, 352(AX)
+	VBROADCASTSD c3fb2eda53fb2eda5<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y15
+	VFMADD231PS  192(AX), Y8, Y2
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y2, Y8
+	VMOVUPD      Y11, 384(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y15, Y11
+	VMOVUPD      Y8, (R8)(BX*4)
+	VMOVUPD      Y11, 32(R8)(BX*4)
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y15, Y14
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f54b1473f54b147<>+0(SB), Y11
+	VMOVUPD      320(AX), Y14
+	VFMADD231PS  352(AX), Y11, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y11
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3e9e93d03e9e93d0<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y14
+	VFNMADD231PS 64(AX), Y2, Y11
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3f8b48b13f8b48b1<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y14
+	VFNMADD231PS 192(AX), Y15, Y11
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y3, Y5
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y9, Y8
+	VFNMADD231PS c3f1827663f182766<>+0(SB), Y10, Y14
+	VBROADCASTSD c3f1827663f182766<>+0(SB), Y15
+	VFNMADD231PS 384(AX), Y15, Y11
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y11, Y15
+	VMOVUPD      Y10, 416(AX)
+	VMOVAPD      Y8, Y10
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y14, Y10
+	VMOVUPD      Y15, (R8)(BX*8)
+	VMOVUPD      Y10, 32(R8)(BX*8)
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y11, Y5
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y14, Y8
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3e91bafb3e91bafb<>+0(SB), Y10
+	VMOVUPD      352(AX), Y11
+	VMOVUPD      320(AX), Y14
+	VFNMADD231PS Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFNMADD213PS (AX), Y15, Y10
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y8
+	VBROADCASTSD c3f6b42aa3f6b42aa<>+0(SB), Y4
+	VFNMADD231PS 96(AX), Y4, Y14
+	VFNMADD231PS 64(AX), Y4, Y10
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y8
+	VBROADCASTSD c3f0bd3c93f0bd3c9<>+0(SB), Y4
+	VFMADD231PS  224(AX), Y4, Y14
+	VFMADD231PS  192(AX), Y4, Y10
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y9, Y8
+	VBROADCASTSD c3f43761f3f43761f<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y14
+	VFMADD231PS  384(AX), Y4, Y10
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y10, Y4
+	VMOVUPD      Y9, 448(AX)
+	VMOVAPD      Y8, Y9
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y14, Y9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y14, Y8
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y4, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFNMADD231PS Y4, Y7, Y8
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y2, Y13, Y8
+	VMOVUPD      320(AX), Y9
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y11, Y9
+	VMOVUPD      (AX), Y10
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y15, Y10
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y14
+	VFMADD231PS  160(AX), Y14, Y5
+	VFMADD231PS  128(AX), Y14, Y8
+	VBROADCASTSD c3f3722823f372282<>+0(SB), Y2
+	VFMADD231PS  96(AX), Y2, Y9
+	VFMADD231PS  64(AX), Y2, Y10
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3ebeddc13ebeddc1<>+0(SB), Y4
+	VFMADD231PS  224(AX), Y4, Y9
+	VFMADD231PS  192(AX), Y4, Y10
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y3, Y5
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VFMADD231PS  448(AX), Y4, Y8
+	VMOVUPD      Y3, 480(AX)
+	VBROADCASTSD c3f9a10143f9a1014<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y9
+	VFNMADD231PS 384(AX), Y3, Y10
+	VMOVAPD      Y5, Y3
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y10, Y3
+	VMOVAPD      Y8, Y4
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y9, Y4
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y9, Y8
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y2, Y6, Y0
+	VFNMADD231PS Y7, Y2, Y1
+	VFMADD231PS  Y14, Y12, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSD c3ff5a1553ff5a155<>+0(SB), Y2
+	VFNMADD213PS 320(AX), Y2, Y11
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y3
+	VFNMADD231PS 160(AX), Y3, Y0
+	VFNMADD231PS 128(AX), Y3, Y1
+	VBROADCASTSD c402bae32402bae32<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c404ea324404ea324<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y3
+	VFNMADD231PS 480(AX), Y3, Y0
+	VFNMADD231PS 448(AX), Y3, Y1
+	VBROADCASTSD c4060da844060da84<>+0(SB), Y3
+	VFMADD231PS  416(AX), Y3, Y11
+	VFMADD231PS  384(AX), Y3, Y2
+	VBROADCASTSD c3e903f403e903f40<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test126:
+	CMPQ DI, SI
+	JL   body126
+	VZEROUPPER
+	RET
+
+DATA c3f575c643f575c64<>+0(SB)/8, $0x3f575c643f575c64
+DATA c3f575c643f575c64<>+8(SB)/8, $0x3f575c643f575c64
+DATA c3f575c643f575c64<>+16(SB)/8, $0x3f575c643f575c64
+DATA c3f575c643f575c64<>+24(SB)/8, $0x3f575c643f575c64
+GLOBL c3f575c643f575c64<>(SB), RODATA|NOPTR, $32
+
+DATA c3ed4b1473ed4b147<>+0(SB)/8, $0x3ed4b1473ed4b147
+DATA c3ed4b1473ed4b147<>+8(SB)/8, $0x3ed4b1473ed4b147
+DATA c3ed4b1473ed4b147<>+16(SB)/8, $0x3ed4b1473ed4b147
+DATA c3ed4b1473ed4b147<>+24(SB)/8, $0x3ed4b1473ed4b147
+GLOBL c3ed4b1473ed4b147<>(SB), RODATA|NOPTR, $32
+
+DATA c3fd75c643fd75c64<>+0(SB)/8, $0x3fd75c643fd75c64
+DATA c3fd75c643fd75c64<>+8(SB)/8, $0x3fd75c643fd75c64
+DATA c3fd75c643fd75c64<>+16(SB)/8, $0x3fd75c643fd75c64
+DATA c3fd75c643fd75c64<>+24(SB)/8, $0x3fd75c643fd75c64
+GLOBL c3fd75c643fd75c64<>(SB), RODATA|NOPTR, $32
+
+DATA c3e11bafb3e11bafb<>+0(SB)/8, $0x3e11bafb3e11bafb
+DATA c3e11bafb3e11bafb<>+8(SB)/8, $0x3e11bafb3e11bafb
+DATA c3e11bafb3e11bafb<>+16(SB)/8, $0x3e11bafb3e11bafb
+DATA c3e11bafb3e11bafb<>+24(SB)/8, $0x3e11bafb3e11bafb
+GLOBL c3e11bafb3e11bafb<>(SB), RODATA|NOPTR, $32
+
+DATA c3fea58a33fea58a3<>+0(SB)/8, $0x3fea58a33fea58a3
+DATA c3fea58a33fea58a3<>+8(SB)/8, $0x3fea58a33fea58a3
+DATA c3fea58a33fea58a3<>+16(SB)/8, $0x3fea58a33fea58a3
+DATA c3fea58a33fea58a3<>+24(SB)/8, $0x3fea58a33fea58a3
+GLOBL c3fea58a33fea58a3<>(SB), RODATA|NOPTR, $32
+
+DATA c3f27a4f43f27a4f4<>+0(SB)/8, $0x3f27a4f43f27a4f4
+DATA c3f27a4f43f27a4f4<>+8(SB)/8, $0x3f27a4f43f27a4f4
+DATA c3f27a4f43f27a4f4<>+16(SB)/8, $0x3f27a4f43f27a4f4
+DATA c3f27a4f43f27a4f4<>+24(SB)/8, $0x3f27a4f43f27a4f4
+GLOBL c3f27a4f43f27a4f4<>(SB), RODATA|NOPTR, $32
+
+DATA c3fb2eda53fb2eda5<>+0(SB)/8, $0x3fb2eda53fb2eda5
+DATA c3fb2eda53fb2eda5<>+8(SB)/8, $0x3fb2eda53fb2eda5
+DATA c3fb2eda53fb2eda5<>+16(SB)/8, $0x3fb2eda53fb2eda5
+DATA c3fb2eda53fb2eda5<>+24(SB)/8, $0x3fb2eda53fb2eda5
+GLOBL c3fb2eda53fb2eda5<>(SB), RODATA|NOPTR, $32
+
+DATA c3f75a1553f75a155<>+0(SB)/8, $0x3f75a1553f75a155
+DATA c3f75a1553f75a155<>+8(SB)/8, $0x3f75a1553f75a155
+DATA c3f75a1553f75a155<>+16(SB)/8, $0x3f75a1553f75a155
+DATA c3f75a1553f75a155<>+24(SB)/8, $0x3f75a1553f75a155
+GLOBL c3f75a1553f75a155<>(SB), RODATA|NOPTR, $32
+
+DATA c3f05675f3f05675f<>+0(SB)/8, $0x3f05675f3f05675f
+DATA c3f05675f3f05675f<>+8(SB)/8, $0x3f05675f3f05675f
+DATA c3f05675f3f05675f<>+16(SB)/8, $0x3f05675f3f05675f
+DATA c3f05675f3f05675f<>+24(SB)/8, $0x3f05675f3f05675f
+GLOBL c3f05675f3f05675f<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0a67703f0a6770<>+0(SB)/8, $0x3f0a67703f0a6770
+DATA c3f0a67703f0a6770<>+8(SB)/8, $0x3f0a67703f0a6770
+DATA c3f0a67703f0a6770<>+16(SB)/8, $0x3f0a67703f0a6770
+DATA c3f0a67703f0a6770<>+24(SB)/8, $0x3f0a67703f0a6770
+GLOBL c3f0a67703f0a6770<>(SB), RODATA|NOPTR, $32
+
+DATA c3f54b1473f54b147<>+0(SB)/8, $0x3f54b1473f54b147
+DATA c3f54b1473f54b147<>+8(SB)/8, $0x3f54b1473f54b147
+DATA c3f54b1473f54b147<>+16(SB)/8, $0x3f54b1473f54b147
+DATA c3f54b1473f54b147<>+24(SB)/8, $0x3f54b1473f54b147
+GLOBL c3f54b1473f54b147<>(SB), RODATA|NOPTR, $32
+
+DATA c3e9e93d03e9e93d0<>+0(SB)/8, $0x3e9e93d03e9e93d0
+DATA c3e9e93d03e9e93d0<>+8(SB)/8, $0x3e9e93d03e9e93d0
+DATA c3e9e93d03e9e93d0<>+16(SB)/8, $0x3e9e93d03e9e93d0
+DATA c3e9e93d03e9e93d0<>+24(SB)/8, $0x3e9e93d03e9e93d0
+GLOBL c3e9e93d03e9e93d0<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8b48b13f8b48b1<>+0(SB)/8, $0x3f8b48b13f8b48b1
+DATA c3f8b48b13f8b48b1<>+8(SB)/8, $0x3f8b48b13f8b48b1
+DATA c3f8b48b13f8b48b1<>+16(SB)/8, $0x3f8b48b13f8b48b1
+DATA c3f8b48b13f8b48b1<>+24(SB)/8, $0x3f8b48b13f8b48b1
+GLOBL c3f8b48b13f8b48b1<>(SB), RODATA|NOPTR, $32
+
+DATA c3f1827663f182766<>+0(SB)/8, $0x3f1827663f182766
+DATA c3f1827663f182766<>+8(SB)/8, $0x3f1827663f182766
+DATA c3f1827663f182766<>+16(SB)/8, $0x3f1827663f182766
+DATA c3f1827663f182766<>+24(SB)/8, $0x3f1827663f182766
+GLOBL c3f1827663f182766<>(SB), RODATA|NOPTR, $32
+
+DATA c3f68dda43f68dda4<>+0(SB)/8, $0x3f68dda43f68dda4
+DATA c3f68dda43f68dda4<>+8(SB)/8, $0x3f68dda43f68dda4
+DATA c3f68dda43f68dda4<>+16(SB)/8, $0x3f68dda43f68dda4
+DATA c3f68dda43f68dda4<>+24(SB)/8, $0x3f68dda43f68dda4
+GLOBL c3f68dda43f68dda4<>(SB), RODATA|NOPTR, $32
+
+DATA c3e91bafb3e91bafb<>+0(SB)/8, $0x3e91bafb3e91bafb
+DATA c3e91bafb3e91bafb<>+8(SB)/8, $0x3e91bafb3e91bafb
+DATA c3e91bafb3e91bafb<>+16(SB)/8, $0x3e91bafb3e91bafb
+DATA c3e91bafb3e91bafb<>+24(SB)/8, $0x3e91bafb3e91bafb
+GLOBL c3e91bafb3e91bafb<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6b42aa3f6b42aa<>+0(SB)/8, $0x3f6b42aa3f6b42aa
+DATA c3f6b42aa3f6b42aa<>+8(SB)/8, $0x3f6b42aa3f6b42aa
+DATA c3f6b42aa3f6b42aa<>+16(SB)/8, $0x3f6b42aa3f6b42aa
+DATA c3f6b42aa3f6b42aa<>+24(SB)/8, $0x3f6b42aa3f6b42aa
+GLOBL c3f6b42aa3f6b42aa<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0bd3c93f0bd3c9<>+0(SB)/8, $0x3f0bd3c93f0bd3c9
+DATA c3f0bd3c93f0bd3c9<>+8(SB)/8, $0x3f0bd3c93f0bd3c9
+DATA c3f0bd3c93f0bd3c9<>+16(SB)/8, $0x3f0bd3c93f0bd3c9
+DATA c3f0bd3c93f0bd3c9<>+24(SB)/8, $0x3f0bd3c93f0bd3c9
+GLOBL c3f0bd3c93f0bd3c9<>(SB), RODATA|NOPTR, $32
+
+DATA c3f43761f3f43761f<>+0(SB)/8, $0x3f43761f3f43761f
+DATA c3f43761f3f43761f<>+8(SB)/8, $0x3f43761f3f43761f
+DATA c3f43761f3f43761f<>+16(SB)/8, $0x3f43761f3f43761f
+DATA c3f43761f3f43761f<>+24(SB)/8, $0x3f43761f3f43761f
+GLOBL c3f43761f3f43761f<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7d64f03f7d64f0<>+0(SB)/8, $0x3f7d64f03f7d64f0
+DATA c3f7d64f03f7d64f0<>+8(SB)/8, $0x3f7d64f03f7d64f0
+DATA c3f7d64f03f7d64f0<>+16(SB)/8, $0x3f7d64f03f7d64f0
+DATA c3f7d64f03f7d64f0<>+24(SB)/8, $0x3f7d64f03f7d64f0
+GLOBL c3f7d64f03f7d64f0<>(SB), RODATA|NOPTR, $32
+
+DATA c3fa7a4f43fa7a4f4<>+0(SB)/8, $0x3fa7a4f43fa7a4f4
+DATA c3fa7a4f43fa7a4f4<>+8(SB)/8, $0x3fa7a4f43fa7a4f4
+DATA c3fa7a4f43fa7a4f4<>+16(SB)/8, $0x3fa7a4f43fa7a4f4
+DATA c3fa7a4f43fa7a4f4<>+24(SB)/8, $0x3fa7a4f43fa7a4f4
+GLOBL c3fa7a4f43fa7a4f4<>(SB), RODATA|NOPTR, $32
+
+DATA c3f3722823f372282<>+0(SB)/8, $0x3f3722823f372282
+DATA c3f3722823f372282<>+8(SB)/8, $0x3f3722823f372282
+DATA c3f3722823f372282<>+16(SB)/8, $0x3f3722823f372282
+DATA c3f3722823f372282<>+24(SB)/8, $0x3f3722823f372282
+GLOBL c3f3722823f372282<>(SB), RODATA|NOPTR, $32
+
+DATA c3ebeddc13ebeddc1<>+0(SB)/8, $0x3ebeddc13ebeddc1
+DATA c3ebeddc13ebeddc1<>+8(SB)/8, $0x3ebeddc13ebeddc1
+DATA c3ebeddc13ebeddc1<>+16(SB)/8, $0x3ebeddc13ebeddc1
+DATA c3ebeddc13ebeddc1<>+24(SB)/8, $0x3ebeddc13ebeddc1
+GLOBL c3ebeddc13ebeddc1<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9a10143f9a1014<>+0(SB)/8, $0x3f9a10143f9a1014
+DATA c3f9a10143f9a1014<>+8(SB)/8, $0x3f9a10143f9a1014
+DATA c3f9a10143f9a1014<>+16(SB)/8, $0x3f9a10143f9a1014
+DATA c3f9a10143f9a1014<>+24(SB)/8, $0x3f9a10143f9a1014
+GLOBL c3f9a10143f9a1014<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4178ce3f4178ce<>+0(SB)/8, $0x3f4178ce3f4178ce
+DATA c3f4178ce3f4178ce<>+8(SB)/8, $0x3f4178ce3f4178ce
+DATA c3f4178ce3f4178ce<>+16(SB)/8, $0x3f4178ce3f4178ce
+DATA c3f4178ce3f4178ce<>+24(SB)/8, $0x3f4178ce3f4178ce
+GLOBL c3f4178ce3f4178ce<>(SB), RODATA|NOPTR, $32
+
+DATA c3ff5a1553ff5a155<>+0(SB)/8, $0x3ff5a1553ff5a155
+DATA c3ff5a1553ff5a155<>+8(SB)/8, $0x3ff5a1553ff5a155
+DATA c3ff5a1553ff5a155<>+16(SB)/8, $0x3ff5a1553ff5a155
+DATA c3ff5a1553ff5a155<>+24(SB)/8, $0x3ff5a1553ff5a155
+GLOBL c3ff5a1553ff5a155<>(SB), RODATA|NOPTR, $32
+
+DATA c402bae32402bae32<>+0(SB)/8, $0x402bae32402bae32
+DATA c402bae32402bae32<>+8(SB)/8, $0x402bae32402bae32
+DATA c402bae32402bae32<>+16(SB)/8, $0x402bae32402bae32
+DATA c402bae32402bae32<>+24(SB)/8, $0x402bae32402bae32
+GLOBL c402bae32402bae32<>(SB), RODATA|NOPTR, $32
+
+DATA c404ea324404ea324<>+0(SB)/8, $0x404ea324404ea324
+DATA c404ea324404ea324<>+8(SB)/8, $0x404ea324404ea324
+DATA c404ea324404ea324<>+16(SB)/8, $0x404ea324404ea324
+DATA c404ea324404ea324<>+24(SB)/8, $0x404ea324404ea324
+GLOBL c404ea324404ea324<>(SB), RODATA|NOPTR, $32
+
+DATA c4060da844060da84<>+0(SB)/8, $0x4060da844060da84
+DATA c4060da844060da84<>+8(SB)/8, $0x4060da844060da84
+DATA c4060da844060da84<>+16(SB)/8, $0x4060da844060da84
+DATA c4060da844060da84<>+24(SB)/8, $0x4060da844060da84
+GLOBL c4060da844060da84<>(SB), RODATA|NOPTR, $32
+
+DATA c3e903f403e903f40<>+0(SB)/8, $0x3e903f403e903f40
+DATA c3e903f403e903f40<>+8(SB)/8, $0x3e903f403e903f40
+DATA c3e903f403e903f40<>+16(SB)/8, $0x3e903f403e903f40
+DATA c3e903f403e903f40<>+24(SB)/8, $0x3e903f403e903f40
+GLOBL c3e903f403e903f40<>(SB), RODATA|NOPTR, $32
+
+// func inverse11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse11SingleAVX2(SB), $544-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test127
+
+body127:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y12, Y5
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3fd75c643fd75c64<>+0(SB), Y8, Y15
+	VBROADCASTSD c3fd75c643fd75c64<>+0(SB), Y4
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y14
+	VBROADCASTSD c3fea58a33fea58a3<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y15
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y14
+	VMOVUPD      Y8, 352(AX)
+	VBROADCASTSD c3fb2eda53fb2eda5<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y15
+	VFMADD231PS  192(AX), Y8, Y2
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y2, Y8
+	VMOVUPD      Y11, 384(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y15, Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y15, Y14
+	VMOVUPD      Y5, (R8)(BX*4)
+	VMOVUPD      Y14, 32(R8)(BX*4)
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f54b1473f54b147<>+0(SB), Y11
+	VMOVUPD      320(AX), Y14
+	VFMADD231PS  352(AX), Y11, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y11
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3e9e93d03e9e93d0<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y14
+	VFNMADD231PS 64(AX), Y2, Y11
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3f8b48b13f8b48b1<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y14
+	VFNMADD231PS 192(AX), Y15, Y11
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y3, Y5
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y9, Y8
+	VFNMADD231PS c3f1827663f182766<>+0(SB), Y10, Y14
+	VBROADCASTSD c3f1827663f182766<>+0(SB), Y15
+	VFNMADD231PS 384(AX), Y15, Y11
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y11, Y15
+	VMOVUPD      Y10, 416(AX)
+	VMOVAPD      Y8, Y10
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y14, Y10
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y11, Y5
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y14, Y8
+	VMOVUPD      Y5, (R8)(BX*8)
+	VMOVUPD      Y8, 32(R8)(BX*8)
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3e91bafb3e91bafb<>+0(SB), Y10
+	VMOVUPD      352(AX), Y11
+	VMOVUPD      320(AX), Y14
+	VFNMADD231PS Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFNMADD213PS (AX), Y15, Y10
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y8
+	VBROADCASTSD c3f6b42aa3f6b42aa<>+0(SB), Y4
+	VFNMADD231PS 96(AX), Y4, Y14
+	VFNMADD231PS 64(AX), Y4, Y10
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y8
+	VBROADCASTSD c3f0bd3c93f0bd3c9<>+0(SB), Y4
+	VFMADD231PS  224(AX), Y4, Y14
+	VFMADD231PS  192(AX), Y4, Y10
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y9, Y8
+	VBROADCASTSD c3f43761f3f43761f<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y14
+	VFMADD231PS  384(AX), Y4, Y10
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y10, Y4
+	VMOVUPD      Y9, 448(AX)
+	VMOVAPD      Y8, Y9
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y14, Y9
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y14, Y8
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y4, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFNMADD231PS Y4, Y7, Y8
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y2, Y13, Y8
+	VMOVUPD      320(AX), Y9
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y11, Y9
+	VMOVUPD      (AX), Y10
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y15, Y10
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y14
+	VFMADD231PS  160(AX), Y14, Y5
+	VFMADD231PS  128(AX), Y14, Y8
+	VBROADCASTSD c3f3722823f372282<>+0(SB), Y2
+	VFMADD231PS  96(AX), Y2, Y9
+	VFMADD231PS  64(AX), Y2, Y10
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3ebeddc13ebeddc1<>+0(SB), Y4
+	VFMADD231PS  224(AX), Y4, Y9
+	VFMADD231PS  192(AX), Y4, Y10
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y3, Y5
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VFMADD231PS  448(AX), Y4, Y8
+	VMOVUPD      Y3, 480(AX)
+	VBROADCASTSD c3f9a10143f9a1014<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y9
+	VFNMADD231PS 384(AX), Y3, Y10
+	VMOVAPD      Y5, Y3
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y10, Y3
+	VMOVAPD      Y8, Y4
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y9, Y4
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y9, Y8
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y2, Y6, Y0
+	VFNMADD231PS Y7, Y2, Y1
+	VFMADD231PS  Y14, Y12, Y0
+	VFMADD231PS  Y13, Y14, Y1
+	VBROADCASTSD c3ff5a1553ff5a155<>+0(SB), Y2
+	VFNMADD213PS 320(AX), Y2, Y11
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y3
+	VFNMADD231PS 160(AX), Y3, Y0
+	VFNMADD231PS 128(AX), Y3, Y1
+	VBROADCASTSD c402bae32402bae32<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c404ea324404ea324<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y3
+	VFNMADD231PS 480(AX), Y3, Y0
+	VFNMADD231PS 448(AX), Y3, Y1
+	VBROADCASTSD c4060da844060da84<>+0(SB), Y3
+	VFMADD231PS  416(AX), Y3, Y11
+	VFMADD231PS  384(AX), Y3, Y2
+	VBROADCASTSD c3e903f403e903f40<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test127:
+	CMPQ DI, SI
+	JL   body127
+	VZEROUPPER
+	RET
+
+// func forward12SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward12SingleAVX2(SB), $352-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test128
+
+body128:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPS      (R8)(BX*4), Y14
+	VMOVUPS      32(R8)(BX*4), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPS      (R8)(BX*8), Y3
+	VMOVUPD      Y2, 96(AX)
+	VMOVUPS      32(R8)(BX*8), Y2
+	VMOVUPD      Y5, 128(AX)
+	VADDPS       Y3, Y10, Y5
+	VMOVUPD      Y4, 160(AX)
+	VADDPS       Y2, Y11, Y4
+	VSUBPS       Y3, Y10, Y10
+	VSUBPS       Y2, Y11, Y11
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y13, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y13
+	VMOVUPD      Y12, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y12
+	VMOVUPD      Y9, 256(AX)
+	VADDPS       Y13, Y2, Y9
+	VMOVUPD      Y8, 288(AX)
+	VADDPS       Y12, Y3, Y8
+	VSUBPS       Y13, Y2, Y2
+	VSUBPS       Y12, Y3, Y3
+	VADDPS       Y9, Y5, Y12
+	VADDPS       Y8, Y4, Y13
+	VSUBPS       Y9, Y5, Y5
+	VSUBPS       Y8, Y4, Y4
+	VADDPS       Y3, Y10, Y8
+	VSUBPS       Y2, Y11, Y9
+	VSUBPS       Y3, Y10, Y10
+	VADDPS       Y2, Y11, Y11
+	VADDPS       Y12, Y14, Y2
+	VADDPS       Y13, Y15, Y3
+	VSUBPS       Y12, Y14, Y14
+	VSUBPS       Y13, Y15, Y15
+	VADDPS       Y2, Y6, Y12
+	VADDPS       Y3, Y7, Y13
+	VMOVUPD      Y12, (R8)
+	VMOVUPD      Y13, 32(R8)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y2, Y6
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y2
+	VFNMADD231PS Y2, Y3, Y7
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y3
+	VMOVAPD      Y6, Y12
+	VFMADD231PS  Y3, Y15, Y12
+	VMOVAPD      Y7, Y13
+	VFNMADD231PS Y3, Y14, Y13
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y12, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y15, Y6
+	VFMADD231PS  Y3, Y14, Y7
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       Y8, Y0, Y6
+	VADDPS       Y9, Y1, Y7
+	VSUBPS       Y8, Y0, Y0
+	VSUBPS       Y9, Y1, Y1
+	VADDPS       288(AX), Y6, Y8
+	VADDPS       256(AX), Y7, Y9
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD213PS 288(AX), Y2, Y6
+	VFNMADD213PS 256(AX), Y2, Y7
+	VMOVAPD      Y6, Y8
+	VFMADD231PS  Y3, Y1, Y8
+	VMOVAPD      Y7, Y9
+	VFNMADD231PS Y3, Y0, Y9
+	VMOVUPD      Y8, (R8)(BX*4)
+	VMOVUPD      Y9, 32(R8)(BX*4)
+	VFNMADD231PS Y3, Y1, Y6
+	VFMADD231PS  Y3, Y0, Y7
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       224(AX), Y5, Y0
+	VADDPS       192(AX), Y4, Y1
+	VMOVUPD      224(AX), Y6
+	VSUBPS       Y5, Y6, Y6
+	VMOVUPD      192(AX), Y5
+	VSUBPS       Y4, Y5, Y5
+	VADDPS       160(AX), Y0, Y4
+	VADDPS       128(AX), Y1, Y7
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD213PS 160(AX), Y2, Y0
+	VFNMADD213PS 128(AX), Y2, Y1
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y5, Y4
+	VMOVAPD      Y1, Y7
+	VFNMADD231PS Y3, Y6, Y7
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y5, Y0
+	VFMADD231PS  Y3, Y6, Y1
+	VMOVUPD      Y0, (R8)(BX*8)
+	VMOVUPD      Y1, 32(R8)(BX*8)
+	VADDPS       96(AX), Y10, Y0
+	VADDPS       64(AX), Y11, Y1
+	VMOVUPD      96(AX), Y4
+	VSUBPS       Y10, Y4, Y4
+	VMOVUPD      64(AX), Y5
+	VSUBPS       Y11, Y5, Y5
+	VADDPS       32(AX), Y0, Y6
+	VADDPS       (AX), Y1, Y7
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD213PS 32(AX), Y2, Y0
+	VFNMADD213PS (AX), Y1, Y2
+	VMOVAPD      Y0, Y1
+	VFMADD231PS  Y3, Y5, Y1
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y4, Y6
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y5, Y0
+	VFMADD231PS  Y4, Y3, Y2
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test128:
+	CMPQ DI, SI
+	JL   body128
+	VZEROUPPER
+	RET
+
+// func inverse12SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse12SingleAVX2(SB), $352-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test129
+
+body129:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPS      (R8)(BX*4), Y14
+	VMOVUPS      32(R8)(BX*4), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPS      (R8)(BX*8), Y3
+	VMOVUPD      Y2, 96(AX)
+	VMOVUPS      32(R8)(BX*8), Y2
+	VMOVUPD      Y5, 128(AX)
+	VADDPS       Y3, Y10, Y5
+	VMOVUPD      Y4, 160(AX)
+	VADDPS       Y2, Y11, Y4
+	VSUBPS       Y3, Y10, Y10
+	VSUBPS       Y2, Y11, Y11
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y13, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y13
+	VMOVUPD      Y12, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y12
+	VMOVUPD      Y9, 256(AX)
+	VADDPS       Y13, Y2, Y9
+	VMOVUPD      Y8, 288(AX)
+	VADDPS       Y12, Y3, Y8
+	VSUBPS       Y13, Y2, Y2
+	VSUBPS       Y12, Y3, Y3
+	VADDPS       Y9, Y5, Y12
+	VADDPS       Y8, Y4, Y13
+	VSUBPS       Y9, Y5, Y5
+	VSUBPS       Y8, Y4, Y4
+	VADDPS       Y3, Y10, Y8
+	VSUBPS       Y2, Y11, Y9
+	VSUBPS       Y3, Y10, Y10
+	VADDPS       Y2, Y11, Y11
+	VADDPS       Y12, Y14, Y2
+	VADDPS       Y13, Y15, Y3
+	VSUBPS       Y12, Y14, Y14
+	VSUBPS       Y13, Y15, Y15
+	VADDPS       Y2, Y6, Y12
+	VADDPS       Y3, Y7, Y13
+	VMOVUPD      Y12, (R8)
+	VMOVUPD      Y13, 32(R8)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y2, Y6
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y2
+	VFNMADD231PS Y2, Y3, Y7
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y3
+	VMOVAPD      Y6, Y12
+	VFMADD231PS  Y3, Y15, Y12
+	VMOVAPD      Y7, Y13
+	VFNMADD231PS Y3, Y14, Y13
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y12, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y15, Y6
+	VFMADD231PS  Y3, Y14, Y7
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       Y8, Y0, Y6
+	VADDPS       Y9, Y1, Y7
+	VSUBPS       Y8, Y0, Y0
+	VSUBPS       Y9, Y1, Y1
+	VADDPS       288(AX), Y6, Y8
+	VADDPS       256(AX), Y7, Y9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD213PS 288(AX), Y2, Y6
+	VFNMADD213PS 256(AX), Y2, Y7
+	VMOVAPD      Y6, Y8
+	VFMADD231PS  Y3, Y1, Y8
+	VMOVAPD      Y7, Y9
+	VFNMADD231PS Y3, Y0, Y9
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y9, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y1, Y6
+	VFMADD231PS  Y3, Y0, Y7
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VADDPS       224(AX), Y5, Y0
+	VADDPS       192(AX), Y4, Y1
+	VMOVUPD      224(AX), Y6
+	VSUBPS       Y5, Y6, Y6
+	VMOVUPD      192(AX), Y5
+	VSUBPS       Y4, Y5, Y5
+	VADDPS       160(AX), Y0, Y4
+	VADDPS       128(AX), Y1, Y7
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD213PS 160(AX), Y2, Y0
+	VFNMADD213PS 128(AX), Y2, Y1
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y5, Y4
+	VMOVAPD      Y1, Y7
+	VFNMADD231PS Y3, Y6, Y7
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y7, 32(R8)(BX*8)
+	VFNMADD231PS Y3, Y5, Y0
+	VFMADD231PS  Y3, Y6, Y1
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	VADDPS       96(AX), Y10, Y0
+	VADDPS       64(AX), Y11, Y1
+	VMOVUPD      96(AX), Y4
+	VSUBPS       Y10, Y4, Y4
+	VMOVUPD      64(AX), Y5
+	VSUBPS       Y11, Y5, Y5
+	VADDPS       32(AX), Y0, Y6
+	VADDPS       (AX), Y1, Y7
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD213PS 32(AX), Y2, Y0
+	VFNMADD213PS (AX), Y1, Y2
+	VMOVAPD      Y0, Y1
+	VFMADD231PS  Y3, Y5, Y1
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y4, Y6
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y5, Y0
+	VFMADD231PS  Y4, Y3, Y2
+	VMOVUPD      Y0, (R8)(BX*4)
+	VMOVUPD      Y2, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test129:
+	CMPQ DI, SI
+	JL   body129
+	VZEROUPPER
+	RET
+
+// func forward13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward13SingleAVX2(SB), $672-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test130
+
+body130:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y11, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 384(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 416(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y12, Y5
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y13, Y10
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3fe2ad3f3fe2ad3f<>+0(SB), Y8, Y11
+	VBROADCASTSD c3fe2ad3f3fe2ad3f<>+0(SB), Y4
+	VMOVUPD      Y2, 448(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y10
+	VBROADCASTSD c4008b6584008b658<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y10
+	VMOVUPD      Y8, 480(AX)
+	VBROADCASTSD c4000c45e4000c45e<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y11
+	VFMADD231PS  192(AX), Y8, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y8
+	VFNMADD231PS 416(AX), Y8, Y5
+	VFNMADD231PS 384(AX), Y8, Y10
+	VBROADCASTSD c3fb6a54e3fb6a54e<>+0(SB), Y8
+	VFMADD231PS  352(AX), Y8, Y11
+	VFMADD231PS  320(AX), Y8, Y2
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y14, Y11
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y15, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y2, Y8
+	VMOVUPD      Y15, 512(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y11, Y15
+	VMOVUPD      Y8, (R8)(BX*4)
+	VMOVUPD      Y15, 32(R8)(BX*4)
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y2, Y5
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y11, Y10
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f916cb13f916cb1<>+0(SB), Y10
+	VMOVUPD      448(AX), Y11
+	VFMADD231PS  480(AX), Y10, Y11
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y2
+	VFNMADD231PS 160(AX), Y2, Y5
+	VFNMADD231PS 128(AX), Y2, Y8
+	VBROADCASTSD c3e94e2753e94e275<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y10
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y8
+	VBROADCASTSD c3f4e45e73f4e45e7<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y11
+	VFNMADD231PS 192(AX), Y4, Y10
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y5
+	VFMADD231PS  384(AX), Y4, Y8
+	VBROADCASTSD c3f9a65c93f9a65c9<>+0(SB), Y15
+	VFNMADD231PS 352(AX), Y15, Y11
+	VFNMADD231PS 320(AX), Y15, Y10
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y9, Y5
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y3, Y8
+	VFNMADD231PS c3f108eeb3f108eeb<>+0(SB), Y14, Y11
+	VBROADCASTSD c3f108eeb3f108eeb<>+0(SB), Y15
+	VFNMADD231PS 512(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y10, Y15
+	VMOVUPD      Y14, 544(AX)
+	VMOVAPD      Y8, Y14
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y11, Y14
+	VMOVUPD      Y15, (R8)(BX*8)
+	VMOVUPD      Y14, 32(R8)(BX*8)
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y11, Y8
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y4, Y7, Y8
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y2, Y13, Y8
+	VBROADCASTSD c3e76dbef3e76dbef<>+0(SB), Y10
+	VMOVUPD      480(AX), Y11
+	VMOVUPD      448(AX), Y14
+	VFMADD231PS  Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y2
+	VFNMADD231PS 160(AX), Y2, Y5
+	VFNMADD231PS 128(AX), Y2, Y8
+	VBROADCASTSD c3f711f493f711f49<>+0(SB), Y4
+	VFNMADD231PS 96(AX), Y4, Y14
+	VFNMADD231PS 64(AX), Y4, Y10
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y8
+	VBROADCASTSD c3eefaf933eefaf93<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y14
+	VFNMADD231PS 192(AX), Y4, Y10
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y5
+	VFMADD231PS  384(AX), Y4, Y8
+	VBROADCASTSD c3f543b353f543b35<>+0(SB), Y4
+	VFMADD231PS  352(AX), Y4, Y14
+	VFMADD231PS  320(AX), Y4, Y10
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y3, Y8
+	VBROADCASTSD c3f2b01983f2b0198<>+0(SB), Y4
+	VFMADD231PS  544(AX), Y4, Y14
+	VFMADD231PS  512(AX), Y4, Y10
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y10, Y4
+	VMOVUPD      Y3, 576(AX)
+	VMOVAPD      Y8, Y3
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y14, Y3
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y14, Y8
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y2, Y6, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y2, Y7, Y4
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y5
+	VFNMADD231PS Y5, Y12, Y3
+	VFNMADD231PS Y5, Y13, Y4
+	VMOVUPD      448(AX), Y8
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y11, Y8
+	VMOVUPD      (AX), Y10
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y15, Y10
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y14
+	VFMADD231PS  160(AX), Y14, Y3
+	VFMADD231PS  128(AX), Y14, Y4
+	VBROADCASTSD c3efe799a3efe799a<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y8
+	VFNMADD231PS 64(AX), Y2, Y10
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y2
+	VFMADD231PS  288(AX), Y2, Y3
+	VFMADD231PS  256(AX), Y2, Y4
+	VBROADCASTSD c3f87e5dc3f87e5dc<>+0(SB), Y14
+	VFMADD231PS  224(AX), Y14, Y8
+	VFMADD231PS  192(AX), Y14, Y10
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 416(AX), Y14, Y3
+	VFNMADD231PS 384(AX), Y14, Y4
+	VBROADCASTSD c3e830ba23e830ba2<>+0(SB), Y14
+	VFNMADD231PS 352(AX), Y14, Y8
+	VFNMADD231PS 320(AX), Y14, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y9, Y3
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y14
+	VFMADD231PS  576(AX), Y14, Y4
+	VMOVUPD      Y9, 608(AX)
+	VBROADCASTSD c3f6153913f615391<>+0(SB), Y9
+	VFNMADD231PS 544(AX), Y9, Y8
+	VFNMADD231PS 512(AX), Y9, Y10
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y10, Y9
+	VMOVAPD      Y4, Y14
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y8, Y14
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y10, Y3
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y8, Y4
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y5, Y6, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y5, Y7, Y4
+	VFMADD231PS  Y2, Y12, Y3
+	VFMADD231PS  Y2, Y13, Y4
+	VMOVUPD      448(AX), Y8
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y11, Y8
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y15, Y9
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y10
+	VFMADD231PS  160(AX), Y10, Y3
+	VFMADD231PS  128(AX), Y10, Y4
+	VBROADCASTSD c3f9edb7e3f9edb7e<>+0(SB), Y14
+	VFMADD231PS  96(AX), Y14, Y8
+	VFMADD231PS  64(AX), Y14, Y9
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 288(AX), Y14, Y3
+	VFNMADD231PS 256(AX), Y14, Y4
+	VBROADCASTSD c3eb8c6d63eb8c6d6<>+0(SB), Y2
+	VFNMADD231PS 224(AX), Y2, Y8
+	VFNMADD231PS 192(AX), Y2, Y9
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y2
+	VFMADD231PS  416(AX), Y2, Y3
+	VFMADD231PS  384(AX), Y2, Y4
+	VBROADCASTSD c3f33684d3f33684d<>+0(SB), Y10
+	VFNMADD231PS 352(AX), Y10, Y8
+	VFNMADD231PS 320(AX), Y10, Y9
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y10
+	VFNMADD231PS 608(AX), Y10, Y3
+	VFNMADD231PS 576(AX), Y10, Y4
+	VBROADCASTSD c3fb47b893fb47b89<>+0(SB), Y10
+	VFMADD231PS  544(AX), Y10, Y8
+	VFMADD231PS  512(AX), Y10, Y9
+	VMOVAPD      Y3, Y10
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y9, Y10
+	VMOVAPD      Y4, Y5
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y8, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y9, Y3
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y8, Y4
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS Y14, Y6, Y0
+	VFNMADD231PS Y7, Y14, Y1
+	VFMADD231PS  Y2, Y12, Y0
+	VFMADD231PS  Y13, Y2, Y1
+	VBROADCASTSD c3ff88fa53ff88fa5<>+0(SB), Y2
+	VFNMADD213PS 448(AX), Y2, Y11
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y3
+	VFNMADD231PS 160(AX), Y3, Y0
+	VFNMADD231PS 128(AX), Y3, Y1
+	VBROADCASTSD c403156a0403156a0<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c405c1706405c1706<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y0
+	VFNMADD231PS 384(AX), Y3, Y1
+	VBROADCASTSD c407a0cf8407a0cf8<>+0(SB), Y3
+	VFMADD231PS  352(AX), Y3, Y11
+	VFMADD231PS  320(AX), Y3, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y3
+	VFMADD231PS  608(AX), Y3, Y0
+	VFMADD231PS  576(AX), Y3, Y1
+	VBROADCASTSD c4084bd5b4084bd5b<>+0(SB), Y3
+	VFNMADD231PS 544(AX), Y3, Y11
+	VFNMADD231PS 512(AX), Y3, Y2
+	VBROADCASTSD c3e750f2a3e750f2a<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test130:
+	CMPQ DI, SI
+	JL   body130
+	VZEROUPPER
+	RET
+
+DATA c3f62ad3f3f62ad3f<>+0(SB)/8, $0x3f62ad3f3f62ad3f
+DATA c3f62ad3f3f62ad3f<>+8(SB)/8, $0x3f62ad3f3f62ad3f
+DATA c3f62ad3f3f62ad3f<>+16(SB)/8, $0x3f62ad3f3f62ad3f
+DATA c3f62ad3f3f62ad3f<>+24(SB)/8, $0x3f62ad3f3f62ad3f
+GLOBL c3f62ad3f3f62ad3f<>(SB), RODATA|NOPTR, $32
+
+DATA c3f116cb13f116cb1<>+0(SB)/8, $0x3f116cb13f116cb1
+DATA c3f116cb13f116cb1<>+8(SB)/8, $0x3f116cb13f116cb1
+DATA c3f116cb13f116cb1<>+16(SB)/8, $0x3f116cb13f116cb1
+DATA c3f116cb13f116cb1<>+24(SB)/8, $0x3f116cb13f116cb1
+GLOBL c3f116cb13f116cb1<>(SB), RODATA|NOPTR, $32
+
+DATA c3fe2ad3f3fe2ad3f<>+0(SB)/8, $0x3fe2ad3f3fe2ad3f
+DATA c3fe2ad3f3fe2ad3f<>+8(SB)/8, $0x3fe2ad3f3fe2ad3f
+DATA c3fe2ad3f3fe2ad3f<>+16(SB)/8, $0x3fe2ad3f3fe2ad3f
+DATA c3fe2ad3f3fe2ad3f<>+24(SB)/8, $0x3fe2ad3f3fe2ad3f
+GLOBL c3fe2ad3f3fe2ad3f<>(SB), RODATA|NOPTR, $32
+
+DATA c3df6dbef3df6dbef<>+0(SB)/8, $0x3df6dbef3df6dbef
+DATA c3df6dbef3df6dbef<>+8(SB)/8, $0x3df6dbef3df6dbef
+DATA c3df6dbef3df6dbef<>+16(SB)/8, $0x3df6dbef3df6dbef
+DATA c3df6dbef3df6dbef<>+24(SB)/8, $0x3df6dbef3df6dbef
+GLOBL c3df6dbef3df6dbef<>(SB), RODATA|NOPTR, $32
+
+DATA c4008b6584008b658<>+0(SB)/8, $0x4008b6584008b658
+DATA c4008b6584008b658<>+8(SB)/8, $0x4008b6584008b658
+DATA c4008b6584008b658<>+16(SB)/8, $0x4008b6584008b658
+DATA c4008b6584008b658<>+24(SB)/8, $0x4008b6584008b658
+GLOBL c4008b6584008b658<>(SB), RODATA|NOPTR, $32
+
+DATA c3eb58ec63eb58ec6<>+0(SB)/8, $0x3eb58ec63eb58ec6
+DATA c3eb58ec63eb58ec6<>+8(SB)/8, $0x3eb58ec63eb58ec6
+DATA c3eb58ec63eb58ec6<>+16(SB)/8, $0x3eb58ec63eb58ec6
+DATA c3eb58ec63eb58ec6<>+24(SB)/8, $0x3eb58ec63eb58ec6
+GLOBL c3eb58ec63eb58ec6<>(SB), RODATA|NOPTR, $32
+
+DATA c4000c45e4000c45e<>+0(SB)/8, $0x4000c45e4000c45e
+DATA c4000c45e4000c45e<>+8(SB)/8, $0x4000c45e4000c45e
+DATA c4000c45e4000c45e<>+16(SB)/8, $0x4000c45e4000c45e
+DATA c4000c45e4000c45e<>+24(SB)/8, $0x4000c45e4000c45e
+GLOBL c4000c45e4000c45e<>(SB), RODATA|NOPTR, $32
+
+DATA c3f3f9e673f3f9e67<>+0(SB)/8, $0x3f3f9e673f3f9e67
+DATA c3f3f9e673f3f9e67<>+8(SB)/8, $0x3f3f9e673f3f9e67
+DATA c3f3f9e673f3f9e67<>+16(SB)/8, $0x3f3f9e673f3f9e67
+DATA c3f3f9e673f3f9e67<>+24(SB)/8, $0x3f3f9e673f3f9e67
+GLOBL c3f3f9e673f3f9e67<>(SB), RODATA|NOPTR, $32
+
+DATA c3fb6a54e3fb6a54e<>+0(SB)/8, $0x3fb6a54e3fb6a54e
+DATA c3fb6a54e3fb6a54e<>+8(SB)/8, $0x3fb6a54e3fb6a54e
+DATA c3fb6a54e3fb6a54e<>+16(SB)/8, $0x3fb6a54e3fb6a54e
+DATA c3fb6a54e3fb6a54e<>+24(SB)/8, $0x3fb6a54e3fb6a54e
+GLOBL c3fb6a54e3fb6a54e<>(SB), RODATA|NOPTR, $32
+
+DATA c3f788fa53f788fa5<>+0(SB)/8, $0x3f788fa53f788fa5
+DATA c3f788fa53f788fa5<>+8(SB)/8, $0x3f788fa53f788fa5
+DATA c3f788fa53f788fa5<>+16(SB)/8, $0x3f788fa53f788fa5
+DATA c3f788fa53f788fa5<>+24(SB)/8, $0x3f788fa53f788fa5
+GLOBL c3f788fa53f788fa5<>(SB), RODATA|NOPTR, $32
+
+DATA c3f03d4ad3f03d4ad<>+0(SB)/8, $0x3f03d4ad3f03d4ad
+DATA c3f03d4ad3f03d4ad<>+8(SB)/8, $0x3f03d4ad3f03d4ad
+DATA c3f03d4ad3f03d4ad<>+16(SB)/8, $0x3f03d4ad3f03d4ad
+DATA c3f03d4ad3f03d4ad<>+24(SB)/8, $0x3f03d4ad3f03d4ad
+GLOBL c3f03d4ad3f03d4ad<>(SB), RODATA|NOPTR, $32
+
+DATA c3eedf0323eedf032<>+0(SB)/8, $0x3eedf0323eedf032
+DATA c3eedf0323eedf032<>+8(SB)/8, $0x3eedf0323eedf032
+DATA c3eedf0323eedf032<>+16(SB)/8, $0x3eedf0323eedf032
+DATA c3eedf0323eedf032<>+24(SB)/8, $0x3eedf0323eedf032
+GLOBL c3eedf0323eedf032<>(SB), RODATA|NOPTR, $32
+
+DATA c3f916cb13f916cb1<>+0(SB)/8, $0x3f916cb13f916cb1
+DATA c3f916cb13f916cb1<>+8(SB)/8, $0x3f916cb13f916cb1
+DATA c3f916cb13f916cb1<>+16(SB)/8, $0x3f916cb13f916cb1
+DATA c3f916cb13f916cb1<>+24(SB)/8, $0x3f916cb13f916cb1
+GLOBL c3f916cb13f916cb1<>(SB), RODATA|NOPTR, $32
+
+DATA c3e94e2753e94e275<>+0(SB)/8, $0x3e94e2753e94e275
+DATA c3e94e2753e94e275<>+8(SB)/8, $0x3e94e2753e94e275
+DATA c3e94e2753e94e275<>+16(SB)/8, $0x3e94e2753e94e275
+DATA c3e94e2753e94e275<>+24(SB)/8, $0x3e94e2753e94e275
+GLOBL c3e94e2753e94e275<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4e45e73f4e45e7<>+0(SB)/8, $0x3f4e45e73f4e45e7
+DATA c3f4e45e73f4e45e7<>+8(SB)/8, $0x3f4e45e73f4e45e7
+DATA c3f4e45e73f4e45e7<>+16(SB)/8, $0x3f4e45e73f4e45e7
+DATA c3f4e45e73f4e45e7<>+24(SB)/8, $0x3f4e45e73f4e45e7
+GLOBL c3f4e45e73f4e45e7<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9a65c93f9a65c9<>+0(SB)/8, $0x3f9a65c93f9a65c9
+DATA c3f9a65c93f9a65c9<>+8(SB)/8, $0x3f9a65c93f9a65c9
+DATA c3f9a65c93f9a65c9<>+16(SB)/8, $0x3f9a65c93f9a65c9
+DATA c3f9a65c93f9a65c9<>+24(SB)/8, $0x3f9a65c93f9a65c9
+GLOBL c3f9a65c93f9a65c9<>(SB), RODATA|NOPTR, $32
+
+DATA c3f108eeb3f108eeb<>+0(SB)/8, $0x3f108eeb3f108eeb
+DATA c3f108eeb3f108eeb<>+8(SB)/8, $0x3f108eeb3f108eeb
+DATA c3f108eeb3f108eeb<>+16(SB)/8, $0x3f108eeb3f108eeb
+DATA c3f108eeb3f108eeb<>+24(SB)/8, $0x3f108eeb3f108eeb
+GLOBL c3f108eeb3f108eeb<>(SB), RODATA|NOPTR, $32
+
+DATA c3f52af123f52af12<>+0(SB)/8, $0x3f52af123f52af12
+DATA c3f52af123f52af12<>+8(SB)/8, $0x3f52af123f52af12
+DATA c3f52af123f52af12<>+16(SB)/8, $0x3f52af123f52af12
+DATA c3f52af123f52af12<>+24(SB)/8, $0x3f52af123f52af12
+GLOBL c3f52af123f52af12<>(SB), RODATA|NOPTR, $32
+
+DATA c3e76dbef3e76dbef<>+0(SB)/8, $0x3e76dbef3e76dbef
+DATA c3e76dbef3e76dbef<>+8(SB)/8, $0x3e76dbef3e76dbef
+DATA c3e76dbef3e76dbef<>+16(SB)/8, $0x3e76dbef3e76dbef
+DATA c3e76dbef3e76dbef<>+24(SB)/8, $0x3e76dbef3e76dbef
+GLOBL c3e76dbef3e76dbef<>(SB), RODATA|NOPTR, $32
+
+DATA c3f711f493f711f49<>+0(SB)/8, $0x3f711f493f711f49
+DATA c3f711f493f711f49<>+8(SB)/8, $0x3f711f493f711f49
+DATA c3f711f493f711f49<>+16(SB)/8, $0x3f711f493f711f49
+DATA c3f711f493f711f49<>+24(SB)/8, $0x3f711f493f711f49
+GLOBL c3f711f493f711f49<>(SB), RODATA|NOPTR, $32
+
+DATA c3eefaf933eefaf93<>+0(SB)/8, $0x3eefaf933eefaf93
+DATA c3eefaf933eefaf93<>+8(SB)/8, $0x3eefaf933eefaf93
+DATA c3eefaf933eefaf93<>+16(SB)/8, $0x3eefaf933eefaf93
+DATA c3eefaf933eefaf93<>+24(SB)/8, $0x3eefaf933eefaf93
+GLOBL c3eefaf933eefaf93<>(SB), RODATA|NOPTR, $32
+
+DATA c3f543b353f543b35<>+0(SB)/8, $0x3f543b353f543b35
+DATA c3f543b353f543b35<>+8(SB)/8, $0x3f543b353f543b35
+DATA c3f543b353f543b35<>+16(SB)/8, $0x3f543b353f543b35
+DATA c3f543b353f543b35<>+24(SB)/8, $0x3f543b353f543b35
+GLOBL c3f543b353f543b35<>(SB), RODATA|NOPTR, $32
+
+DATA c3f2b01983f2b0198<>+0(SB)/8, $0x3f2b01983f2b0198
+DATA c3f2b01983f2b0198<>+8(SB)/8, $0x3f2b01983f2b0198
+DATA c3f2b01983f2b0198<>+16(SB)/8, $0x3f2b01983f2b0198
+DATA c3f2b01983f2b0198<>+24(SB)/8, $0x3f2b01983f2b0198
+GLOBL c3f2b01983f2b0198<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7e222b3f7e222b<>+0(SB)/8, $0x3f7e222b3f7e222b
+DATA c3f7e222b3f7e222b<>+8(SB)/8, $0x3f7e222b3f7e222b
+DATA c3f7e222b3f7e222b<>+16(SB)/8, $0x3f7e222b3f7e222b
+DATA c3f7e222b3f7e222b<>+24(SB)/8, $0x3f7e222b3f7e222b
+GLOBL c3f7e222b3f7e222b<>(SB), RODATA|NOPTR, $32
+
+DATA c3f358ec63f358ec6<>+0(SB)/8, $0x3f358ec63f358ec6
+DATA c3f358ec63f358ec6<>+8(SB)/8, $0x3f358ec63f358ec6
+DATA c3f358ec63f358ec6<>+16(SB)/8, $0x3f358ec63f358ec6
+DATA c3f358ec63f358ec6<>+24(SB)/8, $0x3f358ec63f358ec6
+GLOBL c3f358ec63f358ec6<>(SB), RODATA|NOPTR, $32
+
+DATA c3efe799a3efe799a<>+0(SB)/8, $0x3efe799a3efe799a
+DATA c3efe799a3efe799a<>+8(SB)/8, $0x3efe799a3efe799a
+DATA c3efe799a3efe799a<>+16(SB)/8, $0x3efe799a3efe799a
+DATA c3efe799a3efe799a<>+24(SB)/8, $0x3efe799a3efe799a
+GLOBL c3efe799a3efe799a<>(SB), RODATA|NOPTR, $32
+
+DATA c3f87e5dc3f87e5dc<>+0(SB)/8, $0x3f87e5dc3f87e5dc
+DATA c3f87e5dc3f87e5dc<>+8(SB)/8, $0x3f87e5dc3f87e5dc
+DATA c3f87e5dc3f87e5dc<>+16(SB)/8, $0x3f87e5dc3f87e5dc
+DATA c3f87e5dc3f87e5dc<>+24(SB)/8, $0x3f87e5dc3f87e5dc
+GLOBL c3f87e5dc3f87e5dc<>(SB), RODATA|NOPTR, $32
+
+DATA c3e830ba23e830ba2<>+0(SB)/8, $0x3e830ba23e830ba2
+DATA c3e830ba23e830ba2<>+8(SB)/8, $0x3e830ba23e830ba2
+DATA c3e830ba23e830ba2<>+16(SB)/8, $0x3e830ba23e830ba2
+DATA c3e830ba23e830ba2<>+24(SB)/8, $0x3e830ba23e830ba2
+GLOBL c3e830ba23e830ba2<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6153913f615391<>+0(SB)/8, $0x3f6153913f615391
+DATA c3f6153913f615391<>+8(SB)/8, $0x3f6153913f615391
+DATA c3f6153913f615391<>+16(SB)/8, $0x3f6153913f615391
+DATA c3f6153913f615391<>+24(SB)/8, $0x3f6153913f615391
+GLOBL c3f6153913f615391<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6f5d393f6f5d39<>+0(SB)/8, $0x3f6f5d393f6f5d39
+DATA c3f6f5d393f6f5d39<>+8(SB)/8, $0x3f6f5d393f6f5d39
+DATA c3f6f5d393f6f5d39<>+16(SB)/8, $0x3f6f5d393f6f5d39
+DATA c3f6f5d393f6f5d39<>+24(SB)/8, $0x3f6f5d393f6f5d39
+GLOBL c3f6f5d393f6f5d39<>(SB), RODATA|NOPTR, $32
+
+DATA c3fbf9e673fbf9e67<>+0(SB)/8, $0x3fbf9e673fbf9e67
+DATA c3fbf9e673fbf9e67<>+8(SB)/8, $0x3fbf9e673fbf9e67
+DATA c3fbf9e673fbf9e67<>+16(SB)/8, $0x3fbf9e673fbf9e67
+DATA c3fbf9e673fbf9e67<>+24(SB)/8, $0x3fbf9e673fbf9e67
+GLOBL c3fbf9e673fbf9e67<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9edb7e3f9edb7e<>+0(SB)/8, $0x3f9edb7e3f9edb7e
+DATA c3f9edb7e3f9edb7e<>+8(SB)/8, $0x3f9edb7e3f9edb7e
+DATA c3f9edb7e3f9edb7e<>+16(SB)/8, $0x3f9edb7e3f9edb7e
+DATA c3f9edb7e3f9edb7e<>+24(SB)/8, $0x3f9edb7e3f9edb7e
+GLOBL c3f9edb7e3f9edb7e<>(SB), RODATA|NOPTR, $32
+
+DATA c3eb8c6d63eb8c6d6<>+0(SB)/8, $0x3eb8c6d63eb8c6d6
+DATA c3eb8c6d63eb8c6d6<>+8(SB)/8, $0x3eb8c6d63eb8c6d6
+DATA c3eb8c6d63eb8c6d6<>+16(SB)/8, $0x3eb8c6d63eb8c6d6
+DATA c3eb8c6d63eb8c6d6<>+24(SB)/8, $0x3eb8c6d63eb8c6d6
+GLOBL c3eb8c6d63eb8c6d6<>(SB), RODATA|NOPTR, $32
+
+DATA c3f33684d3f33684d<>+0(SB)/8, $0x3f33684d3f33684d
+DATA c3f33684d3f33684d<>+8(SB)/8, $0x3f33684d3f33684d
+DATA c3f33684d3f33684d<>+16(SB)/8, $0x3f33684d3f33684d
+DATA c3f33684d3f33684d<>+24(SB)/8, $0x3f33684d3f33684d
+GLOBL c3f33684d3f33684d<>(SB), RODATA|NOPTR, $32
+
+DATA c3fb47b893fb47b89<>+0(SB)/8, $0x3fb47b893fb47b89
+DATA c3fb47b893fb47b89<>+8(SB)/8, $0x3fb47b893fb47b89
+DATA c3fb47b893fb47b89<>+16(SB)/8, $0x3fb47b893fb47b89
+DATA c3fb47b893fb47b89<>+24(SB)/8, $0x3fb47b893fb47b89
+GLOBL c3fb47b893fb47b89<>(SB), RODATA|NOPTR, $32
+
+DATA c3f29c2683f29c268<>+0(SB)/8, $0x3f29c2683f29c268
+DATA c3f29c2683f29c268<>+8(SB)/8, $0x3f29c2683f29c268
+DATA c3f29c2683f29c268<>+16(SB)/8, $0x3f29c2683f29c268
+DATA c3f29c2683f29c268<>+24(SB)/8, $0x3f29c2683f29c268
+GLOBL c3f29c2683f29c268<>(SB), RODATA|NOPTR, $32
+
+DATA c3ff88fa53ff88fa5<>+0(SB)/8, $0x3ff88fa53ff88fa5
+DATA c3ff88fa53ff88fa5<>+8(SB)/8, $0x3ff88fa53ff88fa5
+DATA c3ff88fa53ff88fa5<>+16(SB)/8, $0x3ff88fa53ff88fa5
+DATA c3ff88fa53ff88fa5<>+24(SB)/8, $0x3ff88fa53ff88fa5
+GLOBL c3ff88fa53ff88fa5<>(SB), RODATA|NOPTR, $32
+
+DATA c403156a0403156a0<>+0(SB)/8, $0x403156a0403156a0
+DATA c403156a0403156a0<>+8(SB)/8, $0x403156a0403156a0
+DATA c403156a0403156a0<>+16(SB)/8, $0x403156a0403156a0
+DATA c403156a0403156a0<>+24(SB)/8, $0x403156a0403156a0
+GLOBL c403156a0403156a0<>(SB), RODATA|NOPTR, $32
+
+DATA c405c1706405c1706<>+0(SB)/8, $0x405c1706405c1706
+DATA c405c1706405c1706<>+8(SB)/8, $0x405c1706405c1706
+DATA c405c1706405c1706<>+16(SB)/8, $0x405c1706405c1706
+DATA c405c1706405c1706<>+24(SB)/8, $0x405c1706405c1706
+GLOBL c405c1706405c1706<>(SB), RODATA|NOPTR, $32
+
+DATA c407a0cf8407a0cf8<>+0(SB)/8, $0x407a0cf8407a0cf8
+DATA c407a0cf8407a0cf8<>+8(SB)/8, $0x407a0cf8407a0cf8
+DATA c407a0cf8407a0cf8<>+16(SB)/8, $0x407a0cf8407a0cf8
+DATA c407a0cf8407a0cf8<>+24(SB)/8, $0x407a0cf8407a0cf8
+GLOBL c407a0cf8407a0cf8<>(SB), RODATA|NOPTR, $32
+
+DATA c4084bd5b4084bd5b<>+0(SB)/8, $0x4084bd5b4084bd5b
+DATA c4084bd5b4084bd5b<>+8(SB)/8, $0x4084bd5b4084bd5b
+DATA c4084bd5b4084bd5b<>+16(SB)/8, $0x4084bd5b4084bd5b
+DATA c4084bd5b4084bd5b<>+24(SB)/8, $0x4084bd5b4084bd5b
+GLOBL c4084bd5b4084bd5b<>(SB), RODATA|NOPTR, $32
+
+DATA c3e750f2a3e750f2a<>+0(SB)/8, $0x3e750f2a3e750f2a
+DATA c3e750f2a3e750f2a<>+8(SB)/8, $0x3e750f2a3e750f2a
+DATA c3e750f2a3e750f2a<>+16(SB)/8, $0x3e750f2a3e750f2a
+DATA c3e750f2a3e750f2a<>+24(SB)/8, $0x3e750f2a3e750f2a
+GLOBL c3e750f2a3e750f2a<>(SB), RODATA|NOPTR, $32
+
+// func inverse13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse13SingleAVX2(SB), $672-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test131
+
+body131:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y11, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 384(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 416(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y12, Y5
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y13, Y10
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3fe2ad3f3fe2ad3f<>+0(SB), Y8, Y11
+	VBROADCASTSD c3fe2ad3f3fe2ad3f<>+0(SB), Y4
+	VMOVUPD      Y2, 448(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y10
+	VBROADCASTSD c4008b6584008b658<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y10
+	VMOVUPD      Y8, 480(AX)
+	VBROADCASTSD c4000c45e4000c45e<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y11
+	VFMADD231PS  192(AX), Y8, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y8
+	VFNMADD231PS 416(AX), Y8, Y5
+	VFNMADD231PS 384(AX), Y8, Y10
+	VBROADCASTSD c3fb6a54e3fb6a54e<>+0(SB), Y8
+	VFMADD231PS  352(AX), Y8, Y11
+	VFMADD231PS  320(AX), Y8, Y2
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y14, Y11
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y15, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y2, Y8
+	VMOVUPD      Y15, 512(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y11, Y15
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y2, Y5
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y11, Y10
+	VMOVUPD      Y5, (R8)(BX*4)
+	VMOVUPD      Y10, 32(R8)(BX*4)
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f916cb13f916cb1<>+0(SB), Y10
+	VMOVUPD      448(AX), Y11
+	VFMADD231PS  480(AX), Y10, Y11
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y2
+	VFNMADD231PS 160(AX), Y2, Y5
+	VFNMADD231PS 128(AX), Y2, Y8
+	VBROADCASTSD c3e94e2753e94e275<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y10
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y8
+	VBROADCASTSD c3f4e45e73f4e45e7<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y11
+	VFNMADD231PS 192(AX), Y4, Y10
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y5
+	VFMADD231PS  384(AX), Y4, Y8
+	VBROADCASTSD c3f9a65c93f9a65c9<>+0(SB), Y15
+	VFNMADD231PS 352(AX), Y15, Y11
+	VFNMADD231PS 320(AX), Y15, Y10
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y9, Y5
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y3, Y8
+	VFNMADD231PS c3f108eeb3f108eeb<>+0(SB), Y14, Y11
+	VBROADCASTSD c3f108eeb3f108eeb<>+0(SB), Y15
+	VFNMADD231PS 512(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y10, Y15
+	VMOVUPD      Y14, 544(AX)
+	VMOVAPD      Y8, Y14
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y11, Y14
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y11, Y8
+	VMOVUPD      Y5, (R8)(BX*8)
+	VMOVUPD      Y8, 32(R8)(BX*8)
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y4, Y7, Y8
+	VFNMADD231PS Y2, Y12, Y5
+	VFNMADD231PS Y2, Y13, Y8
+	VBROADCASTSD c3e76dbef3e76dbef<>+0(SB), Y10
+	VMOVUPD      480(AX), Y11
+	VMOVUPD      448(AX), Y14
+	VFMADD231PS  Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y2
+	VFNMADD231PS 160(AX), Y2, Y5
+	VFNMADD231PS 128(AX), Y2, Y8
+	VBROADCASTSD c3f711f493f711f49<>+0(SB), Y4
+	VFNMADD231PS 96(AX), Y4, Y14
+	VFNMADD231PS 64(AX), Y4, Y10
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y8
+	VBROADCASTSD c3eefaf933eefaf93<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y14
+	VFNMADD231PS 192(AX), Y4, Y10
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y5
+	VFMADD231PS  384(AX), Y4, Y8
+	VBROADCASTSD c3f543b353f543b35<>+0(SB), Y4
+	VFMADD231PS  352(AX), Y4, Y14
+	VFMADD231PS  320(AX), Y4, Y10
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y3, Y8
+	VBROADCASTSD c3f2b01983f2b0198<>+0(SB), Y4
+	VFMADD231PS  544(AX), Y4, Y14
+	VFMADD231PS  512(AX), Y4, Y10
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y10, Y4
+	VMOVUPD      Y3, 576(AX)
+	VMOVAPD      Y8, Y3
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y14, Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y14, Y8
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y2, Y6, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y2, Y7, Y4
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y5
+	VFNMADD231PS Y5, Y12, Y3
+	VFNMADD231PS Y5, Y13, Y4
+	VMOVUPD      448(AX), Y8
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y11, Y8
+	VMOVUPD      (AX), Y10
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y15, Y10
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y14
+	VFMADD231PS  160(AX), Y14, Y3
+	VFMADD231PS  128(AX), Y14, Y4
+	VBROADCASTSD c3efe799a3efe799a<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y8
+	VFNMADD231PS 64(AX), Y2, Y10
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y2
+	VFMADD231PS  288(AX), Y2, Y3
+	VFMADD231PS  256(AX), Y2, Y4
+	VBROADCASTSD c3f87e5dc3f87e5dc<>+0(SB), Y14
+	VFMADD231PS  224(AX), Y14, Y8
+	VFMADD231PS  192(AX), Y14, Y10
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 416(AX), Y14, Y3
+	VFNMADD231PS 384(AX), Y14, Y4
+	VBROADCASTSD c3e830ba23e830ba2<>+0(SB), Y14
+	VFNMADD231PS 352(AX), Y14, Y8
+	VFNMADD231PS 320(AX), Y14, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y9, Y3
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y14
+	VFMADD231PS  576(AX), Y14, Y4
+	VMOVUPD      Y9, 608(AX)
+	VBROADCASTSD c3f6153913f615391<>+0(SB), Y9
+	VFNMADD231PS 544(AX), Y9, Y8
+	VFNMADD231PS 512(AX), Y9, Y10
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y10, Y9
+	VMOVAPD      Y4, Y14
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y8, Y14
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y10, Y3
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y8, Y4
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y5, Y6, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y5, Y7, Y4
+	VFMADD231PS  Y2, Y12, Y3
+	VFMADD231PS  Y2, Y13, Y4
+	VMOVUPD      448(AX), Y8
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y11, Y8
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y15, Y9
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y10
+	VFMADD231PS  160(AX), Y10, Y3
+	VFMADD231PS  128(AX), Y10, Y4
+	VBROADCASTSD c3f9edb7e3f9edb7e<>+0(SB), Y14
+	VFMADD231PS  96(AX), Y14, Y8
+	VFMADD231PS  64(AX), Y14, Y9
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 288(AX), Y14, Y3
+	VFNMADD231PS 256(AX), Y14, Y4
+	VBROADCASTSD c3eb8c6d63eb8c6d6<>+0(SB), Y2
+	VFNMADD231PS 224(AX), Y2, Y8
+	VFNMADD231PS 192(AX), Y2, Y9
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y2
+	VFMADD231PS  416(AX), Y2, Y3
+	VFMADD231PS  384(AX), Y2, Y4
+	VBROADCASTSD c3f33684d3f33684d<>+0(SB), Y10
+	VFNMADD231PS 352(AX), Y10, Y8
+	VFNMADD231PS 320(AX), Y10, Y9
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y10
+	VFNMADD231PS 608(AX), Y10, Y3
+	VFNMADD231PS 576(AX), Y10, Y4
+	VBROADCASTSD c3fb47b893fb47b89<>+0(SB), Y10
+	VFMADD231PS  544(AX), Y10, Y8
+	VFMADD231PS  512(AX), Y10, Y9
+	VMOVAPD      Y3, Y10
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y9, Y10
+	VMOVAPD      Y4, Y5
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y8, Y5
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y9, Y3
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y8, Y4
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS Y14, Y6, Y0
+	VFNMADD231PS Y7, Y14, Y1
+	VFMADD231PS  Y2, Y12, Y0
+	VFMADD231PS  Y13, Y2, Y1
+	VBROADCASTSD c3ff88fa53ff88fa5<>+0(SB), Y2
+	VFNMADD213PS 448(AX), Y2, Y11
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y3
+	VFNMADD231PS 160(AX), Y3, Y0
+	VFNMADD231PS 128(AX), Y3, Y1
+	VBROADCASTSD c403156a0403156a0<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c405c1706405c1706<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y0
+	VFNMADD231PS 384(AX), Y3, Y1
+	VBROADCASTSD c407a0cf8407a0cf8<>+0(SB), Y3
+	VFMADD231PS  352(AX), Y3, Y11
+	VFMADD231PS  320(AX), Y3, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y3
+	VFMADD231PS  608(AX), Y3, Y0
+	VFMADD231PS  576(AX), Y3, Y1
+	VBROADCASTSD c4084bd5b4084bd5b<>+0(SB), Y3
+	VFNMADD231PS 544(AX), Y3, Y11
+	VFNMADD231PS 512(AX), Y3, Y2
+	VBROADCASTSD c3e750f2a3e750f2a<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test131:
+	CMPQ DI, SI
+	JL   body131
+	VZEROUPPER
+	RET
+
+// func forward15SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward15SingleAVX2(SB), $960-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test132
+
+body132:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y6, Y0
+	VFNMADD231PS Y8, Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y6
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y6, Y3, Y7
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y6, Y2, Y9
+	VFNMADD231PS Y6, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Y12
+	VMOVUPS      32(R8)(R9*1), Y13
+	VADDPS       Y12, Y10, Y14
+	VADDPS       Y13, Y11, Y15
+	VSUBPS       Y12, Y10, Y10
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y14, Y2, Y12
+	VADDPS       Y15, Y3, Y13
+	VFNMADD231PS Y8, Y14, Y2
+	VFNMADD231PS Y8, Y15, Y3
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  Y6, Y11, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS Y6, Y10, Y15
+	VFNMADD231PS Y6, Y11, Y2
+	VFMADD231PS  Y6, Y10, Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y1, (AX)
+	VMOVUPS      (R8)(R9*1), Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPS      32(R8)(R9*1), Y0
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPS      (R8)(BX*4), Y3
+	VMOVUPD      Y2, 96(AX)
+	VMOVUPS      32(R8)(BX*4), Y2
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y3, Y1, Y9
+	VMOVUPD      Y7, 160(AX)
+	VADDPS       Y2, Y0, Y7
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y9, Y10, Y2
+	VADDPS       Y7, Y11, Y3
+	VFNMADD231PS Y8, Y9, Y10
+	VFNMADD231PS Y8, Y7, Y11
+	VMOVAPD      Y10, Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVAPD      Y11, Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y6, Y1, Y11
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y0
+	VMOVUPS      32(R8)(R9*1), Y1
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y11, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPS      (R8)(R9*1), Y9
+	VMOVUPD      Y7, 288(AX)
+	VMOVUPS      32(R8)(R9*1), Y7
+	VMOVUPD      Y15, 320(AX)
+	VADDPS       Y9, Y11, Y15
+	VMOVUPD      Y14, 352(AX)
+	VADDPS       Y7, Y10, Y14
+	VSUBPS       Y9, Y11, Y11
+	VSUBPS       Y7, Y10, Y10
+	VADDPS       Y15, Y0, Y7
+	VADDPS       Y14, Y1, Y9
+	VFNMADD231PS Y8, Y15, Y0
+	VFNMADD231PS Y8, Y14, Y1
+	VMOVAPD      Y0, Y14
+	VFMADD231PS  Y6, Y10, Y14
+	VMOVAPD      Y1, Y15
+	VFNMADD231PS Y6, Y11, Y15
+	VFNMADD231PS Y6, Y10, Y0
+	VFMADD231PS  Y6, Y11, Y1
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y1, 384(AX)
+	VMOVUPS      (R8)(BX*8), Y1
+	VMOVUPD      Y0, 416(AX)
+	VMOVUPS      32(R8)(BX*8), Y0
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y15, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 512(AX)
+	VADDPS       Y15, Y1, Y3
+	VMOVUPD      Y9, 544(AX)
+	VADDPS       Y14, Y0, Y9
+	VSUBPS       Y15, Y1, Y1
+	VSUBPS       Y14, Y0, Y0
+	VADDPS       Y3, Y10, Y14
+	VADDPS       Y9, Y11, Y15
+	VFNMADD231PS Y8, Y3, Y10
+	VFNMADD231PS Y9, Y8, Y11
+	VMOVAPD      Y10, Y3
+	VFMADD231PS  Y6, Y0, Y3
+	VMOVAPD      Y11, Y8
+	VFNMADD231PS Y6, Y1, Y8
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y1, Y6, Y11
+	VADDPS       Y14, Y12, Y0
+	VADDPS       Y15, Y13, Y1
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y0, Y4, Y6
+	VADDPS       Y1, Y5, Y9
+	VADDPS       Y7, Y2, Y14
+	VMOVUPD      544(AX), Y15
+	VMOVUPD      Y11, 576(AX)
+	VADDPS       512(AX), Y15, Y11
+	VSUBPS       Y7, Y2, Y2
+	VMOVUPD      512(AX), Y7
+	VSUBPS       Y15, Y7, Y7
+	VADDPS       Y14, Y6, Y6
+	VADDPS       Y11, Y9, Y9
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y6
+	VMOVAPD      Y4, Y9
+	VFMADD231PS  Y6, Y0, Y9
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  Y6, Y1, Y15
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y14, Y9
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y11, Y15
+	VMOVUPD      Y10, 608(AX)
+	VMOVAPD      Y12, Y10
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y2, Y10
+	VMOVUPD      Y8, 640(AX)
+	VMOVAPD      Y13, Y8
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y7, Y8
+	VMOVUPD      Y3, 672(AX)
+	VMOVAPD      Y9, Y3
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y8, Y3
+	VMOVUPD      Y7, 704(AX)
+	VMOVAPD      Y15, Y7
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y10, Y7
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y8, Y9
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Y3
+	VFMADD231PS  Y3, Y10, Y15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y7
+	VFNMADD231PS Y7, Y0, Y4
+	VFNMADD231PS Y7, Y1, Y5
+	VFMADD231PS  Y6, Y14, Y4
+	VFMADD231PS  Y6, Y11, Y5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS Y0, Y2, Y12
+	VFNMADD231PS 704(AX), Y0, Y13
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y4, Y2
+	VFMADD231PS  Y1, Y13, Y2
+	VMOVAPD      Y5, Y8
+	VFNMADD231PS Y1, Y12, Y8
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y13, Y4
+	VFMADD231PS  Y1, Y12, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVUPD      672(AX), Y2
+	VADDPS       352(AX), Y2, Y4
+	VMOVUPD      640(AX), Y5
+	VADDPS       320(AX), Y5, Y8
+	VMOVUPD      352(AX), Y9
+	VSUBPS       Y2, Y9, Y9
+	VMOVUPD      320(AX), Y2
+	VSUBPS       Y5, Y2, Y2
+	VMOVUPD      160(AX), Y5
+	VADDPS       Y5, Y4, Y10
+	VMOVUPD      128(AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      480(AX), Y13
+	VADDPS       288(AX), Y13, Y14
+	VMOVUPD      448(AX), Y15
+	VADDPS       256(AX), Y15, Y1
+	VMOVUPD      288(AX), Y0
+	VSUBPS       Y13, Y0, Y0
+	VMOVUPD      256(AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y1, Y12, Y12
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y6, Y4, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y6, Y8, Y12
+	VFNMADD231PS Y7, Y14, Y10
+	VFNMADD231PS Y7, Y1, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y0, Y15
+	VMOVUPD      Y0, 736(AX)
+	VMOVAPD      Y2, Y0
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y0
+	VMOVUPD      Y2, 768(AX)
+	VMOVAPD      Y10, Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPD      Y13, 800(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y3, Y15, Y13
+	VMOVUPD      Y2, (R8)(BX*4)
+	VMOVUPD      Y13, 32(R8)(BX*4)
+	VFNMADD231PS Y3, Y0, Y10
+	VFMADD231PS  Y3, Y15, Y12
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VFNMADD231PS Y7, Y4, Y5
+	VFNMADD231PS Y7, Y8, Y11
+	VFMADD231PS  Y6, Y14, Y5
+	VFMADD231PS  Y6, Y1, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 736(AX), Y0, Y9
+	VMOVUPD      768(AX), Y1
+	VFNMADD231PS 800(AX), Y0, Y1
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y2
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  Y2, Y1, Y4
+	VMOVAPD      Y11, Y8
+	VFNMADD231PS Y2, Y9, Y8
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y2, Y1, Y5
+	VFMADD231PS  Y2, Y9, Y11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	VMOVUPD      608(AX), Y1
+	VADDPS       96(AX), Y1, Y4
+	VMOVUPD      576(AX), Y5
+	VADDPS       64(AX), Y5, Y8
+	VMOVUPD      96(AX), Y9
+	VSUBPS       Y1, Y9, Y9
+	VMOVUPD      64(AX), Y1
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPD      32(AX), Y5
+	VADDPS       Y5, Y4, Y10
+	VMOVUPD      (AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      416(AX), Y13
+	VADDPS       224(AX), Y13, Y14
+	VMOVUPD      384(AX), Y15
+	VADDPS       192(AX), Y15, Y2
+	VMOVUPD      224(AX), Y0
+	VSUBPS       Y13, Y0, Y0
+	VMOVUPD      192(AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y2, Y12, Y12
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y6, Y4, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y6, Y8, Y12
+	VFNMADD231PS Y7, Y14, Y10
+	VFNMADD231PS Y7, Y2, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y0, Y15
+	VMOVUPD      Y0, 832(AX)
+	VMOVAPD      Y1, Y0
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y0
+	VMOVUPD      Y1, 864(AX)
+	VMOVAPD      Y10, Y1
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPD      Y13, 896(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y3, Y15, Y13
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y0, Y10
+	VFMADD231PS  Y15, Y3, Y12
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VFNMADD231PS Y7, Y4, Y5
+	VFNMADD231PS Y8, Y7, Y11
+	VFMADD231PS  Y6, Y14, Y5
+	VFMADD231PS  Y2, Y6, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 832(AX), Y0, Y9
+	VMOVUPD      896(AX), Y1
+	VFNMADD213PS 864(AX), Y1, Y0
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y5, Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVAPD      Y11, Y3
+	VFNMADD231PS Y1, Y9, Y3
+	VMOVUPD      Y2, (R8)(BX*8)
+	VMOVUPD      Y3, 32(R8)(BX*8)
+	VFNMADD231PS Y1, Y0, Y5
+	VFMADD231PS  Y9, Y1, Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test132:
+	CMPQ DI, SI
+	JL   body132
+	VZEROUPPER
+	RET
+
+// func inverse15SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse15SingleAVX2(SB), $960-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test133
+
+body133:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y6, Y0
+	VFNMADD231PS Y8, Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y6
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y6, Y3, Y7
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y6, Y2, Y9
+	VFNMADD231PS Y6, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Y12
+	VMOVUPS      32(R8)(R9*1), Y13
+	VADDPS       Y12, Y10, Y14
+	VADDPS       Y13, Y11, Y15
+	VSUBPS       Y12, Y10, Y10
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y14, Y2, Y12
+	VADDPS       Y15, Y3, Y13
+	VFNMADD231PS Y8, Y14, Y2
+	VFNMADD231PS Y8, Y15, Y3
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  Y6, Y11, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS Y6, Y10, Y15
+	VFNMADD231PS Y6, Y11, Y2
+	VFMADD231PS  Y6, Y10, Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y1, (AX)
+	VMOVUPS      (R8)(R9*1), Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPS      32(R8)(R9*1), Y0
+	VMOVUPD      Y3, 64(AX)
+	VMOVUPS      (R8)(BX*4), Y3
+	VMOVUPD      Y2, 96(AX)
+	VMOVUPS      32(R8)(BX*4), Y2
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y3, Y1, Y9
+	VMOVUPD      Y7, 160(AX)
+	VADDPS       Y2, Y0, Y7
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y9, Y10, Y2
+	VADDPS       Y7, Y11, Y3
+	VFNMADD231PS Y8, Y9, Y10
+	VFNMADD231PS Y8, Y7, Y11
+	VMOVAPD      Y10, Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVAPD      Y11, Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y6, Y1, Y11
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y0
+	VMOVUPS      32(R8)(R9*1), Y1
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y11, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPS      (R8)(R9*1), Y9
+	VMOVUPD      Y7, 288(AX)
+	VMOVUPS      32(R8)(R9*1), Y7
+	VMOVUPD      Y15, 320(AX)
+	VADDPS       Y9, Y11, Y15
+	VMOVUPD      Y14, 352(AX)
+	VADDPS       Y7, Y10, Y14
+	VSUBPS       Y9, Y11, Y11
+	VSUBPS       Y7, Y10, Y10
+	VADDPS       Y15, Y0, Y7
+	VADDPS       Y14, Y1, Y9
+	VFNMADD231PS Y8, Y15, Y0
+	VFNMADD231PS Y8, Y14, Y1
+	VMOVAPD      Y0, Y14
+	VFMADD231PS  Y6, Y10, Y14
+	VMOVAPD      Y1, Y15
+	VFNMADD231PS Y6, Y11, Y15
+	VFNMADD231PS Y6, Y10, Y0
+	VFMADD231PS  Y6, Y11, Y1
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y1, 384(AX)
+	VMOVUPS      (R8)(BX*8), Y1
+	VMOVUPD      Y0, 416(AX)
+	VMOVUPS      32(R8)(BX*8), Y0
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y15, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 512(AX)
+	VADDPS       Y15, Y1, Y3
+	VMOVUPD      Y9, 544(AX)
+	VADDPS       Y14, Y0, Y9
+	VSUBPS       Y15, Y1, Y1
+	VSUBPS       Y14, Y0, Y0
+	VADDPS       Y3, Y10, Y14
+	VADDPS       Y9, Y11, Y15
+	VFNMADD231PS Y8, Y3, Y10
+	VFNMADD231PS Y9, Y8, Y11
+	VMOVAPD      Y10, Y3
+	VFMADD231PS  Y6, Y0, Y3
+	VMOVAPD      Y11, Y8
+	VFNMADD231PS Y6, Y1, Y8
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y1, Y6, Y11
+	VADDPS       Y14, Y12, Y0
+	VADDPS       Y15, Y13, Y1
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y0, Y4, Y6
+	VADDPS       Y1, Y5, Y9
+	VADDPS       Y7, Y2, Y14
+	VMOVUPD      544(AX), Y15
+	VMOVUPD      Y11, 576(AX)
+	VADDPS       512(AX), Y15, Y11
+	VSUBPS       Y7, Y2, Y2
+	VMOVUPD      512(AX), Y7
+	VSUBPS       Y15, Y7, Y7
+	VADDPS       Y14, Y6, Y6
+	VADDPS       Y11, Y9, Y9
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y6
+	VMOVAPD      Y4, Y9
+	VFMADD231PS  Y6, Y0, Y9
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  Y6, Y1, Y15
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y14, Y9
+	VFNMADD231PS c3f4f1bbd3f4f1bbd<>+0(SB), Y11, Y15
+	VMOVUPD      Y10, 608(AX)
+	VMOVAPD      Y12, Y10
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y2, Y10
+	VMOVUPD      Y8, 640(AX)
+	VMOVAPD      Y13, Y8
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y7, Y8
+	VMOVUPD      Y3, 672(AX)
+	VMOVAPD      Y9, Y3
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y8, Y3
+	VMOVUPD      Y7, 704(AX)
+	VMOVAPD      Y15, Y7
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y10, Y7
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y8, Y9
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Y3
+	VFMADD231PS  Y3, Y10, Y15
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y7
+	VFNMADD231PS Y7, Y0, Y4
+	VFNMADD231PS Y7, Y1, Y5
+	VFMADD231PS  Y6, Y14, Y4
+	VFMADD231PS  Y6, Y11, Y5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS Y0, Y2, Y12
+	VFNMADD231PS 704(AX), Y0, Y13
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y4, Y2
+	VFMADD231PS  Y1, Y13, Y2
+	VMOVAPD      Y5, Y8
+	VFNMADD231PS Y1, Y12, Y8
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y13, Y4
+	VFMADD231PS  Y1, Y12, Y5
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVUPD      672(AX), Y2
+	VADDPS       352(AX), Y2, Y4
+	VMOVUPD      640(AX), Y5
+	VADDPS       320(AX), Y5, Y8
+	VMOVUPD      352(AX), Y9
+	VSUBPS       Y2, Y9, Y9
+	VMOVUPD      320(AX), Y2
+	VSUBPS       Y5, Y2, Y2
+	VMOVUPD      160(AX), Y5
+	VADDPS       Y5, Y4, Y10
+	VMOVUPD      128(AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      480(AX), Y13
+	VADDPS       288(AX), Y13, Y14
+	VMOVUPD      448(AX), Y15
+	VADDPS       256(AX), Y15, Y1
+	VMOVUPD      288(AX), Y0
+	VSUBPS       Y13, Y0, Y0
+	VMOVUPD      256(AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y1, Y12, Y12
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y6, Y4, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y6, Y8, Y12
+	VFNMADD231PS Y7, Y14, Y10
+	VFNMADD231PS Y7, Y1, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y0, Y15
+	VMOVUPD      Y0, 736(AX)
+	VMOVAPD      Y2, Y0
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y0
+	VMOVUPD      Y2, 768(AX)
+	VMOVAPD      Y10, Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPD      Y13, 800(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y3, Y15, Y13
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y0, Y10
+	VFMADD231PS  Y3, Y15, Y12
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VFNMADD231PS Y7, Y4, Y5
+	VFNMADD231PS Y7, Y8, Y11
+	VFMADD231PS  Y6, Y14, Y5
+	VFMADD231PS  Y6, Y1, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 736(AX), Y0, Y9
+	VMOVUPD      768(AX), Y1
+	VFNMADD231PS 800(AX), Y0, Y1
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y2
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  Y2, Y1, Y4
+	VMOVAPD      Y11, Y8
+	VFNMADD231PS Y2, Y9, Y8
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VFNMADD231PS Y2, Y1, Y5
+	VFMADD231PS  Y2, Y9, Y11
+	VMOVUPD      Y5, (R8)(BX*8)
+	VMOVUPD      Y11, 32(R8)(BX*8)
+	VMOVUPD      608(AX), Y1
+	VADDPS       96(AX), Y1, Y4
+	VMOVUPD      576(AX), Y5
+	VADDPS       64(AX), Y5, Y8
+	VMOVUPD      96(AX), Y9
+	VSUBPS       Y1, Y9, Y9
+	VMOVUPD      64(AX), Y1
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPD      32(AX), Y5
+	VADDPS       Y5, Y4, Y10
+	VMOVUPD      (AX), Y11
+	VADDPS       Y11, Y8, Y12
+	VMOVUPD      416(AX), Y13
+	VADDPS       224(AX), Y13, Y14
+	VMOVUPD      384(AX), Y15
+	VADDPS       192(AX), Y15, Y2
+	VMOVUPD      224(AX), Y0
+	VSUBPS       Y13, Y0, Y0
+	VMOVUPD      192(AX), Y13
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y14, Y10, Y10
+	VADDPS       Y2, Y12, Y12
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y12, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y6, Y4, Y10
+	VMOVAPD      Y11, Y12
+	VFMADD231PS  Y6, Y8, Y12
+	VFNMADD231PS Y7, Y14, Y10
+	VFNMADD231PS Y7, Y2, Y12
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y0, Y15
+	VMOVUPD      Y0, 832(AX)
+	VMOVAPD      Y1, Y0
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y13, Y0
+	VMOVUPD      Y1, 864(AX)
+	VMOVAPD      Y10, Y1
+	VFMADD231PS  Y3, Y0, Y1
+	VMOVUPD      Y13, 896(AX)
+	VMOVAPD      Y12, Y13
+	VFNMADD231PS Y3, Y15, Y13
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y0, Y10
+	VFMADD231PS  Y15, Y3, Y12
+	VMOVUPD      Y10, (R8)(BX*4)
+	VMOVUPD      Y12, 32(R8)(BX*4)
+	VFNMADD231PS Y7, Y4, Y5
+	VFNMADD231PS Y8, Y7, Y11
+	VFMADD231PS  Y6, Y14, Y5
+	VFMADD231PS  Y2, Y6, Y11
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y0
+	VFNMADD231PS 832(AX), Y0, Y9
+	VMOVUPD      896(AX), Y1
+	VFNMADD213PS 864(AX), Y1, Y0
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y1
+	VMOVAPD      Y5, Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VMOVAPD      Y11, Y3
+	VFNMADD231PS Y1, Y9, Y3
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y1, Y0, Y5
+	VFMADD231PS  Y9, Y1, Y11
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test133:
+	CMPQ DI, SI
+	JL   body133
+	VZEROUPPER
+	RET
+
+// func forward16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward16SingleAVX2(SB), $608-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test134
+
+body134:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VMOVUPS      (R8)(BX*8), Y10
+	VMOVUPS      32(R8)(BX*8), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y3
+	VMOVUPD      Y12, 128(AX)
+	VADDPS       Y2, Y10, Y12
+	VMOVUPD      Y13, 160(AX)
+	VADDPS       Y3, Y11, Y13
+	VSUBPS       Y2, Y10, Y10
+	VSUBPS       Y3, Y11, Y11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y5, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y5
+	VMOVUPD      Y4, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y4
+	VMOVUPD      Y0, 256(AX)
+	VADDPS       Y5, Y2, Y0
+	VMOVUPD      Y1, 288(AX)
+	VADDPS       Y4, Y3, Y1
+	VSUBPS       Y5, Y2, Y2
+	VSUBPS       Y4, Y3, Y3
+	VADDPS       Y0, Y12, Y4
+	VADDPS       Y1, Y13, Y5
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y3, Y10, Y0
+	VSUBPS       Y2, Y11, Y1
+	VSUBPS       Y3, Y10, Y10
+	VADDPS       Y2, Y11, Y11
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y10, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPD      Y11, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y12, 384(AX)
+	VADDPS       Y10, Y2, Y12
+	VMOVUPD      Y13, 416(AX)
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y9
+	VMOVUPD      Y8, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y8
+	VMOVUPD      Y0, 512(AX)
+	VADDPS       Y9, Y10, Y0
+	VMOVUPD      Y1, 544(AX)
+	VADDPS       Y8, Y11, Y1
+	VSUBPS       Y9, Y10, Y10
+	VSUBPS       Y8, Y11, Y11
+	VADDPS       Y0, Y12, Y8
+	VADDPS       Y1, Y13, Y9
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y4, Y6, Y10
+	VADDPS       Y5, Y7, Y11
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VADDPS       Y8, Y14, Y4
+	VADDPS       Y9, Y15, Y5
+	VSUBPS       Y8, Y14, Y14
+	VSUBPS       Y9, Y15, Y15
+	VADDPS       Y4, Y10, Y8
+	VADDPS       Y5, Y11, Y9
+	VMOVUPD      Y8, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VSUBPS       Y4, Y10, Y10
+	VSUBPS       Y5, Y11, Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	VADDPS       Y15, Y6, Y4
+	VSUBPS       Y14, Y7, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VSUBPS       Y15, Y6, Y6
+	VADDPS       Y14, Y7, Y7
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VMOVUPD      544(AX), Y4
+	VADDPS       512(AX), Y4, Y5
+	VSUBPS       512(AX), Y4, Y4
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y6
+	VMOVUPD      480(AX), Y7
+	VFMADD231PS  Y6, Y5, Y7
+	VMOVUPD      448(AX), Y8
+	VFMADD231PS  Y6, Y4, Y8
+	VFNMADD213PS 480(AX), Y6, Y5
+	VFNMADD213PS 448(AX), Y6, Y4
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Y9
+	VMOVUPD      256(AX), Y10
+	VFMADD231PS  288(AX), Y9, Y10
+	VMOVUPD      288(AX), Y11
+	VFNMADD231PS 256(AX), Y9, Y11
+	VMOVAPD      Y0, Y14
+	VFMADD231PS  c401a827a401a827a<>+0(SB), Y1, Y14
+	VFNMADD231PS c401a827a401a827a<>+0(SB), Y0, Y1
+	VMOVAPD      Y10, Y0
+	VFMADD231PS  Y9, Y14, Y0
+	VMOVAPD      Y11, Y15
+	VFMADD231PS  Y9, Y1, Y15
+	VFNMADD231PS Y9, Y14, Y10
+	VFNMADD231PS Y9, Y1, Y11
+	VMOVAPD      Y7, Y1
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y0, Y1
+	VMOVAPD      Y8, Y14
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y15, Y14
+	VMOVUPD      Y1, (R8)(BX*4)
+	VMOVUPD      Y14, 32(R8)(BX*4)
+	VFNMADD231PS c3f6c835e3f6c835e<>+0(SB), Y0, Y7
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Y0
+	VFNMADD231PS Y0, Y15, Y8
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y1
+	VFMADD231PS  Y0, Y11, Y1
+	VMOVAPD      Y4, Y7
+	VFNMADD231PS Y0, Y10, Y7
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y11, Y5
+	VFMADD231PS  Y10, Y0, Y4
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VMOVUPD      416(AX), Y0
+	VADDPS       224(AX), Y0, Y1
+	VMOVUPD      192(AX), Y4
+	VSUBPS       384(AX), Y4, Y5
+	VMOVUPD      224(AX), Y7
+	VSUBPS       Y0, Y7, Y7
+	VADDPS       384(AX), Y4, Y4
+	VMOVUPD      160(AX), Y0
+	VADDPS       128(AX), Y0, Y8
+	VSUBPS       128(AX), Y0, Y0
+	VSUBPS       Y13, Y12, Y10
+	VADDPS       Y12, Y13, Y13
+	VSUBPS       Y10, Y8, Y11
+	VSUBPS       Y13, Y0, Y12
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y13, Y0, Y0
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y6, Y11, Y10
+	VMOVAPD      Y5, Y13
+	VFMADD231PS  Y6, Y12, Y13
+	VMOVUPD      Y10, (R8)(BX*8)
+	VMOVUPD      Y13, 32(R8)(BX*8)
+	VFNMADD231PS Y6, Y11, Y1
+	VFNMADD231PS Y6, Y12, Y5
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y7, Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVAPD      Y4, Y5
+	VFNMADD231PS Y6, Y8, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y0, Y7
+	VFMADD231PS  Y6, Y8, Y4
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VMOVUPD      320(AX), Y0
+	VSUBPS       352(AX), Y0, Y1
+	VADDPS       352(AX), Y0, Y0
+	VMOVUPD      32(AX), Y4
+	VFNMADD231PS Y6, Y1, Y4
+	VMOVUPD      (AX), Y5
+	VFNMADD231PS Y6, Y0, Y5
+	VFMADD213PS  32(AX), Y6, Y1
+	VFMADD213PS  (AX), Y0, Y6
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Y0
+	VMOVUPD      64(AX), Y7
+	VFMADD231PS  96(AX), Y0, Y7
+	VMOVUPD      96(AX), Y8
+	VFNMADD231PS 64(AX), Y0, Y8
+	VMOVAPD      Y2, Y10
+	VFMADD231PS  Y9, Y3, Y10
+	VFNMADD231PS Y2, Y9, Y3
+	VMOVAPD      Y7, Y2
+	VFNMADD231PS Y0, Y10, Y2
+	VMOVAPD      Y8, Y9
+	VFNMADD231PS Y0, Y3, Y9
+	VFMADD231PS  Y0, Y10, Y7
+	VFMADD231PS  Y3, Y0, Y8
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Y0
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y0, Y9, Y10
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y2, Y4
+	VFNMADD231PS Y0, Y9, Y5
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y1, Y2
+	VFMADD231PS  Y0, Y8, Y2
+	VMOVAPD      Y6, Y3
+	VFNMADD231PS Y0, Y7, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y8, Y1
+	VFMADD231PS  Y7, Y0, Y6
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y6, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test134:
+	CMPQ DI, SI
+	JL   body134
+	VZEROUPPER
+	RET
+
+DATA c3ed413cd3ed413cd<>+0(SB)/8, $0x3ed413cd3ed413cd
+DATA c3ed413cd3ed413cd<>+8(SB)/8, $0x3ed413cd3ed413cd
+DATA c3ed413cd3ed413cd<>+16(SB)/8, $0x3ed413cd3ed413cd
+DATA c3ed413cd3ed413cd<>+24(SB)/8, $0x3ed413cd3ed413cd
+GLOBL c3ed413cd3ed413cd<>(SB), RODATA|NOPTR, $32
+
+DATA c401a827a401a827a<>+0(SB)/8, $0x401a827a401a827a
+DATA c401a827a401a827a<>+8(SB)/8, $0x401a827a401a827a
+DATA c401a827a401a827a<>+16(SB)/8, $0x401a827a401a827a
+DATA c401a827a401a827a<>+24(SB)/8, $0x401a827a401a827a
+GLOBL c401a827a401a827a<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6c835e3f6c835e<>+0(SB)/8, $0x3f6c835e3f6c835e
+DATA c3f6c835e3f6c835e<>+8(SB)/8, $0x3f6c835e3f6c835e
+DATA c3f6c835e3f6c835e<>+16(SB)/8, $0x3f6c835e3f6c835e
+DATA c3f6c835e3f6c835e<>+24(SB)/8, $0x3f6c835e3f6c835e
+GLOBL c3f6c835e3f6c835e<>(SB), RODATA|NOPTR, $32
+
+DATA c3ec3ef153ec3ef15<>+0(SB)/8, $0x3ec3ef153ec3ef15
+DATA c3ec3ef153ec3ef15<>+8(SB)/8, $0x3ec3ef153ec3ef15
+DATA c3ec3ef153ec3ef15<>+16(SB)/8, $0x3ec3ef153ec3ef15
+DATA c3ec3ef153ec3ef15<>+24(SB)/8, $0x3ec3ef153ec3ef15
+GLOBL c3ec3ef153ec3ef15<>(SB), RODATA|NOPTR, $32
+
+// func inverse16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse16SingleAVX2(SB), $608-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test135
+
+body135:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Y6
+	VMOVUPS      32(R8)(R9*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VMOVUPS      (R8)(BX*8), Y10
+	VMOVUPS      32(R8)(BX*8), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y3
+	VMOVUPD      Y12, 128(AX)
+	VADDPS       Y2, Y10, Y12
+	VMOVUPD      Y13, 160(AX)
+	VADDPS       Y3, Y11, Y13
+	VSUBPS       Y2, Y10, Y10
+	VSUBPS       Y3, Y11, Y11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y5, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y5
+	VMOVUPD      Y4, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y4
+	VMOVUPD      Y0, 256(AX)
+	VADDPS       Y5, Y2, Y0
+	VMOVUPD      Y1, 288(AX)
+	VADDPS       Y4, Y3, Y1
+	VSUBPS       Y5, Y2, Y2
+	VSUBPS       Y4, Y3, Y3
+	VADDPS       Y0, Y12, Y4
+	VADDPS       Y1, Y13, Y5
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y3, Y10, Y0
+	VSUBPS       Y2, Y11, Y1
+	VSUBPS       Y3, Y10, Y10
+	VADDPS       Y2, Y11, Y11
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y2
+	VMOVUPS      32(R8)(R9*1), Y3
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y10, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPD      Y11, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y11
+	VMOVUPD      Y12, 384(AX)
+	VADDPS       Y10, Y2, Y12
+	VMOVUPD      Y13, 416(AX)
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y9
+	VMOVUPD      Y8, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y8
+	VMOVUPD      Y0, 512(AX)
+	VADDPS       Y9, Y10, Y0
+	VMOVUPD      Y1, 544(AX)
+	VADDPS       Y8, Y11, Y1
+	VSUBPS       Y9, Y10, Y10
+	VSUBPS       Y8, Y11, Y11
+	VADDPS       Y0, Y12, Y8
+	VADDPS       Y1, Y13, Y9
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y4, Y6, Y10
+	VADDPS       Y5, Y7, Y11
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VADDPS       Y8, Y14, Y4
+	VADDPS       Y9, Y15, Y5
+	VSUBPS       Y8, Y14, Y14
+	VSUBPS       Y9, Y15, Y15
+	VADDPS       Y4, Y10, Y8
+	VADDPS       Y5, Y11, Y9
+	VMOVUPD      Y8, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VSUBPS       Y4, Y10, Y10
+	VSUBPS       Y5, Y11, Y11
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y11, 32(R8)(R9*1)
+	VADDPS       Y15, Y6, Y4
+	VSUBPS       Y14, Y7, Y5
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VSUBPS       Y15, Y6, Y6
+	VADDPS       Y14, Y7, Y7
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y6, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VMOVUPD      544(AX), Y4
+	VADDPS       512(AX), Y4, Y5
+	VSUBPS       512(AX), Y4, Y4
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y6
+	VMOVUPD      480(AX), Y7
+	VFMADD231PS  Y6, Y5, Y7
+	VMOVUPD      448(AX), Y8
+	VFMADD231PS  Y6, Y4, Y8
+	VFNMADD213PS 480(AX), Y6, Y5
+	VFNMADD213PS 448(AX), Y6, Y4
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Y9
+	VMOVUPD      256(AX), Y10
+	VFMADD231PS  288(AX), Y9, Y10
+	VMOVUPD      288(AX), Y11
+	VFNMADD231PS 256(AX), Y9, Y11
+	VMOVAPD      Y0, Y14
+	VFMADD231PS  c401a827a401a827a<>+0(SB), Y1, Y14
+	VFNMADD231PS c401a827a401a827a<>+0(SB), Y0, Y1
+	VMOVAPD      Y10, Y0
+	VFMADD231PS  Y9, Y14, Y0
+	VMOVAPD      Y11, Y15
+	VFMADD231PS  Y9, Y1, Y15
+	VFNMADD231PS Y9, Y14, Y10
+	VFNMADD231PS Y9, Y1, Y11
+	VMOVAPD      Y7, Y1
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y0, Y1
+	VMOVAPD      Y8, Y14
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y15, Y14
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VFNMADD231PS c3f6c835e3f6c835e<>+0(SB), Y0, Y7
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Y0
+	VFNMADD231PS Y0, Y15, Y8
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y7, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y5, Y1
+	VFMADD231PS  Y0, Y11, Y1
+	VMOVAPD      Y4, Y7
+	VFNMADD231PS Y0, Y10, Y7
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y7, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y11, Y5
+	VFMADD231PS  Y10, Y0, Y4
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VMOVUPD      416(AX), Y0
+	VADDPS       224(AX), Y0, Y1
+	VMOVUPD      192(AX), Y4
+	VSUBPS       384(AX), Y4, Y5
+	VMOVUPD      224(AX), Y7
+	VSUBPS       Y0, Y7, Y7
+	VADDPS       384(AX), Y4, Y4
+	VMOVUPD      160(AX), Y0
+	VADDPS       128(AX), Y0, Y8
+	VSUBPS       128(AX), Y0, Y0
+	VSUBPS       Y13, Y12, Y10
+	VADDPS       Y12, Y13, Y13
+	VSUBPS       Y10, Y8, Y11
+	VSUBPS       Y13, Y0, Y12
+	VADDPS       Y10, Y8, Y8
+	VADDPS       Y13, Y0, Y0
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y6, Y11, Y10
+	VMOVAPD      Y5, Y13
+	VFMADD231PS  Y6, Y12, Y13
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y10, (R8)(R9*1)
+	VMOVUPD      Y13, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y11, Y1
+	VFNMADD231PS Y6, Y12, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y7, Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVAPD      Y4, Y5
+	VFNMADD231PS Y6, Y8, Y5
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y1, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y6, Y0, Y7
+	VFMADD231PS  Y6, Y8, Y4
+	VMOVUPD      Y7, (R8)(BX*8)
+	VMOVUPD      Y4, 32(R8)(BX*8)
+	VMOVUPD      320(AX), Y0
+	VSUBPS       352(AX), Y0, Y1
+	VADDPS       352(AX), Y0, Y0
+	VMOVUPD      32(AX), Y4
+	VFNMADD231PS Y6, Y1, Y4
+	VMOVUPD      (AX), Y5
+	VFNMADD231PS Y6, Y0, Y5
+	VFMADD213PS  32(AX), Y6, Y1
+	VFMADD213PS  (AX), Y0, Y6
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Y0
+	VMOVUPD      64(AX), Y7
+	VFMADD231PS  96(AX), Y0, Y7
+	VMOVUPD      96(AX), Y8
+	VFNMADD231PS 64(AX), Y0, Y8
+	VMOVAPD      Y2, Y10
+	VFMADD231PS  Y9, Y3, Y10
+	VFNMADD231PS Y2, Y9, Y3
+	VMOVAPD      Y7, Y2
+	VFNMADD231PS Y0, Y10, Y2
+	VMOVAPD      Y8, Y9
+	VFNMADD231PS Y0, Y3, Y9
+	VFMADD231PS  Y0, Y10, Y7
+	VFMADD231PS  Y3, Y0, Y8
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Y0
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  Y0, Y2, Y3
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y0, Y9, Y10
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y2, Y4
+	VFNMADD231PS Y0, Y9, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y1, Y2
+	VFMADD231PS  Y0, Y8, Y2
+	VMOVAPD      Y6, Y3
+	VFNMADD231PS Y0, Y7, Y3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y0, Y8, Y1
+	VFMADD231PS  Y7, Y0, Y6
+	VMOVUPD      Y1, (R8)(BX*4)
+	VMOVUPD      Y6, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test135:
+	CMPQ DI, SI
+	JL   body135
+	VZEROUPPER
+	RET
+
+// func forward17SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward17SingleAVX2(SB), $928-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test136
+
+body136:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+64, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+60, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+56, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y11, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 384(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 416(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y15, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 512(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 544(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y11, 576(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 608(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 640(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 672(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y12, Y5
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y13, Y10
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3feeb6803feeb680<>+0(SB), Y8, Y11
+	VBROADCASTSD c3feeb6803feeb680<>+0(SB), Y4
+	VMOVUPD      Y2, 704(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y10
+	VBROADCASTSD c401e97d8401e97d8<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y10
+	VMOVUPD      Y8, 736(AX)
+	VBROADCASTSD c4030693440306934<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y11
+	VFMADD231PS  192(AX), Y8, Y2
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y8
+	VFNMADD231PS 416(AX), Y8, Y5
+	VFNMADD231PS 384(AX), Y8, Y10
+	VBROADCASTSD c402a674b402a674b<>+0(SB), Y8
+	VFMADD231PS  352(AX), Y8, Y11
+	VFMADD231PS  320(AX), Y8, Y2
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y8
+	VFNMADD231PS 544(AX), Y8, Y5
+	VFNMADD231PS 512(AX), Y8, Y10
+	VBROADCASTSD c400d61d1400d61d1<>+0(SB), Y8
+	VFMADD231PS  480(AX), Y8, Y11
+	VFMADD231PS  448(AX), Y8, Y2
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y8
+	VFNMADD231PS 672(AX), Y8, Y5
+	VFNMADD231PS 640(AX), Y8, Y10
+	VBROADCASTSD c3fba88533fba8853<>+0(SB), Y8
+	VFMADD231PS  608(AX), Y8, Y11
+	VFMADD231PS  576(AX), Y8, Y2
+	VFNMADD231PS c3f7ba4203f7ba420<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f7ba4203f7ba420<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f02379a3f02379a<>+0(SB), Y14, Y11
+	VFMADD231PS  c3f02379a3f02379a<>+0(SB), Y15, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3eb8f4ab3eb8f4ab<>+0(SB), Y2, Y8
+	VMOVUPD      Y15, 768(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eb8f4ab3eb8f4ab<>+0(SB), Y11, Y15
+	VMOVUPD      Y8, (R8)(BX*4)
+	VMOVUPD      Y15, 32(R8)(BX*4)
+	VFNMADD231PS c3eb8f4ab3eb8f4ab<>+0(SB), Y2, Y5
+	VFMADD231PS  c3eb8f4ab3eb8f4ab<>+0(SB), Y11, Y10
+	IMUL3Q       $+64, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFMADD231PS  Y4, Y12, Y5
+	VFMADD231PS  Y4, Y13, Y8
+	VBROADCASTSD c3fbd2fb03fbd2fb0<>+0(SB), Y10
+	VMOVUPD      704(AX), Y11
+	VFMADD231PS  736(AX), Y10, Y11
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3f979ee63f979ee6<>+0(SB), Y2
+	VFMADD231PS  96(AX), Y2, Y11
+	VFMADD231PS  64(AX), Y2, Y10
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3e8ba5b33e8ba5b3<>+0(SB), Y2
+	VFMADD231PS  224(AX), Y2, Y11
+	VFMADD231PS  192(AX), Y2, Y10
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y2
+	VFNMADD231PS 416(AX), Y2, Y5
+	VFNMADD231PS 384(AX), Y2, Y8
+	VBROADCASTSD c3f480a743f480a74<>+0(SB), Y2
+	VFNMADD231PS 352(AX), Y2, Y11
+	VFNMADD231PS 320(AX), Y2, Y10
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y2
+	VFNMADD231PS 544(AX), Y2, Y5
+	VFNMADD231PS 512(AX), Y2, Y8
+	VBROADCASTSD c3fb6be683fb6be68<>+0(SB), Y2
+	VFNMADD231PS 480(AX), Y2, Y11
+	VFNMADD231PS 448(AX), Y2, Y10
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y2
+	VFMADD231PS  672(AX), Y2, Y5
+	VFMADD231PS  640(AX), Y2, Y8
+	VBROADCASTSD c3faa14013faa1401<>+0(SB), Y15
+	VFNMADD231PS 608(AX), Y15, Y11
+	VFNMADD231PS 576(AX), Y15, Y10
+	VFMADD231PS  c3f6eb6803f6eb680<>+0(SB), Y9, Y5
+	VFMADD231PS  c3f6eb6803f6eb680<>+0(SB), Y3, Y8
+	VFNMADD231PS c3f0944fe3f0944fe<>+0(SB), Y14, Y11
+	VBROADCASTSD c3f0944fe3f0944fe<>+0(SB), Y15
+	VFNMADD231PS 768(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f2c77513f2c7751<>+0(SB), Y10, Y15
+	VMOVUPD      Y14, 800(AX)
+	VMOVAPD      Y8, Y14
+	VFNMADD231PS c3f2c77513f2c7751<>+0(SB), Y11, Y14
+	VMOVUPD      Y15, (R8)(BX*8)
+	VMOVUPD      Y14, 32(R8)(BX*8)
+	VFNMADD231PS c3f2c77513f2c7751<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f2c77513f2c7751<>+0(SB), Y11, Y8
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f6437d13f6437d1<>+0(SB), Y10
+	VMOVUPD      736(AX), Y11
+	VMOVUPD      704(AX), Y14
+	VFMADD231PS  Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3e52321c3e52321c<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y14
+	VFNMADD231PS 64(AX), Y2, Y10
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3f8988373f898837<>+0(SB), Y2
+	VFNMADD231PS 224(AX), Y2, Y14
+	VFNMADD231PS 192(AX), Y2, Y10
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y2
+	VFMADD231PS  416(AX), Y2, Y5
+	VFMADD231PS  384(AX), Y2, Y8
+	VBROADCASTSD c3f40aa153f40aa15<>+0(SB), Y2
+	VFNMADD231PS 352(AX), Y2, Y14
+	VFNMADD231PS 320(AX), Y2, Y10
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y2
+	VFMADD231PS  544(AX), Y2, Y5
+	VFMADD231PS  512(AX), Y2, Y8
+	VBROADCASTSD c3ece9de43ece9de4<>+0(SB), Y2
+	VFMADD231PS  480(AX), Y2, Y14
+	VFMADD231PS  448(AX), Y2, Y10
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y2
+	VFMADD231PS  672(AX), Y2, Y5
+	VFMADD231PS  640(AX), Y2, Y8
+	VBROADCASTSD c3f8e61753f8e6175<>+0(SB), Y15
+	VFMADD231PS  608(AX), Y15, Y14
+	VFMADD231PS  576(AX), Y15, Y10
+	VFNMADD231PS c3f59a7d53f59a7d5<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f59a7d53f59a7d5<>+0(SB), Y3, Y8
+	VBROADCASTSD c3f168cbe3f168cbe<>+0(SB), Y15
+	VFMADD231PS  800(AX), Y15, Y14
+	VFMADD231PS  768(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f65296c3f65296c<>+0(SB), Y10, Y15
+	VMOVUPD      Y3, 832(AX)
+	VMOVAPD      Y8, Y3
+	VFNMADD231PS c3f65296c3f65296c<>+0(SB), Y14, Y3
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS c3f65296c3f65296c<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f65296c3f65296c<>+0(SB), Y14, Y8
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFMADD231PS  Y2, Y7, Y5
+	VFNMADD231PS Y4, Y12, Y3
+	VFNMADD231PS Y4, Y13, Y5
+	VMOVUPD      704(AX), Y8
+	VFMADD231PS  c3e3cf7323e3cf732<>+0(SB), Y11, Y8
+	VBROADCASTSD c3e3cf7323e3cf732<>+0(SB), Y10
+	VMOVUPD      (AX), Y14
+	VFMADD231PS  32(AX), Y10, Y14
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y10
+	VFNMADD231PS 160(AX), Y10, Y3
+	VFNMADD231PS 128(AX), Y10, Y5
+	VBROADCASTSD c3f7748403f774840<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y8
+	VFNMADD231PS 64(AX), Y15, Y14
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  288(AX), Y15, Y3
+	VFMADD231PS  256(AX), Y15, Y5
+	VBROADCASTSD c3eb9bf843eb9bf84<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y8
+	VFNMADD231PS 192(AX), Y15, Y14
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y15
+	VFMADD231PS  416(AX), Y15, Y3
+	VFMADD231PS  384(AX), Y15, Y5
+	VBROADCASTSD c3f6624c03f6624c0<>+0(SB), Y2
+	VFMADD231PS  352(AX), Y2, Y8
+	VFMADD231PS  320(AX), Y2, Y14
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y2
+	VFNMADD231PS 544(AX), Y2, Y3
+	VFNMADD231PS 512(AX), Y2, Y5
+	VBROADCASTSD c3f0758103f075810<>+0(SB), Y4
+	VFMADD231PS  480(AX), Y4, Y8
+	VFMADD231PS  448(AX), Y4, Y14
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 672(AX), Y4, Y3
+	VFNMADD231PS 640(AX), Y4, Y5
+	VBROADCASTSD c3f4d2ae93f4d2ae9<>+0(SB), Y4
+	VFNMADD231PS 608(AX), Y4, Y8
+	VFNMADD231PS 576(AX), Y4, Y14
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y9, Y3
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y4
+	VFMADD231PS  832(AX), Y4, Y5
+	VMOVUPD      Y9, 864(AX)
+	VBROADCASTSD c3f2d34773f2d3477<>+0(SB), Y9
+	VFNMADD231PS 800(AX), Y9, Y8
+	VFNMADD231PS 768(AX), Y9, Y14
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f7ee86f3f7ee86f<>+0(SB), Y14, Y9
+	VMOVAPD      Y5, Y15
+	VFNMADD231PS c3f7ee86f3f7ee86f<>+0(SB), Y8, Y15
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VFNMADD231PS c3f7ee86f3f7ee86f<>+0(SB), Y14, Y3
+	VFMADD231PS  c3f7ee86f3f7ee86f<>+0(SB), Y8, Y5
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y10, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y10, Y7, Y5
+	VFNMADD231PS Y2, Y12, Y3
+	VFNMADD231PS Y2, Y13, Y5
+	VMOVUPD      704(AX), Y8
+	VFNMADD231PS c3f0c1d8e3f0c1d8e<>+0(SB), Y11, Y8
+	VBROADCASTSD c3f0c1d8e3f0c1d8e<>+0(SB), Y9
+	VMOVUPD      (AX), Y14
+	VFNMADD231PS 32(AX), Y9, Y14
+	VFMADD231PS  160(AX), Y4, Y3
+	VFMADD231PS  128(AX), Y4, Y5
+	VBROADCASTSD c3f334fa93f334fa9<>+0(SB), Y9
+	VFNMADD231PS 96(AX), Y9, Y8
+	VFNMADD231PS 64(AX), Y9, Y14
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y9
+	VFMADD231PS  288(AX), Y9, Y3
+	VFMADD231PS  256(AX), Y9, Y5
+	VBROADCASTSD c3f6e41d23f6e41d2<>+0(SB), Y15
+	VFMADD231PS  224(AX), Y15, Y8
+	VFMADD231PS  192(AX), Y15, Y14
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y15
+	VFNMADD231PS 416(AX), Y15, Y3
+	VFNMADD231PS 384(AX), Y15, Y5
+	VBROADCASTSD c3e43a0a13e43a0a1<>+0(SB), Y9
+	VFMADD231PS  352(AX), Y9, Y8
+	VFMADD231PS  320(AX), Y9, Y14
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y9
+	VFMADD231PS  544(AX), Y9, Y3
+	VFMADD231PS  512(AX), Y9, Y5
+	VBROADCASTSD c3f8483373f848337<>+0(SB), Y15
+	VFNMADD231PS 480(AX), Y15, Y8
+	VFNMADD231PS 448(AX), Y15, Y14
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  672(AX), Y15, Y3
+	VFMADD231PS  640(AX), Y15, Y5
+	VBROADCASTSD c3ec04be93ec04be9<>+0(SB), Y4
+	VFMADD231PS  608(AX), Y4, Y8
+	VFMADD231PS  576(AX), Y4, Y14
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 864(AX), Y4, Y3
+	VFNMADD231PS 832(AX), Y4, Y5
+	VBROADCASTSD c3f5466923f546692<>+0(SB), Y9
+	VFMADD231PS  800(AX), Y9, Y8
+	VFMADD231PS  768(AX), Y9, Y14
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f763a353f763a35<>+0(SB), Y14, Y9
+	VMOVAPD      Y5, Y2
+	VFNMADD231PS c3f763a353f763a35<>+0(SB), Y8, Y2
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	VFNMADD231PS c3f763a353f763a35<>+0(SB), Y14, Y3
+	VFMADD231PS  c3f763a353f763a35<>+0(SB), Y8, Y5
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y4, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y4, Y7, Y3
+	VFNMADD231PS Y10, Y12, Y2
+	VFNMADD231PS Y10, Y13, Y3
+	VMOVUPD      704(AX), Y5
+	VFNMADD231PS c3f9a46433f9a4643<>+0(SB), Y11, Y5
+	VBROADCASTSD c3f9a46433f9a4643<>+0(SB), Y8
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS 32(AX), Y8, Y9
+	VFMADD231PS  160(AX), Y15, Y2
+	VFMADD231PS  128(AX), Y15, Y3
+	VBROADCASTSD c3ee7c4e43ee7c4e4<>+0(SB), Y8
+	VFMADD231PS  96(AX), Y8, Y5
+	VFMADD231PS  64(AX), Y8, Y9
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y8
+	VFNMADD231PS 288(AX), Y8, Y2
+	VFNMADD231PS 256(AX), Y8, Y3
+	VBROADCASTSD c3f28e0793f28e079<>+0(SB), Y14
+	VFMADD231PS  224(AX), Y14, Y5
+	VFMADD231PS  192(AX), Y14, Y9
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y14
+	VFMADD231PS  416(AX), Y14, Y2
+	VFMADD231PS  384(AX), Y14, Y3
+	VBROADCASTSD c3f9fb69c3f9fb69c<>+0(SB), Y10
+	VFNMADD231PS 352(AX), Y10, Y5
+	VFNMADD231PS 320(AX), Y10, Y9
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y10
+	VFMADD231PS  544(AX), Y10, Y2
+	VFMADD231PS  512(AX), Y10, Y3
+	VBROADCASTSD c3f581e453f581e45<>+0(SB), Y10
+	VFMADD231PS  480(AX), Y10, Y5
+	VFMADD231PS  448(AX), Y10, Y9
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y10
+	VFNMADD231PS 672(AX), Y10, Y2
+	VFNMADD231PS 640(AX), Y10, Y3
+	VBROADCASTSD c3e6bc8a53e6bc8a5<>+0(SB), Y10
+	VFMADD231PS  608(AX), Y10, Y5
+	VFMADD231PS  576(AX), Y10, Y9
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y10
+	VFMADD231PS  864(AX), Y10, Y2
+	VFMADD231PS  832(AX), Y10, Y3
+	VBROADCASTSD c3f8f94fd3f8f94fd<>+0(SB), Y15
+	VFNMADD231PS 800(AX), Y15, Y5
+	VFNMADD231PS 768(AX), Y15, Y9
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f4c4adb3f4c4adb<>+0(SB), Y9, Y15
+	VMOVAPD      Y3, Y4
+	VFNMADD231PS c3f4c4adb3f4c4adb<>+0(SB), Y5, Y4
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS c3f4c4adb3f4c4adb<>+0(SB), Y9, Y2
+	VFMADD231PS  c3f4c4adb3f4c4adb<>+0(SB), Y5, Y3
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y8, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y8, Y7, Y3
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y3
+	VMOVUPD      704(AX), Y4
+	VFNMADD231PS c3fd9a7d53fd9a7d5<>+0(SB), Y11, Y4
+	VBROADCASTSD c3fd9a7d53fd9a7d5<>+0(SB), Y5
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS 32(AX), Y5, Y9
+	VFMADD231PS  160(AX), Y14, Y2
+	VFMADD231PS  128(AX), Y14, Y3
+	VBROADCASTSD c3ff21be93ff21be9<>+0(SB), Y5
+	VFMADD231PS  96(AX), Y5, Y4
+	VFMADD231PS  64(AX), Y5, Y9
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y5
+	VFNMADD231PS 288(AX), Y5, Y2
+	VFNMADD231PS 256(AX), Y5, Y3
+	VBROADCASTSD c3fc208ee3fc208ee<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y4
+	VFNMADD231PS 192(AX), Y15, Y9
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  416(AX), Y15, Y2
+	VFMADD231PS  384(AX), Y15, Y3
+	VBROADCASTSD c3f2fab4a3f2fab4a<>+0(SB), Y14
+	VFMADD231PS  352(AX), Y14, Y4
+	VFMADD231PS  320(AX), Y14, Y9
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y14
+	VFNMADD231PS 544(AX), Y14, Y2
+	VFNMADD231PS 512(AX), Y14, Y3
+	VBROADCASTSD c3eb2b6473eb2b647<>+0(SB), Y10
+	VFMADD231PS  480(AX), Y10, Y4
+	VFMADD231PS  448(AX), Y10, Y9
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y10
+	VFMADD231PS  672(AX), Y10, Y2
+	VFMADD231PS  640(AX), Y10, Y3
+	VBROADCASTSD c3fa3ce7b3fa3ce7b<>+0(SB), Y5
+	VFNMADD231PS 608(AX), Y5, Y4
+	VFNMADD231PS 576(AX), Y5, Y9
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y5
+	VFNMADD231PS 864(AX), Y5, Y2
+	VFNMADD231PS 832(AX), Y5, Y3
+	VBROADCASTSD c3fe9dd423fe9dd42<>+0(SB), Y5
+	VFMADD231PS  800(AX), Y5, Y4
+	VFMADD231PS  768(AX), Y5, Y9
+	VMOVAPD      Y2, Y5
+	VFMADD231PS  c3f06c4423f06c442<>+0(SB), Y9, Y5
+	VMOVAPD      Y3, Y10
+	VFNMADD231PS c3f06c4423f06c442<>+0(SB), Y4, Y10
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS c3f06c4423f06c442<>+0(SB), Y9, Y2
+	VFMADD231PS  c3f06c4423f06c442<>+0(SB), Y4, Y3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y14, Y6, Y0
+	VFNMADD231PS Y7, Y14, Y1
+	VFMADD231PS  Y15, Y12, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VBROADCASTSD c3ffba4203ffba420<>+0(SB), Y2
+	VFNMADD213PS 704(AX), Y2, Y11
+	VMOVUPD      32(AX), Y3
+	VFNMADD213PS (AX), Y3, Y2
+	VFNMADD231PS 160(AX), Y8, Y0
+	VFNMADD231PS 128(AX), Y8, Y1
+	VBROADCASTSD c40375b4040375b40<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c406aa5fa406aa5fa<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y0
+	VFNMADD231PS 384(AX), Y3, Y1
+	VBROADCASTSD c408af98c408af98c<>+0(SB), Y3
+	VFMADD231PS  352(AX), Y3, Y11
+	VFMADD231PS  320(AX), Y3, Y2
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y3
+	VFMADD231PS  544(AX), Y3, Y0
+	VFMADD231PS  512(AX), Y3, Y1
+	VBROADCASTSD c409be48e409be48e<>+0(SB), Y3
+	VFNMADD231PS 480(AX), Y3, Y11
+	VFNMADD231PS 448(AX), Y3, Y2
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y3
+	VFNMADD231PS 672(AX), Y3, Y0
+	VFNMADD231PS 640(AX), Y3, Y1
+	VBROADCASTSD c40a7808640a78086<>+0(SB), Y3
+	VFMADD231PS  608(AX), Y3, Y11
+	VFMADD231PS  576(AX), Y3, Y2
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y3
+	VFMADD231PS  864(AX), Y3, Y0
+	VFMADD231PS  832(AX), Y3, Y1
+	VBROADCASTSD c40ad684040ad6840<>+0(SB), Y3
+	VFNMADD231PS 800(AX), Y3, Y11
+	VFNMADD231PS 768(AX), Y3, Y2
+	VBROADCASTSD c3e3c28d53e3c28d5<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test136:
+	CMPQ DI, SI
+	JL   body136
+	VZEROUPPER
+	RET
+
+DATA c3f6eb6803f6eb680<>+0(SB)/8, $0x3f6eb6803f6eb680
+DATA c3f6eb6803f6eb680<>+8(SB)/8, $0x3f6eb6803f6eb680
+DATA c3f6eb6803f6eb680<>+16(SB)/8, $0x3f6eb6803f6eb680
+DATA c3f6eb6803f6eb680<>+24(SB)/8, $0x3f6eb6803f6eb680
+GLOBL c3f6eb6803f6eb680<>(SB), RODATA|NOPTR, $32
+
+DATA c3f3d2fb03f3d2fb0<>+0(SB)/8, $0x3f3d2fb03f3d2fb0
+DATA c3f3d2fb03f3d2fb0<>+8(SB)/8, $0x3f3d2fb03f3d2fb0
+DATA c3f3d2fb03f3d2fb0<>+16(SB)/8, $0x3f3d2fb03f3d2fb0
+DATA c3f3d2fb03f3d2fb0<>+24(SB)/8, $0x3f3d2fb03f3d2fb0
+GLOBL c3f3d2fb03f3d2fb0<>(SB), RODATA|NOPTR, $32
+
+DATA c3feeb6803feeb680<>+0(SB)/8, $0x3feeb6803feeb680
+DATA c3feeb6803feeb680<>+8(SB)/8, $0x3feeb6803feeb680
+DATA c3feeb6803feeb680<>+16(SB)/8, $0x3feeb6803feeb680
+DATA c3feeb6803feeb680<>+24(SB)/8, $0x3feeb6803feeb680
+GLOBL c3feeb6803feeb680<>(SB), RODATA|NOPTR, $32
+
+DATA c3ee437d13ee437d1<>+0(SB)/8, $0x3ee437d13ee437d1
+DATA c3ee437d13ee437d1<>+8(SB)/8, $0x3ee437d13ee437d1
+DATA c3ee437d13ee437d1<>+16(SB)/8, $0x3ee437d13ee437d1
+DATA c3ee437d13ee437d1<>+24(SB)/8, $0x3ee437d13ee437d1
+GLOBL c3ee437d13ee437d1<>(SB), RODATA|NOPTR, $32
+
+DATA c401e97d8401e97d8<>+0(SB)/8, $0x401e97d8401e97d8
+DATA c401e97d8401e97d8<>+8(SB)/8, $0x401e97d8401e97d8
+DATA c401e97d8401e97d8<>+16(SB)/8, $0x401e97d8401e97d8
+DATA c401e97d8401e97d8<>+24(SB)/8, $0x401e97d8401e97d8
+GLOBL c401e97d8401e97d8<>(SB), RODATA|NOPTR, $32
+
+DATA c3dbcf7323dbcf732<>+0(SB)/8, $0x3dbcf7323dbcf732
+DATA c3dbcf7323dbcf732<>+8(SB)/8, $0x3dbcf7323dbcf732
+DATA c3dbcf7323dbcf732<>+16(SB)/8, $0x3dbcf7323dbcf732
+DATA c3dbcf7323dbcf732<>+24(SB)/8, $0x3dbcf7323dbcf732
+GLOBL c3dbcf7323dbcf732<>(SB), RODATA|NOPTR, $32
+
+DATA c4030693440306934<>+0(SB)/8, $0x4030693440306934
+DATA c4030693440306934<>+8(SB)/8, $0x4030693440306934
+DATA c4030693440306934<>+16(SB)/8, $0x4030693440306934
+DATA c4030693440306934<>+24(SB)/8, $0x4030693440306934
+GLOBL c4030693440306934<>(SB), RODATA|NOPTR, $32
+
+DATA c3e8c1d8e3e8c1d8e<>+0(SB)/8, $0x3e8c1d8e3e8c1d8e
+DATA c3e8c1d8e3e8c1d8e<>+8(SB)/8, $0x3e8c1d8e3e8c1d8e
+DATA c3e8c1d8e3e8c1d8e<>+16(SB)/8, $0x3e8c1d8e3e8c1d8e
+DATA c3e8c1d8e3e8c1d8e<>+24(SB)/8, $0x3e8c1d8e3e8c1d8e
+GLOBL c3e8c1d8e3e8c1d8e<>(SB), RODATA|NOPTR, $32
+
+DATA c402a674b402a674b<>+0(SB)/8, $0x402a674b402a674b
+DATA c402a674b402a674b<>+8(SB)/8, $0x402a674b402a674b
+DATA c402a674b402a674b<>+16(SB)/8, $0x402a674b402a674b
+DATA c402a674b402a674b<>+24(SB)/8, $0x402a674b402a674b
+GLOBL c402a674b402a674b<>(SB), RODATA|NOPTR, $32
+
+DATA c3f1a46433f1a4643<>+0(SB)/8, $0x3f1a46433f1a4643
+DATA c3f1a46433f1a4643<>+8(SB)/8, $0x3f1a46433f1a4643
+DATA c3f1a46433f1a4643<>+16(SB)/8, $0x3f1a46433f1a4643
+DATA c3f1a46433f1a4643<>+24(SB)/8, $0x3f1a46433f1a4643
+GLOBL c3f1a46433f1a4643<>(SB), RODATA|NOPTR, $32
+
+DATA c400d61d1400d61d1<>+0(SB)/8, $0x400d61d1400d61d1
+DATA c400d61d1400d61d1<>+8(SB)/8, $0x400d61d1400d61d1
+DATA c400d61d1400d61d1<>+16(SB)/8, $0x400d61d1400d61d1
+DATA c400d61d1400d61d1<>+24(SB)/8, $0x400d61d1400d61d1
+GLOBL c400d61d1400d61d1<>(SB), RODATA|NOPTR, $32
+
+DATA c3f59a7d53f59a7d5<>+0(SB)/8, $0x3f59a7d53f59a7d5
+DATA c3f59a7d53f59a7d5<>+8(SB)/8, $0x3f59a7d53f59a7d5
+DATA c3f59a7d53f59a7d5<>+16(SB)/8, $0x3f59a7d53f59a7d5
+DATA c3f59a7d53f59a7d5<>+24(SB)/8, $0x3f59a7d53f59a7d5
+GLOBL c3f59a7d53f59a7d5<>(SB), RODATA|NOPTR, $32
+
+DATA c3fba88533fba8853<>+0(SB)/8, $0x3fba88533fba8853
+DATA c3fba88533fba8853<>+8(SB)/8, $0x3fba88533fba8853
+DATA c3fba88533fba8853<>+16(SB)/8, $0x3fba88533fba8853
+DATA c3fba88533fba8853<>+24(SB)/8, $0x3fba88533fba8853
+GLOBL c3fba88533fba8853<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7ba4203f7ba420<>+0(SB)/8, $0x3f7ba4203f7ba420
+DATA c3f7ba4203f7ba420<>+8(SB)/8, $0x3f7ba4203f7ba420
+DATA c3f7ba4203f7ba420<>+16(SB)/8, $0x3f7ba4203f7ba420
+DATA c3f7ba4203f7ba420<>+24(SB)/8, $0x3f7ba4203f7ba420
+GLOBL c3f7ba4203f7ba420<>(SB), RODATA|NOPTR, $32
+
+DATA c3f02379a3f02379a<>+0(SB)/8, $0x3f02379a3f02379a
+DATA c3f02379a3f02379a<>+8(SB)/8, $0x3f02379a3f02379a
+DATA c3f02379a3f02379a<>+16(SB)/8, $0x3f02379a3f02379a
+DATA c3f02379a3f02379a<>+24(SB)/8, $0x3f02379a3f02379a
+GLOBL c3f02379a3f02379a<>(SB), RODATA|NOPTR, $32
+
+DATA c3eb8f4ab3eb8f4ab<>+0(SB)/8, $0x3eb8f4ab3eb8f4ab
+DATA c3eb8f4ab3eb8f4ab<>+8(SB)/8, $0x3eb8f4ab3eb8f4ab
+DATA c3eb8f4ab3eb8f4ab<>+16(SB)/8, $0x3eb8f4ab3eb8f4ab
+DATA c3eb8f4ab3eb8f4ab<>+24(SB)/8, $0x3eb8f4ab3eb8f4ab
+GLOBL c3eb8f4ab3eb8f4ab<>(SB), RODATA|NOPTR, $32
+
+DATA c3fbd2fb03fbd2fb0<>+0(SB)/8, $0x3fbd2fb03fbd2fb0
+DATA c3fbd2fb03fbd2fb0<>+8(SB)/8, $0x3fbd2fb03fbd2fb0
+DATA c3fbd2fb03fbd2fb0<>+16(SB)/8, $0x3fbd2fb03fbd2fb0
+DATA c3fbd2fb03fbd2fb0<>+24(SB)/8, $0x3fbd2fb03fbd2fb0
+GLOBL c3fbd2fb03fbd2fb0<>(SB), RODATA|NOPTR, $32
+
+DATA c3f979ee63f979ee6<>+0(SB)/8, $0x3f979ee63f979ee6
+DATA c3f979ee63f979ee6<>+8(SB)/8, $0x3f979ee63f979ee6
+DATA c3f979ee63f979ee6<>+16(SB)/8, $0x3f979ee63f979ee6
+DATA c3f979ee63f979ee6<>+24(SB)/8, $0x3f979ee63f979ee6
+GLOBL c3f979ee63f979ee6<>(SB), RODATA|NOPTR, $32
+
+DATA c3e8ba5b33e8ba5b3<>+0(SB)/8, $0x3e8ba5b33e8ba5b3
+DATA c3e8ba5b33e8ba5b3<>+8(SB)/8, $0x3e8ba5b33e8ba5b3
+DATA c3e8ba5b33e8ba5b3<>+16(SB)/8, $0x3e8ba5b33e8ba5b3
+DATA c3e8ba5b33e8ba5b3<>+24(SB)/8, $0x3e8ba5b33e8ba5b3
+GLOBL c3e8ba5b33e8ba5b3<>(SB), RODATA|NOPTR, $32
+
+DATA c3f480a743f480a74<>+0(SB)/8, $0x3f480a743f480a74
+DATA c3f480a743f480a74<>+8(SB)/8, $0x3f480a743f480a74
+DATA c3f480a743f480a74<>+16(SB)/8, $0x3f480a743f480a74
+DATA c3f480a743f480a74<>+24(SB)/8, $0x3f480a743f480a74
+GLOBL c3f480a743f480a74<>(SB), RODATA|NOPTR, $32
+
+DATA c3fb6be683fb6be68<>+0(SB)/8, $0x3fb6be683fb6be68
+DATA c3fb6be683fb6be68<>+8(SB)/8, $0x3fb6be683fb6be68
+DATA c3fb6be683fb6be68<>+16(SB)/8, $0x3fb6be683fb6be68
+DATA c3fb6be683fb6be68<>+24(SB)/8, $0x3fb6be683fb6be68
+GLOBL c3fb6be683fb6be68<>(SB), RODATA|NOPTR, $32
+
+DATA c3faa14013faa1401<>+0(SB)/8, $0x3faa14013faa1401
+DATA c3faa14013faa1401<>+8(SB)/8, $0x3faa14013faa1401
+DATA c3faa14013faa1401<>+16(SB)/8, $0x3faa14013faa1401
+DATA c3faa14013faa1401<>+24(SB)/8, $0x3faa14013faa1401
+GLOBL c3faa14013faa1401<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0944fe3f0944fe<>+0(SB)/8, $0x3f0944fe3f0944fe
+DATA c3f0944fe3f0944fe<>+8(SB)/8, $0x3f0944fe3f0944fe
+DATA c3f0944fe3f0944fe<>+16(SB)/8, $0x3f0944fe3f0944fe
+DATA c3f0944fe3f0944fe<>+24(SB)/8, $0x3f0944fe3f0944fe
+GLOBL c3f0944fe3f0944fe<>(SB), RODATA|NOPTR, $32
+
+DATA c3f2c77513f2c7751<>+0(SB)/8, $0x3f2c77513f2c7751
+DATA c3f2c77513f2c7751<>+8(SB)/8, $0x3f2c77513f2c7751
+DATA c3f2c77513f2c7751<>+16(SB)/8, $0x3f2c77513f2c7751
+DATA c3f2c77513f2c7751<>+24(SB)/8, $0x3f2c77513f2c7751
+GLOBL c3f2c77513f2c7751<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6437d13f6437d1<>+0(SB)/8, $0x3f6437d13f6437d1
+DATA c3f6437d13f6437d1<>+8(SB)/8, $0x3f6437d13f6437d1
+DATA c3f6437d13f6437d1<>+16(SB)/8, $0x3f6437d13f6437d1
+DATA c3f6437d13f6437d1<>+24(SB)/8, $0x3f6437d13f6437d1
+GLOBL c3f6437d13f6437d1<>(SB), RODATA|NOPTR, $32
+
+DATA c3e52321c3e52321c<>+0(SB)/8, $0x3e52321c3e52321c
+DATA c3e52321c3e52321c<>+8(SB)/8, $0x3e52321c3e52321c
+DATA c3e52321c3e52321c<>+16(SB)/8, $0x3e52321c3e52321c
+DATA c3e52321c3e52321c<>+24(SB)/8, $0x3e52321c3e52321c
+GLOBL c3e52321c3e52321c<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8988373f898837<>+0(SB)/8, $0x3f8988373f898837
+DATA c3f8988373f898837<>+8(SB)/8, $0x3f8988373f898837
+DATA c3f8988373f898837<>+16(SB)/8, $0x3f8988373f898837
+DATA c3f8988373f898837<>+24(SB)/8, $0x3f8988373f898837
+GLOBL c3f8988373f898837<>(SB), RODATA|NOPTR, $32
+
+DATA c3f40aa153f40aa15<>+0(SB)/8, $0x3f40aa153f40aa15
+DATA c3f40aa153f40aa15<>+8(SB)/8, $0x3f40aa153f40aa15
+DATA c3f40aa153f40aa15<>+16(SB)/8, $0x3f40aa153f40aa15
+DATA c3f40aa153f40aa15<>+24(SB)/8, $0x3f40aa153f40aa15
+GLOBL c3f40aa153f40aa15<>(SB), RODATA|NOPTR, $32
+
+DATA c3ece9de43ece9de4<>+0(SB)/8, $0x3ece9de43ece9de4
+DATA c3ece9de43ece9de4<>+8(SB)/8, $0x3ece9de43ece9de4
+DATA c3ece9de43ece9de4<>+16(SB)/8, $0x3ece9de43ece9de4
+DATA c3ece9de43ece9de4<>+24(SB)/8, $0x3ece9de43ece9de4
+GLOBL c3ece9de43ece9de4<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8e61753f8e6175<>+0(SB)/8, $0x3f8e61753f8e6175
+DATA c3f8e61753f8e6175<>+8(SB)/8, $0x3f8e61753f8e6175
+DATA c3f8e61753f8e6175<>+16(SB)/8, $0x3f8e61753f8e6175
+DATA c3f8e61753f8e6175<>+24(SB)/8, $0x3f8e61753f8e6175
+GLOBL c3f8e61753f8e6175<>(SB), RODATA|NOPTR, $32
+
+DATA c3f168cbe3f168cbe<>+0(SB)/8, $0x3f168cbe3f168cbe
+DATA c3f168cbe3f168cbe<>+8(SB)/8, $0x3f168cbe3f168cbe
+DATA c3f168cbe3f168cbe<>+16(SB)/8, $0x3f168cbe3f168cbe
+DATA c3f168cbe3f168cbe<>+24(SB)/8, $0x3f168cbe3f168cbe
+GLOBL c3f168cbe3f168cbe<>(SB), RODATA|NOPTR, $32
+
+DATA c3f65296c3f65296c<>+0(SB)/8, $0x3f65296c3f65296c
+DATA c3f65296c3f65296c<>+8(SB)/8, $0x3f65296c3f65296c
+DATA c3f65296c3f65296c<>+16(SB)/8, $0x3f65296c3f65296c
+DATA c3f65296c3f65296c<>+24(SB)/8, $0x3f65296c3f65296c
+GLOBL c3f65296c3f65296c<>(SB), RODATA|NOPTR, $32
+
+DATA c3e3cf7323e3cf732<>+0(SB)/8, $0x3e3cf7323e3cf732
+DATA c3e3cf7323e3cf732<>+8(SB)/8, $0x3e3cf7323e3cf732
+DATA c3e3cf7323e3cf732<>+16(SB)/8, $0x3e3cf7323e3cf732
+DATA c3e3cf7323e3cf732<>+24(SB)/8, $0x3e3cf7323e3cf732
+GLOBL c3e3cf7323e3cf732<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7748403f774840<>+0(SB)/8, $0x3f7748403f774840
+DATA c3f7748403f774840<>+8(SB)/8, $0x3f7748403f774840
+DATA c3f7748403f774840<>+16(SB)/8, $0x3f7748403f774840
+DATA c3f7748403f774840<>+24(SB)/8, $0x3f7748403f774840
+GLOBL c3f7748403f774840<>(SB), RODATA|NOPTR, $32
+
+DATA c3eb9bf843eb9bf84<>+0(SB)/8, $0x3eb9bf843eb9bf84
+DATA c3eb9bf843eb9bf84<>+8(SB)/8, $0x3eb9bf843eb9bf84
+DATA c3eb9bf843eb9bf84<>+16(SB)/8, $0x3eb9bf843eb9bf84
+DATA c3eb9bf843eb9bf84<>+24(SB)/8, $0x3eb9bf843eb9bf84
+GLOBL c3eb9bf843eb9bf84<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6624c03f6624c0<>+0(SB)/8, $0x3f6624c03f6624c0
+DATA c3f6624c03f6624c0<>+8(SB)/8, $0x3f6624c03f6624c0
+DATA c3f6624c03f6624c0<>+16(SB)/8, $0x3f6624c03f6624c0
+DATA c3f6624c03f6624c0<>+24(SB)/8, $0x3f6624c03f6624c0
+GLOBL c3f6624c03f6624c0<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0758103f075810<>+0(SB)/8, $0x3f0758103f075810
+DATA c3f0758103f075810<>+8(SB)/8, $0x3f0758103f075810
+DATA c3f0758103f075810<>+16(SB)/8, $0x3f0758103f075810
+DATA c3f0758103f075810<>+24(SB)/8, $0x3f0758103f075810
+GLOBL c3f0758103f075810<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4d2ae93f4d2ae9<>+0(SB)/8, $0x3f4d2ae93f4d2ae9
+DATA c3f4d2ae93f4d2ae9<>+8(SB)/8, $0x3f4d2ae93f4d2ae9
+DATA c3f4d2ae93f4d2ae9<>+16(SB)/8, $0x3f4d2ae93f4d2ae9
+DATA c3f4d2ae93f4d2ae9<>+24(SB)/8, $0x3f4d2ae93f4d2ae9
+GLOBL c3f4d2ae93f4d2ae9<>(SB), RODATA|NOPTR, $32
+
+DATA c3f2d34773f2d3477<>+0(SB)/8, $0x3f2d34773f2d3477
+DATA c3f2d34773f2d3477<>+8(SB)/8, $0x3f2d34773f2d3477
+DATA c3f2d34773f2d3477<>+16(SB)/8, $0x3f2d34773f2d3477
+DATA c3f2d34773f2d3477<>+24(SB)/8, $0x3f2d34773f2d3477
+GLOBL c3f2d34773f2d3477<>(SB), RODATA|NOPTR, $32
+
+DATA c3f7ee86f3f7ee86f<>+0(SB)/8, $0x3f7ee86f3f7ee86f
+DATA c3f7ee86f3f7ee86f<>+8(SB)/8, $0x3f7ee86f3f7ee86f
+DATA c3f7ee86f3f7ee86f<>+16(SB)/8, $0x3f7ee86f3f7ee86f
+DATA c3f7ee86f3f7ee86f<>+24(SB)/8, $0x3f7ee86f3f7ee86f
+GLOBL c3f7ee86f3f7ee86f<>(SB), RODATA|NOPTR, $32
+
+DATA c3f0c1d8e3f0c1d8e<>+0(SB)/8, $0x3f0c1d8e3f0c1d8e
+DATA c3f0c1d8e3f0c1d8e<>+8(SB)/8, $0x3f0c1d8e3f0c1d8e
+DATA c3f0c1d8e3f0c1d8e<>+16(SB)/8, $0x3f0c1d8e3f0c1d8e
+DATA c3f0c1d8e3f0c1d8e<>+24(SB)/8, $0x3f0c1d8e3f0c1d8e
+GLOBL c3f0c1d8e3f0c1d8e<>(SB), RODATA|NOPTR, $32
+
+DATA c3f334fa93f334fa9<>+0(SB)/8, $0x3f334fa93f334fa9
+DATA c3f334fa93f334fa9<>+8(SB)/8, $0x3f334fa93f334fa9
+DATA c3f334fa93f334fa9<>+16(SB)/8, $0x3f334fa93f334fa9
+DATA c3f334fa93f334fa9<>+24(SB)/8, $0x3f334fa93f334fa9
+GLOBL c3f334fa93f334fa9<>(SB), RODATA|NOPTR, $32
+
+DATA c3f6e41d23f6e41d2<>+0(SB)/8, $0x3f6e41d23f6e41d2
+DATA c3f6e41d23f6e41d2<>+8(SB)/8, $0x3f6e41d23f6e41d2
+DATA c3f6e41d23f6e41d2<>+16(SB)/8, $0x3f6e41d23f6e41d2
+DATA c3f6e41d23f6e41d2<>+24(SB)/8, $0x3f6e41d23f6e41d2
+GLOBL c3f6e41d23f6e41d2<>(SB), RODATA|NOPTR, $32
+
+DATA c3e43a0a13e43a0a1<>+0(SB)/8, $0x3e43a0a13e43a0a1
+DATA c3e43a0a13e43a0a1<>+8(SB)/8, $0x3e43a0a13e43a0a1
+DATA c3e43a0a13e43a0a1<>+16(SB)/8, $0x3e43a0a13e43a0a1
+DATA c3e43a0a13e43a0a1<>+24(SB)/8, $0x3e43a0a13e43a0a1
+GLOBL c3e43a0a13e43a0a1<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8483373f848337<>+0(SB)/8, $0x3f8483373f848337
+DATA c3f8483373f848337<>+8(SB)/8, $0x3f8483373f848337
+DATA c3f8483373f848337<>+16(SB)/8, $0x3f8483373f848337
+DATA c3f8483373f848337<>+24(SB)/8, $0x3f8483373f848337
+GLOBL c3f8483373f848337<>(SB), RODATA|NOPTR, $32
+
+DATA c3ec04be93ec04be9<>+0(SB)/8, $0x3ec04be93ec04be9
+DATA c3ec04be93ec04be9<>+8(SB)/8, $0x3ec04be93ec04be9
+DATA c3ec04be93ec04be9<>+16(SB)/8, $0x3ec04be93ec04be9
+DATA c3ec04be93ec04be9<>+24(SB)/8, $0x3ec04be93ec04be9
+GLOBL c3ec04be93ec04be9<>(SB), RODATA|NOPTR, $32
+
+DATA c3f5466923f546692<>+0(SB)/8, $0x3f5466923f546692
+DATA c3f5466923f546692<>+8(SB)/8, $0x3f5466923f546692
+DATA c3f5466923f546692<>+16(SB)/8, $0x3f5466923f546692
+DATA c3f5466923f546692<>+24(SB)/8, $0x3f5466923f546692
+GLOBL c3f5466923f546692<>(SB), RODATA|NOPTR, $32
+
+DATA c3f763a353f763a35<>+0(SB)/8, $0x3f763a353f763a35
+DATA c3f763a353f763a35<>+8(SB)/8, $0x3f763a353f763a35
+DATA c3f763a353f763a35<>+16(SB)/8, $0x3f763a353f763a35
+DATA c3f763a353f763a35<>+24(SB)/8, $0x3f763a353f763a35
+GLOBL c3f763a353f763a35<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9a46433f9a4643<>+0(SB)/8, $0x3f9a46433f9a4643
+DATA c3f9a46433f9a4643<>+8(SB)/8, $0x3f9a46433f9a4643
+DATA c3f9a46433f9a4643<>+16(SB)/8, $0x3f9a46433f9a4643
+DATA c3f9a46433f9a4643<>+24(SB)/8, $0x3f9a46433f9a4643
+GLOBL c3f9a46433f9a4643<>(SB), RODATA|NOPTR, $32
+
+DATA c3ee7c4e43ee7c4e4<>+0(SB)/8, $0x3ee7c4e43ee7c4e4
+DATA c3ee7c4e43ee7c4e4<>+8(SB)/8, $0x3ee7c4e43ee7c4e4
+DATA c3ee7c4e43ee7c4e4<>+16(SB)/8, $0x3ee7c4e43ee7c4e4
+DATA c3ee7c4e43ee7c4e4<>+24(SB)/8, $0x3ee7c4e43ee7c4e4
+GLOBL c3ee7c4e43ee7c4e4<>(SB), RODATA|NOPTR, $32
+
+DATA c3f28e0793f28e079<>+0(SB)/8, $0x3f28e0793f28e079
+DATA c3f28e0793f28e079<>+8(SB)/8, $0x3f28e0793f28e079
+DATA c3f28e0793f28e079<>+16(SB)/8, $0x3f28e0793f28e079
+DATA c3f28e0793f28e079<>+24(SB)/8, $0x3f28e0793f28e079
+GLOBL c3f28e0793f28e079<>(SB), RODATA|NOPTR, $32
+
+DATA c3f9fb69c3f9fb69c<>+0(SB)/8, $0x3f9fb69c3f9fb69c
+DATA c3f9fb69c3f9fb69c<>+8(SB)/8, $0x3f9fb69c3f9fb69c
+DATA c3f9fb69c3f9fb69c<>+16(SB)/8, $0x3f9fb69c3f9fb69c
+DATA c3f9fb69c3f9fb69c<>+24(SB)/8, $0x3f9fb69c3f9fb69c
+GLOBL c3f9fb69c3f9fb69c<>(SB), RODATA|NOPTR, $32
+
+DATA c3f581e453f581e45<>+0(SB)/8, $0x3f581e453f581e45
+DATA c3f581e453f581e45<>+8(SB)/8, $0x3f581e453f581e45
+DATA c3f581e453f581e45<>+16(SB)/8, $0x3f581e453f581e45
+DATA c3f581e453f581e45<>+24(SB)/8, $0x3f581e453f581e45
+GLOBL c3f581e453f581e45<>(SB), RODATA|NOPTR, $32
+
+DATA c3e6bc8a53e6bc8a5<>+0(SB)/8, $0x3e6bc8a53e6bc8a5
+DATA c3e6bc8a53e6bc8a5<>+8(SB)/8, $0x3e6bc8a53e6bc8a5
+DATA c3e6bc8a53e6bc8a5<>+16(SB)/8, $0x3e6bc8a53e6bc8a5
+DATA c3e6bc8a53e6bc8a5<>+24(SB)/8, $0x3e6bc8a53e6bc8a5
+GLOBL c3e6bc8a53e6bc8a5<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8f94fd3f8f94fd<>+0(SB)/8, $0x3f8f94fd3f8f94fd
+DATA c3f8f94fd3f8f94fd<>+8(SB)/8, $0x3f8f94fd3f8f94fd
+DATA c3f8f94fd3f8f94fd<>+16(SB)/8, $0x3f8f94fd3f8f94fd
+DATA c3f8f94fd3f8f94fd<>+24(SB)/8, $0x3f8f94fd3f8f94fd
+GLOBL c3f8f94fd3f8f94fd<>(SB), RODATA|NOPTR, $32
+
+DATA c3f4c4adb3f4c4adb<>+0(SB)/8, $0x3f4c4adb3f4c4adb
+DATA c3f4c4adb3f4c4adb<>+8(SB)/8, $0x3f4c4adb3f4c4adb
+DATA c3f4c4adb3f4c4adb<>+16(SB)/8, $0x3f4c4adb3f4c4adb
+DATA c3f4c4adb3f4c4adb<>+24(SB)/8, $0x3f4c4adb3f4c4adb
+GLOBL c3f4c4adb3f4c4adb<>(SB), RODATA|NOPTR, $32
+
+DATA c3fd9a7d53fd9a7d5<>+0(SB)/8, $0x3fd9a7d53fd9a7d5
+DATA c3fd9a7d53fd9a7d5<>+8(SB)/8, $0x3fd9a7d53fd9a7d5
+DATA c3fd9a7d53fd9a7d5<>+16(SB)/8, $0x3fd9a7d53fd9a7d5
+DATA c3fd9a7d53fd9a7d5<>+24(SB)/8, $0x3fd9a7d53fd9a7d5
+GLOBL c3fd9a7d53fd9a7d5<>(SB), RODATA|NOPTR, $32
+
+DATA c3ff21be93ff21be9<>+0(SB)/8, $0x3ff21be93ff21be9
+DATA c3ff21be93ff21be9<>+8(SB)/8, $0x3ff21be93ff21be9
+DATA c3ff21be93ff21be9<>+16(SB)/8, $0x3ff21be93ff21be9
+DATA c3ff21be93ff21be9<>+24(SB)/8, $0x3ff21be93ff21be9
+GLOBL c3ff21be93ff21be9<>(SB), RODATA|NOPTR, $32
+
+DATA c3fc208ee3fc208ee<>+0(SB)/8, $0x3fc208ee3fc208ee
+DATA c3fc208ee3fc208ee<>+8(SB)/8, $0x3fc208ee3fc208ee
+DATA c3fc208ee3fc208ee<>+16(SB)/8, $0x3fc208ee3fc208ee
+DATA c3fc208ee3fc208ee<>+24(SB)/8, $0x3fc208ee3fc208ee
+GLOBL c3fc208ee3fc208ee<>(SB), RODATA|NOPTR, $32
+
+DATA c3f2fab4a3f2fab4a<>+0(SB)/8, $0x3f2fab4a3f2fab4a
+DATA c3f2fab4a3f2fab4a<>+8(SB)/8, $0x3f2fab4a3f2fab4a
+DATA c3f2fab4a3f2fab4a<>+16(SB)/8, $0x3f2fab4a3f2fab4a
+DATA c3f2fab4a3f2fab4a<>+24(SB)/8, $0x3f2fab4a3f2fab4a
+GLOBL c3f2fab4a3f2fab4a<>(SB), RODATA|NOPTR, $32
+
+DATA c3eb2b6473eb2b647<>+0(SB)/8, $0x3eb2b6473eb2b647
+DATA c3eb2b6473eb2b647<>+8(SB)/8, $0x3eb2b6473eb2b647
+DATA c3eb2b6473eb2b647<>+16(SB)/8, $0x3eb2b6473eb2b647
+DATA c3eb2b6473eb2b647<>+24(SB)/8, $0x3eb2b6473eb2b647
+GLOBL c3eb2b6473eb2b647<>(SB), RODATA|NOPTR, $32
+
+DATA c3fa3ce7b3fa3ce7b<>+0(SB)/8, $0x3fa3ce7b3fa3ce7b
+DATA c3fa3ce7b3fa3ce7b<>+8(SB)/8, $0x3fa3ce7b3fa3ce7b
+DATA c3fa3ce7b3fa3ce7b<>+16(SB)/8, $0x3fa3ce7b3fa3ce7b
+DATA c3fa3ce7b3fa3ce7b<>+24(SB)/8, $0x3fa3ce7b3fa3ce7b
+GLOBL c3fa3ce7b3fa3ce7b<>(SB), RODATA|NOPTR, $32
+
+DATA c3fe9dd423fe9dd42<>+0(SB)/8, $0x3fe9dd423fe9dd42
+DATA c3fe9dd423fe9dd42<>+8(SB)/8, $0x3fe9dd423fe9dd42
+DATA c3fe9dd423fe9dd42<>+16(SB)/8, $0x3fe9dd423fe9dd42
+DATA c3fe9dd423fe9dd42<>+24(SB)/8, $0x3fe9dd423fe9dd42
+GLOBL c3fe9dd423fe9dd42<>(SB), RODATA|NOPTR, $32
+
+DATA c3f06c4423f06c442<>+0(SB)/8, $0x3f06c4423f06c442
+DATA c3f06c4423f06c442<>+8(SB)/8, $0x3f06c4423f06c442
+DATA c3f06c4423f06c442<>+16(SB)/8, $0x3f06c4423f06c442
+DATA c3f06c4423f06c442<>+24(SB)/8, $0x3f06c4423f06c442
+GLOBL c3f06c4423f06c442<>(SB), RODATA|NOPTR, $32
+
+DATA c3ffba4203ffba420<>+0(SB)/8, $0x3ffba4203ffba420
+DATA c3ffba4203ffba420<>+8(SB)/8, $0x3ffba4203ffba420
+DATA c3ffba4203ffba420<>+16(SB)/8, $0x3ffba4203ffba420
+DATA c3ffba4203ffba420<>+24(SB)/8, $0x3ffba4203ffba420
+GLOBL c3ffba4203ffba420<>(SB), RODATA|NOPTR, $32
+
+DATA c40375b4040375b40<>+0(SB)/8, $0x40375b4040375b40
+DATA c40375b4040375b40<>+8(SB)/8, $0x40375b4040375b40
+DATA c40375b4040375b40<>+16(SB)/8, $0x40375b4040375b40
+DATA c40375b4040375b40<>+24(SB)/8, $0x40375b4040375b40
+GLOBL c40375b4040375b40<>(SB), RODATA|NOPTR, $32
+
+DATA c406aa5fa406aa5fa<>+0(SB)/8, $0x406aa5fa406aa5fa
+DATA c406aa5fa406aa5fa<>+8(SB)/8, $0x406aa5fa406aa5fa
+DATA c406aa5fa406aa5fa<>+16(SB)/8, $0x406aa5fa406aa5fa
+DATA c406aa5fa406aa5fa<>+24(SB)/8, $0x406aa5fa406aa5fa
+GLOBL c406aa5fa406aa5fa<>(SB), RODATA|NOPTR, $32
+
+DATA c408af98c408af98c<>+0(SB)/8, $0x408af98c408af98c
+DATA c408af98c408af98c<>+8(SB)/8, $0x408af98c408af98c
+DATA c408af98c408af98c<>+16(SB)/8, $0x408af98c408af98c
+DATA c408af98c408af98c<>+24(SB)/8, $0x408af98c408af98c
+GLOBL c408af98c408af98c<>(SB), RODATA|NOPTR, $32
+
+DATA c409be48e409be48e<>+0(SB)/8, $0x409be48e409be48e
+DATA c409be48e409be48e<>+8(SB)/8, $0x409be48e409be48e
+DATA c409be48e409be48e<>+16(SB)/8, $0x409be48e409be48e
+DATA c409be48e409be48e<>+24(SB)/8, $0x409be48e409be48e
+GLOBL c409be48e409be48e<>(SB), RODATA|NOPTR, $32
+
+DATA c40a7808640a78086<>+0(SB)/8, $0x40a7808640a78086
+DATA c40a7808640a78086<>+8(SB)/8, $0x40a7808640a78086
+DATA c40a7808640a78086<>+16(SB)/8, $0x40a7808640a78086
+DATA c40a7808640a78086<>+24(SB)/8, $0x40a7808640a78086
+GLOBL c40a7808640a78086<>(SB), RODATA|NOPTR, $32
+
+DATA c40ad684040ad6840<>+0(SB)/8, $0x40ad684040ad6840
+DATA c40ad684040ad6840<>+8(SB)/8, $0x40ad684040ad6840
+DATA c40ad684040ad6840<>+16(SB)/8, $0x40ad684040ad6840
+DATA c40ad684040ad6840<>+24(SB)/8, $0x40ad684040ad6840
+GLOBL c40ad684040ad6840<>(SB), RODATA|NOPTR, $32
+
+DATA c3e3c28d53e3c28d5<>+0(SB)/8, $0x3e3c28d53e3c28d5
+DATA c3e3c28d53e3c28d5<>+8(SB)/8, $0x3e3c28d53e3c28d5
+DATA c3e3c28d53e3c28d5<>+16(SB)/8, $0x3e3c28d53e3c28d5
+DATA c3e3c28d53e3c28d5<>+24(SB)/8, $0x3e3c28d53e3c28d5
+GLOBL c3e3c28d53e3c28d5<>(SB), RODATA|NOPTR, $32
+
+// func inverse17SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse17SingleAVX2(SB), $928-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test137
+
+body137:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+64, BX, R9
+	VMOVUPS      (R8)(R9*1), Y4
+	VMOVUPS      32(R8)(R9*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R8)(BX*8), Y8
+	VMOVUPS      32(R8)(BX*8), Y9
+	IMUL3Q       $+60, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+56, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y11, 320(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 352(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 384(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 416(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Y10
+	VMOVUPS      32(R8)(R9*1), Y11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y15, 448(AX)
+	VMOVUPS      (R8)(R9*1), Y15
+	VMOVUPD      Y14, 480(AX)
+	VMOVUPS      32(R8)(R9*1), Y14
+	VMOVUPD      Y3, 512(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 544(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Y14
+	VMOVUPS      32(R8)(R9*1), Y15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y11, 576(AX)
+	VMOVUPS      (R8)(R9*1), Y11
+	VMOVUPD      Y10, 608(AX)
+	VMOVUPS      32(R8)(R9*1), Y10
+	VMOVUPD      Y9, 640(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 672(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y12, Y5
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y13, Y10
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3feeb6803feeb680<>+0(SB), Y8, Y11
+	VBROADCASTSD c3feeb6803feeb680<>+0(SB), Y4
+	VMOVUPD      Y2, 704(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y10
+	VBROADCASTSD c401e97d8401e97d8<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y5
+	VFMADD231PS  256(AX), Y4, Y10
+	VMOVUPD      Y8, 736(AX)
+	VBROADCASTSD c4030693440306934<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y11
+	VFMADD231PS  192(AX), Y8, Y2
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y8
+	VFNMADD231PS 416(AX), Y8, Y5
+	VFNMADD231PS 384(AX), Y8, Y10
+	VBROADCASTSD c402a674b402a674b<>+0(SB), Y8
+	VFMADD231PS  352(AX), Y8, Y11
+	VFMADD231PS  320(AX), Y8, Y2
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y8
+	VFNMADD231PS 544(AX), Y8, Y5
+	VFNMADD231PS 512(AX), Y8, Y10
+	VBROADCASTSD c400d61d1400d61d1<>+0(SB), Y8
+	VFMADD231PS  480(AX), Y8, Y11
+	VFMADD231PS  448(AX), Y8, Y2
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y8
+	VFNMADD231PS 672(AX), Y8, Y5
+	VFNMADD231PS 640(AX), Y8, Y10
+	VBROADCASTSD c3fba88533fba8853<>+0(SB), Y8
+	VFMADD231PS  608(AX), Y8, Y11
+	VFMADD231PS  576(AX), Y8, Y2
+	VFNMADD231PS c3f7ba4203f7ba420<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f7ba4203f7ba420<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f02379a3f02379a<>+0(SB), Y14, Y11
+	VFMADD231PS  c3f02379a3f02379a<>+0(SB), Y15, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3eb8f4ab3eb8f4ab<>+0(SB), Y2, Y8
+	VMOVUPD      Y15, 768(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eb8f4ab3eb8f4ab<>+0(SB), Y11, Y15
+	IMUL3Q       $+64, BX, R9
+	VMOVUPD      Y8, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VFNMADD231PS c3eb8f4ab3eb8f4ab<>+0(SB), Y2, Y5
+	VFMADD231PS  c3eb8f4ab3eb8f4ab<>+0(SB), Y11, Y10
+	VMOVUPD      Y5, (R8)(BX*4)
+	VMOVUPD      Y10, 32(R8)(BX*4)
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y2
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFMADD231PS  Y4, Y12, Y5
+	VFMADD231PS  Y4, Y13, Y8
+	VBROADCASTSD c3fbd2fb03fbd2fb0<>+0(SB), Y10
+	VMOVUPD      704(AX), Y11
+	VFMADD231PS  736(AX), Y10, Y11
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3f979ee63f979ee6<>+0(SB), Y2
+	VFMADD231PS  96(AX), Y2, Y11
+	VFMADD231PS  64(AX), Y2, Y10
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3e8ba5b33e8ba5b3<>+0(SB), Y2
+	VFMADD231PS  224(AX), Y2, Y11
+	VFMADD231PS  192(AX), Y2, Y10
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y2
+	VFNMADD231PS 416(AX), Y2, Y5
+	VFNMADD231PS 384(AX), Y2, Y8
+	VBROADCASTSD c3f480a743f480a74<>+0(SB), Y2
+	VFNMADD231PS 352(AX), Y2, Y11
+	VFNMADD231PS 320(AX), Y2, Y10
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y2
+	VFNMADD231PS 544(AX), Y2, Y5
+	VFNMADD231PS 512(AX), Y2, Y8
+	VBROADCASTSD c3fb6be683fb6be68<>+0(SB), Y2
+	VFNMADD231PS 480(AX), Y2, Y11
+	VFNMADD231PS 448(AX), Y2, Y10
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y2
+	VFMADD231PS  672(AX), Y2, Y5
+	VFMADD231PS  640(AX), Y2, Y8
+	VBROADCASTSD c3faa14013faa1401<>+0(SB), Y15
+	VFNMADD231PS 608(AX), Y15, Y11
+	VFNMADD231PS 576(AX), Y15, Y10
+	VFMADD231PS  c3f6eb6803f6eb680<>+0(SB), Y9, Y5
+	VFMADD231PS  c3f6eb6803f6eb680<>+0(SB), Y3, Y8
+	VFNMADD231PS c3f0944fe3f0944fe<>+0(SB), Y14, Y11
+	VBROADCASTSD c3f0944fe3f0944fe<>+0(SB), Y15
+	VFNMADD231PS 768(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f2c77513f2c7751<>+0(SB), Y10, Y15
+	VMOVUPD      Y14, 800(AX)
+	VMOVAPD      Y8, Y14
+	VFNMADD231PS c3f2c77513f2c7751<>+0(SB), Y11, Y14
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y14, 32(R8)(R9*1)
+	VFNMADD231PS c3f2c77513f2c7751<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f2c77513f2c7751<>+0(SB), Y11, Y8
+	VMOVUPD      Y5, (R8)(BX*8)
+	VMOVUPD      Y8, 32(R8)(BX*8)
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y2, Y6, Y5
+	VMOVAPD      Y1, Y8
+	VFMADD231PS  Y2, Y7, Y8
+	VFNMADD231PS Y4, Y12, Y5
+	VFNMADD231PS Y4, Y13, Y8
+	VBROADCASTSD c3f6437d13f6437d1<>+0(SB), Y10
+	VMOVUPD      736(AX), Y11
+	VMOVUPD      704(AX), Y14
+	VFMADD231PS  Y11, Y10, Y14
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y8
+	VBROADCASTSD c3e52321c3e52321c<>+0(SB), Y2
+	VFNMADD231PS 96(AX), Y2, Y14
+	VFNMADD231PS 64(AX), Y2, Y10
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y2
+	VFNMADD231PS 288(AX), Y2, Y5
+	VFNMADD231PS 256(AX), Y2, Y8
+	VBROADCASTSD c3f8988373f898837<>+0(SB), Y2
+	VFNMADD231PS 224(AX), Y2, Y14
+	VFNMADD231PS 192(AX), Y2, Y10
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y2
+	VFMADD231PS  416(AX), Y2, Y5
+	VFMADD231PS  384(AX), Y2, Y8
+	VBROADCASTSD c3f40aa153f40aa15<>+0(SB), Y2
+	VFNMADD231PS 352(AX), Y2, Y14
+	VFNMADD231PS 320(AX), Y2, Y10
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y2
+	VFMADD231PS  544(AX), Y2, Y5
+	VFMADD231PS  512(AX), Y2, Y8
+	VBROADCASTSD c3ece9de43ece9de4<>+0(SB), Y2
+	VFMADD231PS  480(AX), Y2, Y14
+	VFMADD231PS  448(AX), Y2, Y10
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y2
+	VFMADD231PS  672(AX), Y2, Y5
+	VFMADD231PS  640(AX), Y2, Y8
+	VBROADCASTSD c3f8e61753f8e6175<>+0(SB), Y15
+	VFMADD231PS  608(AX), Y15, Y14
+	VFMADD231PS  576(AX), Y15, Y10
+	VFNMADD231PS c3f59a7d53f59a7d5<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f59a7d53f59a7d5<>+0(SB), Y3, Y8
+	VBROADCASTSD c3f168cbe3f168cbe<>+0(SB), Y15
+	VFMADD231PS  800(AX), Y15, Y14
+	VFMADD231PS  768(AX), Y15, Y10
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f65296c3f65296c<>+0(SB), Y10, Y15
+	VMOVUPD      Y3, 832(AX)
+	VMOVAPD      Y8, Y3
+	VFNMADD231PS c3f65296c3f65296c<>+0(SB), Y14, Y3
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS c3f65296c3f65296c<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f65296c3f65296c<>+0(SB), Y14, Y8
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y8, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFMADD231PS  Y2, Y7, Y5
+	VFNMADD231PS Y4, Y12, Y3
+	VFNMADD231PS Y4, Y13, Y5
+	VMOVUPD      704(AX), Y8
+	VFMADD231PS  c3e3cf7323e3cf732<>+0(SB), Y11, Y8
+	VBROADCASTSD c3e3cf7323e3cf732<>+0(SB), Y10
+	VMOVUPD      (AX), Y14
+	VFMADD231PS  32(AX), Y10, Y14
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y10
+	VFNMADD231PS 160(AX), Y10, Y3
+	VFNMADD231PS 128(AX), Y10, Y5
+	VBROADCASTSD c3f7748403f774840<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y8
+	VFNMADD231PS 64(AX), Y15, Y14
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  288(AX), Y15, Y3
+	VFMADD231PS  256(AX), Y15, Y5
+	VBROADCASTSD c3eb9bf843eb9bf84<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y8
+	VFNMADD231PS 192(AX), Y15, Y14
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y15
+	VFMADD231PS  416(AX), Y15, Y3
+	VFMADD231PS  384(AX), Y15, Y5
+	VBROADCASTSD c3f6624c03f6624c0<>+0(SB), Y2
+	VFMADD231PS  352(AX), Y2, Y8
+	VFMADD231PS  320(AX), Y2, Y14
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y2
+	VFNMADD231PS 544(AX), Y2, Y3
+	VFNMADD231PS 512(AX), Y2, Y5
+	VBROADCASTSD c3f0758103f075810<>+0(SB), Y4
+	VFMADD231PS  480(AX), Y4, Y8
+	VFMADD231PS  448(AX), Y4, Y14
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 672(AX), Y4, Y3
+	VFNMADD231PS 640(AX), Y4, Y5
+	VBROADCASTSD c3f4d2ae93f4d2ae9<>+0(SB), Y4
+	VFNMADD231PS 608(AX), Y4, Y8
+	VFNMADD231PS 576(AX), Y4, Y14
+	VFMADD231PS  c3f3d2fb03f3d2fb0<>+0(SB), Y9, Y3
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y4
+	VFMADD231PS  832(AX), Y4, Y5
+	VMOVUPD      Y9, 864(AX)
+	VBROADCASTSD c3f2d34773f2d3477<>+0(SB), Y9
+	VFNMADD231PS 800(AX), Y9, Y8
+	VFNMADD231PS 768(AX), Y9, Y14
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f7ee86f3f7ee86f<>+0(SB), Y14, Y9
+	VMOVAPD      Y5, Y15
+	VFNMADD231PS c3f7ee86f3f7ee86f<>+0(SB), Y8, Y15
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y15, 32(R8)(R9*1)
+	VFNMADD231PS c3f7ee86f3f7ee86f<>+0(SB), Y14, Y3
+	VFMADD231PS  c3f7ee86f3f7ee86f<>+0(SB), Y8, Y5
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y10, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y10, Y7, Y5
+	VFNMADD231PS Y2, Y12, Y3
+	VFNMADD231PS Y2, Y13, Y5
+	VMOVUPD      704(AX), Y8
+	VFNMADD231PS c3f0c1d8e3f0c1d8e<>+0(SB), Y11, Y8
+	VBROADCASTSD c3f0c1d8e3f0c1d8e<>+0(SB), Y9
+	VMOVUPD      (AX), Y14
+	VFNMADD231PS 32(AX), Y9, Y14
+	VFMADD231PS  160(AX), Y4, Y3
+	VFMADD231PS  128(AX), Y4, Y5
+	VBROADCASTSD c3f334fa93f334fa9<>+0(SB), Y9
+	VFNMADD231PS 96(AX), Y9, Y8
+	VFNMADD231PS 64(AX), Y9, Y14
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y9
+	VFMADD231PS  288(AX), Y9, Y3
+	VFMADD231PS  256(AX), Y9, Y5
+	VBROADCASTSD c3f6e41d23f6e41d2<>+0(SB), Y15
+	VFMADD231PS  224(AX), Y15, Y8
+	VFMADD231PS  192(AX), Y15, Y14
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y15
+	VFNMADD231PS 416(AX), Y15, Y3
+	VFNMADD231PS 384(AX), Y15, Y5
+	VBROADCASTSD c3e43a0a13e43a0a1<>+0(SB), Y9
+	VFMADD231PS  352(AX), Y9, Y8
+	VFMADD231PS  320(AX), Y9, Y14
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y9
+	VFMADD231PS  544(AX), Y9, Y3
+	VFMADD231PS  512(AX), Y9, Y5
+	VBROADCASTSD c3f8483373f848337<>+0(SB), Y15
+	VFNMADD231PS 480(AX), Y15, Y8
+	VFNMADD231PS 448(AX), Y15, Y14
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  672(AX), Y15, Y3
+	VFMADD231PS  640(AX), Y15, Y5
+	VBROADCASTSD c3ec04be93ec04be9<>+0(SB), Y4
+	VFMADD231PS  608(AX), Y4, Y8
+	VFMADD231PS  576(AX), Y4, Y14
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y4
+	VFNMADD231PS 864(AX), Y4, Y3
+	VFNMADD231PS 832(AX), Y4, Y5
+	VBROADCASTSD c3f5466923f546692<>+0(SB), Y9
+	VFMADD231PS  800(AX), Y9, Y8
+	VFMADD231PS  768(AX), Y9, Y14
+	VMOVAPD      Y3, Y9
+	VFMADD231PS  c3f763a353f763a35<>+0(SB), Y14, Y9
+	VMOVAPD      Y5, Y2
+	VFNMADD231PS c3f763a353f763a35<>+0(SB), Y8, Y2
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Y9, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	VFNMADD231PS c3f763a353f763a35<>+0(SB), Y14, Y3
+	VFMADD231PS  c3f763a353f763a35<>+0(SB), Y8, Y5
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y4, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y4, Y7, Y3
+	VFNMADD231PS Y10, Y12, Y2
+	VFNMADD231PS Y10, Y13, Y3
+	VMOVUPD      704(AX), Y5
+	VFNMADD231PS c3f9a46433f9a4643<>+0(SB), Y11, Y5
+	VBROADCASTSD c3f9a46433f9a4643<>+0(SB), Y8
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS 32(AX), Y8, Y9
+	VFMADD231PS  160(AX), Y15, Y2
+	VFMADD231PS  128(AX), Y15, Y3
+	VBROADCASTSD c3ee7c4e43ee7c4e4<>+0(SB), Y8
+	VFMADD231PS  96(AX), Y8, Y5
+	VFMADD231PS  64(AX), Y8, Y9
+	VBROADCASTSD c3f59a7d53f59a7d5<>+0(SB), Y8
+	VFNMADD231PS 288(AX), Y8, Y2
+	VFNMADD231PS 256(AX), Y8, Y3
+	VBROADCASTSD c3f28e0793f28e079<>+0(SB), Y14
+	VFMADD231PS  224(AX), Y14, Y5
+	VFMADD231PS  192(AX), Y14, Y9
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y14
+	VFMADD231PS  416(AX), Y14, Y2
+	VFMADD231PS  384(AX), Y14, Y3
+	VBROADCASTSD c3f9fb69c3f9fb69c<>+0(SB), Y10
+	VFNMADD231PS 352(AX), Y10, Y5
+	VFNMADD231PS 320(AX), Y10, Y9
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y10
+	VFMADD231PS  544(AX), Y10, Y2
+	VFMADD231PS  512(AX), Y10, Y3
+	VBROADCASTSD c3f581e453f581e45<>+0(SB), Y10
+	VFMADD231PS  480(AX), Y10, Y5
+	VFMADD231PS  448(AX), Y10, Y9
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y10
+	VFNMADD231PS 672(AX), Y10, Y2
+	VFNMADD231PS 640(AX), Y10, Y3
+	VBROADCASTSD c3e6bc8a53e6bc8a5<>+0(SB), Y10
+	VFMADD231PS  608(AX), Y10, Y5
+	VFMADD231PS  576(AX), Y10, Y9
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y10
+	VFMADD231PS  864(AX), Y10, Y2
+	VFMADD231PS  832(AX), Y10, Y3
+	VBROADCASTSD c3f8f94fd3f8f94fd<>+0(SB), Y15
+	VFNMADD231PS 800(AX), Y15, Y5
+	VFNMADD231PS 768(AX), Y15, Y9
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f4c4adb3f4c4adb<>+0(SB), Y9, Y15
+	VMOVAPD      Y3, Y4
+	VFNMADD231PS c3f4c4adb3f4c4adb<>+0(SB), Y5, Y4
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Y15, (R8)(R9*1)
+	VMOVUPD      Y4, 32(R8)(R9*1)
+	VFNMADD231PS c3f4c4adb3f4c4adb<>+0(SB), Y9, Y2
+	VFMADD231PS  c3f4c4adb3f4c4adb<>+0(SB), Y5, Y3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y8, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y8, Y7, Y3
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y10, Y13, Y3
+	VMOVUPD      704(AX), Y4
+	VFNMADD231PS c3fd9a7d53fd9a7d5<>+0(SB), Y11, Y4
+	VBROADCASTSD c3fd9a7d53fd9a7d5<>+0(SB), Y5
+	VMOVUPD      (AX), Y9
+	VFNMADD231PS 32(AX), Y5, Y9
+	VFMADD231PS  160(AX), Y14, Y2
+	VFMADD231PS  128(AX), Y14, Y3
+	VBROADCASTSD c3ff21be93ff21be9<>+0(SB), Y5
+	VFMADD231PS  96(AX), Y5, Y4
+	VFMADD231PS  64(AX), Y5, Y9
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y5
+	VFNMADD231PS 288(AX), Y5, Y2
+	VFNMADD231PS 256(AX), Y5, Y3
+	VBROADCASTSD c3fc208ee3fc208ee<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y4
+	VFNMADD231PS 192(AX), Y15, Y9
+	VBROADCASTSD c3f6eb6803f6eb680<>+0(SB), Y15
+	VFMADD231PS  416(AX), Y15, Y2
+	VFMADD231PS  384(AX), Y15, Y3
+	VBROADCASTSD c3f2fab4a3f2fab4a<>+0(SB), Y14
+	VFMADD231PS  352(AX), Y14, Y4
+	VFMADD231PS  320(AX), Y14, Y9
+	VBROADCASTSD c3f7ba4203f7ba420<>+0(SB), Y14
+	VFNMADD231PS 544(AX), Y14, Y2
+	VFNMADD231PS 512(AX), Y14, Y3
+	VBROADCASTSD c3eb2b6473eb2b647<>+0(SB), Y10
+	VFMADD231PS  480(AX), Y10, Y4
+	VFMADD231PS  448(AX), Y10, Y9
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y10
+	VFMADD231PS  672(AX), Y10, Y2
+	VFMADD231PS  640(AX), Y10, Y3
+	VBROADCASTSD c3fa3ce7b3fa3ce7b<>+0(SB), Y5
+	VFNMADD231PS 608(AX), Y5, Y4
+	VFNMADD231PS 576(AX), Y5, Y9
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y5
+	VFNMADD231PS 864(AX), Y5, Y2
+	VFNMADD231PS 832(AX), Y5, Y3
+	VBROADCASTSD c3fe9dd423fe9dd42<>+0(SB), Y5
+	VFMADD231PS  800(AX), Y5, Y4
+	VFMADD231PS  768(AX), Y5, Y9
+	VMOVAPD      Y2, Y5
+	VFMADD231PS  c3f06c4423f06c442<>+0(SB), Y9, Y5
+	VMOVAPD      Y3, Y10
+	VFNMADD231PS c3f06c4423f06c442<>+0(SB), Y4, Y10
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Y5, (R8)(R9*1)
+	VMOVUPD      Y10, 32(R8)(R9*1)
+	VFNMADD231PS c3f06c4423f06c442<>+0(SB), Y9, Y2
+	VFMADD231PS  c3f06c4423f06c442<>+0(SB), Y4, Y3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Y2, (R8)(R9*1)
+	VMOVUPD      Y3, 32(R8)(R9*1)
+	VFNMADD231PS Y14, Y6, Y0
+	VFNMADD231PS Y7, Y14, Y1
+	VFMADD231PS  Y15, Y12, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VBROADCASTSD c3ffba4203ffba420<>+0(SB), Y2
+	VFNMADD213PS 704(AX), Y2, Y11
+	VMOVUPD      32(AX), Y3
+	VFNMADD213PS (AX), Y3, Y2
+	VFNMADD231PS 160(AX), Y8, Y0
+	VFNMADD231PS 128(AX), Y8, Y1
+	VBROADCASTSD c40375b4040375b40<>+0(SB), Y3
+	VFMADD231PS  96(AX), Y3, Y11
+	VFMADD231PS  64(AX), Y3, Y2
+	VBROADCASTSD c3f3d2fb03f3d2fb0<>+0(SB), Y3
+	VFMADD231PS  288(AX), Y3, Y0
+	VFMADD231PS  256(AX), Y3, Y1
+	VBROADCASTSD c406aa5fa406aa5fa<>+0(SB), Y3
+	VFNMADD231PS 224(AX), Y3, Y11
+	VFNMADD231PS 192(AX), Y3, Y2
+	VBROADCASTSD c3f1a46433f1a4643<>+0(SB), Y3
+	VFNMADD231PS 416(AX), Y3, Y0
+	VFNMADD231PS 384(AX), Y3, Y1
+	VBROADCASTSD c408af98c408af98c<>+0(SB), Y3
+	VFMADD231PS  352(AX), Y3, Y11
+	VFMADD231PS  320(AX), Y3, Y2
+	VBROADCASTSD c3ee437d13ee437d1<>+0(SB), Y3
+	VFMADD231PS  544(AX), Y3, Y0
+	VFMADD231PS  512(AX), Y3, Y1
+	VBROADCASTSD c409be48e409be48e<>+0(SB), Y3
+	VFNMADD231PS 480(AX), Y3, Y11
+	VFNMADD231PS 448(AX), Y3, Y2
+	VBROADCASTSD c3e8c1d8e3e8c1d8e<>+0(SB), Y3
+	VFNMADD231PS 672(AX), Y3, Y0
+	VFNMADD231PS 640(AX), Y3, Y1
+	VBROADCASTSD c40a7808640a78086<>+0(SB), Y3
+	VFMADD231PS  608(AX), Y3, Y11
+	VFMADD231PS  576(AX), Y3, Y2
+	VBROADCASTSD c3dbcf7323dbcf732<>+0(SB), Y3
+	VFMADD231PS  864(AX), Y3, Y0
+	VFMADD231PS  832(AX), Y3, Y1
+	VBROADCASTSD c40ad684040ad6840<>+0(SB), Y3
+	VFNMADD231PS 800(AX), Y3, Y11
+	VFNMADD231PS 768(AX), Y3, Y2
+	VBROADCASTSD c3e3c28d53e3c28d5<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Y4, (R8)(R9*1)
+	VMOVUPD      Y5, 32(R8)(R9*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Y0, (R8)(R9*1)
+	VMOVUPD      Y1, 32(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test137:
+	CMPQ DI, SI
+	JL   body137
+	VZEROUPPER
+	RET
+
+// func split3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split3SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test138
+
+body138:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	VMOVUPS      (R8)(BX*8), Y4
+	VMOVUPS      32(R8)(BX*8), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y5, 32(R8)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y6, Y0
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y2, Y6
+	VBROADCASTSS (R9), Y7
+	VBROADCASTSS 4(R9), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	VMOVUPD      Y9, (R8)(BX*4)
+	VMOVUPD      Y8, 32(R8)(BX*4)
+	VFNMADD231PS Y4, Y3, Y0
+	VFMADD231PS  Y2, Y4, Y1
+	VBROADCASTSS 8(R9), Y2
+	VBROADCASTSS 12(R9), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPD      Y4, (R8)(BX*8)
+	VMOVUPD      Y3, 32(R8)(BX*8)
+	ADDQ         $+2, DI
+
+test138:
+	CMPQ DI, SI
+	JL   body138
+	VZEROUPPER
+	RET
+
+// func merge3SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge3SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test139
+
+body139:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	VBROADCASTSS (R9), Y4
+	VBROADCASTSS 4(R9), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	VBROADCASTSS 8(R9), Y4
+	VBROADCASTSS 12(R9), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VMOVUPD      Y4, (R8)
+	VMOVUPD      Y7, 32(R8)
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y2, Y0
+	VFNMADD231PS c3f0000003f000000<>+0(SB), Y3, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y5, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y2, Y6, Y4
+	VMOVUPD      Y3, (R8)(BX*8)
+	VMOVUPD      Y4, 32(R8)(BX*8)
+	VFNMADD231PS Y2, Y5, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	VMOVUPD      Y0, (R8)(BX*4)
+	VMOVUPD      Y1, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test139:
+	CMPQ DI, SI
+	JL   body139
+	VZEROUPPER
+	RET
+
+// func split4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split4SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test140
+
+body140:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y2
+	VMOVUPS      32(R8)(BX*4), Y3
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Y6
+	VMOVUPS      32(R8)(R10*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y7, 32(R8)
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VBROADCASTSS 8(R9), Y6
+	VBROADCASTSS 12(R9), Y7
+	VMULPS       Y7, Y5, Y8
+	VMULPS       Y7, Y4, Y7
+	VFMSUB231PS  Y6, Y4, Y8
+	VFMADD231PS  Y5, Y6, Y7
+	VMOVUPD      Y8, (R8)(BX*8)
+	VMOVUPD      Y7, 32(R8)(BX*8)
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y2, Y1, Y5
+	VBROADCASTSS (R9), Y6
+	VBROADCASTSS 4(R9), Y7
+	VMULPS       Y7, Y5, Y8
+	VMULPS       Y7, Y4, Y7
+	VFMSUB231PS  Y6, Y4, Y8
+	VFMADD231PS  Y5, Y6, Y7
+	VMOVUPD      Y8, (R8)(BX*4)
+	VMOVUPD      Y7, 32(R8)(BX*4)
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 16(R9), Y2
+	VBROADCASTSS 20(R9), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	VMOVUPD      Y4, (R8)(R10*1)
+	VMOVUPD      Y3, 32(R8)(R10*1)
+	ADDQ         $+2, DI
+
+test140:
+	CMPQ DI, SI
+	JL   body140
+	VZEROUPPER
+	RET
+
+// func merge4SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge4SingleAVX2(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test141
+
+body141:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Y0
+	VMOVUPS      32(R8), Y1
+	VMOVUPS      (R8)(BX*8), Y2
+	VMOVUPS      32(R8)(BX*8), Y3
+	VBROADCASTSS 8(R9), Y4
+	VBROADCASTSS 12(R9), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	VADDPS       Y6, Y0, Y2
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y6, Y0, Y0
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPS      (R8)(BX*4), Y4
+	VMOVUPS      32(R8)(BX*4), Y5
+	VBROADCASTSS (R9), Y6
+	VBROADCASTSS 4(R9), Y7
+	VMULPS       Y7, Y5, Y8
+	VMULPS       Y7, Y4, Y7
+	VFMADD231PS  Y6, Y4, Y8
+	VFMSUB231PS  Y5, Y6, Y7
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Y4
+	VMOVUPS      32(R8)(R10*1), Y5
+	VBROADCASTSS 16(R9), Y6
+	VBROADCASTSS 20(R9), Y9
+	VMULPS       Y9, Y5, Y10
+	VMULPS       Y9, Y4, Y9
+	VFMADD231PS  Y6, Y4, Y10
+	VFMSUB231PS  Y5, Y6, Y9
+	VADDPS       Y10, Y8, Y4
+	VADDPS       Y9, Y7, Y5
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y9
+	VMOVUPD      Y6, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPD      Y2, (R8)(BX*8)
+	VMOVUPD      Y3, 32(R8)(BX*8)
+	VADDPS       Y7, Y0, Y2
+	VSUBPS       Y8, Y1, Y3
+	VMOVUPD      Y2, (R8)(R10*1)
+	VMOVUPD      Y3, 32(R8)(R10*1)
+	VSUBPS       Y7, Y0, Y0
+	VADDPS       Y8, Y1, Y1
+	VMOVUPD      Y0, (R8)(BX*4)
+	VMOVUPD      Y1, 32(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test141:
+	CMPQ DI, SI
+	JL   body141
+	VZEROUPPER
+	RET
+
+// func split5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split5SingleAVX2(SB), $192-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test142
+
+body142:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y11
+	VFNMADD231PS Y11, Y12, Y5
+	VFNMADD231PS Y11, Y13, Y10
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y8, Y14
+	VMOVAPD      Y3, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y9, Y15
+	VMOVUPD      Y3, (AX)
+	VMOVAPD      Y5, Y3
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y15, Y3
+	VMOVUPD      Y9, 32(AX)
+	VMOVAPD      Y10, Y9
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y14, Y9
+	VMOVUPD      Y2, 64(AX)
+	VBROADCASTSS (R10), Y2
+	VMOVUPD      Y8, 96(AX)
+	VBROADCASTSS 4(R10), Y8
+	VMOVUPD      Y13, 128(AX)
+	VMULPS       Y8, Y9, Y13
+	VMULPS       Y8, Y3, Y8
+	VFMSUB231PS  Y2, Y3, Y13
+	VFMADD231PS  Y9, Y2, Y8
+	VMOVUPD      Y13, (R9)(SI*4)
+	VMOVUPD      Y8, 32(R9)(SI*4)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y15, Y5
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y14, Y10
+	VBROADCASTSS 24(R10), Y2
+	VBROADCASTSS 28(R10), Y3
+	VMULPS       Y3, Y10, Y8
+	VMULPS       Y3, Y5, Y3
+	VFMSUB231PS  Y2, Y5, Y8
+	VFMADD231PS  Y10, Y2, Y3
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VFNMADD231PS Y11, Y6, Y0
+	VFNMADD231PS Y7, Y11, Y1
+	VFMADD231PS  Y4, Y12, Y0
+	VFMADD231PS  128(AX), Y4, Y1
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y2
+	VMOVUPD      64(AX), Y3
+	VFNMADD231PS 96(AX), Y2, Y3
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y3, Y6
+	VBROADCASTSS 8(R10), Y7
+	VBROADCASTSS 12(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	VMOVUPD      Y9, (R9)(SI*8)
+	VMOVUPD      Y8, 32(R9)(SI*8)
+	VFNMADD231PS Y4, Y2, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS 16(R10), Y2
+	VBROADCASTSS 20(R10), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test142:
+	CMPQ R8, DI
+	JL   body142
+	VZEROUPPER
+	RET
+
+// func merge5SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge5SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test143
+
+body143:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 24(R10), Y4
+	VBROADCASTSS 28(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	VBROADCASTSS 8(R10), Y10
+	VBROADCASTSS 12(R10), Y11
+	VMULPS       Y11, Y9, Y12
+	VMULPS       Y11, Y8, Y11
+	VFMADD231PS  Y10, Y8, Y12
+	VFMSUB231PS  Y9, Y10, Y11
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y8
+	VMOVUPS      32(R9)(R11*1), Y9
+	VBROADCASTSS 16(R10), Y10
+	VBROADCASTSS 20(R10), Y13
+	VMULPS       Y13, Y9, Y14
+	VMULPS       Y13, Y8, Y13
+	VFMADD231PS  Y10, Y8, Y14
+	VFMSUB231PS  Y9, Y10, Y13
+	VADDPS       Y14, Y12, Y8
+	VADDPS       Y13, Y11, Y9
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y9, Y7, Y7
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y7, 32(R9)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Y4
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y4, Y2, Y7
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y3, Y10
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Y13
+	VFNMADD231PS Y13, Y8, Y7
+	VFNMADD231PS Y13, Y9, Y10
+	VMOVAPD      Y6, Y14
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y12, Y14
+	VMOVAPD      Y5, Y15
+	VFMADD231PS  c3f1e377a3f1e377a<>+0(SB), Y11, Y15
+	VMOVUPD      Y5, (AX)
+	VMOVAPD      Y7, Y5
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y15, Y5
+	VMOVUPD      Y11, 32(AX)
+	VMOVAPD      Y10, Y11
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y14, Y11
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y11, 32(R9)(R10*1)
+	VFNMADD231PS c3f7378713f737871<>+0(SB), Y15, Y7
+	VFMADD231PS  c3f7378713f737871<>+0(SB), Y14, Y10
+	VMOVUPD      Y7, (R9)(SI*4)
+	VMOVUPD      Y10, 32(R9)(SI*4)
+	VFNMADD231PS Y13, Y2, Y0
+	VFNMADD231PS Y3, Y13, Y1
+	VFMADD231PS  Y4, Y8, Y0
+	VFMADD231PS  Y9, Y4, Y1
+	VFNMADD231PS c3fcf1bbd3fcf1bbd<>+0(SB), Y12, Y6
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Y2
+	VMOVUPD      (AX), Y3
+	VFNMADD231PS 32(AX), Y2, Y3
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Y2
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y2, Y6, Y5
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS Y2, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	VMOVUPD      Y0, (R9)(SI*8)
+	VMOVUPD      Y1, 32(R9)(SI*8)
+	ADDQ         $+2, R8
+
+test143:
+	CMPQ R8, DI
+	JL   body143
+	VZEROUPPER
+	RET
+
+// func split7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split7SingleAVX2(SB), $320-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test144
+
+body144:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	VBROADCASTSD c3f1f9d073f1f9d07<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y12, Y5
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f9f9d073f9f9d07<>+0(SB), Y8, Y15
+	VBROADCASTSD c3f9f9d073f9f9d07<>+0(SB), Y4
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y2, Y4
+	VMOVUPD      Y11, 96(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y15, Y11
+	VMOVUPD      Y10, 128(AX)
+	VBROADCASTSS (R10), Y10
+	VMOVUPD      Y9, 160(AX)
+	VBROADCASTSS 4(R10), Y9
+	VMOVUPD      Y3, 192(AX)
+	VMULPS       Y9, Y11, Y3
+	VMULPS       Y9, Y4, Y9
+	VFMSUB231PS  Y10, Y4, Y3
+	VFMADD231PS  Y11, Y10, Y9
+	VMOVUPD      Y3, (R9)(SI*4)
+	VMOVUPD      Y9, 32(R9)(SI*4)
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y15, Y14
+	VBROADCASTSS 40(R10), Y2
+	VBROADCASTSS 44(R10), Y3
+	VMULPS       Y3, Y14, Y4
+	VMULPS       Y3, Y5, Y3
+	VFMSUB231PS  Y2, Y5, Y4
+	VFMADD231PS  Y14, Y2, Y3
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y4, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VBROADCASTSD c3e63dc873e63dc87<>+0(SB), Y2
+	VMOVAPD      Y0, Y3
+	VFNMADD231PS Y2, Y6, Y3
+	VMOVAPD      Y1, Y4
+	VFNMADD231PS Y2, Y7, Y4
+	VBROADCASTSD c3f66a5e53f66a5e5<>+0(SB), Y5
+	VFNMADD231PS Y5, Y12, Y3
+	VFNMADD231PS Y5, Y13, Y4
+	VMOVUPD      64(AX), Y9
+	VFNMADD231PS c3ee3dc873ee3dc87<>+0(SB), Y8, Y9
+	VBROADCASTSD c3ee3dc873ee3dc87<>+0(SB), Y10
+	VMOVUPD      (AX), Y11
+	VFNMADD231PS 32(AX), Y10, Y11
+	VBROADCASTSD c3f1f9d073f1f9d07<>+0(SB), Y10
+	VFMADD231PS  192(AX), Y10, Y3
+	VFMADD231PS  160(AX), Y10, Y4
+	VBROADCASTSD c3f4d4bcb3f4d4bcb<>+0(SB), Y14
+	VFNMADD231PS 128(AX), Y14, Y9
+	VFNMADD231PS 96(AX), Y14, Y11
+	VMOVAPD      Y3, Y14
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y11, Y14
+	VMOVAPD      Y4, Y15
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y9, Y15
+	VBROADCASTSS 8(R10), Y2
+	VMOVUPD      Y8, 224(AX)
+	VBROADCASTSS 12(R10), Y8
+	VMOVUPD      Y13, 256(AX)
+	VMULPS       Y8, Y15, Y13
+	VMULPS       Y8, Y14, Y8
+	VFMSUB231PS  Y2, Y14, Y13
+	VFMADD231PS  Y15, Y2, Y8
+	VMOVUPD      Y13, (R9)(SI*8)
+	VMOVUPD      Y8, 32(R9)(SI*8)
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y11, Y3
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y9, Y4
+	VBROADCASTSS 32(R10), Y2
+	VBROADCASTSS 36(R10), Y8
+	VMULPS       Y8, Y4, Y9
+	VMULPS       Y8, Y3, Y8
+	VFMSUB231PS  Y2, Y3, Y9
+	VFMADD231PS  Y4, Y2, Y8
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y5, Y6, Y0
+	VFNMADD231PS Y7, Y5, Y1
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  256(AX), Y10, Y1
+	VBROADCASTSD c3fe6a5e53fe6a5e5<>+0(SB), Y2
+	VMOVUPD      64(AX), Y3
+	VFNMADD231PS 224(AX), Y2, Y3
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VBROADCASTSD c3e63dc873e63dc87<>+0(SB), Y4
+	VFNMADD231PS 192(AX), Y4, Y0
+	VFNMADD231PS 160(AX), Y4, Y1
+	VBROADCASTSD c400fce84400fce84<>+0(SB), Y4
+	VFMADD231PS  128(AX), Y4, Y3
+	VFMADD231PS  96(AX), Y4, Y2
+	VBROADCASTSD c3ede26023ede2602<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y3, Y6
+	VBROADCASTSS 16(R10), Y7
+	VBROADCASTSS 20(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y4, Y2, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS 24(R10), Y2
+	VBROADCASTSS 28(R10), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test144:
+	CMPQ R8, DI
+	JL   body144
+	VZEROUPPER
+	RET
+
+// func merge7SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge7SingleAVX2(SB), $192-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test145
+
+body145:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 40(R10), Y4
+	VBROADCASTSS 44(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	VBROADCASTSS 8(R10), Y10
+	VBROADCASTSS 12(R10), Y11
+	VMULPS       Y11, Y9, Y12
+	VMULPS       Y11, Y8, Y11
+	VFMADD231PS  Y10, Y8, Y12
+	VFMSUB231PS  Y9, Y10, Y11
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y8
+	VMOVUPS      32(R9)(R11*1), Y9
+	VBROADCASTSS 32(R10), Y10
+	VBROADCASTSS 36(R10), Y13
+	VMULPS       Y13, Y9, Y14
+	VMULPS       Y13, Y8, Y13
+	VFMADD231PS  Y10, Y8, Y14
+	VFMSUB231PS  Y9, Y10, Y13
+	VADDPS       Y14, Y12, Y8
+	VADDPS       Y13, Y11, Y9
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y9, Y7, Y7
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 16(R10), Y14
+	VBROADCASTSS 20(R10), Y15
+	VMOVUPD      Y5, (AX)
+	VMULPS       Y15, Y13, Y5
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y5
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 24(R10), Y14
+	VMOVUPD      Y11, 32(AX)
+	VBROADCASTSS 28(R10), Y11
+	VMOVUPD      Y6, 64(AX)
+	VMULPS       Y11, Y13, Y6
+	VMULPS       Y11, Y10, Y11
+	VFMADD231PS  Y14, Y10, Y6
+	VFMSUB231PS  Y13, Y14, Y11
+	VADDPS       Y6, Y5, Y10
+	VADDPS       Y11, Y15, Y13
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y11, Y15, Y15
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y13, Y7, Y7
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y7, 32(R9)
+	VBROADCASTSD c3f1f9d073f1f9d07<>+0(SB), Y4
+	VMOVAPD      Y0, Y6
+	VFMADD231PS  Y4, Y2, Y6
+	VMOVAPD      Y1, Y7
+	VFMADD231PS  Y4, Y3, Y7
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y8, Y6
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y9, Y7
+	VMOVUPD      64(AX), Y11
+	VFMADD231PS  c3f9f9d073f9f9d07<>+0(SB), Y12, Y11
+	VBROADCASTSD c3f9f9d073f9f9d07<>+0(SB), Y14
+	VMOVUPD      (AX), Y4
+	VFMADD231PS  32(AX), Y14, Y4
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y10, Y6
+	VFNMADD231PS c3f66a5e53f66a5e5<>+0(SB), Y13, Y7
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y5, Y11
+	VFMADD231PS  c3f0e11bc3f0e11bc<>+0(SB), Y15, Y4
+	VMOVAPD      Y6, Y14
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y4, Y14
+	VMOVUPD      Y15, 96(AX)
+	VMOVAPD      Y7, Y15
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y11, Y15
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y14, (R9)(R10*1)
+	VMOVUPD      Y15, 32(R9)(R10*1)
+	VFNMADD231PS c3f48261c3f48261c<>+0(SB), Y4, Y6
+	VFMADD231PS  c3f48261c3f48261c<>+0(SB), Y11, Y7
+	VMOVUPD      Y6, (R9)(SI*4)
+	VMOVUPD      Y7, 32(R9)(SI*4)
+	VBROADCASTSD c3e63dc873e63dc87<>+0(SB), Y4
+	VMOVAPD      Y0, Y6
+	VFNMADD231PS Y4, Y2, Y6
+	VMOVAPD      Y1, Y7
+	VFNMADD231PS Y4, Y3, Y7
+	VBROADCASTSD c3f66a5e53f66a5e5<>+0(SB), Y11
+	VFNMADD231PS Y11, Y8, Y6
+	VFNMADD231PS Y11, Y9, Y7
+	VMOVUPD      64(AX), Y14
+	VFNMADD231PS c3ee3dc873ee3dc87<>+0(SB), Y12, Y14
+	VBROADCASTSD c3ee3dc873ee3dc87<>+0(SB), Y15
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS 32(AX), Y15, Y4
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y10, Y6
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y13, Y7
+	VFNMADD231PS c3f4d4bcb3f4d4bcb<>+0(SB), Y5, Y14
+	VBROADCASTSD c3f4d4bcb3f4d4bcb<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y4
+	VMOVAPD      Y6, Y15
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y4, Y15
+	VMOVUPD      Y5, 128(AX)
+	VMOVAPD      Y7, Y5
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y14, Y5
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y15, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS c3f7994e03f7994e0<>+0(SB), Y4, Y6
+	VFMADD231PS  c3f7994e03f7994e0<>+0(SB), Y14, Y7
+	VMOVUPD      Y6, (R9)(SI*8)
+	VMOVUPD      Y7, 32(R9)(SI*8)
+	VFNMADD231PS Y11, Y2, Y0
+	VFNMADD231PS Y3, Y11, Y1
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y8, Y0
+	VFMADD231PS  c3f1f9d073f1f9d07<>+0(SB), Y9, Y1
+	VBROADCASTSD c3fe6a5e53fe6a5e5<>+0(SB), Y2
+	VFNMADD213PS 64(AX), Y2, Y12
+	VMOVUPD      32(AX), Y3
+	VFNMADD213PS (AX), Y3, Y2
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y10, Y0
+	VFNMADD231PS c3e63dc873e63dc87<>+0(SB), Y13, Y1
+	VBROADCASTSD c400fce84400fce84<>+0(SB), Y3
+	VFMADD231PS  128(AX), Y3, Y12
+	VFMADD231PS  96(AX), Y3, Y2
+	VBROADCASTSD c3ede26023ede2602<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y12, Y5
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y12, Y3, Y1
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y0, (R9)(R10*1)
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test145:
+	CMPQ R8, DI
+	JL   body145
+	VZEROUPPER
+	RET
+
+// func split8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split8SingleAVX2(SB), $96-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test146
+
+body146:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      (R9)(SI*8), Y2
+	VMOVUPS      32(R9)(SI*8), Y3
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y14, Y6, Y10
+	VADDPS       Y15, Y7, Y11
+	VMOVUPD      Y10, (R9)
+	VMOVUPD      Y11, 32(R9)
+	VSUBPS       Y14, Y6, Y6
+	VSUBPS       Y15, Y7, Y7
+	VBROADCASTSS 24(R10), Y10
+	VBROADCASTSS 28(R10), Y11
+	VMULPS       Y11, Y7, Y14
+	VMULPS       Y11, Y6, Y11
+	VFMSUB231PS  Y10, Y6, Y14
+	VFMADD231PS  Y7, Y10, Y11
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y14, (R9)(R11*1)
+	VMOVUPD      Y11, 32(R9)(R11*1)
+	VADDPS       Y1, Y0, Y6
+	VSUBPS       Y0, Y1, Y1
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y0
+	VMOVAPD      Y8, Y7
+	VFMADD231PS  Y0, Y6, Y7
+	VMOVAPD      Y9, Y10
+	VFMADD231PS  Y0, Y1, Y10
+	VBROADCASTSS (R10), Y11
+	VBROADCASTSS 4(R10), Y14
+	VMULPS       Y14, Y10, Y15
+	VMULPS       Y14, Y7, Y14
+	VFMSUB231PS  Y11, Y7, Y15
+	VFMADD231PS  Y10, Y11, Y14
+	VMOVUPD      Y15, (R9)(SI*4)
+	VMOVUPD      Y14, 32(R9)(SI*4)
+	VFNMADD231PS Y0, Y6, Y8
+	VFNMADD231PS Y0, Y1, Y9
+	VBROADCASTSS 32(R10), Y1
+	VBROADCASTSS 36(R10), Y6
+	VMULPS       Y6, Y9, Y7
+	VMULPS       Y6, Y8, Y6
+	VFMSUB231PS  Y1, Y8, Y7
+	VFMADD231PS  Y9, Y1, Y6
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y7, (R9)(R11*1)
+	VMOVUPD      Y6, 32(R9)(R11*1)
+	VADDPS       Y13, Y4, Y1
+	VSUBPS       Y12, Y5, Y6
+	VBROADCASTSS 8(R10), Y7
+	VBROADCASTSS 12(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y1, Y8
+	VFMSUB231PS  Y7, Y1, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	VMOVUPD      Y9, (R9)(SI*8)
+	VMOVUPD      Y8, 32(R9)(SI*8)
+	VSUBPS       Y13, Y4, Y4
+	VADDPS       Y12, Y5, Y5
+	VBROADCASTSS 40(R10), Y1
+	VBROADCASTSS 44(R10), Y6
+	VMULPS       Y6, Y5, Y7
+	VMULPS       Y6, Y4, Y6
+	VFMSUB231PS  Y1, Y4, Y7
+	VFMADD231PS  Y5, Y1, Y6
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y7, (R9)(R11*1)
+	VMOVUPD      Y6, 32(R9)(R11*1)
+	VSUBPS       Y3, Y2, Y1
+	VADDPS       Y2, Y3, Y3
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y0, Y1, Y2
+	VMOVUPD      (AX), Y4
+	VFNMADD231PS Y0, Y3, Y4
+	VBROADCASTSS 16(R10), Y5
+	VBROADCASTSS 20(R10), Y6
+	VMULPS       Y6, Y4, Y7
+	VMULPS       Y6, Y2, Y6
+	VFMSUB231PS  Y5, Y2, Y7
+	VFMADD231PS  Y4, Y5, Y6
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y7, (R9)(R11*1)
+	VMOVUPD      Y6, 32(R9)(R11*1)
+	VFMADD213PS  32(AX), Y0, Y1
+	VFMADD213PS  (AX), Y3, Y0
+	VBROADCASTSS 48(R10), Y2
+	VBROADCASTSS 52(R10), Y3
+	VMULPS       Y3, Y0, Y4
+	VMULPS       Y3, Y1, Y3
+	VFMSUB231PS  Y2, Y1, Y4
+	VFMADD231PS  Y0, Y2, Y3
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test146:
+	CMPQ R8, DI
+	JL   body146
+	VZEROUPPER
+	RET
+
+// func merge8SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge8SingleAVX2(SB), $128-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test147
+
+body147:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 24(R10), Y4
+	VBROADCASTSS 28(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	VADDPS       Y6, Y0, Y2
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y6, Y0, Y0
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPS      (R9)(SI*8), Y4
+	VMOVUPS      32(R9)(SI*8), Y5
+	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 12(R10), Y7
+	VMULPS       Y7, Y5, Y8
+	VMULPS       Y7, Y4, Y7
+	VFMADD231PS  Y6, Y4, Y8
+	VFMSUB231PS  Y5, Y6, Y7
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VBROADCASTSS 40(R10), Y6
+	VBROADCASTSS 44(R10), Y9
+	VMULPS       Y9, Y5, Y10
+	VMULPS       Y9, Y4, Y9
+	VFMADD231PS  Y6, Y4, Y10
+	VFMSUB231PS  Y5, Y6, Y9
+	VADDPS       Y10, Y8, Y4
+	VADDPS       Y9, Y7, Y5
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y9
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y7, Y0, Y4
+	VSUBPS       Y8, Y1, Y5
+	VSUBPS       Y7, Y0, Y0
+	VADDPS       Y8, Y1, Y1
+	VMOVUPS      (R9)(SI*4), Y7
+	VMOVUPS      32(R9)(SI*4), Y8
+	VBROADCASTSS (R10), Y10
+	VBROADCASTSS 4(R10), Y11
+	VMULPS       Y11, Y8, Y12
+	VMULPS       Y11, Y7, Y11
+	VFMADD231PS  Y10, Y7, Y12
+	VFMSUB231PS  Y8, Y10, Y11
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y7
+	VMOVUPS      32(R9)(R11*1), Y8
+	VBROADCASTSS 32(R10), Y10
+	VBROADCASTSS 36(R10), Y13
+	VMULPS       Y13, Y8, Y14
+	VMULPS       Y13, Y7, Y13
+	VFMADD231PS  Y10, Y7, Y14
+	VFMSUB231PS  Y8, Y10, Y13
+	VADDPS       Y14, Y12, Y7
+	VADDPS       Y13, Y11, Y8
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 16(R10), Y14
+	VBROADCASTSS 20(R10), Y15
+	VMOVUPD      Y1, (AX)
+	VMULPS       Y15, Y13, Y1
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y1
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 48(R10), Y14
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSS 52(R10), Y0
+	VMOVUPD      Y3, 64(AX)
+	VMULPS       Y0, Y13, Y3
+	VMULPS       Y0, Y10, Y0
+	VFMADD231PS  Y14, Y10, Y3
+	VFMSUB231PS  Y13, Y14, Y0
+	VADDPS       Y3, Y1, Y10
+	VADDPS       Y0, Y15, Y13
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y0, Y15, Y15
+	VADDPS       Y10, Y7, Y0
+	VADDPS       Y13, Y8, Y3
+	VSUBPS       Y10, Y7, Y7
+	VSUBPS       Y13, Y8, Y8
+	VADDPS       Y15, Y12, Y10
+	VSUBPS       Y1, Y11, Y13
+	VSUBPS       Y15, Y12, Y12
+	VADDPS       Y1, Y11, Y11
+	VADDPS       Y0, Y6, Y1
+	VADDPS       Y3, Y9, Y14
+	VMOVUPD      Y1, (R9)
+	VMOVUPD      Y14, 32(R9)
+	VSUBPS       Y0, Y6, Y6
+	VSUBPS       Y3, Y9, Y9
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y6, (R9)(R10*1)
+	VMOVUPD      Y9, 32(R9)(R10*1)
+	VADDPS       Y13, Y10, Y0
+	VSUBPS       Y10, Y13, Y13
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y1
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  Y1, Y0, Y3
+	VMOVAPD      Y5, Y6
+	VFMADD231PS  Y1, Y13, Y6
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VFNMADD231PS Y1, Y0, Y4
+	VFNMADD231PS Y1, Y13, Y5
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VADDPS       Y8, Y2, Y0
+	VMOVUPD      64(AX), Y3
+	VSUBPS       Y7, Y3, Y4
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y0, (R9)(R10*1)
+	VMOVUPD      Y4, 32(R9)(R10*1)
+	VSUBPS       Y8, Y2, Y2
+	VADDPS       Y7, Y3, Y3
+	VMOVUPD      Y2, (R9)(SI*8)
+	VMOVUPD      Y3, 32(R9)(SI*8)
+	VSUBPS       Y11, Y12, Y0
+	VADDPS       Y12, Y11, Y11
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y1, Y0, Y2
+	VMOVUPD      (AX), Y3
+	VFNMADD231PS Y1, Y11, Y3
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y2, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	VFMADD213PS  32(AX), Y1, Y0
+	VFMADD213PS  (AX), Y11, Y1
+	VMOVUPD      Y0, (R9)(SI*4)
+	VMOVUPD      Y1, 32(R9)(SI*4)
+	ADDQ         $+2, R8
+
+test147:
+	CMPQ R8, DI
+	JL   body147
+	VZEROUPPER
+	RET
+
+// func split9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split9SingleAVX2(SB), $224-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test148
+
+body148:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y6, Y0
+	VFNMADD231PS Y8, Y7, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y6
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y6, Y3, Y7
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y6, Y2, Y9
+	VFNMADD231PS Y6, Y3, Y0
+	VFMADD231PS  Y6, Y2, Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y12
+	VMOVUPS      32(R9)(R11*1), Y13
+	VADDPS       Y12, Y10, Y14
+	VADDPS       Y13, Y11, Y15
+	VSUBPS       Y12, Y10, Y10
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y14, Y2, Y12
+	VADDPS       Y15, Y3, Y13
+	VFNMADD231PS Y8, Y14, Y2
+	VFNMADD231PS Y8, Y15, Y3
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  Y6, Y11, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS Y6, Y10, Y15
+	VFNMADD231PS Y6, Y11, Y2
+	VFMADD231PS  Y6, Y10, Y3
+	VMOVUPS      (R9)(SI*8), Y10
+	VMOVUPS      32(R9)(SI*8), Y11
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y1, (AX)
+	VMOVUPS      (R9)(R11*1), Y1
+	VMOVUPD      Y0, 32(AX)
+	VMOVUPS      32(R9)(R11*1), Y0
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R9)(R11*1), Y3
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y2, Y1, Y9
+	VMOVUPD      Y7, 160(AX)
+	VADDPS       Y3, Y0, Y7
+	VSUBPS       Y2, Y1, Y1
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y9, Y10, Y2
+	VADDPS       Y7, Y11, Y3
+	VFNMADD231PS Y8, Y9, Y10
+	VFNMADD231PS Y8, Y7, Y11
+	VMOVAPD      Y10, Y7
+	VFMADD231PS  Y6, Y0, Y7
+	VMOVAPD      Y11, Y9
+	VFNMADD231PS Y6, Y1, Y9
+	VFNMADD231PS Y6, Y0, Y10
+	VFMADD231PS  Y6, Y1, Y11
+	VADDPS       Y2, Y12, Y0
+	VADDPS       Y3, Y13, Y1
+	VSUBPS       Y2, Y12, Y12
+	VSUBPS       Y3, Y13, Y13
+	VADDPS       Y0, Y4, Y2
+	VADDPS       Y1, Y5, Y3
+	VMOVUPD      Y2, (R9)
+	VMOVUPD      Y3, 32(R9)
+	VFNMADD231PS Y8, Y0, Y4
+	VFNMADD231PS Y1, Y8, Y5
+	VMOVAPD      Y4, Y0
+	VFMADD231PS  Y6, Y13, Y0
+	VMOVAPD      Y5, Y1
+	VFNMADD231PS Y6, Y12, Y1
+	VBROADCASTSS 16(R10), Y2
+	VBROADCASTSS 20(R10), Y3
+	VMULPS       Y3, Y1, Y8
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y8
+	VFMADD231PS  Y1, Y2, Y3
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VFNMADD231PS Y6, Y13, Y4
+	VFMADD231PS  Y12, Y6, Y5
+	VBROADCASTSS 40(R10), Y0
+	VBROADCASTSS 44(R10), Y1
+	VMULPS       Y1, Y5, Y2
+	VMULPS       Y1, Y4, Y1
+	VFMSUB231PS  Y0, Y4, Y2
+	VFMADD231PS  Y5, Y0, Y1
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y2, (R9)(R11*1)
+	VMOVUPD      Y1, 32(R9)(R11*1)
+	VMOVAPD      Y14, Y0
+	VFMADD231PS  c3f56cf3c3f56cf3c<>+0(SB), Y15, Y0
+	VFNMADD231PS c3f56cf3c3f56cf3c<>+0(SB), Y14, Y15
+	VBROADCASTSD c40b57b2440b57b24<>+0(SB), Y1
+	VMOVAPD      Y7, Y2
+	VFMADD231PS  Y1, Y9, Y2
+	VFNMADD231PS Y1, Y7, Y9
+	VBROADCASTSD c3e681f383e681f38<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y15, Y5
+	VFMADD231PS  Y3, Y9, Y5
+	VFNMADD231PS Y3, Y2, Y0
+	VFNMADD231PS Y9, Y3, Y15
+	VMOVUPD      160(AX), Y2
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y4, Y2
+	VMOVUPD      128(AX), Y3
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y5, Y3
+	VBROADCASTSS (R10), Y6
+	VBROADCASTSS 4(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMSUB231PS  Y6, Y2, Y8
+	VFMADD231PS  Y3, Y6, Y7
+	VMOVUPD      Y8, (R9)(SI*4)
+	VMOVUPD      Y7, 32(R9)(SI*4)
+	VBROADCASTSD c3ec41b7d3ec41b7d<>+0(SB), Y2
+	VFNMADD213PS 160(AX), Y2, Y4
+	VFNMADD213PS 128(AX), Y5, Y2
+	VBROADCASTSD c3f29d57f3f29d57f<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y15, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	VBROADCASTSS 24(R10), Y7
+	VBROADCASTSS 28(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y3, Y15, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	VBROADCASTSS 48(R10), Y0
+	VBROADCASTSS 52(R10), Y3
+	VMULPS       Y3, Y2, Y5
+	VMULPS       Y3, Y4, Y3
+	VFMSUB231PS  Y0, Y4, Y5
+	VFMADD231PS  Y2, Y0, Y3
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Y5, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VMOVUPD      64(AX), Y0
+	VFMADD231PS  96(AX), Y1, Y0
+	VMOVUPD      64(AX), Y2
+	VFNMADD213PS 96(AX), Y2, Y1
+	VMOVAPD      Y10, Y2
+	VFNMADD231PS c3eba5a4e3eba5a4e<>+0(SB), Y11, Y2
+	VFMADD231PS  c3eba5a4e3eba5a4e<>+0(SB), Y10, Y11
+	VBROADCASTSD c40ad2acc40ad2acc<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFNMADD231PS Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	VFMADD231PS  Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	VMOVUPD      32(AX), Y2
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y4, Y2
+	VMOVUPD      (AX), Y3
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y5, Y3
+	VBROADCASTSS 8(R10), Y6
+	VBROADCASTSS 12(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMSUB231PS  Y6, Y2, Y8
+	VFMADD231PS  Y3, Y6, Y7
+	VMOVUPD      Y8, (R9)(SI*8)
+	VMOVUPD      Y7, 32(R9)(SI*8)
+	VBROADCASTSD c3db1d0d43db1d0d4<>+0(SB), Y2
+	VFNMADD213PS 32(AX), Y2, Y4
+	VFNMADD213PS (AX), Y5, Y2
+	VBROADCASTSD c3e19fe313e19fe31<>+0(SB), Y3
+	VMOVAPD      Y4, Y5
+	VFMADD231PS  Y3, Y1, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y3, Y0, Y6
+	VBROADCASTSS 32(R10), Y7
+	VBROADCASTSS 36(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y3, Y1, Y4
+	VFMADD231PS  Y0, Y3, Y2
+	VBROADCASTSS 56(R10), Y0
+	VBROADCASTSS 60(R10), Y1
+	VMULPS       Y1, Y2, Y3
+	VMULPS       Y1, Y4, Y1
+	VFMSUB231PS  Y0, Y4, Y3
+	VFMADD231PS  Y2, Y0, Y1
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test148:
+	CMPQ R8, DI
+	JL   body148
+	VZEROUPPER
+	RET
+
+// func merge9SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge9SingleAVX2(SB), $256-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test149
+
+body149:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 16(R10), Y4
+	VBROADCASTSS 20(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 40(R10), Y4
+	VBROADCASTSS 44(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Y8
+	VFNMADD231PS Y8, Y2, Y0
+	VFNMADD231PS Y8, Y3, Y1
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y5, Y3
+	VMOVAPD      Y1, Y9
+	VFNMADD231PS Y2, Y6, Y9
+	VFNMADD231PS Y2, Y5, Y0
+	VFMADD231PS  Y2, Y6, Y1
+	VMOVUPS      (R9)(SI*4), Y5
+	VMOVUPS      32(R9)(SI*4), Y6
+	VBROADCASTSS (R10), Y10
+	VBROADCASTSS 4(R10), Y11
+	VMULPS       Y11, Y6, Y12
+	VMULPS       Y11, Y5, Y11
+	VFMADD231PS  Y10, Y5, Y12
+	VFMSUB231PS  Y6, Y10, Y11
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y5
+	VMOVUPS      32(R9)(R11*1), Y6
+	VBROADCASTSS 24(R10), Y10
+	VBROADCASTSS 28(R10), Y13
+	VMULPS       Y13, Y6, Y14
+	VMULPS       Y13, Y5, Y13
+	VFMADD231PS  Y10, Y5, Y14
+	VFMSUB231PS  Y6, Y10, Y13
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y5
+	VMOVUPS      32(R9)(R11*1), Y6
+	VBROADCASTSS 48(R10), Y10
+	VBROADCASTSS 52(R10), Y15
+	VMOVUPD      Y1, (AX)
+	VMULPS       Y15, Y6, Y1
+	VMULPS       Y15, Y5, Y15
+	VFMADD231PS  Y10, Y5, Y1
+	VFMSUB231PS  Y6, Y10, Y15
+	VADDPS       Y1, Y14, Y5
+	VADDPS       Y15, Y13, Y6
+	VSUBPS       Y1, Y14, Y14
+	VSUBPS       Y15, Y13, Y13
+	VADDPS       Y5, Y12, Y1
+	VADDPS       Y6, Y11, Y10
+	VFNMADD231PS Y8, Y5, Y12
+	VFNMADD231PS Y8, Y6, Y11
+	VMOVAPD      Y12, Y5
+	VFMADD231PS  Y2, Y13, Y5
+	VMOVAPD      Y11, Y6
+	VFNMADD231PS Y2, Y14, Y6
+	VFNMADD231PS Y2, Y13, Y12
+	VFMADD231PS  Y2, Y14, Y11
+	VMOVUPS      (R9)(SI*8), Y13
+	VMOVUPS      32(R9)(SI*8), Y14
+	VBROADCASTSS 8(R10), Y15
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSS 12(R10), Y0
+	VMOVUPD      Y11, 64(AX)
+	VMULPS       Y0, Y14, Y11
+	VMULPS       Y0, Y13, Y0
+	VFMADD231PS  Y15, Y13, Y11
+	VFMSUB231PS  Y14, Y15, Y0
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y13
+	VMOVUPS      32(R9)(R11*1), Y14
+	VBROADCASTSS 32(R10), Y15
+	VMOVUPD      Y12, 96(AX)
+	VBROADCASTSS 36(R10), Y12
+	VMOVUPD      Y9, 128(AX)
+	VMULPS       Y12, Y14, Y9
+	VMULPS       Y12, Y13, Y12
+	VFMADD231PS  Y15, Y13, Y9
+	VFMSUB231PS  Y14, Y15, Y12
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y13
+	VMOVUPS      32(R9)(R11*1), Y14
+	VBROADCASTSS 56(R10), Y15
+	VMOVUPD      Y3, 160(AX)
+	VBROADCASTSS 60(R10), Y3
+	VMOVUPD      Y5, 192(AX)
+	VMULPS       Y3, Y14, Y5
+	VMULPS       Y3, Y13, Y3
+	VFMADD231PS  Y15, Y13, Y5
+	VFMSUB231PS  Y14, Y15, Y3
+	VADDPS       Y5, Y9, Y13
+	VADDPS       Y3, Y12, Y14
+	VSUBPS       Y5, Y9, Y9
+	VSUBPS       Y3, Y12, Y12
+	VADDPS       Y13, Y11, Y3
+	VADDPS       Y14, Y0, Y5
+	VFNMADD231PS Y8, Y13, Y11
+	VFNMADD231PS Y8, Y14, Y0
+	VMOVAPD      Y11, Y13
+	VFMADD231PS  Y2, Y12, Y13
+	VMOVAPD      Y0, Y14
+	VFNMADD231PS Y2, Y9, Y14
+	VFNMADD231PS Y2, Y12, Y11
+	VFMADD231PS  Y2, Y9, Y0
+	VADDPS       Y3, Y1, Y9
+	VADDPS       Y5, Y10, Y12
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y5, Y10, Y10
+	VADDPS       Y9, Y4, Y3
+	VADDPS       Y12, Y7, Y5
+	VMOVUPD      Y3, (R9)
+	VMOVUPD      Y5, 32(R9)
+	VFNMADD231PS Y8, Y9, Y4
+	VFNMADD231PS Y12, Y8, Y7
+	VMOVAPD      Y4, Y3
+	VFMADD231PS  Y2, Y10, Y3
+	VMOVAPD      Y7, Y5
+	VFNMADD231PS Y2, Y1, Y5
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS Y2, Y10, Y4
+	VFMADD231PS  Y1, Y2, Y7
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y7, 32(R9)(R10*1)
+	VMOVUPD      192(AX), Y1
+	VFMADD231PS  c3f56cf3c3f56cf3c<>+0(SB), Y6, Y1
+	VBROADCASTSD c3f56cf3c3f56cf3c<>+0(SB), Y2
+	VFNMADD231PS 192(AX), Y2, Y6
+	VBROADCASTSD c40b57b2440b57b24<>+0(SB), Y2
+	VMOVAPD      Y13, Y3
+	VFMADD231PS  Y2, Y14, Y3
+	VFNMADD231PS Y2, Y13, Y14
+	VBROADCASTSD c3e681f383e681f38<>+0(SB), Y4
+	VMOVAPD      Y1, Y5
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVAPD      Y6, Y7
+	VFMADD231PS  Y4, Y14, Y7
+	VFNMADD231PS Y4, Y3, Y1
+	VFNMADD231PS Y14, Y4, Y6
+	VMOVUPD      160(AX), Y3
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y5, Y3
+	VMOVUPD      128(AX), Y4
+	VFMADD231PS  c3f441b7d3f441b7d<>+0(SB), Y7, Y4
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y4, 32(R9)(R10*1)
+	VBROADCASTSD c3ec41b7d3ec41b7d<>+0(SB), Y3
+	VFNMADD213PS 160(AX), Y3, Y5
+	VFNMADD213PS 128(AX), Y7, Y3
+	VBROADCASTSD c3f29d57f3f29d57f<>+0(SB), Y4
+	VMOVAPD      Y5, Y7
+	VFMADD231PS  Y4, Y6, Y7
+	VMOVAPD      Y3, Y8
+	VFNMADD231PS Y4, Y1, Y8
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y7, (R9)(R10*1)
+	VMOVUPD      Y8, 32(R9)(R10*1)
+	VFNMADD231PS Y4, Y6, Y5
+	VFMADD231PS  Y1, Y4, Y3
+	VMOVUPD      Y5, (R9)(SI*8)
+	VMOVUPD      Y3, 32(R9)(SI*8)
+	VMOVUPD      96(AX), Y1
+	VFMADD231PS  64(AX), Y2, Y1
+	VMOVUPD      96(AX), Y3
+	VFNMADD213PS 64(AX), Y3, Y2
+	VMOVAPD      Y11, Y3
+	VFNMADD231PS c3eba5a4e3eba5a4e<>+0(SB), Y0, Y3
+	VFMADD231PS  c3eba5a4e3eba5a4e<>+0(SB), Y11, Y0
+	VBROADCASTSD c40ad2acc40ad2acc<>+0(SB), Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y4, Y3, Y5
+	VMOVAPD      Y2, Y6
+	VFNMADD231PS Y4, Y0, Y6
+	VFMADD231PS  Y4, Y3, Y1
+	VFMADD231PS  Y0, Y4, Y2
+	VMOVUPD      32(AX), Y0
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y5, Y0
+	VMOVUPD      (AX), Y3
+	VFMADD231PS  c3e31d0d43e31d0d4<>+0(SB), Y6, Y3
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y0, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	VBROADCASTSD c3db1d0d43db1d0d4<>+0(SB), Y0
+	VFNMADD213PS 32(AX), Y0, Y5
+	VFNMADD213PS (AX), Y6, Y0
+	VBROADCASTSD c3e19fe313e19fe31<>+0(SB), Y3
+	VMOVAPD      Y5, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y0, Y6
+	VFNMADD231PS Y3, Y1, Y6
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VFNMADD231PS Y3, Y2, Y5
+	VFMADD231PS  Y1, Y3, Y0
+	VMOVUPD      Y5, (R9)(SI*4)
+	VMOVUPD      Y0, 32(R9)(SI*4)
+	ADDQ         $+2, R8
+
+test149:
+	CMPQ R8, DI
+	JL   body149
+	VZEROUPPER
+	RET
+
+// func split11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split11SingleAVX2(SB), $576-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test150
+
+body150:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R9)(R11*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R9)(R11*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R9)(R11*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R9)(R11*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y14
+	VFMADD231PS  Y4, Y7, Y14
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y12, Y5
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y13, Y14
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3fd75c643fd75c64<>+0(SB), Y8, Y15
+	VBROADCASTSD c3fd75c643fd75c64<>+0(SB), Y4
+	VMOVUPD      Y2, 320(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y5
+	VFNMADD231PS 128(AX), Y4, Y14
+	VBROADCASTSD c3fea58a33fea58a3<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y15
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y14
+	VMOVUPD      Y8, 352(AX)
+	VBROADCASTSD c3fb2eda53fb2eda5<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y15
+	VFMADD231PS  192(AX), Y8, Y2
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y3, Y5
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y9, Y14
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y10, Y15
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y11, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y2, Y8
+	VMOVUPD      Y11, 384(AX)
+	VMOVAPD      Y14, Y11
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y15, Y11
+	VMOVUPD      Y10, 416(AX)
+	VBROADCASTSS (R10), Y10
+	VMOVUPD      Y9, 448(AX)
+	VBROADCASTSS 4(R10), Y9
+	VMOVUPD      Y3, 480(AX)
+	VMULPS       Y9, Y11, Y3
+	VMULPS       Y9, Y8, Y9
+	VFMSUB231PS  Y10, Y8, Y3
+	VFMADD231PS  Y11, Y10, Y9
+	VMOVUPD      Y3, (R9)(SI*4)
+	VMOVUPD      Y9, 32(R9)(SI*4)
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y2, Y5
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y15, Y14
+	VBROADCASTSS 72(R10), Y2
+	VBROADCASTSS 76(R10), Y3
+	VMULPS       Y3, Y14, Y8
+	VMULPS       Y3, Y5, Y3
+	VFMSUB231PS  Y2, Y5, Y8
+	VFMADD231PS  Y14, Y2, Y3
+	IMUL3Q       $+40, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFMADD231PS  Y2, Y7, Y5
+	VFNMADD231PS Y4, Y12, Y3
+	VFNMADD231PS Y4, Y13, Y5
+	VBROADCASTSD c3f54b1473f54b147<>+0(SB), Y8
+	VMOVUPD      352(AX), Y9
+	VMOVUPD      320(AX), Y10
+	VFMADD231PS  Y9, Y8, Y10
+	VMOVUPD      32(AX), Y11
+	VFMADD213PS  (AX), Y11, Y8
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y14
+	VFNMADD231PS 160(AX), Y14, Y3
+	VFNMADD231PS 128(AX), Y14, Y5
+	VBROADCASTSD c3e9e93d03e9e93d0<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y10
+	VFNMADD231PS 64(AX), Y15, Y8
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y15
+	VFNMADD231PS 288(AX), Y15, Y3
+	VFNMADD231PS 256(AX), Y15, Y5
+	VBROADCASTSD c3f8b48b13f8b48b1<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y10
+	VFNMADD231PS 192(AX), Y4, Y8
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VFMADD231PS  480(AX), Y4, Y3
+	VFMADD231PS  448(AX), Y4, Y5
+	VBROADCASTSD c3f1827663f182766<>+0(SB), Y4
+	VFNMADD231PS 416(AX), Y4, Y10
+	VFNMADD231PS 384(AX), Y4, Y8
+	VMOVAPD      Y3, Y4
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y8, Y4
+	VMOVAPD      Y5, Y2
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y10, Y2
+	VBROADCASTSS 8(R10), Y11
+	VBROADCASTSS 12(R10), Y9
+	VMOVUPD      Y13, 512(AX)
+	VMULPS       Y9, Y2, Y13
+	VMULPS       Y9, Y4, Y9
+	VFMSUB231PS  Y11, Y4, Y13
+	VFMADD231PS  Y2, Y11, Y9
+	VMOVUPD      Y13, (R9)(SI*8)
+	VMOVUPD      Y9, 32(R9)(SI*8)
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y8, Y3
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y10, Y5
+	VBROADCASTSS 64(R10), Y2
+	VBROADCASTSS 68(R10), Y4
+	VMULPS       Y4, Y5, Y8
+	VMULPS       Y4, Y3, Y4
+	VFMSUB231PS  Y2, Y3, Y8
+	VFMADD231PS  Y5, Y2, Y4
+	IMUL3Q       $+36, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y4, 32(R9)(R11*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y15, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y15, Y7, Y3
+	VFNMADD231PS Y14, Y12, Y2
+	VMOVUPD      512(AX), Y4
+	VFNMADD231PS Y4, Y14, Y3
+	VBROADCASTSD c3e91bafb3e91bafb<>+0(SB), Y5
+	VMOVUPD      352(AX), Y8
+	VMOVUPD      320(AX), Y9
+	VFNMADD231PS Y8, Y5, Y9
+	VMOVUPD      32(AX), Y10
+	VFNMADD213PS (AX), Y10, Y5
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y11
+	VFMADD231PS  160(AX), Y11, Y2
+	VFMADD231PS  128(AX), Y11, Y3
+	VBROADCASTSD c3f6b42aa3f6b42aa<>+0(SB), Y13
+	VFNMADD231PS 96(AX), Y13, Y9
+	VFNMADD231PS 64(AX), Y13, Y5
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y13
+	VFMADD231PS  288(AX), Y13, Y2
+	VFMADD231PS  256(AX), Y13, Y3
+	VBROADCASTSD c3f0bd3c93f0bd3c9<>+0(SB), Y11
+	VFMADD231PS  224(AX), Y11, Y9
+	VFMADD231PS  192(AX), Y11, Y5
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y11
+	VFNMADD231PS 480(AX), Y11, Y2
+	VFNMADD231PS 448(AX), Y11, Y3
+	VBROADCASTSD c3f43761f3f43761f<>+0(SB), Y14
+	VFMADD231PS  416(AX), Y14, Y9
+	VFMADD231PS  384(AX), Y14, Y5
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y5, Y14
+	VMOVAPD      Y3, Y13
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y9, Y13
+	VBROADCASTSS 16(R10), Y10
+	VBROADCASTSS 20(R10), Y8
+	VMULPS       Y8, Y13, Y4
+	VMULPS       Y8, Y14, Y8
+	VFMSUB231PS  Y10, Y14, Y4
+	VFMADD231PS  Y13, Y10, Y8
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y4, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y5, Y2
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y9, Y3
+	VBROADCASTSS 56(R10), Y4
+	VBROADCASTSS 60(R10), Y5
+	VMULPS       Y5, Y3, Y8
+	VMULPS       Y5, Y2, Y5
+	VFMSUB231PS  Y4, Y2, Y8
+	VFMADD231PS  Y3, Y4, Y5
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y11, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y11, Y7, Y3
+	VFNMADD231PS Y15, Y12, Y2
+	VFNMADD231PS 512(AX), Y15, Y3
+	VBROADCASTSD c3fa7a4f43fa7a4f4<>+0(SB), Y4
+	VMOVUPD      320(AX), Y5
+	VFNMADD231PS 352(AX), Y4, Y5
+	VMOVUPD      32(AX), Y8
+	VFNMADD213PS (AX), Y8, Y4
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y9
+	VFMADD231PS  160(AX), Y9, Y2
+	VFMADD231PS  128(AX), Y9, Y3
+	VBROADCASTSD c3f3722823f372282<>+0(SB), Y10
+	VFMADD231PS  96(AX), Y10, Y5
+	VFMADD231PS  64(AX), Y10, Y4
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y10
+	VFNMADD231PS 288(AX), Y10, Y2
+	VFNMADD231PS 256(AX), Y10, Y3
+	VBROADCASTSD c3ebeddc13ebeddc1<>+0(SB), Y13
+	VFMADD231PS  224(AX), Y13, Y5
+	VFMADD231PS  192(AX), Y13, Y4
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y13
+	VFMADD231PS  480(AX), Y13, Y2
+	VFMADD231PS  448(AX), Y13, Y3
+	VBROADCASTSD c3f9a10143f9a1014<>+0(SB), Y14
+	VFNMADD231PS 416(AX), Y14, Y5
+	VFNMADD231PS 384(AX), Y14, Y4
+	VMOVAPD      Y2, Y14
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y4, Y14
+	VMOVAPD      Y3, Y15
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y5, Y15
+	VBROADCASTSS 24(R10), Y13
+	VBROADCASTSS 28(R10), Y11
+	VMULPS       Y11, Y15, Y8
+	VMULPS       Y11, Y14, Y11
+	VFMSUB231PS  Y13, Y14, Y8
+	VFMADD231PS  Y15, Y13, Y11
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y11, 32(R9)(R11*1)
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y4, Y2
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y5, Y3
+	VBROADCASTSS 48(R10), Y4
+	VBROADCASTSS 52(R10), Y5
+	VMULPS       Y5, Y3, Y8
+	VMULPS       Y5, Y2, Y5
+	VFMSUB231PS  Y4, Y2, Y8
+	VFMADD231PS  Y3, Y4, Y5
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VFNMADD231PS Y10, Y6, Y0
+	VFNMADD231PS Y7, Y10, Y1
+	VFMADD231PS  Y9, Y12, Y0
+	VFMADD231PS  512(AX), Y9, Y1
+	VBROADCASTSD c3ff5a1553ff5a155<>+0(SB), Y2
+	VMOVUPD      320(AX), Y3
+	VFNMADD231PS 352(AX), Y2, Y3
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y0
+	VFNMADD231PS 128(AX), Y4, Y1
+	VBROADCASTSD c402bae32402bae32<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y3
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y0
+	VFMADD231PS  256(AX), Y4, Y1
+	VBROADCASTSD c404ea324404ea324<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y3
+	VFNMADD231PS 192(AX), Y4, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y4
+	VFNMADD231PS 480(AX), Y4, Y0
+	VFNMADD231PS 448(AX), Y4, Y1
+	VBROADCASTSD c4060da844060da84<>+0(SB), Y4
+	VFMADD231PS  416(AX), Y4, Y3
+	VFMADD231PS  384(AX), Y4, Y2
+	VBROADCASTSD c3e903f403e903f40<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y3, Y6
+	VBROADCASTSS 32(R10), Y7
+	VBROADCASTSS 36(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y4, Y2, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS 40(R10), Y2
+	VBROADCASTSS 44(R10), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test150:
+	CMPQ R8, DI
+	JL   body150
+	VZEROUPPER
+	RET
+
+// func merge11SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge11SingleAVX2(SB), $544-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test151
+
+body151:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 72(R10), Y4
+	VBROADCASTSS 76(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	VBROADCASTSS 8(R10), Y10
+	VBROADCASTSS 12(R10), Y11
+	VMULPS       Y11, Y9, Y12
+	VMULPS       Y11, Y8, Y11
+	VFMADD231PS  Y10, Y8, Y12
+	VFMSUB231PS  Y9, Y10, Y11
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Y8
+	VMOVUPS      32(R9)(R11*1), Y9
+	VBROADCASTSS 64(R10), Y10
+	VBROADCASTSS 68(R10), Y13
+	VMULPS       Y13, Y9, Y14
+	VMULPS       Y13, Y8, Y13
+	VFMADD231PS  Y10, Y8, Y14
+	VFMSUB231PS  Y9, Y10, Y13
+	VADDPS       Y14, Y12, Y8
+	VADDPS       Y13, Y11, Y9
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y9, Y7, Y7
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 16(R10), Y14
+	VBROADCASTSS 20(R10), Y15
+	VMOVUPD      Y5, (AX)
+	VMULPS       Y15, Y13, Y5
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y5
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 56(R10), Y14
+	VMOVUPD      Y11, 32(AX)
+	VBROADCASTSS 60(R10), Y11
+	VMOVUPD      Y6, 64(AX)
+	VMULPS       Y11, Y13, Y6
+	VMULPS       Y11, Y10, Y11
+	VFMADD231PS  Y14, Y10, Y6
+	VFMSUB231PS  Y13, Y14, Y11
+	VADDPS       Y6, Y5, Y10
+	VADDPS       Y11, Y15, Y13
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y11, Y15, Y15
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y13, Y7, Y7
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 24(R10), Y14
+	VMOVUPD      Y15, 96(AX)
+	VBROADCASTSS 28(R10), Y15
+	VMOVUPD      Y5, 128(AX)
+	VMULPS       Y15, Y11, Y5
+	VMULPS       Y15, Y6, Y15
+	VFMADD231PS  Y14, Y6, Y5
+	VFMSUB231PS  Y11, Y14, Y15
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 48(R10), Y14
+	VMOVUPD      Y13, 160(AX)
+	VBROADCASTSS 52(R10), Y13
+	VMOVUPD      Y10, 192(AX)
+	VMULPS       Y13, Y11, Y10
+	VMULPS       Y13, Y6, Y13
+	VFMADD231PS  Y14, Y6, Y10
+	VFMSUB231PS  Y11, Y14, Y13
+	VADDPS       Y10, Y5, Y6
+	VADDPS       Y13, Y15, Y11
+	VSUBPS       Y10, Y5, Y5
+	VSUBPS       Y13, Y15, Y15
+	VADDPS       Y6, Y4, Y4
+	VADDPS       Y11, Y7, Y7
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 32(R10), Y14
+	VMOVUPD      Y15, 224(AX)
+	VBROADCASTSS 36(R10), Y15
+	VMOVUPD      Y5, 256(AX)
+	VMULPS       Y15, Y13, Y5
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y5
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 40(R10), Y14
+	VMOVUPD      Y11, 288(AX)
+	VBROADCASTSS 44(R10), Y11
+	VMOVUPD      Y6, 320(AX)
+	VMULPS       Y11, Y13, Y6
+	VMULPS       Y11, Y10, Y11
+	VFMADD231PS  Y14, Y10, Y6
+	VFMSUB231PS  Y13, Y14, Y11
+	VADDPS       Y6, Y5, Y10
+	VADDPS       Y11, Y15, Y13
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y11, Y15, Y15
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y13, Y7, Y7
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y7, 32(R9)
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y4
+	VMOVAPD      Y0, Y6
+	VFMADD231PS  Y4, Y2, Y6
+	VMOVAPD      Y1, Y7
+	VFMADD231PS  Y4, Y3, Y7
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y8, Y6
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y9, Y7
+	VMOVUPD      64(AX), Y11
+	VFMADD231PS  c3fd75c643fd75c64<>+0(SB), Y12, Y11
+	VBROADCASTSD c3fd75c643fd75c64<>+0(SB), Y14
+	VMOVUPD      (AX), Y4
+	VFMADD231PS  32(AX), Y14, Y4
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y14
+	VFNMADD231PS 192(AX), Y14, Y6
+	VFNMADD231PS 160(AX), Y14, Y7
+	VBROADCASTSD c3fea58a33fea58a3<>+0(SB), Y14
+	VFMADD231PS  128(AX), Y14, Y11
+	VFMADD231PS  96(AX), Y14, Y4
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y14
+	VFNMADD231PS 320(AX), Y14, Y6
+	VFNMADD231PS 288(AX), Y14, Y7
+	VMOVUPD      Y12, 352(AX)
+	VBROADCASTSD c3fb2eda53fb2eda5<>+0(SB), Y12
+	VFMADD231PS  256(AX), Y12, Y11
+	VFMADD231PS  224(AX), Y12, Y4
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y10, Y6
+	VFNMADD231PS c3f75a1553f75a155<>+0(SB), Y13, Y7
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y5, Y11
+	VFMADD231PS  c3f05675f3f05675f<>+0(SB), Y15, Y4
+	VMOVAPD      Y6, Y12
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y4, Y12
+	VMOVUPD      Y15, 384(AX)
+	VMOVAPD      Y7, Y15
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y11, Y15
+	IMUL3Q       $+40, SI, R10
+	VMOVUPD      Y12, (R9)(R10*1)
+	VMOVUPD      Y15, 32(R9)(R10*1)
+	VFNMADD231PS c3f0a67703f0a6770<>+0(SB), Y4, Y6
+	VFMADD231PS  c3f0a67703f0a6770<>+0(SB), Y11, Y7
+	VMOVUPD      Y6, (R9)(SI*4)
+	VMOVUPD      Y7, 32(R9)(SI*4)
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y4
+	VMOVAPD      Y0, Y6
+	VFMADD231PS  Y4, Y2, Y6
+	VMOVAPD      Y1, Y7
+	VFMADD231PS  Y4, Y3, Y7
+	VFNMADD231PS Y14, Y8, Y6
+	VFNMADD231PS Y14, Y9, Y7
+	VBROADCASTSD c3f54b1473f54b147<>+0(SB), Y11
+	VMOVUPD      64(AX), Y12
+	VFMADD231PS  352(AX), Y11, Y12
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y11
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y14
+	VFNMADD231PS 192(AX), Y14, Y6
+	VFNMADD231PS 160(AX), Y14, Y7
+	VBROADCASTSD c3e9e93d03e9e93d0<>+0(SB), Y4
+	VFNMADD231PS 128(AX), Y4, Y12
+	VFNMADD231PS 96(AX), Y4, Y11
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y4
+	VFNMADD231PS 320(AX), Y4, Y6
+	VFNMADD231PS 288(AX), Y4, Y7
+	VBROADCASTSD c3f8b48b13f8b48b1<>+0(SB), Y15
+	VFNMADD231PS 256(AX), Y15, Y12
+	VFNMADD231PS 224(AX), Y15, Y11
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y10, Y6
+	VFMADD231PS  c3f575c643f575c64<>+0(SB), Y13, Y7
+	VFNMADD231PS c3f1827663f182766<>+0(SB), Y5, Y12
+	VBROADCASTSD c3f1827663f182766<>+0(SB), Y15
+	VFNMADD231PS 384(AX), Y15, Y11
+	VMOVAPD      Y6, Y15
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y11, Y15
+	VMOVUPD      Y5, 416(AX)
+	VMOVAPD      Y7, Y5
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y12, Y5
+	IMUL3Q       $+36, SI, R10
+	VMOVUPD      Y15, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS c3f68dda43f68dda4<>+0(SB), Y11, Y6
+	VFMADD231PS  c3f68dda43f68dda4<>+0(SB), Y12, Y7
+	VMOVUPD      Y6, (R9)(SI*8)
+	VMOVUPD      Y7, 32(R9)(SI*8)
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y4, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y3, Y6
+	VFNMADD231PS Y14, Y8, Y5
+	VFNMADD231PS Y14, Y9, Y6
+	VBROADCASTSD c3e91bafb3e91bafb<>+0(SB), Y7
+	VMOVUPD      352(AX), Y11
+	VMOVUPD      64(AX), Y12
+	VFNMADD231PS Y11, Y7, Y12
+	VMOVUPD      32(AX), Y15
+	VFNMADD213PS (AX), Y15, Y7
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y14
+	VFMADD231PS  192(AX), Y14, Y5
+	VFMADD231PS  160(AX), Y14, Y6
+	VBROADCASTSD c3f6b42aa3f6b42aa<>+0(SB), Y14
+	VFNMADD231PS 128(AX), Y14, Y12
+	VFNMADD231PS 96(AX), Y14, Y7
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y14
+	VFMADD231PS  320(AX), Y14, Y5
+	VFMADD231PS  288(AX), Y14, Y6
+	VBROADCASTSD c3f0bd3c93f0bd3c9<>+0(SB), Y14
+	VFMADD231PS  256(AX), Y14, Y12
+	VFMADD231PS  224(AX), Y14, Y7
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y10, Y5
+	VFNMADD231PS c3f27a4f43f27a4f4<>+0(SB), Y13, Y6
+	VBROADCASTSD c3f43761f3f43761f<>+0(SB), Y14
+	VFMADD231PS  416(AX), Y14, Y12
+	VFMADD231PS  384(AX), Y14, Y7
+	VMOVAPD      Y5, Y14
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y7, Y14
+	VMOVUPD      Y13, 448(AX)
+	VMOVAPD      Y6, Y13
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y12, Y13
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Y14, (R9)(R10*1)
+	VMOVUPD      Y13, 32(R9)(R10*1)
+	VFNMADD231PS c3f7d64f03f7d64f0<>+0(SB), Y7, Y5
+	VFMADD231PS  c3f7d64f03f7d64f0<>+0(SB), Y12, Y6
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y5
+	VMOVAPD      Y0, Y6
+	VFNMADD231PS Y5, Y2, Y6
+	VMOVAPD      Y1, Y7
+	VFNMADD231PS Y5, Y3, Y7
+	VFNMADD231PS Y4, Y8, Y6
+	VFNMADD231PS Y4, Y9, Y7
+	VMOVUPD      64(AX), Y12
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y11, Y12
+	VMOVUPD      (AX), Y13
+	VFNMADD231PS c3fa7a4f43fa7a4f4<>+0(SB), Y15, Y13
+	VBROADCASTSD c3f575c643f575c64<>+0(SB), Y14
+	VFMADD231PS  192(AX), Y14, Y6
+	VFMADD231PS  160(AX), Y14, Y7
+	VBROADCASTSD c3f3722823f372282<>+0(SB), Y4
+	VFMADD231PS  128(AX), Y4, Y12
+	VFMADD231PS  96(AX), Y4, Y13
+	VBROADCASTSD c3f75a1553f75a155<>+0(SB), Y4
+	VFNMADD231PS 320(AX), Y4, Y6
+	VFNMADD231PS 288(AX), Y4, Y7
+	VBROADCASTSD c3ebeddc13ebeddc1<>+0(SB), Y5
+	VFMADD231PS  256(AX), Y5, Y12
+	VFMADD231PS  224(AX), Y5, Y13
+	VFMADD231PS  c3ed4b1473ed4b147<>+0(SB), Y10, Y6
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y5
+	VFMADD231PS  448(AX), Y5, Y7
+	VMOVUPD      Y10, 480(AX)
+	VBROADCASTSD c3f9a10143f9a1014<>+0(SB), Y10
+	VFNMADD231PS 416(AX), Y10, Y12
+	VFNMADD231PS 384(AX), Y10, Y13
+	VMOVAPD      Y6, Y10
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y13, Y10
+	VMOVAPD      Y7, Y5
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y12, Y5
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y10, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS c3f4178ce3f4178ce<>+0(SB), Y13, Y6
+	VFMADD231PS  c3f4178ce3f4178ce<>+0(SB), Y12, Y7
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y6, (R9)(R10*1)
+	VMOVUPD      Y7, 32(R9)(R10*1)
+	VFNMADD231PS Y4, Y2, Y0
+	VFNMADD231PS Y3, Y4, Y1
+	VFMADD231PS  Y14, Y8, Y0
+	VFMADD231PS  Y9, Y14, Y1
+	VBROADCASTSD c3ff5a1553ff5a155<>+0(SB), Y2
+	VFNMADD213PS 64(AX), Y2, Y11
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f27a4f43f27a4f4<>+0(SB), Y3
+	VFNMADD231PS 192(AX), Y3, Y0
+	VFNMADD231PS 160(AX), Y3, Y1
+	VBROADCASTSD c402bae32402bae32<>+0(SB), Y3
+	VFMADD231PS  128(AX), Y3, Y11
+	VFMADD231PS  96(AX), Y3, Y2
+	VBROADCASTSD c3ed4b1473ed4b147<>+0(SB), Y3
+	VFMADD231PS  320(AX), Y3, Y0
+	VFMADD231PS  288(AX), Y3, Y1
+	VBROADCASTSD c404ea324404ea324<>+0(SB), Y3
+	VFNMADD231PS 256(AX), Y3, Y11
+	VFNMADD231PS 224(AX), Y3, Y2
+	VBROADCASTSD c3e11bafb3e11bafb<>+0(SB), Y3
+	VFNMADD231PS 480(AX), Y3, Y0
+	VFNMADD231PS 448(AX), Y3, Y1
+	VBROADCASTSD c4060da844060da84<>+0(SB), Y3
+	VFMADD231PS  416(AX), Y3, Y11
+	VFMADD231PS  384(AX), Y3, Y2
+	VBROADCASTSD c3e903f403e903f40<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y11, Y5
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y11, Y3, Y1
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y0, (R9)(R10*1)
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test151:
+	CMPQ R8, DI
+	JL   body151
+	VZEROUPPER
+	RET
+
+// func split13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split13SingleAVX2(SB), $704-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test152
+
+body152:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y7
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y6, Y0, Y4
+	VADDPS       Y7, Y1, Y5
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	IMUL3Q       $+44, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y8, Y12
+	VADDPS       Y11, Y9, Y13
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y11, Y9, Y9
+	VADDPS       Y12, Y4, Y4
+	VADDPS       Y13, Y5, Y5
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	VMOVUPD      Y3, (AX)
+	VADDPS       Y14, Y10, Y3
+	VMOVUPD      Y9, 32(AX)
+	VADDPS       Y15, Y11, Y9
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	IMUL3Q       $+36, SI, R11
+	VMOVUPD      Y11, 64(AX)
+	VMOVUPS      (R9)(R11*1), Y11
+	VMOVUPD      Y10, 96(AX)
+	VMOVUPS      32(R9)(R11*1), Y10
+	VMOVUPD      Y9, 128(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 160(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Y15, 192(AX)
+	VMOVUPS      (R9)(R11*1), Y15
+	VMOVUPD      Y14, 224(AX)
+	VMOVUPS      32(R9)(R11*1), Y14
+	VMOVUPD      Y3, 256(AX)
+	VADDPS       Y15, Y10, Y3
+	VMOVUPD      Y9, 288(AX)
+	VADDPS       Y14, Y11, Y9
+	VSUBPS       Y15, Y10, Y10
+	VSUBPS       Y14, Y11, Y11
+	VADDPS       Y3, Y4, Y4
+	VADDPS       Y9, Y5, Y5
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Y11, 320(AX)
+	VMOVUPS      (R9)(R11*1), Y11
+	VMOVUPD      Y10, 352(AX)
+	VMOVUPS      32(R9)(R11*1), Y10
+	VMOVUPD      Y9, 384(AX)
+	VADDPS       Y11, Y14, Y9
+	VMOVUPD      Y3, 416(AX)
+	VADDPS       Y10, Y15, Y3
+	VSUBPS       Y11, Y14, Y14
+	VSUBPS       Y10, Y15, Y15
+	VADDPS       Y9, Y4, Y4
+	VADDPS       Y3, Y5, Y5
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y5, 32(R9)
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y7, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y12, Y5
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y13, Y10
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3fe2ad3f3fe2ad3f<>+0(SB), Y8, Y11
+	VBROADCASTSD c3fe2ad3f3fe2ad3f<>+0(SB), Y4
+	VMOVUPD      Y2, 448(AX)
+	VMOVUPD      (AX), Y2
+	VFMADD231PS  32(AX), Y4, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  160(AX), Y4, Y5
+	VFMADD231PS  128(AX), Y4, Y10
+	VBROADCASTSD c4008b6584008b658<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y11
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y4
+	VFNMADD231PS 288(AX), Y4, Y5
+	VFNMADD231PS 256(AX), Y4, Y10
+	VMOVUPD      Y8, 480(AX)
+	VBROADCASTSD c4000c45e4000c45e<>+0(SB), Y8
+	VFMADD231PS  224(AX), Y8, Y11
+	VFMADD231PS  192(AX), Y8, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y8
+	VFNMADD231PS 416(AX), Y8, Y5
+	VFNMADD231PS 384(AX), Y8, Y10
+	VBROADCASTSD c3fb6a54e3fb6a54e<>+0(SB), Y8
+	VFMADD231PS  352(AX), Y8, Y11
+	VFMADD231PS  320(AX), Y8, Y2
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y9, Y5
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y14, Y11
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y15, Y2
+	VMOVAPD      Y5, Y8
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y2, Y8
+	VMOVUPD      Y15, 512(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y11, Y15
+	VMOVUPD      Y14, 544(AX)
+	VBROADCASTSS (R10), Y14
+	VMOVUPD      Y3, 576(AX)
+	VBROADCASTSS 4(R10), Y3
+	VMOVUPD      Y9, 608(AX)
+	VMULPS       Y3, Y15, Y9
+	VMULPS       Y3, Y8, Y3
+	VFMSUB231PS  Y14, Y8, Y9
+	VFMADD231PS  Y15, Y14, Y3
+	VMOVUPD      Y9, (R9)(SI*4)
+	VMOVUPD      Y3, 32(R9)(SI*4)
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y2, Y5
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y11, Y10
+	VBROADCASTSS 88(R10), Y2
+	VBROADCASTSS 92(R10), Y3
+	VMULPS       Y3, Y10, Y8
+	VMULPS       Y3, Y5, Y3
+	VFMSUB231PS  Y2, Y5, Y8
+	VFMADD231PS  Y10, Y2, Y3
+	IMUL3Q       $+48, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y3, 32(R9)(R11*1)
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y2
+	VMOVAPD      Y0, Y3
+	VFMADD231PS  Y2, Y6, Y3
+	VMOVAPD      Y1, Y5
+	VFMADD231PS  Y2, Y7, Y5
+	VFNMADD231PS Y4, Y12, Y3
+	VFNMADD231PS Y4, Y13, Y5
+	VBROADCASTSD c3f916cb13f916cb1<>+0(SB), Y8
+	VMOVUPD      480(AX), Y9
+	VMOVUPD      448(AX), Y10
+	VFMADD231PS  Y9, Y8, Y10
+	VMOVUPD      32(AX), Y11
+	VFMADD213PS  (AX), Y11, Y8
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 160(AX), Y14, Y3
+	VFNMADD231PS 128(AX), Y14, Y5
+	VBROADCASTSD c3e94e2753e94e275<>+0(SB), Y15
+	VFMADD231PS  96(AX), Y15, Y10
+	VFMADD231PS  64(AX), Y15, Y8
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y15
+	VFNMADD231PS 288(AX), Y15, Y3
+	VFNMADD231PS 256(AX), Y15, Y5
+	VBROADCASTSD c3f4e45e73f4e45e7<>+0(SB), Y15
+	VFNMADD231PS 224(AX), Y15, Y10
+	VFNMADD231PS 192(AX), Y15, Y8
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y15
+	VFMADD231PS  416(AX), Y15, Y3
+	VFMADD231PS  384(AX), Y15, Y5
+	VBROADCASTSD c3f9a65c93f9a65c9<>+0(SB), Y2
+	VFNMADD231PS 352(AX), Y2, Y10
+	VFNMADD231PS 320(AX), Y2, Y8
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y2
+	VFMADD231PS  608(AX), Y2, Y3
+	VFMADD231PS  576(AX), Y2, Y5
+	VBROADCASTSD c3f108eeb3f108eeb<>+0(SB), Y2
+	VFNMADD231PS 544(AX), Y2, Y10
+	VFNMADD231PS 512(AX), Y2, Y8
+	VMOVAPD      Y3, Y2
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y8, Y2
+	VMOVAPD      Y5, Y4
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y10, Y4
+	VBROADCASTSS 8(R10), Y11
+	VBROADCASTSS 12(R10), Y9
+	VMOVUPD      Y13, 640(AX)
+	VMULPS       Y9, Y4, Y13
+	VMULPS       Y9, Y2, Y9
+	VFMSUB231PS  Y11, Y2, Y13
+	VFMADD231PS  Y4, Y11, Y9
+	VMOVUPD      Y13, (R9)(SI*8)
+	VMOVUPD      Y9, 32(R9)(SI*8)
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y8, Y3
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y10, Y5
+	VBROADCASTSS 80(R10), Y2
+	VBROADCASTSS 84(R10), Y4
+	VMULPS       Y4, Y5, Y8
+	VMULPS       Y4, Y3, Y4
+	VFMSUB231PS  Y2, Y3, Y8
+	VFMADD231PS  Y5, Y2, Y4
+	IMUL3Q       $+44, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y4, 32(R9)(R11*1)
+	VMOVAPD      Y0, Y2
+	VFMADD231PS  Y15, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFMADD231PS  Y15, Y7, Y3
+	VFNMADD231PS Y14, Y12, Y2
+	VMOVUPD      640(AX), Y4
+	VFNMADD231PS Y4, Y14, Y3
+	VBROADCASTSD c3e76dbef3e76dbef<>+0(SB), Y5
+	VMOVUPD      480(AX), Y8
+	VMOVUPD      448(AX), Y9
+	VFMADD231PS  Y8, Y5, Y9
+	VMOVUPD      32(AX), Y10
+	VFMADD213PS  (AX), Y10, Y5
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y11
+	VFNMADD231PS 160(AX), Y11, Y2
+	VFNMADD231PS 128(AX), Y11, Y3
+	VBROADCASTSD c3f711f493f711f49<>+0(SB), Y13
+	VFNMADD231PS 96(AX), Y13, Y9
+	VFNMADD231PS 64(AX), Y13, Y5
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y13
+	VFMADD231PS  288(AX), Y13, Y2
+	VFMADD231PS  256(AX), Y13, Y3
+	VBROADCASTSD c3eefaf933eefaf93<>+0(SB), Y14
+	VFNMADD231PS 224(AX), Y14, Y9
+	VFNMADD231PS 192(AX), Y14, Y5
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y14
+	VFMADD231PS  416(AX), Y14, Y2
+	VFMADD231PS  384(AX), Y14, Y3
+	VBROADCASTSD c3f543b353f543b35<>+0(SB), Y14
+	VFMADD231PS  352(AX), Y14, Y9
+	VFMADD231PS  320(AX), Y14, Y5
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y14
+	VFNMADD231PS 608(AX), Y14, Y2
+	VFNMADD231PS 576(AX), Y14, Y3
+	VBROADCASTSD c3f2b01983f2b0198<>+0(SB), Y15
+	VFMADD231PS  544(AX), Y15, Y9
+	VFMADD231PS  512(AX), Y15, Y5
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y5, Y15
+	VMOVAPD      Y3, Y13
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y9, Y13
+	VBROADCASTSS 16(R10), Y10
+	VBROADCASTSS 20(R10), Y8
+	VMULPS       Y8, Y13, Y4
+	VMULPS       Y8, Y15, Y8
+	VFMSUB231PS  Y10, Y15, Y4
+	VFMADD231PS  Y13, Y10, Y8
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y4, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y5, Y2
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y9, Y3
+	VBROADCASTSS 72(R10), Y4
+	VBROADCASTSS 76(R10), Y5
+	VMULPS       Y5, Y3, Y8
+	VMULPS       Y5, Y2, Y5
+	VFMSUB231PS  Y4, Y2, Y8
+	VFMADD231PS  Y3, Y4, Y5
+	IMUL3Q       $+40, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y11, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y11, Y7, Y3
+	VFNMADD231PS Y14, Y12, Y2
+	VMOVUPD      640(AX), Y4
+	VFNMADD231PS Y4, Y14, Y3
+	VBROADCASTSD c3f358ec63f358ec6<>+0(SB), Y5
+	VMOVUPD      480(AX), Y8
+	VMOVUPD      448(AX), Y9
+	VFNMADD231PS Y8, Y5, Y9
+	VMOVUPD      32(AX), Y10
+	VFNMADD213PS (AX), Y10, Y5
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y13
+	VFMADD231PS  160(AX), Y13, Y2
+	VFMADD231PS  128(AX), Y13, Y3
+	VBROADCASTSD c3efe799a3efe799a<>+0(SB), Y15
+	VFNMADD231PS 96(AX), Y15, Y9
+	VFNMADD231PS 64(AX), Y15, Y5
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y15
+	VFMADD231PS  288(AX), Y15, Y2
+	VFMADD231PS  256(AX), Y15, Y3
+	VBROADCASTSD c3f87e5dc3f87e5dc<>+0(SB), Y11
+	VFMADD231PS  224(AX), Y11, Y9
+	VFMADD231PS  192(AX), Y11, Y5
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y11
+	VFNMADD231PS 416(AX), Y11, Y2
+	VFNMADD231PS 384(AX), Y11, Y3
+	VBROADCASTSD c3e830ba23e830ba2<>+0(SB), Y13
+	VFNMADD231PS 352(AX), Y13, Y9
+	VFNMADD231PS 320(AX), Y13, Y5
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y13
+	VFMADD231PS  608(AX), Y13, Y2
+	VFMADD231PS  576(AX), Y13, Y3
+	VBROADCASTSD c3f6153913f615391<>+0(SB), Y11
+	VFNMADD231PS 544(AX), Y11, Y9
+	VFNMADD231PS 512(AX), Y11, Y5
+	VMOVAPD      Y2, Y11
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y5, Y11
+	VMOVAPD      Y3, Y13
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y9, Y13
+	VBROADCASTSS 24(R10), Y10
+	VBROADCASTSS 28(R10), Y8
+	VMULPS       Y8, Y13, Y4
+	VMULPS       Y8, Y11, Y8
+	VFMSUB231PS  Y10, Y11, Y4
+	VFMADD231PS  Y13, Y10, Y8
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y4, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y5, Y2
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y9, Y3
+	VBROADCASTSS 64(R10), Y4
+	VBROADCASTSS 68(R10), Y5
+	VMULPS       Y5, Y3, Y8
+	VMULPS       Y5, Y2, Y5
+	VFMSUB231PS  Y4, Y2, Y8
+	VFMADD231PS  Y3, Y4, Y5
+	IMUL3Q       $+36, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VMOVAPD      Y0, Y2
+	VFNMADD231PS Y14, Y6, Y2
+	VMOVAPD      Y1, Y3
+	VFNMADD231PS Y14, Y7, Y3
+	VFMADD231PS  Y15, Y12, Y2
+	VFMADD231PS  640(AX), Y15, Y3
+	VBROADCASTSD c3fbf9e673fbf9e67<>+0(SB), Y4
+	VMOVUPD      448(AX), Y5
+	VFNMADD231PS 480(AX), Y4, Y5
+	VMOVUPD      32(AX), Y8
+	VFNMADD213PS (AX), Y8, Y4
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y9
+	VFMADD231PS  160(AX), Y9, Y2
+	VFMADD231PS  128(AX), Y9, Y3
+	VBROADCASTSD c3f9edb7e3f9edb7e<>+0(SB), Y10
+	VFMADD231PS  96(AX), Y10, Y5
+	VFMADD231PS  64(AX), Y10, Y4
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y10
+	VFNMADD231PS 288(AX), Y10, Y2
+	VFNMADD231PS 256(AX), Y10, Y3
+	VBROADCASTSD c3eb8c6d63eb8c6d6<>+0(SB), Y11
+	VFNMADD231PS 224(AX), Y11, Y5
+	VFNMADD231PS 192(AX), Y11, Y4
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y11
+	VFMADD231PS  416(AX), Y11, Y2
+	VFMADD231PS  384(AX), Y11, Y3
+	VBROADCASTSD c3f33684d3f33684d<>+0(SB), Y13
+	VFNMADD231PS 352(AX), Y13, Y5
+	VFNMADD231PS 320(AX), Y13, Y4
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y13
+	VFNMADD231PS 608(AX), Y13, Y2
+	VFNMADD231PS 576(AX), Y13, Y3
+	VBROADCASTSD c3fb47b893fb47b89<>+0(SB), Y15
+	VFMADD231PS  544(AX), Y15, Y5
+	VFMADD231PS  512(AX), Y15, Y4
+	VMOVAPD      Y2, Y15
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y4, Y15
+	VMOVAPD      Y3, Y13
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y5, Y13
+	VBROADCASTSS 32(R10), Y9
+	VBROADCASTSS 36(R10), Y14
+	VMULPS       Y14, Y13, Y8
+	VMULPS       Y14, Y15, Y14
+	VFMSUB231PS  Y9, Y15, Y8
+	VFMADD231PS  Y13, Y9, Y14
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y14, 32(R9)(R11*1)
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y4, Y2
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y5, Y3
+	VBROADCASTSS 56(R10), Y4
+	VBROADCASTSS 60(R10), Y5
+	VMULPS       Y5, Y3, Y8
+	VMULPS       Y5, Y2, Y5
+	VFMSUB231PS  Y4, Y2, Y8
+	VFMADD231PS  Y3, Y4, Y5
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VFNMADD231PS Y10, Y6, Y0
+	VFNMADD231PS Y7, Y10, Y1
+	VFMADD231PS  Y11, Y12, Y0
+	VFMADD231PS  640(AX), Y11, Y1
+	VBROADCASTSD c3ff88fa53ff88fa5<>+0(SB), Y2
+	VMOVUPD      448(AX), Y3
+	VFNMADD231PS 480(AX), Y2, Y3
+	VMOVUPD      32(AX), Y4
+	VFNMADD213PS (AX), Y4, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y4
+	VFNMADD231PS 160(AX), Y4, Y0
+	VFNMADD231PS 128(AX), Y4, Y1
+	VBROADCASTSD c403156a0403156a0<>+0(SB), Y4
+	VFMADD231PS  96(AX), Y4, Y3
+	VFMADD231PS  64(AX), Y4, Y2
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y4
+	VFMADD231PS  288(AX), Y4, Y0
+	VFMADD231PS  256(AX), Y4, Y1
+	VBROADCASTSD c405c1706405c1706<>+0(SB), Y4
+	VFNMADD231PS 224(AX), Y4, Y3
+	VFNMADD231PS 192(AX), Y4, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y4
+	VFNMADD231PS 416(AX), Y4, Y0
+	VFNMADD231PS 384(AX), Y4, Y1
+	VBROADCASTSD c407a0cf8407a0cf8<>+0(SB), Y4
+	VFMADD231PS  352(AX), Y4, Y3
+	VFMADD231PS  320(AX), Y4, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  608(AX), Y4, Y0
+	VFMADD231PS  576(AX), Y4, Y1
+	VBROADCASTSD c4084bd5b4084bd5b<>+0(SB), Y4
+	VFNMADD231PS 544(AX), Y4, Y3
+	VFNMADD231PS 512(AX), Y4, Y2
+	VBROADCASTSD c3e750f2a3e750f2a<>+0(SB), Y4
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y4, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y4, Y3, Y6
+	VBROADCASTSS 40(R10), Y7
+	VBROADCASTSS 44(R10), Y8
+	VMULPS       Y8, Y6, Y9
+	VMULPS       Y8, Y5, Y8
+	VFMSUB231PS  Y7, Y5, Y9
+	VFMADD231PS  Y6, Y7, Y8
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y4, Y2, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS 48(R10), Y2
+	VBROADCASTSS 52(R10), Y3
+	VMULPS       Y3, Y1, Y4
+	VMULPS       Y3, Y0, Y3
+	VFMSUB231PS  Y2, Y0, Y4
+	VFMADD231PS  Y1, Y2, Y3
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test152:
+	CMPQ R8, DI
+	JL   body152
+	VZEROUPPER
+	RET
+
+// func merge13SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge13SingleAVX2(SB), $672-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test153
+
+body153:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	VBROADCASTSS (R10), Y4
+	VBROADCASTSS 4(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 88(R10), Y4
+	VBROADCASTSS 92(R10), Y7
+	VMULPS       Y7, Y3, Y8
+	VMULPS       Y7, Y2, Y7
+	VFMADD231PS  Y4, Y2, Y8
+	VFMSUB231PS  Y3, Y4, Y7
+	VADDPS       Y8, Y6, Y2
+	VADDPS       Y7, Y5, Y3
+	VSUBPS       Y8, Y6, Y6
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y7
+	VMOVUPS      (R9)(SI*8), Y8
+	VMOVUPS      32(R9)(SI*8), Y9
+	VBROADCASTSS 8(R10), Y10
+	VBROADCASTSS 12(R10), Y11
+	VMULPS       Y11, Y9, Y12
+	VMULPS       Y11, Y8, Y11
+	VFMADD231PS  Y10, Y8, Y12
+	VFMSUB231PS  Y9, Y10, Y11
+	IMUL3Q       $+44, SI, R11
+	VMOVUPS      (R9)(R11*1), Y8
+	VMOVUPS      32(R9)(R11*1), Y9
+	VBROADCASTSS 80(R10), Y10
+	VBROADCASTSS 84(R10), Y13
+	VMULPS       Y13, Y9, Y14
+	VMULPS       Y13, Y8, Y13
+	VFMADD231PS  Y10, Y8, Y14
+	VFMSUB231PS  Y9, Y10, Y13
+	VADDPS       Y14, Y12, Y8
+	VADDPS       Y13, Y11, Y9
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	VADDPS       Y8, Y4, Y4
+	VADDPS       Y9, Y7, Y7
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 16(R10), Y14
+	VBROADCASTSS 20(R10), Y15
+	VMOVUPD      Y5, (AX)
+	VMULPS       Y15, Y13, Y5
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y5
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 72(R10), Y14
+	VMOVUPD      Y11, 32(AX)
+	VBROADCASTSS 76(R10), Y11
+	VMOVUPD      Y6, 64(AX)
+	VMULPS       Y11, Y13, Y6
+	VMULPS       Y11, Y10, Y11
+	VFMADD231PS  Y14, Y10, Y6
+	VFMSUB231PS  Y13, Y14, Y11
+	VADDPS       Y6, Y5, Y10
+	VADDPS       Y11, Y15, Y13
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y11, Y15, Y15
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y13, Y7, Y7
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 24(R10), Y14
+	VMOVUPD      Y15, 96(AX)
+	VBROADCASTSS 28(R10), Y15
+	VMOVUPD      Y5, 128(AX)
+	VMULPS       Y15, Y11, Y5
+	VMULPS       Y15, Y6, Y15
+	VFMADD231PS  Y14, Y6, Y5
+	VFMSUB231PS  Y11, Y14, Y15
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 64(R10), Y14
+	VMOVUPD      Y13, 160(AX)
+	VBROADCASTSS 68(R10), Y13
+	VMOVUPD      Y10, 192(AX)
+	VMULPS       Y13, Y11, Y10
+	VMULPS       Y13, Y6, Y13
+	VFMADD231PS  Y14, Y6, Y10
+	VFMSUB231PS  Y11, Y14, Y13
+	VADDPS       Y10, Y5, Y6
+	VADDPS       Y13, Y15, Y11
+	VSUBPS       Y10, Y5, Y5
+	VSUBPS       Y13, Y15, Y15
+	VADDPS       Y6, Y4, Y4
+	VADDPS       Y11, Y7, Y7
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 32(R10), Y14
+	VMOVUPD      Y15, 224(AX)
+	VBROADCASTSS 36(R10), Y15
+	VMOVUPD      Y5, 256(AX)
+	VMULPS       Y15, Y13, Y5
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y5
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 56(R10), Y14
+	VMOVUPD      Y11, 288(AX)
+	VBROADCASTSS 60(R10), Y11
+	VMOVUPD      Y6, 320(AX)
+	VMULPS       Y11, Y13, Y6
+	VMULPS       Y11, Y10, Y11
+	VFMADD231PS  Y14, Y10, Y6
+	VFMSUB231PS  Y13, Y14, Y11
+	VADDPS       Y6, Y5, Y10
+	VADDPS       Y11, Y15, Y13
+	VSUBPS       Y6, Y5, Y5
+	VSUBPS       Y11, Y15, Y15
+	VADDPS       Y10, Y4, Y4
+	VADDPS       Y13, Y7, Y7
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 40(R10), Y14
+	VMOVUPD      Y15, 352(AX)
+	VBROADCASTSS 44(R10), Y15
+	VMOVUPD      Y5, 384(AX)
+	VMULPS       Y15, Y11, Y5
+	VMULPS       Y15, Y6, Y15
+	VFMADD231PS  Y14, Y6, Y5
+	VFMSUB231PS  Y11, Y14, Y15
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y11
+	VBROADCASTSS 48(R10), Y14
+	VMOVUPD      Y13, 416(AX)
+	VBROADCASTSS 52(R10), Y13
+	VMOVUPD      Y10, 448(AX)
+	VMULPS       Y13, Y11, Y10
+	VMULPS       Y13, Y6, Y13
+	VFMADD231PS  Y14, Y6, Y10
+	VFMSUB231PS  Y11, Y14, Y13
+	VADDPS       Y10, Y5, Y6
+	VADDPS       Y13, Y15, Y11
+	VSUBPS       Y10, Y5, Y5
+	VSUBPS       Y13, Y15, Y15
+	VADDPS       Y6, Y4, Y4
+	VADDPS       Y11, Y7, Y7
+	VMOVUPD      Y4, (R9)
+	VMOVUPD      Y7, 32(R9)
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y4, Y2, Y7
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y3, Y10
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y8, Y7
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y9, Y10
+	VMOVUPD      64(AX), Y13
+	VFMADD231PS  c3fe2ad3f3fe2ad3f<>+0(SB), Y12, Y13
+	VBROADCASTSD c3fe2ad3f3fe2ad3f<>+0(SB), Y14
+	VMOVUPD      (AX), Y4
+	VFMADD231PS  32(AX), Y14, Y4
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y14
+	VFMADD231PS  192(AX), Y14, Y7
+	VFMADD231PS  160(AX), Y14, Y10
+	VBROADCASTSD c4008b6584008b658<>+0(SB), Y14
+	VFMADD231PS  128(AX), Y14, Y13
+	VFMADD231PS  96(AX), Y14, Y4
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y14
+	VFNMADD231PS 320(AX), Y14, Y7
+	VFNMADD231PS 288(AX), Y14, Y10
+	VMOVUPD      Y12, 480(AX)
+	VBROADCASTSD c4000c45e4000c45e<>+0(SB), Y12
+	VFMADD231PS  256(AX), Y12, Y13
+	VFMADD231PS  224(AX), Y12, Y4
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y12
+	VFNMADD231PS 448(AX), Y12, Y7
+	VFNMADD231PS 416(AX), Y12, Y10
+	VBROADCASTSD c3fb6a54e3fb6a54e<>+0(SB), Y12
+	VFMADD231PS  384(AX), Y12, Y13
+	VFMADD231PS  352(AX), Y12, Y4
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y6, Y7
+	VFNMADD231PS c3f788fa53f788fa5<>+0(SB), Y11, Y10
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y5, Y13
+	VFMADD231PS  c3f03d4ad3f03d4ad<>+0(SB), Y15, Y4
+	VMOVAPD      Y7, Y12
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y4, Y12
+	VMOVUPD      Y15, 512(AX)
+	VMOVAPD      Y10, Y15
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y13, Y15
+	IMUL3Q       $+48, SI, R10
+	VMOVUPD      Y12, (R9)(R10*1)
+	VMOVUPD      Y15, 32(R9)(R10*1)
+	VFNMADD231PS c3eedf0323eedf032<>+0(SB), Y4, Y7
+	VFMADD231PS  c3eedf0323eedf032<>+0(SB), Y13, Y10
+	VMOVUPD      Y7, (R9)(SI*4)
+	VMOVUPD      Y10, 32(R9)(SI*4)
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y4
+	VMOVAPD      Y0, Y7
+	VFMADD231PS  Y4, Y2, Y7
+	VMOVAPD      Y1, Y10
+	VFMADD231PS  Y4, Y3, Y10
+	VFNMADD231PS Y14, Y8, Y7
+	VFNMADD231PS Y14, Y9, Y10
+	VBROADCASTSD c3f916cb13f916cb1<>+0(SB), Y12
+	VMOVUPD      64(AX), Y13
+	VFMADD231PS  480(AX), Y12, Y13
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y12
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y4
+	VFNMADD231PS 192(AX), Y4, Y7
+	VFNMADD231PS 160(AX), Y4, Y10
+	VBROADCASTSD c3e94e2753e94e275<>+0(SB), Y14
+	VFMADD231PS  128(AX), Y14, Y13
+	VFMADD231PS  96(AX), Y14, Y12
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y14
+	VFNMADD231PS 320(AX), Y14, Y7
+	VFNMADD231PS 288(AX), Y14, Y10
+	VBROADCASTSD c3f4e45e73f4e45e7<>+0(SB), Y14
+	VFNMADD231PS 256(AX), Y14, Y13
+	VFNMADD231PS 224(AX), Y14, Y12
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y14
+	VFMADD231PS  448(AX), Y14, Y7
+	VFMADD231PS  416(AX), Y14, Y10
+	VBROADCASTSD c3f9a65c93f9a65c9<>+0(SB), Y15
+	VFNMADD231PS 384(AX), Y15, Y13
+	VFNMADD231PS 352(AX), Y15, Y12
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y6, Y7
+	VFMADD231PS  c3f62ad3f3f62ad3f<>+0(SB), Y11, Y10
+	VFNMADD231PS c3f108eeb3f108eeb<>+0(SB), Y5, Y13
+	VBROADCASTSD c3f108eeb3f108eeb<>+0(SB), Y15
+	VFNMADD231PS 512(AX), Y15, Y12
+	VMOVAPD      Y7, Y15
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y12, Y15
+	VMOVUPD      Y5, 544(AX)
+	VMOVAPD      Y10, Y5
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y13, Y5
+	IMUL3Q       $+44, SI, R10
+	VMOVUPD      Y15, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS c3f52af123f52af12<>+0(SB), Y12, Y7
+	VFMADD231PS  c3f52af123f52af12<>+0(SB), Y13, Y10
+	VMOVUPD      Y7, (R9)(SI*8)
+	VMOVUPD      Y10, 32(R9)(SI*8)
+	VMOVAPD      Y0, Y5
+	VFMADD231PS  Y14, Y2, Y5
+	VMOVAPD      Y1, Y7
+	VFMADD231PS  Y14, Y3, Y7
+	VFNMADD231PS Y4, Y8, Y5
+	VFNMADD231PS Y4, Y9, Y7
+	VBROADCASTSD c3e76dbef3e76dbef<>+0(SB), Y10
+	VMOVUPD      480(AX), Y12
+	VMOVUPD      64(AX), Y13
+	VFMADD231PS  Y12, Y10, Y13
+	VMOVUPD      32(AX), Y15
+	VFMADD213PS  (AX), Y15, Y10
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y4
+	VFNMADD231PS 192(AX), Y4, Y5
+	VFNMADD231PS 160(AX), Y4, Y7
+	VBROADCASTSD c3f711f493f711f49<>+0(SB), Y14
+	VFNMADD231PS 128(AX), Y14, Y13
+	VFNMADD231PS 96(AX), Y14, Y10
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y14
+	VFMADD231PS  320(AX), Y14, Y5
+	VFMADD231PS  288(AX), Y14, Y7
+	VBROADCASTSD c3eefaf933eefaf93<>+0(SB), Y14
+	VFNMADD231PS 256(AX), Y14, Y13
+	VFNMADD231PS 224(AX), Y14, Y10
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y14
+	VFMADD231PS  448(AX), Y14, Y5
+	VFMADD231PS  416(AX), Y14, Y7
+	VBROADCASTSD c3f543b353f543b35<>+0(SB), Y14
+	VFMADD231PS  384(AX), Y14, Y13
+	VFMADD231PS  352(AX), Y14, Y10
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y6, Y5
+	VFNMADD231PS c3f3f9e673f3f9e67<>+0(SB), Y11, Y7
+	VBROADCASTSD c3f2b01983f2b0198<>+0(SB), Y14
+	VFMADD231PS  544(AX), Y14, Y13
+	VFMADD231PS  512(AX), Y14, Y10
+	VMOVAPD      Y5, Y14
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y10, Y14
+	VMOVUPD      Y11, 576(AX)
+	VMOVAPD      Y7, Y11
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y13, Y11
+	IMUL3Q       $+40, SI, R10
+	VMOVUPD      Y14, (R9)(R10*1)
+	VMOVUPD      Y11, 32(R9)(R10*1)
+	VFNMADD231PS c3f7e222b3f7e222b<>+0(SB), Y10, Y5
+	VFMADD231PS  c3f7e222b3f7e222b<>+0(SB), Y13, Y7
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y7, 32(R9)(R10*1)
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y4, Y2, Y5
+	VMOVAPD      Y1, Y7
+	VFNMADD231PS Y4, Y3, Y7
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y10
+	VFNMADD231PS Y10, Y8, Y5
+	VFNMADD231PS Y10, Y9, Y7
+	VMOVUPD      64(AX), Y11
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y12, Y11
+	VMOVUPD      (AX), Y13
+	VFNMADD231PS c3f358ec63f358ec6<>+0(SB), Y15, Y13
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y14
+	VFMADD231PS  192(AX), Y14, Y5
+	VFMADD231PS  160(AX), Y14, Y7
+	VBROADCASTSD c3efe799a3efe799a<>+0(SB), Y4
+	VFNMADD231PS 128(AX), Y4, Y11
+	VFNMADD231PS 96(AX), Y4, Y13
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y4
+	VFMADD231PS  320(AX), Y4, Y5
+	VFMADD231PS  288(AX), Y4, Y7
+	VBROADCASTSD c3f87e5dc3f87e5dc<>+0(SB), Y14
+	VFMADD231PS  256(AX), Y14, Y11
+	VFMADD231PS  224(AX), Y14, Y13
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 448(AX), Y14, Y5
+	VFNMADD231PS 416(AX), Y14, Y7
+	VBROADCASTSD c3e830ba23e830ba2<>+0(SB), Y14
+	VFNMADD231PS 384(AX), Y14, Y11
+	VFNMADD231PS 352(AX), Y14, Y13
+	VFMADD231PS  c3f116cb13f116cb1<>+0(SB), Y6, Y5
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y14
+	VFMADD231PS  576(AX), Y14, Y7
+	VMOVUPD      Y6, 608(AX)
+	VBROADCASTSD c3f6153913f615391<>+0(SB), Y6
+	VFNMADD231PS 544(AX), Y6, Y11
+	VFNMADD231PS 512(AX), Y6, Y13
+	VMOVAPD      Y5, Y6
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y13, Y6
+	VMOVAPD      Y7, Y14
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y11, Y14
+	IMUL3Q       $+36, SI, R10
+	VMOVUPD      Y6, (R9)(R10*1)
+	VMOVUPD      Y14, 32(R9)(R10*1)
+	VFNMADD231PS c3f6f5d393f6f5d39<>+0(SB), Y13, Y5
+	VFMADD231PS  c3f6f5d393f6f5d39<>+0(SB), Y11, Y7
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y7, 32(R9)(R10*1)
+	VMOVAPD      Y0, Y5
+	VFNMADD231PS Y10, Y2, Y5
+	VMOVAPD      Y1, Y6
+	VFNMADD231PS Y10, Y3, Y6
+	VFMADD231PS  Y4, Y8, Y5
+	VFMADD231PS  Y4, Y9, Y6
+	VMOVUPD      64(AX), Y7
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y12, Y7
+	VMOVUPD      (AX), Y11
+	VFNMADD231PS c3fbf9e673fbf9e67<>+0(SB), Y15, Y11
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y13
+	VFMADD231PS  192(AX), Y13, Y5
+	VFMADD231PS  160(AX), Y13, Y6
+	VBROADCASTSD c3f9edb7e3f9edb7e<>+0(SB), Y14
+	VFMADD231PS  128(AX), Y14, Y7
+	VFMADD231PS  96(AX), Y14, Y11
+	VBROADCASTSD c3f788fa53f788fa5<>+0(SB), Y14
+	VFNMADD231PS 320(AX), Y14, Y5
+	VFNMADD231PS 288(AX), Y14, Y6
+	VBROADCASTSD c3eb8c6d63eb8c6d6<>+0(SB), Y4
+	VFNMADD231PS 256(AX), Y4, Y7
+	VFNMADD231PS 224(AX), Y4, Y11
+	VBROADCASTSD c3f62ad3f3f62ad3f<>+0(SB), Y4
+	VFMADD231PS  448(AX), Y4, Y5
+	VFMADD231PS  416(AX), Y4, Y6
+	VBROADCASTSD c3f33684d3f33684d<>+0(SB), Y13
+	VFNMADD231PS 384(AX), Y13, Y7
+	VFNMADD231PS 352(AX), Y13, Y11
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y13
+	VFNMADD231PS 608(AX), Y13, Y5
+	VFNMADD231PS 576(AX), Y13, Y6
+	VBROADCASTSD c3fb47b893fb47b89<>+0(SB), Y13
+	VFMADD231PS  544(AX), Y13, Y7
+	VFMADD231PS  512(AX), Y13, Y11
+	VMOVAPD      Y5, Y13
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y11, Y13
+	VMOVAPD      Y6, Y10
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y7, Y10
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Y13, (R9)(R10*1)
+	VMOVUPD      Y10, 32(R9)(R10*1)
+	VFNMADD231PS c3f29c2683f29c268<>+0(SB), Y11, Y5
+	VFMADD231PS  c3f29c2683f29c268<>+0(SB), Y7, Y6
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VFNMADD231PS Y14, Y2, Y0
+	VFNMADD231PS Y3, Y14, Y1
+	VFMADD231PS  Y4, Y8, Y0
+	VFMADD231PS  Y9, Y4, Y1
+	VBROADCASTSD c3ff88fa53ff88fa5<>+0(SB), Y2
+	VFNMADD213PS 64(AX), Y2, Y12
+	VFNMADD213PS (AX), Y15, Y2
+	VBROADCASTSD c3f3f9e673f3f9e67<>+0(SB), Y3
+	VFNMADD231PS 192(AX), Y3, Y0
+	VFNMADD231PS 160(AX), Y3, Y1
+	VBROADCASTSD c403156a0403156a0<>+0(SB), Y3
+	VFMADD231PS  128(AX), Y3, Y12
+	VFMADD231PS  96(AX), Y3, Y2
+	VBROADCASTSD c3f116cb13f116cb1<>+0(SB), Y3
+	VFMADD231PS  320(AX), Y3, Y0
+	VFMADD231PS  288(AX), Y3, Y1
+	VBROADCASTSD c405c1706405c1706<>+0(SB), Y3
+	VFNMADD231PS 256(AX), Y3, Y12
+	VFNMADD231PS 224(AX), Y3, Y2
+	VBROADCASTSD c3eb58ec63eb58ec6<>+0(SB), Y3
+	VFNMADD231PS 448(AX), Y3, Y0
+	VFNMADD231PS 416(AX), Y3, Y1
+	VBROADCASTSD c407a0cf8407a0cf8<>+0(SB), Y3
+	VFMADD231PS  384(AX), Y3, Y12
+	VFMADD231PS  352(AX), Y3, Y2
+	VBROADCASTSD c3df6dbef3df6dbef<>+0(SB), Y3
+	VFMADD231PS  608(AX), Y3, Y0
+	VFMADD231PS  576(AX), Y3, Y1
+	VBROADCASTSD c4084bd5b4084bd5b<>+0(SB), Y3
+	VFNMADD231PS 544(AX), Y3, Y12
+	VFNMADD231PS 512(AX), Y3, Y2
+	VBROADCASTSD c3e750f2a3e750f2a<>+0(SB), Y3
+	VMOVAPD      Y0, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVAPD      Y1, Y5
+	VFNMADD231PS Y3, Y12, Y5
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VFNMADD231PS Y3, Y2, Y0
+	VFMADD231PS  Y12, Y3, Y1
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y0, (R9)(R10*1)
+	VMOVUPD      Y1, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test153:
+	CMPQ R8, DI
+	JL   body153
+	VZEROUPPER
+	RET
+
+// func split16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split16SingleAVX2(SB), $672-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test154
+
+body154:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VADDPS       Y3, Y1, Y5
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Y6
+	VMOVUPS      32(R9)(R11*1), Y7
+	VADDPS       Y6, Y2, Y8
+	VADDPS       Y7, Y3, Y9
+	VSUBPS       Y6, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y8, Y4, Y6
+	VADDPS       Y9, Y5, Y7
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       Y3, Y0, Y8
+	VSUBPS       Y2, Y1, Y9
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      (R9)(SI*4), Y2
+	VMOVUPS      32(R9)(SI*4), Y3
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	VADDPS       Y10, Y2, Y12
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+52, SI, R11
+	VMOVUPS      (R9)(R11*1), Y14
+	VMOVUPS      32(R9)(R11*1), Y15
+	VMOVUPD      Y1, (AX)
+	VADDPS       Y14, Y10, Y1
+	VMOVUPD      Y0, 32(AX)
+	VADDPS       Y15, Y11, Y0
+	VSUBPS       Y14, Y10, Y10
+	VSUBPS       Y15, Y11, Y11
+	VADDPS       Y1, Y12, Y14
+	VADDPS       Y0, Y13, Y15
+	VSUBPS       Y1, Y12, Y12
+	VSUBPS       Y0, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VMOVUPS      (R9)(SI*8), Y10
+	VMOVUPS      32(R9)(SI*8), Y11
+	IMUL3Q       $+40, SI, R11
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPS      32(R9)(R11*1), Y3
+	VMOVUPD      Y12, 128(AX)
+	VADDPS       Y2, Y10, Y12
+	VMOVUPD      Y13, 160(AX)
+	VADDPS       Y3, Y11, Y13
+	VSUBPS       Y2, Y10, Y10
+	VSUBPS       Y3, Y11, Y11
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	IMUL3Q       $+56, SI, R11
+	VMOVUPD      Y5, 192(AX)
+	VMOVUPS      (R9)(R11*1), Y5
+	VMOVUPD      Y4, 224(AX)
+	VMOVUPS      32(R9)(R11*1), Y4
+	VMOVUPD      Y0, 256(AX)
+	VADDPS       Y5, Y2, Y0
+	VMOVUPD      Y1, 288(AX)
+	VADDPS       Y4, Y3, Y1
+	VSUBPS       Y5, Y2, Y2
+	VSUBPS       Y4, Y3, Y3
+	VADDPS       Y0, Y12, Y4
+	VADDPS       Y1, Y13, Y5
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y3, Y10, Y0
+	VSUBPS       Y2, Y11, Y1
+	VSUBPS       Y3, Y10, Y10
+	VADDPS       Y2, Y11, Y11
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	IMUL3Q       $+44, SI, R11
+	VMOVUPD      Y10, 320(AX)
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPD      Y11, 352(AX)
+	VMOVUPS      32(R9)(R11*1), Y11
+	VMOVUPD      Y12, 384(AX)
+	VADDPS       Y10, Y2, Y12
+	VMOVUPD      Y13, 416(AX)
+	VADDPS       Y11, Y3, Y13
+	VSUBPS       Y10, Y2, Y2
+	VSUBPS       Y11, Y3, Y3
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y11
+	IMUL3Q       $+60, SI, R11
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPS      (R9)(R11*1), Y9
+	VMOVUPD      Y8, 480(AX)
+	VMOVUPS      32(R9)(R11*1), Y8
+	VMOVUPD      Y0, 512(AX)
+	VADDPS       Y9, Y10, Y0
+	VMOVUPD      Y1, 544(AX)
+	VADDPS       Y8, Y11, Y1
+	VSUBPS       Y9, Y10, Y10
+	VSUBPS       Y8, Y11, Y11
+	VADDPS       Y0, Y12, Y8
+	VADDPS       Y1, Y13, Y9
+	VSUBPS       Y0, Y12, Y12
+	VSUBPS       Y1, Y13, Y13
+	VADDPS       Y11, Y2, Y0
+	VSUBPS       Y10, Y3, Y1
+	VSUBPS       Y11, Y2, Y2
+	VADDPS       Y10, Y3, Y3
+	VADDPS       Y4, Y6, Y10
+	VADDPS       Y5, Y7, Y11
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VADDPS       Y8, Y14, Y4
+	VADDPS       Y9, Y15, Y5
+	VSUBPS       Y8, Y14, Y14
+	VSUBPS       Y9, Y15, Y15
+	VADDPS       Y4, Y10, Y8
+	VADDPS       Y5, Y11, Y9
+	VMOVUPD      Y8, (R9)
+	VMOVUPD      Y9, 32(R9)
+	VSUBPS       Y4, Y10, Y10
+	VSUBPS       Y5, Y11, Y11
+	VBROADCASTSS 56(R10), Y4
+	VBROADCASTSS 60(R10), Y5
+	VMULPS       Y5, Y11, Y8
+	VMULPS       Y5, Y10, Y5
+	VFMSUB231PS  Y4, Y10, Y8
+	VFMADD231PS  Y11, Y4, Y5
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VADDPS       Y15, Y6, Y4
+	VSUBPS       Y14, Y7, Y5
+	VBROADCASTSS 24(R10), Y8
+	VBROADCASTSS 28(R10), Y9
+	VMULPS       Y9, Y5, Y10
+	VMULPS       Y9, Y4, Y9
+	VFMSUB231PS  Y8, Y4, Y10
+	VFMADD231PS  Y5, Y8, Y9
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Y10, (R9)(R11*1)
+	VMOVUPD      Y9, 32(R9)(R11*1)
+	VSUBPS       Y15, Y6, Y6
+	VADDPS       Y14, Y7, Y7
+	VBROADCASTSS 88(R10), Y4
+	VBROADCASTSS 92(R10), Y5
+	VMULPS       Y5, Y7, Y8
+	VMULPS       Y5, Y6, Y5
+	VFMSUB231PS  Y4, Y6, Y8
+	VFMADD231PS  Y7, Y4, Y5
+	IMUL3Q       $+48, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y5, 32(R9)(R11*1)
+	VMOVUPD      544(AX), Y4
+	VADDPS       512(AX), Y4, Y5
+	VSUBPS       512(AX), Y4, Y4
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y6
+	VMOVUPD      480(AX), Y7
+	VFMADD231PS  Y6, Y5, Y7
+	VMOVUPD      448(AX), Y8
+	VFMADD231PS  Y6, Y4, Y8
+	VFNMADD213PS 480(AX), Y6, Y5
+	VFNMADD213PS 448(AX), Y6, Y4
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Y9
+	VMOVUPD      256(AX), Y10
+	VFMADD231PS  288(AX), Y9, Y10
+	VMOVUPD      288(AX), Y11
+	VFNMADD231PS 256(AX), Y9, Y11
+	VMOVAPD      Y0, Y14
+	VFMADD231PS  c401a827a401a827a<>+0(SB), Y1, Y14
+	VFNMADD231PS c401a827a401a827a<>+0(SB), Y0, Y1
+	VMOVAPD      Y10, Y0
+	VFMADD231PS  Y9, Y14, Y0
+	VMOVAPD      Y11, Y15
+	VFMADD231PS  Y9, Y1, Y15
+	VFNMADD231PS Y9, Y14, Y10
+	VFNMADD231PS Y9, Y1, Y11
+	VMOVAPD      Y7, Y1
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y0, Y1
+	VMOVAPD      Y8, Y14
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y15, Y14
+	VMOVUPD      Y2, 576(AX)
+	VBROADCASTSS (R10), Y2
+	VMOVUPD      Y3, 608(AX)
+	VBROADCASTSS 4(R10), Y3
+	VMULPS       Y3, Y14, Y9
+	VMULPS       Y3, Y1, Y3
+	VFMSUB231PS  Y2, Y1, Y9
+	VFMADD231PS  Y14, Y2, Y3
+	VMOVUPD      Y9, (R9)(SI*4)
+	VMOVUPD      Y3, 32(R9)(SI*4)
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Y1
+	VFNMADD231PS Y1, Y0, Y7
+	VFNMADD231PS Y1, Y15, Y8
+	VBROADCASTSS 64(R10), Y0
+	VBROADCASTSS 68(R10), Y2
+	VMULPS       Y2, Y8, Y3
+	VMULPS       Y2, Y7, Y2
+	VFMSUB231PS  Y0, Y7, Y3
+	VFMADD231PS  Y8, Y0, Y2
+	IMUL3Q       $+36, SI, R11
+	VMOVUPD      Y3, (R9)(R11*1)
+	VMOVUPD      Y2, 32(R9)(R11*1)
+	VMOVAPD      Y5, Y0
+	VFMADD231PS  Y1, Y11, Y0
+	VMOVAPD      Y4, Y2
+	VFNMADD231PS Y1, Y10, Y2
+	VBROADCASTSS 32(R10), Y3
+	VBROADCASTSS 36(R10), Y7
+	VMULPS       Y7, Y2, Y8
+	VMULPS       Y7, Y0, Y7
+	VFMSUB231PS  Y3, Y0, Y8
+	VFMADD231PS  Y2, Y3, Y7
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Y8, (R9)(R11*1)
+	VMOVUPD      Y7, 32(R9)(R11*1)
+	VFNMADD231PS Y1, Y11, Y5
+	VFMADD231PS  Y10, Y1, Y4
+	VBROADCASTSS 96(R10), Y0
+	VBROADCASTSS 100(R10), Y1
+	VMULPS       Y1, Y4, Y2
+	VMULPS       Y1, Y5, Y1
+	VFMSUB231PS  Y0, Y5, Y2
+	VFMADD231PS  Y4, Y0, Y1
+	IMUL3Q       $+52, SI, R11
+	VMOVUPD      Y2, (R9)(R11*1)
+	VMOVUPD      Y1, 32(R9)(R11*1)
+	VMOVUPD      416(AX), Y0
+	VADDPS       224(AX), Y0, Y1
+	VMOVUPD      192(AX), Y2
+	VSUBPS       384(AX), Y2, Y3
+	VMOVUPD      224(AX), Y4
+	VSUBPS       Y0, Y4, Y4
+	VADDPS       384(AX), Y2, Y2
+	VMOVUPD      160(AX), Y0
+	VADDPS       128(AX), Y0, Y5
+	VSUBPS       128(AX), Y0, Y0
+	VSUBPS       Y13, Y12, Y7
+	VADDPS       Y12, Y13, Y13
+	VSUBPS       Y7, Y5, Y8
+	VSUBPS       Y13, Y0, Y9
+	VADDPS       Y7, Y5, Y5
+	VADDPS       Y13, Y0, Y0
+	VMOVAPD      Y1, Y7
+	VFMADD231PS  Y6, Y8, Y7
+	VMOVAPD      Y3, Y10
+	VFMADD231PS  Y6, Y9, Y10
+	VBROADCASTSS 8(R10), Y11
+	VBROADCASTSS 12(R10), Y12
+	VMULPS       Y12, Y10, Y13
+	VMULPS       Y12, Y7, Y12
+	VFMSUB231PS  Y11, Y7, Y13
+	VFMADD231PS  Y10, Y11, Y12
+	VMOVUPD      Y13, (R9)(SI*8)
+	VMOVUPD      Y12, 32(R9)(SI*8)
+	VFNMADD231PS Y6, Y8, Y1
+	VFNMADD231PS Y6, Y9, Y3
+	VBROADCASTSS 72(R10), Y7
+	VBROADCASTSS 76(R10), Y8
+	VMULPS       Y8, Y3, Y9
+	VMULPS       Y8, Y1, Y8
+	VFMSUB231PS  Y7, Y1, Y9
+	VFMADD231PS  Y3, Y7, Y8
+	IMUL3Q       $+40, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VMOVAPD      Y4, Y1
+	VFMADD231PS  Y6, Y0, Y1
+	VMOVAPD      Y2, Y3
+	VFNMADD231PS Y6, Y5, Y3
+	VBROADCASTSS 40(R10), Y7
+	VBROADCASTSS 44(R10), Y8
+	VMULPS       Y8, Y3, Y9
+	VMULPS       Y8, Y1, Y8
+	VFMSUB231PS  Y7, Y1, Y9
+	VFMADD231PS  Y3, Y7, Y8
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y6, Y0, Y4
+	VFMADD231PS  Y6, Y5, Y2
+	VBROADCASTSS 104(R10), Y0
+	VBROADCASTSS 108(R10), Y1
+	VMULPS       Y1, Y2, Y3
+	VMULPS       Y1, Y4, Y1
+	VFMSUB231PS  Y0, Y4, Y3
+	VFMADD231PS  Y2, Y0, Y1
+	IMUL3Q       $+56, SI, R11
+	VMOVUPD      Y3, (R9)(R11*1)
+	VMOVUPD      Y1, 32(R9)(R11*1)
+	VMOVUPD      320(AX), Y0
+	VSUBPS       352(AX), Y0, Y1
+	VADDPS       352(AX), Y0, Y0
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y6, Y1, Y2
+	VMOVUPD      (AX), Y3
+	VFNMADD231PS Y6, Y0, Y3
+	VFMADD213PS  32(AX), Y6, Y1
+	VFMADD213PS  (AX), Y0, Y6
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Y0
+	VMOVUPD      64(AX), Y4
+	VFMADD231PS  96(AX), Y0, Y4
+	VMOVUPD      96(AX), Y5
+	VFNMADD231PS 64(AX), Y0, Y5
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Y7
+	VMOVUPD      576(AX), Y8
+	VFMADD231PS  608(AX), Y7, Y8
+	VMOVUPD      576(AX), Y9
+	VFNMADD213PS 608(AX), Y9, Y7
+	VMOVAPD      Y4, Y9
+	VFNMADD231PS Y0, Y8, Y9
+	VMOVAPD      Y5, Y10
+	VFNMADD231PS Y0, Y7, Y10
+	VFMADD231PS  Y0, Y8, Y4
+	VFMADD231PS  Y7, Y0, Y5
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Y0
+	VMOVAPD      Y2, Y7
+	VFMADD231PS  Y0, Y9, Y7
+	VMOVAPD      Y3, Y8
+	VFMADD231PS  Y0, Y10, Y8
+	VBROADCASTSS 16(R10), Y11
+	VBROADCASTSS 20(R10), Y12
+	VMULPS       Y12, Y8, Y13
+	VMULPS       Y12, Y7, Y12
+	VFMSUB231PS  Y11, Y7, Y13
+	VFMADD231PS  Y8, Y11, Y12
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Y13, (R9)(R11*1)
+	VMOVUPD      Y12, 32(R9)(R11*1)
+	VFNMADD231PS Y0, Y9, Y2
+	VFNMADD231PS Y0, Y10, Y3
+	VBROADCASTSS 80(R10), Y7
+	VBROADCASTSS 84(R10), Y8
+	VMULPS       Y8, Y3, Y9
+	VMULPS       Y8, Y2, Y8
+	VFMSUB231PS  Y7, Y2, Y9
+	VFMADD231PS  Y3, Y7, Y8
+	IMUL3Q       $+44, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VMOVAPD      Y1, Y2
+	VFMADD231PS  Y0, Y5, Y2
+	VMOVAPD      Y6, Y3
+	VFNMADD231PS Y0, Y4, Y3
+	VBROADCASTSS 48(R10), Y7
+	VBROADCASTSS 52(R10), Y8
+	VMULPS       Y8, Y3, Y9
+	VMULPS       Y8, Y2, Y8
+	VFMSUB231PS  Y7, Y2, Y9
+	VFMADD231PS  Y3, Y7, Y8
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Y9, (R9)(R11*1)
+	VMOVUPD      Y8, 32(R9)(R11*1)
+	VFNMADD231PS Y0, Y5, Y1
+	VFMADD231PS  Y4, Y0, Y6
+	VBROADCASTSS 112(R10), Y0
+	VBROADCASTSS 116(R10), Y2
+	VMULPS       Y2, Y6, Y3
+	VMULPS       Y2, Y1, Y2
+	VFMSUB231PS  Y0, Y1, Y3
+	VFMADD231PS  Y6, Y0, Y2
+	IMUL3Q       $+60, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y2, 32(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test154:
+	CMPQ R8, DI
+	JL   body154
+	VZEROUPPER
+	RET
+
+// func merge16SingleAVX2(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge16SingleAVX2(SB), $640-80
+	LEAQ 31(SP), AX
+	ANDQ $-32, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test155
+
+body155:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Y0
+	VMOVUPS      32(R9), Y1
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y3
+	VBROADCASTSS 56(R10), Y4
+	VBROADCASTSS 60(R10), Y5
+	VMULPS       Y5, Y3, Y6
+	VMULPS       Y5, Y2, Y5
+	VFMADD231PS  Y4, Y2, Y6
+	VFMSUB231PS  Y3, Y4, Y5
+	VADDPS       Y6, Y0, Y2
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y6, Y0, Y0
+	VSUBPS       Y5, Y1, Y1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VBROADCASTSS 24(R10), Y6
+	VBROADCASTSS 28(R10), Y7
+	VMULPS       Y7, Y5, Y8
+	VMULPS       Y7, Y4, Y7
+	VFMADD231PS  Y6, Y4, Y8
+	VFMSUB231PS  Y5, Y6, Y7
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Y4
+	VMOVUPS      32(R9)(R11*1), Y5
+	VBROADCASTSS 88(R10), Y6
+	VBROADCASTSS 92(R10), Y9
+	VMULPS       Y9, Y5, Y10
+	VMULPS       Y9, Y4, Y9
+	VFMADD231PS  Y6, Y4, Y10
+	VFMSUB231PS  Y5, Y6, Y9
+	VADDPS       Y10, Y8, Y4
+	VADDPS       Y9, Y7, Y5
+	VSUBPS       Y10, Y8, Y8
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y4, Y2, Y6
+	VADDPS       Y5, Y3, Y9
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y7, Y0, Y4
+	VSUBPS       Y8, Y1, Y5
+	VSUBPS       Y7, Y0, Y0
+	VADDPS       Y8, Y1, Y1
+	VMOVUPS      (R9)(SI*4), Y7
+	VMOVUPS      32(R9)(SI*4), Y8
+	VBROADCASTSS (R10), Y10
+	VBROADCASTSS 4(R10), Y11
+	VMULPS       Y11, Y8, Y12
+	VMULPS       Y11, Y7, Y11
+	VFMADD231PS  Y10, Y7, Y12
+	VFMSUB231PS  Y8, Y10, Y11
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Y7
+	VMOVUPS      32(R9)(R11*1), Y8
+	VBROADCASTSS 64(R10), Y10
+	VBROADCASTSS 68(R10), Y13
+	VMULPS       Y13, Y8, Y14
+	VMULPS       Y13, Y7, Y13
+	VFMADD231PS  Y10, Y7, Y14
+	VFMSUB231PS  Y8, Y10, Y13
+	VADDPS       Y14, Y12, Y7
+	VADDPS       Y13, Y11, Y8
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y13, Y11, Y11
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 32(R10), Y14
+	VBROADCASTSS 36(R10), Y15
+	VMOVUPD      Y1, (AX)
+	VMULPS       Y15, Y13, Y1
+	VMULPS       Y15, Y10, Y15
+	VFMADD231PS  Y14, Y10, Y1
+	VFMSUB231PS  Y13, Y14, Y15
+	IMUL3Q       $+52, SI, R11
+	VMOVUPS      (R9)(R11*1), Y10
+	VMOVUPS      32(R9)(R11*1), Y13
+	VBROADCASTSS 96(R10), Y14
+	VMOVUPD      Y0, 32(AX)
+	VBROADCASTSS 100(R10), Y0
+	VMOVUPD      Y3, 64(AX)
+	VMULPS       Y0, Y13, Y3
+	VMULPS       Y0, Y10, Y0
+	VFMADD231PS  Y14, Y10, Y3
+	VFMSUB231PS  Y13, Y14, Y0
+	VADDPS       Y3, Y1, Y10
+	VADDPS       Y0, Y15, Y13
+	VSUBPS       Y3, Y1, Y1
+	VSUBPS       Y0, Y15, Y15
+	VADDPS       Y10, Y7, Y0
+	VADDPS       Y13, Y8, Y3
+	VSUBPS       Y10, Y7, Y7
+	VSUBPS       Y13, Y8, Y8
+	VADDPS       Y15, Y12, Y10
+	VSUBPS       Y1, Y11, Y13
+	VSUBPS       Y15, Y12, Y12
+	VADDPS       Y1, Y11, Y11
+	VMOVUPS      (R9)(SI*8), Y1
+	VMOVUPS      32(R9)(SI*8), Y14
+	VBROADCASTSS 8(R10), Y15
+	VMOVUPD      Y11, 96(AX)
+	VBROADCASTSS 12(R10), Y11
+	VMOVUPD      Y12, 128(AX)
+	VMULPS       Y11, Y14, Y12
+	VMULPS       Y11, Y1, Y11
+	VFMADD231PS  Y15, Y1, Y12
+	VFMSUB231PS  Y14, Y15, Y11
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Y1
+	VMOVUPS      32(R9)(R11*1), Y14
+	VBROADCASTSS 72(R10), Y15
+	VMOVUPD      Y7, 160(AX)
+	VBROADCASTSS 76(R10), Y7
+	VMOVUPD      Y8, 192(AX)
+	VMULPS       Y7, Y14, Y8
+	VMULPS       Y7, Y1, Y7
+	VFMADD231PS  Y15, Y1, Y8
+	VFMSUB231PS  Y14, Y15, Y7
+	VADDPS       Y8, Y12, Y1
+	VADDPS       Y7, Y11, Y14
+	VSUBPS       Y8, Y12, Y12
+	VSUBPS       Y7, Y11, Y11
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Y7
+	VMOVUPS      32(R9)(R11*1), Y8
+	VBROADCASTSS 40(R10), Y15
+	VMOVUPD      Y2, 224(AX)
+	VBROADCASTSS 44(R10), Y2
+	VMOVUPD      Y10, 256(AX)
+	VMULPS       Y2, Y8, Y10
+	VMULPS       Y2, Y7, Y2
+	VFMADD231PS  Y15, Y7, Y10
+	VFMSUB231PS  Y8, Y15, Y2
+	IMUL3Q       $+56, SI, R11
+	VMOVUPS      (R9)(R11*1), Y7
+	VMOVUPS      32(R9)(R11*1), Y8
+	VBROADCASTSS 104(R10), Y15
+	VMOVUPD      Y13, 288(AX)
+	VBROADCASTSS 108(R10), Y13
+	VMOVUPD      Y5, 320(AX)
+	VMULPS       Y13, Y8, Y5
+	VMULPS       Y13, Y7, Y13
+	VFMADD231PS  Y15, Y7, Y5
+	VFMSUB231PS  Y8, Y15, Y13
+	VADDPS       Y5, Y10, Y7
+	VADDPS       Y13, Y2, Y8
+	VSUBPS       Y5, Y10, Y10
+	VSUBPS       Y13, Y2, Y2
+	VADDPS       Y7, Y1, Y5
+	VADDPS       Y8, Y14, Y13
+	VSUBPS       Y7, Y1, Y1
+	VSUBPS       Y8, Y14, Y14
+	VADDPS       Y2, Y12, Y7
+	VSUBPS       Y10, Y11, Y8
+	VSUBPS       Y2, Y12, Y12
+	VADDPS       Y10, Y11, Y11
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y10
+	VBROADCASTSS 16(R10), Y15
+	VMOVUPD      Y11, 352(AX)
+	VBROADCASTSS 20(R10), Y11
+	VMOVUPD      Y12, 384(AX)
+	VMULPS       Y11, Y10, Y12
+	VMULPS       Y11, Y2, Y11
+	VFMADD231PS  Y15, Y2, Y12
+	VFMSUB231PS  Y10, Y15, Y11
+	IMUL3Q       $+44, SI, R11
+	VMOVUPS      (R9)(R11*1), Y2
+	VMOVUPS      32(R9)(R11*1), Y10
+	VBROADCASTSS 80(R10), Y15
+	VMOVUPD      Y1, 416(AX)
+	VBROADCASTSS 84(R10), Y1
+	VMOVUPD      Y14, 448(AX)
+	VMULPS       Y1, Y10, Y14
+	VMULPS       Y1, Y2, Y1
+	VFMADD231PS  Y15, Y2, Y14
+	VFMSUB231PS  Y10, Y15, Y1
+	VADDPS       Y14, Y12, Y2
+	VADDPS       Y1, Y11, Y10
+	VSUBPS       Y14, Y12, Y12
+	VSUBPS       Y1, Y11, Y11
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Y1
+	VMOVUPS      32(R9)(R11*1), Y14
+	VBROADCASTSS 48(R10), Y15
+	VMOVUPD      Y4, 480(AX)
+	VBROADCASTSS 52(R10), Y4
+	VMOVUPD      Y7, 512(AX)
+	VMULPS       Y4, Y14, Y7
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y15, Y1, Y7
+	VFMSUB231PS  Y14, Y15, Y4
+	IMUL3Q       $+60, SI, R11
+	VMOVUPS      (R9)(R11*1), Y1
+	VMOVUPS      32(R9)(R11*1), Y14
+	VBROADCASTSS 112(R10), Y15
+	VMOVUPD      Y8, 544(AX)
+	VBROADCASTSS 116(R10), Y8
+	VMOVUPD      Y3, 576(AX)
+	VMULPS       Y8, Y14, Y3
+	VMULPS       Y8, Y1, Y8
+	VFMADD231PS  Y15, Y1, Y3
+	VFMSUB231PS  Y14, Y15, Y8
+	VADDPS       Y3, Y7, Y1
+	VADDPS       Y8, Y4, Y14
+	VSUBPS       Y3, Y7, Y7
+	VSUBPS       Y8, Y4, Y4
+	VADDPS       Y1, Y2, Y3
+	VADDPS       Y14, Y10, Y8
+	VSUBPS       Y1, Y2, Y2
+	VSUBPS       Y14, Y10, Y10
+	VADDPS       Y4, Y12, Y1
+	VSUBPS       Y7, Y11, Y14
+	VSUBPS       Y4, Y12, Y12
+	VADDPS       Y7, Y11, Y11
+	VADDPS       Y5, Y6, Y4
+	VADDPS       Y13, Y9, Y7
+	VSUBPS       Y5, Y6, Y6
+	VSUBPS       Y13, Y9, Y9
+	VADDPS       Y3, Y0, Y5
+	VADDPS       576(AX), Y8, Y13
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPD      576(AX), Y3
+	VSUBPS       Y8, Y3, Y3
+	VADDPS       Y5, Y4, Y8
+	VADDPS       Y13, Y7, Y15
+	VMOVUPD      Y8, (R9)
+	VMOVUPD      Y15, 32(R9)
+	VSUBPS       Y5, Y4, Y4
+	VSUBPS       Y13, Y7, Y7
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y7, 32(R9)(R10*1)
+	VADDPS       Y3, Y6, Y4
+	VSUBPS       Y0, Y9, Y5
+	IMUL3Q       $+48, SI, R10
+	VMOVUPD      Y4, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VSUBPS       Y3, Y6, Y6
+	VADDPS       Y0, Y9, Y9
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Y6, (R9)(R10*1)
+	VMOVUPD      Y9, 32(R9)(R10*1)
+	VMOVUPD      544(AX), Y0
+	VADDPS       512(AX), Y0, Y3
+	VSUBPS       512(AX), Y0, Y0
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Y4
+	VMOVUPD      480(AX), Y5
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVUPD      320(AX), Y6
+	VFMADD231PS  Y4, Y0, Y6
+	VFNMADD213PS 480(AX), Y4, Y3
+	VFNMADD213PS 320(AX), Y4, Y0
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Y7
+	VMOVUPD      256(AX), Y8
+	VFMADD231PS  288(AX), Y7, Y8
+	VMOVUPD      288(AX), Y9
+	VFNMADD231PS 256(AX), Y7, Y9
+	VMOVAPD      Y1, Y13
+	VFMADD231PS  c401a827a401a827a<>+0(SB), Y14, Y13
+	VFNMADD231PS c401a827a401a827a<>+0(SB), Y1, Y14
+	VMOVAPD      Y8, Y1
+	VFMADD231PS  Y7, Y13, Y1
+	VMOVAPD      Y9, Y15
+	VFMADD231PS  Y7, Y14, Y15
+	VFNMADD231PS Y7, Y13, Y8
+	VFNMADD231PS Y7, Y14, Y9
+	VMOVAPD      Y5, Y13
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y1, Y13
+	VMOVAPD      Y6, Y14
+	VFMADD231PS  c3f6c835e3f6c835e<>+0(SB), Y15, Y14
+	IMUL3Q       $+60, SI, R10
+	VMOVUPD      Y13, (R9)(R10*1)
+	VMOVUPD      Y14, 32(R9)(R10*1)
+	VFNMADD231PS c3f6c835e3f6c835e<>+0(SB), Y1, Y5
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Y1
+	VFNMADD231PS Y1, Y15, Y6
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VMOVAPD      Y3, Y5
+	VFMADD231PS  Y1, Y9, Y5
+	VMOVAPD      Y0, Y6
+	VFNMADD231PS Y1, Y8, Y6
+	IMUL3Q       $+44, SI, R10
+	VMOVUPD      Y5, (R9)(R10*1)
+	VMOVUPD      Y6, 32(R9)(R10*1)
+	VFNMADD231PS Y1, Y9, Y3
+	VFMADD231PS  Y8, Y1, Y0
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Y3, (R9)(R10*1)
+	VMOVUPD      Y0, 32(R9)(R10*1)
+	VMOVUPD      448(AX), Y0
+	VADDPS       224(AX), Y0, Y1
+	VMOVUPD      64(AX), Y3
+	VSUBPS       416(AX), Y3, Y5
+	VMOVUPD      224(AX), Y6
+	VSUBPS       Y0, Y6, Y6
+	VADDPS       416(AX), Y3, Y3
+	VMOVUPD      192(AX), Y0
+	VADDPS       160(AX), Y0, Y8
+	VSUBPS       160(AX), Y0, Y0
+	VSUBPS       Y10, Y2, Y9
+	VADDPS       Y2, Y10, Y10
+	VSUBPS       Y9, Y8, Y2
+	VSUBPS       Y10, Y0, Y13
+	VADDPS       Y9, Y8, Y8
+	VADDPS       Y10, Y0, Y0
+	VMOVAPD      Y1, Y9
+	VFMADD231PS  Y4, Y2, Y9
+	VMOVAPD      Y5, Y10
+	VFMADD231PS  Y4, Y13, Y10
+	IMUL3Q       $+56, SI, R10
+	VMOVUPD      Y9, (R9)(R10*1)
+	VMOVUPD      Y10, 32(R9)(R10*1)
+	VFNMADD231PS Y4, Y2, Y1
+	VFNMADD231PS Y4, Y13, Y5
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Y1, (R9)(R10*1)
+	VMOVUPD      Y5, 32(R9)(R10*1)
+	VMOVAPD      Y6, Y1
+	VFMADD231PS  Y4, Y0, Y1
+	VMOVAPD      Y3, Y2
+	VFNMADD231PS Y4, Y8, Y2
+	IMUL3Q       $+40, SI, R10
+	VMOVUPD      Y1, (R9)(R10*1)
+	VMOVUPD      Y2, 32(R9)(R10*1)
+	VFNMADD231PS Y4, Y0, Y6
+	VFMADD231PS  Y4, Y8, Y3
+	VMOVUPD      Y6, (R9)(SI*8)
+	VMOVUPD      Y3, 32(R9)(SI*8)
+	VMOVUPD      384(AX), Y0
+	VSUBPS       352(AX), Y0, Y1
+	VADDPS       352(AX), Y0, Y0
+	VMOVUPD      32(AX), Y2
+	VFNMADD231PS Y4, Y1, Y2
+	VMOVUPD      (AX), Y3
+	VFNMADD231PS Y4, Y0, Y3
+	VFMADD213PS  32(AX), Y4, Y1
+	VFMADD213PS  (AX), Y0, Y4
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Y0
+	VMOVUPD      128(AX), Y5
+	VFMADD231PS  96(AX), Y0, Y5
+	VMOVUPD      96(AX), Y6
+	VFNMADD231PS 128(AX), Y0, Y6
+	VMOVAPD      Y12, Y8
+	VFMADD231PS  Y7, Y11, Y8
+	VFNMADD231PS Y12, Y7, Y11
+	VMOVAPD      Y5, Y7
+	VFNMADD231PS Y0, Y8, Y7
+	VMOVAPD      Y6, Y9
+	VFNMADD231PS Y0, Y11, Y9
+	VFMADD231PS  Y0, Y8, Y5
+	VFMADD231PS  Y11, Y0, Y6
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Y0
+	VMOVAPD      Y2, Y8
+	VFMADD231PS  Y0, Y7, Y8
+	VMOVAPD      Y3, Y10
+	VFMADD231PS  Y0, Y9, Y10
+	IMUL3Q       $+52, SI, R10
+	VMOVUPD      Y8, (R9)(R10*1)
+	VMOVUPD      Y10, 32(R9)(R10*1)
+	VFNMADD231PS Y0, Y7, Y2
+	VFNMADD231PS Y0, Y9, Y3
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Y2, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	VMOVAPD      Y1, Y2
+	VFMADD231PS  Y0, Y6, Y2
+	VMOVAPD      Y4, Y3
+	VFNMADD231PS Y0, Y5, Y3
+	IMUL3Q       $+36, SI, R10
+	VMOVUPD      Y2, (R9)(R10*1)
+	VMOVUPD      Y3, 32(R9)(R10*1)
+	VFNMADD231PS Y0, Y6, Y1
+	VFMADD231PS  Y5, Y0, Y4
+	VMOVUPD      Y1, (R9)(SI*4)
+	VMOVUPD      Y4, 32(R9)(SI*4)
+	ADDQ         $+2, R8
+
+test155:
+	CMPQ R8, DI
+	JL   body155
+	VZEROUPPER
+	RET
+
+// func misfitSingleAVX2(strip []float32, at []int32, modulus []float32) (sum0 float64)
+// Requires: AVX
+TEXT ·misfitSingleAVX2(SB), $0-80
+	VXORPD Y15, Y15, Y15
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test156
+
+body156:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPS      (AX)(R8*4), Y0
+	VMOVUPS      (AX)(R9*4), Y1
+	VMOVUPS      32(AX)(R8*4), Y2
+	VMOVUPS      32(AX)(R9*4), Y3
+	IMUL3Q       $+32, SI, R8
+	PREFETCHT0   768(DX)(R8*1)
+	PREFETCHT0   800(DX)(R8*1)
+	VMOVUPS      (DX)(R8*1), Y4
+	VMOVUPS      32(DX)(R8*1), Y5
+	VMULPS       Y2, Y2, Y2
+	VMULPS       Y3, Y3, Y3
+	VFMADD231PS  Y0, Y0, Y2
+	VFMADD231PS  Y1, Y1, Y3
+	VSQRTPS      Y2, Y2
+	VSQRTPS      Y3, Y3
+	VSUBPS       Y4, Y2, Y2
+	VSUBPS       Y5, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPS       $0x00, Y4, Y4, Y1
+	VBLENDVPS    Y1, Y2, Y0, Y4
+	VCMPPS       $0x00, Y5, Y5, Y1
+	VBLENDVPS    Y1, Y3, Y0, Y5
+	VMULPS       Y4, Y4, Y4
+	VMULPS       Y5, Y5, Y5
+	VEXTRACTF128 $0x01, Y4, X1
+	VADDPS       X4, X1, X1
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y15, Y15
+	VEXTRACTF128 $0x01, Y5, X1
+	VADDPS       X5, X1, X1
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y15, Y15
+	ADDQ         $+2, SI
+
+test156:
+	CMPQ SI, DI
+	JL   body156
+	JMP  test157
+
+body157:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPS      (AX)(DI*4), Y0
+	VMOVUPS      32(AX)(DI*4), Y1
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPS      (DX)(DI*1), Y2
+	VMULPS       Y1, Y1, Y1
+	VFMADD231PS  Y0, Y0, Y1
+	VSQRTPS      Y1, Y1
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VCMPPS       $0x00, Y2, Y2, Y3
+	VBLENDVPS    Y3, Y1, Y0, Y2
+	VMULPS       Y2, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPS       X2, X0, X0
+	VCVTPS2PD    X0, Y0
+	VADDPD       Y0, Y15, Y15
+	ADDQ         $+1, SI
+
+test157:
+	CMPQ         SI, BX
+	JL           body157
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func imposeSingleAVX2(strip []float32, at []int32, modulus []float32) (sum0 float64)
+// Requires: AVX
+TEXT ·imposeSingleAVX2(SB), $0-80
+	VXORPD Y15, Y15, Y15
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test158
+
+body158:
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPS      (AX)(R8*4), Y0
+	VMOVUPS      (AX)(R9*4), Y1
+	VMOVUPS      32(AX)(R8*4), Y2
+	VMOVUPS      32(AX)(R9*4), Y3
+	IMUL3Q       $+32, SI, R8
+	PREFETCHT0   768(DX)(R8*1)
+	PREFETCHT0   800(DX)(R8*1)
+	VMOVUPS      (DX)(R8*1), Y4
+	VMOVUPS      32(DX)(R8*1), Y5
+	VMULPS       Y2, Y2, Y6
+	VMULPS       Y3, Y3, Y7
+	VFMADD231PS  Y0, Y0, Y6
+	VFMADD231PS  Y1, Y1, Y7
+	VSQRTPS      Y6, Y6
+	VSQRTPS      Y7, Y7
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPS       $0x00, Y4, Y4, Y9
+	VBLENDVPS    Y9, Y6, Y8, Y6
+	VCMPPS       $0x00, Y5, Y5, Y9
+	VBLENDVPS    Y9, Y7, Y8, Y7
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPS       X6, X9, X9
+	VCVTPS2PD    X9, Y9
+	VADDPD       Y9, Y15, Y15
+	VEXTRACTF128 $0x01, Y7, X6
+	VADDPS       X7, X6, X6
+	VCVTPS2PD    X6, Y6
+	VADDPD       Y6, Y15, Y15
+	VMULPS       Y2, Y2, Y6
+	VMULPS       Y3, Y3, Y7
+	VFMADD231PS  Y0, Y0, Y6
+	VFMADD231PS  Y1, Y1, Y7
+	VBROADCASTSD c0080000000800000<>+0(SB), Y9
+	VMAXPS       Y9, Y6, Y10
+	VMAXPS       Y9, Y7, Y11
+	VRSQRTPS     Y10, Y12
+	VRSQRTPS     Y11, Y13
+	VMULPS       Y12, Y10, Y10
+	VMULPS       Y13, Y11, Y11
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y12, Y10
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y13, Y11
+	VMULPS       Y10, Y12, Y10
+	VMULPS       Y11, Y13, Y11
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y10, Y12
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y11, Y13
+	VMULPS       Y12, Y4, Y12
+	VMULPS       Y13, Y5, Y13
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y10
+	VCMPPS       $0x00, Y4, Y4, Y11
+	VBLENDVPS    Y11, Y12, Y10, Y12
+	VCMPPS       $0x00, Y5, Y5, Y11
+	VBLENDVPS    Y11, Y13, Y10, Y13
+	VMULPS       Y12, Y0, Y0
+	VMULPS       Y13, Y1, Y1
+	VMULPS       Y12, Y2, Y2
+	VMULPS       Y13, Y3, Y3
+	VMAXPS       Y8, Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VCMPPS       $0x00, Y8, Y6, Y11
+	VBLENDVPS    Y11, Y4, Y0, Y6
+	VCMPPS       $0x00, Y8, Y7, Y0
+	VBLENDVPS    Y0, Y5, Y1, Y7
+	MOVLQSX      (CX)(SI*4), R8
+	MOVLQSX      4(CX)(SI*4), R9
+	VMOVUPD      Y6, (AX)(R8*4)
+	VMOVUPD      Y7, (AX)(R9*4)
+	VMOVUPD      Y2, 32(AX)(R8*4)
+	VMOVUPD      Y3, 32(AX)(R9*4)
+	ADDQ         $+2, SI
+
+test158:
+	CMPQ SI, DI
+	JL   body158
+	JMP  test159
+
+body159:
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPS      (AX)(DI*4), Y0
+	VMOVUPS      32(AX)(DI*4), Y1
+	IMUL3Q       $+32, SI, DI
+	PREFETCHT0   768(DX)(DI*1)
+	VMOVUPS      (DX)(DI*1), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VSQRTPS      Y3, Y3
+	VSUBPS       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPS       $0x00, Y2, Y2, Y5
+	VBLENDVPS    Y5, Y3, Y4, Y3
+	VMULPS       Y3, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPS       X3, X5, X5
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y15, Y15
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VMAXPS       c0080000000800000<>+0(SB), Y3, Y5
+	VRSQRTPS     Y5, Y6
+	VMULPS       Y6, Y5, Y5
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y6, Y5
+	VMULPS       Y5, Y6, Y5
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y5, Y6
+	VMULPS       Y6, Y2, Y6
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y5
+	VCMPPS       $0x00, Y2, Y2, Y7
+	VBLENDVPS    Y7, Y6, Y5, Y6
+	VMULPS       Y6, Y0, Y0
+	VMULPS       Y6, Y1, Y1
+	VMAXPS       Y4, Y2, Y2
+	VCMPPS       $0x00, Y4, Y3, Y5
+	VBLENDVPS    Y5, Y2, Y0, Y3
+	MOVLQSX      (CX)(SI*4), DI
+	VMOVUPD      Y3, (AX)(DI*4)
+	VMOVUPD      Y1, 32(AX)(DI*4)
+	ADDQ         $+1, SI
+
+test159:
+	CMPQ         SI, BX
+	JL           body159
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+DATA c0080000000800000<>+0(SB)/8, $0x0080000000800000
+DATA c0080000000800000<>+8(SB)/8, $0x0080000000800000
+DATA c0080000000800000<>+16(SB)/8, $0x0080000000800000
+DATA c0080000000800000<>+24(SB)/8, $0x0080000000800000
+GLOBL c0080000000800000<>(SB), RODATA|NOPTR, $32
+
+DATA c3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+DATA c3f8000003f800000<>+8(SB)/8, $0x3f8000003f800000
+DATA c3f8000003f800000<>+16(SB)/8, $0x3f8000003f800000
+DATA c3f8000003f800000<>+24(SB)/8, $0x3f8000003f800000
+GLOBL c3f8000003f800000<>(SB), RODATA|NOPTR, $32
+
+// func advanceSingleAVX2(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceSingleAVX2(SB), $224-136
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y15, Y15, Y15
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VCVTSD2SS    first+96(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	VCVTSD2SS    second+104(FP), X1, X1
+	VBROADCASTSS X1, Y1
+	VCVTSD2SS    a+112(FP), X2, X2
+	VBROADCASTSS X2, Y2
+	VCVTSD2SS    c+120(FP), X3, X3
+	VBROADCASTSS X3, Y3
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test160
+
+body160:
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	PREFETCHT0   1600(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPS      (CX)(R10*4), Y0
+	VMOVUPS      (CX)(R11*4), Y1
+	VMOVUPS      32(CX)(R10*4), Y2
+	VMOVUPS      32(CX)(R11*4), Y3
+	IMUL3Q       $+32, R8, R10
+	PREFETCHT0   768(BX)(R10*1)
+	PREFETCHT0   800(BX)(R10*1)
+	VMOVUPS      (BX)(R10*1), Y4
+	VMOVUPS      32(BX)(R10*1), Y5
+	VMULPS       Y2, Y2, Y6
+	VMULPS       Y3, Y3, Y7
+	VFMADD231PS  Y0, Y0, Y6
+	VFMADD231PS  Y1, Y1, Y7
+	VSQRTPS      Y6, Y6
+	VSQRTPS      Y7, Y7
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPS       $0x00, Y4, Y4, Y9
+	VBLENDVPS    Y9, Y6, Y8, Y6
+	VCMPPS       $0x00, Y5, Y5, Y9
+	VBLENDVPS    Y9, Y7, Y8, Y7
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPS       X6, X9, X9
+	VCVTPS2PD    X9, Y9
+	VADDPD       Y9, Y15, Y15
+	VEXTRACTF128 $0x01, Y7, X6
+	VADDPS       X7, X6, X6
+	VCVTPS2PD    X6, Y6
+	VADDPD       Y6, Y15, Y15
+	IMUL3Q       $+64, R8, R10
+	VMOVUPS      (SI)(R10*1), Y6
+	VMOVUPS      64(SI)(R10*1), Y7
+	VMOVUPS      32(SI)(R10*1), Y9
+	VMOVUPS      96(SI)(R10*1), Y10
+	VMOVUPD      (AX), Y11
+	VFMADD231PS  Y11, Y0, Y6
+	VFMADD231PS  Y11, Y1, Y7
+	VFMADD231PS  Y11, Y2, Y9
+	VFMADD231PS  Y11, Y3, Y10
+	VMOVUPD      32(AX), Y12
+	VFMADD132PS  Y12, Y6, Y0
+	VFMADD132PS  Y12, Y7, Y1
+	VFMADD132PS  Y12, Y9, Y2
+	VFMADD132PS  Y12, Y10, Y3
+	VMULPS       Y2, Y2, Y13
+	VMULPS       Y3, Y3, Y14
+	VFMADD231PS  Y0, Y0, Y13
+	VFMADD231PS  Y1, Y1, Y14
+	VMAXPS       c0080000000800000<>+0(SB), Y13, Y12
+	VMAXPS       c0080000000800000<>+0(SB), Y14, Y11
+	VMOVUPD      Y10, 128(AX)
+	VRSQRTPS     Y12, Y10
+	VMOVUPD      Y9, 160(AX)
+	VRSQRTPS     Y11, Y9
+	VMULPS       Y10, Y12, Y12
+	VMULPS       Y9, Y11, Y11
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y10, Y12
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y9, Y11
+	VMULPS       Y12, Y10, Y12
+	VMULPS       Y11, Y9, Y11
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y12, Y10
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y11, Y9
+	VMULPS       Y10, Y4, Y10
+	VMULPS       Y9, Y5, Y9
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y11
+	VCMPPS       $0x00, Y4, Y4, Y12
+	VBLENDVPS    Y12, Y10, Y11, Y10
+	VCMPPS       $0x00, Y5, Y5, Y12
+	VBLENDVPS    Y12, Y9, Y11, Y9
+	VMULPS       Y10, Y0, Y0
+	VMULPS       Y9, Y1, Y1
+	VMULPS       Y10, Y2, Y2
+	VMULPS       Y9, Y3, Y3
+	VMAXPS       Y8, Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VCMPPS       $0x00, Y8, Y13, Y9
+	VBLENDVPS    Y9, Y4, Y0, Y13
+	VCMPPS       $0x00, Y8, Y14, Y0
+	VBLENDVPS    Y0, Y5, Y1, Y14
+	VMOVUPD      64(AX), Y0
+	VMULPS       Y0, Y6, Y6
+	VMULPS       Y0, Y7, Y7
+	VMULPS       160(AX), Y0, Y1
+	VMULPS       128(AX), Y0, Y4
+	VMOVUPD      96(AX), Y5
+	VFMADD231PS  Y5, Y13, Y6
+	VFMADD231PS  Y5, Y14, Y7
+	VFMADD231PS  Y5, Y2, Y1
+	VFMADD231PS  Y5, Y3, Y4
+	VMOVUPD      Y6, (SI)(R10*1)
+	VMOVUPD      Y7, 64(SI)(R10*1)
+	VMOVUPD      Y1, 32(SI)(R10*1)
+	VMOVUPD      Y4, 96(SI)(R10*1)
+	MOVLQSX      (DX)(R8*4), R10
+	MOVLQSX      4(DX)(R8*4), R11
+	VMOVUPD      Y13, (CX)(R10*4)
+	VMOVUPD      Y14, (CX)(R11*4)
+	VMOVUPD      Y2, 32(CX)(R10*4)
+	VMOVUPD      Y3, 32(CX)(R11*4)
+	ADDQ         $+2, R8
+
+test160:
+	CMPQ R8, R9
+	JL   body160
+	JMP  test161
+
+body161:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   1536(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPS      (CX)(R9*4), Y0
+	VMOVUPS      32(CX)(R9*4), Y1
+	IMUL3Q       $+32, R8, R9
+	PREFETCHT0   768(BX)(R9*1)
+	VMOVUPS      (BX)(R9*1), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VSQRTPS      Y3, Y3
+	VSUBPS       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPS       $0x00, Y2, Y2, Y5
+	VBLENDVPS    Y5, Y3, Y4, Y3
+	VMULPS       Y3, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPS       X3, X5, X5
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y15, Y15
+	IMUL3Q       $+64, R8, R9
+	VMOVUPS      (SI)(R9*1), Y3
+	VMOVUPS      32(SI)(R9*1), Y5
+	VFMADD231PS  (AX), Y0, Y3
+	VFMADD231PS  (AX), Y1, Y5
+	VFMADD132PS  32(AX), Y3, Y0
+	VFMADD132PS  32(AX), Y5, Y1
+	VMULPS       Y1, Y1, Y6
+	VFMADD231PS  Y0, Y0, Y6
+	VMAXPS       c0080000000800000<>+0(SB), Y6, Y7
+	VRSQRTPS     Y7, Y8
+	VMULPS       Y8, Y7, Y7
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y8, Y7
+	VMULPS       Y7, Y8, Y7
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y7, Y8
+	VMULPS       Y8, Y2, Y8
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y7
+	VCMPPS       $0x00, Y2, Y2, Y9
+	VBLENDVPS    Y9, Y8, Y7, Y8
+	VMULPS       Y8, Y0, Y0
+	VMULPS       Y8, Y1, Y1
+	VMAXPS       Y4, Y2, Y2
+	VCMPPS       $0x00, Y4, Y6, Y7
+	VBLENDVPS    Y7, Y2, Y0, Y6
+	VMULPS       64(AX), Y3, Y3
+	VMULPS       64(AX), Y5, Y5
+	VFMADD231PS  96(AX), Y6, Y3
+	VFMADD231PS  96(AX), Y1, Y5
+	VMOVUPD      Y3, (SI)(R9*1)
+	VMOVUPD      Y5, 32(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Y6, (CX)(R9*4)
+	VMOVUPD      Y1, 32(CX)(R9*4)
+	ADDQ         $+1, R8
+
+test161:
+	CMPQ         R8, DI
+	JL           body161
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+128(FP)
+	VZEROUPPER
+	RET
+
+// func advanceBothSingleAVX2(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64, inner []float32, keep float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceBothSingleAVX2(SB), $256-168
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	VXORPD       Y15, Y15, Y15
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VCVTSD2SS    first+96(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	VCVTSD2SS    second+104(FP), X1, X1
+	VBROADCASTSS X1, Y1
+	VCVTSD2SS    a+112(FP), X2, X2
+	VBROADCASTSS X2, Y2
+	VCVTSD2SS    c+120(FP), X3, X3
+	VBROADCASTSS X3, Y3
+	MOVQ         inner_base+128(FP), DI
+	VCVTSD2SS    keep+152(FP), X4, X4
+	VBROADCASTSS X4, Y4
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test162
+
+body162:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(SI)(R11*1)
+	PREFETCHT0   1600(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPS      (CX)(R11*4), Y0
+	VMOVUPS      (CX)(R12*4), Y1
+	VMOVUPS      32(CX)(R11*4), Y2
+	VMOVUPS      32(CX)(R12*4), Y3
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   768(BX)(R11*1)
+	PREFETCHT0   800(BX)(R11*1)
+	VMOVUPS      (BX)(R11*1), Y4
+	VMOVUPS      32(BX)(R11*1), Y5
+	VMULPS       Y2, Y2, Y6
+	VMULPS       Y3, Y3, Y7
+	VFMADD231PS  Y0, Y0, Y6
+	VFMADD231PS  Y1, Y1, Y7
+	VSQRTPS      Y6, Y6
+	VSQRTPS      Y7, Y7
+	VSUBPS       Y4, Y6, Y6
+	VSUBPS       Y5, Y7, Y7
+	VBROADCASTSD c0000000000000000<>+0(SB), Y8
+	VCMPPS       $0x00, Y4, Y4, Y9
+	VBLENDVPS    Y9, Y6, Y8, Y6
+	VCMPPS       $0x00, Y5, Y5, Y9
+	VBLENDVPS    Y9, Y7, Y8, Y7
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VEXTRACTF128 $0x01, Y6, X9
+	VADDPS       X6, X9, X9
+	VCVTPS2PD    X9, Y9
+	VADDPD       Y9, Y15, Y15
+	VEXTRACTF128 $0x01, Y7, X6
+	VADDPS       X7, X6, X6
+	VCVTPS2PD    X6, Y6
+	VADDPD       Y6, Y15, Y15
+	IMUL3Q       $+64, R9, R11
+	VMOVUPS      (SI)(R11*1), Y6
+	VMOVUPS      64(SI)(R11*1), Y7
+	VMOVUPS      32(SI)(R11*1), Y9
+	VMOVUPS      96(SI)(R11*1), Y10
+	VMOVUPD      (AX), Y11
+	VFMADD231PS  Y11, Y0, Y6
+	VFMADD231PS  Y11, Y1, Y7
+	VFMADD231PS  Y11, Y2, Y9
+	VFMADD231PS  Y11, Y3, Y10
+	PREFETCHT0   1536(DI)(R11*1)
+	PREFETCHT0   1600(DI)(R11*1)
+	VMOVUPS      (DI)(R11*1), Y12
+	VMOVUPS      64(DI)(R11*1), Y13
+	VMOVUPS      32(DI)(R11*1), Y14
+	VMOVUPS      96(DI)(R11*1), Y11
+	VMULPS       128(AX), Y12, Y12
+	VMULPS       128(AX), Y13, Y13
+	VMULPS       128(AX), Y14, Y14
+	VMULPS       128(AX), Y11, Y11
+	VFMADD231PS  32(AX), Y0, Y12
+	VFMADD231PS  32(AX), Y1, Y13
+	VFMADD231PS  32(AX), Y2, Y14
+	VMOVUPD      32(AX), Y0
+	VFMADD231PS  Y0, Y3, Y11
+	VMOVUPD      Y12, (DI)(R11*1)
+	VMOVUPD      Y13, 64(DI)(R11*1)
+	VMOVUPD      Y14, 32(DI)(R11*1)
+	VMOVUPD      Y11, 96(DI)(R11*1)
+	VADDPS       Y6, Y12, Y12
+	VADDPS       Y7, Y13, Y13
+	VADDPS       Y9, Y14, Y14
+	VADDPS       Y10, Y11, Y11
+	VMULPS       Y14, Y14, Y1
+	VMULPS       Y11, Y11, Y2
+	VFMADD231PS  Y12, Y12, Y1
+	VFMADD231PS  Y13, Y13, Y2
+	VMAXPS       c0080000000800000<>+0(SB), Y1, Y3
+	VMAXPS       c0080000000800000<>+0(SB), Y2, Y0
+	VMOVUPD      Y10, 160(AX)
+	VRSQRTPS     Y3, Y10
+	VMOVUPD      Y9, 192(AX)
+	VRSQRTPS     Y0, Y9
+	VMULPS       Y10, Y3, Y3
+	VMULPS       Y9, Y0, Y0
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y10, Y3
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y9, Y0
+	VMULPS       Y3, Y10, Y3
+	VMULPS       Y0, Y9, Y0
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y3, Y10
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y0, Y9
+	VMULPS       Y10, Y4, Y10
+	VMULPS       Y9, Y5, Y9
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y0
+	VCMPPS       $0x00, Y4, Y4, Y3
+	VBLENDVPS    Y3, Y10, Y0, Y10
+	VCMPPS       $0x00, Y5, Y5, Y3
+	VBLENDVPS    Y3, Y9, Y0, Y9
+	VMULPS       Y10, Y12, Y12
+	VMULPS       Y9, Y13, Y13
+	VMULPS       Y10, Y14, Y14
+	VMULPS       Y9, Y11, Y11
+	VMAXPS       Y8, Y4, Y4
+	VMAXPS       Y8, Y5, Y5
+	VCMPPS       $0x00, Y8, Y1, Y3
+	VBLENDVPS    Y3, Y4, Y12, Y1
+	VCMPPS       $0x00, Y8, Y2, Y3
+	VBLENDVPS    Y3, Y5, Y13, Y2
+	VMOVUPD      64(AX), Y3
+	VMULPS       Y3, Y6, Y6
+	VMULPS       Y3, Y7, Y7
+	VMULPS       192(AX), Y3, Y4
+	VMULPS       160(AX), Y3, Y5
+	VMOVUPD      96(AX), Y9
+	VFMADD231PS  Y9, Y1, Y6
+	VFMADD231PS  Y9, Y2, Y7
+	VFMADD231PS  Y9, Y14, Y4
+	VFMADD231PS  Y9, Y11, Y5
+	VMOVUPD      Y6, (SI)(R11*1)
+	VMOVUPD      Y7, 64(SI)(R11*1)
+	VMOVUPD      Y4, 32(SI)(R11*1)
+	VMOVUPD      Y5, 96(SI)(R11*1)
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Y1, (CX)(R11*4)
+	VMOVUPD      Y2, (CX)(R12*4)
+	VMOVUPD      Y14, 32(CX)(R11*4)
+	VMOVUPD      Y11, 32(CX)(R12*4)
+	ADDQ         $+2, R9
+
+test162:
+	CMPQ R9, R10
+	JL   body162
+	JMP  test163
+
+body163:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPS      (CX)(R10*4), Y0
+	VMOVUPS      32(CX)(R10*4), Y1
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   768(BX)(R10*1)
+	VMOVUPS      (BX)(R10*1), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VSQRTPS      Y3, Y3
+	VSUBPS       Y2, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPS       $0x00, Y2, Y2, Y5
+	VBLENDVPS    Y5, Y3, Y4, Y3
+	VMULPS       Y3, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X5
+	VADDPS       X3, X5, X5
+	VCVTPS2PD    X5, Y5
+	VADDPD       Y5, Y15, Y15
+	IMUL3Q       $+64, R9, R10
+	VMOVUPS      (SI)(R10*1), Y3
+	VMOVUPS      32(SI)(R10*1), Y5
+	VFMADD231PS  (AX), Y0, Y3
+	VFMADD231PS  (AX), Y1, Y5
+	PREFETCHT0   1536(DI)(R10*1)
+	VMOVUPS      (DI)(R10*1), Y6
+	VMOVUPS      32(DI)(R10*1), Y7
+	VMULPS       128(AX), Y6, Y6
+	VMULPS       128(AX), Y7, Y7
+	VFMADD231PS  32(AX), Y0, Y6
+	VFMADD231PS  32(AX), Y1, Y7
+	VMOVUPD      Y6, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VADDPS       Y3, Y6, Y6
+	VADDPS       Y5, Y7, Y7
+	VMULPS       Y7, Y7, Y0
+	VFMADD231PS  Y6, Y6, Y0
+	VMAXPS       c0080000000800000<>+0(SB), Y0, Y1
+	VRSQRTPS     Y1, Y8
+	VMULPS       Y8, Y1, Y1
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y8, Y1
+	VMULPS       Y1, Y8, Y1
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y1, Y8
+	VMULPS       Y8, Y2, Y8
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y1
+	VCMPPS       $0x00, Y2, Y2, Y9
+	VBLENDVPS    Y9, Y8, Y1, Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+	VMAXPS       Y4, Y2, Y2
+	VCMPPS       $0x00, Y4, Y0, Y1
+	VBLENDVPS    Y1, Y2, Y6, Y0
+	VMULPS       64(AX), Y3, Y3
+	VMULPS       64(AX), Y5, Y5
+	VFMADD231PS  96(AX), Y0, Y3
+	VFMADD231PS  96(AX), Y7, Y5
+	VMOVUPD      Y3, (SI)(R10*1)
+	VMOVUPD      Y5, 32(SI)(R10*1)
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      Y0, (CX)(R10*4)
+	VMOVUPD      Y7, 32(CX)(R10*4)
+	ADDQ         $+1, R9
+
+test163:
+	CMPQ         R9, R8
+	JL           body163
+	VMOVAPD      Y15, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
+// func leadSingleAVX2(strip []float32, at []int32, modulus []float32, now []float32, before []float32, momentum float64)
+// Requires: AVX
+TEXT ·leadSingleAVX2(SB), $64-128
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         now_base+72(FP), SI
+	MOVQ         before_base+96(FP), DI
+	VCVTSD2SS    momentum+120(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test164
+
+body164:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(SI)(R11*1)
+	PREFETCHT0   1600(SI)(R11*1)
+	PREFETCHT0   1536(DI)(R11*1)
+	PREFETCHT0   1600(DI)(R11*1)
+	VMOVUPS      (SI)(R11*1), Y0
+	VMOVUPS      64(SI)(R11*1), Y1
+	VMOVUPS      32(SI)(R11*1), Y2
+	VMOVUPS      96(SI)(R11*1), Y3
+	VMOVUPS      (DI)(R11*1), Y4
+	VMOVUPS      64(DI)(R11*1), Y5
+	VMOVUPS      32(DI)(R11*1), Y6
+	VMOVUPS      96(DI)(R11*1), Y7
+	VSUBPS       Y4, Y0, Y4
+	VSUBPS       Y5, Y1, Y5
+	VSUBPS       Y6, Y2, Y6
+	VSUBPS       Y7, Y3, Y7
+	VMOVUPD      (AX), Y8
+	VFMADD231PS  Y8, Y4, Y0
+	VFMADD231PS  Y8, Y5, Y1
+	VFMADD231PS  Y8, Y6, Y2
+	VFMADD231PS  Y8, Y7, Y3
+	IMUL3Q       $+32, R9, R11
+	PREFETCHT0   768(BX)(R11*1)
+	PREFETCHT0   800(BX)(R11*1)
+	VMOVUPS      (BX)(R11*1), Y4
+	VMOVUPS      32(BX)(R11*1), Y5
+	VMULPS       Y2, Y2, Y6
+	VMULPS       Y3, Y3, Y7
+	VFMADD231PS  Y0, Y0, Y6
+	VFMADD231PS  Y1, Y1, Y7
+	VBROADCASTSD c0080000000800000<>+0(SB), Y9
+	VMAXPS       Y9, Y6, Y10
+	VMAXPS       Y9, Y7, Y11
+	VRSQRTPS     Y10, Y12
+	VRSQRTPS     Y11, Y13
+	VMULPS       Y12, Y10, Y10
+	VMULPS       Y13, Y11, Y11
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y12, Y10
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y13, Y11
+	VMULPS       Y10, Y12, Y10
+	VMULPS       Y11, Y13, Y11
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y10, Y12
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y11, Y13
+	VMULPS       Y12, Y4, Y12
+	VMULPS       Y13, Y5, Y13
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y10
+	VCMPPS       $0x00, Y4, Y4, Y11
+	VBLENDVPS    Y11, Y12, Y10, Y12
+	VCMPPS       $0x00, Y5, Y5, Y11
+	VBLENDVPS    Y11, Y13, Y10, Y13
+	VMULPS       Y12, Y0, Y0
+	VMULPS       Y13, Y1, Y1
+	VMULPS       Y12, Y2, Y2
+	VMULPS       Y13, Y3, Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y11
+	VMAXPS       Y11, Y4, Y4
+	VMAXPS       Y11, Y5, Y5
+	VCMPPS       $0x00, Y11, Y6, Y12
+	VBLENDVPS    Y12, Y4, Y0, Y6
+	VCMPPS       $0x00, Y11, Y7, Y0
+	VBLENDVPS    Y0, Y5, Y1, Y7
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Y6, (CX)(R11*4)
+	VMOVUPD      Y7, (CX)(R12*4)
+	VMOVUPD      Y2, 32(CX)(R11*4)
+	VMOVUPD      Y3, 32(CX)(R12*4)
+	ADDQ         $+2, R9
+
+test164:
+	CMPQ R9, R10
+	JL   body164
+	JMP  test165
+
+body165:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   1536(SI)(R10*1)
+	PREFETCHT0   1536(DI)(R10*1)
+	VMOVUPS      (SI)(R10*1), Y0
+	VMOVUPS      32(SI)(R10*1), Y1
+	VMOVUPS      (DI)(R10*1), Y2
+	VMOVUPS      32(DI)(R10*1), Y3
+	VSUBPS       Y2, Y0, Y2
+	VSUBPS       Y3, Y1, Y3
+	VFMADD231PS  (AX), Y2, Y0
+	VFMADD231PS  (AX), Y3, Y1
+	IMUL3Q       $+32, R9, R10
+	PREFETCHT0   768(BX)(R10*1)
+	VMOVUPS      (BX)(R10*1), Y2
+	VMULPS       Y1, Y1, Y3
+	VFMADD231PS  Y0, Y0, Y3
+	VMAXPS       c0080000000800000<>+0(SB), Y3, Y4
+	VRSQRTPS     Y4, Y5
+	VMULPS       Y5, Y4, Y4
+	VFNMADD213PS c3f8000003f800000<>+0(SB), Y5, Y4
+	VMULPS       Y4, Y5, Y4
+	VFMADD231PS  c3f0000003f000000<>+0(SB), Y4, Y5
+	VMULPS       Y5, Y2, Y5
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Y4
+	VCMPPS       $0x00, Y2, Y2, Y6
+	VBLENDVPS    Y6, Y5, Y4, Y5
+	VMULPS       Y5, Y0, Y0
+	VMULPS       Y5, Y1, Y1
+	VMAXPS       c0000000000000000<>+0(SB), Y2, Y2
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPS       $0x00, Y4, Y3, Y5
+	VBLENDVPS    Y5, Y2, Y0, Y3
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPD      Y3, (CX)(R10*4)
+	VMOVUPD      Y1, 32(CX)(R10*4)
+	ADDQ         $+1, R9
+
+test165:
+	CMPQ R9, R8
+	JL   body165
+	VZEROUPPER
+	RET
+
+// func blendSingleAVX2(strip []float32, at []int32, state []float32, keep float64, gain float64)
+// Requires: AVX
+TEXT ·blendSingleAVX2(SB), $96-88
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         state_base+48(FP), BX
+	VCVTSD2SS    keep+72(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	VCVTSD2SS    gain+80(FP), X1, X1
+	VBROADCASTSS X1, Y1
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	JMP          test166
+
+body166:
+	MOVLQSX     (DX)(DI*4), R8
+	VMOVUPS     (CX)(R8*4), Y0
+	VMOVUPS     32(CX)(R8*4), Y1
+	IMUL3Q      $+64, DI, R8
+	VMOVUPS     (BX)(R8*1), Y2
+	VMOVUPS     32(BX)(R8*1), Y3
+	VMULPS      (AX), Y2, Y2
+	VMULPS      (AX), Y3, Y3
+	VFMADD231PS 32(AX), Y0, Y2
+	VFMADD231PS 32(AX), Y1, Y3
+	VMOVUPD     Y2, (BX)(R8*1)
+	VMOVUPD     Y3, 32(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test166:
+	CMPQ DI, SI
+	JL   body166
+	VZEROUPPER
+	RET
+
+// func unpackSingleAVX2(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·unpackSingleAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test167
+
+body167:
+	IMUL3Q  $+64, SI, DI
+	VMOVUPS (DX)(DI*1), Y0
+	VMOVUPS 32(DX)(DI*1), Y1
+	MOVLQSX (CX)(SI*4), DI
+	VMOVUPD Y0, (AX)(DI*4)
+	VMOVUPD Y1, 32(AX)(DI*4)
+	ADDQ    $+1, SI
+
+test167:
+	CMPQ SI, BX
+	JL   body167
+	VZEROUPPER
+	RET
+
+// func saveSingleAVX2(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·saveSingleAVX2(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test168
+
+body168:
+	IMUL3Q     $+64, SI, DI
+	PREFETCHT0 1536(DX)(DI*1)
+	MOVLQSX    (CX)(SI*4), R8
+	VMOVUPS    (AX)(R8*4), Y0
+	VMOVUPS    32(AX)(R8*4), Y1
+	VMOVUPD    Y0, (DX)(DI*1)
+	VMOVUPD    Y1, 32(DX)(DI*1)
+	ADDQ       $+1, SI
+
+test168:
+	CMPQ SI, BX
+	JL   body168
+	VZEROUPPER
+	RET
+
+// func confineSingleAVX2(strip []float32, at []int32, support []float32, floor float64, imaginary float64, estimate []float32)
+// Requires: AVX
+TEXT ·confineSingleAVX2(SB), $96-112
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VCVTSD2SS    floor+72(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	VCVTSD2SS    imaginary+80(FP), X1, X1
+	VBROADCASTSS X1, Y1
+	MOVQ         estimate_base+88(FP), SI
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	JMP          test169
+
+body169:
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPS      (CX)(R9*4), Y0
+	VMOVUPS      32(CX)(R9*4), Y1
+	IMUL3Q       $+32, R8, R9
+	VMOVUPS      (BX)(R9*1), Y2
+	VMOVUPD      (AX), Y3
+	VBROADCASTSD c0000000000000000<>+0(SB), Y4
+	VCMPPS       $0x11, Y3, Y0, Y5
+	VBLENDVPS    Y5, Y4, Y0, Y0
+	VCMPPS       $0x00, Y4, Y2, Y3
+	VBLENDVPS    Y3, Y4, Y0, Y0
+	VMULPS       32(AX), Y2, Y2
+	VCMPPS       $0x00, Y4, Y2, Y3
+	VBLENDVPS    Y3, Y4, Y1, Y2
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      Y0, (SI)(R9*1)
+	VMOVUPD      Y2, 32(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Y0, (CX)(R9*4)
+	VMOVUPD      Y2, 32(CX)(R9*4)
+	ADDQ         $+1, R8
+
+test169:
+	CMPQ R8, DI
+	JL   body169
+	VZEROUPPER
+	RET
+
+// func feedSingleAVX2(strip []float32, at []int32, support []float32, floor float64, imaginary float64, rho []float32, d []float32, a float64, c float64, u float64, v float64, p float64, q float64)
+// Requires: AVX
+TEXT ·feedSingleAVX2(SB), $288-184
+	LEAQ         31(SP), AX
+	ANDQ         $-32, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VCVTSD2SS    floor+72(FP), X0, X0
+	VBROADCASTSS X0, Y0
+	VCVTSD2SS    imaginary+80(FP), X1, X1
+	VBROADCASTSS X1, Y1
+	MOVQ         rho_base+88(FP), SI
+	MOVQ         d_base+112(FP), DI
+	VCVTSD2SS    a+136(FP), X2, X2
+	VBROADCASTSS X2, Y2
+	VCVTSD2SS    c+144(FP), X3, X3
+	VBROADCASTSS X3, Y3
+	VCVTSD2SS    u+152(FP), X4, X4
+	VBROADCASTSS X4, Y4
+	VCVTSD2SS    v+160(FP), X5, X5
+	VBROADCASTSS X5, Y5
+	VCVTSD2SS    p+168(FP), X6, X6
+	VBROADCASTSS X6, Y6
+	VCVTSD2SS    q+176(FP), X7, X7
+	VBROADCASTSS X7, Y7
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	JMP          test170
+
+body170:
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPS      (CX)(R10*4), Y0
+	VMOVUPS      32(CX)(R10*4), Y1
+	IMUL3Q       $+64, R9, R10
+	VMOVUPS      (SI)(R10*1), Y2
+	VMOVUPS      32(SI)(R10*1), Y3
+	VMULPS       128(AX), Y2, Y4
+	VMULPS       128(AX), Y3, Y5
+	VFMADD231PS  160(AX), Y0, Y4
+	VFMADD231PS  160(AX), Y1, Y5
+	VMULPS       192(AX), Y2, Y6
+	VFMADD231PS  224(AX), Y0, Y6
+	IMUL3Q       $+32, R9, R10
+	VMOVUPS      (BX)(R10*1), Y7
+	VMOVUPD      (AX), Y8
+	VBROADCASTSD c0000000000000000<>+0(SB), Y9
+	VCMPPS       $0x11, Y8, Y6, Y10
+	VBLENDVPS    Y10, Y9, Y4, Y6
+	VCMPPS       $0x00, Y9, Y7, Y4
+	VBLENDVPS    Y4, Y9, Y6, Y6
+	VMULPS       32(AX), Y7, Y7
+	VCMPPS       $0x00, Y9, Y7, Y4
+	VBLENDVPS    Y4, Y9, Y5, Y7
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      Y6, (DI)(R10*1)
+	VMOVUPD      Y7, 32(DI)(R10*1)
+	VFMADD231PS  64(AX), Y2, Y6
+	VFMADD231PS  64(AX), Y3, Y7
+	VFMADD231PS  96(AX), Y0, Y6
+	VFMADD231PS  96(AX), Y1, Y7
+	VMOVUPD      Y6, (SI)(R10*1)
+	VMOVUPD      Y7, 32(SI)(R10*1)
+	ADDQ         $+1, R9
+
+test170:
+	CMPQ R9, R8
+	JL   body170
 	VZEROUPPER
 	RET

@@ -43,8 +43,6 @@ body2:
 	IMUL3Q      $+128, SI, DI
 	PREFETCHT0  3072(DX)(DI*1)
 	PREFETCHT0  3136(DX)(DI*1)
-	PREFETCHT0  3072(DX)(DI*1)
-	PREFETCHT0  3136(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Z0
 	VMOVUPD     64(DX)(DI*1), Z1
 	MOVLQSX     (CX)(SI*4), DI
@@ -77,8 +75,6 @@ TEXT ·multiplyConjAVX512(SB), $0-72
 
 body3:
 	IMUL3Q      $+128, SI, DI
-	PREFETCHT0  3072(DX)(DI*1)
-	PREFETCHT0  3136(DX)(DI*1)
 	PREFETCHT0  3072(DX)(DI*1)
 	PREFETCHT0  3136(DX)(DI*1)
 	VMOVUPD     (DX)(DI*1), Z0
@@ -359,52 +355,152 @@ test9:
 	VZEROUPPER
 	RET
 
-// func getRowsAVX512(strip []float64, at []int32, data []complex128, step int, pitch int)
+// func getPartsAVX512(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int)
 // Requires: AVX
-TEXT ·getRowsAVX512(SB), $0-88
+TEXT ·getPartsAVX512(SB), $0-128
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
-	MOVQ data_base+48(FP), DX
-	MOVQ step+72(FP), BX
-	MOVQ pitch+80(FP), BX
-	MOVQ at_len+32(FP), SI
-	MOVQ $+0, DI
-	ADDQ $-7, SI
+	MOVQ re_base+48(FP), DX
+	MOVQ im_base+72(FP), BX
+	MOVQ step+96(FP), SI
+	MOVQ strips+104(FP), SI
+	MOVQ size+112(FP), SI
+	MOVQ ahead+120(FP), SI
+	MOVQ at_len+32(FP), DI
+	MOVQ $+0, R8
 	JMP  test11
 
 body11:
-	MOVQ       DI, R8
-	ADDQ       $+16, R8
-	IMULQ      step+72(FP), R8
-	IMUL3Q     $+16, R8, R8
+	MOVLQSX (CX)(R8*4), R9
+	LEAQ    (AX)(R9*8), R9
+	MOVQ    R8, R10
+	IMULQ   step+96(FP), R10
+	LEAQ    (DX)(R10*8), R11
+	LEAQ    (BX)(R10*8), R10
+	MOVQ    $+0, R12
+	JMP     test12
+
+body12:
+	MOVQ       R12, R13
+	IMULQ      size+112(FP), R13
+	LEAQ       (R9)(R13*8), R13
+	IMUL3Q     $+64, R12, R15
+	LEAQ       (R11)(R15*1), R14
+	LEAQ       (R10)(R15*1), R15
+	PREFETCHT0 (R14)(SI*8)
+	PREFETCHT0 (R15)(SI*8)
+	VMOVUPD    (R14), Z0
+	VMOVUPD    (R15), Z1
+	VMOVUPD    Z0, (R13)
+	VMOVUPD    Z1, 64(R13)
+	ADDQ       $+1, R12
+
+test12:
+	CMPQ R12, strips+104(FP)
+	JL   body12
+	ADDQ $+1, R8
+
+test11:
+	CMPQ R8, DI
+	JL   body11
+	VZEROUPPER
+	RET
+
+// func putPartsAVX512(strip []float64, at []int32, re []float64, im []float64, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putPartsAVX512(SB), $128-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         re_base+48(FP), BX
+	MOVQ         im_base+72(FP), SI
+	MOVQ         step+96(FP), DI
+	MOVQ         strips+104(FP), DI
+	MOVQ         size+112(FP), DI
+	MOVQ         ahead+120(FP), DI
+	VBROADCASTSD scale+128(FP), Z0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	JMP          test13
+
+body13:
+	MOVLQSX (DX)(R9*4), R10
+	LEAQ    (CX)(R10*8), R10
+	MOVQ    R9, R11
+	IMULQ   step+96(FP), R11
+	LEAQ    (BX)(R11*8), R12
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    $+0, R13
+	JMP     test14
+
+body14:
+	MOVQ       R13, R14
+	IMULQ      size+112(FP), R14
+	LEAQ       (R10)(R14*8), R14
+	IMUL3Q     $+64, R13, BP
+	LEAQ       (R12)(BP*1), R15
+	LEAQ       (R11)(BP*1), BP
+	PREFETCHT0 (R15)(DI*8)
+	PREFETCHT0 (BP)(DI*8)
+	VMOVUPD    (R14), Z0
+	VMOVUPD    64(R14), Z1
+	VMULPD     (AX), Z0, Z0
+	VMULPD     (AX), Z1, Z1
+	VMOVUPD    Z0, (R15)
+	VMOVUPD    Z1, (BP)
+	ADDQ       $+1, R13
+
+test14:
+	CMPQ R13, strips+104(FP)
+	JL   body14
+	ADDQ $+1, R9
+
+test13:
+	CMPQ R9, R8
+	JL   body13
+	VZEROUPPER
+	RET
+
+// func getRowsAVX512(strip []float64, at []int32, data []complex128, pitch int)
+// Requires: AVX
+TEXT ·getRowsAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ pitch+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-7, SI
+	JMP  test15
+
+body15:
+	IMUL3Q     $+16, DI, R8
 	LEAQ       (DX)(R8*1), R8
-	PREFETCHT0 (R8)
-	PREFETCHT0 64(R8)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
 	IMUL3Q     $+16, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+32, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+48, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+64, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+80, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+96, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	IMUL3Q     $+112, BX, R9
-	PREFETCHT0 (R8)(R9*1)
-	PREFETCHT0 64(R8)(R9*1)
-	MOVQ       DI, R8
-	IMULQ      step+72(FP), R8
-	IMUL3Q     $+16, R8, R8
-	LEAQ       (DX)(R8*1), R8
+	PREFETCHT0 256(R8)(R9*1)
+	PREFETCHT0 320(R8)(R9*1)
 	VMOVUPD    (R8), Z0
 	IMUL3Q     $+16, BX, R9
 	VMOVUPD    (R8)(R9*1), Z1
@@ -509,33 +605,30 @@ body11:
 	VMOVUPD    Z0, 64(AX)(R8*8)
 	ADDQ       $+8, DI
 
-test11:
+test15:
 	CMPQ DI, SI
-	JL   body11
+	JL   body15
 	VZEROUPPER
 	RET
 
-// func putRowsAVX512(strip []float64, at []int32, data []complex128, step int, pitch int, scale float64)
+// func putRowsAVX512(strip []float64, at []int32, data []complex128, pitch int, scale float64)
 // Requires: AVX
-TEXT ·putRowsAVX512(SB), $128-96
+TEXT ·putRowsAVX512(SB), $128-88
 	LEAQ         63(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         strip_base+0(FP), CX
 	MOVQ         at_base+24(FP), DX
 	MOVQ         data_base+48(FP), BX
-	MOVQ         step+72(FP), SI
-	MOVQ         pitch+80(FP), SI
-	VBROADCASTSD scale+88(FP), Z0
+	MOVQ         pitch+72(FP), SI
+	VBROADCASTSD scale+80(FP), Z0
 	MOVQ         at_len+32(FP), DI
 	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	ADDQ         $-7, DI
-	JMP          test12
+	JMP          test16
 
-body12:
-	MOVQ       R8, R9
-	IMULQ      step+72(FP), R9
-	IMUL3Q     $+16, R9, R9
+body16:
+	IMUL3Q     $+16, R8, R9
 	LEAQ       (BX)(R9*1), R9
 	MOVLQSX    (DX)(R8*4), R10
 	VMOVUPD    (CX)(R10*8), Z0
@@ -658,139 +751,295 @@ body12:
 	VMOVUPD    Z0, 64(R9)(R10*1)
 	ADDQ       $+8, R8
 
-test12:
+test16:
 	CMPQ R8, DI
-	JL   body12
+	JL   body16
 	VZEROUPPER
 	RET
 
-// func getCoarseAVX512(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// func getTilesAVX512(strip []float64, at []int32, data []float64, step int)
 // Requires: AVX
-TEXT ·getCoarseAVX512(SB), $0-104
+TEXT ·getTilesAVX512(SB), $0-80
 	MOVQ strip_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
-	MOVQ words_base+48(FP), DX
-	MOVQ x_base+72(FP), BX
-	MOVQ pairs+96(FP), SI
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test13
+	ADDQ $-7, BX
+	JMP  test17
 
-body13:
-	IMUL3Q       $+64, SI, DI
-	PREFETCHT0   1536(DX)(DI*1)
-	VMOVUPD      (DX)(DI*1), Z0
-	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
-	VBROADCASTSD cffff000000000000<>+0(SB), Z2
-	VANDPD       Z2, Z1, Z1
-	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
-	VANDPD       Z2, Z3, Z3
-	IMUL3Q       $+256, SI, DI
-	VMOVUPD      (BX)(DI*1), Z4
-	VMOVUPD      64(BX)(DI*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z5, Z4, Z6
-	VMOVUPD      lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD    Z5, Z4, Z7
-	VMULPD       Z3, Z7, Z4
-	VMULPD       Z3, Z6, Z3
-	VFMSUB231PD  Z1, Z6, Z4
-	VFMADD231PD  Z7, Z1, Z3
-	MOVLQSX      (CX)(SI*8), R8
-	VMOVUPD      Z4, (AX)(R8*8)
-	VMOVUPD      Z3, 64(AX)(R8*8)
-	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
-	VANDPD       Z2, Z1, Z1
-	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
-	VANDPD       Z2, Z0, Z0
-	VMOVUPD      128(BX)(DI*1), Z2
-	VMOVUPD      192(BX)(DI*1), Z3
-	VMOVUPD      lanes02468ace<>+0(SB), Z4
-	VPERMI2PD    Z3, Z2, Z4
-	VMOVUPD      lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD    Z3, Z2, Z5
-	VMULPD       Z0, Z5, Z2
-	VMULPD       Z0, Z4, Z0
-	VFMSUB231PD  Z1, Z4, Z2
-	VFMADD231PD  Z5, Z1, Z0
-	MOVLQSX      4(CX)(SI*8), DI
-	VMOVUPD      Z2, (AX)(DI*8)
-	VMOVUPD      Z0, 64(AX)(DI*8)
-	ADDQ         $+1, SI
+body17:
+	MOVQ       SI, DI
+	IMULQ      step+72(FP), DI
+	LEAQ       (DX)(DI*8), DI
+	MOVQ       SI, R8
+	ADDQ       $+16, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (DX)(R8*8), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
+	PREFETCHT0 384(R8)
+	PREFETCHT0 448(R8)
+	LEAQ       (DI), R9
+	VMOVUPD    (R9), Z0
+	VMOVUPD    128(R9), Z1
+	VMOVUPD    256(R9), Z2
+	VMOVUPD    384(R9), Z3
+	VMOVUPD    512(R9), Z4
+	VMOVUPD    640(R9), Z5
+	VMOVUPD    768(R9), Z6
+	VMOVUPD    896(R9), Z7
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z8
+	VSHUFF64X2 $0x88, Z2, Z0, Z1
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z7
+	VSHUFF64X2 $0x88, Z5, Z1, Z2
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z8, Z5
+	VSHUFF64X2 $0xdd, Z3, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	MOVLQSX    (CX)(SI*4), R9
+	VMOVUPD    Z6, (AX)(R9*8)
+	MOVLQSX    4(CX)(SI*4), R9
+	VMOVUPD    Z2, (AX)(R9*8)
+	MOVLQSX    8(CX)(SI*4), R9
+	VMOVUPD    Z5, (AX)(R9*8)
+	MOVLQSX    12(CX)(SI*4), R9
+	VMOVUPD    Z3, (AX)(R9*8)
+	MOVLQSX    16(CX)(SI*4), R9
+	VMOVUPD    Z7, (AX)(R9*8)
+	MOVLQSX    20(CX)(SI*4), R9
+	VMOVUPD    Z1, (AX)(R9*8)
+	MOVLQSX    24(CX)(SI*4), R9
+	VMOVUPD    Z8, (AX)(R9*8)
+	MOVLQSX    28(CX)(SI*4), R9
+	VMOVUPD    Z0, (AX)(R9*8)
+	PREFETCHT0 512(R8)
+	PREFETCHT0 576(R8)
+	PREFETCHT0 640(R8)
+	PREFETCHT0 704(R8)
+	PREFETCHT0 768(R8)
+	PREFETCHT0 832(R8)
+	PREFETCHT0 896(R8)
+	PREFETCHT0 960(R8)
+	LEAQ       64(DI), DI
+	VMOVUPD    (DI), Z0
+	VMOVUPD    128(DI), Z1
+	VMOVUPD    256(DI), Z2
+	VMOVUPD    384(DI), Z3
+	VMOVUPD    512(DI), Z4
+	VMOVUPD    640(DI), Z5
+	VMOVUPD    768(DI), Z6
+	VMOVUPD    896(DI), Z7
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z8
+	VSHUFF64X2 $0x88, Z2, Z0, Z1
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z7
+	VSHUFF64X2 $0x88, Z5, Z1, Z2
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z8, Z5
+	VSHUFF64X2 $0xdd, Z3, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	MOVLQSX    (CX)(SI*4), DI
+	VMOVUPD    Z6, 64(AX)(DI*8)
+	MOVLQSX    4(CX)(SI*4), DI
+	VMOVUPD    Z2, 64(AX)(DI*8)
+	MOVLQSX    8(CX)(SI*4), DI
+	VMOVUPD    Z5, 64(AX)(DI*8)
+	MOVLQSX    12(CX)(SI*4), DI
+	VMOVUPD    Z3, 64(AX)(DI*8)
+	MOVLQSX    16(CX)(SI*4), DI
+	VMOVUPD    Z7, 64(AX)(DI*8)
+	MOVLQSX    20(CX)(SI*4), DI
+	VMOVUPD    Z1, 64(AX)(DI*8)
+	MOVLQSX    24(CX)(SI*4), DI
+	VMOVUPD    Z8, 64(AX)(DI*8)
+	MOVLQSX    28(CX)(SI*4), DI
+	VMOVUPD    Z0, 64(AX)(DI*8)
+	ADDQ       $+8, SI
 
-test13:
-	CMPQ SI, pairs+96(FP)
-	JL   body13
+test17:
+	CMPQ SI, BX
+	JL   body17
 	VZEROUPPER
 	RET
 
-DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
-GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $8
-
-DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
-GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $8
-
-DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
-GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $8
-
-DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
-GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $8
-
-// func correlateCoarseAVX512(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// func putTilesAVX512(strip []float64, at []int32, data []float64, step int, scale float64)
 // Requires: AVX
-TEXT ·correlateCoarseAVX512(SB), $0-104
-	MOVQ strip_base+0(FP), AX
-	MOVQ at_base+24(FP), CX
-	MOVQ words_base+48(FP), DX
-	MOVQ total_base+72(FP), BX
-	MOVQ pairs+96(FP), SI
-	MOVQ $+0, SI
-	JMP  test14
+TEXT ·putTilesAVX512(SB), $128-88
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	VBROADCASTSD scale+80(FP), Z0
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	ADDQ         $-7, SI
+	JMP          test18
 
-body14:
-	IMUL3Q       $+64, SI, DI
-	PREFETCHT0   1536(DX)(DI*1)
-	VMOVUPD      (DX)(DI*1), Z0
-	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
-	VBROADCASTSD cffff000000000000<>+0(SB), Z2
-	VANDPD       Z2, Z1, Z1
-	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
-	VANDPD       Z2, Z3, Z3
-	IMUL3Q       $+256, SI, DI
-	VMOVUPD      (BX)(DI*1), Z4
-	VMOVUPD      64(BX)(DI*1), Z5
-	MOVLQSX      (CX)(SI*8), R8
-	VMOVUPD      (AX)(R8*8), Z6
-	VMOVUPD      64(AX)(R8*8), Z7
-	VMULPD       Z3, Z7, Z8
-	VMULPD       Z3, Z6, Z3
-	VFMADD231PD  Z1, Z6, Z8
-	VFMSUB231PD  Z7, Z1, Z3
-	VADDPD       Z8, Z4, Z4
-	VADDPD       Z3, Z5, Z5
-	VMOVUPD      Z4, (BX)(DI*1)
-	VMOVUPD      Z5, 64(BX)(DI*1)
-	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
-	VANDPD       Z2, Z1, Z1
-	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
-	VANDPD       Z2, Z0, Z0
-	VMOVUPD      128(BX)(DI*1), Z2
-	VMOVUPD      192(BX)(DI*1), Z3
-	MOVLQSX      4(CX)(SI*8), R8
-	VMOVUPD      (AX)(R8*8), Z4
-	VMOVUPD      64(AX)(R8*8), Z5
-	VMULPD       Z0, Z5, Z6
-	VMULPD       Z0, Z4, Z0
-	VFMADD231PD  Z1, Z4, Z6
-	VFMSUB231PD  Z5, Z1, Z0
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z0, Z3, Z3
-	VMOVUPD      Z2, 128(BX)(DI*1)
-	VMOVUPD      Z3, 192(BX)(DI*1)
-	ADDQ         $+1, SI
+body18:
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z0
+	VMOVUPD    (AX), Z1
+	VMULPD     Z1, Z0, Z0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z2
+	VMULPD     Z1, Z2, Z2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z3
+	VMULPD     Z1, Z3, Z3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z4
+	VMULPD     Z1, Z4, Z4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z5
+	VMULPD     Z1, Z5, Z5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z6
+	VMULPD     Z1, Z6, Z6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z7
+	VMULPD     Z1, Z7, Z7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPD    (CX)(R8*8), Z8
+	VMULPD     Z1, Z8, Z8
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (BX)(R8*8), R8
+	VUNPCKLPD  Z2, Z0, Z9
+	VUNPCKHPD  Z2, Z0, Z0
+	VUNPCKLPD  Z4, Z3, Z2
+	VUNPCKHPD  Z4, Z3, Z3
+	VUNPCKLPD  Z6, Z5, Z4
+	VUNPCKHPD  Z6, Z5, Z5
+	VUNPCKLPD  Z8, Z7, Z6
+	VUNPCKHPD  Z8, Z7, Z7
+	VSHUFF64X2 $0x88, Z2, Z9, Z8
+	VSHUFF64X2 $0xdd, Z2, Z9, Z9
+	VSHUFF64X2 $0x88, Z3, Z0, Z2
+	VSHUFF64X2 $0xdd, Z3, Z0, Z0
+	VSHUFF64X2 $0x88, Z6, Z4, Z3
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z7, Z5, Z6
+	VSHUFF64X2 $0xdd, Z7, Z5, Z5
+	VSHUFF64X2 $0x88, Z3, Z8, Z7
+	VSHUFF64X2 $0xdd, Z3, Z8, Z8
+	VSHUFF64X2 $0x88, Z6, Z2, Z3
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z4, Z9, Z6
+	VSHUFF64X2 $0xdd, Z4, Z9, Z9
+	VSHUFF64X2 $0x88, Z5, Z0, Z4
+	VSHUFF64X2 $0xdd, Z5, Z0, Z0
+	VMOVUPD    Z7, (R8)
+	VMOVUPD    Z3, 128(R8)
+	VMOVUPD    Z6, 256(R8)
+	VMOVUPD    Z4, 384(R8)
+	VMOVUPD    Z8, 512(R8)
+	VMOVUPD    Z2, 640(R8)
+	VMOVUPD    Z9, 768(R8)
+	VMOVUPD    Z0, 896(R8)
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z0
+	VMULPD     Z1, Z0, Z0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z2
+	VMULPD     Z1, Z2, Z2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z3
+	VMULPD     Z1, Z3, Z3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z4
+	VMULPD     Z1, Z4, Z4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z5
+	VMULPD     Z1, Z5, Z5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z6
+	VMULPD     Z1, Z6, Z6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z7
+	VMULPD     Z1, Z7, Z7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPD    64(CX)(R8*8), Z8
+	VMULPD     Z1, Z8, Z8
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       64(BX)(R8*8), R8
+	VUNPCKLPD  Z2, Z0, Z1
+	VUNPCKHPD  Z2, Z0, Z0
+	VUNPCKLPD  Z4, Z3, Z2
+	VUNPCKHPD  Z4, Z3, Z3
+	VUNPCKLPD  Z6, Z5, Z4
+	VUNPCKHPD  Z6, Z5, Z5
+	VUNPCKLPD  Z8, Z7, Z6
+	VUNPCKHPD  Z8, Z7, Z7
+	VSHUFF64X2 $0x88, Z2, Z1, Z8
+	VSHUFF64X2 $0xdd, Z2, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z0, Z2
+	VSHUFF64X2 $0xdd, Z3, Z0, Z0
+	VSHUFF64X2 $0x88, Z6, Z4, Z3
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z7, Z5, Z6
+	VSHUFF64X2 $0xdd, Z7, Z5, Z5
+	VSHUFF64X2 $0x88, Z3, Z8, Z7
+	VSHUFF64X2 $0xdd, Z3, Z8, Z8
+	VSHUFF64X2 $0x88, Z6, Z2, Z3
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z4, Z1, Z6
+	VSHUFF64X2 $0xdd, Z4, Z1, Z1
+	VSHUFF64X2 $0x88, Z5, Z0, Z4
+	VSHUFF64X2 $0xdd, Z5, Z0, Z0
+	VMOVUPD    Z7, (R8)
+	VMOVUPD    Z3, 128(R8)
+	VMOVUPD    Z6, 256(R8)
+	VMOVUPD    Z4, 384(R8)
+	VMOVUPD    Z8, 512(R8)
+	VMOVUPD    Z2, 640(R8)
+	VMOVUPD    Z1, 768(R8)
+	VMOVUPD    Z0, 896(R8)
+	ADDQ       $+8, DI
 
-test14:
-	CMPQ SI, pairs+96(FP)
-	JL   body14
+test18:
+	CMPQ DI, SI
+	JL   body18
 	VZEROUPPER
 	RET
 
@@ -803,9 +1052,9 @@ TEXT ·weighAVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test15
+	JMP  test19
 
-body15:
+body19:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -822,9 +1071,9 @@ body15:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, SI
 
-test15:
+test19:
 	CMPQ SI, BX
-	JL   body15
+	JL   body19
 	VZEROUPPER
 	RET
 
@@ -837,9 +1086,9 @@ TEXT ·weighConjAVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test16
+	JMP  test20
 
-body16:
+body20:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	MOVLQSX      4(CX)(SI*4), R8
@@ -856,9 +1105,9 @@ body16:
 	VMOVUPD      Z3, 64(DI)
 	ADDQ         $+2, SI
 
-test16:
+test20:
 	CMPQ SI, BX
-	JL   body16
+	JL   body20
 	VZEROUPPER
 	RET
 
@@ -872,9 +1121,9 @@ TEXT ·mixAVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test17
+	JMP  test21
 
-body17:
+body21:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -895,9 +1144,9 @@ body17:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test17:
+test21:
 	CMPQ DI, SI
-	JL   body17
+	JL   body21
 	VZEROUPPER
 	RET
 
@@ -910,9 +1159,9 @@ TEXT ·forward2AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test18
+	JMP  test22
 
-body18:
+body22:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -929,9 +1178,9 @@ body18:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test18:
+test22:
 	CMPQ SI, BX
-	JL   body18
+	JL   body22
 	VZEROUPPER
 	RET
 
@@ -944,9 +1193,9 @@ TEXT ·inverse2AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test19
+	JMP  test23
 
-body19:
+body23:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -963,9 +1212,9 @@ body19:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test19:
+test23:
 	CMPQ SI, BX
-	JL   body19
+	JL   body23
 	VZEROUPPER
 	RET
 
@@ -978,9 +1227,9 @@ TEXT ·forward3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test20
+	JMP  test24
 
-body20:
+body24:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1013,9 +1262,9 @@ body20:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test20:
+test24:
 	CMPQ SI, BX
-	JL   body20
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -1034,9 +1283,9 @@ TEXT ·inverse3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test21
+	JMP  test25
 
-body21:
+body25:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1069,9 +1318,9 @@ body21:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, SI
 
-test21:
+test25:
 	CMPQ SI, BX
-	JL   body21
+	JL   body25
 	VZEROUPPER
 	RET
 
@@ -1084,9 +1333,9 @@ TEXT ·forward4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test22
+	JMP  test26
 
-body22:
+body26:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -1127,9 +1376,9 @@ body22:
 	VMOVUPD Z1, 64(DI)(R8*1)
 	ADDQ    $+2, SI
 
-test22:
+test26:
 	CMPQ SI, BX
-	JL   body22
+	JL   body26
 	VZEROUPPER
 	RET
 
@@ -1142,9 +1391,9 @@ TEXT ·inverse4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test23
+	JMP  test27
 
-body23:
+body27:
 	MOVLQSX (CX)(SI*4), DI
 	LEAQ    (AX)(DI*8), DI
 	VMOVUPD (DI), Z0
@@ -1185,9 +1434,9 @@ body23:
 	VMOVUPD Z1, 64(DI)(DX*8)
 	ADDQ    $+2, SI
 
-test23:
+test27:
 	CMPQ SI, BX
-	JL   body23
+	JL   body27
 	VZEROUPPER
 	RET
 
@@ -1200,9 +1449,9 @@ TEXT ·forward5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test24
+	JMP  test28
 
-body24:
+body28:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1277,9 +1526,9 @@ body24:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test24:
+test28:
 	CMPQ SI, BX
-	JL   body24
+	JL   body28
 	VZEROUPPER
 	RET
 
@@ -1310,9 +1559,9 @@ TEXT ·inverse5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test25
+	JMP  test29
 
-body25:
+body29:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1387,9 +1636,9 @@ body25:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test25:
+test29:
 	CMPQ SI, BX
-	JL   body25
+	JL   body29
 	VZEROUPPER
 	RET
 
@@ -1402,9 +1651,9 @@ TEXT ·forward6AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test26
+	JMP  test30
 
-body26:
+body30:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1482,9 +1731,9 @@ body26:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test26:
+test30:
 	CMPQ SI, BX
-	JL   body26
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -1497,9 +1746,9 @@ TEXT ·inverse6AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test27
+	JMP  test31
 
-body27:
+body31:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -1578,9 +1827,9 @@ body27:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test27:
+test31:
 	CMPQ SI, BX
-	JL   body27
+	JL   body31
 	VZEROUPPER
 	RET
 
@@ -1593,9 +1842,9 @@ TEXT ·forward7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test28
+	JMP  test32
 
-body28:
+body32:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1718,9 +1967,9 @@ body28:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test28:
+test32:
 	CMPQ SI, BX
-	JL   body28
+	JL   body32
 	VZEROUPPER
 	RET
 
@@ -1769,9 +2018,9 @@ TEXT ·inverse7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test29
+	JMP  test33
 
-body29:
+body33:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -1894,9 +2143,9 @@ body29:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test29:
+test33:
 	CMPQ SI, BX
-	JL   body29
+	JL   body33
 	VZEROUPPER
 	RET
 
@@ -1909,9 +2158,9 @@ TEXT ·forward8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test30
+	JMP  test34
 
-body30:
+body34:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2017,9 +2266,9 @@ body30:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test30:
+test34:
 	CMPQ SI, BX
-	JL   body30
+	JL   body34
 	VZEROUPPER
 	RET
 
@@ -2035,9 +2284,9 @@ TEXT ·inverse8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test31
+	JMP  test35
 
-body31:
+body35:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2143,9 +2392,9 @@ body31:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test31:
+test35:
 	CMPQ SI, BX
-	JL   body31
+	JL   body35
 	VZEROUPPER
 	RET
 
@@ -2158,9 +2407,9 @@ TEXT ·forward9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test32
+	JMP  test36
 
-body32:
+body36:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2326,9 +2575,9 @@ body32:
 	VMOVUPD           Z1, 64(DI)(R8*1)
 	ADDQ              $+2, SI
 
-test32:
+test36:
 	CMPQ SI, BX
-	JL   body32
+	JL   body36
 	VZEROUPPER
 	RET
 
@@ -2374,9 +2623,9 @@ TEXT ·inverse9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test33
+	JMP  test37
 
-body33:
+body37:
 	MOVLQSX           (CX)(SI*4), DI
 	LEAQ              (AX)(DI*8), DI
 	VMOVUPD           (DI), Z0
@@ -2542,9 +2791,9 @@ body33:
 	VMOVUPD           Z1, 64(DI)(DX*8)
 	ADDQ              $+2, SI
 
-test33:
+test37:
 	CMPQ SI, BX
-	JL   body33
+	JL   body37
 	VZEROUPPER
 	RET
 
@@ -2557,9 +2806,9 @@ TEXT ·forward10AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test34
+	JMP  test38
 
-body34:
+body38:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2725,9 +2974,9 @@ body34:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test34:
+test38:
 	CMPQ SI, BX
-	JL   body34
+	JL   body38
 	VZEROUPPER
 	RET
 
@@ -2740,9 +2989,9 @@ TEXT ·inverse10AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test35
+	JMP  test39
 
-body35:
+body39:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -2908,9 +3157,9 @@ body35:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test35:
+test39:
 	CMPQ SI, BX
-	JL   body35
+	JL   body39
 	VZEROUPPER
 	RET
 
@@ -2925,9 +3174,9 @@ TEXT ·forward11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test36
+	JMP  test40
 
-body36:
+body40:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -3169,9 +3418,9 @@ body36:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test36:
+test40:
 	CMPQ DI, SI
-	JL   body36
+	JL   body40
 	VZEROUPPER
 	RET
 
@@ -3276,9 +3525,9 @@ TEXT ·inverse11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test37
+	JMP  test41
 
-body37:
+body41:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -3520,9 +3769,9 @@ body37:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test37:
+test41:
 	CMPQ DI, SI
-	JL   body37
+	JL   body41
 	VZEROUPPER
 	RET
 
@@ -3535,9 +3784,9 @@ TEXT ·forward12AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test38
+	JMP  test42
 
-body38:
+body42:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3716,9 +3965,9 @@ body38:
 	VMOVUPD      Z1, 64(DI)(R8*1)
 	ADDQ         $+2, SI
 
-test38:
+test42:
 	CMPQ SI, BX
-	JL   body38
+	JL   body42
 	VZEROUPPER
 	RET
 
@@ -3731,9 +3980,9 @@ TEXT ·inverse12AVX512(SB), $0-80
 	MOVQ table_len+32(FP), BX
 	MOVQ $+0, SI
 	ADDQ $-1, BX
-	JMP  test39
+	JMP  test43
 
-body39:
+body43:
 	MOVLQSX      (CX)(SI*4), DI
 	LEAQ         (AX)(DI*8), DI
 	VMOVUPD      (DI), Z0
@@ -3912,9 +4161,9 @@ body39:
 	VMOVUPD      Z1, 64(DI)(DX*8)
 	ADDQ         $+2, SI
 
-test39:
+test43:
 	CMPQ SI, BX
-	JL   body39
+	JL   body43
 	VZEROUPPER
 	RET
 
@@ -3929,9 +4178,9 @@ TEXT ·forward13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test40
+	JMP  test44
 
-body40:
+body44:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4257,9 +4506,9 @@ body40:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test40:
+test44:
 	CMPQ DI, SI
-	JL   body40
+	JL   body44
 	VZEROUPPER
 	RET
 
@@ -4400,9 +4649,9 @@ TEXT ·inverse13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test41
+	JMP  test45
 
-body41:
+body45:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -4728,9 +4977,9 @@ body41:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test41:
+test45:
 	CMPQ DI, SI
-	JL   body41
+	JL   body45
 	VZEROUPPER
 	RET
 
@@ -4745,9 +4994,9 @@ TEXT ·forward15AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test42
+	JMP  test46
 
-body42:
+body46:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -5045,9 +5294,9 @@ body42:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test42:
+test46:
 	CMPQ DI, SI
-	JL   body42
+	JL   body46
 	VZEROUPPER
 	RET
 
@@ -5062,9 +5311,9 @@ TEXT ·inverse15AVX512(SB), $384-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test43
+	JMP  test47
 
-body43:
+body47:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -5362,9 +5611,9 @@ body43:
 	VMOVUPD           Z8, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test43:
+test47:
 	CMPQ DI, SI
-	JL   body43
+	JL   body47
 	VZEROUPPER
 	RET
 
@@ -5379,9 +5628,9 @@ TEXT ·forward16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test44
+	JMP  test48
 
-body44:
+body48:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5654,9 +5903,9 @@ body44:
 	VMOVUPD      Z1, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test44:
+test48:
 	CMPQ DI, SI
-	JL   body44
+	JL   body48
 	VZEROUPPER
 	RET
 
@@ -5683,9 +5932,9 @@ TEXT ·inverse16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test45
+	JMP  test49
 
-body45:
+body49:
 	MOVLQSX      (DX)(DI*4), R8
 	LEAQ         (CX)(R8*8), R8
 	VMOVUPD      (R8), Z0
@@ -5958,9 +6207,9 @@ body45:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test45:
+test49:
 	CMPQ DI, SI
-	JL   body45
+	JL   body49
 	VZEROUPPER
 	RET
 
@@ -5975,9 +6224,9 @@ TEXT ·forward17AVX512(SB), $896-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test46
+	JMP  test50
 
-body46:
+body50:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -6512,9 +6761,9 @@ body46:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test46:
+test50:
 	CMPQ DI, SI
-	JL   body46
+	JL   body50
 	VZEROUPPER
 	RET
 
@@ -6745,9 +6994,9 @@ TEXT ·inverse17AVX512(SB), $896-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test47
+	JMP  test51
 
-body47:
+body51:
 	MOVLQSX           (DX)(DI*4), R8
 	LEAQ              (CX)(R8*8), R8
 	VMOVUPD           (R8), Z0
@@ -7282,9 +7531,9 @@ body47:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test47:
+test51:
 	CMPQ DI, SI
-	JL   body47
+	JL   body51
 	VZEROUPPER
 	RET
 
@@ -7298,9 +7547,9 @@ TEXT ·split3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test48
+	JMP  test52
 
-body48:
+body52:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7347,9 +7596,9 @@ body48:
 	VMOVUPD           Z3, 64(R8)(R10*1)
 	ADDQ              $+2, DI
 
-test48:
+test52:
 	CMPQ DI, SI
-	JL   body48
+	JL   body52
 	VZEROUPPER
 	RET
 
@@ -7363,9 +7612,9 @@ TEXT ·merge3AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test49
+	JMP  test53
 
-body49:
+body53:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7412,9 +7661,9 @@ body49:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, DI
 
-test49:
+test53:
 	CMPQ DI, SI
-	JL   body49
+	JL   body53
 	VZEROUPPER
 	RET
 
@@ -7428,9 +7677,9 @@ TEXT ·split4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test50
+	JMP  test54
 
-body50:
+body54:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -7491,9 +7740,9 @@ body50:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test50:
+test54:
 	CMPQ DI, SI
-	JL   body50
+	JL   body54
 	VZEROUPPER
 	RET
 
@@ -7507,9 +7756,9 @@ TEXT ·merge4AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test51
+	JMP  test55
 
-body51:
+body55:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -7570,9 +7819,9 @@ body51:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test51:
+test55:
 	CMPQ DI, SI
-	JL   body51
+	JL   body55
 	VZEROUPPER
 	RET
 
@@ -7586,9 +7835,9 @@ TEXT ·split5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test52
+	JMP  test56
 
-body52:
+body56:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7689,9 +7938,9 @@ body52:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test52:
+test56:
 	CMPQ DI, SI
-	JL   body52
+	JL   body56
 	VZEROUPPER
 	RET
 
@@ -7705,9 +7954,9 @@ TEXT ·merge5AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test53
+	JMP  test57
 
-body53:
+body57:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7808,9 +8057,9 @@ body53:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test53:
+test57:
 	CMPQ DI, SI
-	JL   body53
+	JL   body57
 	VZEROUPPER
 	RET
 
@@ -7824,9 +8073,9 @@ TEXT ·split7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test54
+	JMP  test58
 
-body54:
+body58:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -7987,9 +8236,9 @@ body54:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test54:
+test58:
 	CMPQ DI, SI
-	JL   body54
+	JL   body58
 	VZEROUPPER
 	RET
 
@@ -8003,9 +8252,9 @@ TEXT ·merge7AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test55
+	JMP  test59
 
-body55:
+body59:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8166,9 +8415,9 @@ body55:
 	VMOVUPD           Z1, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test55:
+test59:
 	CMPQ DI, SI
-	JL   body55
+	JL   body59
 	VZEROUPPER
 	RET
 
@@ -8182,9 +8431,9 @@ TEXT ·split8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test56
+	JMP  test60
 
-body56:
+body60:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8334,9 +8583,9 @@ body56:
 	VMOVUPD      Z3, 64(R8)(R9*1)
 	ADDQ         $+2, DI
 
-test56:
+test60:
 	CMPQ DI, SI
-	JL   body56
+	JL   body60
 	VZEROUPPER
 	RET
 
@@ -8350,9 +8599,9 @@ TEXT ·merge8AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test57
+	JMP  test61
 
-body57:
+body61:
 	MOVLQSX      (CX)(DI*4), R8
 	LEAQ         (AX)(R8*8), R8
 	MOVLQSX      4(CX)(DI*4), R9
@@ -8502,9 +8751,9 @@ body57:
 	VMOVUPD      Z1, 64(R8)(BX*8)
 	ADDQ         $+2, DI
 
-test57:
+test61:
 	CMPQ DI, SI
-	JL   body57
+	JL   body61
 	VZEROUPPER
 	RET
 
@@ -8518,9 +8767,9 @@ TEXT ·split9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test58
+	JMP  test62
 
-body58:
+body62:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8736,9 +8985,9 @@ body58:
 	VMOVUPD           Z3, 64(R8)(R9*1)
 	ADDQ              $+2, DI
 
-test58:
+test62:
 	CMPQ DI, SI
-	JL   body58
+	JL   body62
 	VZEROUPPER
 	RET
 
@@ -8752,9 +9001,9 @@ TEXT ·merge9AVX512(SB), $0-80
 	MOVQ table_len+32(FP), SI
 	MOVQ $+0, DI
 	ADDQ $-1, SI
-	JMP  test59
+	JMP  test63
 
-body59:
+body63:
 	MOVLQSX           (CX)(DI*4), R8
 	LEAQ              (AX)(R8*8), R8
 	MOVLQSX           4(CX)(DI*4), R9
@@ -8970,9 +9219,9 @@ body59:
 	VMOVUPD           Z1, 64(R8)(BX*8)
 	ADDQ              $+2, DI
 
-test59:
+test63:
 	CMPQ DI, SI
-	JL   body59
+	JL   body63
 	VZEROUPPER
 	RET
 
@@ -8988,9 +9237,9 @@ TEXT ·split11AVX512(SB), $320-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test60
+	JMP  test64
 
-body60:
+body64:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -9308,9 +9557,9 @@ body60:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test60:
+test64:
 	CMPQ R8, DI
-	JL   body60
+	JL   body64
 	VZEROUPPER
 	RET
 
@@ -9326,9 +9575,9 @@ TEXT ·merge11AVX512(SB), $128-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test61
+	JMP  test65
 
-body61:
+body65:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -9632,9 +9881,9 @@ body61:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test61:
+test65:
 	CMPQ R8, DI
-	JL   body61
+	JL   body65
 	VZEROUPPER
 	RET
 
@@ -9650,9 +9899,9 @@ TEXT ·split13AVX512(SB), $576-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test62
+	JMP  test66
 
-body62:
+body66:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -10063,9 +10312,9 @@ body62:
 	VMOVUPD           Z3, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test62:
+test66:
 	CMPQ R8, DI
-	JL   body62
+	JL   body66
 	VZEROUPPER
 	RET
 
@@ -10081,9 +10330,9 @@ TEXT ·merge13AVX512(SB), $384-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test63
+	JMP  test67
 
-body63:
+body67:
 	MOVLQSX           (DX)(R8*4), R9
 	LEAQ              (CX)(R9*8), R9
 	MOVLQSX           4(DX)(R8*4), R10
@@ -10483,9 +10732,9 @@ body63:
 	VMOVUPD           Z1, 64(R9)(R10*1)
 	ADDQ              $+2, R8
 
-test63:
+test67:
 	CMPQ R8, DI
-	JL   body63
+	JL   body67
 	VZEROUPPER
 	RET
 
@@ -10501,9 +10750,9 @@ TEXT ·split16AVX512(SB), $192-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test64
+	JMP  test68
 
-body64:
+body68:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -10868,9 +11117,9 @@ body64:
 	VMOVUPD      Z3, 64(R9)(R10*1)
 	ADDQ         $+2, R8
 
-test64:
+test68:
 	CMPQ R8, DI
-	JL   body64
+	JL   body68
 	VZEROUPPER
 	RET
 
@@ -10886,9 +11135,9 @@ TEXT ·merge16AVX512(SB), $256-80
 	MOVQ table_len+32(FP), DI
 	MOVQ $+0, R8
 	ADDQ $-1, DI
-	JMP  test65
+	JMP  test69
 
-body65:
+body69:
 	MOVLQSX      (DX)(R8*4), R9
 	LEAQ         (CX)(R9*8), R9
 	MOVLQSX      4(DX)(R8*4), R10
@@ -11254,9 +11503,9 @@ body65:
 	VMOVUPD      Z6, 64(R9)(SI*8)
 	ADDQ         $+2, R8
 
-test65:
+test69:
 	CMPQ R8, DI
-	JL   body65
+	JL   body69
 	VZEROUPPER
 	RET
 
@@ -11271,9 +11520,9 @@ TEXT ·misfitAVX512(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test66
+	JMP    test70
 
-body66:
+body70:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Z0
@@ -11302,12 +11551,12 @@ body66:
 	VFMADD231PD  Z5, Z5, Z31
 	ADDQ         $+2, SI
 
-test66:
+test70:
 	CMPQ SI, DI
-	JL   body66
-	JMP  test67
+	JL   body70
+	JMP  test71
 
-body67:
+body71:
 	MOVLQSX      (CX)(SI*4), DI
 	VMOVUPD      (AX)(DI*8), Z0
 	VMOVUPD      64(AX)(DI*8), Z1
@@ -11324,9 +11573,9 @@ body67:
 	VFMADD231PD  Z2, Z2, Z31
 	ADDQ         $+1, SI
 
-test67:
+test71:
 	CMPQ          SI, BX
-	JL            body67
+	JL            body71
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11347,9 +11596,9 @@ TEXT ·imposeAVX512(SB), $0-80
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-1, DI
-	JMP    test68
+	JMP    test72
 
-body68:
+body72:
 	MOVLQSX      (CX)(SI*4), R8
 	MOVLQSX      4(CX)(SI*4), R9
 	VMOVUPD      (AX)(R8*8), Z0
@@ -11426,12 +11675,12 @@ body68:
 	VMOVUPD      Z3, 64(AX)(R9*8)
 	ADDQ         $+2, SI
 
-test68:
+test72:
 	CMPQ SI, DI
-	JL   body68
-	JMP  test69
+	JL   body72
+	JMP  test73
 
-body69:
+body73:
 	MOVLQSX           (CX)(SI*4), DI
 	VMOVUPD           (AX)(DI*8), Z0
 	VMOVUPD           64(AX)(DI*8), Z1
@@ -11471,9 +11720,9 @@ body69:
 	VMOVUPD           Z1, 64(AX)(DI*8)
 	ADDQ              $+1, SI
 
-test69:
+test73:
 	CMPQ          SI, BX
-	JL            body69
+	JL            body73
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11517,9 +11766,9 @@ TEXT ·advanceAVX512(SB), $320-136
 	VMOVUPD      Z3, 192(AX)
 	MOVQ         DI, R9
 	ADDQ         $-1, R9
-	JMP          test70
+	JMP          test74
 
-body70:
+body74:
 	IMUL3Q       $+128, R8, R10
 	PREFETCHT0   3072(SI)(R10*1)
 	PREFETCHT0   3200(SI)(R10*1)
@@ -11630,12 +11879,12 @@ body70:
 	VMOVUPD      Z3, 64(CX)(R11*8)
 	ADDQ         $+2, R8
 
-test70:
+test74:
 	CMPQ R8, R9
-	JL   body70
-	JMP  test71
+	JL   body74
+	JMP  test75
 
-body71:
+body75:
 	IMUL3Q            $+128, R8, R9
 	PREFETCHT0        3072(SI)(R9*1)
 	PREFETCHT0        3136(SI)(R9*1)
@@ -11691,9 +11940,9 @@ body71:
 	VMOVUPD           Z1, 64(CX)(R9*8)
 	ADDQ              $+1, R8
 
-test71:
+test75:
 	CMPQ          R8, DI
-	JL            body71
+	JL            body75
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -11728,9 +11977,9 @@ TEXT ·advanceBothAVX512(SB), $384-168
 	VMOVUPD      Z4, 256(AX)
 	MOVQ         R8, R10
 	ADDQ         $-1, R10
-	JMP          test72
+	JMP          test76
 
-body72:
+body76:
 	IMUL3Q       $+128, R9, R11
 	PREFETCHT0   3072(SI)(R11*1)
 	PREFETCHT0   3200(SI)(R11*1)
@@ -11862,12 +12111,12 @@ body72:
 	VMOVUPD      Z15, 64(CX)(R12*8)
 	ADDQ         $+2, R9
 
-test72:
+test76:
 	CMPQ R9, R10
-	JL   body72
-	JMP  test73
+	JL   body76
+	JMP  test77
 
-body73:
+body77:
 	IMUL3Q            $+128, R9, R10
 	PREFETCHT0        3072(SI)(R10*1)
 	PREFETCHT0        3136(SI)(R10*1)
@@ -11933,15 +12182,170 @@ body73:
 	VMOVUPD           Z7, 64(CX)(R10*8)
 	ADDQ              $+1, R9
 
-test73:
+test77:
 	CMPQ          R9, R8
-	JL            body73
+	JL            body77
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
+// func leadAVX512(strip []float64, at []int32, modulus []float64, now []float64, before []float64, momentum float64)
+// Requires: AVX
+TEXT ·leadAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         now_base+72(FP), SI
+	MOVQ         before_base+96(FP), DI
+	VBROADCASTSD momentum+120(FP), Z0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test78
+
+body78:
+	IMUL3Q       $+128, R9, R11
+	PREFETCHT0   3072(SI)(R11*1)
+	PREFETCHT0   3200(SI)(R11*1)
+	PREFETCHT0   3136(SI)(R11*1)
+	PREFETCHT0   3264(SI)(R11*1)
+	PREFETCHT0   3072(DI)(R11*1)
+	PREFETCHT0   3200(DI)(R11*1)
+	PREFETCHT0   3136(DI)(R11*1)
+	PREFETCHT0   3264(DI)(R11*1)
+	VMOVUPD      (SI)(R11*1), Z0
+	VMOVUPD      128(SI)(R11*1), Z1
+	VMOVUPD      64(SI)(R11*1), Z2
+	VMOVUPD      192(SI)(R11*1), Z3
+	VMOVUPD      (DI)(R11*1), Z4
+	VMOVUPD      128(DI)(R11*1), Z5
+	VMOVUPD      64(DI)(R11*1), Z6
+	VMOVUPD      192(DI)(R11*1), Z7
+	VSUBPD       Z4, Z0, Z4
+	VSUBPD       Z5, Z1, Z5
+	VSUBPD       Z6, Z2, Z6
+	VSUBPD       Z7, Z3, Z7
+	VMOVUPD      (AX), Z8
+	VFMADD231PD  Z8, Z4, Z0
+	VFMADD231PD  Z8, Z5, Z1
+	VFMADD231PD  Z8, Z6, Z2
+	VFMADD231PD  Z8, Z7, Z3
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(BX)(R11*1)
+	PREFETCHT0   1600(BX)(R11*1)
+	VMOVUPD      (BX)(R11*1), Z4
+	VMOVUPD      64(BX)(R11*1), Z5
+	VMULPD       Z2, Z2, Z6
+	VMULPD       Z3, Z3, Z7
+	VFMADD231PD  Z0, Z0, Z6
+	VFMADD231PD  Z1, Z1, Z7
+	VBROADCASTSD c0010000000000000<>+0(SB), Z9
+	VMAXPD       Z9, Z6, Z10
+	VMAXPD       Z9, Z7, Z11
+	VRSQRT14PD   Z10, Z12
+	VRSQRT14PD   Z11, Z13
+	VMULPD       Z12, Z10, Z10
+	VMULPD       Z13, Z11, Z11
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z14
+	VFNMADD213PD Z14, Z12, Z10
+	VFNMADD132PD Z13, Z14, Z11
+	VMULPD       Z10, Z12, Z15
+	VMULPD       Z11, Z13, Z16
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z17
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z18
+	VFMADD231PD  Z17, Z10, Z18
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z19
+	VFMADD231PD  Z11, Z17, Z19
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z20
+	VFMADD213PD  Z20, Z18, Z10
+	VFMADD132PD  Z19, Z20, Z11
+	VFMADD231PD  Z15, Z10, Z12
+	VFMADD231PD  Z16, Z11, Z13
+	VMULPD       Z12, Z4, Z12
+	VMULPD       Z13, Z5, Z13
+	VCMPPD       $0x00, Z4, Z4, K1
+	VBLENDMPD    Z12, Z14, K1, Z12
+	VCMPPD       $0x00, Z5, Z5, K1
+	VBLENDMPD    Z13, Z14, K1, Z13
+	VMULPD       Z12, Z0, Z0
+	VMULPD       Z13, Z1, Z1
+	VMULPD       Z12, Z2, Z2
+	VMULPD       Z13, Z3, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VMAXPD       Z10, Z4, Z4
+	VMAXPD       Z10, Z5, Z5
+	VCMPPD       $0x00, Z10, Z6, K1
+	VBLENDMPD    Z4, Z0, K1, Z6
+	VCMPPD       $0x00, Z10, Z7, K1
+	VBLENDMPD    Z5, Z1, K1, Z7
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Z6, (CX)(R11*8)
+	VMOVUPD      Z7, (CX)(R12*8)
+	VMOVUPD      Z2, 64(CX)(R11*8)
+	VMOVUPD      Z3, 64(CX)(R12*8)
+	ADDQ         $+2, R9
+
+test78:
+	CMPQ R9, R10
+	JL   body78
+	JMP  test79
+
+body79:
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        3072(SI)(R10*1)
+	PREFETCHT0        3136(SI)(R10*1)
+	PREFETCHT0        3072(DI)(R10*1)
+	PREFETCHT0        3136(DI)(R10*1)
+	VMOVUPD           (SI)(R10*1), Z0
+	VMOVUPD           64(SI)(R10*1), Z1
+	VMOVUPD           (DI)(R10*1), Z2
+	VMOVUPD           64(DI)(R10*1), Z3
+	VSUBPD            Z2, Z0, Z2
+	VSUBPD            Z3, Z1, Z3
+	VFMADD231PD       (AX), Z2, Z0
+	VFMADD231PD       (AX), Z3, Z1
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        1536(BX)(R10*1)
+	VMOVUPD           (BX)(R10*1), Z2
+	VMULPD            Z1, Z1, Z3
+	VFMADD231PD       Z0, Z0, Z3
+	VMAXPD.BCST       c0010000000000000<>+0(SB), Z3, Z4
+	VRSQRT14PD        Z4, Z5
+	VMULPD            Z5, Z4, Z4
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z5, Z4
+	VMULPD            Z4, Z5, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z4, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z4
+	VFMADD231PD       Z6, Z4, Z5
+	VMULPD            Z5, Z2, Z5
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z2, Z2, K1
+	VBLENDMPD         Z5, Z4, K1, Z5
+	VMULPD            Z5, Z0, Z0
+	VMULPD            Z5, Z1, Z1
+	VMAXPD.BCST       c0000000000000000<>+0(SB), Z2, Z2
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPD            $0x00, Z4, Z3, K1
+	VBLENDMPD         Z2, Z0, K1, Z3
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPD           Z3, (CX)(R10*8)
+	VMOVUPD           Z1, 64(CX)(R10*8)
+	ADDQ              $+1, R9
+
+test79:
+	CMPQ R9, R8
+	JL   body79
 	VZEROUPPER
 	RET
 
@@ -11959,9 +12363,9 @@ TEXT ·blendAVX512(SB), $192-88
 	MOVQ         $+0, DI
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test74
+	JMP          test80
 
-body74:
+body80:
 	MOVLQSX     (DX)(DI*4), R8
 	VMOVUPD     (CX)(R8*8), Z0
 	VMOVUPD     64(CX)(R8*8), Z1
@@ -11976,9 +12380,9 @@ body74:
 	VMOVUPD     Z3, 64(BX)(R8*1)
 	ADDQ        $+1, DI
 
-test74:
+test80:
 	CMPQ DI, SI
-	JL   body74
+	JL   body80
 	VZEROUPPER
 	RET
 
@@ -11990,9 +12394,9 @@ TEXT ·unpackAVX512(SB), $0-72
 	MOVQ packed_base+48(FP), DX
 	MOVQ at_len+32(FP), BX
 	MOVQ $+0, SI
-	JMP  test75
+	JMP  test81
 
-body75:
+body81:
 	IMUL3Q  $+128, SI, DI
 	VMOVUPD (DX)(DI*1), Z0
 	VMOVUPD 64(DX)(DI*1), Z1
@@ -12001,9 +12405,36 @@ body75:
 	VMOVUPD Z1, 64(AX)(DI*8)
 	ADDQ    $+1, SI
 
-test75:
+test81:
 	CMPQ SI, BX
-	JL   body75
+	JL   body81
+	VZEROUPPER
+	RET
+
+// func saveAVX512(strip []float64, at []int32, packed []float64)
+// Requires: AVX
+TEXT ·saveAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test82
+
+body82:
+	IMUL3Q     $+128, SI, DI
+	PREFETCHT0 3072(DX)(DI*1)
+	PREFETCHT0 3136(DX)(DI*1)
+	MOVLQSX    (CX)(SI*4), R8
+	VMOVUPD    (AX)(R8*8), Z0
+	VMOVUPD    64(AX)(R8*8), Z1
+	VMOVUPD    Z0, (DX)(DI*1)
+	VMOVUPD    Z1, 64(DX)(DI*1)
+	ADDQ       $+1, SI
+
+test82:
+	CMPQ SI, BX
+	JL   body82
 	VZEROUPPER
 	RET
 
@@ -12022,9 +12453,9 @@ TEXT ·confineAVX512(SB), $192-112
 	MOVQ         $+0, R8
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
-	JMP          test76
+	JMP          test83
 
-body76:
+body83:
 	MOVLQSX      (DX)(R8*4), R9
 	VMOVUPD      (CX)(R9*8), Z0
 	VMOVUPD      64(CX)(R9*8), Z1
@@ -12047,9 +12478,9 @@ body76:
 	VMOVUPD      Z2, 64(CX)(R9*8)
 	ADDQ         $+1, R8
 
-test76:
+test83:
 	CMPQ R8, DI
-	JL   body76
+	JL   body83
 	VZEROUPPER
 	RET
 
@@ -12081,9 +12512,9 @@ TEXT ·feedAVX512(SB), $576-184
 	VMOVUPD      Z5, 320(AX)
 	VMOVUPD      Z6, 384(AX)
 	VMOVUPD      Z7, 448(AX)
-	JMP          test77
+	JMP          test84
 
-body77:
+body84:
 	MOVLQSX      (DX)(R9*4), R10
 	VMOVUPD      (CX)(R10*8), Z0
 	VMOVUPD      64(CX)(R10*8), Z1
@@ -12118,8 +12549,13476 @@ body77:
 	VMOVUPD      Z7, 64(SI)(R10*1)
 	ADDQ         $+1, R9
 
-test77:
+test84:
 	CMPQ R9, R8
-	JL   body77
+	JL   body84
+	VZEROUPPER
+	RET
+
+// func getCoarseAVX512(strip []float64, at []int32, words []float64, x []complex128, pairs int)
+// Requires: AVX
+TEXT ·getCoarseAVX512(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ x_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test85
+
+body85:
+	IMUL3Q       $+64, SI, DI
+	PREFETCHT0   1536(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Z0
+	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
+	VBROADCASTSD cffff000000000000<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
+	VANDPD       Z2, Z3, Z3
+	IMUL3Q       $+256, SI, DI
+	VMOVUPD      (BX)(DI*1), Z4
+	VMOVUPD      64(BX)(DI*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z5, Z4, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z5, Z4, Z7
+	VMULPD       Z3, Z7, Z4
+	VMULPD       Z3, Z6, Z3
+	VFMSUB231PD  Z1, Z6, Z4
+	VFMADD231PD  Z7, Z1, Z3
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      Z4, (AX)(R8*8)
+	VMOVUPD      Z3, 64(AX)(R8*8)
+	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
+	VANDPD       Z2, Z0, Z0
+	VMOVUPD      128(BX)(DI*1), Z2
+	VMOVUPD      192(BX)(DI*1), Z3
+	VMOVUPD      lanes02468ace<>+0(SB), Z4
+	VPERMI2PD    Z3, Z2, Z4
+	VMOVUPD      lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD    Z3, Z2, Z5
+	VMULPD       Z0, Z5, Z2
+	VMULPD       Z0, Z4, Z0
+	VFMSUB231PD  Z1, Z4, Z2
+	VFMADD231PD  Z5, Z1, Z0
+	MOVLQSX      4(CX)(SI*8), DI
+	VMOVUPD      Z2, (AX)(DI*8)
+	VMOVUPD      Z0, 64(AX)(DI*8)
+	ADDQ         $+1, SI
+
+test85:
+	CMPQ SI, pairs+96(FP)
+	JL   body85
+	VZEROUPPER
+	RET
+
+DATA cffff000000000000<>+0(SB)/8, $0xffff000000000000
+GLOBL cffff000000000000<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000010<>+0(SB)/8, $0x0000000000000010
+GLOBL c0000000000000010<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000020<>+0(SB)/8, $0x0000000000000020
+GLOBL c0000000000000020<>(SB), RODATA|NOPTR, $8
+
+DATA c0000000000000030<>+0(SB)/8, $0x0000000000000030
+GLOBL c0000000000000030<>(SB), RODATA|NOPTR, $8
+
+// func correlateCoarseAVX512(strip []float64, at []int32, words []float64, total []float64, pairs int)
+// Requires: AVX
+TEXT ·correlateCoarseAVX512(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ words_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ pairs+96(FP), SI
+	MOVQ $+0, SI
+	JMP  test86
+
+body86:
+	IMUL3Q       $+64, SI, DI
+	PREFETCHT0   1536(DX)(DI*1)
+	VMOVUPD      (DX)(DI*1), Z0
+	VPSLLVQ.BCST c0000000000000000<>+0(SB), Z0, Z1
+	VBROADCASTSD cffff000000000000<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000010<>+0(SB), Z0, Z3
+	VANDPD       Z2, Z3, Z3
+	IMUL3Q       $+256, SI, DI
+	VMOVUPD      (BX)(DI*1), Z4
+	VMOVUPD      64(BX)(DI*1), Z5
+	MOVLQSX      (CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Z6
+	VMOVUPD      64(AX)(R8*8), Z7
+	VMULPD       Z3, Z7, Z8
+	VMULPD       Z3, Z6, Z3
+	VFMADD231PD  Z1, Z6, Z8
+	VFMSUB231PD  Z7, Z1, Z3
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z3, Z5, Z5
+	VMOVUPD      Z4, (BX)(DI*1)
+	VMOVUPD      Z5, 64(BX)(DI*1)
+	VPSLLVQ.BCST c0000000000000020<>+0(SB), Z0, Z1
+	VANDPD       Z2, Z1, Z1
+	VPSLLVQ.BCST c0000000000000030<>+0(SB), Z0, Z0
+	VANDPD       Z2, Z0, Z0
+	VMOVUPD      128(BX)(DI*1), Z2
+	VMOVUPD      192(BX)(DI*1), Z3
+	MOVLQSX      4(CX)(SI*8), R8
+	VMOVUPD      (AX)(R8*8), Z4
+	VMOVUPD      64(AX)(R8*8), Z5
+	VMULPD       Z0, Z5, Z6
+	VMULPD       Z0, Z4, Z0
+	VFMADD231PD  Z1, Z4, Z6
+	VFMSUB231PD  Z5, Z1, Z0
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z0, Z3, Z3
+	VMOVUPD      Z2, 128(BX)(DI*1)
+	VMOVUPD      Z3, 192(BX)(DI*1)
+	ADDQ         $+1, SI
+
+test86:
+	CMPQ SI, pairs+96(FP)
+	JL   body86
+	VZEROUPPER
+	RET
+
+// func zeroSingleAVX512(strip []float32, at []int32)
+// Requires: AVX
+TEXT ·zeroSingleAVX512(SB), $0-48
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ at_len+32(FP), DX
+	MOVQ $+0, BX
+	JMP  test87
+
+body87:
+	MOVLQSX      (CX)(BX*4), SI
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	VMOVUPD      Z0, (AX)(SI*4)
+	VMOVUPD      Z0, 64(AX)(SI*4)
+	ADDQ         $+1, BX
+
+test87:
+	CMPQ BX, DX
+	JL   body87
+	VZEROUPPER
+	RET
+
+// func multiplySingleAVX512(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·multiplySingleAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test88
+
+body88:
+	IMUL3Q      $+128, SI, DI
+	PREFETCHT0  3072(DX)(DI*1)
+	PREFETCHT0  3136(DX)(DI*1)
+	VMOVUPS     (DX)(DI*1), Z0
+	VMOVUPS     64(DX)(DI*1), Z1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPS     (AX)(DI*4), Z2
+	VMOVUPS     64(AX)(DI*4), Z3
+	VMULPS      Z1, Z3, Z4
+	VMULPS      Z1, Z2, Z1
+	VFMSUB231PS Z0, Z2, Z4
+	VFMADD231PS Z3, Z0, Z1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPD     Z4, (AX)(DI*4)
+	VMOVUPD     Z1, 64(AX)(DI*4)
+	ADDQ        $+1, SI
+
+test88:
+	CMPQ SI, BX
+	JL   body88
+	VZEROUPPER
+	RET
+
+// func multiplyConjSingleAVX512(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·multiplyConjSingleAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test89
+
+body89:
+	IMUL3Q      $+128, SI, DI
+	PREFETCHT0  3072(DX)(DI*1)
+	PREFETCHT0  3136(DX)(DI*1)
+	VMOVUPS     (DX)(DI*1), Z0
+	VMOVUPS     64(DX)(DI*1), Z1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPS     (AX)(DI*4), Z2
+	VMOVUPS     64(AX)(DI*4), Z3
+	VMULPS      Z1, Z3, Z4
+	VMULPS      Z1, Z2, Z1
+	VFMADD231PS Z0, Z2, Z4
+	VFMSUB231PS Z3, Z0, Z1
+	MOVLQSX     (CX)(SI*4), DI
+	VMOVUPD     Z4, (AX)(DI*4)
+	VMOVUPD     Z1, 64(AX)(DI*4)
+	ADDQ        $+1, SI
+
+test89:
+	CMPQ SI, BX
+	JL   body89
+	VZEROUPPER
+	RET
+
+// func correlateSingleAVX512(strip []float32, at []int32, packed []float32, total []float32)
+// Requires: AVX
+TEXT ·correlateSingleAVX512(SB), $0-96
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ total_base+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	JMP  test90
+
+body90:
+	IMUL3Q      $+128, DI, R8
+	PREFETCHT0  3072(DX)(R8*1)
+	PREFETCHT0  3136(DX)(R8*1)
+	VMOVUPS     (BX)(R8*1), Z0
+	VMOVUPS     64(BX)(R8*1), Z1
+	MOVLQSX     (CX)(DI*4), R9
+	VMOVUPS     (AX)(R9*4), Z2
+	VMOVUPS     64(AX)(R9*4), Z3
+	VMOVUPS     (DX)(R8*1), Z4
+	VMOVUPS     64(DX)(R8*1), Z5
+	VMULPS      Z5, Z3, Z6
+	VMULPS      Z5, Z2, Z5
+	VFMADD231PS Z4, Z2, Z6
+	VFMSUB231PS Z3, Z4, Z5
+	VADDPS      Z6, Z0, Z0
+	VADDPS      Z5, Z1, Z1
+	VMOVUPD     Z0, (BX)(R8*1)
+	VMOVUPD     Z1, 64(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test90:
+	CMPQ DI, SI
+	JL   body90
+	VZEROUPPER
+	RET
+
+// func getColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int)
+// Requires: AVX
+TEXT ·getColumnsSingleAVX512(SB), $0-104
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ strips+80(FP), BX
+	MOVQ size+88(FP), BX
+	MOVQ ahead+96(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	JMP  test91
+
+body91:
+	MOVLQSX (CX)(DI*4), R8
+	LEAQ    (AX)(R8*4), R8
+	MOVQ    DI, R9
+	IMULQ   step+72(FP), R9
+	IMUL3Q  $+16, R9, R9
+	LEAQ    (DX)(R9*1), R9
+	MOVQ    $+0, R10
+	JMP     test92
+
+body92:
+	MOVQ         R10, R11
+	IMULQ        size+88(FP), R11
+	LEAQ         (R8)(R11*4), R11
+	IMUL3Q       $+256, R10, R12
+	LEAQ         (R9)(R12*1), R12
+	IMUL3Q       $+16, BX, R13
+	PREFETCHT0   (R12)(R13*1)
+	PREFETCHT0   64(R12)(R13*1)
+	PREFETCHT0   128(R12)(R13*1)
+	PREFETCHT0   192(R12)(R13*1)
+	VCVTPD2PS    (R12), Y0
+	VCVTPD2PS    64(R12), Y1
+	VINSERTF64X4 $0x01, Y1, Z0, Z0
+	VCVTPD2PS    128(R12), Y1
+	VCVTPD2PS    192(R12), Y2
+	VINSERTF64X4 $0x01, Y2, Z1, Z1
+	VMOVUPD      lanes02468ace10121416181a1c1e<>+0(SB), Z2
+	VPERMI2PS    Z1, Z0, Z2
+	VMOVUPD      lanes13579bdf11131517191b1d1f<>+0(SB), Z3
+	VPERMI2PS    Z1, Z0, Z3
+	VMOVUPD      Z2, (R11)
+	VMOVUPD      Z3, 64(R11)
+	ADDQ         $+1, R10
+
+test92:
+	CMPQ R10, strips+80(FP)
+	JL   body92
+	ADDQ $+1, DI
+
+test91:
+	CMPQ DI, SI
+	JL   body91
+	VZEROUPPER
+	RET
+
+DATA lanes02468ace10121416181a1c1e<>+0(SB)/8, $0x0000000200000000
+DATA lanes02468ace10121416181a1c1e<>+8(SB)/8, $0x0000000600000004
+DATA lanes02468ace10121416181a1c1e<>+16(SB)/8, $0x0000000a00000008
+DATA lanes02468ace10121416181a1c1e<>+24(SB)/8, $0x0000000e0000000c
+DATA lanes02468ace10121416181a1c1e<>+32(SB)/8, $0x0000001200000010
+DATA lanes02468ace10121416181a1c1e<>+40(SB)/8, $0x0000001600000014
+DATA lanes02468ace10121416181a1c1e<>+48(SB)/8, $0x0000001a00000018
+DATA lanes02468ace10121416181a1c1e<>+56(SB)/8, $0x0000001e0000001c
+GLOBL lanes02468ace10121416181a1c1e<>(SB), RODATA|NOPTR, $64
+
+DATA lanes13579bdf11131517191b1d1f<>+0(SB)/8, $0x0000000300000001
+DATA lanes13579bdf11131517191b1d1f<>+8(SB)/8, $0x0000000700000005
+DATA lanes13579bdf11131517191b1d1f<>+16(SB)/8, $0x0000000b00000009
+DATA lanes13579bdf11131517191b1d1f<>+24(SB)/8, $0x0000000f0000000d
+DATA lanes13579bdf11131517191b1d1f<>+32(SB)/8, $0x0000001300000011
+DATA lanes13579bdf11131517191b1d1f<>+40(SB)/8, $0x0000001700000015
+DATA lanes13579bdf11131517191b1d1f<>+48(SB)/8, $0x0000001b00000019
+DATA lanes13579bdf11131517191b1d1f<>+56(SB)/8, $0x0000001f0000001d
+GLOBL lanes13579bdf11131517191b1d1f<>(SB), RODATA|NOPTR, $64
+
+// func putColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putColumnsSingleAVX512(SB), $128-112
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VCVTSD2SS    scale+104(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	JMP          test93
+
+body93:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	MOVQ    $+0, R11
+	JMP     test94
+
+body94:
+	MOVQ          R11, R12
+	IMULQ         size+88(FP), R12
+	LEAQ          (R9)(R12*4), R12
+	IMUL3Q        $+256, R11, R13
+	LEAQ          (R10)(R13*1), R13
+	IMUL3Q        $+16, SI, R14
+	PREFETCHT0    (R13)(R14*1)
+	PREFETCHT0    64(R13)(R14*1)
+	PREFETCHT0    128(R13)(R14*1)
+	PREFETCHT0    192(R13)(R14*1)
+	VMOVUPS       (R12), Z0
+	VMOVUPS       64(R12), Z1
+	VMULPS        (AX), Z0, Z0
+	VMULPS        (AX), Z1, Z1
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z2
+	VPERMI2PS     Z1, Z0, Z2
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z3
+	VPERMI2PS     Z1, Z0, Z3
+	VCVTPS2PD     Y2, Z0
+	VMOVUPD       Z0, (R13)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 64(R13)
+	VCVTPS2PD     Y3, Z0
+	VMOVUPD       Z0, 128(R13)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 192(R13)
+	ADDQ          $+1, R11
+
+test94:
+	CMPQ R11, strips+80(FP)
+	JL   body94
+	ADDQ $+1, R8
+
+test93:
+	CMPQ R8, DI
+	JL   body93
+	VZEROUPPER
+	RET
+
+DATA lanes010111212313414515616717<>+0(SB)/8, $0x0000001000000000
+DATA lanes010111212313414515616717<>+8(SB)/8, $0x0000001100000001
+DATA lanes010111212313414515616717<>+16(SB)/8, $0x0000001200000002
+DATA lanes010111212313414515616717<>+24(SB)/8, $0x0000001300000003
+DATA lanes010111212313414515616717<>+32(SB)/8, $0x0000001400000004
+DATA lanes010111212313414515616717<>+40(SB)/8, $0x0000001500000005
+DATA lanes010111212313414515616717<>+48(SB)/8, $0x0000001600000006
+DATA lanes010111212313414515616717<>+56(SB)/8, $0x0000001700000007
+GLOBL lanes010111212313414515616717<>(SB), RODATA|NOPTR, $64
+
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+0(SB)/8, $0x0000001800000008
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+8(SB)/8, $0x0000001900000009
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+16(SB)/8, $0x0000001a0000000a
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+24(SB)/8, $0x0000001b0000000b
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+32(SB)/8, $0x0000001c0000000c
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+40(SB)/8, $0x0000001d0000000d
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+48(SB)/8, $0x0000001e0000000e
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+56(SB)/8, $0x0000001f0000000f
+GLOBL lanes818919a1ab1bc1cd1de1ef1f<>(SB), RODATA|NOPTR, $64
+
+// func addColumnsSingleAVX512(strip []float32, at []int32, data []complex128, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·addColumnsSingleAVX512(SB), $128-112
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	MOVQ         strips+80(FP), SI
+	MOVQ         size+88(FP), SI
+	MOVQ         ahead+96(FP), SI
+	VCVTSD2SS    scale+104(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	JMP          test95
+
+body95:
+	MOVLQSX (DX)(R8*4), R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+72(FP), R10
+	IMUL3Q  $+16, R10, R10
+	LEAQ    (BX)(R10*1), R10
+	MOVQ    $+0, R11
+	JMP     test96
+
+body96:
+	MOVQ          R11, R12
+	IMULQ         size+88(FP), R12
+	LEAQ          (R9)(R12*4), R12
+	IMUL3Q        $+256, R11, R13
+	LEAQ          (R10)(R13*1), R13
+	IMUL3Q        $+16, SI, R14
+	PREFETCHT0    (R13)(R14*1)
+	PREFETCHT0    64(R13)(R14*1)
+	PREFETCHT0    128(R13)(R14*1)
+	PREFETCHT0    192(R13)(R14*1)
+	VMOVUPS       (R12), Z0
+	VMOVUPS       64(R12), Z1
+	VCVTPD2PS     (R13), Y2
+	VCVTPD2PS     64(R13), Y3
+	VINSERTF64X4  $0x01, Y3, Z2, Z2
+	VCVTPD2PS     128(R13), Y3
+	VCVTPD2PS     192(R13), Y4
+	VINSERTF64X4  $0x01, Y4, Z3, Z3
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z4
+	VPERMI2PS     Z3, Z2, Z4
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z5
+	VPERMI2PS     Z3, Z2, Z5
+	VFMADD231PS   (AX), Z0, Z4
+	VFMADD231PS   (AX), Z1, Z5
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS     Z5, Z4, Z0
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS     Z5, Z4, Z1
+	VCVTPS2PD     Y0, Z2
+	VMOVUPD       Z2, (R13)
+	VEXTRACTF64X4 $0x01, Z0, Y2
+	VCVTPS2PD     Y2, Z2
+	VMOVUPD       Z2, 64(R13)
+	VCVTPS2PD     Y1, Z0
+	VMOVUPD       Z0, 128(R13)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 192(R13)
+	ADDQ          $+1, R11
+
+test96:
+	CMPQ R11, strips+80(FP)
+	JL   body96
+	ADDQ $+1, R8
+
+test95:
+	CMPQ R8, DI
+	JL   body95
+	VZEROUPPER
+	RET
+
+// func getPartsSingleAVX512(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int)
+// Requires: AVX
+TEXT ·getPartsSingleAVX512(SB), $0-128
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ re_base+48(FP), DX
+	MOVQ im_base+72(FP), BX
+	MOVQ step+96(FP), SI
+	MOVQ strips+104(FP), SI
+	MOVQ size+112(FP), SI
+	MOVQ ahead+120(FP), SI
+	MOVQ at_len+32(FP), DI
+	MOVQ $+0, R8
+	JMP  test97
+
+body97:
+	MOVLQSX (CX)(R8*4), R9
+	LEAQ    (AX)(R9*4), R9
+	MOVQ    R8, R10
+	IMULQ   step+96(FP), R10
+	LEAQ    (DX)(R10*4), R11
+	LEAQ    (BX)(R10*4), R10
+	MOVQ    $+0, R12
+	JMP     test98
+
+body98:
+	MOVQ       R12, R13
+	IMULQ      size+112(FP), R13
+	LEAQ       (R9)(R13*4), R13
+	IMUL3Q     $+64, R12, R15
+	LEAQ       (R11)(R15*1), R14
+	LEAQ       (R10)(R15*1), R15
+	PREFETCHT0 (R14)(SI*4)
+	PREFETCHT0 (R15)(SI*4)
+	VMOVUPS    (R14), Z0
+	VMOVUPS    (R15), Z1
+	VMOVUPD    Z0, (R13)
+	VMOVUPD    Z1, 64(R13)
+	ADDQ       $+1, R12
+
+test98:
+	CMPQ R12, strips+104(FP)
+	JL   body98
+	ADDQ $+1, R8
+
+test97:
+	CMPQ R8, DI
+	JL   body97
+	VZEROUPPER
+	RET
+
+// func putPartsSingleAVX512(strip []float32, at []int32, re []float32, im []float32, step int, strips int, size int, ahead int, scale float64)
+// Requires: AVX
+TEXT ·putPartsSingleAVX512(SB), $128-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         re_base+48(FP), BX
+	MOVQ         im_base+72(FP), SI
+	MOVQ         step+96(FP), DI
+	MOVQ         strips+104(FP), DI
+	MOVQ         size+112(FP), DI
+	MOVQ         ahead+120(FP), DI
+	VCVTSD2SS    scale+128(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	JMP          test99
+
+body99:
+	MOVLQSX (DX)(R9*4), R10
+	LEAQ    (CX)(R10*4), R10
+	MOVQ    R9, R11
+	IMULQ   step+96(FP), R11
+	LEAQ    (BX)(R11*4), R12
+	LEAQ    (SI)(R11*4), R11
+	MOVQ    $+0, R13
+	JMP     test100
+
+body100:
+	MOVQ       R13, R14
+	IMULQ      size+112(FP), R14
+	LEAQ       (R10)(R14*4), R14
+	IMUL3Q     $+64, R13, BP
+	LEAQ       (R12)(BP*1), R15
+	LEAQ       (R11)(BP*1), BP
+	PREFETCHT0 (R15)(DI*4)
+	PREFETCHT0 (BP)(DI*4)
+	VMOVUPS    (R14), Z0
+	VMOVUPS    64(R14), Z1
+	VMULPS     (AX), Z0, Z0
+	VMULPS     (AX), Z1, Z1
+	VMOVUPD    Z0, (R15)
+	VMOVUPD    Z1, (BP)
+	ADDQ       $+1, R13
+
+test100:
+	CMPQ R13, strips+104(FP)
+	JL   body100
+	ADDQ $+1, R9
+
+test99:
+	CMPQ R9, R8
+	JL   body99
+	VZEROUPPER
+	RET
+
+// func getRowsSingleAVX512(strip []float32, at []int32, data []complex128, pitch int)
+// Requires: AVX
+TEXT ·getRowsSingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ pitch+72(FP), BX
+	MOVQ at_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-15, SI
+	JMP  test101
+
+body101:
+	IMUL3Q       $+16, DI, R8
+	LEAQ         (DX)(R8*1), R8
+	PREFETCHT0   512(R8)
+	PREFETCHT0   576(R8)
+	PREFETCHT0   640(R8)
+	PREFETCHT0   704(R8)
+	IMUL3Q       $+16, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+32, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+48, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+64, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+80, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+96, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+112, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+128, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+144, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+160, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+176, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+192, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+208, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+224, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	IMUL3Q       $+240, BX, R9
+	PREFETCHT0   512(R8)(R9*1)
+	PREFETCHT0   576(R8)(R9*1)
+	PREFETCHT0   640(R8)(R9*1)
+	PREFETCHT0   704(R8)(R9*1)
+	VCVTPD2PS    (R8), Y0
+	VCVTPD2PS    64(R8), Y1
+	VINSERTF64X4 $0x01, Y1, Z0, Z0
+	IMUL3Q       $+16, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y1
+	VCVTPD2PS    64(R8)(R9*1), Y2
+	VINSERTF64X4 $0x01, Y2, Z1, Z1
+	IMUL3Q       $+32, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y2
+	VCVTPD2PS    64(R8)(R9*1), Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	IMUL3Q       $+48, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y3
+	VCVTPD2PS    64(R8)(R9*1), Y4
+	VINSERTF64X4 $0x01, Y4, Z3, Z3
+	IMUL3Q       $+64, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y4
+	VCVTPD2PS    64(R8)(R9*1), Y5
+	VINSERTF64X4 $0x01, Y5, Z4, Z4
+	IMUL3Q       $+80, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y5
+	VCVTPD2PS    64(R8)(R9*1), Y6
+	VINSERTF64X4 $0x01, Y6, Z5, Z5
+	IMUL3Q       $+96, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y6
+	VCVTPD2PS    64(R8)(R9*1), Y7
+	VINSERTF64X4 $0x01, Y7, Z6, Z6
+	IMUL3Q       $+112, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y7
+	VCVTPD2PS    64(R8)(R9*1), Y8
+	VINSERTF64X4 $0x01, Y8, Z7, Z7
+	IMUL3Q       $+128, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y8
+	VCVTPD2PS    64(R8)(R9*1), Y9
+	VINSERTF64X4 $0x01, Y9, Z8, Z8
+	IMUL3Q       $+144, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y9
+	VCVTPD2PS    64(R8)(R9*1), Y10
+	VINSERTF64X4 $0x01, Y10, Z9, Z9
+	IMUL3Q       $+160, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y10
+	VCVTPD2PS    64(R8)(R9*1), Y11
+	VINSERTF64X4 $0x01, Y11, Z10, Z10
+	IMUL3Q       $+176, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y11
+	VCVTPD2PS    64(R8)(R9*1), Y12
+	VINSERTF64X4 $0x01, Y12, Z11, Z11
+	IMUL3Q       $+192, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y12
+	VCVTPD2PS    64(R8)(R9*1), Y13
+	VINSERTF64X4 $0x01, Y13, Z12, Z12
+	IMUL3Q       $+208, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y13
+	VCVTPD2PS    64(R8)(R9*1), Y14
+	VINSERTF64X4 $0x01, Y14, Z13, Z13
+	IMUL3Q       $+224, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y14
+	VCVTPD2PS    64(R8)(R9*1), Y15
+	VINSERTF64X4 $0x01, Y15, Z14, Z14
+	IMUL3Q       $+240, BX, R9
+	VCVTPD2PS    (R8)(R9*1), Y15
+	VCVTPD2PS    64(R8)(R9*1), Y16
+	VINSERTF64X4 $0x01, Y16, Z15, Z15
+	VSHUFPS      $0x88, Z1, Z0, Z16
+	VSHUFPS      $0xdd, Z1, Z0, Z0
+	VSHUFPS      $0x88, Z3, Z2, Z1
+	VSHUFPS      $0xdd, Z3, Z2, Z2
+	VSHUFPS      $0x88, Z5, Z4, Z3
+	VSHUFPS      $0xdd, Z5, Z4, Z4
+	VSHUFPS      $0x88, Z7, Z6, Z5
+	VSHUFPS      $0xdd, Z7, Z6, Z6
+	VSHUFPS      $0x88, Z9, Z8, Z7
+	VSHUFPS      $0xdd, Z9, Z8, Z8
+	VSHUFPS      $0x88, Z11, Z10, Z9
+	VSHUFPS      $0xdd, Z11, Z10, Z10
+	VSHUFPS      $0x88, Z13, Z12, Z11
+	VSHUFPS      $0xdd, Z13, Z12, Z12
+	VSHUFPS      $0x88, Z15, Z14, Z13
+	VSHUFPS      $0xdd, Z15, Z14, Z14
+	VSHUFPS      $0x88, Z1, Z16, Z15
+	VSHUFPS      $0xdd, Z1, Z16, Z16
+	VSHUFPS      $0x88, Z2, Z0, Z1
+	VSHUFPS      $0xdd, Z2, Z0, Z0
+	VSHUFPS      $0x88, Z5, Z3, Z2
+	VSHUFPS      $0xdd, Z5, Z3, Z3
+	VSHUFPS      $0x88, Z6, Z4, Z5
+	VSHUFPS      $0xdd, Z6, Z4, Z4
+	VSHUFPS      $0x88, Z9, Z7, Z6
+	VSHUFPS      $0xdd, Z9, Z7, Z7
+	VSHUFPS      $0x88, Z10, Z8, Z9
+	VSHUFPS      $0xdd, Z10, Z8, Z8
+	VSHUFPS      $0x88, Z13, Z11, Z10
+	VSHUFPS      $0xdd, Z13, Z11, Z11
+	VSHUFPS      $0x88, Z14, Z12, Z13
+	VSHUFPS      $0xdd, Z14, Z12, Z12
+	VSHUFF64X2   $0x88, Z2, Z15, Z14
+	VSHUFF64X2   $0xdd, Z2, Z15, Z15
+	VSHUFF64X2   $0x88, Z5, Z1, Z2
+	VSHUFF64X2   $0xdd, Z5, Z1, Z1
+	VSHUFF64X2   $0x88, Z3, Z16, Z5
+	VSHUFF64X2   $0xdd, Z3, Z16, Z16
+	VSHUFF64X2   $0x88, Z4, Z0, Z3
+	VSHUFF64X2   $0xdd, Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z10, Z6, Z4
+	VSHUFF64X2   $0xdd, Z10, Z6, Z6
+	VSHUFF64X2   $0x88, Z13, Z9, Z10
+	VSHUFF64X2   $0xdd, Z13, Z9, Z9
+	VSHUFF64X2   $0x88, Z11, Z7, Z13
+	VSHUFF64X2   $0xdd, Z11, Z7, Z7
+	VSHUFF64X2   $0x88, Z12, Z8, Z11
+	VSHUFF64X2   $0xdd, Z12, Z8, Z8
+	VSHUFF64X2   $0x88, Z4, Z14, Z12
+	VSHUFF64X2   $0xdd, Z4, Z14, Z14
+	VSHUFF64X2   $0x88, Z10, Z2, Z4
+	VSHUFF64X2   $0xdd, Z10, Z2, Z2
+	VSHUFF64X2   $0x88, Z13, Z5, Z10
+	VSHUFF64X2   $0xdd, Z13, Z5, Z5
+	VSHUFF64X2   $0x88, Z11, Z3, Z13
+	VSHUFF64X2   $0xdd, Z11, Z3, Z3
+	VSHUFF64X2   $0x88, Z6, Z15, Z11
+	VSHUFF64X2   $0xdd, Z6, Z15, Z15
+	VSHUFF64X2   $0x88, Z9, Z1, Z6
+	VSHUFF64X2   $0xdd, Z9, Z1, Z1
+	VSHUFF64X2   $0x88, Z7, Z16, Z9
+	VSHUFF64X2   $0xdd, Z7, Z16, Z16
+	VSHUFF64X2   $0x88, Z8, Z0, Z7
+	VSHUFF64X2   $0xdd, Z8, Z0, Z0
+	MOVLQSX      (CX)(DI*4), R9
+	VMOVUPD      Z12, (AX)(R9*4)
+	VMOVUPD      Z4, 64(AX)(R9*4)
+	MOVLQSX      4(CX)(DI*4), R9
+	VMOVUPD      Z10, (AX)(R9*4)
+	VMOVUPD      Z13, 64(AX)(R9*4)
+	MOVLQSX      8(CX)(DI*4), R9
+	VMOVUPD      Z11, (AX)(R9*4)
+	VMOVUPD      Z6, 64(AX)(R9*4)
+	MOVLQSX      12(CX)(DI*4), R9
+	VMOVUPD      Z9, (AX)(R9*4)
+	VMOVUPD      Z7, 64(AX)(R9*4)
+	MOVLQSX      16(CX)(DI*4), R9
+	VMOVUPD      Z14, (AX)(R9*4)
+	VMOVUPD      Z2, 64(AX)(R9*4)
+	MOVLQSX      20(CX)(DI*4), R9
+	VMOVUPD      Z5, (AX)(R9*4)
+	VMOVUPD      Z3, 64(AX)(R9*4)
+	MOVLQSX      24(CX)(DI*4), R9
+	VMOVUPD      Z15, (AX)(R9*4)
+	VMOVUPD      Z1, 64(AX)(R9*4)
+	MOVLQSX      28(CX)(DI*4), R9
+	VMOVUPD      Z16, (AX)(R9*4)
+	VMOVUPD      Z0, 64(AX)(R9*4)
+	VCVTPD2PS    128(R8), Y0
+	VCVTPD2PS    192(R8), Y1
+	VINSERTF64X4 $0x01, Y1, Z0, Z0
+	IMUL3Q       $+16, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y1
+	VCVTPD2PS    192(R8)(R9*1), Y2
+	VINSERTF64X4 $0x01, Y2, Z1, Z1
+	IMUL3Q       $+32, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y2
+	VCVTPD2PS    192(R8)(R9*1), Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	IMUL3Q       $+48, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y3
+	VCVTPD2PS    192(R8)(R9*1), Y4
+	VINSERTF64X4 $0x01, Y4, Z3, Z3
+	IMUL3Q       $+64, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y4
+	VCVTPD2PS    192(R8)(R9*1), Y5
+	VINSERTF64X4 $0x01, Y5, Z4, Z4
+	IMUL3Q       $+80, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y5
+	VCVTPD2PS    192(R8)(R9*1), Y6
+	VINSERTF64X4 $0x01, Y6, Z5, Z5
+	IMUL3Q       $+96, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y6
+	VCVTPD2PS    192(R8)(R9*1), Y7
+	VINSERTF64X4 $0x01, Y7, Z6, Z6
+	IMUL3Q       $+112, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y7
+	VCVTPD2PS    192(R8)(R9*1), Y8
+	VINSERTF64X4 $0x01, Y8, Z7, Z7
+	IMUL3Q       $+128, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y8
+	VCVTPD2PS    192(R8)(R9*1), Y9
+	VINSERTF64X4 $0x01, Y9, Z8, Z8
+	IMUL3Q       $+144, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y9
+	VCVTPD2PS    192(R8)(R9*1), Y10
+	VINSERTF64X4 $0x01, Y10, Z9, Z9
+	IMUL3Q       $+160, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y10
+	VCVTPD2PS    192(R8)(R9*1), Y11
+	VINSERTF64X4 $0x01, Y11, Z10, Z10
+	IMUL3Q       $+176, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y11
+	VCVTPD2PS    192(R8)(R9*1), Y12
+	VINSERTF64X4 $0x01, Y12, Z11, Z11
+	IMUL3Q       $+192, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y12
+	VCVTPD2PS    192(R8)(R9*1), Y13
+	VINSERTF64X4 $0x01, Y13, Z12, Z12
+	IMUL3Q       $+208, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y13
+	VCVTPD2PS    192(R8)(R9*1), Y14
+	VINSERTF64X4 $0x01, Y14, Z13, Z13
+	IMUL3Q       $+224, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y14
+	VCVTPD2PS    192(R8)(R9*1), Y15
+	VINSERTF64X4 $0x01, Y15, Z14, Z14
+	IMUL3Q       $+240, BX, R9
+	VCVTPD2PS    128(R8)(R9*1), Y15
+	VCVTPD2PS    192(R8)(R9*1), Y16
+	VINSERTF64X4 $0x01, Y16, Z15, Z15
+	VSHUFPS      $0x88, Z1, Z0, Z16
+	VSHUFPS      $0xdd, Z1, Z0, Z0
+	VSHUFPS      $0x88, Z3, Z2, Z1
+	VSHUFPS      $0xdd, Z3, Z2, Z2
+	VSHUFPS      $0x88, Z5, Z4, Z3
+	VSHUFPS      $0xdd, Z5, Z4, Z4
+	VSHUFPS      $0x88, Z7, Z6, Z5
+	VSHUFPS      $0xdd, Z7, Z6, Z6
+	VSHUFPS      $0x88, Z9, Z8, Z7
+	VSHUFPS      $0xdd, Z9, Z8, Z8
+	VSHUFPS      $0x88, Z11, Z10, Z9
+	VSHUFPS      $0xdd, Z11, Z10, Z10
+	VSHUFPS      $0x88, Z13, Z12, Z11
+	VSHUFPS      $0xdd, Z13, Z12, Z12
+	VSHUFPS      $0x88, Z15, Z14, Z13
+	VSHUFPS      $0xdd, Z15, Z14, Z14
+	VSHUFPS      $0x88, Z1, Z16, Z15
+	VSHUFPS      $0xdd, Z1, Z16, Z16
+	VSHUFPS      $0x88, Z2, Z0, Z1
+	VSHUFPS      $0xdd, Z2, Z0, Z0
+	VSHUFPS      $0x88, Z5, Z3, Z2
+	VSHUFPS      $0xdd, Z5, Z3, Z3
+	VSHUFPS      $0x88, Z6, Z4, Z5
+	VSHUFPS      $0xdd, Z6, Z4, Z4
+	VSHUFPS      $0x88, Z9, Z7, Z6
+	VSHUFPS      $0xdd, Z9, Z7, Z7
+	VSHUFPS      $0x88, Z10, Z8, Z9
+	VSHUFPS      $0xdd, Z10, Z8, Z8
+	VSHUFPS      $0x88, Z13, Z11, Z10
+	VSHUFPS      $0xdd, Z13, Z11, Z11
+	VSHUFPS      $0x88, Z14, Z12, Z13
+	VSHUFPS      $0xdd, Z14, Z12, Z12
+	VSHUFF64X2   $0x88, Z2, Z15, Z14
+	VSHUFF64X2   $0xdd, Z2, Z15, Z15
+	VSHUFF64X2   $0x88, Z5, Z1, Z2
+	VSHUFF64X2   $0xdd, Z5, Z1, Z1
+	VSHUFF64X2   $0x88, Z3, Z16, Z5
+	VSHUFF64X2   $0xdd, Z3, Z16, Z16
+	VSHUFF64X2   $0x88, Z4, Z0, Z3
+	VSHUFF64X2   $0xdd, Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z10, Z6, Z4
+	VSHUFF64X2   $0xdd, Z10, Z6, Z6
+	VSHUFF64X2   $0x88, Z13, Z9, Z10
+	VSHUFF64X2   $0xdd, Z13, Z9, Z9
+	VSHUFF64X2   $0x88, Z11, Z7, Z13
+	VSHUFF64X2   $0xdd, Z11, Z7, Z7
+	VSHUFF64X2   $0x88, Z12, Z8, Z11
+	VSHUFF64X2   $0xdd, Z12, Z8, Z8
+	VSHUFF64X2   $0x88, Z4, Z14, Z12
+	VSHUFF64X2   $0xdd, Z4, Z14, Z14
+	VSHUFF64X2   $0x88, Z10, Z2, Z4
+	VSHUFF64X2   $0xdd, Z10, Z2, Z2
+	VSHUFF64X2   $0x88, Z13, Z5, Z10
+	VSHUFF64X2   $0xdd, Z13, Z5, Z5
+	VSHUFF64X2   $0x88, Z11, Z3, Z13
+	VSHUFF64X2   $0xdd, Z11, Z3, Z3
+	VSHUFF64X2   $0x88, Z6, Z15, Z11
+	VSHUFF64X2   $0xdd, Z6, Z15, Z15
+	VSHUFF64X2   $0x88, Z9, Z1, Z6
+	VSHUFF64X2   $0xdd, Z9, Z1, Z1
+	VSHUFF64X2   $0x88, Z7, Z16, Z9
+	VSHUFF64X2   $0xdd, Z7, Z16, Z16
+	VSHUFF64X2   $0x88, Z8, Z0, Z7
+	VSHUFF64X2   $0xdd, Z8, Z0, Z0
+	MOVLQSX      32(CX)(DI*4), R8
+	VMOVUPD      Z12, (AX)(R8*4)
+	VMOVUPD      Z4, 64(AX)(R8*4)
+	MOVLQSX      36(CX)(DI*4), R8
+	VMOVUPD      Z10, (AX)(R8*4)
+	VMOVUPD      Z13, 64(AX)(R8*4)
+	MOVLQSX      40(CX)(DI*4), R8
+	VMOVUPD      Z11, (AX)(R8*4)
+	VMOVUPD      Z6, 64(AX)(R8*4)
+	MOVLQSX      44(CX)(DI*4), R8
+	VMOVUPD      Z9, (AX)(R8*4)
+	VMOVUPD      Z7, 64(AX)(R8*4)
+	MOVLQSX      48(CX)(DI*4), R8
+	VMOVUPD      Z14, (AX)(R8*4)
+	VMOVUPD      Z2, 64(AX)(R8*4)
+	MOVLQSX      52(CX)(DI*4), R8
+	VMOVUPD      Z5, (AX)(R8*4)
+	VMOVUPD      Z3, 64(AX)(R8*4)
+	MOVLQSX      56(CX)(DI*4), R8
+	VMOVUPD      Z15, (AX)(R8*4)
+	VMOVUPD      Z1, 64(AX)(R8*4)
+	MOVLQSX      60(CX)(DI*4), R8
+	VMOVUPD      Z16, (AX)(R8*4)
+	VMOVUPD      Z0, 64(AX)(R8*4)
+	ADDQ         $+16, DI
+
+test101:
+	CMPQ DI, SI
+	JL   body101
+	VZEROUPPER
+	RET
+
+// func putRowsSingleAVX512(strip []float32, at []int32, data []complex128, pitch int, scale float64)
+// Requires: AVX
+TEXT ·putRowsSingleAVX512(SB), $128-88
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         pitch+72(FP), SI
+	VCVTSD2SS    scale+80(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	ADDQ         $-15, DI
+	JMP          test102
+
+body102:
+	IMUL3Q        $+16, R8, R9
+	LEAQ          (BX)(R9*1), R9
+	MOVLQSX       (DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z0
+	VMOVUPS       64(CX)(R10*4), Z1
+	VMOVUPD       (AX), Z2
+	VMULPS        Z2, Z0, Z0
+	VMULPS        Z2, Z1, Z1
+	MOVLQSX       4(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z3
+	VMOVUPS       64(CX)(R10*4), Z4
+	VMULPS        Z2, Z3, Z3
+	VMULPS        Z2, Z4, Z4
+	MOVLQSX       8(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z5
+	VMOVUPS       64(CX)(R10*4), Z6
+	VMULPS        Z2, Z5, Z5
+	VMULPS        Z2, Z6, Z6
+	MOVLQSX       12(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z7
+	VMOVUPS       64(CX)(R10*4), Z8
+	VMULPS        Z2, Z7, Z7
+	VMULPS        Z2, Z8, Z8
+	MOVLQSX       16(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z9
+	VMOVUPS       64(CX)(R10*4), Z10
+	VMULPS        Z2, Z9, Z9
+	VMULPS        Z2, Z10, Z10
+	MOVLQSX       20(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z11
+	VMOVUPS       64(CX)(R10*4), Z12
+	VMULPS        Z2, Z11, Z11
+	VMULPS        Z2, Z12, Z12
+	MOVLQSX       24(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z13
+	VMOVUPS       64(CX)(R10*4), Z14
+	VMULPS        Z2, Z13, Z13
+	VMULPS        Z2, Z14, Z14
+	MOVLQSX       28(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z15
+	VMOVUPS       64(CX)(R10*4), Z16
+	VMULPS        Z2, Z15, Z15
+	VMULPS        Z2, Z16, Z16
+	VSHUFPS       $0x88, Z1, Z0, Z17
+	VSHUFPS       $0xdd, Z1, Z0, Z0
+	VSHUFPS       $0x88, Z4, Z3, Z1
+	VSHUFPS       $0xdd, Z4, Z3, Z3
+	VSHUFPS       $0x88, Z6, Z5, Z4
+	VSHUFPS       $0xdd, Z6, Z5, Z5
+	VSHUFPS       $0x88, Z8, Z7, Z6
+	VSHUFPS       $0xdd, Z8, Z7, Z7
+	VSHUFPS       $0x88, Z10, Z9, Z8
+	VSHUFPS       $0xdd, Z10, Z9, Z9
+	VSHUFPS       $0x88, Z12, Z11, Z10
+	VSHUFPS       $0xdd, Z12, Z11, Z11
+	VSHUFPS       $0x88, Z14, Z13, Z12
+	VSHUFPS       $0xdd, Z14, Z13, Z13
+	VSHUFPS       $0x88, Z16, Z15, Z14
+	VSHUFPS       $0xdd, Z16, Z15, Z15
+	VSHUFPS       $0x88, Z1, Z17, Z16
+	VSHUFPS       $0xdd, Z1, Z17, Z17
+	VSHUFPS       $0x88, Z3, Z0, Z1
+	VSHUFPS       $0xdd, Z3, Z0, Z0
+	VSHUFPS       $0x88, Z6, Z4, Z3
+	VSHUFPS       $0xdd, Z6, Z4, Z4
+	VSHUFPS       $0x88, Z7, Z5, Z6
+	VSHUFPS       $0xdd, Z7, Z5, Z5
+	VSHUFPS       $0x88, Z10, Z8, Z7
+	VSHUFPS       $0xdd, Z10, Z8, Z8
+	VSHUFPS       $0x88, Z11, Z9, Z10
+	VSHUFPS       $0xdd, Z11, Z9, Z9
+	VSHUFPS       $0x88, Z14, Z12, Z11
+	VSHUFPS       $0xdd, Z14, Z12, Z12
+	VSHUFPS       $0x88, Z15, Z13, Z14
+	VSHUFPS       $0xdd, Z15, Z13, Z13
+	VSHUFF64X2    $0x88, Z3, Z16, Z15
+	VSHUFF64X2    $0xdd, Z3, Z16, Z16
+	VSHUFF64X2    $0x88, Z6, Z1, Z3
+	VSHUFF64X2    $0xdd, Z6, Z1, Z1
+	VSHUFF64X2    $0x88, Z4, Z17, Z6
+	VSHUFF64X2    $0xdd, Z4, Z17, Z17
+	VSHUFF64X2    $0x88, Z5, Z0, Z4
+	VSHUFF64X2    $0xdd, Z5, Z0, Z0
+	VSHUFF64X2    $0x88, Z11, Z7, Z5
+	VSHUFF64X2    $0xdd, Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z14, Z10, Z11
+	VSHUFF64X2    $0xdd, Z14, Z10, Z10
+	VSHUFF64X2    $0x88, Z12, Z8, Z14
+	VSHUFF64X2    $0xdd, Z12, Z8, Z8
+	VSHUFF64X2    $0x88, Z13, Z9, Z12
+	VSHUFF64X2    $0xdd, Z13, Z9, Z9
+	VSHUFF64X2    $0x88, Z5, Z15, Z13
+	VSHUFF64X2    $0xdd, Z5, Z15, Z15
+	VSHUFF64X2    $0x88, Z11, Z3, Z5
+	VSHUFF64X2    $0xdd, Z11, Z3, Z3
+	VSHUFF64X2    $0x88, Z14, Z6, Z11
+	VSHUFF64X2    $0xdd, Z14, Z6, Z6
+	VSHUFF64X2    $0x88, Z12, Z4, Z14
+	VSHUFF64X2    $0xdd, Z12, Z4, Z4
+	VSHUFF64X2    $0x88, Z7, Z16, Z12
+	VSHUFF64X2    $0xdd, Z7, Z16, Z16
+	VSHUFF64X2    $0x88, Z10, Z1, Z7
+	VSHUFF64X2    $0xdd, Z10, Z1, Z1
+	VSHUFF64X2    $0x88, Z8, Z17, Z10
+	VSHUFF64X2    $0xdd, Z8, Z17, Z17
+	VSHUFF64X2    $0x88, Z9, Z0, Z8
+	VSHUFF64X2    $0xdd, Z9, Z0, Z0
+	VCVTPS2PD     Y13, Z9
+	VMOVUPD       Z9, (R9)
+	VEXTRACTF64X4 $0x01, Z13, Y9
+	VCVTPS2PD     Y9, Z9
+	VMOVUPD       Z9, 64(R9)
+	IMUL3Q        $+16, SI, R10
+	VCVTPS2PD     Y5, Z9
+	VMOVUPD       Z9, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VCVTPS2PD     Y9, Z9
+	VMOVUPD       Z9, 64(R9)(R10*1)
+	IMUL3Q        $+32, SI, R10
+	VCVTPS2PD     Y11, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z11, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+48, SI, R10
+	VCVTPS2PD     Y14, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z14, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+64, SI, R10
+	VCVTPS2PD     Y12, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z12, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+80, SI, R10
+	VCVTPS2PD     Y7, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z7, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+96, SI, R10
+	VCVTPS2PD     Y10, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z10, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+112, SI, R10
+	VCVTPS2PD     Y8, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z8, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+128, SI, R10
+	VCVTPS2PD     Y15, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z15, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+144, SI, R10
+	VCVTPS2PD     Y3, Z5
+	VMOVUPD       Z5, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 64(R9)(R10*1)
+	IMUL3Q        $+160, SI, R10
+	VCVTPS2PD     Y6, Z3
+	VMOVUPD       Z3, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z6, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 64(R9)(R10*1)
+	IMUL3Q        $+176, SI, R10
+	VCVTPS2PD     Y4, Z3
+	VMOVUPD       Z3, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z4, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 64(R9)(R10*1)
+	IMUL3Q        $+192, SI, R10
+	VCVTPS2PD     Y16, Z3
+	VMOVUPD       Z3, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z16, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 64(R9)(R10*1)
+	IMUL3Q        $+208, SI, R10
+	VCVTPS2PD     Y1, Z3
+	VMOVUPD       Z3, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 64(R9)(R10*1)
+	IMUL3Q        $+224, SI, R10
+	VCVTPS2PD     Y17, Z1
+	VMOVUPD       Z1, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z17, Y1
+	VCVTPS2PD     Y1, Z1
+	VMOVUPD       Z1, 64(R9)(R10*1)
+	IMUL3Q        $+240, SI, R10
+	VCVTPS2PD     Y0, Z1
+	VMOVUPD       Z1, (R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y1, Z1
+	VMOVUPD       Z1, 64(R9)(R10*1)
+	MOVLQSX       32(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z0
+	VMOVUPS       64(CX)(R10*4), Z1
+	VMULPS        Z2, Z0, Z0
+	VMULPS        Z2, Z1, Z1
+	MOVLQSX       36(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z3
+	VMOVUPS       64(CX)(R10*4), Z4
+	VMULPS        Z2, Z3, Z3
+	VMULPS        Z2, Z4, Z4
+	MOVLQSX       40(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z5
+	VMOVUPS       64(CX)(R10*4), Z6
+	VMULPS        Z2, Z5, Z5
+	VMULPS        Z2, Z6, Z6
+	MOVLQSX       44(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z7
+	VMOVUPS       64(CX)(R10*4), Z8
+	VMULPS        Z2, Z7, Z7
+	VMULPS        Z2, Z8, Z8
+	MOVLQSX       48(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z9
+	VMOVUPS       64(CX)(R10*4), Z10
+	VMULPS        Z2, Z9, Z9
+	VMULPS        Z2, Z10, Z10
+	MOVLQSX       52(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z11
+	VMOVUPS       64(CX)(R10*4), Z12
+	VMULPS        Z2, Z11, Z11
+	VMULPS        Z2, Z12, Z12
+	MOVLQSX       56(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z13
+	VMOVUPS       64(CX)(R10*4), Z14
+	VMULPS        Z2, Z13, Z13
+	VMULPS        Z2, Z14, Z14
+	MOVLQSX       60(DX)(R8*4), R10
+	VMOVUPS       (CX)(R10*4), Z15
+	VMOVUPS       64(CX)(R10*4), Z16
+	VMULPS        Z2, Z15, Z15
+	VMULPS        Z2, Z16, Z16
+	VSHUFPS       $0x88, Z1, Z0, Z2
+	VSHUFPS       $0xdd, Z1, Z0, Z0
+	VSHUFPS       $0x88, Z4, Z3, Z1
+	VSHUFPS       $0xdd, Z4, Z3, Z3
+	VSHUFPS       $0x88, Z6, Z5, Z4
+	VSHUFPS       $0xdd, Z6, Z5, Z5
+	VSHUFPS       $0x88, Z8, Z7, Z6
+	VSHUFPS       $0xdd, Z8, Z7, Z7
+	VSHUFPS       $0x88, Z10, Z9, Z8
+	VSHUFPS       $0xdd, Z10, Z9, Z9
+	VSHUFPS       $0x88, Z12, Z11, Z10
+	VSHUFPS       $0xdd, Z12, Z11, Z11
+	VSHUFPS       $0x88, Z14, Z13, Z12
+	VSHUFPS       $0xdd, Z14, Z13, Z13
+	VSHUFPS       $0x88, Z16, Z15, Z14
+	VSHUFPS       $0xdd, Z16, Z15, Z15
+	VSHUFPS       $0x88, Z1, Z2, Z16
+	VSHUFPS       $0xdd, Z1, Z2, Z2
+	VSHUFPS       $0x88, Z3, Z0, Z1
+	VSHUFPS       $0xdd, Z3, Z0, Z0
+	VSHUFPS       $0x88, Z6, Z4, Z3
+	VSHUFPS       $0xdd, Z6, Z4, Z4
+	VSHUFPS       $0x88, Z7, Z5, Z6
+	VSHUFPS       $0xdd, Z7, Z5, Z5
+	VSHUFPS       $0x88, Z10, Z8, Z7
+	VSHUFPS       $0xdd, Z10, Z8, Z8
+	VSHUFPS       $0x88, Z11, Z9, Z10
+	VSHUFPS       $0xdd, Z11, Z9, Z9
+	VSHUFPS       $0x88, Z14, Z12, Z11
+	VSHUFPS       $0xdd, Z14, Z12, Z12
+	VSHUFPS       $0x88, Z15, Z13, Z14
+	VSHUFPS       $0xdd, Z15, Z13, Z13
+	VSHUFF64X2    $0x88, Z3, Z16, Z15
+	VSHUFF64X2    $0xdd, Z3, Z16, Z16
+	VSHUFF64X2    $0x88, Z6, Z1, Z3
+	VSHUFF64X2    $0xdd, Z6, Z1, Z1
+	VSHUFF64X2    $0x88, Z4, Z2, Z6
+	VSHUFF64X2    $0xdd, Z4, Z2, Z2
+	VSHUFF64X2    $0x88, Z5, Z0, Z4
+	VSHUFF64X2    $0xdd, Z5, Z0, Z0
+	VSHUFF64X2    $0x88, Z11, Z7, Z5
+	VSHUFF64X2    $0xdd, Z11, Z7, Z7
+	VSHUFF64X2    $0x88, Z14, Z10, Z11
+	VSHUFF64X2    $0xdd, Z14, Z10, Z10
+	VSHUFF64X2    $0x88, Z12, Z8, Z14
+	VSHUFF64X2    $0xdd, Z12, Z8, Z8
+	VSHUFF64X2    $0x88, Z13, Z9, Z12
+	VSHUFF64X2    $0xdd, Z13, Z9, Z9
+	VSHUFF64X2    $0x88, Z5, Z15, Z13
+	VSHUFF64X2    $0xdd, Z5, Z15, Z15
+	VSHUFF64X2    $0x88, Z11, Z3, Z5
+	VSHUFF64X2    $0xdd, Z11, Z3, Z3
+	VSHUFF64X2    $0x88, Z14, Z6, Z11
+	VSHUFF64X2    $0xdd, Z14, Z6, Z6
+	VSHUFF64X2    $0x88, Z12, Z4, Z14
+	VSHUFF64X2    $0xdd, Z12, Z4, Z4
+	VSHUFF64X2    $0x88, Z7, Z16, Z12
+	VSHUFF64X2    $0xdd, Z7, Z16, Z16
+	VSHUFF64X2    $0x88, Z10, Z1, Z7
+	VSHUFF64X2    $0xdd, Z10, Z1, Z1
+	VSHUFF64X2    $0x88, Z8, Z2, Z10
+	VSHUFF64X2    $0xdd, Z8, Z2, Z2
+	VSHUFF64X2    $0x88, Z9, Z0, Z8
+	VSHUFF64X2    $0xdd, Z9, Z0, Z0
+	VCVTPS2PD     Y13, Z9
+	VMOVUPD       Z9, 128(R9)
+	VEXTRACTF64X4 $0x01, Z13, Y9
+	VCVTPS2PD     Y9, Z9
+	VMOVUPD       Z9, 192(R9)
+	IMUL3Q        $+16, SI, R10
+	VCVTPS2PD     Y5, Z9
+	VMOVUPD       Z9, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VCVTPS2PD     Y9, Z9
+	VMOVUPD       Z9, 192(R9)(R10*1)
+	IMUL3Q        $+32, SI, R10
+	VCVTPS2PD     Y11, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z11, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+48, SI, R10
+	VCVTPS2PD     Y14, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z14, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+64, SI, R10
+	VCVTPS2PD     Y12, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z12, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+80, SI, R10
+	VCVTPS2PD     Y7, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z7, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+96, SI, R10
+	VCVTPS2PD     Y10, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z10, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+112, SI, R10
+	VCVTPS2PD     Y8, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z8, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+128, SI, R10
+	VCVTPS2PD     Y15, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z15, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+144, SI, R10
+	VCVTPS2PD     Y3, Z5
+	VMOVUPD       Z5, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z3, Y5
+	VCVTPS2PD     Y5, Z5
+	VMOVUPD       Z5, 192(R9)(R10*1)
+	IMUL3Q        $+160, SI, R10
+	VCVTPS2PD     Y6, Z3
+	VMOVUPD       Z3, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z6, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 192(R9)(R10*1)
+	IMUL3Q        $+176, SI, R10
+	VCVTPS2PD     Y4, Z3
+	VMOVUPD       Z3, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z4, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 192(R9)(R10*1)
+	IMUL3Q        $+192, SI, R10
+	VCVTPS2PD     Y16, Z3
+	VMOVUPD       Z3, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z16, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 192(R9)(R10*1)
+	IMUL3Q        $+208, SI, R10
+	VCVTPS2PD     Y1, Z3
+	VMOVUPD       Z3, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z1, Y3
+	VCVTPS2PD     Y3, Z3
+	VMOVUPD       Z3, 192(R9)(R10*1)
+	IMUL3Q        $+224, SI, R10
+	VCVTPS2PD     Y2, Z1
+	VMOVUPD       Z1, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z2, Y1
+	VCVTPS2PD     Y1, Z1
+	VMOVUPD       Z1, 192(R9)(R10*1)
+	IMUL3Q        $+240, SI, R10
+	VCVTPS2PD     Y0, Z1
+	VMOVUPD       Z1, 128(R9)(R10*1)
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y1, Z1
+	VMOVUPD       Z1, 192(R9)(R10*1)
+	ADDQ          $+16, R8
+
+test102:
+	CMPQ R8, DI
+	JL   body102
+	VZEROUPPER
+	RET
+
+// func getTilesSingleAVX512(strip []float32, at []int32, data []float32, step int)
+// Requires: AVX
+TEXT ·getTilesSingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ data_base+48(FP), DX
+	MOVQ step+72(FP), BX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-15, BX
+	JMP  test103
+
+body103:
+	MOVQ       SI, DI
+	IMULQ      step+72(FP), DI
+	LEAQ       (DX)(DI*4), DI
+	MOVQ       SI, R8
+	ADDQ       $+32, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (DX)(R8*4), R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 192(R8)
+	PREFETCHT0 256(R8)
+	PREFETCHT0 320(R8)
+	PREFETCHT0 384(R8)
+	PREFETCHT0 448(R8)
+	PREFETCHT0 512(R8)
+	PREFETCHT0 576(R8)
+	PREFETCHT0 640(R8)
+	PREFETCHT0 704(R8)
+	PREFETCHT0 768(R8)
+	PREFETCHT0 832(R8)
+	PREFETCHT0 896(R8)
+	PREFETCHT0 960(R8)
+	LEAQ       (DI), R9
+	VMOVUPS    (R9), Z0
+	VMOVUPS    128(R9), Z1
+	VMOVUPS    256(R9), Z2
+	VMOVUPS    384(R9), Z3
+	VMOVUPS    512(R9), Z4
+	VMOVUPS    640(R9), Z5
+	VMOVUPS    768(R9), Z6
+	VMOVUPS    896(R9), Z7
+	VMOVUPS    1024(R9), Z8
+	VMOVUPS    1152(R9), Z9
+	VMOVUPS    1280(R9), Z10
+	VMOVUPS    1408(R9), Z11
+	VMOVUPS    1536(R9), Z12
+	VMOVUPS    1664(R9), Z13
+	VMOVUPS    1792(R9), Z14
+	VMOVUPS    1920(R9), Z15
+	VSHUFPS    $0x88, Z1, Z0, Z16
+	VSHUFPS    $0xdd, Z1, Z0, Z0
+	VSHUFPS    $0x88, Z3, Z2, Z1
+	VSHUFPS    $0xdd, Z3, Z2, Z2
+	VSHUFPS    $0x88, Z5, Z4, Z3
+	VSHUFPS    $0xdd, Z5, Z4, Z4
+	VSHUFPS    $0x88, Z7, Z6, Z5
+	VSHUFPS    $0xdd, Z7, Z6, Z6
+	VSHUFPS    $0x88, Z9, Z8, Z7
+	VSHUFPS    $0xdd, Z9, Z8, Z8
+	VSHUFPS    $0x88, Z11, Z10, Z9
+	VSHUFPS    $0xdd, Z11, Z10, Z10
+	VSHUFPS    $0x88, Z13, Z12, Z11
+	VSHUFPS    $0xdd, Z13, Z12, Z12
+	VSHUFPS    $0x88, Z15, Z14, Z13
+	VSHUFPS    $0xdd, Z15, Z14, Z14
+	VSHUFPS    $0x88, Z1, Z16, Z15
+	VSHUFPS    $0xdd, Z1, Z16, Z16
+	VSHUFPS    $0x88, Z2, Z0, Z1
+	VSHUFPS    $0xdd, Z2, Z0, Z0
+	VSHUFPS    $0x88, Z5, Z3, Z2
+	VSHUFPS    $0xdd, Z5, Z3, Z3
+	VSHUFPS    $0x88, Z6, Z4, Z5
+	VSHUFPS    $0xdd, Z6, Z4, Z4
+	VSHUFPS    $0x88, Z9, Z7, Z6
+	VSHUFPS    $0xdd, Z9, Z7, Z7
+	VSHUFPS    $0x88, Z10, Z8, Z9
+	VSHUFPS    $0xdd, Z10, Z8, Z8
+	VSHUFPS    $0x88, Z13, Z11, Z10
+	VSHUFPS    $0xdd, Z13, Z11, Z11
+	VSHUFPS    $0x88, Z14, Z12, Z13
+	VSHUFPS    $0xdd, Z14, Z12, Z12
+	VSHUFF64X2 $0x88, Z2, Z15, Z14
+	VSHUFF64X2 $0xdd, Z2, Z15, Z15
+	VSHUFF64X2 $0x88, Z5, Z1, Z2
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z16, Z5
+	VSHUFF64X2 $0xdd, Z3, Z16, Z16
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VSHUFF64X2 $0x88, Z10, Z6, Z4
+	VSHUFF64X2 $0xdd, Z10, Z6, Z6
+	VSHUFF64X2 $0x88, Z13, Z9, Z10
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z11, Z7, Z13
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z12, Z8, Z11
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z14, Z12
+	VSHUFF64X2 $0xdd, Z4, Z14, Z14
+	VSHUFF64X2 $0x88, Z10, Z2, Z4
+	VSHUFF64X2 $0xdd, Z10, Z2, Z2
+	VSHUFF64X2 $0x88, Z13, Z5, Z10
+	VSHUFF64X2 $0xdd, Z13, Z5, Z5
+	VSHUFF64X2 $0x88, Z11, Z3, Z13
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z15, Z11
+	VSHUFF64X2 $0xdd, Z6, Z15, Z15
+	VSHUFF64X2 $0x88, Z9, Z1, Z6
+	VSHUFF64X2 $0xdd, Z9, Z1, Z1
+	VSHUFF64X2 $0x88, Z7, Z16, Z9
+	VSHUFF64X2 $0xdd, Z7, Z16, Z16
+	VSHUFF64X2 $0x88, Z8, Z0, Z7
+	VSHUFF64X2 $0xdd, Z8, Z0, Z0
+	MOVLQSX    (CX)(SI*4), R9
+	VMOVUPD    Z12, (AX)(R9*4)
+	MOVLQSX    4(CX)(SI*4), R9
+	VMOVUPD    Z4, (AX)(R9*4)
+	MOVLQSX    8(CX)(SI*4), R9
+	VMOVUPD    Z10, (AX)(R9*4)
+	MOVLQSX    12(CX)(SI*4), R9
+	VMOVUPD    Z13, (AX)(R9*4)
+	MOVLQSX    16(CX)(SI*4), R9
+	VMOVUPD    Z11, (AX)(R9*4)
+	MOVLQSX    20(CX)(SI*4), R9
+	VMOVUPD    Z6, (AX)(R9*4)
+	MOVLQSX    24(CX)(SI*4), R9
+	VMOVUPD    Z9, (AX)(R9*4)
+	MOVLQSX    28(CX)(SI*4), R9
+	VMOVUPD    Z7, (AX)(R9*4)
+	MOVLQSX    32(CX)(SI*4), R9
+	VMOVUPD    Z14, (AX)(R9*4)
+	MOVLQSX    36(CX)(SI*4), R9
+	VMOVUPD    Z2, (AX)(R9*4)
+	MOVLQSX    40(CX)(SI*4), R9
+	VMOVUPD    Z5, (AX)(R9*4)
+	MOVLQSX    44(CX)(SI*4), R9
+	VMOVUPD    Z3, (AX)(R9*4)
+	MOVLQSX    48(CX)(SI*4), R9
+	VMOVUPD    Z15, (AX)(R9*4)
+	MOVLQSX    52(CX)(SI*4), R9
+	VMOVUPD    Z1, (AX)(R9*4)
+	MOVLQSX    56(CX)(SI*4), R9
+	VMOVUPD    Z16, (AX)(R9*4)
+	MOVLQSX    60(CX)(SI*4), R9
+	VMOVUPD    Z0, (AX)(R9*4)
+	PREFETCHT0 1024(R8)
+	PREFETCHT0 1088(R8)
+	PREFETCHT0 1152(R8)
+	PREFETCHT0 1216(R8)
+	PREFETCHT0 1280(R8)
+	PREFETCHT0 1344(R8)
+	PREFETCHT0 1408(R8)
+	PREFETCHT0 1472(R8)
+	PREFETCHT0 1536(R8)
+	PREFETCHT0 1600(R8)
+	PREFETCHT0 1664(R8)
+	PREFETCHT0 1728(R8)
+	PREFETCHT0 1792(R8)
+	PREFETCHT0 1856(R8)
+	PREFETCHT0 1920(R8)
+	PREFETCHT0 1984(R8)
+	LEAQ       64(DI), DI
+	VMOVUPS    (DI), Z0
+	VMOVUPS    128(DI), Z1
+	VMOVUPS    256(DI), Z2
+	VMOVUPS    384(DI), Z3
+	VMOVUPS    512(DI), Z4
+	VMOVUPS    640(DI), Z5
+	VMOVUPS    768(DI), Z6
+	VMOVUPS    896(DI), Z7
+	VMOVUPS    1024(DI), Z8
+	VMOVUPS    1152(DI), Z9
+	VMOVUPS    1280(DI), Z10
+	VMOVUPS    1408(DI), Z11
+	VMOVUPS    1536(DI), Z12
+	VMOVUPS    1664(DI), Z13
+	VMOVUPS    1792(DI), Z14
+	VMOVUPS    1920(DI), Z15
+	VSHUFPS    $0x88, Z1, Z0, Z16
+	VSHUFPS    $0xdd, Z1, Z0, Z0
+	VSHUFPS    $0x88, Z3, Z2, Z1
+	VSHUFPS    $0xdd, Z3, Z2, Z2
+	VSHUFPS    $0x88, Z5, Z4, Z3
+	VSHUFPS    $0xdd, Z5, Z4, Z4
+	VSHUFPS    $0x88, Z7, Z6, Z5
+	VSHUFPS    $0xdd, Z7, Z6, Z6
+	VSHUFPS    $0x88, Z9, Z8, Z7
+	VSHUFPS    $0xdd, Z9, Z8, Z8
+	VSHUFPS    $0x88, Z11, Z10, Z9
+	VSHUFPS    $0xdd, Z11, Z10, Z10
+	VSHUFPS    $0x88, Z13, Z12, Z11
+	VSHUFPS    $0xdd, Z13, Z12, Z12
+	VSHUFPS    $0x88, Z15, Z14, Z13
+	VSHUFPS    $0xdd, Z15, Z14, Z14
+	VSHUFPS    $0x88, Z1, Z16, Z15
+	VSHUFPS    $0xdd, Z1, Z16, Z16
+	VSHUFPS    $0x88, Z2, Z0, Z1
+	VSHUFPS    $0xdd, Z2, Z0, Z0
+	VSHUFPS    $0x88, Z5, Z3, Z2
+	VSHUFPS    $0xdd, Z5, Z3, Z3
+	VSHUFPS    $0x88, Z6, Z4, Z5
+	VSHUFPS    $0xdd, Z6, Z4, Z4
+	VSHUFPS    $0x88, Z9, Z7, Z6
+	VSHUFPS    $0xdd, Z9, Z7, Z7
+	VSHUFPS    $0x88, Z10, Z8, Z9
+	VSHUFPS    $0xdd, Z10, Z8, Z8
+	VSHUFPS    $0x88, Z13, Z11, Z10
+	VSHUFPS    $0xdd, Z13, Z11, Z11
+	VSHUFPS    $0x88, Z14, Z12, Z13
+	VSHUFPS    $0xdd, Z14, Z12, Z12
+	VSHUFF64X2 $0x88, Z2, Z15, Z14
+	VSHUFF64X2 $0xdd, Z2, Z15, Z15
+	VSHUFF64X2 $0x88, Z5, Z1, Z2
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z3, Z16, Z5
+	VSHUFF64X2 $0xdd, Z3, Z16, Z16
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VSHUFF64X2 $0x88, Z10, Z6, Z4
+	VSHUFF64X2 $0xdd, Z10, Z6, Z6
+	VSHUFF64X2 $0x88, Z13, Z9, Z10
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z11, Z7, Z13
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z12, Z8, Z11
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z14, Z12
+	VSHUFF64X2 $0xdd, Z4, Z14, Z14
+	VSHUFF64X2 $0x88, Z10, Z2, Z4
+	VSHUFF64X2 $0xdd, Z10, Z2, Z2
+	VSHUFF64X2 $0x88, Z13, Z5, Z10
+	VSHUFF64X2 $0xdd, Z13, Z5, Z5
+	VSHUFF64X2 $0x88, Z11, Z3, Z13
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z15, Z11
+	VSHUFF64X2 $0xdd, Z6, Z15, Z15
+	VSHUFF64X2 $0x88, Z9, Z1, Z6
+	VSHUFF64X2 $0xdd, Z9, Z1, Z1
+	VSHUFF64X2 $0x88, Z7, Z16, Z9
+	VSHUFF64X2 $0xdd, Z7, Z16, Z16
+	VSHUFF64X2 $0x88, Z8, Z0, Z7
+	VSHUFF64X2 $0xdd, Z8, Z0, Z0
+	MOVLQSX    (CX)(SI*4), DI
+	VMOVUPD    Z12, 64(AX)(DI*4)
+	MOVLQSX    4(CX)(SI*4), DI
+	VMOVUPD    Z4, 64(AX)(DI*4)
+	MOVLQSX    8(CX)(SI*4), DI
+	VMOVUPD    Z10, 64(AX)(DI*4)
+	MOVLQSX    12(CX)(SI*4), DI
+	VMOVUPD    Z13, 64(AX)(DI*4)
+	MOVLQSX    16(CX)(SI*4), DI
+	VMOVUPD    Z11, 64(AX)(DI*4)
+	MOVLQSX    20(CX)(SI*4), DI
+	VMOVUPD    Z6, 64(AX)(DI*4)
+	MOVLQSX    24(CX)(SI*4), DI
+	VMOVUPD    Z9, 64(AX)(DI*4)
+	MOVLQSX    28(CX)(SI*4), DI
+	VMOVUPD    Z7, 64(AX)(DI*4)
+	MOVLQSX    32(CX)(SI*4), DI
+	VMOVUPD    Z14, 64(AX)(DI*4)
+	MOVLQSX    36(CX)(SI*4), DI
+	VMOVUPD    Z2, 64(AX)(DI*4)
+	MOVLQSX    40(CX)(SI*4), DI
+	VMOVUPD    Z5, 64(AX)(DI*4)
+	MOVLQSX    44(CX)(SI*4), DI
+	VMOVUPD    Z3, 64(AX)(DI*4)
+	MOVLQSX    48(CX)(SI*4), DI
+	VMOVUPD    Z15, 64(AX)(DI*4)
+	MOVLQSX    52(CX)(SI*4), DI
+	VMOVUPD    Z1, 64(AX)(DI*4)
+	MOVLQSX    56(CX)(SI*4), DI
+	VMOVUPD    Z16, 64(AX)(DI*4)
+	MOVLQSX    60(CX)(SI*4), DI
+	VMOVUPD    Z0, 64(AX)(DI*4)
+	ADDQ       $+16, SI
+
+test103:
+	CMPQ SI, BX
+	JL   body103
+	VZEROUPPER
+	RET
+
+// func putTilesSingleAVX512(strip []float32, at []int32, data []float32, step int, scale float64)
+// Requires: AVX
+TEXT ·putTilesSingleAVX512(SB), $128-88
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         data_base+48(FP), BX
+	MOVQ         step+72(FP), SI
+	VCVTSD2SS    scale+80(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	ADDQ         $-15, SI
+	JMP          test104
+
+body104:
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z0
+	VMOVUPD    (AX), Z1
+	VMULPS     Z1, Z0, Z0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z2
+	VMULPS     Z1, Z2, Z2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z3
+	VMULPS     Z1, Z3, Z3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z4
+	VMULPS     Z1, Z4, Z4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z5
+	VMULPS     Z1, Z5, Z5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z6
+	VMULPS     Z1, Z6, Z6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z7
+	VMULPS     Z1, Z7, Z7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z8
+	VMULPS     Z1, Z8, Z8
+	MOVLQSX    32(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z9
+	VMULPS     Z1, Z9, Z9
+	MOVLQSX    36(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z10
+	VMULPS     Z1, Z10, Z10
+	MOVLQSX    40(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z11
+	VMULPS     Z1, Z11, Z11
+	MOVLQSX    44(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z12
+	VMULPS     Z1, Z12, Z12
+	MOVLQSX    48(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z13
+	VMULPS     Z1, Z13, Z13
+	MOVLQSX    52(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z14
+	VMULPS     Z1, Z14, Z14
+	MOVLQSX    56(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z15
+	VMULPS     Z1, Z15, Z15
+	MOVLQSX    60(DX)(DI*4), R8
+	VMOVUPS    (CX)(R8*4), Z16
+	VMULPS     Z1, Z16, Z16
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       (BX)(R8*4), R8
+	VSHUFPS    $0x88, Z2, Z0, Z17
+	VSHUFPS    $0xdd, Z2, Z0, Z0
+	VSHUFPS    $0x88, Z4, Z3, Z2
+	VSHUFPS    $0xdd, Z4, Z3, Z3
+	VSHUFPS    $0x88, Z6, Z5, Z4
+	VSHUFPS    $0xdd, Z6, Z5, Z5
+	VSHUFPS    $0x88, Z8, Z7, Z6
+	VSHUFPS    $0xdd, Z8, Z7, Z7
+	VSHUFPS    $0x88, Z10, Z9, Z8
+	VSHUFPS    $0xdd, Z10, Z9, Z9
+	VSHUFPS    $0x88, Z12, Z11, Z10
+	VSHUFPS    $0xdd, Z12, Z11, Z11
+	VSHUFPS    $0x88, Z14, Z13, Z12
+	VSHUFPS    $0xdd, Z14, Z13, Z13
+	VSHUFPS    $0x88, Z16, Z15, Z14
+	VSHUFPS    $0xdd, Z16, Z15, Z15
+	VSHUFPS    $0x88, Z2, Z17, Z16
+	VSHUFPS    $0xdd, Z2, Z17, Z17
+	VSHUFPS    $0x88, Z3, Z0, Z2
+	VSHUFPS    $0xdd, Z3, Z0, Z0
+	VSHUFPS    $0x88, Z6, Z4, Z3
+	VSHUFPS    $0xdd, Z6, Z4, Z4
+	VSHUFPS    $0x88, Z7, Z5, Z6
+	VSHUFPS    $0xdd, Z7, Z5, Z5
+	VSHUFPS    $0x88, Z10, Z8, Z7
+	VSHUFPS    $0xdd, Z10, Z8, Z8
+	VSHUFPS    $0x88, Z11, Z9, Z10
+	VSHUFPS    $0xdd, Z11, Z9, Z9
+	VSHUFPS    $0x88, Z14, Z12, Z11
+	VSHUFPS    $0xdd, Z14, Z12, Z12
+	VSHUFPS    $0x88, Z15, Z13, Z14
+	VSHUFPS    $0xdd, Z15, Z13, Z13
+	VSHUFF64X2 $0x88, Z3, Z16, Z15
+	VSHUFF64X2 $0xdd, Z3, Z16, Z16
+	VSHUFF64X2 $0x88, Z6, Z2, Z3
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z4, Z17, Z6
+	VSHUFF64X2 $0xdd, Z4, Z17, Z17
+	VSHUFF64X2 $0x88, Z5, Z0, Z4
+	VSHUFF64X2 $0xdd, Z5, Z0, Z0
+	VSHUFF64X2 $0x88, Z11, Z7, Z5
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z14, Z10, Z11
+	VSHUFF64X2 $0xdd, Z14, Z10, Z10
+	VSHUFF64X2 $0x88, Z12, Z8, Z14
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z13, Z9, Z12
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z5, Z15, Z13
+	VSHUFF64X2 $0xdd, Z5, Z15, Z15
+	VSHUFF64X2 $0x88, Z11, Z3, Z5
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z14, Z6, Z11
+	VSHUFF64X2 $0xdd, Z14, Z6, Z6
+	VSHUFF64X2 $0x88, Z12, Z4, Z14
+	VSHUFF64X2 $0xdd, Z12, Z4, Z4
+	VSHUFF64X2 $0x88, Z7, Z16, Z12
+	VSHUFF64X2 $0xdd, Z7, Z16, Z16
+	VSHUFF64X2 $0x88, Z10, Z2, Z7
+	VSHUFF64X2 $0xdd, Z10, Z2, Z2
+	VSHUFF64X2 $0x88, Z8, Z17, Z10
+	VSHUFF64X2 $0xdd, Z8, Z17, Z17
+	VSHUFF64X2 $0x88, Z9, Z0, Z8
+	VSHUFF64X2 $0xdd, Z9, Z0, Z0
+	VMOVUPD    Z13, (R8)
+	VMOVUPD    Z5, 128(R8)
+	VMOVUPD    Z11, 256(R8)
+	VMOVUPD    Z14, 384(R8)
+	VMOVUPD    Z12, 512(R8)
+	VMOVUPD    Z7, 640(R8)
+	VMOVUPD    Z10, 768(R8)
+	VMOVUPD    Z8, 896(R8)
+	VMOVUPD    Z15, 1024(R8)
+	VMOVUPD    Z3, 1152(R8)
+	VMOVUPD    Z6, 1280(R8)
+	VMOVUPD    Z4, 1408(R8)
+	VMOVUPD    Z16, 1536(R8)
+	VMOVUPD    Z2, 1664(R8)
+	VMOVUPD    Z17, 1792(R8)
+	VMOVUPD    Z0, 1920(R8)
+	MOVLQSX    (DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z0
+	VMULPS     Z1, Z0, Z0
+	MOVLQSX    4(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z2
+	VMULPS     Z1, Z2, Z2
+	MOVLQSX    8(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z3
+	VMULPS     Z1, Z3, Z3
+	MOVLQSX    12(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z4
+	VMULPS     Z1, Z4, Z4
+	MOVLQSX    16(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z5
+	VMULPS     Z1, Z5, Z5
+	MOVLQSX    20(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z6
+	VMULPS     Z1, Z6, Z6
+	MOVLQSX    24(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z7
+	VMULPS     Z1, Z7, Z7
+	MOVLQSX    28(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z8
+	VMULPS     Z1, Z8, Z8
+	MOVLQSX    32(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z9
+	VMULPS     Z1, Z9, Z9
+	MOVLQSX    36(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z10
+	VMULPS     Z1, Z10, Z10
+	MOVLQSX    40(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z11
+	VMULPS     Z1, Z11, Z11
+	MOVLQSX    44(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z12
+	VMULPS     Z1, Z12, Z12
+	MOVLQSX    48(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z13
+	VMULPS     Z1, Z13, Z13
+	MOVLQSX    52(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z14
+	VMULPS     Z1, Z14, Z14
+	MOVLQSX    56(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z15
+	VMULPS     Z1, Z15, Z15
+	MOVLQSX    60(DX)(DI*4), R8
+	VMOVUPS    64(CX)(R8*4), Z16
+	VMULPS     Z1, Z16, Z16
+	MOVQ       DI, R8
+	IMULQ      step+72(FP), R8
+	LEAQ       64(BX)(R8*4), R8
+	VSHUFPS    $0x88, Z2, Z0, Z1
+	VSHUFPS    $0xdd, Z2, Z0, Z0
+	VSHUFPS    $0x88, Z4, Z3, Z2
+	VSHUFPS    $0xdd, Z4, Z3, Z3
+	VSHUFPS    $0x88, Z6, Z5, Z4
+	VSHUFPS    $0xdd, Z6, Z5, Z5
+	VSHUFPS    $0x88, Z8, Z7, Z6
+	VSHUFPS    $0xdd, Z8, Z7, Z7
+	VSHUFPS    $0x88, Z10, Z9, Z8
+	VSHUFPS    $0xdd, Z10, Z9, Z9
+	VSHUFPS    $0x88, Z12, Z11, Z10
+	VSHUFPS    $0xdd, Z12, Z11, Z11
+	VSHUFPS    $0x88, Z14, Z13, Z12
+	VSHUFPS    $0xdd, Z14, Z13, Z13
+	VSHUFPS    $0x88, Z16, Z15, Z14
+	VSHUFPS    $0xdd, Z16, Z15, Z15
+	VSHUFPS    $0x88, Z2, Z1, Z16
+	VSHUFPS    $0xdd, Z2, Z1, Z1
+	VSHUFPS    $0x88, Z3, Z0, Z2
+	VSHUFPS    $0xdd, Z3, Z0, Z0
+	VSHUFPS    $0x88, Z6, Z4, Z3
+	VSHUFPS    $0xdd, Z6, Z4, Z4
+	VSHUFPS    $0x88, Z7, Z5, Z6
+	VSHUFPS    $0xdd, Z7, Z5, Z5
+	VSHUFPS    $0x88, Z10, Z8, Z7
+	VSHUFPS    $0xdd, Z10, Z8, Z8
+	VSHUFPS    $0x88, Z11, Z9, Z10
+	VSHUFPS    $0xdd, Z11, Z9, Z9
+	VSHUFPS    $0x88, Z14, Z12, Z11
+	VSHUFPS    $0xdd, Z14, Z12, Z12
+	VSHUFPS    $0x88, Z15, Z13, Z14
+	VSHUFPS    $0xdd, Z15, Z13, Z13
+	VSHUFF64X2 $0x88, Z3, Z16, Z15
+	VSHUFF64X2 $0xdd, Z3, Z16, Z16
+	VSHUFF64X2 $0x88, Z6, Z2, Z3
+	VSHUFF64X2 $0xdd, Z6, Z2, Z2
+	VSHUFF64X2 $0x88, Z4, Z1, Z6
+	VSHUFF64X2 $0xdd, Z4, Z1, Z1
+	VSHUFF64X2 $0x88, Z5, Z0, Z4
+	VSHUFF64X2 $0xdd, Z5, Z0, Z0
+	VSHUFF64X2 $0x88, Z11, Z7, Z5
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z14, Z10, Z11
+	VSHUFF64X2 $0xdd, Z14, Z10, Z10
+	VSHUFF64X2 $0x88, Z12, Z8, Z14
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z13, Z9, Z12
+	VSHUFF64X2 $0xdd, Z13, Z9, Z9
+	VSHUFF64X2 $0x88, Z5, Z15, Z13
+	VSHUFF64X2 $0xdd, Z5, Z15, Z15
+	VSHUFF64X2 $0x88, Z11, Z3, Z5
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z14, Z6, Z11
+	VSHUFF64X2 $0xdd, Z14, Z6, Z6
+	VSHUFF64X2 $0x88, Z12, Z4, Z14
+	VSHUFF64X2 $0xdd, Z12, Z4, Z4
+	VSHUFF64X2 $0x88, Z7, Z16, Z12
+	VSHUFF64X2 $0xdd, Z7, Z16, Z16
+	VSHUFF64X2 $0x88, Z10, Z2, Z7
+	VSHUFF64X2 $0xdd, Z10, Z2, Z2
+	VSHUFF64X2 $0x88, Z8, Z1, Z10
+	VSHUFF64X2 $0xdd, Z8, Z1, Z1
+	VSHUFF64X2 $0x88, Z9, Z0, Z8
+	VSHUFF64X2 $0xdd, Z9, Z0, Z0
+	VMOVUPD    Z13, (R8)
+	VMOVUPD    Z5, 128(R8)
+	VMOVUPD    Z11, 256(R8)
+	VMOVUPD    Z14, 384(R8)
+	VMOVUPD    Z12, 512(R8)
+	VMOVUPD    Z7, 640(R8)
+	VMOVUPD    Z10, 768(R8)
+	VMOVUPD    Z8, 896(R8)
+	VMOVUPD    Z15, 1024(R8)
+	VMOVUPD    Z3, 1152(R8)
+	VMOVUPD    Z6, 1280(R8)
+	VMOVUPD    Z4, 1408(R8)
+	VMOVUPD    Z16, 1536(R8)
+	VMOVUPD    Z2, 1664(R8)
+	VMOVUPD    Z1, 1792(R8)
+	VMOVUPD    Z0, 1920(R8)
+	ADDQ       $+16, DI
+
+test104:
+	CMPQ DI, SI
+	JL   body104
+	VZEROUPPER
+	RET
+
+// func weighSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·weighSingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test105
+
+body105:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	MOVLQSX      4(CX)(SI*4), R8
+	LEAQ         (DX)(R8*4), R8
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VBROADCASTSS (R8), Z2
+	VBROADCASTSS 4(R8), Z3
+	VMULPS       Z3, Z1, Z4
+	VMULPS       Z3, Z0, Z3
+	VFMSUB231PS  Z2, Z0, Z4
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z3, 64(DI)
+	ADDQ         $+2, SI
+
+test105:
+	CMPQ SI, BX
+	JL   body105
+	VZEROUPPER
+	RET
+
+// func weighConjSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·weighConjSingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test106
+
+body106:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	MOVLQSX      4(CX)(SI*4), R8
+	LEAQ         (DX)(R8*4), R8
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VBROADCASTSS (R8), Z2
+	VBROADCASTSS 4(R8), Z3
+	VMULPS       Z3, Z1, Z4
+	VMULPS       Z3, Z0, Z3
+	VFMADD231PS  Z2, Z0, Z4
+	VFMSUB231PS  Z1, Z2, Z3
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z3, 64(DI)
+	ADDQ         $+2, SI
+
+test106:
+	CMPQ SI, BX
+	JL   body106
+	VZEROUPPER
+	RET
+
+// func mixSingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·mixSingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test107
+
+body107:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(BX*4), Z2
+	VMOVUPS      64(R8)(BX*4), Z3
+	VBROADCASTSS (R9), Z4
+	VMOVAPD      Z2, Z5
+	VFMADD231PS  Z4, Z0, Z5
+	VFMADD132PS  Z1, Z3, Z4
+	VMOVUPD      Z5, (R8)
+	VMOVUPD      Z4, 64(R8)
+	VADDPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z1
+	VMOVUPD      Z0, (R8)(BX*4)
+	VMOVUPD      Z1, 64(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test107:
+	CMPQ DI, SI
+	JL   body107
+	VZEROUPPER
+	RET
+
+// func forward2SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward2SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test108
+
+body108:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVUPS (DI)(DX*4), Z2
+	VMOVUPS 64(DI)(DX*4), Z3
+	VADDPS  Z2, Z0, Z4
+	VADDPS  Z3, Z1, Z5
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VSUBPS  Z2, Z0, Z0
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPD Z0, (DI)(DX*4)
+	VMOVUPD Z1, 64(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test108:
+	CMPQ SI, BX
+	JL   body108
+	VZEROUPPER
+	RET
+
+// func inverse2SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse2SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test109
+
+body109:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVUPS (DI)(DX*4), Z2
+	VMOVUPS 64(DI)(DX*4), Z3
+	VADDPS  Z2, Z0, Z4
+	VADDPS  Z3, Z1, Z5
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VSUBPS  Z2, Z0, Z0
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPD Z0, (DI)(DX*4)
+	VMOVUPD Z1, 64(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test109:
+	CMPQ SI, BX
+	JL   body109
+	VZEROUPPER
+	RET
+
+// func forward3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward3SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test110
+
+body110:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	VMOVUPS           (DI)(DX*8), Z4
+	VMOVUPS           64(DI)(DX*8), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VMOVUPD           Z5, (DI)(DX*4)
+	VMOVUPD           Z6, 64(DI)(DX*4)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VMOVUPD           Z0, (DI)(DX*8)
+	VMOVUPD           Z1, 64(DI)(DX*8)
+	ADDQ              $+2, SI
+
+test110:
+	CMPQ SI, BX
+	JL   body110
+	VZEROUPPER
+	RET
+
+DATA c3f0000003f000000<>+0(SB)/8, $0x3f0000003f000000
+GLOBL c3f0000003f000000<>(SB), RODATA|NOPTR, $8
+
+DATA c3f5db3d73f5db3d7<>+0(SB)/8, $0x3f5db3d73f5db3d7
+GLOBL c3f5db3d73f5db3d7<>(SB), RODATA|NOPTR, $8
+
+// func inverse3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse3SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test111
+
+body111:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	VMOVUPS           (DI)(DX*8), Z4
+	VMOVUPS           64(DI)(DX*8), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VMOVUPD           Z5, (DI)(DX*8)
+	VMOVUPD           Z6, 64(DI)(DX*8)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VMOVUPD           Z0, (DI)(DX*4)
+	VMOVUPD           Z1, 64(DI)(DX*4)
+	ADDQ              $+2, SI
+
+test111:
+	CMPQ SI, BX
+	JL   body111
+	VZEROUPPER
+	RET
+
+// func forward4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward4SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test112
+
+body112:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVUPS (DI)(DX*8), Z2
+	VMOVUPS 64(DI)(DX*8), Z3
+	VADDPS  Z2, Z0, Z4
+	VADDPS  Z3, Z1, Z5
+	VSUBPS  Z2, Z0, Z0
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPS (DI)(DX*4), Z2
+	VMOVUPS 64(DI)(DX*4), Z3
+	IMUL3Q  $+12, DX, R8
+	VMOVUPS (DI)(R8*1), Z6
+	VMOVUPS 64(DI)(R8*1), Z7
+	VADDPS  Z6, Z2, Z8
+	VADDPS  Z7, Z3, Z9
+	VSUBPS  Z6, Z2, Z2
+	VSUBPS  Z7, Z3, Z3
+	VADDPS  Z8, Z4, Z6
+	VADDPS  Z9, Z5, Z7
+	VMOVUPD Z6, (DI)
+	VMOVUPD Z7, 64(DI)
+	VSUBPS  Z8, Z4, Z4
+	VSUBPS  Z9, Z5, Z5
+	VMOVUPD Z4, (DI)(DX*8)
+	VMOVUPD Z5, 64(DI)(DX*8)
+	VADDPS  Z3, Z0, Z4
+	VSUBPS  Z2, Z1, Z5
+	VMOVUPD Z4, (DI)(DX*4)
+	VMOVUPD Z5, 64(DI)(DX*4)
+	VSUBPS  Z3, Z0, Z0
+	VADDPS  Z2, Z1, Z1
+	VMOVUPD Z0, (DI)(R8*1)
+	VMOVUPD Z1, 64(DI)(R8*1)
+	ADDQ    $+2, SI
+
+test112:
+	CMPQ SI, BX
+	JL   body112
+	VZEROUPPER
+	RET
+
+// func inverse4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse4SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test113
+
+body113:
+	MOVLQSX (CX)(SI*4), DI
+	LEAQ    (AX)(DI*4), DI
+	VMOVUPS (DI), Z0
+	VMOVUPS 64(DI), Z1
+	VMOVUPS (DI)(DX*8), Z2
+	VMOVUPS 64(DI)(DX*8), Z3
+	VADDPS  Z2, Z0, Z4
+	VADDPS  Z3, Z1, Z5
+	VSUBPS  Z2, Z0, Z0
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPS (DI)(DX*4), Z2
+	VMOVUPS 64(DI)(DX*4), Z3
+	IMUL3Q  $+12, DX, R8
+	VMOVUPS (DI)(R8*1), Z6
+	VMOVUPS 64(DI)(R8*1), Z7
+	VADDPS  Z6, Z2, Z8
+	VADDPS  Z7, Z3, Z9
+	VSUBPS  Z6, Z2, Z2
+	VSUBPS  Z7, Z3, Z3
+	VADDPS  Z8, Z4, Z6
+	VADDPS  Z9, Z5, Z7
+	VMOVUPD Z6, (DI)
+	VMOVUPD Z7, 64(DI)
+	VSUBPS  Z8, Z4, Z4
+	VSUBPS  Z9, Z5, Z5
+	VMOVUPD Z4, (DI)(DX*8)
+	VMOVUPD Z5, 64(DI)(DX*8)
+	VADDPS  Z3, Z0, Z4
+	VSUBPS  Z2, Z1, Z5
+	VMOVUPD Z4, (DI)(R8*1)
+	VMOVUPD Z5, 64(DI)(R8*1)
+	VSUBPS  Z3, Z0, Z0
+	VADDPS  Z2, Z1, Z1
+	VMOVUPD Z0, (DI)(DX*4)
+	VMOVUPD Z1, 64(DI)(DX*4)
+	ADDQ    $+2, SI
+
+test113:
+	CMPQ SI, BX
+	JL   body113
+	VZEROUPPER
+	RET
+
+// func forward5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward5SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test114
+
+body114:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (DI)(DX*8), Z8
+	VMOVUPS           64(DI)(DX*8), Z9
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z4, Z7, Z10
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z11
+	VFNMADD231PS      Z11, Z12, Z5
+	VFNMADD231PS      Z11, Z13, Z10
+	VMOVAPD           Z2, Z14
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z8, Z14
+	VMOVAPD           Z3, Z15
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z9, Z15
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z16
+	VMOVAPD           Z5, Z17
+	VFMADD231PS       Z16, Z15, Z17
+	VMOVAPD           Z10, Z18
+	VFNMADD231PS      Z16, Z14, Z18
+	VMOVUPD           Z17, (DI)(DX*4)
+	VMOVUPD           Z18, 64(DI)(DX*4)
+	VFNMADD231PS      Z16, Z15, Z5
+	VFMADD231PS       Z14, Z16, Z10
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z10, 64(DI)(R8*1)
+	VFNMADD231PS      Z11, Z6, Z0
+	VFNMADD231PS      Z7, Z11, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z9, Z3
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VMOVUPD           Z5, (DI)(DX*8)
+	VMOVUPD           Z6, 64(DI)(DX*8)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z0, (DI)(R8*1)
+	VMOVUPD           Z1, 64(DI)(R8*1)
+	ADDQ              $+2, SI
+
+test114:
+	CMPQ SI, BX
+	JL   body114
+	VZEROUPPER
+	RET
+
+DATA c3e9e377a3e9e377a<>+0(SB)/8, $0x3e9e377a3e9e377a
+GLOBL c3e9e377a3e9e377a<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4f1bbd3f4f1bbd<>+0(SB)/8, $0x3f4f1bbd3f4f1bbd
+GLOBL c3f4f1bbd3f4f1bbd<>(SB), RODATA|NOPTR, $8
+
+DATA c3f1e377a3f1e377a<>+0(SB)/8, $0x3f1e377a3f1e377a
+GLOBL c3f1e377a3f1e377a<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7378713f737871<>+0(SB)/8, $0x3f7378713f737871
+GLOBL c3f7378713f737871<>(SB), RODATA|NOPTR, $8
+
+DATA c3fcf1bbd3fcf1bbd<>+0(SB)/8, $0x3fcf1bbd3fcf1bbd
+GLOBL c3fcf1bbd3fcf1bbd<>(SB), RODATA|NOPTR, $8
+
+DATA c3f1679183f167918<>+0(SB)/8, $0x3f1679183f167918
+GLOBL c3f1679183f167918<>(SB), RODATA|NOPTR, $8
+
+// func inverse5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse5SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test115
+
+body115:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (DI)(DX*8), Z8
+	VMOVUPS           64(DI)(DX*8), Z9
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z4, Z7, Z10
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z11
+	VFNMADD231PS      Z11, Z12, Z5
+	VFNMADD231PS      Z11, Z13, Z10
+	VMOVAPD           Z2, Z14
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z8, Z14
+	VMOVAPD           Z3, Z15
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z9, Z15
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z16
+	VMOVAPD           Z5, Z17
+	VFMADD231PS       Z16, Z15, Z17
+	VMOVAPD           Z10, Z18
+	VFNMADD231PS      Z16, Z14, Z18
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z17, (DI)(R8*1)
+	VMOVUPD           Z18, 64(DI)(R8*1)
+	VFNMADD231PS      Z16, Z15, Z5
+	VFMADD231PS       Z14, Z16, Z10
+	VMOVUPD           Z5, (DI)(DX*4)
+	VMOVUPD           Z10, 64(DI)(DX*4)
+	VFNMADD231PS      Z11, Z6, Z0
+	VFNMADD231PS      Z7, Z11, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z9, Z3
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z6, 64(DI)(R8*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VMOVUPD           Z0, (DI)(DX*8)
+	VMOVUPD           Z1, 64(DI)(DX*8)
+	ADDQ              $+2, SI
+
+test115:
+	CMPQ SI, BX
+	JL   body115
+	VZEROUPPER
+	RET
+
+// func forward6SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward6SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test116
+
+body116:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VMOVUPS      (DI)(DX*4), Z10
+	VMOVUPS      64(DI)(DX*4), Z11
+	VADDPS       Z10, Z6, Z12
+	VADDPS       Z11, Z7, Z13
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z12, Z8, Z10
+	VADDPS       Z13, Z9, Z11
+	VSUBPS       Z12, Z8, Z8
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z10, Z4, Z12
+	VADDPS       Z11, Z5, Z13
+	VMOVUPD      Z12, (DI)
+	VMOVUPD      Z13, 64(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Z12
+	VFNMADD231PS Z12, Z10, Z4
+	VFNMADD231PS Z12, Z11, Z5
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Z10
+	VMOVAPD      Z4, Z11
+	VFMADD231PS  Z10, Z9, Z11
+	VMOVAPD      Z5, Z13
+	VFNMADD231PS Z10, Z8, Z13
+	VMOVUPD      Z11, (DI)(R8*1)
+	VMOVUPD      Z13, 64(DI)(R8*1)
+	VFNMADD231PS Z10, Z9, Z4
+	VFMADD231PS  Z10, Z8, Z5
+	VMOVUPD      Z4, (DI)(DX*8)
+	VMOVUPD      Z5, 64(DI)(DX*8)
+	VADDPS       Z6, Z2, Z4
+	VADDPS       Z7, Z3, Z5
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z4, Z0, Z6
+	VADDPS       Z5, Z1, Z7
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z12, Z4, Z0
+	VFNMADD231PS Z5, Z12, Z1
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z10, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z10, Z2, Z5
+	VMOVUPD      Z4, (DI)(DX*4)
+	VMOVUPD      Z5, 64(DI)(DX*4)
+	VFNMADD231PS Z10, Z3, Z0
+	VFMADD231PS  Z2, Z10, Z1
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z0, (DI)(R8*1)
+	VMOVUPD      Z1, 64(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test116:
+	CMPQ SI, BX
+	JL   body116
+	VZEROUPPER
+	RET
+
+// func inverse6SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse6SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test117
+
+body117:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VMOVUPS      (DI)(DX*4), Z10
+	VMOVUPS      64(DI)(DX*4), Z11
+	VADDPS       Z10, Z6, Z12
+	VADDPS       Z11, Z7, Z13
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z12, Z8, Z10
+	VADDPS       Z13, Z9, Z11
+	VSUBPS       Z12, Z8, Z8
+	VSUBPS       Z13, Z9, Z9
+	VADDPS       Z10, Z4, Z12
+	VADDPS       Z11, Z5, Z13
+	VMOVUPD      Z12, (DI)
+	VMOVUPD      Z13, 64(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Z12
+	VFNMADD231PS Z12, Z10, Z4
+	VFNMADD231PS Z12, Z11, Z5
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Z10
+	VMOVAPD      Z4, Z11
+	VFMADD231PS  Z10, Z9, Z11
+	VMOVAPD      Z5, Z13
+	VFNMADD231PS Z10, Z8, Z13
+	VMOVUPD      Z11, (DI)(DX*8)
+	VMOVUPD      Z13, 64(DI)(DX*8)
+	VFNMADD231PS Z10, Z9, Z4
+	VFMADD231PS  Z10, Z8, Z5
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VADDPS       Z6, Z2, Z4
+	VADDPS       Z7, Z3, Z5
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z4, Z0, Z6
+	VADDPS       Z5, Z1, Z7
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z12, Z4, Z0
+	VFNMADD231PS Z5, Z12, Z1
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z10, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z10, Z2, Z5
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFNMADD231PS Z10, Z3, Z0
+	VFMADD231PS  Z2, Z10, Z1
+	VMOVUPD      Z0, (DI)(DX*4)
+	VMOVUPD      Z1, 64(DI)(DX*4)
+	ADDQ         $+2, SI
+
+test117:
+	CMPQ SI, BX
+	JL   body117
+	VZEROUPPER
+	RET
+
+// func forward7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward7SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test118
+
+body118:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+24, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (DI)(DX*8), Z8
+	VMOVUPS           64(DI)(DX*8), Z9
+	IMUL3Q            $+20, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z14
+	VMOVUPS           64(DI)(R8*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VBROADCASTSD      c3f1f9d073f1f9d07<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFMADD231PS       Z4, Z7, Z14
+	VBROADCASTSD      c3e63dc873e63dc87<>+0(SB), Z15
+	VFNMADD231PS      Z15, Z12, Z5
+	VFNMADD231PS      Z15, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z9, Z19
+	VBROADCASTSD      c3f66a5e53f66a5e5<>+0(SB), Z20
+	VFNMADD231PS      Z20, Z16, Z5
+	VFNMADD231PS      Z20, Z17, Z14
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z10, Z18
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f48261c3f48261c<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	VMOVUPD           Z22, (DI)(DX*4)
+	VMOVUPD           Z23, 64(DI)(DX*4)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	IMUL3Q            $+24, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z14, 64(DI)(R8*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z15, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFNMADD231PS      Z15, Z7, Z14
+	VFNMADD231PS      Z20, Z12, Z5
+	VFNMADD231PS      Z20, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z9, Z19
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z14
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z10, Z18
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f7994e03f7994e0<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	VMOVUPD           Z22, (DI)(DX*8)
+	VMOVUPD           Z23, 64(DI)(DX*8)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	IMUL3Q            $+20, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z14, 64(DI)(R8*1)
+	VFNMADD231PS      Z20, Z6, Z0
+	VFNMADD231PS      Z7, Z20, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z15, Z16, Z0
+	VFNMADD231PS      Z17, Z15, Z1
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z11, Z3
+	VBROADCASTSD      c3ede26023ede2602<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z6, 64(DI)(R8*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z0, (DI)(R8*1)
+	VMOVUPD           Z1, 64(DI)(R8*1)
+	ADDQ              $+2, SI
+
+test118:
+	CMPQ SI, BX
+	JL   body118
+	VZEROUPPER
+	RET
+
+DATA c3f1f9d073f1f9d07<>+0(SB)/8, $0x3f1f9d073f1f9d07
+GLOBL c3f1f9d073f1f9d07<>(SB), RODATA|NOPTR, $8
+
+DATA c3e63dc873e63dc87<>+0(SB)/8, $0x3e63dc873e63dc87
+GLOBL c3e63dc873e63dc87<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9f9d073f9f9d07<>+0(SB)/8, $0x3f9f9d073f9f9d07
+GLOBL c3f9f9d073f9f9d07<>(SB), RODATA|NOPTR, $8
+
+DATA c3f66a5e53f66a5e5<>+0(SB)/8, $0x3f66a5e53f66a5e5
+GLOBL c3f66a5e53f66a5e5<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0e11bc3f0e11bc<>+0(SB)/8, $0x3f0e11bc3f0e11bc
+GLOBL c3f0e11bc3f0e11bc<>(SB), RODATA|NOPTR, $8
+
+DATA c3f48261c3f48261c<>+0(SB)/8, $0x3f48261c3f48261c
+GLOBL c3f48261c3f48261c<>(SB), RODATA|NOPTR, $8
+
+DATA c3ee3dc873ee3dc87<>+0(SB)/8, $0x3ee3dc873ee3dc87
+GLOBL c3ee3dc873ee3dc87<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4d4bcb3f4d4bcb<>+0(SB)/8, $0x3f4d4bcb3f4d4bcb
+GLOBL c3f4d4bcb3f4d4bcb<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7994e03f7994e0<>+0(SB)/8, $0x3f7994e03f7994e0
+GLOBL c3f7994e03f7994e0<>(SB), RODATA|NOPTR, $8
+
+DATA c3fe6a5e53fe6a5e5<>+0(SB)/8, $0x3fe6a5e53fe6a5e5
+GLOBL c3fe6a5e53fe6a5e5<>(SB), RODATA|NOPTR, $8
+
+DATA c400fce84400fce84<>+0(SB)/8, $0x400fce84400fce84
+GLOBL c400fce84400fce84<>(SB), RODATA|NOPTR, $8
+
+DATA c3ede26023ede2602<>+0(SB)/8, $0x3ede26023ede2602
+GLOBL c3ede26023ede2602<>(SB), RODATA|NOPTR, $8
+
+// func inverse7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse7SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test119
+
+body119:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+24, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (DI)(DX*8), Z8
+	VMOVUPS           64(DI)(DX*8), Z9
+	IMUL3Q            $+20, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z14
+	VMOVUPS           64(DI)(R8*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	VMOVUPD           Z4, (DI)
+	VMOVUPD           Z5, 64(DI)
+	VBROADCASTSD      c3f1f9d073f1f9d07<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFMADD231PS       Z4, Z7, Z14
+	VBROADCASTSD      c3e63dc873e63dc87<>+0(SB), Z15
+	VFNMADD231PS      Z15, Z12, Z5
+	VFNMADD231PS      Z15, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z9, Z19
+	VBROADCASTSD      c3f66a5e53f66a5e5<>+0(SB), Z20
+	VFNMADD231PS      Z20, Z16, Z5
+	VFNMADD231PS      Z20, Z17, Z14
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z10, Z18
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f48261c3f48261c<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	IMUL3Q            $+24, DX, R8
+	VMOVUPD           Z22, (DI)(R8*1)
+	VMOVUPD           Z23, 64(DI)(R8*1)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	VMOVUPD           Z5, (DI)(DX*4)
+	VMOVUPD           Z14, 64(DI)(DX*4)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z15, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFNMADD231PS      Z15, Z7, Z14
+	VFNMADD231PS      Z20, Z12, Z5
+	VFNMADD231PS      Z20, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z9, Z19
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z14
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z10, Z18
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f7994e03f7994e0<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	IMUL3Q            $+20, DX, R8
+	VMOVUPD           Z22, (DI)(R8*1)
+	VMOVUPD           Z23, 64(DI)(R8*1)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	VMOVUPD           Z5, (DI)(DX*8)
+	VMOVUPD           Z14, 64(DI)(DX*8)
+	VFNMADD231PS      Z20, Z6, Z0
+	VFNMADD231PS      Z7, Z20, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z15, Z16, Z0
+	VFNMADD231PS      Z17, Z15, Z1
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z11, Z3
+	VBROADCASTSD      c3ede26023ede2602<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z6, 64(DI)(R8*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z0, (DI)(R8*1)
+	VMOVUPD           Z1, 64(DI)(R8*1)
+	ADDQ              $+2, SI
+
+test119:
+	CMPQ SI, BX
+	JL   body119
+	VZEROUPPER
+	RET
+
+// func forward8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward8SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test120
+
+body120:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (DI)(DX*4), Z2
+	VMOVUPS      64(DI)(DX*4), Z3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z14
+	VMOVUPS      64(DI)(R8*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VADDPS       Z14, Z6, Z10
+	VADDPS       Z15, Z7, Z11
+	VMOVUPD      Z10, (DI)
+	VMOVUPD      Z11, 64(DI)
+	VSUBPS       Z14, Z6, Z6
+	VSUBPS       Z15, Z7, Z7
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VADDPS       Z17, Z16, Z6
+	VSUBPS       Z16, Z17, Z17
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z10
+	VFMADD231PS  Z7, Z6, Z10
+	VMOVAPD      Z9, Z11
+	VFMADD231PS  Z7, Z17, Z11
+	VMOVUPD      Z10, (DI)(DX*4)
+	VMOVUPD      Z11, 64(DI)(DX*4)
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z17, Z9
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VADDPS       Z13, Z4, Z6
+	VSUBPS       Z12, Z5, Z8
+	VMOVUPD      Z6, (DI)(DX*8)
+	VMOVUPD      Z8, 64(DI)(DX*8)
+	VSUBPS       Z13, Z4, Z4
+	VADDPS       Z12, Z5, Z5
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VSUBPS       Z3, Z2, Z4
+	VADDPS       Z2, Z3, Z3
+	VMOVAPD      Z0, Z2
+	VFNMADD231PS Z7, Z4, Z2
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z7, Z3, Z5
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z2, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFMADD231PS  Z7, Z4, Z0
+	VFMADD231PS  Z3, Z7, Z1
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z0, (DI)(R8*1)
+	VMOVUPD      Z1, 64(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test120:
+	CMPQ SI, BX
+	JL   body120
+	VZEROUPPER
+	RET
+
+DATA c3f3504f33f3504f3<>+0(SB)/8, $0x3f3504f33f3504f3
+GLOBL c3f3504f33f3504f3<>(SB), RODATA|NOPTR, $8
+
+// func inverse8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse8SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test121
+
+body121:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (DI)(DX*4), Z2
+	VMOVUPS      64(DI)(DX*4), Z3
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z14
+	VMOVUPS      64(DI)(R8*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VADDPS       Z14, Z6, Z10
+	VADDPS       Z15, Z7, Z11
+	VMOVUPD      Z10, (DI)
+	VMOVUPD      Z11, 64(DI)
+	VSUBPS       Z14, Z6, Z6
+	VSUBPS       Z15, Z7, Z7
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VADDPS       Z17, Z16, Z6
+	VSUBPS       Z16, Z17, Z17
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z10
+	VFMADD231PS  Z7, Z6, Z10
+	VMOVAPD      Z9, Z11
+	VFMADD231PS  Z7, Z17, Z11
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z10, (DI)(R8*1)
+	VMOVUPD      Z11, 64(DI)(R8*1)
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z17, Z9
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VADDPS       Z13, Z4, Z6
+	VSUBPS       Z12, Z5, Z8
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z8, 64(DI)(R8*1)
+	VSUBPS       Z13, Z4, Z4
+	VADDPS       Z12, Z5, Z5
+	VMOVUPD      Z4, (DI)(DX*8)
+	VMOVUPD      Z5, 64(DI)(DX*8)
+	VSUBPS       Z3, Z2, Z4
+	VADDPS       Z2, Z3, Z3
+	VMOVAPD      Z0, Z2
+	VFNMADD231PS Z7, Z4, Z2
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z7, Z3, Z5
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z2, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFMADD231PS  Z7, Z4, Z0
+	VFMADD231PS  Z3, Z7, Z1
+	VMOVUPD      Z0, (DI)(DX*4)
+	VMOVUPD      Z1, 64(DI)(DX*4)
+	ADDQ         $+2, SI
+
+test121:
+	CMPQ SI, BX
+	JL   body121
+	VZEROUPPER
+	RET
+
+// func forward9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward9SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test122
+
+body122:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z2
+	VMOVUPS           64(DI)(R8*1), Z3
+	IMUL3Q            $+24, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z6, Z0
+	VFNMADD231PS      Z8, Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z6
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z6, Z3, Z7
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z6, Z2, Z9
+	VFNMADD231PS      Z6, Z3, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	IMUL3Q            $+28, DX, R8
+	VMOVUPS           (DI)(R8*1), Z12
+	VMOVUPS           64(DI)(R8*1), Z13
+	VADDPS            Z12, Z10, Z14
+	VADDPS            Z13, Z11, Z15
+	VSUBPS            Z12, Z10, Z10
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z14, Z2, Z12
+	VADDPS            Z15, Z3, Z13
+	VFNMADD231PS      Z8, Z14, Z2
+	VFNMADD231PS      Z8, Z15, Z3
+	VMOVAPD           Z2, Z14
+	VFMADD231PS       Z6, Z11, Z14
+	VMOVAPD           Z3, Z15
+	VFNMADD231PS      Z6, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z2
+	VFMADD231PS       Z6, Z10, Z3
+	VMOVUPS           (DI)(DX*8), Z10
+	VMOVUPS           64(DI)(DX*8), Z11
+	IMUL3Q            $+20, DX, R8
+	VMOVUPS           (DI)(R8*1), Z16
+	VMOVUPS           64(DI)(R8*1), Z17
+	IMUL3Q            $+32, DX, R8
+	VMOVUPS           (DI)(R8*1), Z18
+	VMOVUPS           64(DI)(R8*1), Z19
+	VADDPS            Z18, Z16, Z20
+	VADDPS            Z19, Z17, Z21
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z17, Z17
+	VADDPS            Z20, Z10, Z18
+	VADDPS            Z21, Z11, Z19
+	VFNMADD231PS      Z8, Z20, Z10
+	VFNMADD231PS      Z8, Z21, Z11
+	VMOVAPD           Z10, Z20
+	VFMADD231PS       Z6, Z17, Z20
+	VMOVAPD           Z11, Z21
+	VFNMADD231PS      Z6, Z16, Z21
+	VFNMADD231PS      Z6, Z17, Z10
+	VFMADD231PS       Z6, Z16, Z11
+	VADDPS            Z18, Z12, Z16
+	VADDPS            Z19, Z13, Z17
+	VSUBPS            Z18, Z12, Z12
+	VSUBPS            Z19, Z13, Z13
+	VADDPS            Z16, Z4, Z18
+	VADDPS            Z17, Z5, Z19
+	VMOVUPD           Z18, (DI)
+	VMOVUPD           Z19, 64(DI)
+	VFNMADD231PS      Z8, Z16, Z4
+	VFNMADD231PS      Z17, Z8, Z5
+	VMOVAPD           Z4, Z8
+	VFMADD231PS       Z6, Z13, Z8
+	VMOVAPD           Z5, Z16
+	VFNMADD231PS      Z6, Z12, Z16
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z8, (DI)(R8*1)
+	VMOVUPD           Z16, 64(DI)(R8*1)
+	VFNMADD231PS      Z6, Z13, Z4
+	VFMADD231PS       Z12, Z6, Z5
+	IMUL3Q            $+24, DX, R8
+	VMOVUPD           Z4, (DI)(R8*1)
+	VMOVUPD           Z5, 64(DI)(R8*1)
+	VMOVAPD           Z14, Z4
+	VFMADD231PS.BCST  c3f56cf3c3f56cf3c<>+0(SB), Z15, Z4
+	VFNMADD231PS.BCST c3f56cf3c3f56cf3c<>+0(SB), Z14, Z15
+	VBROADCASTSD      c40b57b2440b57b24<>+0(SB), Z5
+	VMOVAPD           Z20, Z6
+	VFMADD231PS       Z5, Z21, Z6
+	VFNMADD231PS      Z5, Z20, Z21
+	VBROADCASTSD      c3e681f383e681f38<>+0(SB), Z8
+	VMOVAPD           Z4, Z12
+	VFMADD231PS       Z8, Z6, Z12
+	VMOVAPD           Z15, Z13
+	VFMADD231PS       Z8, Z21, Z13
+	VFNMADD231PS      Z8, Z6, Z4
+	VFNMADD231PS      Z21, Z8, Z15
+	VMOVAPD           Z7, Z6
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z12, Z6
+	VMOVAPD           Z9, Z8
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z13, Z8
+	VMOVUPD           Z6, (DI)(DX*4)
+	VMOVUPD           Z8, 64(DI)(DX*4)
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z12, Z7
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z13, Z9
+	VBROADCASTSD      c3f29d57f3f29d57f<>+0(SB), Z6
+	VMOVAPD           Z7, Z8
+	VFMADD231PS       Z6, Z15, Z8
+	VMOVAPD           Z9, Z12
+	VFNMADD231PS      Z6, Z4, Z12
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z8, (DI)(R8*1)
+	VMOVUPD           Z12, 64(DI)(R8*1)
+	VFNMADD231PS      Z6, Z15, Z7
+	VFMADD231PS       Z4, Z6, Z9
+	IMUL3Q            $+28, DX, R8
+	VMOVUPD           Z7, (DI)(R8*1)
+	VMOVUPD           Z9, 64(DI)(R8*1)
+	VMOVAPD           Z2, Z4
+	VFMADD231PS       Z5, Z3, Z4
+	VFNMADD231PS      Z2, Z5, Z3
+	VMOVAPD           Z10, Z2
+	VFNMADD231PS.BCST c3eba5a4e3eba5a4e<>+0(SB), Z11, Z2
+	VFMADD231PS.BCST  c3eba5a4e3eba5a4e<>+0(SB), Z10, Z11
+	VBROADCASTSD      c40ad2acc40ad2acc<>+0(SB), Z5
+	VMOVAPD           Z4, Z6
+	VFNMADD231PS      Z5, Z2, Z6
+	VMOVAPD           Z3, Z7
+	VFNMADD231PS      Z5, Z11, Z7
+	VFMADD231PS       Z5, Z2, Z4
+	VFMADD231PS       Z11, Z5, Z3
+	VMOVAPD           Z0, Z2
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z6, Z2
+	VMOVAPD           Z1, Z5
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z7, Z5
+	VMOVUPD           Z2, (DI)(DX*8)
+	VMOVUPD           Z5, 64(DI)(DX*8)
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3e19fe313e19fe31<>+0(SB), Z2
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z2, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z2, Z4, Z6
+	IMUL3Q            $+20, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z6, 64(DI)(R8*1)
+	VFNMADD231PS      Z2, Z3, Z0
+	VFMADD231PS       Z4, Z2, Z1
+	IMUL3Q            $+32, DX, R8
+	VMOVUPD           Z0, (DI)(R8*1)
+	VMOVUPD           Z1, 64(DI)(R8*1)
+	ADDQ              $+2, SI
+
+test122:
+	CMPQ SI, BX
+	JL   body122
+	VZEROUPPER
+	RET
+
+DATA c3f56cf3c3f56cf3c<>+0(SB)/8, $0x3f56cf3c3f56cf3c
+GLOBL c3f56cf3c3f56cf3c<>(SB), RODATA|NOPTR, $8
+
+DATA c40b57b2440b57b24<>+0(SB)/8, $0x40b57b2440b57b24
+GLOBL c40b57b2440b57b24<>(SB), RODATA|NOPTR, $8
+
+DATA c3e681f383e681f38<>+0(SB)/8, $0x3e681f383e681f38
+GLOBL c3e681f383e681f38<>(SB), RODATA|NOPTR, $8
+
+DATA c3f441b7d3f441b7d<>+0(SB)/8, $0x3f441b7d3f441b7d
+GLOBL c3f441b7d3f441b7d<>(SB), RODATA|NOPTR, $8
+
+DATA c3ec41b7d3ec41b7d<>+0(SB)/8, $0x3ec41b7d3ec41b7d
+GLOBL c3ec41b7d3ec41b7d<>(SB), RODATA|NOPTR, $8
+
+DATA c3f29d57f3f29d57f<>+0(SB)/8, $0x3f29d57f3f29d57f
+GLOBL c3f29d57f3f29d57f<>(SB), RODATA|NOPTR, $8
+
+DATA c3eba5a4e3eba5a4e<>+0(SB)/8, $0x3eba5a4e3eba5a4e
+GLOBL c3eba5a4e3eba5a4e<>(SB), RODATA|NOPTR, $8
+
+DATA c40ad2acc40ad2acc<>+0(SB)/8, $0x40ad2acc40ad2acc
+GLOBL c40ad2acc40ad2acc<>(SB), RODATA|NOPTR, $8
+
+DATA c3e31d0d43e31d0d4<>+0(SB)/8, $0x3e31d0d43e31d0d4
+GLOBL c3e31d0d43e31d0d4<>(SB), RODATA|NOPTR, $8
+
+DATA c3db1d0d43db1d0d4<>+0(SB)/8, $0x3db1d0d43db1d0d4
+GLOBL c3db1d0d43db1d0d4<>(SB), RODATA|NOPTR, $8
+
+DATA c3e19fe313e19fe31<>+0(SB)/8, $0x3e19fe313e19fe31
+GLOBL c3e19fe313e19fe31<>(SB), RODATA|NOPTR, $8
+
+// func inverse9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse9SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test123
+
+body123:
+	MOVLQSX           (CX)(SI*4), DI
+	LEAQ              (AX)(DI*4), DI
+	VMOVUPS           (DI), Z0
+	VMOVUPS           64(DI), Z1
+	IMUL3Q            $+12, DX, R8
+	VMOVUPS           (DI)(R8*1), Z2
+	VMOVUPS           64(DI)(R8*1), Z3
+	IMUL3Q            $+24, DX, R8
+	VMOVUPS           (DI)(R8*1), Z4
+	VMOVUPS           64(DI)(R8*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z6, Z0
+	VFNMADD231PS      Z8, Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z6
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z6, Z3, Z7
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z6, Z2, Z9
+	VFNMADD231PS      Z6, Z3, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	VMOVUPS           (DI)(DX*4), Z2
+	VMOVUPS           64(DI)(DX*4), Z3
+	IMUL3Q            $+16, DX, R8
+	VMOVUPS           (DI)(R8*1), Z10
+	VMOVUPS           64(DI)(R8*1), Z11
+	IMUL3Q            $+28, DX, R8
+	VMOVUPS           (DI)(R8*1), Z12
+	VMOVUPS           64(DI)(R8*1), Z13
+	VADDPS            Z12, Z10, Z14
+	VADDPS            Z13, Z11, Z15
+	VSUBPS            Z12, Z10, Z10
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z14, Z2, Z12
+	VADDPS            Z15, Z3, Z13
+	VFNMADD231PS      Z8, Z14, Z2
+	VFNMADD231PS      Z8, Z15, Z3
+	VMOVAPD           Z2, Z14
+	VFMADD231PS       Z6, Z11, Z14
+	VMOVAPD           Z3, Z15
+	VFNMADD231PS      Z6, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z2
+	VFMADD231PS       Z6, Z10, Z3
+	VMOVUPS           (DI)(DX*8), Z10
+	VMOVUPS           64(DI)(DX*8), Z11
+	IMUL3Q            $+20, DX, R8
+	VMOVUPS           (DI)(R8*1), Z16
+	VMOVUPS           64(DI)(R8*1), Z17
+	IMUL3Q            $+32, DX, R8
+	VMOVUPS           (DI)(R8*1), Z18
+	VMOVUPS           64(DI)(R8*1), Z19
+	VADDPS            Z18, Z16, Z20
+	VADDPS            Z19, Z17, Z21
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z17, Z17
+	VADDPS            Z20, Z10, Z18
+	VADDPS            Z21, Z11, Z19
+	VFNMADD231PS      Z8, Z20, Z10
+	VFNMADD231PS      Z8, Z21, Z11
+	VMOVAPD           Z10, Z20
+	VFMADD231PS       Z6, Z17, Z20
+	VMOVAPD           Z11, Z21
+	VFNMADD231PS      Z6, Z16, Z21
+	VFNMADD231PS      Z6, Z17, Z10
+	VFMADD231PS       Z6, Z16, Z11
+	VADDPS            Z18, Z12, Z16
+	VADDPS            Z19, Z13, Z17
+	VSUBPS            Z18, Z12, Z12
+	VSUBPS            Z19, Z13, Z13
+	VADDPS            Z16, Z4, Z18
+	VADDPS            Z17, Z5, Z19
+	VMOVUPD           Z18, (DI)
+	VMOVUPD           Z19, 64(DI)
+	VFNMADD231PS      Z8, Z16, Z4
+	VFNMADD231PS      Z17, Z8, Z5
+	VMOVAPD           Z4, Z8
+	VFMADD231PS       Z6, Z13, Z8
+	VMOVAPD           Z5, Z16
+	VFNMADD231PS      Z6, Z12, Z16
+	IMUL3Q            $+24, DX, R8
+	VMOVUPD           Z8, (DI)(R8*1)
+	VMOVUPD           Z16, 64(DI)(R8*1)
+	VFNMADD231PS      Z6, Z13, Z4
+	VFMADD231PS       Z12, Z6, Z5
+	IMUL3Q            $+12, DX, R8
+	VMOVUPD           Z4, (DI)(R8*1)
+	VMOVUPD           Z5, 64(DI)(R8*1)
+	VMOVAPD           Z14, Z4
+	VFMADD231PS.BCST  c3f56cf3c3f56cf3c<>+0(SB), Z15, Z4
+	VFNMADD231PS.BCST c3f56cf3c3f56cf3c<>+0(SB), Z14, Z15
+	VBROADCASTSD      c40b57b2440b57b24<>+0(SB), Z5
+	VMOVAPD           Z20, Z6
+	VFMADD231PS       Z5, Z21, Z6
+	VFNMADD231PS      Z5, Z20, Z21
+	VBROADCASTSD      c3e681f383e681f38<>+0(SB), Z8
+	VMOVAPD           Z4, Z12
+	VFMADD231PS       Z8, Z6, Z12
+	VMOVAPD           Z15, Z13
+	VFMADD231PS       Z8, Z21, Z13
+	VFNMADD231PS      Z8, Z6, Z4
+	VFNMADD231PS      Z21, Z8, Z15
+	VMOVAPD           Z7, Z6
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z12, Z6
+	VMOVAPD           Z9, Z8
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z13, Z8
+	IMUL3Q            $+32, DX, R8
+	VMOVUPD           Z6, (DI)(R8*1)
+	VMOVUPD           Z8, 64(DI)(R8*1)
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z12, Z7
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z13, Z9
+	VBROADCASTSD      c3f29d57f3f29d57f<>+0(SB), Z6
+	VMOVAPD           Z7, Z8
+	VFMADD231PS       Z6, Z15, Z8
+	VMOVAPD           Z9, Z12
+	VFNMADD231PS      Z6, Z4, Z12
+	IMUL3Q            $+20, DX, R8
+	VMOVUPD           Z8, (DI)(R8*1)
+	VMOVUPD           Z12, 64(DI)(R8*1)
+	VFNMADD231PS      Z6, Z15, Z7
+	VFMADD231PS       Z4, Z6, Z9
+	VMOVUPD           Z7, (DI)(DX*8)
+	VMOVUPD           Z9, 64(DI)(DX*8)
+	VMOVAPD           Z2, Z4
+	VFMADD231PS       Z5, Z3, Z4
+	VFNMADD231PS      Z2, Z5, Z3
+	VMOVAPD           Z10, Z2
+	VFNMADD231PS.BCST c3eba5a4e3eba5a4e<>+0(SB), Z11, Z2
+	VFMADD231PS.BCST  c3eba5a4e3eba5a4e<>+0(SB), Z10, Z11
+	VBROADCASTSD      c40ad2acc40ad2acc<>+0(SB), Z5
+	VMOVAPD           Z4, Z6
+	VFNMADD231PS      Z5, Z2, Z6
+	VMOVAPD           Z3, Z7
+	VFNMADD231PS      Z5, Z11, Z7
+	VFMADD231PS       Z5, Z2, Z4
+	VFMADD231PS       Z11, Z5, Z3
+	VMOVAPD           Z0, Z2
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z6, Z2
+	VMOVAPD           Z1, Z5
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z7, Z5
+	IMUL3Q            $+28, DX, R8
+	VMOVUPD           Z2, (DI)(R8*1)
+	VMOVUPD           Z5, 64(DI)(R8*1)
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3e19fe313e19fe31<>+0(SB), Z2
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z2, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z2, Z4, Z6
+	IMUL3Q            $+16, DX, R8
+	VMOVUPD           Z5, (DI)(R8*1)
+	VMOVUPD           Z6, 64(DI)(R8*1)
+	VFNMADD231PS      Z2, Z3, Z0
+	VFMADD231PS       Z4, Z2, Z1
+	VMOVUPD           Z0, (DI)(DX*4)
+	VMOVUPD           Z1, 64(DI)(DX*4)
+	ADDQ              $+2, SI
+
+test123:
+	CMPQ SI, BX
+	JL   body123
+	VZEROUPPER
+	RET
+
+// func forward10SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward10SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test124
+
+body124:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	IMUL3Q       $+36, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z6, Z12
+	VADDPS       Z11, Z7, Z13
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*4), Z14
+	VMOVUPS      64(DI)(DX*4), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	IMUL3Q       $+32, DX, R8
+	VMOVUPS      (DI)(R8*1), Z14
+	VMOVUPS      64(DI)(R8*1), Z15
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z18
+	VMOVUPS      64(DI)(R8*1), Z19
+	VADDPS       Z18, Z14, Z20
+	VADDPS       Z19, Z15, Z21
+	VSUBPS       Z18, Z14, Z14
+	VSUBPS       Z19, Z15, Z15
+	VADDPS       Z20, Z8, Z18
+	VADDPS       Z21, Z9, Z19
+	VSUBPS       Z20, Z8, Z8
+	VSUBPS       Z21, Z9, Z9
+	VADDPS       Z18, Z4, Z20
+	VADDPS       Z19, Z5, Z21
+	VADDPS       Z16, Z12, Z22
+	VADDPS       Z17, Z13, Z23
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z22, Z20, Z20
+	VADDPS       Z23, Z21, Z21
+	VMOVUPD      Z20, (DI)
+	VMOVUPD      Z21, 64(DI)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Z16
+	VMOVAPD      Z4, Z17
+	VFMADD231PS  Z16, Z18, Z17
+	VMOVAPD      Z5, Z20
+	VFMADD231PS  Z16, Z19, Z20
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Z21
+	VFNMADD231PS Z21, Z22, Z17
+	VFNMADD231PS Z21, Z23, Z20
+	VBROADCASTSD c3f1e377a3f1e377a<>+0(SB), Z24
+	VMOVAPD      Z8, Z25
+	VFMADD231PS  Z24, Z12, Z25
+	VMOVAPD      Z9, Z26
+	VFMADD231PS  Z24, Z13, Z26
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Z27
+	VMOVAPD      Z17, Z28
+	VFMADD231PS  Z27, Z26, Z28
+	VMOVAPD      Z20, Z29
+	VFNMADD231PS Z27, Z25, Z29
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z28, (DI)(R8*1)
+	VMOVUPD      Z29, 64(DI)(R8*1)
+	VFNMADD231PS Z27, Z26, Z17
+	VFMADD231PS  Z27, Z25, Z20
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z17, (DI)(R8*1)
+	VMOVUPD      Z20, 64(DI)(R8*1)
+	VFNMADD231PS Z21, Z18, Z4
+	VFNMADD231PS Z21, Z19, Z5
+	VFMADD231PS  Z16, Z22, Z4
+	VFMADD231PS  Z16, Z23, Z5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Z17
+	VFNMADD231PS Z17, Z12, Z8
+	VFNMADD231PS Z17, Z13, Z9
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Z12
+	VMOVAPD      Z4, Z13
+	VFMADD231PS  Z12, Z9, Z13
+	VMOVAPD      Z5, Z18
+	VFNMADD231PS Z12, Z8, Z18
+	VMOVUPD      Z13, (DI)(DX*8)
+	VMOVUPD      Z18, 64(DI)(DX*8)
+	VFNMADD231PS Z12, Z9, Z4
+	VFMADD231PS  Z12, Z8, Z5
+	IMUL3Q       $+32, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VADDPS       Z14, Z2, Z4
+	VADDPS       Z15, Z3, Z5
+	VSUBPS       Z14, Z2, Z2
+	VSUBPS       Z15, Z3, Z3
+	VADDPS       Z4, Z0, Z8
+	VADDPS       Z5, Z1, Z9
+	VADDPS       Z10, Z6, Z13
+	VADDPS       Z11, Z7, Z14
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z13, Z8, Z8
+	VADDPS       Z14, Z9, Z9
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VMOVAPD      Z0, Z8
+	VFMADD231PS  Z16, Z4, Z8
+	VMOVAPD      Z1, Z9
+	VFMADD231PS  Z16, Z5, Z9
+	VFNMADD231PS Z21, Z13, Z8
+	VFNMADD231PS Z21, Z14, Z9
+	VMOVAPD      Z2, Z10
+	VFMADD231PS  Z24, Z6, Z10
+	VFMADD132PS  Z7, Z3, Z24
+	VMOVAPD      Z8, Z11
+	VFMADD231PS  Z27, Z24, Z11
+	VMOVAPD      Z9, Z15
+	VFNMADD231PS Z27, Z10, Z15
+	VMOVUPD      Z11, (DI)(DX*4)
+	VMOVUPD      Z15, 64(DI)(DX*4)
+	VFNMADD231PS Z27, Z24, Z8
+	VFMADD231PS  Z10, Z27, Z9
+	IMUL3Q       $+36, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VFNMADD231PS Z21, Z4, Z0
+	VFNMADD231PS Z5, Z21, Z1
+	VFMADD231PS  Z16, Z13, Z0
+	VFMADD231PS  Z14, Z16, Z1
+	VFNMADD231PS Z17, Z6, Z2
+	VFNMADD231PS Z7, Z17, Z3
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z12, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z12, Z2, Z5
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFNMADD231PS Z12, Z3, Z0
+	VFMADD231PS  Z2, Z12, Z1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z0, (DI)(R8*1)
+	VMOVUPD      Z1, 64(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test124:
+	CMPQ SI, BX
+	JL   body124
+	VZEROUPPER
+	RET
+
+// func inverse10SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse10SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test125
+
+body125:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*8), Z2
+	VMOVUPS      64(DI)(DX*8), Z3
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	IMUL3Q       $+36, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z6, Z12
+	VADDPS       Z11, Z7, Z13
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*4), Z14
+	VMOVUPS      64(DI)(DX*4), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	IMUL3Q       $+32, DX, R8
+	VMOVUPS      (DI)(R8*1), Z14
+	VMOVUPS      64(DI)(R8*1), Z15
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z18
+	VMOVUPS      64(DI)(R8*1), Z19
+	VADDPS       Z18, Z14, Z20
+	VADDPS       Z19, Z15, Z21
+	VSUBPS       Z18, Z14, Z14
+	VSUBPS       Z19, Z15, Z15
+	VADDPS       Z20, Z8, Z18
+	VADDPS       Z21, Z9, Z19
+	VSUBPS       Z20, Z8, Z8
+	VSUBPS       Z21, Z9, Z9
+	VADDPS       Z18, Z4, Z20
+	VADDPS       Z19, Z5, Z21
+	VADDPS       Z16, Z12, Z22
+	VADDPS       Z17, Z13, Z23
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z22, Z20, Z20
+	VADDPS       Z23, Z21, Z21
+	VMOVUPD      Z20, (DI)
+	VMOVUPD      Z21, 64(DI)
+	VBROADCASTSD c3e9e377a3e9e377a<>+0(SB), Z16
+	VMOVAPD      Z4, Z17
+	VFMADD231PS  Z16, Z18, Z17
+	VMOVAPD      Z5, Z20
+	VFMADD231PS  Z16, Z19, Z20
+	VBROADCASTSD c3f4f1bbd3f4f1bbd<>+0(SB), Z21
+	VFNMADD231PS Z21, Z22, Z17
+	VFNMADD231PS Z21, Z23, Z20
+	VBROADCASTSD c3f1e377a3f1e377a<>+0(SB), Z24
+	VMOVAPD      Z8, Z25
+	VFMADD231PS  Z24, Z12, Z25
+	VMOVAPD      Z9, Z26
+	VFMADD231PS  Z24, Z13, Z26
+	VBROADCASTSD c3f7378713f737871<>+0(SB), Z27
+	VMOVAPD      Z17, Z28
+	VFMADD231PS  Z27, Z26, Z28
+	VMOVAPD      Z20, Z29
+	VFNMADD231PS Z27, Z25, Z29
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z28, (DI)(R8*1)
+	VMOVUPD      Z29, 64(DI)(R8*1)
+	VFNMADD231PS Z27, Z26, Z17
+	VFMADD231PS  Z27, Z25, Z20
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z17, (DI)(R8*1)
+	VMOVUPD      Z20, 64(DI)(R8*1)
+	VFNMADD231PS Z21, Z18, Z4
+	VFNMADD231PS Z21, Z19, Z5
+	VFMADD231PS  Z16, Z22, Z4
+	VFMADD231PS  Z16, Z23, Z5
+	VBROADCASTSD c3fcf1bbd3fcf1bbd<>+0(SB), Z17
+	VFNMADD231PS Z17, Z12, Z8
+	VFNMADD231PS Z17, Z13, Z9
+	VBROADCASTSD c3f1679183f167918<>+0(SB), Z12
+	VMOVAPD      Z4, Z13
+	VFMADD231PS  Z12, Z9, Z13
+	VMOVAPD      Z5, Z18
+	VFNMADD231PS Z12, Z8, Z18
+	IMUL3Q       $+32, DX, R8
+	VMOVUPD      Z13, (DI)(R8*1)
+	VMOVUPD      Z18, 64(DI)(R8*1)
+	VFNMADD231PS Z12, Z9, Z4
+	VFMADD231PS  Z12, Z8, Z5
+	VMOVUPD      Z4, (DI)(DX*8)
+	VMOVUPD      Z5, 64(DI)(DX*8)
+	VADDPS       Z14, Z2, Z4
+	VADDPS       Z15, Z3, Z5
+	VSUBPS       Z14, Z2, Z2
+	VSUBPS       Z15, Z3, Z3
+	VADDPS       Z4, Z0, Z8
+	VADDPS       Z5, Z1, Z9
+	VADDPS       Z10, Z6, Z13
+	VADDPS       Z11, Z7, Z14
+	VSUBPS       Z10, Z6, Z6
+	VSUBPS       Z11, Z7, Z7
+	VADDPS       Z13, Z8, Z8
+	VADDPS       Z14, Z9, Z9
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VMOVAPD      Z0, Z8
+	VFMADD231PS  Z16, Z4, Z8
+	VMOVAPD      Z1, Z9
+	VFMADD231PS  Z16, Z5, Z9
+	VFNMADD231PS Z21, Z13, Z8
+	VFNMADD231PS Z21, Z14, Z9
+	VMOVAPD      Z2, Z10
+	VFMADD231PS  Z24, Z6, Z10
+	VFMADD132PS  Z7, Z3, Z24
+	VMOVAPD      Z8, Z11
+	VFMADD231PS  Z27, Z24, Z11
+	VMOVAPD      Z9, Z15
+	VFNMADD231PS Z27, Z10, Z15
+	IMUL3Q       $+36, DX, R8
+	VMOVUPD      Z11, (DI)(R8*1)
+	VMOVUPD      Z15, 64(DI)(R8*1)
+	VFNMADD231PS Z27, Z24, Z8
+	VFMADD231PS  Z10, Z27, Z9
+	VMOVUPD      Z8, (DI)(DX*4)
+	VMOVUPD      Z9, 64(DI)(DX*4)
+	VFNMADD231PS Z21, Z4, Z0
+	VFNMADD231PS Z5, Z21, Z1
+	VFMADD231PS  Z16, Z13, Z0
+	VFMADD231PS  Z14, Z16, Z1
+	VFNMADD231PS Z17, Z6, Z2
+	VFNMADD231PS Z7, Z17, Z3
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z12, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z12, Z2, Z5
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFNMADD231PS Z12, Z3, Z0
+	VFMADD231PS  Z2, Z12, Z1
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z0, (DI)(R8*1)
+	VMOVUPD      Z1, 64(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test125:
+	CMPQ SI, BX
+	JL   body125
+	VZEROUPPER
+	RET
+
+// func forward11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward11SingleAVX512(SB), $128-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test126
+
+body126:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f575c643f575c64<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z4, Z7, Z22
+	VBROADCASTSD      c3ed4b1473ed4b147<>+0(SB), Z23
+	VFMADD231PS       Z23, Z12, Z5
+	VFMADD231PS       Z23, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z27
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z9, Z27
+	VBROADCASTSD      c3e11bafb3e11bafb<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z16, Z5
+	VFNMADD231PS      Z28, Z17, Z22
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z10, Z26
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z11, Z27
+	VBROADCASTSD      c3f27a4f43f27a4f4<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z20, Z5
+	VFNMADD231PS      Z29, Z21, Z22
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z14, Z26
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z15, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z25, Z22
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z18, Z26
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z19, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z26, Z31
+	VMOVUPD           Z30, (R8)(BX*4)
+	VMOVUPD           Z31, 64(R8)(BX*4)
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z26, Z22
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z23, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z23, Z7, Z22
+	VFNMADD231PS      Z29, Z12, Z5
+	VFNMADD231PS      Z29, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z27
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z9, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z17, Z22
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z11, Z27
+	VFNMADD231PS      Z28, Z20, Z5
+	VFNMADD231PS      Z28, Z21, Z22
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z15, Z27
+	VFMADD231PS       Z4, Z24, Z5
+	VFMADD231PS       Z4, Z25, Z22
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z18, Z26
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z19, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z26, Z31
+	VMOVUPD           Z30, (R8)(BX*8)
+	VMOVUPD           Z31, 64(R8)(BX*8)
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z26, Z22
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z28, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z28, Z7, Z22
+	VBROADCASTSD      c3f75a1553f75a155<>+0(SB), Z26
+	VFNMADD231PS      Z26, Z12, Z5
+	VFNMADD231PS      Z26, Z13, Z22
+	VMOVAPD           Z2, Z27
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z8, Z27
+	VMOVAPD           Z3, Z30
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z9, Z30
+	VFMADD231PS       Z23, Z16, Z5
+	VFMADD231PS       Z23, Z17, Z22
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z10, Z27
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z11, Z30
+	VFMADD231PS       Z4, Z20, Z5
+	VFMADD231PS       Z4, Z21, Z22
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z14, Z27
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z15, Z30
+	VFNMADD231PS      Z29, Z24, Z5
+	VFNMADD231PS      Z29, Z25, Z22
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z18, Z27
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z19, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z30, Z31
+	VMOVUPD           Z19, (AX)
+	VMOVAPD           Z22, Z19
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z27, Z19
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z27, Z22
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z29, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFNMADD231PS      Z29, Z7, Z19
+	VFNMADD231PS      Z28, Z12, Z5
+	VFNMADD231PS      Z28, Z13, Z19
+	VMOVAPD           Z2, Z22
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z8, Z22
+	VMOVAPD           Z3, Z27
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z9, Z27
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z19
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z10, Z22
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z11, Z27
+	VFNMADD231PS      Z26, Z20, Z5
+	VFNMADD231PS      Z26, Z21, Z19
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z14, Z22
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z15, Z27
+	VFMADD231PS       Z23, Z24, Z5
+	VFMADD231PS       Z23, Z25, Z19
+	VFNMADD231PS.BCST c3f9a10143f9a1014<>+0(SB), Z18, Z22
+	VBROADCASTSD      c3f9a10143f9a1014<>+0(SB), Z30
+	VFNMADD231PS      (AX), Z30, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z27, Z30
+	VMOVAPD           Z19, Z31
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z22, Z31
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z30, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z22, Z19
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS      Z26, Z6, Z0
+	VFNMADD231PS      Z7, Z26, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z29, Z16, Z0
+	VFNMADD231PS      Z17, Z29, Z1
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z11, Z3
+	VFMADD231PS       Z23, Z20, Z0
+	VFMADD231PS       Z21, Z23, Z1
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z28, Z24, Z0
+	VFNMADD231PS      Z25, Z28, Z1
+	VFMADD231PS.BCST  c4060da844060da84<>+0(SB), Z18, Z2
+	VBROADCASTSD      c4060da844060da84<>+0(SB), Z4
+	VFMADD231PS       (AX), Z4, Z3
+	VBROADCASTSD      c3e903f403e903f40<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test126:
+	CMPQ DI, SI
+	JL   body126
+	VZEROUPPER
+	RET
+
+DATA c3f575c643f575c64<>+0(SB)/8, $0x3f575c643f575c64
+GLOBL c3f575c643f575c64<>(SB), RODATA|NOPTR, $8
+
+DATA c3ed4b1473ed4b147<>+0(SB)/8, $0x3ed4b1473ed4b147
+GLOBL c3ed4b1473ed4b147<>(SB), RODATA|NOPTR, $8
+
+DATA c3fd75c643fd75c64<>+0(SB)/8, $0x3fd75c643fd75c64
+GLOBL c3fd75c643fd75c64<>(SB), RODATA|NOPTR, $8
+
+DATA c3e11bafb3e11bafb<>+0(SB)/8, $0x3e11bafb3e11bafb
+GLOBL c3e11bafb3e11bafb<>(SB), RODATA|NOPTR, $8
+
+DATA c3fea58a33fea58a3<>+0(SB)/8, $0x3fea58a33fea58a3
+GLOBL c3fea58a33fea58a3<>(SB), RODATA|NOPTR, $8
+
+DATA c3f27a4f43f27a4f4<>+0(SB)/8, $0x3f27a4f43f27a4f4
+GLOBL c3f27a4f43f27a4f4<>(SB), RODATA|NOPTR, $8
+
+DATA c3fb2eda53fb2eda5<>+0(SB)/8, $0x3fb2eda53fb2eda5
+GLOBL c3fb2eda53fb2eda5<>(SB), RODATA|NOPTR, $8
+
+DATA c3f75a1553f75a155<>+0(SB)/8, $0x3f75a1553f75a155
+GLOBL c3f75a1553f75a155<>(SB), RODATA|NOPTR, $8
+
+DATA c3f05675f3f05675f<>+0(SB)/8, $0x3f05675f3f05675f
+GLOBL c3f05675f3f05675f<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0a67703f0a6770<>+0(SB)/8, $0x3f0a67703f0a6770
+GLOBL c3f0a67703f0a6770<>(SB), RODATA|NOPTR, $8
+
+DATA c3f54b1473f54b147<>+0(SB)/8, $0x3f54b1473f54b147
+GLOBL c3f54b1473f54b147<>(SB), RODATA|NOPTR, $8
+
+DATA c3e9e93d03e9e93d0<>+0(SB)/8, $0x3e9e93d03e9e93d0
+GLOBL c3e9e93d03e9e93d0<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8b48b13f8b48b1<>+0(SB)/8, $0x3f8b48b13f8b48b1
+GLOBL c3f8b48b13f8b48b1<>(SB), RODATA|NOPTR, $8
+
+DATA c3f1827663f182766<>+0(SB)/8, $0x3f1827663f182766
+GLOBL c3f1827663f182766<>(SB), RODATA|NOPTR, $8
+
+DATA c3f68dda43f68dda4<>+0(SB)/8, $0x3f68dda43f68dda4
+GLOBL c3f68dda43f68dda4<>(SB), RODATA|NOPTR, $8
+
+DATA c3e91bafb3e91bafb<>+0(SB)/8, $0x3e91bafb3e91bafb
+GLOBL c3e91bafb3e91bafb<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6b42aa3f6b42aa<>+0(SB)/8, $0x3f6b42aa3f6b42aa
+GLOBL c3f6b42aa3f6b42aa<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0bd3c93f0bd3c9<>+0(SB)/8, $0x3f0bd3c93f0bd3c9
+GLOBL c3f0bd3c93f0bd3c9<>(SB), RODATA|NOPTR, $8
+
+DATA c3f43761f3f43761f<>+0(SB)/8, $0x3f43761f3f43761f
+GLOBL c3f43761f3f43761f<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7d64f03f7d64f0<>+0(SB)/8, $0x3f7d64f03f7d64f0
+GLOBL c3f7d64f03f7d64f0<>(SB), RODATA|NOPTR, $8
+
+DATA c3fa7a4f43fa7a4f4<>+0(SB)/8, $0x3fa7a4f43fa7a4f4
+GLOBL c3fa7a4f43fa7a4f4<>(SB), RODATA|NOPTR, $8
+
+DATA c3f3722823f372282<>+0(SB)/8, $0x3f3722823f372282
+GLOBL c3f3722823f372282<>(SB), RODATA|NOPTR, $8
+
+DATA c3ebeddc13ebeddc1<>+0(SB)/8, $0x3ebeddc13ebeddc1
+GLOBL c3ebeddc13ebeddc1<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9a10143f9a1014<>+0(SB)/8, $0x3f9a10143f9a1014
+GLOBL c3f9a10143f9a1014<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4178ce3f4178ce<>+0(SB)/8, $0x3f4178ce3f4178ce
+GLOBL c3f4178ce3f4178ce<>(SB), RODATA|NOPTR, $8
+
+DATA c3ff5a1553ff5a155<>+0(SB)/8, $0x3ff5a1553ff5a155
+GLOBL c3ff5a1553ff5a155<>(SB), RODATA|NOPTR, $8
+
+DATA c402bae32402bae32<>+0(SB)/8, $0x402bae32402bae32
+GLOBL c402bae32402bae32<>(SB), RODATA|NOPTR, $8
+
+DATA c404ea324404ea324<>+0(SB)/8, $0x404ea324404ea324
+GLOBL c404ea324404ea324<>(SB), RODATA|NOPTR, $8
+
+DATA c4060da844060da84<>+0(SB)/8, $0x4060da844060da84
+GLOBL c4060da844060da84<>(SB), RODATA|NOPTR, $8
+
+DATA c3e903f403e903f40<>+0(SB)/8, $0x3e903f403e903f40
+GLOBL c3e903f403e903f40<>(SB), RODATA|NOPTR, $8
+
+// func inverse11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse11SingleAVX512(SB), $128-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test127
+
+body127:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f575c643f575c64<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z4, Z7, Z22
+	VBROADCASTSD      c3ed4b1473ed4b147<>+0(SB), Z23
+	VFMADD231PS       Z23, Z12, Z5
+	VFMADD231PS       Z23, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z27
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z9, Z27
+	VBROADCASTSD      c3e11bafb3e11bafb<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z16, Z5
+	VFNMADD231PS      Z28, Z17, Z22
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z10, Z26
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z11, Z27
+	VBROADCASTSD      c3f27a4f43f27a4f4<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z20, Z5
+	VFNMADD231PS      Z29, Z21, Z22
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z14, Z26
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z15, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z25, Z22
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z18, Z26
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z19, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z26, Z31
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z30, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z26, Z22
+	VMOVUPD           Z5, (R8)(BX*4)
+	VMOVUPD           Z22, 64(R8)(BX*4)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z23, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z23, Z7, Z22
+	VFNMADD231PS      Z29, Z12, Z5
+	VFNMADD231PS      Z29, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z27
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z9, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z17, Z22
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z11, Z27
+	VFNMADD231PS      Z28, Z20, Z5
+	VFNMADD231PS      Z28, Z21, Z22
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z15, Z27
+	VFMADD231PS       Z4, Z24, Z5
+	VFMADD231PS       Z4, Z25, Z22
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z18, Z26
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z19, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z26, Z31
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z30, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z26, Z22
+	VMOVUPD           Z5, (R8)(BX*8)
+	VMOVUPD           Z22, 64(R8)(BX*8)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z28, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z28, Z7, Z22
+	VBROADCASTSD      c3f75a1553f75a155<>+0(SB), Z26
+	VFNMADD231PS      Z26, Z12, Z5
+	VFNMADD231PS      Z26, Z13, Z22
+	VMOVAPD           Z2, Z27
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z8, Z27
+	VMOVAPD           Z3, Z30
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z9, Z30
+	VFMADD231PS       Z23, Z16, Z5
+	VFMADD231PS       Z23, Z17, Z22
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z10, Z27
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z11, Z30
+	VFMADD231PS       Z4, Z20, Z5
+	VFMADD231PS       Z4, Z21, Z22
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z14, Z27
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z15, Z30
+	VFNMADD231PS      Z29, Z24, Z5
+	VFNMADD231PS      Z29, Z25, Z22
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z18, Z27
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z19, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z30, Z31
+	VMOVUPD           Z19, (AX)
+	VMOVAPD           Z22, Z19
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z27, Z19
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z27, Z22
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z29, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFNMADD231PS      Z29, Z7, Z19
+	VFNMADD231PS      Z28, Z12, Z5
+	VFNMADD231PS      Z28, Z13, Z19
+	VMOVAPD           Z2, Z22
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z8, Z22
+	VMOVAPD           Z3, Z27
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z9, Z27
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z19
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z10, Z22
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z11, Z27
+	VFNMADD231PS      Z26, Z20, Z5
+	VFNMADD231PS      Z26, Z21, Z19
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z14, Z22
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z15, Z27
+	VFMADD231PS       Z23, Z24, Z5
+	VFMADD231PS       Z23, Z25, Z19
+	VFNMADD231PS.BCST c3f9a10143f9a1014<>+0(SB), Z18, Z22
+	VBROADCASTSD      c3f9a10143f9a1014<>+0(SB), Z30
+	VFNMADD231PS      (AX), Z30, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z27, Z30
+	VMOVAPD           Z19, Z31
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z22, Z31
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z30, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z22, Z19
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS      Z26, Z6, Z0
+	VFNMADD231PS      Z7, Z26, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z29, Z16, Z0
+	VFNMADD231PS      Z17, Z29, Z1
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z11, Z3
+	VFMADD231PS       Z23, Z20, Z0
+	VFMADD231PS       Z21, Z23, Z1
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z28, Z24, Z0
+	VFNMADD231PS      Z25, Z28, Z1
+	VFMADD231PS.BCST  c4060da844060da84<>+0(SB), Z18, Z2
+	VBROADCASTSD      c4060da844060da84<>+0(SB), Z4
+	VFMADD231PS       (AX), Z4, Z3
+	VBROADCASTSD      c3e903f403e903f40<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test127:
+	CMPQ DI, SI
+	JL   body127
+	VZEROUPPER
+	RET
+
+// func forward12SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward12SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test128
+
+body128:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	IMUL3Q       $+36, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	IMUL3Q       $+40, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*4), Z14
+	VMOVUPS      64(DI)(DX*4), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	IMUL3Q       $+32, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*8), Z18
+	VMOVUPS      64(DI)(DX*8), Z19
+	VADDPS       Z18, Z10, Z20
+	VADDPS       Z19, Z11, Z21
+	VSUBPS       Z18, Z10, Z10
+	VSUBPS       Z19, Z11, Z11
+	IMUL3Q       $+44, DX, R8
+	VMOVUPS      (DI)(R8*1), Z18
+	VMOVUPS      64(DI)(R8*1), Z19
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z22
+	VMOVUPS      64(DI)(R8*1), Z23
+	VADDPS       Z22, Z18, Z24
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z22, Z18, Z18
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z22
+	VADDPS       Z25, Z21, Z23
+	VSUBPS       Z24, Z20, Z20
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z19, Z10, Z24
+	VSUBPS       Z18, Z11, Z25
+	VSUBPS       Z19, Z10, Z10
+	VADDPS       Z18, Z11, Z11
+	VADDPS       Z22, Z14, Z18
+	VADDPS       Z23, Z15, Z19
+	VSUBPS       Z22, Z14, Z14
+	VSUBPS       Z23, Z15, Z15
+	VADDPS       Z18, Z6, Z22
+	VADDPS       Z19, Z7, Z23
+	VMOVUPD      Z22, (DI)
+	VMOVUPD      Z23, 64(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Z22
+	VFNMADD231PS Z22, Z18, Z6
+	VFNMADD231PS Z22, Z19, Z7
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Z18
+	VMOVAPD      Z6, Z19
+	VFMADD231PS  Z18, Z15, Z19
+	VMOVAPD      Z7, Z23
+	VFNMADD231PS Z18, Z14, Z23
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z19, (DI)(R8*1)
+	VMOVUPD      Z23, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z15, Z6
+	VFMADD231PS  Z18, Z14, Z7
+	IMUL3Q       $+32, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VADDPS       Z24, Z16, Z6
+	VADDPS       Z25, Z17, Z7
+	VSUBPS       Z24, Z16, Z16
+	VSUBPS       Z25, Z17, Z17
+	VADDPS       Z6, Z8, Z14
+	VADDPS       Z7, Z9, Z15
+	IMUL3Q       $+36, DX, R8
+	VMOVUPD      Z14, (DI)(R8*1)
+	VMOVUPD      Z15, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z6, Z8
+	VFNMADD231PS Z22, Z7, Z9
+	VMOVAPD      Z8, Z6
+	VFMADD231PS  Z18, Z17, Z6
+	VMOVAPD      Z9, Z7
+	VFNMADD231PS Z18, Z16, Z7
+	VMOVUPD      Z6, (DI)(DX*4)
+	VMOVUPD      Z7, 64(DI)(DX*4)
+	VFNMADD231PS Z18, Z17, Z8
+	VFMADD231PS  Z18, Z16, Z9
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VADDPS       Z20, Z12, Z6
+	VADDPS       Z21, Z13, Z7
+	VSUBPS       Z20, Z12, Z12
+	VSUBPS       Z21, Z13, Z13
+	VADDPS       Z6, Z4, Z8
+	VADDPS       Z7, Z5, Z9
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z6, Z4
+	VFNMADD231PS Z22, Z7, Z5
+	VMOVAPD      Z4, Z6
+	VFMADD231PS  Z18, Z13, Z6
+	VMOVAPD      Z5, Z7
+	VFNMADD231PS Z18, Z12, Z7
+	IMUL3Q       $+40, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z13, Z4
+	VFMADD231PS  Z18, Z12, Z5
+	VMOVUPD      Z4, (DI)(DX*8)
+	VMOVUPD      Z5, 64(DI)(DX*8)
+	VADDPS       Z10, Z2, Z4
+	VADDPS       Z11, Z3, Z5
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	VADDPS       Z4, Z0, Z6
+	VADDPS       Z5, Z1, Z7
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z4, Z0
+	VFNMADD231PS Z5, Z22, Z1
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z18, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z18, Z2, Z5
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z3, Z0
+	VFMADD231PS  Z2, Z18, Z1
+	IMUL3Q       $+44, DX, R8
+	VMOVUPD      Z0, (DI)(R8*1)
+	VMOVUPD      Z1, 64(DI)(R8*1)
+	ADDQ         $+2, SI
+
+test128:
+	CMPQ SI, BX
+	JL   body128
+	VZEROUPPER
+	RET
+
+// func inverse12SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse12SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ stride+72(FP), DX
+	MOVQ table_len+32(FP), BX
+	MOVQ $+0, SI
+	ADDQ $-1, BX
+	JMP  test129
+
+body129:
+	MOVLQSX      (CX)(SI*4), DI
+	LEAQ         (AX)(DI*4), DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	IMUL3Q       $+24, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	IMUL3Q       $+12, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	IMUL3Q       $+36, DX, R8
+	VMOVUPS      (DI)(R8*1), Z6
+	VMOVUPS      64(DI)(R8*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	IMUL3Q       $+16, DX, R8
+	VMOVUPS      (DI)(R8*1), Z2
+	VMOVUPS      64(DI)(R8*1), Z3
+	IMUL3Q       $+40, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+28, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*4), Z14
+	VMOVUPS      64(DI)(DX*4), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	IMUL3Q       $+32, DX, R8
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VMOVUPS      (DI)(DX*8), Z18
+	VMOVUPS      64(DI)(DX*8), Z19
+	VADDPS       Z18, Z10, Z20
+	VADDPS       Z19, Z11, Z21
+	VSUBPS       Z18, Z10, Z10
+	VSUBPS       Z19, Z11, Z11
+	IMUL3Q       $+44, DX, R8
+	VMOVUPS      (DI)(R8*1), Z18
+	VMOVUPS      64(DI)(R8*1), Z19
+	IMUL3Q       $+20, DX, R8
+	VMOVUPS      (DI)(R8*1), Z22
+	VMOVUPS      64(DI)(R8*1), Z23
+	VADDPS       Z22, Z18, Z24
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z22, Z18, Z18
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z22
+	VADDPS       Z25, Z21, Z23
+	VSUBPS       Z24, Z20, Z20
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z19, Z10, Z24
+	VSUBPS       Z18, Z11, Z25
+	VSUBPS       Z19, Z10, Z10
+	VADDPS       Z18, Z11, Z11
+	VADDPS       Z22, Z14, Z18
+	VADDPS       Z23, Z15, Z19
+	VSUBPS       Z22, Z14, Z14
+	VSUBPS       Z23, Z15, Z15
+	VADDPS       Z18, Z6, Z22
+	VADDPS       Z19, Z7, Z23
+	VMOVUPD      Z22, (DI)
+	VMOVUPD      Z23, 64(DI)
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Z22
+	VFNMADD231PS Z22, Z18, Z6
+	VFNMADD231PS Z22, Z19, Z7
+	VBROADCASTSD c3f5db3d73f5db3d7<>+0(SB), Z18
+	VMOVAPD      Z6, Z19
+	VFMADD231PS  Z18, Z15, Z19
+	VMOVAPD      Z7, Z23
+	VFNMADD231PS Z18, Z14, Z23
+	IMUL3Q       $+32, DX, R8
+	VMOVUPD      Z19, (DI)(R8*1)
+	VMOVUPD      Z23, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z15, Z6
+	VFMADD231PS  Z18, Z14, Z7
+	IMUL3Q       $+16, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VADDPS       Z24, Z16, Z6
+	VADDPS       Z25, Z17, Z7
+	VSUBPS       Z24, Z16, Z16
+	VSUBPS       Z25, Z17, Z17
+	VADDPS       Z6, Z8, Z14
+	VADDPS       Z7, Z9, Z15
+	IMUL3Q       $+12, DX, R8
+	VMOVUPD      Z14, (DI)(R8*1)
+	VMOVUPD      Z15, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z6, Z8
+	VFNMADD231PS Z22, Z7, Z9
+	VMOVAPD      Z8, Z6
+	VFMADD231PS  Z18, Z17, Z6
+	VMOVAPD      Z9, Z7
+	VFNMADD231PS Z18, Z16, Z7
+	IMUL3Q       $+44, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z17, Z8
+	VFMADD231PS  Z18, Z16, Z9
+	IMUL3Q       $+28, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VADDPS       Z20, Z12, Z6
+	VADDPS       Z21, Z13, Z7
+	VSUBPS       Z20, Z12, Z12
+	VSUBPS       Z21, Z13, Z13
+	VADDPS       Z6, Z4, Z8
+	VADDPS       Z7, Z5, Z9
+	IMUL3Q       $+24, DX, R8
+	VMOVUPD      Z8, (DI)(R8*1)
+	VMOVUPD      Z9, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z6, Z4
+	VFNMADD231PS Z22, Z7, Z5
+	VMOVAPD      Z4, Z6
+	VFMADD231PS  Z18, Z13, Z6
+	VMOVAPD      Z5, Z7
+	VFNMADD231PS Z18, Z12, Z7
+	VMOVUPD      Z6, (DI)(DX*8)
+	VMOVUPD      Z7, 64(DI)(DX*8)
+	VFNMADD231PS Z18, Z13, Z4
+	VFMADD231PS  Z18, Z12, Z5
+	IMUL3Q       $+40, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VADDPS       Z10, Z2, Z4
+	VADDPS       Z11, Z3, Z5
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	VADDPS       Z4, Z0, Z6
+	VADDPS       Z5, Z1, Z7
+	IMUL3Q       $+36, DX, R8
+	VMOVUPD      Z6, (DI)(R8*1)
+	VMOVUPD      Z7, 64(DI)(R8*1)
+	VFNMADD231PS Z22, Z4, Z0
+	VFNMADD231PS Z5, Z22, Z1
+	VMOVAPD      Z0, Z4
+	VFMADD231PS  Z18, Z3, Z4
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z18, Z2, Z5
+	IMUL3Q       $+20, DX, R8
+	VMOVUPD      Z4, (DI)(R8*1)
+	VMOVUPD      Z5, 64(DI)(R8*1)
+	VFNMADD231PS Z18, Z3, Z0
+	VFMADD231PS  Z2, Z18, Z1
+	VMOVUPD      Z0, (DI)(DX*4)
+	VMOVUPD      Z1, 64(DI)(DX*4)
+	ADDQ         $+2, SI
+
+test129:
+	CMPQ SI, BX
+	JL   body129
+	VZEROUPPER
+	RET
+
+// func forward13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward13SingleAVX512(SB), $384-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test130
+
+body130:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	VADDPS            Z26, Z22, Z28
+	VADDPS            Z27, Z23, Z29
+	VSUBPS            Z26, Z22, Z22
+	VSUBPS            Z27, Z23, Z23
+	VADDPS            Z28, Z4, Z4
+	VADDPS            Z29, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f62ad3f3f62ad3f<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z27
+	VFMADD231PS       Z27, Z12, Z5
+	VFMADD231PS       Z27, Z13, Z26
+	VMOVAPD           Z2, Z30
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z8, Z30
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z9, Z31
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z16, Z5
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z10, Z30
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z11, Z31
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z14, Z30
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z15, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z18, Z30
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z28, Z5
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z29, Z26
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z22, Z30
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z23, Z31
+	VMOVUPD           Z23, (AX)
+	VMOVAPD           Z5, Z23
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z31, Z23
+	VMOVUPD           Z22, 64(AX)
+	VMOVAPD           Z26, Z22
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z30, Z22
+	VMOVUPD           Z23, (R8)(BX*4)
+	VMOVUPD           Z22, 64(R8)(BX*4)
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z31, Z5
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z30, Z26
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z27, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z27, Z7, Z22
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z23
+	VFNMADD231PS      Z23, Z12, Z5
+	VFNMADD231PS      Z23, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z30
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z9, Z30
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z17, Z22
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z10, Z26
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z11, Z30
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z21, Z22
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z15, Z30
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z24, Z5
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z25, Z22
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z18, Z26
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z19, Z30
+	VFMADD231PS       Z4, Z28, Z5
+	VFMADD231PS       Z4, Z29, Z22
+	VBROADCASTSD      c3f108eeb3f108eeb<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z26
+	VFNMADD231PS      (AX), Z31, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z30, Z31
+	VMOVUPD           Z29, 128(AX)
+	VMOVAPD           Z22, Z29
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z26, Z29
+	VMOVUPD           Z31, (R8)(BX*8)
+	VMOVUPD           Z29, 64(R8)(BX*8)
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z26, Z22
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z5
+	VMOVAPD           Z0, Z22
+	VFMADD231PS       Z5, Z6, Z22
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z5, Z7, Z26
+	VBROADCASTSD      c3f788fa53f788fa5<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z12, Z22
+	VFNMADD231PS      Z29, Z13, Z26
+	VMOVAPD           Z2, Z30
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z8, Z30
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z9, Z31
+	VFNMADD231PS      Z23, Z16, Z22
+	VFNMADD231PS      Z23, Z17, Z26
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z10, Z30
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z11, Z31
+	VFMADD231PS       Z4, Z20, Z22
+	VFMADD231PS       Z4, Z21, Z26
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z14, Z30
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z15, Z31
+	VFMADD231PS       Z27, Z24, Z22
+	VFMADD231PS       Z27, Z25, Z26
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z18, Z30
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z28, Z22
+	VBROADCASTSD      c3f3f9e673f3f9e67<>+0(SB), Z27
+	VFNMADD231PS      128(AX), Z27, Z26
+	VMOVUPD           Z28, 192(AX)
+	VBROADCASTSD      c3f2b01983f2b0198<>+0(SB), Z28
+	VFMADD231PS       64(AX), Z28, Z30
+	VFMADD231PS       (AX), Z28, Z31
+	VMOVAPD           Z22, Z28
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z31, Z28
+	VMOVUPD           Z19, 256(AX)
+	VMOVAPD           Z26, Z19
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z30, Z19
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z28, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z31, Z22
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z30, Z26
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z19
+	VFNMADD231PS      Z23, Z6, Z19
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z23, Z7, Z22
+	VFNMADD231PS      Z27, Z12, Z19
+	VFNMADD231PS      Z27, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z28
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z9, Z28
+	VFMADD231PS       Z4, Z16, Z19
+	VFMADD231PS       Z4, Z17, Z22
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z11, Z28
+	VFMADD231PS       Z5, Z20, Z19
+	VFMADD231PS       Z5, Z21, Z22
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z14, Z26
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z15, Z28
+	VFNMADD231PS      Z29, Z24, Z19
+	VFNMADD231PS      Z29, Z25, Z22
+	VFNMADD231PS.BCST c3e830ba23e830ba2<>+0(SB), Z18, Z26
+	VBROADCASTSD      c3e830ba23e830ba2<>+0(SB), Z30
+	VFNMADD231PS      256(AX), Z30, Z28
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z30
+	VFMADD231PS       192(AX), Z30, Z19
+	VFMADD231PS       128(AX), Z30, Z22
+	VBROADCASTSD      c3f6153913f615391<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z26
+	VFNMADD231PS      (AX), Z31, Z28
+	VMOVAPD           Z19, Z31
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z28, Z31
+	VMOVAPD           Z22, Z23
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z26, Z23
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z28, Z19
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z26, Z22
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z19, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z19
+	VFNMADD231PS      Z27, Z6, Z19
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z27, Z7, Z22
+	VFMADD231PS       Z5, Z12, Z19
+	VFMADD231PS       Z5, Z13, Z22
+	VMOVAPD           Z2, Z23
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z8, Z23
+	VMOVAPD           Z3, Z26
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z9, Z26
+	VFMADD231PS       Z30, Z16, Z19
+	VFMADD231PS       Z30, Z17, Z22
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z10, Z23
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z11, Z26
+	VFNMADD231PS      Z29, Z20, Z19
+	VFNMADD231PS      Z29, Z21, Z22
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z14, Z23
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z15, Z26
+	VFMADD231PS       Z4, Z24, Z19
+	VFMADD231PS       Z4, Z25, Z22
+	VFNMADD231PS.BCST c3f33684d3f33684d<>+0(SB), Z18, Z23
+	VBROADCASTSD      c3f33684d3f33684d<>+0(SB), Z28
+	VFNMADD231PS      256(AX), Z28, Z26
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z28
+	VFNMADD231PS      192(AX), Z28, Z19
+	VFNMADD231PS      128(AX), Z28, Z22
+	VBROADCASTSD      c3fb47b893fb47b89<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z23
+	VFMADD231PS       (AX), Z31, Z26
+	VMOVAPD           Z19, Z31
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z26, Z31
+	VMOVAPD           Z22, Z5
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z23, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z26, Z19
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z23, Z22
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z19, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VFNMADD231PS      Z29, Z6, Z0
+	VFNMADD231PS      Z7, Z29, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z27, Z16, Z0
+	VFNMADD231PS      Z17, Z27, Z1
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z11, Z3
+	VFMADD231PS       Z30, Z20, Z0
+	VFMADD231PS       Z21, Z30, Z1
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z28, Z24, Z0
+	VFNMADD231PS      Z25, Z28, Z1
+	VFMADD231PS.BCST  c407a0cf8407a0cf8<>+0(SB), Z18, Z2
+	VBROADCASTSD      c407a0cf8407a0cf8<>+0(SB), Z4
+	VFMADD231PS       256(AX), Z4, Z3
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z4
+	VFMADD231PS       192(AX), Z4, Z0
+	VFMADD231PS       128(AX), Z4, Z1
+	VBROADCASTSD      c4084bd5b4084bd5b<>+0(SB), Z4
+	VFNMADD231PS      64(AX), Z4, Z2
+	VFNMADD231PS      (AX), Z4, Z3
+	VBROADCASTSD      c3e750f2a3e750f2a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test130:
+	CMPQ DI, SI
+	JL   body130
+	VZEROUPPER
+	RET
+
+DATA c3f62ad3f3f62ad3f<>+0(SB)/8, $0x3f62ad3f3f62ad3f
+GLOBL c3f62ad3f3f62ad3f<>(SB), RODATA|NOPTR, $8
+
+DATA c3f116cb13f116cb1<>+0(SB)/8, $0x3f116cb13f116cb1
+GLOBL c3f116cb13f116cb1<>(SB), RODATA|NOPTR, $8
+
+DATA c3fe2ad3f3fe2ad3f<>+0(SB)/8, $0x3fe2ad3f3fe2ad3f
+GLOBL c3fe2ad3f3fe2ad3f<>(SB), RODATA|NOPTR, $8
+
+DATA c3df6dbef3df6dbef<>+0(SB)/8, $0x3df6dbef3df6dbef
+GLOBL c3df6dbef3df6dbef<>(SB), RODATA|NOPTR, $8
+
+DATA c4008b6584008b658<>+0(SB)/8, $0x4008b6584008b658
+GLOBL c4008b6584008b658<>(SB), RODATA|NOPTR, $8
+
+DATA c3eb58ec63eb58ec6<>+0(SB)/8, $0x3eb58ec63eb58ec6
+GLOBL c3eb58ec63eb58ec6<>(SB), RODATA|NOPTR, $8
+
+DATA c4000c45e4000c45e<>+0(SB)/8, $0x4000c45e4000c45e
+GLOBL c4000c45e4000c45e<>(SB), RODATA|NOPTR, $8
+
+DATA c3f3f9e673f3f9e67<>+0(SB)/8, $0x3f3f9e673f3f9e67
+GLOBL c3f3f9e673f3f9e67<>(SB), RODATA|NOPTR, $8
+
+DATA c3fb6a54e3fb6a54e<>+0(SB)/8, $0x3fb6a54e3fb6a54e
+GLOBL c3fb6a54e3fb6a54e<>(SB), RODATA|NOPTR, $8
+
+DATA c3f788fa53f788fa5<>+0(SB)/8, $0x3f788fa53f788fa5
+GLOBL c3f788fa53f788fa5<>(SB), RODATA|NOPTR, $8
+
+DATA c3f03d4ad3f03d4ad<>+0(SB)/8, $0x3f03d4ad3f03d4ad
+GLOBL c3f03d4ad3f03d4ad<>(SB), RODATA|NOPTR, $8
+
+DATA c3eedf0323eedf032<>+0(SB)/8, $0x3eedf0323eedf032
+GLOBL c3eedf0323eedf032<>(SB), RODATA|NOPTR, $8
+
+DATA c3f916cb13f916cb1<>+0(SB)/8, $0x3f916cb13f916cb1
+GLOBL c3f916cb13f916cb1<>(SB), RODATA|NOPTR, $8
+
+DATA c3e94e2753e94e275<>+0(SB)/8, $0x3e94e2753e94e275
+GLOBL c3e94e2753e94e275<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4e45e73f4e45e7<>+0(SB)/8, $0x3f4e45e73f4e45e7
+GLOBL c3f4e45e73f4e45e7<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9a65c93f9a65c9<>+0(SB)/8, $0x3f9a65c93f9a65c9
+GLOBL c3f9a65c93f9a65c9<>(SB), RODATA|NOPTR, $8
+
+DATA c3f108eeb3f108eeb<>+0(SB)/8, $0x3f108eeb3f108eeb
+GLOBL c3f108eeb3f108eeb<>(SB), RODATA|NOPTR, $8
+
+DATA c3f52af123f52af12<>+0(SB)/8, $0x3f52af123f52af12
+GLOBL c3f52af123f52af12<>(SB), RODATA|NOPTR, $8
+
+DATA c3e76dbef3e76dbef<>+0(SB)/8, $0x3e76dbef3e76dbef
+GLOBL c3e76dbef3e76dbef<>(SB), RODATA|NOPTR, $8
+
+DATA c3f711f493f711f49<>+0(SB)/8, $0x3f711f493f711f49
+GLOBL c3f711f493f711f49<>(SB), RODATA|NOPTR, $8
+
+DATA c3eefaf933eefaf93<>+0(SB)/8, $0x3eefaf933eefaf93
+GLOBL c3eefaf933eefaf93<>(SB), RODATA|NOPTR, $8
+
+DATA c3f543b353f543b35<>+0(SB)/8, $0x3f543b353f543b35
+GLOBL c3f543b353f543b35<>(SB), RODATA|NOPTR, $8
+
+DATA c3f2b01983f2b0198<>+0(SB)/8, $0x3f2b01983f2b0198
+GLOBL c3f2b01983f2b0198<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7e222b3f7e222b<>+0(SB)/8, $0x3f7e222b3f7e222b
+GLOBL c3f7e222b3f7e222b<>(SB), RODATA|NOPTR, $8
+
+DATA c3f358ec63f358ec6<>+0(SB)/8, $0x3f358ec63f358ec6
+GLOBL c3f358ec63f358ec6<>(SB), RODATA|NOPTR, $8
+
+DATA c3efe799a3efe799a<>+0(SB)/8, $0x3efe799a3efe799a
+GLOBL c3efe799a3efe799a<>(SB), RODATA|NOPTR, $8
+
+DATA c3f87e5dc3f87e5dc<>+0(SB)/8, $0x3f87e5dc3f87e5dc
+GLOBL c3f87e5dc3f87e5dc<>(SB), RODATA|NOPTR, $8
+
+DATA c3e830ba23e830ba2<>+0(SB)/8, $0x3e830ba23e830ba2
+GLOBL c3e830ba23e830ba2<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6153913f615391<>+0(SB)/8, $0x3f6153913f615391
+GLOBL c3f6153913f615391<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6f5d393f6f5d39<>+0(SB)/8, $0x3f6f5d393f6f5d39
+GLOBL c3f6f5d393f6f5d39<>(SB), RODATA|NOPTR, $8
+
+DATA c3fbf9e673fbf9e67<>+0(SB)/8, $0x3fbf9e673fbf9e67
+GLOBL c3fbf9e673fbf9e67<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9edb7e3f9edb7e<>+0(SB)/8, $0x3f9edb7e3f9edb7e
+GLOBL c3f9edb7e3f9edb7e<>(SB), RODATA|NOPTR, $8
+
+DATA c3eb8c6d63eb8c6d6<>+0(SB)/8, $0x3eb8c6d63eb8c6d6
+GLOBL c3eb8c6d63eb8c6d6<>(SB), RODATA|NOPTR, $8
+
+DATA c3f33684d3f33684d<>+0(SB)/8, $0x3f33684d3f33684d
+GLOBL c3f33684d3f33684d<>(SB), RODATA|NOPTR, $8
+
+DATA c3fb47b893fb47b89<>+0(SB)/8, $0x3fb47b893fb47b89
+GLOBL c3fb47b893fb47b89<>(SB), RODATA|NOPTR, $8
+
+DATA c3f29c2683f29c268<>+0(SB)/8, $0x3f29c2683f29c268
+GLOBL c3f29c2683f29c268<>(SB), RODATA|NOPTR, $8
+
+DATA c3ff88fa53ff88fa5<>+0(SB)/8, $0x3ff88fa53ff88fa5
+GLOBL c3ff88fa53ff88fa5<>(SB), RODATA|NOPTR, $8
+
+DATA c403156a0403156a0<>+0(SB)/8, $0x403156a0403156a0
+GLOBL c403156a0403156a0<>(SB), RODATA|NOPTR, $8
+
+DATA c405c1706405c1706<>+0(SB)/8, $0x405c1706405c1706
+GLOBL c405c1706405c1706<>(SB), RODATA|NOPTR, $8
+
+DATA c407a0cf8407a0cf8<>+0(SB)/8, $0x407a0cf8407a0cf8
+GLOBL c407a0cf8407a0cf8<>(SB), RODATA|NOPTR, $8
+
+DATA c4084bd5b4084bd5b<>+0(SB)/8, $0x4084bd5b4084bd5b
+GLOBL c4084bd5b4084bd5b<>(SB), RODATA|NOPTR, $8
+
+DATA c3e750f2a3e750f2a<>+0(SB)/8, $0x3e750f2a3e750f2a
+GLOBL c3e750f2a3e750f2a<>(SB), RODATA|NOPTR, $8
+
+// func inverse13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse13SingleAVX512(SB), $384-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test131
+
+body131:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	VADDPS            Z26, Z22, Z28
+	VADDPS            Z27, Z23, Z29
+	VSUBPS            Z26, Z22, Z22
+	VSUBPS            Z27, Z23, Z23
+	VADDPS            Z28, Z4, Z4
+	VADDPS            Z29, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f62ad3f3f62ad3f<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z27
+	VFMADD231PS       Z27, Z12, Z5
+	VFMADD231PS       Z27, Z13, Z26
+	VMOVAPD           Z2, Z30
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z8, Z30
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z9, Z31
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z16, Z5
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z10, Z30
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z11, Z31
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z14, Z30
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z15, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z18, Z30
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z28, Z5
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z29, Z26
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z22, Z30
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z23, Z31
+	VMOVUPD           Z23, (AX)
+	VMOVAPD           Z5, Z23
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z31, Z23
+	VMOVUPD           Z22, 64(AX)
+	VMOVAPD           Z26, Z22
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z30, Z22
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z23, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z31, Z5
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z30, Z26
+	VMOVUPD           Z5, (R8)(BX*4)
+	VMOVUPD           Z26, 64(R8)(BX*4)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z27, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z27, Z7, Z22
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z23
+	VFNMADD231PS      Z23, Z12, Z5
+	VFNMADD231PS      Z23, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z30
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z9, Z30
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z17, Z22
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z10, Z26
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z11, Z30
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z21, Z22
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z15, Z30
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z24, Z5
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z25, Z22
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z18, Z26
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z19, Z30
+	VFMADD231PS       Z4, Z28, Z5
+	VFMADD231PS       Z4, Z29, Z22
+	VBROADCASTSD      c3f108eeb3f108eeb<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z26
+	VFNMADD231PS      (AX), Z31, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z30, Z31
+	VMOVUPD           Z29, 128(AX)
+	VMOVAPD           Z22, Z29
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z26, Z29
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z29, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z26, Z22
+	VMOVUPD           Z5, (R8)(BX*8)
+	VMOVUPD           Z22, 64(R8)(BX*8)
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z5
+	VMOVAPD           Z0, Z22
+	VFMADD231PS       Z5, Z6, Z22
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z5, Z7, Z26
+	VBROADCASTSD      c3f788fa53f788fa5<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z12, Z22
+	VFNMADD231PS      Z29, Z13, Z26
+	VMOVAPD           Z2, Z30
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z8, Z30
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z9, Z31
+	VFNMADD231PS      Z23, Z16, Z22
+	VFNMADD231PS      Z23, Z17, Z26
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z10, Z30
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z11, Z31
+	VFMADD231PS       Z4, Z20, Z22
+	VFMADD231PS       Z4, Z21, Z26
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z14, Z30
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z15, Z31
+	VFMADD231PS       Z27, Z24, Z22
+	VFMADD231PS       Z27, Z25, Z26
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z18, Z30
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z28, Z22
+	VBROADCASTSD      c3f3f9e673f3f9e67<>+0(SB), Z27
+	VFNMADD231PS      128(AX), Z27, Z26
+	VMOVUPD           Z28, 192(AX)
+	VBROADCASTSD      c3f2b01983f2b0198<>+0(SB), Z28
+	VFMADD231PS       64(AX), Z28, Z30
+	VFMADD231PS       (AX), Z28, Z31
+	VMOVAPD           Z22, Z28
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z31, Z28
+	VMOVUPD           Z19, 256(AX)
+	VMOVAPD           Z26, Z19
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z30, Z19
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z28, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z31, Z22
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z30, Z26
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z19
+	VFNMADD231PS      Z23, Z6, Z19
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z23, Z7, Z22
+	VFNMADD231PS      Z27, Z12, Z19
+	VFNMADD231PS      Z27, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z28
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z9, Z28
+	VFMADD231PS       Z4, Z16, Z19
+	VFMADD231PS       Z4, Z17, Z22
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z11, Z28
+	VFMADD231PS       Z5, Z20, Z19
+	VFMADD231PS       Z5, Z21, Z22
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z14, Z26
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z15, Z28
+	VFNMADD231PS      Z29, Z24, Z19
+	VFNMADD231PS      Z29, Z25, Z22
+	VFNMADD231PS.BCST c3e830ba23e830ba2<>+0(SB), Z18, Z26
+	VBROADCASTSD      c3e830ba23e830ba2<>+0(SB), Z30
+	VFNMADD231PS      256(AX), Z30, Z28
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z30
+	VFMADD231PS       192(AX), Z30, Z19
+	VFMADD231PS       128(AX), Z30, Z22
+	VBROADCASTSD      c3f6153913f615391<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z26
+	VFNMADD231PS      (AX), Z31, Z28
+	VMOVAPD           Z19, Z31
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z28, Z31
+	VMOVAPD           Z22, Z23
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z26, Z23
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z28, Z19
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z26, Z22
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z19, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z19
+	VFNMADD231PS      Z27, Z6, Z19
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z27, Z7, Z22
+	VFMADD231PS       Z5, Z12, Z19
+	VFMADD231PS       Z5, Z13, Z22
+	VMOVAPD           Z2, Z23
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z8, Z23
+	VMOVAPD           Z3, Z26
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z9, Z26
+	VFMADD231PS       Z30, Z16, Z19
+	VFMADD231PS       Z30, Z17, Z22
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z10, Z23
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z11, Z26
+	VFNMADD231PS      Z29, Z20, Z19
+	VFNMADD231PS      Z29, Z21, Z22
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z14, Z23
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z15, Z26
+	VFMADD231PS       Z4, Z24, Z19
+	VFMADD231PS       Z4, Z25, Z22
+	VFNMADD231PS.BCST c3f33684d3f33684d<>+0(SB), Z18, Z23
+	VBROADCASTSD      c3f33684d3f33684d<>+0(SB), Z28
+	VFNMADD231PS      256(AX), Z28, Z26
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z28
+	VFNMADD231PS      192(AX), Z28, Z19
+	VFNMADD231PS      128(AX), Z28, Z22
+	VBROADCASTSD      c3fb47b893fb47b89<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z23
+	VFMADD231PS       (AX), Z31, Z26
+	VMOVAPD           Z19, Z31
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z26, Z31
+	VMOVAPD           Z22, Z5
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z23, Z5
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z31, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z26, Z19
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z23, Z22
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z19, (R8)(R9*1)
+	VMOVUPD           Z22, 64(R8)(R9*1)
+	VFNMADD231PS      Z29, Z6, Z0
+	VFNMADD231PS      Z7, Z29, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z27, Z16, Z0
+	VFNMADD231PS      Z17, Z27, Z1
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z11, Z3
+	VFMADD231PS       Z30, Z20, Z0
+	VFMADD231PS       Z21, Z30, Z1
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z28, Z24, Z0
+	VFNMADD231PS      Z25, Z28, Z1
+	VFMADD231PS.BCST  c407a0cf8407a0cf8<>+0(SB), Z18, Z2
+	VBROADCASTSD      c407a0cf8407a0cf8<>+0(SB), Z4
+	VFMADD231PS       256(AX), Z4, Z3
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z4
+	VFMADD231PS       192(AX), Z4, Z0
+	VFMADD231PS       128(AX), Z4, Z1
+	VBROADCASTSD      c4084bd5b4084bd5b<>+0(SB), Z4
+	VFNMADD231PS      64(AX), Z4, Z2
+	VFNMADD231PS      (AX), Z4, Z3
+	VBROADCASTSD      c3e750f2a3e750f2a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test131:
+	CMPQ DI, SI
+	JL   body131
+	VZEROUPPER
+	RET
+
+// func forward15SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward15SingleAVX512(SB), $384-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test132
+
+body132:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z2
+	VMOVUPS           64(R8)(R9*1), Z3
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z6, Z0
+	VFNMADD231PS      Z8, Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z6
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z6, Z3, Z7
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z6, Z2, Z9
+	VFNMADD231PS      Z6, Z3, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z2
+	VMOVUPS           64(R8)(R9*1), Z3
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+52, BX, R9
+	VMOVUPS           (R8)(R9*1), Z12
+	VMOVUPS           64(R8)(R9*1), Z13
+	VADDPS            Z12, Z10, Z14
+	VADDPS            Z13, Z11, Z15
+	VSUBPS            Z12, Z10, Z10
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z14, Z2, Z12
+	VADDPS            Z15, Z3, Z13
+	VFNMADD231PS      Z8, Z14, Z2
+	VFNMADD231PS      Z8, Z15, Z3
+	VMOVAPD           Z2, Z14
+	VFMADD231PS       Z6, Z11, Z14
+	VMOVAPD           Z3, Z15
+	VFNMADD231PS      Z6, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z2
+	VFMADD231PS       Z6, Z10, Z3
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z16
+	VMOVUPS           64(R8)(R9*1), Z17
+	VMOVUPS           (R8)(BX*4), Z18
+	VMOVUPS           64(R8)(BX*4), Z19
+	VADDPS            Z18, Z16, Z20
+	VADDPS            Z19, Z17, Z21
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z17, Z17
+	VADDPS            Z20, Z10, Z18
+	VADDPS            Z21, Z11, Z19
+	VFNMADD231PS      Z8, Z20, Z10
+	VFNMADD231PS      Z8, Z21, Z11
+	VMOVAPD           Z10, Z20
+	VFMADD231PS       Z6, Z17, Z20
+	VMOVAPD           Z11, Z21
+	VFNMADD231PS      Z6, Z16, Z21
+	VFNMADD231PS      Z6, Z17, Z10
+	VFMADD231PS       Z6, Z16, Z11
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z16
+	VMOVUPS           64(R8)(R9*1), Z17
+	IMUL3Q            $+56, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z24
+	VMOVUPS           64(R8)(R9*1), Z25
+	VADDPS            Z24, Z22, Z26
+	VADDPS            Z25, Z23, Z27
+	VSUBPS            Z24, Z22, Z22
+	VSUBPS            Z25, Z23, Z23
+	VADDPS            Z26, Z16, Z24
+	VADDPS            Z27, Z17, Z25
+	VFNMADD231PS      Z8, Z26, Z16
+	VFNMADD231PS      Z8, Z27, Z17
+	VMOVAPD           Z16, Z26
+	VFMADD231PS       Z6, Z23, Z26
+	VMOVAPD           Z17, Z27
+	VFNMADD231PS      Z6, Z22, Z27
+	VFNMADD231PS      Z6, Z23, Z16
+	VFMADD231PS       Z6, Z22, Z17
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VMOVUPS           (R8)(BX*8), Z28
+	VMOVUPS           64(R8)(BX*8), Z29
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	VMOVUPD           Z11, (AX)
+	VADDPS            Z30, Z28, Z11
+	VMOVUPD           Z17, 64(AX)
+	VADDPS            Z31, Z29, Z17
+	VSUBPS            Z30, Z28, Z28
+	VSUBPS            Z31, Z29, Z29
+	VADDPS            Z11, Z22, Z30
+	VADDPS            Z17, Z23, Z31
+	VFNMADD231PS      Z8, Z11, Z22
+	VFNMADD231PS      Z17, Z8, Z23
+	VMOVAPD           Z22, Z8
+	VFMADD231PS       Z6, Z29, Z8
+	VMOVAPD           Z23, Z11
+	VFNMADD231PS      Z6, Z28, Z11
+	VFNMADD231PS      Z6, Z29, Z22
+	VFMADD231PS       Z28, Z6, Z23
+	VADDPS            Z30, Z12, Z6
+	VADDPS            Z31, Z13, Z17
+	VSUBPS            Z30, Z12, Z12
+	VSUBPS            Z31, Z13, Z13
+	VADDPS            Z6, Z4, Z28
+	VADDPS            Z17, Z5, Z29
+	VADDPS            Z24, Z18, Z30
+	VADDPS            Z25, Z19, Z31
+	VSUBPS            Z24, Z18, Z18
+	VSUBPS            Z25, Z19, Z19
+	VADDPS            Z30, Z28, Z28
+	VADDPS            Z31, Z29, Z29
+	VMOVUPD           Z28, (R8)
+	VMOVUPD           Z29, 64(R8)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z24
+	VMOVAPD           Z4, Z25
+	VFMADD231PS       Z24, Z6, Z25
+	VMOVAPD           Z5, Z28
+	VFMADD231PS       Z24, Z17, Z28
+	VFNMADD231PS.BCST c3f4f1bbd3f4f1bbd<>+0(SB), Z30, Z25
+	VFNMADD231PS.BCST c3f4f1bbd3f4f1bbd<>+0(SB), Z31, Z28
+	VMOVAPD           Z12, Z29
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z18, Z29
+	VMOVUPD           Z10, 128(AX)
+	VMOVAPD           Z13, Z10
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z19, Z10
+	VMOVUPD           Z16, 192(AX)
+	VMOVAPD           Z25, Z16
+	VFMADD231PS.BCST  c3f7378713f737871<>+0(SB), Z10, Z16
+	VMOVUPD           Z1, 256(AX)
+	VMOVAPD           Z28, Z1
+	VFNMADD231PS.BCST c3f7378713f737871<>+0(SB), Z29, Z1
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z16, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7378713f737871<>+0(SB), Z10, Z25
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z1
+	VFMADD231PS       Z1, Z29, Z28
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z25, (R8)(R9*1)
+	VMOVUPD           Z28, 64(R8)(R9*1)
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z10
+	VFNMADD231PS      Z10, Z6, Z4
+	VFNMADD231PS      Z10, Z17, Z5
+	VFMADD231PS       Z24, Z30, Z4
+	VFMADD231PS       Z24, Z31, Z5
+	VBROADCASTSD      c3fcf1bbd3fcf1bbd<>+0(SB), Z6
+	VFNMADD231PS      Z6, Z18, Z12
+	VFNMADD231PS      Z6, Z19, Z13
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z16
+	VMOVAPD           Z4, Z17
+	VFMADD231PS       Z16, Z13, Z17
+	VMOVAPD           Z5, Z18
+	VFNMADD231PS      Z16, Z12, Z18
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z17, (R8)(R9*1)
+	VMOVUPD           Z18, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z13, Z4
+	VFMADD231PS       Z16, Z12, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VADDPS            Z8, Z14, Z4
+	VADDPS            Z11, Z15, Z5
+	VSUBPS            Z8, Z14, Z14
+	VSUBPS            Z11, Z15, Z15
+	VADDPS            Z4, Z7, Z8
+	VADDPS            Z5, Z9, Z11
+	VADDPS            Z26, Z20, Z12
+	VADDPS            Z27, Z21, Z13
+	VSUBPS            Z26, Z20, Z20
+	VSUBPS            Z27, Z21, Z21
+	VADDPS            Z12, Z8, Z8
+	VADDPS            Z13, Z11, Z11
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z8, (R8)(R9*1)
+	VMOVUPD           Z11, 64(R8)(R9*1)
+	VMOVAPD           Z7, Z8
+	VFMADD231PS       Z24, Z4, Z8
+	VMOVAPD           Z9, Z11
+	VFMADD231PS       Z24, Z5, Z11
+	VFNMADD231PS      Z10, Z12, Z8
+	VFNMADD231PS      Z10, Z13, Z11
+	VBROADCASTSD      c3f1e377a3f1e377a<>+0(SB), Z17
+	VMOVAPD           Z14, Z18
+	VFMADD231PS       Z17, Z20, Z18
+	VMOVAPD           Z15, Z19
+	VFMADD231PS       Z17, Z21, Z19
+	VMOVAPD           Z8, Z25
+	VFMADD231PS       Z1, Z19, Z25
+	VMOVAPD           Z11, Z26
+	VFNMADD231PS      Z1, Z18, Z26
+	VMOVUPD           Z25, (R8)(BX*4)
+	VMOVUPD           Z26, 64(R8)(BX*4)
+	VFNMADD231PS      Z1, Z19, Z8
+	VFMADD231PS       Z1, Z18, Z11
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z8, (R8)(R9*1)
+	VMOVUPD           Z11, 64(R8)(R9*1)
+	VFNMADD231PS      Z10, Z4, Z7
+	VFNMADD231PS      Z10, Z5, Z9
+	VFMADD231PS       Z24, Z12, Z7
+	VFMADD231PS       Z24, Z13, Z9
+	VFNMADD231PS      Z6, Z20, Z14
+	VFNMADD231PS      Z6, Z21, Z15
+	VMOVAPD           Z7, Z4
+	VFMADD231PS       Z16, Z15, Z4
+	VMOVAPD           Z9, Z5
+	VFNMADD231PS      Z16, Z14, Z5
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z15, Z7
+	VFMADD231PS       Z16, Z14, Z9
+	IMUL3Q            $+52, BX, R9
+	VMOVUPD           Z7, (R8)(R9*1)
+	VMOVUPD           Z9, 64(R8)(R9*1)
+	VADDPS            Z22, Z2, Z4
+	VADDPS            Z23, Z3, Z5
+	VSUBPS            Z22, Z2, Z2
+	VSUBPS            Z23, Z3, Z3
+	VADDPS            Z4, Z0, Z7
+	VMOVUPD           256(AX), Z8
+	VADDPS            Z8, Z5, Z9
+	VMOVUPD           192(AX), Z11
+	VADDPS            128(AX), Z11, Z12
+	VMOVUPD           64(AX), Z13
+	VADDPS            (AX), Z13, Z14
+	VMOVUPD           128(AX), Z15
+	VSUBPS            Z11, Z15, Z15
+	VMOVUPD           (AX), Z11
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z12, Z7, Z7
+	VADDPS            Z14, Z9, Z9
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z7, (R8)(R9*1)
+	VMOVUPD           Z9, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z24, Z4, Z7
+	VMOVAPD           Z8, Z9
+	VFMADD231PS       Z24, Z5, Z9
+	VFNMADD231PS      Z10, Z12, Z7
+	VFNMADD231PS      Z10, Z14, Z9
+	VMOVAPD           Z2, Z13
+	VFMADD231PS       Z17, Z15, Z13
+	VFMADD132PS       Z11, Z3, Z17
+	VMOVAPD           Z7, Z18
+	VFMADD231PS       Z1, Z17, Z18
+	VMOVAPD           Z9, Z19
+	VFNMADD231PS      Z1, Z13, Z19
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z18, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS      Z1, Z17, Z7
+	VFMADD231PS       Z13, Z1, Z9
+	IMUL3Q            $+56, BX, R9
+	VMOVUPD           Z7, (R8)(R9*1)
+	VMOVUPD           Z9, 64(R8)(R9*1)
+	VFNMADD231PS      Z10, Z4, Z0
+	VFNMADD231PS      Z5, Z10, Z8
+	VFMADD231PS       Z24, Z12, Z0
+	VFMADD231PS       Z14, Z24, Z8
+	VFNMADD231PS      Z6, Z15, Z2
+	VFNMADD231PS      Z11, Z6, Z3
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z16, Z3, Z1
+	VMOVAPD           Z8, Z4
+	VFNMADD231PS      Z16, Z2, Z4
+	VMOVUPD           Z1, (R8)(BX*8)
+	VMOVUPD           Z4, 64(R8)(BX*8)
+	VFNMADD231PS      Z16, Z3, Z0
+	VFMADD231PS       Z2, Z16, Z8
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z8, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test132:
+	CMPQ DI, SI
+	JL   body132
+	VZEROUPPER
+	RET
+
+// func inverse15SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse15SingleAVX512(SB), $384-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test133
+
+body133:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z2
+	VMOVUPS           64(R8)(R9*1), Z3
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z6, Z0
+	VFNMADD231PS      Z8, Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z6
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z6, Z3, Z7
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z6, Z2, Z9
+	VFNMADD231PS      Z6, Z3, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z2
+	VMOVUPS           64(R8)(R9*1), Z3
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+52, BX, R9
+	VMOVUPS           (R8)(R9*1), Z12
+	VMOVUPS           64(R8)(R9*1), Z13
+	VADDPS            Z12, Z10, Z14
+	VADDPS            Z13, Z11, Z15
+	VSUBPS            Z12, Z10, Z10
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z14, Z2, Z12
+	VADDPS            Z15, Z3, Z13
+	VFNMADD231PS      Z8, Z14, Z2
+	VFNMADD231PS      Z8, Z15, Z3
+	VMOVAPD           Z2, Z14
+	VFMADD231PS       Z6, Z11, Z14
+	VMOVAPD           Z3, Z15
+	VFNMADD231PS      Z6, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z2
+	VFMADD231PS       Z6, Z10, Z3
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z16
+	VMOVUPS           64(R8)(R9*1), Z17
+	VMOVUPS           (R8)(BX*4), Z18
+	VMOVUPS           64(R8)(BX*4), Z19
+	VADDPS            Z18, Z16, Z20
+	VADDPS            Z19, Z17, Z21
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z17, Z17
+	VADDPS            Z20, Z10, Z18
+	VADDPS            Z21, Z11, Z19
+	VFNMADD231PS      Z8, Z20, Z10
+	VFNMADD231PS      Z8, Z21, Z11
+	VMOVAPD           Z10, Z20
+	VFMADD231PS       Z6, Z17, Z20
+	VMOVAPD           Z11, Z21
+	VFNMADD231PS      Z6, Z16, Z21
+	VFNMADD231PS      Z6, Z17, Z10
+	VFMADD231PS       Z6, Z16, Z11
+	IMUL3Q            $+36, BX, R9
+	VMOVUPS           (R8)(R9*1), Z16
+	VMOVUPS           64(R8)(R9*1), Z17
+	IMUL3Q            $+56, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z24
+	VMOVUPS           64(R8)(R9*1), Z25
+	VADDPS            Z24, Z22, Z26
+	VADDPS            Z25, Z23, Z27
+	VSUBPS            Z24, Z22, Z22
+	VSUBPS            Z25, Z23, Z23
+	VADDPS            Z26, Z16, Z24
+	VADDPS            Z27, Z17, Z25
+	VFNMADD231PS      Z8, Z26, Z16
+	VFNMADD231PS      Z8, Z27, Z17
+	VMOVAPD           Z16, Z26
+	VFMADD231PS       Z6, Z23, Z26
+	VMOVAPD           Z17, Z27
+	VFNMADD231PS      Z6, Z22, Z27
+	VFNMADD231PS      Z6, Z23, Z16
+	VFMADD231PS       Z6, Z22, Z17
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VMOVUPS           (R8)(BX*8), Z28
+	VMOVUPS           64(R8)(BX*8), Z29
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	VMOVUPD           Z11, (AX)
+	VADDPS            Z30, Z28, Z11
+	VMOVUPD           Z17, 64(AX)
+	VADDPS            Z31, Z29, Z17
+	VSUBPS            Z30, Z28, Z28
+	VSUBPS            Z31, Z29, Z29
+	VADDPS            Z11, Z22, Z30
+	VADDPS            Z17, Z23, Z31
+	VFNMADD231PS      Z8, Z11, Z22
+	VFNMADD231PS      Z17, Z8, Z23
+	VMOVAPD           Z22, Z8
+	VFMADD231PS       Z6, Z29, Z8
+	VMOVAPD           Z23, Z11
+	VFNMADD231PS      Z6, Z28, Z11
+	VFNMADD231PS      Z6, Z29, Z22
+	VFMADD231PS       Z28, Z6, Z23
+	VADDPS            Z30, Z12, Z6
+	VADDPS            Z31, Z13, Z17
+	VSUBPS            Z30, Z12, Z12
+	VSUBPS            Z31, Z13, Z13
+	VADDPS            Z6, Z4, Z28
+	VADDPS            Z17, Z5, Z29
+	VADDPS            Z24, Z18, Z30
+	VADDPS            Z25, Z19, Z31
+	VSUBPS            Z24, Z18, Z18
+	VSUBPS            Z25, Z19, Z19
+	VADDPS            Z30, Z28, Z28
+	VADDPS            Z31, Z29, Z29
+	VMOVUPD           Z28, (R8)
+	VMOVUPD           Z29, 64(R8)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z24
+	VMOVAPD           Z4, Z25
+	VFMADD231PS       Z24, Z6, Z25
+	VMOVAPD           Z5, Z28
+	VFMADD231PS       Z24, Z17, Z28
+	VFNMADD231PS.BCST c3f4f1bbd3f4f1bbd<>+0(SB), Z30, Z25
+	VFNMADD231PS.BCST c3f4f1bbd3f4f1bbd<>+0(SB), Z31, Z28
+	VMOVAPD           Z12, Z29
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z18, Z29
+	VMOVUPD           Z10, 128(AX)
+	VMOVAPD           Z13, Z10
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z19, Z10
+	VMOVUPD           Z16, 192(AX)
+	VMOVAPD           Z25, Z16
+	VFMADD231PS.BCST  c3f7378713f737871<>+0(SB), Z10, Z16
+	VMOVUPD           Z1, 256(AX)
+	VMOVAPD           Z28, Z1
+	VFNMADD231PS.BCST c3f7378713f737871<>+0(SB), Z29, Z1
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z16, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7378713f737871<>+0(SB), Z10, Z25
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z1
+	VFMADD231PS       Z1, Z29, Z28
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z25, (R8)(R9*1)
+	VMOVUPD           Z28, 64(R8)(R9*1)
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z10
+	VFNMADD231PS      Z10, Z6, Z4
+	VFNMADD231PS      Z10, Z17, Z5
+	VFMADD231PS       Z24, Z30, Z4
+	VFMADD231PS       Z24, Z31, Z5
+	VBROADCASTSD      c3fcf1bbd3fcf1bbd<>+0(SB), Z6
+	VFNMADD231PS      Z6, Z18, Z12
+	VFNMADD231PS      Z6, Z19, Z13
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z16
+	VMOVAPD           Z4, Z17
+	VFMADD231PS       Z16, Z13, Z17
+	VMOVAPD           Z5, Z18
+	VFNMADD231PS      Z16, Z12, Z18
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z17, (R8)(R9*1)
+	VMOVUPD           Z18, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z13, Z4
+	VFMADD231PS       Z16, Z12, Z5
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VADDPS            Z8, Z14, Z4
+	VADDPS            Z11, Z15, Z5
+	VSUBPS            Z8, Z14, Z14
+	VSUBPS            Z11, Z15, Z15
+	VADDPS            Z4, Z7, Z8
+	VADDPS            Z5, Z9, Z11
+	VADDPS            Z26, Z20, Z12
+	VADDPS            Z27, Z21, Z13
+	VSUBPS            Z26, Z20, Z20
+	VSUBPS            Z27, Z21, Z21
+	VADDPS            Z12, Z8, Z8
+	VADDPS            Z13, Z11, Z11
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z8, (R8)(R9*1)
+	VMOVUPD           Z11, 64(R8)(R9*1)
+	VMOVAPD           Z7, Z8
+	VFMADD231PS       Z24, Z4, Z8
+	VMOVAPD           Z9, Z11
+	VFMADD231PS       Z24, Z5, Z11
+	VFNMADD231PS      Z10, Z12, Z8
+	VFNMADD231PS      Z10, Z13, Z11
+	VBROADCASTSD      c3f1e377a3f1e377a<>+0(SB), Z17
+	VMOVAPD           Z14, Z18
+	VFMADD231PS       Z17, Z20, Z18
+	VMOVAPD           Z15, Z19
+	VFMADD231PS       Z17, Z21, Z19
+	VMOVAPD           Z8, Z25
+	VFMADD231PS       Z1, Z19, Z25
+	VMOVAPD           Z11, Z26
+	VFNMADD231PS      Z1, Z18, Z26
+	IMUL3Q            $+56, BX, R9
+	VMOVUPD           Z25, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VFNMADD231PS      Z1, Z19, Z8
+	VFMADD231PS       Z1, Z18, Z11
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z8, (R8)(R9*1)
+	VMOVUPD           Z11, 64(R8)(R9*1)
+	VFNMADD231PS      Z10, Z4, Z7
+	VFNMADD231PS      Z10, Z5, Z9
+	VFMADD231PS       Z24, Z12, Z7
+	VFMADD231PS       Z24, Z13, Z9
+	VFNMADD231PS      Z6, Z20, Z14
+	VFNMADD231PS      Z6, Z21, Z15
+	VMOVAPD           Z7, Z4
+	VFMADD231PS       Z16, Z15, Z4
+	VMOVAPD           Z9, Z5
+	VFNMADD231PS      Z16, Z14, Z5
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z15, Z7
+	VFMADD231PS       Z16, Z14, Z9
+	VMOVUPD           Z7, (R8)(BX*8)
+	VMOVUPD           Z9, 64(R8)(BX*8)
+	VADDPS            Z22, Z2, Z4
+	VADDPS            Z23, Z3, Z5
+	VSUBPS            Z22, Z2, Z2
+	VSUBPS            Z23, Z3, Z3
+	VADDPS            Z4, Z0, Z7
+	VMOVUPD           256(AX), Z8
+	VADDPS            Z8, Z5, Z9
+	VMOVUPD           192(AX), Z11
+	VADDPS            128(AX), Z11, Z12
+	VMOVUPD           64(AX), Z13
+	VADDPS            (AX), Z13, Z14
+	VMOVUPD           128(AX), Z15
+	VSUBPS            Z11, Z15, Z15
+	VMOVUPD           (AX), Z11
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z12, Z7, Z7
+	VADDPS            Z14, Z9, Z9
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z7, (R8)(R9*1)
+	VMOVUPD           Z9, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z24, Z4, Z7
+	VMOVAPD           Z8, Z9
+	VFMADD231PS       Z24, Z5, Z9
+	VFNMADD231PS      Z10, Z12, Z7
+	VFNMADD231PS      Z10, Z14, Z9
+	VMOVAPD           Z2, Z13
+	VFMADD231PS       Z17, Z15, Z13
+	VFMADD132PS       Z11, Z3, Z17
+	VMOVAPD           Z7, Z18
+	VFMADD231PS       Z1, Z17, Z18
+	VMOVAPD           Z9, Z19
+	VFNMADD231PS      Z1, Z13, Z19
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z18, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VFNMADD231PS      Z1, Z17, Z7
+	VFMADD231PS       Z13, Z1, Z9
+	VMOVUPD           Z7, (R8)(BX*4)
+	VMOVUPD           Z9, 64(R8)(BX*4)
+	VFNMADD231PS      Z10, Z4, Z0
+	VFNMADD231PS      Z5, Z10, Z8
+	VFMADD231PS       Z24, Z12, Z0
+	VFMADD231PS       Z14, Z24, Z8
+	VFNMADD231PS      Z6, Z15, Z2
+	VFNMADD231PS      Z11, Z6, Z3
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z16, Z3, Z1
+	VMOVAPD           Z8, Z4
+	VFNMADD231PS      Z16, Z2, Z4
+	IMUL3Q            $+52, BX, R9
+	VMOVUPD           Z1, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z3, Z0
+	VFMADD231PS       Z2, Z16, Z8
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z8, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test133:
+	CMPQ DI, SI
+	JL   body133
+	VZEROUPPER
+	RET
+
+// func forward16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward16SingleAVX512(SB), $192-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test134
+
+body134:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Z2
+	VMOVUPS      64(R8)(R9*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Z2
+	VMOVUPS      64(R8)(R9*1), Z3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Z6
+	VMOVUPS      64(R8)(R9*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z2
+	VMOVUPS      64(R8)(BX*4), Z3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Z10
+	VMOVUPS      64(R8)(R9*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Z10
+	VMOVUPS      64(R8)(R9*1), Z11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Z14
+	VMOVUPS      64(R8)(R9*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VMOVUPS      (R8)(BX*8), Z10
+	VMOVUPS      64(R8)(BX*8), Z11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	VADDPS       Z18, Z10, Z20
+	VADDPS       Z19, Z11, Z21
+	VSUBPS       Z18, Z10, Z10
+	VSUBPS       Z19, Z11, Z11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	IMUL3Q       $+56, BX, R9
+	VMOVUPS      (R8)(R9*1), Z22
+	VMOVUPS      64(R8)(R9*1), Z23
+	VADDPS       Z22, Z18, Z24
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z22, Z18, Z18
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z22
+	VADDPS       Z25, Z21, Z23
+	VSUBPS       Z24, Z20, Z20
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z19, Z10, Z24
+	VSUBPS       Z18, Z11, Z25
+	VSUBPS       Z19, Z10, Z10
+	VADDPS       Z18, Z11, Z11
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Z26
+	VMOVUPS      64(R8)(R9*1), Z27
+	VADDPS       Z26, Z18, Z28
+	VADDPS       Z27, Z19, Z29
+	VSUBPS       Z26, Z18, Z18
+	VSUBPS       Z27, Z19, Z19
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Z26
+	VMOVUPS      64(R8)(R9*1), Z27
+	IMUL3Q       $+60, BX, R9
+	VMOVUPS      (R8)(R9*1), Z30
+	VMOVUPS      64(R8)(R9*1), Z31
+	VMOVUPD      Z2, (AX)
+	VADDPS       Z30, Z26, Z2
+	VMOVUPD      Z3, 64(AX)
+	VADDPS       Z31, Z27, Z3
+	VSUBPS       Z30, Z26, Z26
+	VSUBPS       Z31, Z27, Z27
+	VADDPS       Z2, Z28, Z30
+	VADDPS       Z3, Z29, Z31
+	VSUBPS       Z2, Z28, Z28
+	VSUBPS       Z3, Z29, Z29
+	VADDPS       Z27, Z18, Z2
+	VSUBPS       Z26, Z19, Z3
+	VSUBPS       Z27, Z18, Z18
+	VADDPS       Z26, Z19, Z19
+	VADDPS       Z22, Z6, Z26
+	VADDPS       Z23, Z7, Z27
+	VSUBPS       Z22, Z6, Z6
+	VSUBPS       Z23, Z7, Z7
+	VADDPS       Z30, Z14, Z22
+	VADDPS       Z31, Z15, Z23
+	VSUBPS       Z30, Z14, Z14
+	VSUBPS       Z31, Z15, Z15
+	VADDPS       Z22, Z26, Z30
+	VADDPS       Z23, Z27, Z31
+	VMOVUPD      Z30, (R8)
+	VMOVUPD      Z31, 64(R8)
+	VSUBPS       Z22, Z26, Z26
+	VSUBPS       Z23, Z27, Z27
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Z26, (R8)(R9*1)
+	VMOVUPD      Z27, 64(R8)(R9*1)
+	VADDPS       Z15, Z6, Z22
+	VSUBPS       Z14, Z7, Z23
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Z22, (R8)(R9*1)
+	VMOVUPD      Z23, 64(R8)(R9*1)
+	VSUBPS       Z15, Z6, Z6
+	VADDPS       Z14, Z7, Z7
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Z6, (R8)(R9*1)
+	VMOVUPD      Z7, 64(R8)(R9*1)
+	VADDPS       Z25, Z24, Z6
+	VSUBPS       Z24, Z25, Z25
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z14
+	VFMADD231PS  Z7, Z6, Z14
+	VMOVAPD      Z9, Z15
+	VFMADD231PS  Z7, Z25, Z15
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z25, Z9
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Z6
+	VMOVAPD      Z16, Z22
+	VFMADD231PS  Z6, Z17, Z22
+	VFNMADD231PS Z6, Z16, Z17
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Z16
+	VMOVAPD      Z2, Z23
+	VFMADD231PS  Z16, Z3, Z23
+	VFNMADD231PS Z16, Z2, Z3
+	VMOVAPD      Z22, Z2
+	VFMADD231PS  Z6, Z23, Z2
+	VMOVAPD      Z17, Z24
+	VFMADD231PS  Z6, Z3, Z24
+	VFNMADD231PS Z6, Z23, Z22
+	VFNMADD231PS Z6, Z3, Z17
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Z3
+	VMOVAPD      Z14, Z23
+	VFMADD231PS  Z3, Z2, Z23
+	VMOVAPD      Z15, Z25
+	VFMADD231PS  Z3, Z24, Z25
+	VMOVUPD      Z23, (R8)(BX*4)
+	VMOVUPD      Z25, 64(R8)(BX*4)
+	VFNMADD231PS Z3, Z2, Z14
+	VFNMADD231PS Z3, Z24, Z15
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Z14, (R8)(R9*1)
+	VMOVUPD      Z15, 64(R8)(R9*1)
+	VMOVAPD      Z8, Z2
+	VFMADD231PS  Z3, Z17, Z2
+	VMOVAPD      Z9, Z14
+	VFNMADD231PS Z3, Z22, Z14
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z14, 64(R8)(R9*1)
+	VFNMADD231PS Z3, Z17, Z8
+	VFMADD231PS  Z22, Z3, Z9
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Z8, (R8)(R9*1)
+	VMOVUPD      Z9, 64(R8)(R9*1)
+	VADDPS       Z21, Z4, Z2
+	VSUBPS       Z20, Z5, Z3
+	VSUBPS       Z21, Z4, Z4
+	VADDPS       Z20, Z5, Z5
+	VADDPS       Z13, Z12, Z8
+	VSUBPS       Z12, Z13, Z13
+	VSUBPS       Z29, Z28, Z9
+	VADDPS       Z28, Z29, Z29
+	VSUBPS       Z9, Z8, Z12
+	VSUBPS       Z29, Z13, Z14
+	VADDPS       Z9, Z8, Z8
+	VADDPS       Z29, Z13, Z13
+	VMOVAPD      Z2, Z9
+	VFMADD231PS  Z7, Z12, Z9
+	VMOVAPD      Z3, Z15
+	VFMADD231PS  Z7, Z14, Z15
+	VMOVUPD      Z9, (R8)(BX*8)
+	VMOVUPD      Z15, 64(R8)(BX*8)
+	VFNMADD231PS Z7, Z12, Z2
+	VFNMADD231PS Z7, Z14, Z3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z3, 64(R8)(R9*1)
+	VMOVAPD      Z4, Z2
+	VFMADD231PS  Z7, Z13, Z2
+	VMOVAPD      Z5, Z3
+	VFNMADD231PS Z7, Z8, Z3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z3, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z13, Z4
+	VFMADD231PS  Z7, Z8, Z5
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Z4, (R8)(R9*1)
+	VMOVUPD      Z5, 64(R8)(R9*1)
+	VSUBPS       Z11, Z10, Z2
+	VADDPS       Z10, Z11, Z11
+	VMOVAPD      Z0, Z3
+	VFNMADD231PS Z7, Z2, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z11, Z4
+	VFMADD231PS  Z7, Z2, Z0
+	VFMADD231PS  Z11, Z7, Z1
+	VMOVUPD      (AX), Z2
+	VFMADD231PS  64(AX), Z16, Z2
+	VMOVUPD      64(AX), Z5
+	VFNMADD231PS (AX), Z16, Z5
+	VMOVAPD      Z18, Z7
+	VFMADD231PS  Z6, Z19, Z7
+	VFNMADD231PS Z18, Z6, Z19
+	VMOVAPD      Z2, Z6
+	VFNMADD231PS Z16, Z7, Z6
+	VMOVAPD      Z5, Z8
+	VFNMADD231PS Z16, Z19, Z8
+	VFMADD231PS  Z16, Z7, Z2
+	VFMADD231PS  Z19, Z16, Z5
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Z7
+	VMOVAPD      Z3, Z9
+	VFMADD231PS  Z7, Z6, Z9
+	VMOVAPD      Z4, Z10
+	VFMADD231PS  Z7, Z8, Z10
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Z9, (R8)(R9*1)
+	VMOVUPD      Z10, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z6, Z3
+	VFNMADD231PS Z7, Z8, Z4
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Z3, (R8)(R9*1)
+	VMOVUPD      Z4, 64(R8)(R9*1)
+	VMOVAPD      Z0, Z3
+	VFMADD231PS  Z7, Z5, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z2, Z4
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Z3, (R8)(R9*1)
+	VMOVUPD      Z4, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z5, Z0
+	VFMADD231PS  Z2, Z7, Z1
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Z0, (R8)(R9*1)
+	VMOVUPD      Z1, 64(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test134:
+	CMPQ DI, SI
+	JL   body134
+	VZEROUPPER
+	RET
+
+DATA c3ed413cd3ed413cd<>+0(SB)/8, $0x3ed413cd3ed413cd
+GLOBL c3ed413cd3ed413cd<>(SB), RODATA|NOPTR, $8
+
+DATA c401a827a401a827a<>+0(SB)/8, $0x401a827a401a827a
+GLOBL c401a827a401a827a<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6c835e3f6c835e<>+0(SB)/8, $0x3f6c835e3f6c835e
+GLOBL c3f6c835e3f6c835e<>(SB), RODATA|NOPTR, $8
+
+DATA c3ec3ef153ec3ef15<>+0(SB)/8, $0x3ec3ef153ec3ef15
+GLOBL c3ec3ef153ec3ef15<>(SB), RODATA|NOPTR, $8
+
+// func inverse16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse16SingleAVX512(SB), $192-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test135
+
+body135:
+	MOVLQSX      (DX)(DI*4), R8
+	LEAQ         (CX)(R8*4), R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	IMUL3Q       $+32, BX, R9
+	VMOVUPS      (R8)(R9*1), Z2
+	VMOVUPS      64(R8)(R9*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	IMUL3Q       $+16, BX, R9
+	VMOVUPS      (R8)(R9*1), Z2
+	VMOVUPS      64(R8)(R9*1), Z3
+	IMUL3Q       $+48, BX, R9
+	VMOVUPS      (R8)(R9*1), Z6
+	VMOVUPS      64(R8)(R9*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z2
+	VMOVUPS      64(R8)(BX*4), Z3
+	IMUL3Q       $+36, BX, R9
+	VMOVUPS      (R8)(R9*1), Z10
+	VMOVUPS      64(R8)(R9*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+20, BX, R9
+	VMOVUPS      (R8)(R9*1), Z10
+	VMOVUPS      64(R8)(R9*1), Z11
+	IMUL3Q       $+52, BX, R9
+	VMOVUPS      (R8)(R9*1), Z14
+	VMOVUPS      64(R8)(R9*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VMOVUPS      (R8)(BX*8), Z10
+	VMOVUPS      64(R8)(BX*8), Z11
+	IMUL3Q       $+40, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	VADDPS       Z18, Z10, Z20
+	VADDPS       Z19, Z11, Z21
+	VSUBPS       Z18, Z10, Z10
+	VSUBPS       Z19, Z11, Z11
+	IMUL3Q       $+24, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	IMUL3Q       $+56, BX, R9
+	VMOVUPS      (R8)(R9*1), Z22
+	VMOVUPS      64(R8)(R9*1), Z23
+	VADDPS       Z22, Z18, Z24
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z22, Z18, Z18
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z22
+	VADDPS       Z25, Z21, Z23
+	VSUBPS       Z24, Z20, Z20
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z19, Z10, Z24
+	VSUBPS       Z18, Z11, Z25
+	VSUBPS       Z19, Z10, Z10
+	VADDPS       Z18, Z11, Z11
+	IMUL3Q       $+12, BX, R9
+	VMOVUPS      (R8)(R9*1), Z18
+	VMOVUPS      64(R8)(R9*1), Z19
+	IMUL3Q       $+44, BX, R9
+	VMOVUPS      (R8)(R9*1), Z26
+	VMOVUPS      64(R8)(R9*1), Z27
+	VADDPS       Z26, Z18, Z28
+	VADDPS       Z27, Z19, Z29
+	VSUBPS       Z26, Z18, Z18
+	VSUBPS       Z27, Z19, Z19
+	IMUL3Q       $+28, BX, R9
+	VMOVUPS      (R8)(R9*1), Z26
+	VMOVUPS      64(R8)(R9*1), Z27
+	IMUL3Q       $+60, BX, R9
+	VMOVUPS      (R8)(R9*1), Z30
+	VMOVUPS      64(R8)(R9*1), Z31
+	VMOVUPD      Z2, (AX)
+	VADDPS       Z30, Z26, Z2
+	VMOVUPD      Z3, 64(AX)
+	VADDPS       Z31, Z27, Z3
+	VSUBPS       Z30, Z26, Z26
+	VSUBPS       Z31, Z27, Z27
+	VADDPS       Z2, Z28, Z30
+	VADDPS       Z3, Z29, Z31
+	VSUBPS       Z2, Z28, Z28
+	VSUBPS       Z3, Z29, Z29
+	VADDPS       Z27, Z18, Z2
+	VSUBPS       Z26, Z19, Z3
+	VSUBPS       Z27, Z18, Z18
+	VADDPS       Z26, Z19, Z19
+	VADDPS       Z22, Z6, Z26
+	VADDPS       Z23, Z7, Z27
+	VSUBPS       Z22, Z6, Z6
+	VSUBPS       Z23, Z7, Z7
+	VADDPS       Z30, Z14, Z22
+	VADDPS       Z31, Z15, Z23
+	VSUBPS       Z30, Z14, Z14
+	VSUBPS       Z31, Z15, Z15
+	VADDPS       Z22, Z26, Z30
+	VADDPS       Z23, Z27, Z31
+	VMOVUPD      Z30, (R8)
+	VMOVUPD      Z31, 64(R8)
+	VSUBPS       Z22, Z26, Z26
+	VSUBPS       Z23, Z27, Z27
+	IMUL3Q       $+32, BX, R9
+	VMOVUPD      Z26, (R8)(R9*1)
+	VMOVUPD      Z27, 64(R8)(R9*1)
+	VADDPS       Z15, Z6, Z22
+	VSUBPS       Z14, Z7, Z23
+	IMUL3Q       $+48, BX, R9
+	VMOVUPD      Z22, (R8)(R9*1)
+	VMOVUPD      Z23, 64(R8)(R9*1)
+	VSUBPS       Z15, Z6, Z6
+	VADDPS       Z14, Z7, Z7
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Z6, (R8)(R9*1)
+	VMOVUPD      Z7, 64(R8)(R9*1)
+	VADDPS       Z25, Z24, Z6
+	VSUBPS       Z24, Z25, Z25
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z14
+	VFMADD231PS  Z7, Z6, Z14
+	VMOVAPD      Z9, Z15
+	VFMADD231PS  Z7, Z25, Z15
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z25, Z9
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Z6
+	VMOVAPD      Z16, Z22
+	VFMADD231PS  Z6, Z17, Z22
+	VFNMADD231PS Z6, Z16, Z17
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Z16
+	VMOVAPD      Z2, Z23
+	VFMADD231PS  Z16, Z3, Z23
+	VFNMADD231PS Z16, Z2, Z3
+	VMOVAPD      Z22, Z2
+	VFMADD231PS  Z6, Z23, Z2
+	VMOVAPD      Z17, Z24
+	VFMADD231PS  Z6, Z3, Z24
+	VFNMADD231PS Z6, Z23, Z22
+	VFNMADD231PS Z6, Z3, Z17
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Z3
+	VMOVAPD      Z14, Z23
+	VFMADD231PS  Z3, Z2, Z23
+	VMOVAPD      Z15, Z25
+	VFMADD231PS  Z3, Z24, Z25
+	IMUL3Q       $+60, BX, R9
+	VMOVUPD      Z23, (R8)(R9*1)
+	VMOVUPD      Z25, 64(R8)(R9*1)
+	VFNMADD231PS Z3, Z2, Z14
+	VFNMADD231PS Z3, Z24, Z15
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Z14, (R8)(R9*1)
+	VMOVUPD      Z15, 64(R8)(R9*1)
+	VMOVAPD      Z8, Z2
+	VFMADD231PS  Z3, Z17, Z2
+	VMOVAPD      Z9, Z14
+	VFNMADD231PS Z3, Z22, Z14
+	IMUL3Q       $+44, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z14, 64(R8)(R9*1)
+	VFNMADD231PS Z3, Z17, Z8
+	VFMADD231PS  Z22, Z3, Z9
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Z8, (R8)(R9*1)
+	VMOVUPD      Z9, 64(R8)(R9*1)
+	VADDPS       Z21, Z4, Z2
+	VSUBPS       Z20, Z5, Z3
+	VSUBPS       Z21, Z4, Z4
+	VADDPS       Z20, Z5, Z5
+	VADDPS       Z13, Z12, Z8
+	VSUBPS       Z12, Z13, Z13
+	VSUBPS       Z29, Z28, Z9
+	VADDPS       Z28, Z29, Z29
+	VSUBPS       Z9, Z8, Z12
+	VSUBPS       Z29, Z13, Z14
+	VADDPS       Z9, Z8, Z8
+	VADDPS       Z29, Z13, Z13
+	VMOVAPD      Z2, Z9
+	VFMADD231PS  Z7, Z12, Z9
+	VMOVAPD      Z3, Z15
+	VFMADD231PS  Z7, Z14, Z15
+	IMUL3Q       $+56, BX, R9
+	VMOVUPD      Z9, (R8)(R9*1)
+	VMOVUPD      Z15, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z12, Z2
+	VFNMADD231PS Z7, Z14, Z3
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z3, 64(R8)(R9*1)
+	VMOVAPD      Z4, Z2
+	VFMADD231PS  Z7, Z13, Z2
+	VMOVAPD      Z5, Z3
+	VFNMADD231PS Z7, Z8, Z3
+	IMUL3Q       $+40, BX, R9
+	VMOVUPD      Z2, (R8)(R9*1)
+	VMOVUPD      Z3, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z13, Z4
+	VFMADD231PS  Z7, Z8, Z5
+	VMOVUPD      Z4, (R8)(BX*8)
+	VMOVUPD      Z5, 64(R8)(BX*8)
+	VSUBPS       Z11, Z10, Z2
+	VADDPS       Z10, Z11, Z11
+	VMOVAPD      Z0, Z3
+	VFNMADD231PS Z7, Z2, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z11, Z4
+	VFMADD231PS  Z7, Z2, Z0
+	VFMADD231PS  Z11, Z7, Z1
+	VMOVUPD      (AX), Z2
+	VFMADD231PS  64(AX), Z16, Z2
+	VMOVUPD      64(AX), Z5
+	VFNMADD231PS (AX), Z16, Z5
+	VMOVAPD      Z18, Z7
+	VFMADD231PS  Z6, Z19, Z7
+	VFNMADD231PS Z18, Z6, Z19
+	VMOVAPD      Z2, Z6
+	VFNMADD231PS Z16, Z7, Z6
+	VMOVAPD      Z5, Z8
+	VFNMADD231PS Z16, Z19, Z8
+	VFMADD231PS  Z16, Z7, Z2
+	VFMADD231PS  Z19, Z16, Z5
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Z7
+	VMOVAPD      Z3, Z9
+	VFMADD231PS  Z7, Z6, Z9
+	VMOVAPD      Z4, Z10
+	VFMADD231PS  Z7, Z8, Z10
+	IMUL3Q       $+52, BX, R9
+	VMOVUPD      Z9, (R8)(R9*1)
+	VMOVUPD      Z10, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z6, Z3
+	VFNMADD231PS Z7, Z8, Z4
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Z3, (R8)(R9*1)
+	VMOVUPD      Z4, 64(R8)(R9*1)
+	VMOVAPD      Z0, Z3
+	VFMADD231PS  Z7, Z5, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z2, Z4
+	IMUL3Q       $+36, BX, R9
+	VMOVUPD      Z3, (R8)(R9*1)
+	VMOVUPD      Z4, 64(R8)(R9*1)
+	VFNMADD231PS Z7, Z5, Z0
+	VFMADD231PS  Z2, Z7, Z1
+	VMOVUPD      Z0, (R8)(BX*4)
+	VMOVUPD      Z1, 64(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test135:
+	CMPQ DI, SI
+	JL   body135
+	VZEROUPPER
+	RET
+
+// func forward17SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·forward17SingleAVX512(SB), $896-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test136
+
+body136:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+64, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+60, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+56, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+52, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	VADDPS            Z26, Z22, Z28
+	VADDPS            Z27, Z23, Z29
+	VSUBPS            Z26, Z22, Z22
+	VSUBPS            Z27, Z23, Z23
+	VADDPS            Z28, Z4, Z4
+	VADDPS            Z29, Z5, Z5
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	VMOVUPD           Z23, (AX)
+	VADDPS            Z30, Z26, Z23
+	VMOVUPD           Z22, 64(AX)
+	VADDPS            Z31, Z27, Z22
+	VSUBPS            Z30, Z26, Z26
+	VSUBPS            Z31, Z27, Z27
+	VADDPS            Z23, Z4, Z4
+	VADDPS            Z22, Z5, Z5
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z27, 128(AX)
+	VMOVUPS           (R8)(R9*1), Z27
+	VMOVUPD           Z26, 192(AX)
+	VMOVUPS           64(R8)(R9*1), Z26
+	VMOVUPD           Z22, 256(AX)
+	VADDPS            Z27, Z30, Z22
+	VMOVUPD           Z23, 320(AX)
+	VADDPS            Z26, Z31, Z23
+	VSUBPS            Z27, Z30, Z30
+	VSUBPS            Z26, Z31, Z31
+	VADDPS            Z22, Z4, Z4
+	VADDPS            Z23, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z12, Z5
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z13, Z26
+	VMOVAPD           Z2, Z27
+	VFMADD231PS.BCST  c3feeb6803feeb680<>+0(SB), Z8, Z27
+	VMOVAPD           Z3, Z4
+	VFMADD231PS.BCST  c3feeb6803feeb680<>+0(SB), Z9, Z4
+	VFMADD231PS.BCST  c3ee437d13ee437d1<>+0(SB), Z16, Z5
+	VFMADD231PS.BCST  c3ee437d13ee437d1<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c401e97d8401e97d8<>+0(SB), Z10, Z27
+	VFMADD231PS.BCST  c401e97d8401e97d8<>+0(SB), Z11, Z4
+	VFMADD231PS.BCST  c3dbcf7323dbcf732<>+0(SB), Z20, Z5
+	VFMADD231PS.BCST  c3dbcf7323dbcf732<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c4030693440306934<>+0(SB), Z14, Z27
+	VFMADD231PS.BCST  c4030693440306934<>+0(SB), Z15, Z4
+	VFNMADD231PS.BCST c3e8c1d8e3e8c1d8e<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3e8c1d8e3e8c1d8e<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c402a674b402a674b<>+0(SB), Z18, Z27
+	VFMADD231PS.BCST  c402a674b402a674b<>+0(SB), Z19, Z4
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z28, Z5
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z29, Z26
+	VMOVUPD           Z29, 384(AX)
+	VBROADCASTSD      c400d61d1400d61d1<>+0(SB), Z29
+	VFMADD231PS       64(AX), Z29, Z27
+	VFMADD231PS       (AX), Z29, Z4
+	VBROADCASTSD      c3f59a7d53f59a7d5<>+0(SB), Z29
+	VFNMADD231PS      320(AX), Z29, Z5
+	VFNMADD231PS      256(AX), Z29, Z26
+	VMOVUPD           Z28, 448(AX)
+	VBROADCASTSD      c3fba88533fba8853<>+0(SB), Z28
+	VFMADD231PS       192(AX), Z28, Z27
+	VFMADD231PS       128(AX), Z28, Z4
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z22, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z23, Z26
+	VFMADD231PS.BCST  c3f02379a3f02379a<>+0(SB), Z30, Z27
+	VFMADD231PS.BCST  c3f02379a3f02379a<>+0(SB), Z31, Z4
+	VMOVAPD           Z5, Z28
+	VFMADD231PS.BCST  c3eb8f4ab3eb8f4ab<>+0(SB), Z4, Z28
+	VMOVUPD           Z31, 512(AX)
+	VMOVAPD           Z26, Z31
+	VFNMADD231PS.BCST c3eb8f4ab3eb8f4ab<>+0(SB), Z27, Z31
+	VMOVUPD           Z28, (R8)(BX*4)
+	VMOVUPD           Z31, 64(R8)(BX*4)
+	VFNMADD231PS.BCST c3eb8f4ab3eb8f4ab<>+0(SB), Z4, Z5
+	VFMADD231PS.BCST  c3eb8f4ab3eb8f4ab<>+0(SB), Z27, Z26
+	IMUL3Q            $+64, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z27
+	VFMADD231PS       Z27, Z12, Z5
+	VFMADD231PS       Z27, Z13, Z26
+	VMOVAPD           Z2, Z28
+	VFMADD231PS.BCST  c3fbd2fb03fbd2fb0<>+0(SB), Z8, Z28
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3fbd2fb03fbd2fb0<>+0(SB), Z9, Z31
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c3f979ee63f979ee6<>+0(SB), Z10, Z28
+	VFMADD231PS.BCST  c3f979ee63f979ee6<>+0(SB), Z11, Z31
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c3e8ba5b33e8ba5b3<>+0(SB), Z14, Z28
+	VFMADD231PS.BCST  c3e8ba5b33e8ba5b3<>+0(SB), Z15, Z31
+	VFNMADD231PS      Z29, Z24, Z5
+	VFNMADD231PS      Z29, Z25, Z26
+	VFNMADD231PS.BCST c3f480a743f480a74<>+0(SB), Z18, Z28
+	VFNMADD231PS.BCST c3f480a743f480a74<>+0(SB), Z19, Z31
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z29
+	VFNMADD231PS      448(AX), Z29, Z5
+	VFNMADD231PS      384(AX), Z29, Z26
+	VBROADCASTSD      c3fb6be683fb6be68<>+0(SB), Z27
+	VFNMADD231PS      64(AX), Z27, Z28
+	VFNMADD231PS      (AX), Z27, Z31
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z27
+	VFMADD231PS       320(AX), Z27, Z5
+	VFMADD231PS       256(AX), Z27, Z26
+	VMOVUPD           Z19, 576(AX)
+	VBROADCASTSD      c3faa14013faa1401<>+0(SB), Z19
+	VFNMADD231PS      192(AX), Z19, Z28
+	VFNMADD231PS      128(AX), Z19, Z31
+	VFMADD231PS.BCST  c3f6eb6803f6eb680<>+0(SB), Z22, Z5
+	VFMADD231PS.BCST  c3f6eb6803f6eb680<>+0(SB), Z23, Z26
+	VFNMADD231PS.BCST c3f0944fe3f0944fe<>+0(SB), Z30, Z28
+	VBROADCASTSD      c3f0944fe3f0944fe<>+0(SB), Z19
+	VFNMADD231PS      512(AX), Z19, Z31
+	VMOVAPD           Z5, Z19
+	VFMADD231PS.BCST  c3f2c77513f2c7751<>+0(SB), Z31, Z19
+	VMOVUPD           Z30, 640(AX)
+	VMOVAPD           Z26, Z30
+	VFNMADD231PS.BCST c3f2c77513f2c7751<>+0(SB), Z28, Z30
+	VMOVUPD           Z19, (R8)(BX*8)
+	VMOVUPD           Z30, 64(R8)(BX*8)
+	VFNMADD231PS.BCST c3f2c77513f2c7751<>+0(SB), Z31, Z5
+	VFMADD231PS.BCST  c3f2c77513f2c7751<>+0(SB), Z28, Z26
+	IMUL3Q            $+60, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z26, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z27, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFMADD231PS       Z27, Z7, Z19
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z26
+	VFNMADD231PS      Z26, Z12, Z5
+	VFNMADD231PS      Z26, Z13, Z19
+	VMOVAPD           Z2, Z28
+	VFMADD231PS.BCST  c3f6437d13f6437d1<>+0(SB), Z8, Z28
+	VMOVAPD           Z3, Z30
+	VFMADD231PS.BCST  c3f6437d13f6437d1<>+0(SB), Z9, Z30
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z17, Z19
+	VFNMADD231PS.BCST c3e52321c3e52321c<>+0(SB), Z10, Z28
+	VFNMADD231PS.BCST c3e52321c3e52321c<>+0(SB), Z11, Z30
+	VFNMADD231PS      Z29, Z20, Z5
+	VFNMADD231PS      Z29, Z21, Z19
+	VFNMADD231PS.BCST c3f8988373f898837<>+0(SB), Z14, Z28
+	VFNMADD231PS.BCST c3f8988373f898837<>+0(SB), Z15, Z30
+	VFMADD231PS       Z4, Z24, Z5
+	VFMADD231PS       Z4, Z25, Z19
+	VFNMADD231PS.BCST c3f40aa153f40aa15<>+0(SB), Z18, Z28
+	VBROADCASTSD      c3f40aa153f40aa15<>+0(SB), Z31
+	VFNMADD231PS      576(AX), Z31, Z30
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z31
+	VFMADD231PS       448(AX), Z31, Z5
+	VFMADD231PS       384(AX), Z31, Z19
+	VBROADCASTSD      c3ece9de43ece9de4<>+0(SB), Z4
+	VFMADD231PS       64(AX), Z4, Z28
+	VFMADD231PS       (AX), Z4, Z30
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z4
+	VFMADD231PS       320(AX), Z4, Z5
+	VFMADD231PS       256(AX), Z4, Z19
+	VBROADCASTSD      c3f8e61753f8e6175<>+0(SB), Z26
+	VFMADD231PS       192(AX), Z26, Z28
+	VFMADD231PS       128(AX), Z26, Z30
+	VFNMADD231PS.BCST c3f59a7d53f59a7d5<>+0(SB), Z22, Z5
+	VFNMADD231PS.BCST c3f59a7d53f59a7d5<>+0(SB), Z23, Z19
+	VBROADCASTSD      c3f168cbe3f168cbe<>+0(SB), Z26
+	VFMADD231PS       640(AX), Z26, Z28
+	VFMADD231PS       512(AX), Z26, Z30
+	VMOVAPD           Z5, Z26
+	VFMADD231PS.BCST  c3f65296c3f65296c<>+0(SB), Z30, Z26
+	VMOVUPD           Z23, 704(AX)
+	VMOVAPD           Z19, Z23
+	VFNMADD231PS.BCST c3f65296c3f65296c<>+0(SB), Z28, Z23
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z26, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f65296c3f65296c<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f65296c3f65296c<>+0(SB), Z28, Z19
+	IMUL3Q            $+56, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFMADD231PS       Z4, Z7, Z19
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z23
+	VFNMADD231PS      Z23, Z12, Z5
+	VFNMADD231PS      Z23, Z13, Z19
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3e3cf7323e3cf732<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z28
+	VFMADD231PS.BCST  c3e3cf7323e3cf732<>+0(SB), Z9, Z28
+	VFNMADD231PS      Z29, Z16, Z5
+	VFNMADD231PS      Z29, Z17, Z19
+	VFNMADD231PS.BCST c3f7748403f774840<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3f7748403f774840<>+0(SB), Z11, Z28
+	VFMADD231PS       Z31, Z20, Z5
+	VFMADD231PS       Z31, Z21, Z19
+	VFNMADD231PS.BCST c3eb9bf843eb9bf84<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3eb9bf843eb9bf84<>+0(SB), Z15, Z28
+	VFMADD231PS       Z27, Z24, Z5
+	VFMADD231PS       Z27, Z25, Z19
+	VFMADD231PS.BCST  c3f6624c03f6624c0<>+0(SB), Z18, Z26
+	VBROADCASTSD      c3f6624c03f6624c0<>+0(SB), Z30
+	VFMADD231PS       576(AX), Z30, Z28
+	VBROADCASTSD      c3f59a7d53f59a7d5<>+0(SB), Z30
+	VFNMADD231PS      448(AX), Z30, Z5
+	VFNMADD231PS      384(AX), Z30, Z19
+	VBROADCASTSD      c3f0758103f075810<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z26
+	VFMADD231PS       (AX), Z31, Z28
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z31
+	VFNMADD231PS      320(AX), Z31, Z5
+	VFNMADD231PS      256(AX), Z31, Z19
+	VBROADCASTSD      c3f4d2ae93f4d2ae9<>+0(SB), Z31
+	VFNMADD231PS      192(AX), Z31, Z26
+	VFNMADD231PS      128(AX), Z31, Z28
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z22, Z5
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z31
+	VFMADD231PS       704(AX), Z31, Z19
+	VMOVUPD           Z22, 768(AX)
+	VBROADCASTSD      c3f2d34773f2d3477<>+0(SB), Z22
+	VFNMADD231PS      640(AX), Z22, Z26
+	VFNMADD231PS      512(AX), Z22, Z28
+	VMOVAPD           Z5, Z22
+	VFMADD231PS.BCST  c3f7ee86f3f7ee86f<>+0(SB), Z28, Z22
+	VMOVAPD           Z19, Z4
+	VFNMADD231PS.BCST c3f7ee86f3f7ee86f<>+0(SB), Z26, Z4
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7ee86f3f7ee86f<>+0(SB), Z28, Z5
+	VFMADD231PS.BCST  c3f7ee86f3f7ee86f<>+0(SB), Z26, Z19
+	IMUL3Q            $+52, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z29, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z29, Z7, Z5
+	VFNMADD231PS      Z30, Z12, Z4
+	VFNMADD231PS      Z30, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3f0c1d8e3f0c1d8e<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3f0c1d8e3f0c1d8e<>+0(SB), Z9, Z22
+	VFMADD231PS       Z31, Z16, Z4
+	VFMADD231PS       Z31, Z17, Z5
+	VFNMADD231PS.BCST c3f334fa93f334fa9<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3f334fa93f334fa9<>+0(SB), Z11, Z22
+	VFMADD231PS       Z27, Z20, Z4
+	VFMADD231PS       Z27, Z21, Z5
+	VFMADD231PS.BCST  c3f6e41d23f6e41d2<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f6e41d23f6e41d2<>+0(SB), Z15, Z22
+	VFNMADD231PS      Z23, Z24, Z4
+	VFNMADD231PS      Z23, Z25, Z5
+	VFMADD231PS.BCST  c3e43a0a13e43a0a1<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3e43a0a13e43a0a1<>+0(SB), Z26
+	VFMADD231PS       576(AX), Z26, Z22
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z26
+	VFMADD231PS       448(AX), Z26, Z4
+	VFMADD231PS       384(AX), Z26, Z5
+	VBROADCASTSD      c3f8483373f848337<>+0(SB), Z28
+	VFNMADD231PS      64(AX), Z28, Z19
+	VFNMADD231PS      (AX), Z28, Z22
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z28
+	VFMADD231PS       320(AX), Z28, Z4
+	VFMADD231PS       256(AX), Z28, Z5
+	VBROADCASTSD      c3ec04be93ec04be9<>+0(SB), Z27
+	VFMADD231PS       192(AX), Z27, Z19
+	VFMADD231PS       128(AX), Z27, Z22
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z27
+	VFNMADD231PS      768(AX), Z27, Z4
+	VFNMADD231PS      704(AX), Z27, Z5
+	VBROADCASTSD      c3f5466923f546692<>+0(SB), Z23
+	VFMADD231PS       640(AX), Z23, Z19
+	VFMADD231PS       512(AX), Z23, Z22
+	VMOVAPD           Z4, Z23
+	VFMADD231PS.BCST  c3f763a353f763a35<>+0(SB), Z22, Z23
+	VMOVAPD           Z5, Z31
+	VFNMADD231PS.BCST c3f763a353f763a35<>+0(SB), Z19, Z31
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z23, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f763a353f763a35<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f763a353f763a35<>+0(SB), Z19, Z5
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z27, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z27, Z7, Z5
+	VFNMADD231PS      Z29, Z12, Z4
+	VFNMADD231PS      Z29, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3f9a46433f9a4643<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3f9a46433f9a4643<>+0(SB), Z9, Z22
+	VFMADD231PS       Z28, Z16, Z4
+	VFMADD231PS       Z28, Z17, Z5
+	VFMADD231PS.BCST  c3ee7c4e43ee7c4e4<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3ee7c4e43ee7c4e4<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z30, Z20, Z4
+	VFNMADD231PS      Z30, Z21, Z5
+	VFMADD231PS.BCST  c3f28e0793f28e079<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f28e0793f28e079<>+0(SB), Z15, Z22
+	VFMADD231PS       Z26, Z24, Z4
+	VFMADD231PS       Z26, Z25, Z5
+	VFNMADD231PS.BCST c3f9fb69c3f9fb69c<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3f9fb69c3f9fb69c<>+0(SB), Z23
+	VFNMADD231PS      576(AX), Z23, Z22
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z23
+	VFMADD231PS       448(AX), Z23, Z4
+	VFMADD231PS       384(AX), Z23, Z5
+	VBROADCASTSD      c3f581e453f581e45<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z19
+	VFMADD231PS       (AX), Z31, Z22
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z31
+	VFNMADD231PS      320(AX), Z31, Z4
+	VFNMADD231PS      256(AX), Z31, Z5
+	VBROADCASTSD      c3e6bc8a53e6bc8a5<>+0(SB), Z29
+	VFMADD231PS       192(AX), Z29, Z19
+	VFMADD231PS       128(AX), Z29, Z22
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z29
+	VFMADD231PS       768(AX), Z29, Z4
+	VFMADD231PS       704(AX), Z29, Z5
+	VBROADCASTSD      c3f8f94fd3f8f94fd<>+0(SB), Z23
+	VFNMADD231PS      640(AX), Z23, Z19
+	VFNMADD231PS      512(AX), Z23, Z22
+	VMOVAPD           Z4, Z23
+	VFMADD231PS.BCST  c3f4c4adb3f4c4adb<>+0(SB), Z22, Z23
+	VMOVAPD           Z5, Z31
+	VFNMADD231PS.BCST c3f4c4adb3f4c4adb<>+0(SB), Z19, Z31
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z23, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f4c4adb3f4c4adb<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f4c4adb3f4c4adb<>+0(SB), Z19, Z5
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z30, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z30, Z7, Z5
+	VFMADD231PS       Z29, Z12, Z4
+	VFMADD231PS       Z29, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3fd9a7d53fd9a7d5<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3fd9a7d53fd9a7d5<>+0(SB), Z9, Z22
+	VFMADD231PS       Z26, Z16, Z4
+	VFMADD231PS       Z26, Z17, Z5
+	VFMADD231PS.BCST  c3ff21be93ff21be9<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3ff21be93ff21be9<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z27, Z20, Z4
+	VFNMADD231PS      Z27, Z21, Z5
+	VFNMADD231PS.BCST c3fc208ee3fc208ee<>+0(SB), Z14, Z19
+	VFNMADD231PS.BCST c3fc208ee3fc208ee<>+0(SB), Z15, Z22
+	VFMADD231PS       Z28, Z24, Z4
+	VFMADD231PS       Z28, Z25, Z5
+	VFMADD231PS.BCST  c3f2fab4a3f2fab4a<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3f2fab4a3f2fab4a<>+0(SB), Z23
+	VFMADD231PS       576(AX), Z23, Z22
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z23
+	VFNMADD231PS      448(AX), Z23, Z4
+	VFNMADD231PS      384(AX), Z23, Z5
+	VBROADCASTSD      c3eb2b6473eb2b647<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z19
+	VFMADD231PS       (AX), Z31, Z22
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z31
+	VFMADD231PS       320(AX), Z31, Z4
+	VFMADD231PS       256(AX), Z31, Z5
+	VBROADCASTSD      c3fa3ce7b3fa3ce7b<>+0(SB), Z26
+	VFNMADD231PS      192(AX), Z26, Z19
+	VFNMADD231PS      128(AX), Z26, Z22
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z26
+	VFNMADD231PS      768(AX), Z26, Z4
+	VFNMADD231PS      704(AX), Z26, Z5
+	VBROADCASTSD      c3fe9dd423fe9dd42<>+0(SB), Z26
+	VFMADD231PS       640(AX), Z26, Z19
+	VFMADD231PS       512(AX), Z26, Z22
+	VMOVAPD           Z4, Z26
+	VFMADD231PS.BCST  c3f06c4423f06c442<>+0(SB), Z22, Z26
+	VMOVAPD           Z5, Z29
+	VFNMADD231PS.BCST c3f06c4423f06c442<>+0(SB), Z19, Z29
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z26, (R8)(R9*1)
+	VMOVUPD           Z29, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f06c4423f06c442<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f06c4423f06c442<>+0(SB), Z19, Z5
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS      Z23, Z6, Z0
+	VFNMADD231PS      Z7, Z23, Z1
+	VFMADD231PS       Z28, Z12, Z0
+	VFMADD231PS       Z13, Z28, Z1
+	VFNMADD231PS.BCST c3ffba4203ffba420<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ffba4203ffba420<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z30, Z16, Z0
+	VFNMADD231PS      Z17, Z30, Z1
+	VFMADD231PS.BCST  c40375b4040375b40<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c40375b4040375b40<>+0(SB), Z11, Z3
+	VFMADD231PS       Z31, Z20, Z0
+	VFMADD231PS       Z21, Z31, Z1
+	VFNMADD231PS.BCST c406aa5fa406aa5fa<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c406aa5fa406aa5fa<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z27, Z24, Z0
+	VFNMADD231PS      Z25, Z27, Z1
+	VFMADD231PS.BCST  c408af98c408af98c<>+0(SB), Z18, Z2
+	VBROADCASTSD      c408af98c408af98c<>+0(SB), Z4
+	VFMADD231PS       576(AX), Z4, Z3
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z4
+	VFMADD231PS       448(AX), Z4, Z0
+	VFMADD231PS       384(AX), Z4, Z1
+	VBROADCASTSD      c409be48e409be48e<>+0(SB), Z4
+	VFNMADD231PS      64(AX), Z4, Z2
+	VFNMADD231PS      (AX), Z4, Z3
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z4
+	VFNMADD231PS      320(AX), Z4, Z0
+	VFNMADD231PS      256(AX), Z4, Z1
+	VBROADCASTSD      c40a7808640a78086<>+0(SB), Z4
+	VFMADD231PS       192(AX), Z4, Z2
+	VFMADD231PS       128(AX), Z4, Z3
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z4
+	VFMADD231PS       768(AX), Z4, Z0
+	VFMADD231PS       704(AX), Z4, Z1
+	VBROADCASTSD      c40ad684040ad6840<>+0(SB), Z4
+	VFNMADD231PS      640(AX), Z4, Z2
+	VFNMADD231PS      512(AX), Z4, Z3
+	VBROADCASTSD      c3e3c28d53e3c28d5<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test136:
+	CMPQ DI, SI
+	JL   body136
+	VZEROUPPER
+	RET
+
+DATA c3f6eb6803f6eb680<>+0(SB)/8, $0x3f6eb6803f6eb680
+GLOBL c3f6eb6803f6eb680<>(SB), RODATA|NOPTR, $8
+
+DATA c3f3d2fb03f3d2fb0<>+0(SB)/8, $0x3f3d2fb03f3d2fb0
+GLOBL c3f3d2fb03f3d2fb0<>(SB), RODATA|NOPTR, $8
+
+DATA c3feeb6803feeb680<>+0(SB)/8, $0x3feeb6803feeb680
+GLOBL c3feeb6803feeb680<>(SB), RODATA|NOPTR, $8
+
+DATA c3ee437d13ee437d1<>+0(SB)/8, $0x3ee437d13ee437d1
+GLOBL c3ee437d13ee437d1<>(SB), RODATA|NOPTR, $8
+
+DATA c401e97d8401e97d8<>+0(SB)/8, $0x401e97d8401e97d8
+GLOBL c401e97d8401e97d8<>(SB), RODATA|NOPTR, $8
+
+DATA c3dbcf7323dbcf732<>+0(SB)/8, $0x3dbcf7323dbcf732
+GLOBL c3dbcf7323dbcf732<>(SB), RODATA|NOPTR, $8
+
+DATA c4030693440306934<>+0(SB)/8, $0x4030693440306934
+GLOBL c4030693440306934<>(SB), RODATA|NOPTR, $8
+
+DATA c3e8c1d8e3e8c1d8e<>+0(SB)/8, $0x3e8c1d8e3e8c1d8e
+GLOBL c3e8c1d8e3e8c1d8e<>(SB), RODATA|NOPTR, $8
+
+DATA c402a674b402a674b<>+0(SB)/8, $0x402a674b402a674b
+GLOBL c402a674b402a674b<>(SB), RODATA|NOPTR, $8
+
+DATA c3f1a46433f1a4643<>+0(SB)/8, $0x3f1a46433f1a4643
+GLOBL c3f1a46433f1a4643<>(SB), RODATA|NOPTR, $8
+
+DATA c400d61d1400d61d1<>+0(SB)/8, $0x400d61d1400d61d1
+GLOBL c400d61d1400d61d1<>(SB), RODATA|NOPTR, $8
+
+DATA c3f59a7d53f59a7d5<>+0(SB)/8, $0x3f59a7d53f59a7d5
+GLOBL c3f59a7d53f59a7d5<>(SB), RODATA|NOPTR, $8
+
+DATA c3fba88533fba8853<>+0(SB)/8, $0x3fba88533fba8853
+GLOBL c3fba88533fba8853<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7ba4203f7ba420<>+0(SB)/8, $0x3f7ba4203f7ba420
+GLOBL c3f7ba4203f7ba420<>(SB), RODATA|NOPTR, $8
+
+DATA c3f02379a3f02379a<>+0(SB)/8, $0x3f02379a3f02379a
+GLOBL c3f02379a3f02379a<>(SB), RODATA|NOPTR, $8
+
+DATA c3eb8f4ab3eb8f4ab<>+0(SB)/8, $0x3eb8f4ab3eb8f4ab
+GLOBL c3eb8f4ab3eb8f4ab<>(SB), RODATA|NOPTR, $8
+
+DATA c3fbd2fb03fbd2fb0<>+0(SB)/8, $0x3fbd2fb03fbd2fb0
+GLOBL c3fbd2fb03fbd2fb0<>(SB), RODATA|NOPTR, $8
+
+DATA c3f979ee63f979ee6<>+0(SB)/8, $0x3f979ee63f979ee6
+GLOBL c3f979ee63f979ee6<>(SB), RODATA|NOPTR, $8
+
+DATA c3e8ba5b33e8ba5b3<>+0(SB)/8, $0x3e8ba5b33e8ba5b3
+GLOBL c3e8ba5b33e8ba5b3<>(SB), RODATA|NOPTR, $8
+
+DATA c3f480a743f480a74<>+0(SB)/8, $0x3f480a743f480a74
+GLOBL c3f480a743f480a74<>(SB), RODATA|NOPTR, $8
+
+DATA c3fb6be683fb6be68<>+0(SB)/8, $0x3fb6be683fb6be68
+GLOBL c3fb6be683fb6be68<>(SB), RODATA|NOPTR, $8
+
+DATA c3faa14013faa1401<>+0(SB)/8, $0x3faa14013faa1401
+GLOBL c3faa14013faa1401<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0944fe3f0944fe<>+0(SB)/8, $0x3f0944fe3f0944fe
+GLOBL c3f0944fe3f0944fe<>(SB), RODATA|NOPTR, $8
+
+DATA c3f2c77513f2c7751<>+0(SB)/8, $0x3f2c77513f2c7751
+GLOBL c3f2c77513f2c7751<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6437d13f6437d1<>+0(SB)/8, $0x3f6437d13f6437d1
+GLOBL c3f6437d13f6437d1<>(SB), RODATA|NOPTR, $8
+
+DATA c3e52321c3e52321c<>+0(SB)/8, $0x3e52321c3e52321c
+GLOBL c3e52321c3e52321c<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8988373f898837<>+0(SB)/8, $0x3f8988373f898837
+GLOBL c3f8988373f898837<>(SB), RODATA|NOPTR, $8
+
+DATA c3f40aa153f40aa15<>+0(SB)/8, $0x3f40aa153f40aa15
+GLOBL c3f40aa153f40aa15<>(SB), RODATA|NOPTR, $8
+
+DATA c3ece9de43ece9de4<>+0(SB)/8, $0x3ece9de43ece9de4
+GLOBL c3ece9de43ece9de4<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8e61753f8e6175<>+0(SB)/8, $0x3f8e61753f8e6175
+GLOBL c3f8e61753f8e6175<>(SB), RODATA|NOPTR, $8
+
+DATA c3f168cbe3f168cbe<>+0(SB)/8, $0x3f168cbe3f168cbe
+GLOBL c3f168cbe3f168cbe<>(SB), RODATA|NOPTR, $8
+
+DATA c3f65296c3f65296c<>+0(SB)/8, $0x3f65296c3f65296c
+GLOBL c3f65296c3f65296c<>(SB), RODATA|NOPTR, $8
+
+DATA c3e3cf7323e3cf732<>+0(SB)/8, $0x3e3cf7323e3cf732
+GLOBL c3e3cf7323e3cf732<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7748403f774840<>+0(SB)/8, $0x3f7748403f774840
+GLOBL c3f7748403f774840<>(SB), RODATA|NOPTR, $8
+
+DATA c3eb9bf843eb9bf84<>+0(SB)/8, $0x3eb9bf843eb9bf84
+GLOBL c3eb9bf843eb9bf84<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6624c03f6624c0<>+0(SB)/8, $0x3f6624c03f6624c0
+GLOBL c3f6624c03f6624c0<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0758103f075810<>+0(SB)/8, $0x3f0758103f075810
+GLOBL c3f0758103f075810<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4d2ae93f4d2ae9<>+0(SB)/8, $0x3f4d2ae93f4d2ae9
+GLOBL c3f4d2ae93f4d2ae9<>(SB), RODATA|NOPTR, $8
+
+DATA c3f2d34773f2d3477<>+0(SB)/8, $0x3f2d34773f2d3477
+GLOBL c3f2d34773f2d3477<>(SB), RODATA|NOPTR, $8
+
+DATA c3f7ee86f3f7ee86f<>+0(SB)/8, $0x3f7ee86f3f7ee86f
+GLOBL c3f7ee86f3f7ee86f<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0c1d8e3f0c1d8e<>+0(SB)/8, $0x3f0c1d8e3f0c1d8e
+GLOBL c3f0c1d8e3f0c1d8e<>(SB), RODATA|NOPTR, $8
+
+DATA c3f334fa93f334fa9<>+0(SB)/8, $0x3f334fa93f334fa9
+GLOBL c3f334fa93f334fa9<>(SB), RODATA|NOPTR, $8
+
+DATA c3f6e41d23f6e41d2<>+0(SB)/8, $0x3f6e41d23f6e41d2
+GLOBL c3f6e41d23f6e41d2<>(SB), RODATA|NOPTR, $8
+
+DATA c3e43a0a13e43a0a1<>+0(SB)/8, $0x3e43a0a13e43a0a1
+GLOBL c3e43a0a13e43a0a1<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8483373f848337<>+0(SB)/8, $0x3f8483373f848337
+GLOBL c3f8483373f848337<>(SB), RODATA|NOPTR, $8
+
+DATA c3ec04be93ec04be9<>+0(SB)/8, $0x3ec04be93ec04be9
+GLOBL c3ec04be93ec04be9<>(SB), RODATA|NOPTR, $8
+
+DATA c3f5466923f546692<>+0(SB)/8, $0x3f5466923f546692
+GLOBL c3f5466923f546692<>(SB), RODATA|NOPTR, $8
+
+DATA c3f763a353f763a35<>+0(SB)/8, $0x3f763a353f763a35
+GLOBL c3f763a353f763a35<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9a46433f9a4643<>+0(SB)/8, $0x3f9a46433f9a4643
+GLOBL c3f9a46433f9a4643<>(SB), RODATA|NOPTR, $8
+
+DATA c3ee7c4e43ee7c4e4<>+0(SB)/8, $0x3ee7c4e43ee7c4e4
+GLOBL c3ee7c4e43ee7c4e4<>(SB), RODATA|NOPTR, $8
+
+DATA c3f28e0793f28e079<>+0(SB)/8, $0x3f28e0793f28e079
+GLOBL c3f28e0793f28e079<>(SB), RODATA|NOPTR, $8
+
+DATA c3f9fb69c3f9fb69c<>+0(SB)/8, $0x3f9fb69c3f9fb69c
+GLOBL c3f9fb69c3f9fb69c<>(SB), RODATA|NOPTR, $8
+
+DATA c3f581e453f581e45<>+0(SB)/8, $0x3f581e453f581e45
+GLOBL c3f581e453f581e45<>(SB), RODATA|NOPTR, $8
+
+DATA c3e6bc8a53e6bc8a5<>+0(SB)/8, $0x3e6bc8a53e6bc8a5
+GLOBL c3e6bc8a53e6bc8a5<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8f94fd3f8f94fd<>+0(SB)/8, $0x3f8f94fd3f8f94fd
+GLOBL c3f8f94fd3f8f94fd<>(SB), RODATA|NOPTR, $8
+
+DATA c3f4c4adb3f4c4adb<>+0(SB)/8, $0x3f4c4adb3f4c4adb
+GLOBL c3f4c4adb3f4c4adb<>(SB), RODATA|NOPTR, $8
+
+DATA c3fd9a7d53fd9a7d5<>+0(SB)/8, $0x3fd9a7d53fd9a7d5
+GLOBL c3fd9a7d53fd9a7d5<>(SB), RODATA|NOPTR, $8
+
+DATA c3ff21be93ff21be9<>+0(SB)/8, $0x3ff21be93ff21be9
+GLOBL c3ff21be93ff21be9<>(SB), RODATA|NOPTR, $8
+
+DATA c3fc208ee3fc208ee<>+0(SB)/8, $0x3fc208ee3fc208ee
+GLOBL c3fc208ee3fc208ee<>(SB), RODATA|NOPTR, $8
+
+DATA c3f2fab4a3f2fab4a<>+0(SB)/8, $0x3f2fab4a3f2fab4a
+GLOBL c3f2fab4a3f2fab4a<>(SB), RODATA|NOPTR, $8
+
+DATA c3eb2b6473eb2b647<>+0(SB)/8, $0x3eb2b6473eb2b647
+GLOBL c3eb2b6473eb2b647<>(SB), RODATA|NOPTR, $8
+
+DATA c3fa3ce7b3fa3ce7b<>+0(SB)/8, $0x3fa3ce7b3fa3ce7b
+GLOBL c3fa3ce7b3fa3ce7b<>(SB), RODATA|NOPTR, $8
+
+DATA c3fe9dd423fe9dd42<>+0(SB)/8, $0x3fe9dd423fe9dd42
+GLOBL c3fe9dd423fe9dd42<>(SB), RODATA|NOPTR, $8
+
+DATA c3f06c4423f06c442<>+0(SB)/8, $0x3f06c4423f06c442
+GLOBL c3f06c4423f06c442<>(SB), RODATA|NOPTR, $8
+
+DATA c3ffba4203ffba420<>+0(SB)/8, $0x3ffba4203ffba420
+GLOBL c3ffba4203ffba420<>(SB), RODATA|NOPTR, $8
+
+DATA c40375b4040375b40<>+0(SB)/8, $0x40375b4040375b40
+GLOBL c40375b4040375b40<>(SB), RODATA|NOPTR, $8
+
+DATA c406aa5fa406aa5fa<>+0(SB)/8, $0x406aa5fa406aa5fa
+GLOBL c406aa5fa406aa5fa<>(SB), RODATA|NOPTR, $8
+
+DATA c408af98c408af98c<>+0(SB)/8, $0x408af98c408af98c
+GLOBL c408af98c408af98c<>(SB), RODATA|NOPTR, $8
+
+DATA c409be48e409be48e<>+0(SB)/8, $0x409be48e409be48e
+GLOBL c409be48e409be48e<>(SB), RODATA|NOPTR, $8
+
+DATA c40a7808640a78086<>+0(SB)/8, $0x40a7808640a78086
+GLOBL c40a7808640a78086<>(SB), RODATA|NOPTR, $8
+
+DATA c40ad684040ad6840<>+0(SB)/8, $0x40ad684040ad6840
+GLOBL c40ad684040ad6840<>(SB), RODATA|NOPTR, $8
+
+DATA c3e3c28d53e3c28d5<>+0(SB)/8, $0x3e3c28d53e3c28d5
+GLOBL c3e3c28d53e3c28d5<>(SB), RODATA|NOPTR, $8
+
+// func inverse17SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·inverse17SingleAVX512(SB), $896-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test137
+
+body137:
+	MOVLQSX           (DX)(DI*4), R8
+	LEAQ              (CX)(R8*4), R8
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+64, BX, R9
+	VMOVUPS           (R8)(R9*1), Z4
+	VMOVUPS           64(R8)(R9*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+60, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R9
+	VMOVUPS           (R8)(R9*1), Z10
+	VMOVUPS           64(R8)(R9*1), Z11
+	IMUL3Q            $+56, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPS           (R8)(R9*1), Z14
+	VMOVUPS           64(R8)(R9*1), Z15
+	IMUL3Q            $+52, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPS           (R8)(R9*1), Z18
+	VMOVUPS           64(R8)(R9*1), Z19
+	IMUL3Q            $+48, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	IMUL3Q            $+24, BX, R9
+	VMOVUPS           (R8)(R9*1), Z22
+	VMOVUPS           64(R8)(R9*1), Z23
+	IMUL3Q            $+44, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	VADDPS            Z26, Z22, Z28
+	VADDPS            Z27, Z23, Z29
+	VSUBPS            Z26, Z22, Z22
+	VSUBPS            Z27, Z23, Z23
+	VADDPS            Z28, Z4, Z4
+	VADDPS            Z29, Z5, Z5
+	IMUL3Q            $+28, BX, R9
+	VMOVUPS           (R8)(R9*1), Z26
+	VMOVUPS           64(R8)(R9*1), Z27
+	IMUL3Q            $+40, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	VMOVUPD           Z23, (AX)
+	VADDPS            Z30, Z26, Z23
+	VMOVUPD           Z22, 64(AX)
+	VADDPS            Z31, Z27, Z22
+	VSUBPS            Z30, Z26, Z26
+	VSUBPS            Z31, Z27, Z27
+	VADDPS            Z23, Z4, Z4
+	VADDPS            Z22, Z5, Z5
+	IMUL3Q            $+32, BX, R9
+	VMOVUPS           (R8)(R9*1), Z30
+	VMOVUPS           64(R8)(R9*1), Z31
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z27, 128(AX)
+	VMOVUPS           (R8)(R9*1), Z27
+	VMOVUPD           Z26, 192(AX)
+	VMOVUPS           64(R8)(R9*1), Z26
+	VMOVUPD           Z22, 256(AX)
+	VADDPS            Z27, Z30, Z22
+	VMOVUPD           Z23, 320(AX)
+	VADDPS            Z26, Z31, Z23
+	VSUBPS            Z27, Z30, Z30
+	VSUBPS            Z26, Z31, Z31
+	VADDPS            Z22, Z4, Z4
+	VADDPS            Z23, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z12, Z5
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z13, Z26
+	VMOVAPD           Z2, Z27
+	VFMADD231PS.BCST  c3feeb6803feeb680<>+0(SB), Z8, Z27
+	VMOVAPD           Z3, Z4
+	VFMADD231PS.BCST  c3feeb6803feeb680<>+0(SB), Z9, Z4
+	VFMADD231PS.BCST  c3ee437d13ee437d1<>+0(SB), Z16, Z5
+	VFMADD231PS.BCST  c3ee437d13ee437d1<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c401e97d8401e97d8<>+0(SB), Z10, Z27
+	VFMADD231PS.BCST  c401e97d8401e97d8<>+0(SB), Z11, Z4
+	VFMADD231PS.BCST  c3dbcf7323dbcf732<>+0(SB), Z20, Z5
+	VFMADD231PS.BCST  c3dbcf7323dbcf732<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c4030693440306934<>+0(SB), Z14, Z27
+	VFMADD231PS.BCST  c4030693440306934<>+0(SB), Z15, Z4
+	VFNMADD231PS.BCST c3e8c1d8e3e8c1d8e<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3e8c1d8e3e8c1d8e<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c402a674b402a674b<>+0(SB), Z18, Z27
+	VFMADD231PS.BCST  c402a674b402a674b<>+0(SB), Z19, Z4
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z28, Z5
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z29, Z26
+	VMOVUPD           Z29, 384(AX)
+	VBROADCASTSD      c400d61d1400d61d1<>+0(SB), Z29
+	VFMADD231PS       64(AX), Z29, Z27
+	VFMADD231PS       (AX), Z29, Z4
+	VBROADCASTSD      c3f59a7d53f59a7d5<>+0(SB), Z29
+	VFNMADD231PS      320(AX), Z29, Z5
+	VFNMADD231PS      256(AX), Z29, Z26
+	VMOVUPD           Z28, 448(AX)
+	VBROADCASTSD      c3fba88533fba8853<>+0(SB), Z28
+	VFMADD231PS       192(AX), Z28, Z27
+	VFMADD231PS       128(AX), Z28, Z4
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z22, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z23, Z26
+	VFMADD231PS.BCST  c3f02379a3f02379a<>+0(SB), Z30, Z27
+	VFMADD231PS.BCST  c3f02379a3f02379a<>+0(SB), Z31, Z4
+	VMOVAPD           Z5, Z28
+	VFMADD231PS.BCST  c3eb8f4ab3eb8f4ab<>+0(SB), Z4, Z28
+	VMOVUPD           Z31, 512(AX)
+	VMOVAPD           Z26, Z31
+	VFNMADD231PS.BCST c3eb8f4ab3eb8f4ab<>+0(SB), Z27, Z31
+	IMUL3Q            $+64, BX, R9
+	VMOVUPD           Z28, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3eb8f4ab3eb8f4ab<>+0(SB), Z4, Z5
+	VFMADD231PS.BCST  c3eb8f4ab3eb8f4ab<>+0(SB), Z27, Z26
+	VMOVUPD           Z5, (R8)(BX*4)
+	VMOVUPD           Z26, 64(R8)(BX*4)
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z27
+	VFMADD231PS       Z27, Z12, Z5
+	VFMADD231PS       Z27, Z13, Z26
+	VMOVAPD           Z2, Z28
+	VFMADD231PS.BCST  c3fbd2fb03fbd2fb0<>+0(SB), Z8, Z28
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3fbd2fb03fbd2fb0<>+0(SB), Z9, Z31
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f1a46433f1a4643<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c3f979ee63f979ee6<>+0(SB), Z10, Z28
+	VFMADD231PS.BCST  c3f979ee63f979ee6<>+0(SB), Z11, Z31
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c3e8ba5b33e8ba5b3<>+0(SB), Z14, Z28
+	VFMADD231PS.BCST  c3e8ba5b33e8ba5b3<>+0(SB), Z15, Z31
+	VFNMADD231PS      Z29, Z24, Z5
+	VFNMADD231PS      Z29, Z25, Z26
+	VFNMADD231PS.BCST c3f480a743f480a74<>+0(SB), Z18, Z28
+	VFNMADD231PS.BCST c3f480a743f480a74<>+0(SB), Z19, Z31
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z29
+	VFNMADD231PS      448(AX), Z29, Z5
+	VFNMADD231PS      384(AX), Z29, Z26
+	VBROADCASTSD      c3fb6be683fb6be68<>+0(SB), Z27
+	VFNMADD231PS      64(AX), Z27, Z28
+	VFNMADD231PS      (AX), Z27, Z31
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z27
+	VFMADD231PS       320(AX), Z27, Z5
+	VFMADD231PS       256(AX), Z27, Z26
+	VMOVUPD           Z19, 576(AX)
+	VBROADCASTSD      c3faa14013faa1401<>+0(SB), Z19
+	VFNMADD231PS      192(AX), Z19, Z28
+	VFNMADD231PS      128(AX), Z19, Z31
+	VFMADD231PS.BCST  c3f6eb6803f6eb680<>+0(SB), Z22, Z5
+	VFMADD231PS.BCST  c3f6eb6803f6eb680<>+0(SB), Z23, Z26
+	VFNMADD231PS.BCST c3f0944fe3f0944fe<>+0(SB), Z30, Z28
+	VBROADCASTSD      c3f0944fe3f0944fe<>+0(SB), Z19
+	VFNMADD231PS      512(AX), Z19, Z31
+	VMOVAPD           Z5, Z19
+	VFMADD231PS.BCST  c3f2c77513f2c7751<>+0(SB), Z31, Z19
+	VMOVUPD           Z30, 640(AX)
+	VMOVAPD           Z26, Z30
+	VFNMADD231PS.BCST c3f2c77513f2c7751<>+0(SB), Z28, Z30
+	IMUL3Q            $+60, BX, R9
+	VMOVUPD           Z19, (R8)(R9*1)
+	VMOVUPD           Z30, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f2c77513f2c7751<>+0(SB), Z31, Z5
+	VFMADD231PS.BCST  c3f2c77513f2c7751<>+0(SB), Z28, Z26
+	VMOVUPD           Z5, (R8)(BX*8)
+	VMOVUPD           Z26, 64(R8)(BX*8)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z27, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFMADD231PS       Z27, Z7, Z19
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z26
+	VFNMADD231PS      Z26, Z12, Z5
+	VFNMADD231PS      Z26, Z13, Z19
+	VMOVAPD           Z2, Z28
+	VFMADD231PS.BCST  c3f6437d13f6437d1<>+0(SB), Z8, Z28
+	VMOVAPD           Z3, Z30
+	VFMADD231PS.BCST  c3f6437d13f6437d1<>+0(SB), Z9, Z30
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z16, Z5
+	VFNMADD231PS.BCST c3f7ba4203f7ba420<>+0(SB), Z17, Z19
+	VFNMADD231PS.BCST c3e52321c3e52321c<>+0(SB), Z10, Z28
+	VFNMADD231PS.BCST c3e52321c3e52321c<>+0(SB), Z11, Z30
+	VFNMADD231PS      Z29, Z20, Z5
+	VFNMADD231PS      Z29, Z21, Z19
+	VFNMADD231PS.BCST c3f8988373f898837<>+0(SB), Z14, Z28
+	VFNMADD231PS.BCST c3f8988373f898837<>+0(SB), Z15, Z30
+	VFMADD231PS       Z4, Z24, Z5
+	VFMADD231PS       Z4, Z25, Z19
+	VFNMADD231PS.BCST c3f40aa153f40aa15<>+0(SB), Z18, Z28
+	VBROADCASTSD      c3f40aa153f40aa15<>+0(SB), Z31
+	VFNMADD231PS      576(AX), Z31, Z30
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z31
+	VFMADD231PS       448(AX), Z31, Z5
+	VFMADD231PS       384(AX), Z31, Z19
+	VBROADCASTSD      c3ece9de43ece9de4<>+0(SB), Z4
+	VFMADD231PS       64(AX), Z4, Z28
+	VFMADD231PS       (AX), Z4, Z30
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z4
+	VFMADD231PS       320(AX), Z4, Z5
+	VFMADD231PS       256(AX), Z4, Z19
+	VBROADCASTSD      c3f8e61753f8e6175<>+0(SB), Z26
+	VFMADD231PS       192(AX), Z26, Z28
+	VFMADD231PS       128(AX), Z26, Z30
+	VFNMADD231PS.BCST c3f59a7d53f59a7d5<>+0(SB), Z22, Z5
+	VFNMADD231PS.BCST c3f59a7d53f59a7d5<>+0(SB), Z23, Z19
+	VBROADCASTSD      c3f168cbe3f168cbe<>+0(SB), Z26
+	VFMADD231PS       640(AX), Z26, Z28
+	VFMADD231PS       512(AX), Z26, Z30
+	VMOVAPD           Z5, Z26
+	VFMADD231PS.BCST  c3f65296c3f65296c<>+0(SB), Z30, Z26
+	VMOVUPD           Z23, 704(AX)
+	VMOVAPD           Z19, Z23
+	VFNMADD231PS.BCST c3f65296c3f65296c<>+0(SB), Z28, Z23
+	IMUL3Q            $+56, BX, R9
+	VMOVUPD           Z26, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f65296c3f65296c<>+0(SB), Z30, Z5
+	VFMADD231PS.BCST  c3f65296c3f65296c<>+0(SB), Z28, Z19
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z19
+	VFMADD231PS       Z4, Z7, Z19
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z23
+	VFNMADD231PS      Z23, Z12, Z5
+	VFNMADD231PS      Z23, Z13, Z19
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3e3cf7323e3cf732<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z28
+	VFMADD231PS.BCST  c3e3cf7323e3cf732<>+0(SB), Z9, Z28
+	VFNMADD231PS      Z29, Z16, Z5
+	VFNMADD231PS      Z29, Z17, Z19
+	VFNMADD231PS.BCST c3f7748403f774840<>+0(SB), Z10, Z26
+	VFNMADD231PS.BCST c3f7748403f774840<>+0(SB), Z11, Z28
+	VFMADD231PS       Z31, Z20, Z5
+	VFMADD231PS       Z31, Z21, Z19
+	VFNMADD231PS.BCST c3eb9bf843eb9bf84<>+0(SB), Z14, Z26
+	VFNMADD231PS.BCST c3eb9bf843eb9bf84<>+0(SB), Z15, Z28
+	VFMADD231PS       Z27, Z24, Z5
+	VFMADD231PS       Z27, Z25, Z19
+	VFMADD231PS.BCST  c3f6624c03f6624c0<>+0(SB), Z18, Z26
+	VBROADCASTSD      c3f6624c03f6624c0<>+0(SB), Z30
+	VFMADD231PS       576(AX), Z30, Z28
+	VBROADCASTSD      c3f59a7d53f59a7d5<>+0(SB), Z30
+	VFNMADD231PS      448(AX), Z30, Z5
+	VFNMADD231PS      384(AX), Z30, Z19
+	VBROADCASTSD      c3f0758103f075810<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z26
+	VFMADD231PS       (AX), Z31, Z28
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z31
+	VFNMADD231PS      320(AX), Z31, Z5
+	VFNMADD231PS      256(AX), Z31, Z19
+	VBROADCASTSD      c3f4d2ae93f4d2ae9<>+0(SB), Z31
+	VFNMADD231PS      192(AX), Z31, Z26
+	VFNMADD231PS      128(AX), Z31, Z28
+	VFMADD231PS.BCST  c3f3d2fb03f3d2fb0<>+0(SB), Z22, Z5
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z31
+	VFMADD231PS       704(AX), Z31, Z19
+	VMOVUPD           Z22, 768(AX)
+	VBROADCASTSD      c3f2d34773f2d3477<>+0(SB), Z22
+	VFNMADD231PS      640(AX), Z22, Z26
+	VFNMADD231PS      512(AX), Z22, Z28
+	VMOVAPD           Z5, Z22
+	VFMADD231PS.BCST  c3f7ee86f3f7ee86f<>+0(SB), Z28, Z22
+	VMOVAPD           Z19, Z4
+	VFNMADD231PS.BCST c3f7ee86f3f7ee86f<>+0(SB), Z26, Z4
+	IMUL3Q            $+52, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f7ee86f3f7ee86f<>+0(SB), Z28, Z5
+	VFMADD231PS.BCST  c3f7ee86f3f7ee86f<>+0(SB), Z26, Z19
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z19, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z29, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z29, Z7, Z5
+	VFNMADD231PS      Z30, Z12, Z4
+	VFNMADD231PS      Z30, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3f0c1d8e3f0c1d8e<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3f0c1d8e3f0c1d8e<>+0(SB), Z9, Z22
+	VFMADD231PS       Z31, Z16, Z4
+	VFMADD231PS       Z31, Z17, Z5
+	VFNMADD231PS.BCST c3f334fa93f334fa9<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3f334fa93f334fa9<>+0(SB), Z11, Z22
+	VFMADD231PS       Z27, Z20, Z4
+	VFMADD231PS       Z27, Z21, Z5
+	VFMADD231PS.BCST  c3f6e41d23f6e41d2<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f6e41d23f6e41d2<>+0(SB), Z15, Z22
+	VFNMADD231PS      Z23, Z24, Z4
+	VFNMADD231PS      Z23, Z25, Z5
+	VFMADD231PS.BCST  c3e43a0a13e43a0a1<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3e43a0a13e43a0a1<>+0(SB), Z26
+	VFMADD231PS       576(AX), Z26, Z22
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z26
+	VFMADD231PS       448(AX), Z26, Z4
+	VFMADD231PS       384(AX), Z26, Z5
+	VBROADCASTSD      c3f8483373f848337<>+0(SB), Z28
+	VFNMADD231PS      64(AX), Z28, Z19
+	VFNMADD231PS      (AX), Z28, Z22
+	VBROADCASTSD      c3f6eb6803f6eb680<>+0(SB), Z28
+	VFMADD231PS       320(AX), Z28, Z4
+	VFMADD231PS       256(AX), Z28, Z5
+	VBROADCASTSD      c3ec04be93ec04be9<>+0(SB), Z27
+	VFMADD231PS       192(AX), Z27, Z19
+	VFMADD231PS       128(AX), Z27, Z22
+	VBROADCASTSD      c3f1a46433f1a4643<>+0(SB), Z27
+	VFNMADD231PS      768(AX), Z27, Z4
+	VFNMADD231PS      704(AX), Z27, Z5
+	VBROADCASTSD      c3f5466923f546692<>+0(SB), Z23
+	VFMADD231PS       640(AX), Z23, Z19
+	VFMADD231PS       512(AX), Z23, Z22
+	VMOVAPD           Z4, Z23
+	VFMADD231PS.BCST  c3f763a353f763a35<>+0(SB), Z22, Z23
+	VMOVAPD           Z5, Z31
+	VFNMADD231PS.BCST c3f763a353f763a35<>+0(SB), Z19, Z31
+	IMUL3Q            $+48, BX, R9
+	VMOVUPD           Z23, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f763a353f763a35<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f763a353f763a35<>+0(SB), Z19, Z5
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z27, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z27, Z7, Z5
+	VFNMADD231PS      Z29, Z12, Z4
+	VFNMADD231PS      Z29, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3f9a46433f9a4643<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3f9a46433f9a4643<>+0(SB), Z9, Z22
+	VFMADD231PS       Z28, Z16, Z4
+	VFMADD231PS       Z28, Z17, Z5
+	VFMADD231PS.BCST  c3ee7c4e43ee7c4e4<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3ee7c4e43ee7c4e4<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z30, Z20, Z4
+	VFNMADD231PS      Z30, Z21, Z5
+	VFMADD231PS.BCST  c3f28e0793f28e079<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f28e0793f28e079<>+0(SB), Z15, Z22
+	VFMADD231PS       Z26, Z24, Z4
+	VFMADD231PS       Z26, Z25, Z5
+	VFNMADD231PS.BCST c3f9fb69c3f9fb69c<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3f9fb69c3f9fb69c<>+0(SB), Z23
+	VFNMADD231PS      576(AX), Z23, Z22
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z23
+	VFMADD231PS       448(AX), Z23, Z4
+	VFMADD231PS       384(AX), Z23, Z5
+	VBROADCASTSD      c3f581e453f581e45<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z19
+	VFMADD231PS       (AX), Z31, Z22
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z31
+	VFNMADD231PS      320(AX), Z31, Z4
+	VFNMADD231PS      256(AX), Z31, Z5
+	VBROADCASTSD      c3e6bc8a53e6bc8a5<>+0(SB), Z29
+	VFMADD231PS       192(AX), Z29, Z19
+	VFMADD231PS       128(AX), Z29, Z22
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z29
+	VFMADD231PS       768(AX), Z29, Z4
+	VFMADD231PS       704(AX), Z29, Z5
+	VBROADCASTSD      c3f8f94fd3f8f94fd<>+0(SB), Z23
+	VFNMADD231PS      640(AX), Z23, Z19
+	VFNMADD231PS      512(AX), Z23, Z22
+	VMOVAPD           Z4, Z23
+	VFMADD231PS.BCST  c3f4c4adb3f4c4adb<>+0(SB), Z22, Z23
+	VMOVAPD           Z5, Z31
+	VFNMADD231PS.BCST c3f4c4adb3f4c4adb<>+0(SB), Z19, Z31
+	IMUL3Q            $+44, BX, R9
+	VMOVUPD           Z23, (R8)(R9*1)
+	VMOVUPD           Z31, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f4c4adb3f4c4adb<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f4c4adb3f4c4adb<>+0(SB), Z19, Z5
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VMOVAPD           Z0, Z4
+	VFNMADD231PS      Z30, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z30, Z7, Z5
+	VFMADD231PS       Z29, Z12, Z4
+	VFMADD231PS       Z29, Z13, Z5
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3fd9a7d53fd9a7d5<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3fd9a7d53fd9a7d5<>+0(SB), Z9, Z22
+	VFMADD231PS       Z26, Z16, Z4
+	VFMADD231PS       Z26, Z17, Z5
+	VFMADD231PS.BCST  c3ff21be93ff21be9<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3ff21be93ff21be9<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z27, Z20, Z4
+	VFNMADD231PS      Z27, Z21, Z5
+	VFNMADD231PS.BCST c3fc208ee3fc208ee<>+0(SB), Z14, Z19
+	VFNMADD231PS.BCST c3fc208ee3fc208ee<>+0(SB), Z15, Z22
+	VFMADD231PS       Z28, Z24, Z4
+	VFMADD231PS       Z28, Z25, Z5
+	VFMADD231PS.BCST  c3f2fab4a3f2fab4a<>+0(SB), Z18, Z19
+	VBROADCASTSD      c3f2fab4a3f2fab4a<>+0(SB), Z23
+	VFMADD231PS       576(AX), Z23, Z22
+	VBROADCASTSD      c3f7ba4203f7ba420<>+0(SB), Z23
+	VFNMADD231PS      448(AX), Z23, Z4
+	VFNMADD231PS      384(AX), Z23, Z5
+	VBROADCASTSD      c3eb2b6473eb2b647<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z19
+	VFMADD231PS       (AX), Z31, Z22
+	VBROADCASTSD      c3f3d2fb03f3d2fb0<>+0(SB), Z31
+	VFMADD231PS       320(AX), Z31, Z4
+	VFMADD231PS       256(AX), Z31, Z5
+	VBROADCASTSD      c3fa3ce7b3fa3ce7b<>+0(SB), Z26
+	VFNMADD231PS      192(AX), Z26, Z19
+	VFNMADD231PS      128(AX), Z26, Z22
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z26
+	VFNMADD231PS      768(AX), Z26, Z4
+	VFNMADD231PS      704(AX), Z26, Z5
+	VBROADCASTSD      c3fe9dd423fe9dd42<>+0(SB), Z26
+	VFMADD231PS       640(AX), Z26, Z19
+	VFMADD231PS       512(AX), Z26, Z22
+	VMOVAPD           Z4, Z26
+	VFMADD231PS.BCST  c3f06c4423f06c442<>+0(SB), Z22, Z26
+	VMOVAPD           Z5, Z29
+	VFNMADD231PS.BCST c3f06c4423f06c442<>+0(SB), Z19, Z29
+	IMUL3Q            $+40, BX, R9
+	VMOVUPD           Z26, (R8)(R9*1)
+	VMOVUPD           Z29, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3f06c4423f06c442<>+0(SB), Z22, Z4
+	VFMADD231PS.BCST  c3f06c4423f06c442<>+0(SB), Z19, Z5
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS      Z23, Z6, Z0
+	VFNMADD231PS      Z7, Z23, Z1
+	VFMADD231PS       Z28, Z12, Z0
+	VFMADD231PS       Z13, Z28, Z1
+	VFNMADD231PS.BCST c3ffba4203ffba420<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ffba4203ffba420<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z30, Z16, Z0
+	VFNMADD231PS      Z17, Z30, Z1
+	VFMADD231PS.BCST  c40375b4040375b40<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c40375b4040375b40<>+0(SB), Z11, Z3
+	VFMADD231PS       Z31, Z20, Z0
+	VFMADD231PS       Z21, Z31, Z1
+	VFNMADD231PS.BCST c406aa5fa406aa5fa<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c406aa5fa406aa5fa<>+0(SB), Z15, Z3
+	VFNMADD231PS      Z27, Z24, Z0
+	VFNMADD231PS      Z25, Z27, Z1
+	VFMADD231PS.BCST  c408af98c408af98c<>+0(SB), Z18, Z2
+	VBROADCASTSD      c408af98c408af98c<>+0(SB), Z4
+	VFMADD231PS       576(AX), Z4, Z3
+	VBROADCASTSD      c3ee437d13ee437d1<>+0(SB), Z4
+	VFMADD231PS       448(AX), Z4, Z0
+	VFMADD231PS       384(AX), Z4, Z1
+	VBROADCASTSD      c409be48e409be48e<>+0(SB), Z4
+	VFNMADD231PS      64(AX), Z4, Z2
+	VFNMADD231PS      (AX), Z4, Z3
+	VBROADCASTSD      c3e8c1d8e3e8c1d8e<>+0(SB), Z4
+	VFNMADD231PS      320(AX), Z4, Z0
+	VFNMADD231PS      256(AX), Z4, Z1
+	VBROADCASTSD      c40a7808640a78086<>+0(SB), Z4
+	VFMADD231PS       192(AX), Z4, Z2
+	VFMADD231PS       128(AX), Z4, Z3
+	VBROADCASTSD      c3dbcf7323dbcf732<>+0(SB), Z4
+	VFMADD231PS       768(AX), Z4, Z0
+	VFMADD231PS       704(AX), Z4, Z1
+	VBROADCASTSD      c40ad684040ad6840<>+0(SB), Z4
+	VFNMADD231PS      640(AX), Z4, Z2
+	VFNMADD231PS      512(AX), Z4, Z3
+	VBROADCASTSD      c3e3c28d53e3c28d5<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	IMUL3Q            $+36, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z6, 64(R8)(R9*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test137:
+	CMPQ DI, SI
+	JL   body137
+	VZEROUPPER
+	RET
+
+// func split3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split3SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test138
+
+body138:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	VMOVUPS           (R8)(BX*8), Z4
+	VMOVUPS           64(R8)(BX*8), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VBROADCASTSS      (R9), Z7
+	VBROADCASTSS      4(R9), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	VMOVUPD           Z9, (R8)(BX*4)
+	VMOVUPD           Z8, 64(R8)(BX*4)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VBROADCASTSS      8(R9), Z2
+	VBROADCASTSS      12(R9), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	VMOVUPD           Z4, (R8)(BX*8)
+	VMOVUPD           Z3, 64(R8)(BX*8)
+	ADDQ              $+2, DI
+
+test138:
+	CMPQ DI, SI
+	JL   body138
+	VZEROUPPER
+	RET
+
+// func merge3SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge3SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test139
+
+body139:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	VBROADCASTSS      (R9), Z4
+	VBROADCASTSS      4(R9), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	VMOVUPS           (R8)(BX*8), Z2
+	VMOVUPS           64(R8)(BX*8), Z3
+	VBROADCASTSS      8(R9), Z4
+	VBROADCASTSS      12(R9), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z7, 64(R8)
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z2, Z0
+	VFNMADD231PS.BCST c3f0000003f000000<>+0(SB), Z3, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFNMADD231PS      Z2, Z6, Z4
+	VMOVUPD           Z3, (R8)(BX*8)
+	VMOVUPD           Z4, 64(R8)(BX*8)
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	VMOVUPD           Z0, (R8)(BX*4)
+	VMOVUPD           Z1, 64(R8)(BX*4)
+	ADDQ              $+2, DI
+
+test139:
+	CMPQ DI, SI
+	JL   body139
+	VZEROUPPER
+	RET
+
+// func split4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split4SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test140
+
+body140:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(BX*8), Z2
+	VMOVUPS      64(R8)(BX*8), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z2
+	VMOVUPS      64(R8)(BX*4), Z3
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Z6
+	VMOVUPS      64(R8)(R10*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VMOVUPD      Z6, (R8)
+	VMOVUPD      Z7, 64(R8)
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VBROADCASTSS 8(R9), Z6
+	VBROADCASTSS 12(R9), Z7
+	VMULPS       Z7, Z5, Z8
+	VMULPS       Z7, Z4, Z7
+	VFMSUB231PS  Z6, Z4, Z8
+	VFMADD231PS  Z5, Z6, Z7
+	VMOVUPD      Z8, (R8)(BX*8)
+	VMOVUPD      Z7, 64(R8)(BX*8)
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z2, Z1, Z5
+	VBROADCASTSS (R9), Z6
+	VBROADCASTSS 4(R9), Z7
+	VMULPS       Z7, Z5, Z8
+	VMULPS       Z7, Z4, Z7
+	VFMSUB231PS  Z6, Z4, Z8
+	VFMADD231PS  Z5, Z6, Z7
+	VMOVUPD      Z8, (R8)(BX*4)
+	VMOVUPD      Z7, 64(R8)(BX*4)
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS 16(R9), Z2
+	VBROADCASTSS 20(R9), Z3
+	VMULPS       Z3, Z1, Z4
+	VMULPS       Z3, Z0, Z3
+	VFMSUB231PS  Z2, Z0, Z4
+	VFMADD231PS  Z1, Z2, Z3
+	VMOVUPD      Z4, (R8)(R10*1)
+	VMOVUPD      Z3, 64(R8)(R10*1)
+	ADDQ         $+2, DI
+
+test140:
+	CMPQ DI, SI
+	JL   body140
+	VZEROUPPER
+	RET
+
+// func merge4SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge4SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test141
+
+body141:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(BX*8), Z2
+	VMOVUPS      64(R8)(BX*8), Z3
+	VBROADCASTSS 8(R9), Z4
+	VBROADCASTSS 12(R9), Z5
+	VMULPS       Z5, Z3, Z6
+	VMULPS       Z5, Z2, Z5
+	VFMADD231PS  Z4, Z2, Z6
+	VFMSUB231PS  Z3, Z4, Z5
+	VADDPS       Z6, Z0, Z2
+	VADDPS       Z5, Z1, Z3
+	VSUBPS       Z6, Z0, Z0
+	VSUBPS       Z5, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z4
+	VMOVUPS      64(R8)(BX*4), Z5
+	VBROADCASTSS (R9), Z6
+	VBROADCASTSS 4(R9), Z7
+	VMULPS       Z7, Z5, Z8
+	VMULPS       Z7, Z4, Z7
+	VFMADD231PS  Z6, Z4, Z8
+	VFMSUB231PS  Z5, Z6, Z7
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Z4
+	VMOVUPS      64(R8)(R10*1), Z5
+	VBROADCASTSS 16(R9), Z6
+	VBROADCASTSS 20(R9), Z9
+	VMULPS       Z9, Z5, Z10
+	VMULPS       Z9, Z4, Z9
+	VFMADD231PS  Z6, Z4, Z10
+	VFMSUB231PS  Z5, Z6, Z9
+	VADDPS       Z10, Z8, Z4
+	VADDPS       Z9, Z7, Z5
+	VSUBPS       Z10, Z8, Z8
+	VSUBPS       Z9, Z7, Z7
+	VADDPS       Z4, Z2, Z6
+	VADDPS       Z5, Z3, Z9
+	VMOVUPD      Z6, (R8)
+	VMOVUPD      Z9, 64(R8)
+	VSUBPS       Z4, Z2, Z2
+	VSUBPS       Z5, Z3, Z3
+	VMOVUPD      Z2, (R8)(BX*8)
+	VMOVUPD      Z3, 64(R8)(BX*8)
+	VADDPS       Z7, Z0, Z2
+	VSUBPS       Z8, Z1, Z3
+	VMOVUPD      Z2, (R8)(R10*1)
+	VMOVUPD      Z3, 64(R8)(R10*1)
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z8, Z1, Z1
+	VMOVUPD      Z0, (R8)(BX*4)
+	VMOVUPD      Z1, 64(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test141:
+	CMPQ DI, SI
+	JL   body141
+	VZEROUPPER
+	RET
+
+// func split5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split5SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test142
+
+body142:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z4
+	VMOVUPS           64(R8)(R10*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z4, Z7, Z10
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z11
+	VFNMADD231PS      Z11, Z12, Z5
+	VFNMADD231PS      Z11, Z13, Z10
+	VMOVAPD           Z2, Z14
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z8, Z14
+	VMOVAPD           Z3, Z15
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z9, Z15
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z16
+	VMOVAPD           Z5, Z17
+	VFMADD231PS       Z16, Z15, Z17
+	VMOVAPD           Z10, Z18
+	VFNMADD231PS      Z16, Z14, Z18
+	VBROADCASTSS      (R9), Z19
+	VBROADCASTSS      4(R9), Z20
+	VMULPS            Z20, Z18, Z21
+	VMULPS            Z20, Z17, Z20
+	VFMSUB231PS       Z19, Z17, Z21
+	VFMADD231PS       Z18, Z19, Z20
+	VMOVUPD           Z21, (R8)(BX*4)
+	VMOVUPD           Z20, 64(R8)(BX*4)
+	VFNMADD231PS      Z16, Z15, Z5
+	VFMADD231PS       Z14, Z16, Z10
+	VBROADCASTSS      24(R9), Z14
+	VBROADCASTSS      28(R9), Z15
+	VMULPS            Z15, Z10, Z16
+	VMULPS            Z15, Z5, Z15
+	VFMSUB231PS       Z14, Z5, Z16
+	VFMADD231PS       Z10, Z14, Z15
+	IMUL3Q            $+16, BX, R10
+	VMOVUPD           Z16, (R8)(R10*1)
+	VMOVUPD           Z15, 64(R8)(R10*1)
+	VFNMADD231PS      Z11, Z6, Z0
+	VFNMADD231PS      Z7, Z11, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z9, Z3
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VBROADCASTSS      8(R9), Z7
+	VBROADCASTSS      12(R9), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	VMOVUPD           Z9, (R8)(BX*8)
+	VMOVUPD           Z8, 64(R8)(BX*8)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VBROADCASTSS      16(R9), Z2
+	VBROADCASTSS      20(R9), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z3, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test142:
+	CMPQ DI, SI
+	JL   body142
+	VZEROUPPER
+	RET
+
+// func merge5SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge5SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test143
+
+body143:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	VBROADCASTSS      (R9), Z4
+	VBROADCASTSS      4(R9), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z2
+	VMOVUPS           64(R8)(R10*1), Z3
+	VBROADCASTSS      24(R9), Z4
+	VBROADCASTSS      28(R9), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	VBROADCASTSS      8(R9), Z10
+	VBROADCASTSS      12(R9), Z11
+	VMULPS            Z11, Z9, Z12
+	VMULPS            Z11, Z8, Z11
+	VFMADD231PS       Z10, Z8, Z12
+	VFMSUB231PS       Z9, Z10, Z11
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z8
+	VMOVUPS           64(R8)(R10*1), Z9
+	VBROADCASTSS      16(R9), Z10
+	VBROADCASTSS      20(R9), Z13
+	VMULPS            Z13, Z9, Z14
+	VMULPS            Z13, Z8, Z13
+	VFMADD231PS       Z10, Z8, Z14
+	VFMSUB231PS       Z9, Z10, Z13
+	VADDPS            Z14, Z12, Z8
+	VADDPS            Z13, Z11, Z9
+	VSUBPS            Z14, Z12, Z12
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z8, Z4, Z4
+	VADDPS            Z9, Z7, Z7
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z7, 64(R8)
+	VBROADCASTSD      c3e9e377a3e9e377a<>+0(SB), Z4
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z4, Z2, Z7
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z4, Z3, Z10
+	VBROADCASTSD      c3f4f1bbd3f4f1bbd<>+0(SB), Z13
+	VFNMADD231PS      Z13, Z8, Z7
+	VFNMADD231PS      Z13, Z9, Z10
+	VMOVAPD           Z6, Z14
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z12, Z14
+	VMOVAPD           Z5, Z15
+	VFMADD231PS.BCST  c3f1e377a3f1e377a<>+0(SB), Z11, Z15
+	VBROADCASTSD      c3f7378713f737871<>+0(SB), Z16
+	VMOVAPD           Z7, Z17
+	VFMADD231PS       Z16, Z15, Z17
+	VMOVAPD           Z10, Z18
+	VFNMADD231PS      Z16, Z14, Z18
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z17, (R8)(R9*1)
+	VMOVUPD           Z18, 64(R8)(R9*1)
+	VFNMADD231PS      Z16, Z15, Z7
+	VFMADD231PS       Z14, Z16, Z10
+	VMOVUPD           Z7, (R8)(BX*4)
+	VMOVUPD           Z10, 64(R8)(BX*4)
+	VFNMADD231PS      Z13, Z2, Z0
+	VFNMADD231PS      Z3, Z13, Z1
+	VFMADD231PS       Z4, Z8, Z0
+	VFMADD231PS       Z9, Z4, Z1
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z12, Z6
+	VFNMADD231PS.BCST c3fcf1bbd3fcf1bbd<>+0(SB), Z11, Z5
+	VBROADCASTSD      c3f1679183f167918<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFNMADD231PS      Z2, Z6, Z4
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z3, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	VMOVUPD           Z0, (R8)(BX*8)
+	VMOVUPD           Z1, 64(R8)(BX*8)
+	ADDQ              $+2, DI
+
+test143:
+	CMPQ DI, SI
+	JL   body143
+	VZEROUPPER
+	RET
+
+// func split7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split7SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test144
+
+body144:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+24, BX, R10
+	VMOVUPS           (R8)(R10*1), Z4
+	VMOVUPS           64(R8)(R10*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	IMUL3Q            $+20, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z11
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z14
+	VMOVUPS           64(R8)(R10*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z5, 64(R8)
+	VBROADCASTSD      c3f1f9d073f1f9d07<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFMADD231PS       Z4, Z7, Z14
+	VBROADCASTSD      c3e63dc873e63dc87<>+0(SB), Z15
+	VFNMADD231PS      Z15, Z12, Z5
+	VFNMADD231PS      Z15, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z9, Z19
+	VBROADCASTSD      c3f66a5e53f66a5e5<>+0(SB), Z20
+	VFNMADD231PS      Z20, Z16, Z5
+	VFNMADD231PS      Z20, Z17, Z14
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z10, Z18
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f48261c3f48261c<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	VBROADCASTSS      (R9), Z24
+	VBROADCASTSS      4(R9), Z25
+	VMULPS            Z25, Z23, Z26
+	VMULPS            Z25, Z22, Z25
+	VFMSUB231PS       Z24, Z22, Z26
+	VFMADD231PS       Z23, Z24, Z25
+	VMOVUPD           Z26, (R8)(BX*4)
+	VMOVUPD           Z25, 64(R8)(BX*4)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	VBROADCASTSS      40(R9), Z18
+	VBROADCASTSS      44(R9), Z19
+	VMULPS            Z19, Z14, Z21
+	VMULPS            Z19, Z5, Z19
+	VFMSUB231PS       Z18, Z5, Z21
+	VFMADD231PS       Z14, Z18, Z19
+	IMUL3Q            $+24, BX, R10
+	VMOVUPD           Z21, (R8)(R10*1)
+	VMOVUPD           Z19, 64(R8)(R10*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z15, Z6, Z5
+	VMOVAPD           Z1, Z14
+	VFNMADD231PS      Z15, Z7, Z14
+	VFNMADD231PS      Z20, Z12, Z5
+	VFNMADD231PS      Z20, Z13, Z14
+	VMOVAPD           Z2, Z18
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z8, Z18
+	VMOVAPD           Z3, Z19
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z9, Z19
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z14
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z10, Z18
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f7994e03f7994e0<>+0(SB), Z21
+	VMOVAPD           Z5, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	VBROADCASTSS      8(R9), Z24
+	VBROADCASTSS      12(R9), Z25
+	VMULPS            Z25, Z23, Z26
+	VMULPS            Z25, Z22, Z25
+	VFMSUB231PS       Z24, Z22, Z26
+	VFMADD231PS       Z23, Z24, Z25
+	VMOVUPD           Z26, (R8)(BX*8)
+	VMOVUPD           Z25, 64(R8)(BX*8)
+	VFNMADD231PS      Z21, Z19, Z5
+	VFMADD231PS       Z18, Z21, Z14
+	VBROADCASTSS      32(R9), Z18
+	VBROADCASTSS      36(R9), Z19
+	VMULPS            Z19, Z14, Z21
+	VMULPS            Z19, Z5, Z19
+	VFMSUB231PS       Z18, Z5, Z21
+	VFMADD231PS       Z14, Z18, Z19
+	IMUL3Q            $+20, BX, R10
+	VMOVUPD           Z21, (R8)(R10*1)
+	VMOVUPD           Z19, 64(R8)(R10*1)
+	VFNMADD231PS      Z20, Z6, Z0
+	VFNMADD231PS      Z7, Z20, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z15, Z16, Z0
+	VFNMADD231PS      Z17, Z15, Z1
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z11, Z3
+	VBROADCASTSD      c3ede26023ede2602<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VBROADCASTSS      16(R9), Z7
+	VBROADCASTSS      20(R9), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	IMUL3Q            $+12, BX, R10
+	VMOVUPD           Z9, (R8)(R10*1)
+	VMOVUPD           Z8, 64(R8)(R10*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VBROADCASTSS      24(R9), Z2
+	VBROADCASTSS      28(R9), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z3, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test144:
+	CMPQ DI, SI
+	JL   body144
+	VZEROUPPER
+	RET
+
+// func merge7SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge7SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test145
+
+body145:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	VBROADCASTSS      (R9), Z4
+	VBROADCASTSS      4(R9), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	IMUL3Q            $+24, BX, R10
+	VMOVUPS           (R8)(R10*1), Z2
+	VMOVUPS           64(R8)(R10*1), Z3
+	VBROADCASTSS      40(R9), Z4
+	VBROADCASTSS      44(R9), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VMOVUPS           (R8)(BX*8), Z8
+	VMOVUPS           64(R8)(BX*8), Z9
+	VBROADCASTSS      8(R9), Z10
+	VBROADCASTSS      12(R9), Z11
+	VMULPS            Z11, Z9, Z12
+	VMULPS            Z11, Z8, Z11
+	VFMADD231PS       Z10, Z8, Z12
+	VFMSUB231PS       Z9, Z10, Z11
+	IMUL3Q            $+20, BX, R10
+	VMOVUPS           (R8)(R10*1), Z8
+	VMOVUPS           64(R8)(R10*1), Z9
+	VBROADCASTSS      32(R9), Z10
+	VBROADCASTSS      36(R9), Z13
+	VMULPS            Z13, Z9, Z14
+	VMULPS            Z13, Z8, Z13
+	VFMADD231PS       Z10, Z8, Z14
+	VFMSUB231PS       Z9, Z10, Z13
+	VADDPS            Z14, Z12, Z8
+	VADDPS            Z13, Z11, Z9
+	VSUBPS            Z14, Z12, Z12
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z8, Z4, Z4
+	VADDPS            Z9, Z7, Z7
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z13
+	VBROADCASTSS      16(R9), Z14
+	VBROADCASTSS      20(R9), Z15
+	VMULPS            Z15, Z13, Z16
+	VMULPS            Z15, Z10, Z15
+	VFMADD231PS       Z14, Z10, Z16
+	VFMSUB231PS       Z13, Z14, Z15
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z13
+	VBROADCASTSS      24(R9), Z14
+	VBROADCASTSS      28(R9), Z17
+	VMULPS            Z17, Z13, Z18
+	VMULPS            Z17, Z10, Z17
+	VFMADD231PS       Z14, Z10, Z18
+	VFMSUB231PS       Z13, Z14, Z17
+	VADDPS            Z18, Z16, Z10
+	VADDPS            Z17, Z15, Z13
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z17, Z15, Z15
+	VADDPS            Z10, Z4, Z4
+	VADDPS            Z13, Z7, Z7
+	VMOVUPD           Z4, (R8)
+	VMOVUPD           Z7, 64(R8)
+	VBROADCASTSD      c3f1f9d073f1f9d07<>+0(SB), Z4
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z4, Z2, Z7
+	VMOVAPD           Z1, Z14
+	VFMADD231PS       Z4, Z3, Z14
+	VBROADCASTSD      c3e63dc873e63dc87<>+0(SB), Z17
+	VFNMADD231PS      Z17, Z8, Z7
+	VFNMADD231PS      Z17, Z9, Z14
+	VMOVAPD           Z6, Z18
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z12, Z18
+	VMOVAPD           Z5, Z19
+	VFMADD231PS.BCST  c3f9f9d073f9f9d07<>+0(SB), Z11, Z19
+	VBROADCASTSD      c3f66a5e53f66a5e5<>+0(SB), Z20
+	VFNMADD231PS      Z20, Z10, Z7
+	VFNMADD231PS      Z20, Z13, Z14
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z16, Z18
+	VFMADD231PS.BCST  c3f0e11bc3f0e11bc<>+0(SB), Z15, Z19
+	VBROADCASTSD      c3f48261c3f48261c<>+0(SB), Z21
+	VMOVAPD           Z7, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS      Z21, Z19, Z7
+	VFMADD231PS       Z18, Z21, Z14
+	VMOVUPD           Z7, (R8)(BX*4)
+	VMOVUPD           Z14, 64(R8)(BX*4)
+	VMOVAPD           Z0, Z7
+	VFNMADD231PS      Z17, Z2, Z7
+	VMOVAPD           Z1, Z14
+	VFNMADD231PS      Z17, Z3, Z14
+	VFNMADD231PS      Z20, Z8, Z7
+	VFNMADD231PS      Z20, Z9, Z14
+	VMOVAPD           Z6, Z18
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z12, Z18
+	VMOVAPD           Z5, Z19
+	VFNMADD231PS.BCST c3ee3dc873ee3dc87<>+0(SB), Z11, Z19
+	VFMADD231PS       Z4, Z10, Z7
+	VFMADD231PS       Z4, Z13, Z14
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z16, Z18
+	VFNMADD231PS.BCST c3f4d4bcb3f4d4bcb<>+0(SB), Z15, Z19
+	VBROADCASTSD      c3f7994e03f7994e0<>+0(SB), Z21
+	VMOVAPD           Z7, Z22
+	VFMADD231PS       Z21, Z19, Z22
+	VMOVAPD           Z14, Z23
+	VFNMADD231PS      Z21, Z18, Z23
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z22, (R8)(R9*1)
+	VMOVUPD           Z23, 64(R8)(R9*1)
+	VFNMADD231PS      Z21, Z19, Z7
+	VFMADD231PS       Z18, Z21, Z14
+	VMOVUPD           Z7, (R8)(BX*8)
+	VMOVUPD           Z14, 64(R8)(BX*8)
+	VFNMADD231PS      Z20, Z2, Z0
+	VFNMADD231PS      Z3, Z20, Z1
+	VFMADD231PS       Z4, Z8, Z0
+	VFMADD231PS       Z9, Z4, Z1
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z12, Z6
+	VFNMADD231PS.BCST c3fe6a5e53fe6a5e5<>+0(SB), Z11, Z5
+	VFNMADD231PS      Z17, Z10, Z0
+	VFNMADD231PS      Z13, Z17, Z1
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z16, Z6
+	VFMADD231PS.BCST  c400fce84400fce84<>+0(SB), Z15, Z5
+	VBROADCASTSD      c3ede26023ede2602<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFNMADD231PS      Z2, Z6, Z4
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z3, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z0, (R8)(R9*1)
+	VMOVUPD           Z1, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test145:
+	CMPQ DI, SI
+	JL   body145
+	VZEROUPPER
+	RET
+
+// func split8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split8SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test146
+
+body146:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	IMUL3Q       $+16, BX, R10
+	VMOVUPS      (R8)(R10*1), Z2
+	VMOVUPS      64(R8)(R10*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (R8)(BX*8), Z2
+	VMOVUPS      64(R8)(BX*8), Z3
+	IMUL3Q       $+24, BX, R10
+	VMOVUPS      (R8)(R10*1), Z6
+	VMOVUPS      64(R8)(R10*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z2
+	VMOVUPS      64(R8)(BX*4), Z3
+	IMUL3Q       $+20, BX, R10
+	VMOVUPS      (R8)(R10*1), Z10
+	VMOVUPS      64(R8)(R10*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Z10
+	VMOVUPS      64(R8)(R10*1), Z11
+	IMUL3Q       $+28, BX, R10
+	VMOVUPS      (R8)(R10*1), Z14
+	VMOVUPS      64(R8)(R10*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VADDPS       Z14, Z6, Z10
+	VADDPS       Z15, Z7, Z11
+	VMOVUPD      Z10, (R8)
+	VMOVUPD      Z11, 64(R8)
+	VSUBPS       Z14, Z6, Z6
+	VSUBPS       Z15, Z7, Z7
+	VBROADCASTSS 24(R9), Z10
+	VBROADCASTSS 28(R9), Z11
+	VMULPS       Z11, Z7, Z14
+	VMULPS       Z11, Z6, Z11
+	VFMSUB231PS  Z10, Z6, Z14
+	VFMADD231PS  Z7, Z10, Z11
+	IMUL3Q       $+16, BX, R10
+	VMOVUPD      Z14, (R8)(R10*1)
+	VMOVUPD      Z11, 64(R8)(R10*1)
+	VADDPS       Z17, Z16, Z6
+	VSUBPS       Z16, Z17, Z17
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z10
+	VFMADD231PS  Z7, Z6, Z10
+	VMOVAPD      Z9, Z11
+	VFMADD231PS  Z7, Z17, Z11
+	VBROADCASTSS (R9), Z14
+	VBROADCASTSS 4(R9), Z15
+	VMULPS       Z15, Z11, Z16
+	VMULPS       Z15, Z10, Z15
+	VFMSUB231PS  Z14, Z10, Z16
+	VFMADD231PS  Z11, Z14, Z15
+	VMOVUPD      Z16, (R8)(BX*4)
+	VMOVUPD      Z15, 64(R8)(BX*4)
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z17, Z9
+	VBROADCASTSS 32(R9), Z6
+	VBROADCASTSS 36(R9), Z10
+	VMULPS       Z10, Z9, Z11
+	VMULPS       Z10, Z8, Z10
+	VFMSUB231PS  Z6, Z8, Z11
+	VFMADD231PS  Z9, Z6, Z10
+	IMUL3Q       $+20, BX, R10
+	VMOVUPD      Z11, (R8)(R10*1)
+	VMOVUPD      Z10, 64(R8)(R10*1)
+	VADDPS       Z13, Z4, Z6
+	VSUBPS       Z12, Z5, Z8
+	VBROADCASTSS 8(R9), Z9
+	VBROADCASTSS 12(R9), Z10
+	VMULPS       Z10, Z8, Z11
+	VMULPS       Z10, Z6, Z10
+	VFMSUB231PS  Z9, Z6, Z11
+	VFMADD231PS  Z8, Z9, Z10
+	VMOVUPD      Z11, (R8)(BX*8)
+	VMOVUPD      Z10, 64(R8)(BX*8)
+	VSUBPS       Z13, Z4, Z4
+	VADDPS       Z12, Z5, Z5
+	VBROADCASTSS 40(R9), Z6
+	VBROADCASTSS 44(R9), Z8
+	VMULPS       Z8, Z5, Z9
+	VMULPS       Z8, Z4, Z8
+	VFMSUB231PS  Z6, Z4, Z9
+	VFMADD231PS  Z5, Z6, Z8
+	IMUL3Q       $+24, BX, R10
+	VMOVUPD      Z9, (R8)(R10*1)
+	VMOVUPD      Z8, 64(R8)(R10*1)
+	VSUBPS       Z3, Z2, Z4
+	VADDPS       Z2, Z3, Z3
+	VMOVAPD      Z0, Z2
+	VFNMADD231PS Z7, Z4, Z2
+	VMOVAPD      Z1, Z5
+	VFNMADD231PS Z7, Z3, Z5
+	VBROADCASTSS 16(R9), Z6
+	VBROADCASTSS 20(R9), Z8
+	VMULPS       Z8, Z5, Z9
+	VMULPS       Z8, Z2, Z8
+	VFMSUB231PS  Z6, Z2, Z9
+	VFMADD231PS  Z5, Z6, Z8
+	IMUL3Q       $+12, BX, R10
+	VMOVUPD      Z9, (R8)(R10*1)
+	VMOVUPD      Z8, 64(R8)(R10*1)
+	VFMADD231PS  Z7, Z4, Z0
+	VFMADD231PS  Z3, Z7, Z1
+	VBROADCASTSS 48(R9), Z2
+	VBROADCASTSS 52(R9), Z3
+	VMULPS       Z3, Z1, Z4
+	VMULPS       Z3, Z0, Z3
+	VFMSUB231PS  Z2, Z0, Z4
+	VFMADD231PS  Z1, Z2, Z3
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Z4, (R8)(R9*1)
+	VMOVUPD      Z3, 64(R8)(R9*1)
+	ADDQ         $+2, DI
+
+test146:
+	CMPQ DI, SI
+	JL   body146
+	VZEROUPPER
+	RET
+
+// func merge8SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge8SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test147
+
+body147:
+	MOVLQSX      (CX)(DI*4), R8
+	LEAQ         (AX)(R8*4), R8
+	MOVLQSX      4(CX)(DI*4), R9
+	LEAQ         (DX)(R9*4), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	IMUL3Q       $+16, BX, R10
+	VMOVUPS      (R8)(R10*1), Z2
+	VMOVUPS      64(R8)(R10*1), Z3
+	VBROADCASTSS 24(R9), Z4
+	VBROADCASTSS 28(R9), Z5
+	VMULPS       Z5, Z3, Z6
+	VMULPS       Z5, Z2, Z5
+	VFMADD231PS  Z4, Z2, Z6
+	VFMSUB231PS  Z3, Z4, Z5
+	VADDPS       Z6, Z0, Z2
+	VADDPS       Z5, Z1, Z3
+	VSUBPS       Z6, Z0, Z0
+	VSUBPS       Z5, Z1, Z1
+	VMOVUPS      (R8)(BX*8), Z4
+	VMOVUPS      64(R8)(BX*8), Z5
+	VBROADCASTSS 8(R9), Z6
+	VBROADCASTSS 12(R9), Z7
+	VMULPS       Z7, Z5, Z8
+	VMULPS       Z7, Z4, Z7
+	VFMADD231PS  Z6, Z4, Z8
+	VFMSUB231PS  Z5, Z6, Z7
+	IMUL3Q       $+24, BX, R10
+	VMOVUPS      (R8)(R10*1), Z4
+	VMOVUPS      64(R8)(R10*1), Z5
+	VBROADCASTSS 40(R9), Z6
+	VBROADCASTSS 44(R9), Z9
+	VMULPS       Z9, Z5, Z10
+	VMULPS       Z9, Z4, Z9
+	VFMADD231PS  Z6, Z4, Z10
+	VFMSUB231PS  Z5, Z6, Z9
+	VADDPS       Z10, Z8, Z4
+	VADDPS       Z9, Z7, Z5
+	VSUBPS       Z10, Z8, Z8
+	VSUBPS       Z9, Z7, Z7
+	VADDPS       Z4, Z2, Z6
+	VADDPS       Z5, Z3, Z9
+	VSUBPS       Z4, Z2, Z2
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z7, Z0, Z4
+	VSUBPS       Z8, Z1, Z5
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z8, Z1, Z1
+	VMOVUPS      (R8)(BX*4), Z7
+	VMOVUPS      64(R8)(BX*4), Z8
+	VBROADCASTSS (R9), Z10
+	VBROADCASTSS 4(R9), Z11
+	VMULPS       Z11, Z8, Z12
+	VMULPS       Z11, Z7, Z11
+	VFMADD231PS  Z10, Z7, Z12
+	VFMSUB231PS  Z8, Z10, Z11
+	IMUL3Q       $+20, BX, R10
+	VMOVUPS      (R8)(R10*1), Z7
+	VMOVUPS      64(R8)(R10*1), Z8
+	VBROADCASTSS 32(R9), Z10
+	VBROADCASTSS 36(R9), Z13
+	VMULPS       Z13, Z8, Z14
+	VMULPS       Z13, Z7, Z13
+	VFMADD231PS  Z10, Z7, Z14
+	VFMSUB231PS  Z8, Z10, Z13
+	VADDPS       Z14, Z12, Z7
+	VADDPS       Z13, Z11, Z8
+	VSUBPS       Z14, Z12, Z12
+	VSUBPS       Z13, Z11, Z11
+	IMUL3Q       $+12, BX, R10
+	VMOVUPS      (R8)(R10*1), Z10
+	VMOVUPS      64(R8)(R10*1), Z13
+	VBROADCASTSS 16(R9), Z14
+	VBROADCASTSS 20(R9), Z15
+	VMULPS       Z15, Z13, Z16
+	VMULPS       Z15, Z10, Z15
+	VFMADD231PS  Z14, Z10, Z16
+	VFMSUB231PS  Z13, Z14, Z15
+	IMUL3Q       $+28, BX, R10
+	VMOVUPS      (R8)(R10*1), Z10
+	VMOVUPS      64(R8)(R10*1), Z13
+	VBROADCASTSS 48(R9), Z14
+	VBROADCASTSS 52(R9), Z17
+	VMULPS       Z17, Z13, Z18
+	VMULPS       Z17, Z10, Z17
+	VFMADD231PS  Z14, Z10, Z18
+	VFMSUB231PS  Z13, Z14, Z17
+	VADDPS       Z18, Z16, Z10
+	VADDPS       Z17, Z15, Z13
+	VSUBPS       Z18, Z16, Z16
+	VSUBPS       Z17, Z15, Z15
+	VADDPS       Z10, Z7, Z14
+	VADDPS       Z13, Z8, Z17
+	VSUBPS       Z10, Z7, Z7
+	VSUBPS       Z13, Z8, Z8
+	VADDPS       Z15, Z12, Z10
+	VSUBPS       Z16, Z11, Z13
+	VSUBPS       Z15, Z12, Z12
+	VADDPS       Z16, Z11, Z11
+	VADDPS       Z14, Z6, Z15
+	VADDPS       Z17, Z9, Z16
+	VMOVUPD      Z15, (R8)
+	VMOVUPD      Z16, 64(R8)
+	VSUBPS       Z14, Z6, Z6
+	VSUBPS       Z17, Z9, Z9
+	IMUL3Q       $+16, BX, R9
+	VMOVUPD      Z6, (R8)(R9*1)
+	VMOVUPD      Z9, 64(R8)(R9*1)
+	VADDPS       Z13, Z10, Z6
+	VSUBPS       Z10, Z13, Z13
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z9
+	VMOVAPD      Z4, Z10
+	VFMADD231PS  Z9, Z6, Z10
+	VMOVAPD      Z5, Z14
+	VFMADD231PS  Z9, Z13, Z14
+	IMUL3Q       $+28, BX, R9
+	VMOVUPD      Z10, (R8)(R9*1)
+	VMOVUPD      Z14, 64(R8)(R9*1)
+	VFNMADD231PS Z9, Z6, Z4
+	VFNMADD231PS Z9, Z13, Z5
+	IMUL3Q       $+12, BX, R9
+	VMOVUPD      Z4, (R8)(R9*1)
+	VMOVUPD      Z5, 64(R8)(R9*1)
+	VADDPS       Z8, Z2, Z4
+	VSUBPS       Z7, Z3, Z5
+	IMUL3Q       $+24, BX, R9
+	VMOVUPD      Z4, (R8)(R9*1)
+	VMOVUPD      Z5, 64(R8)(R9*1)
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z7, Z3, Z3
+	VMOVUPD      Z2, (R8)(BX*8)
+	VMOVUPD      Z3, 64(R8)(BX*8)
+	VSUBPS       Z11, Z12, Z2
+	VADDPS       Z12, Z11, Z11
+	VMOVAPD      Z0, Z3
+	VFNMADD231PS Z9, Z2, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z9, Z11, Z4
+	IMUL3Q       $+20, BX, R9
+	VMOVUPD      Z3, (R8)(R9*1)
+	VMOVUPD      Z4, 64(R8)(R9*1)
+	VFMADD231PS  Z9, Z2, Z0
+	VFMADD231PS  Z11, Z9, Z1
+	VMOVUPD      Z0, (R8)(BX*4)
+	VMOVUPD      Z1, 64(R8)(BX*4)
+	ADDQ         $+2, DI
+
+test147:
+	CMPQ DI, SI
+	JL   body147
+	VZEROUPPER
+	RET
+
+// func split9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split9SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test148
+
+body148:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z2
+	VMOVUPS           64(R8)(R10*1), Z3
+	IMUL3Q            $+24, BX, R10
+	VMOVUPS           (R8)(R10*1), Z4
+	VMOVUPS           64(R8)(R10*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z6, Z0
+	VFNMADD231PS      Z8, Z7, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z6
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z6, Z3, Z7
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z6, Z2, Z9
+	VFNMADD231PS      Z6, Z3, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	VMOVUPS           (R8)(BX*4), Z2
+	VMOVUPS           64(R8)(BX*4), Z3
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z10
+	VMOVUPS           64(R8)(R10*1), Z11
+	IMUL3Q            $+28, BX, R10
+	VMOVUPS           (R8)(R10*1), Z12
+	VMOVUPS           64(R8)(R10*1), Z13
+	VADDPS            Z12, Z10, Z14
+	VADDPS            Z13, Z11, Z15
+	VSUBPS            Z12, Z10, Z10
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z14, Z2, Z12
+	VADDPS            Z15, Z3, Z13
+	VFNMADD231PS      Z8, Z14, Z2
+	VFNMADD231PS      Z8, Z15, Z3
+	VMOVAPD           Z2, Z14
+	VFMADD231PS       Z6, Z11, Z14
+	VMOVAPD           Z3, Z15
+	VFNMADD231PS      Z6, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z2
+	VFMADD231PS       Z6, Z10, Z3
+	VMOVUPS           (R8)(BX*8), Z10
+	VMOVUPS           64(R8)(BX*8), Z11
+	IMUL3Q            $+20, BX, R10
+	VMOVUPS           (R8)(R10*1), Z16
+	VMOVUPS           64(R8)(R10*1), Z17
+	IMUL3Q            $+32, BX, R10
+	VMOVUPS           (R8)(R10*1), Z18
+	VMOVUPS           64(R8)(R10*1), Z19
+	VADDPS            Z18, Z16, Z20
+	VADDPS            Z19, Z17, Z21
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z17, Z17
+	VADDPS            Z20, Z10, Z18
+	VADDPS            Z21, Z11, Z19
+	VFNMADD231PS      Z8, Z20, Z10
+	VFNMADD231PS      Z8, Z21, Z11
+	VMOVAPD           Z10, Z20
+	VFMADD231PS       Z6, Z17, Z20
+	VMOVAPD           Z11, Z21
+	VFNMADD231PS      Z6, Z16, Z21
+	VFNMADD231PS      Z6, Z17, Z10
+	VFMADD231PS       Z6, Z16, Z11
+	VADDPS            Z18, Z12, Z16
+	VADDPS            Z19, Z13, Z17
+	VSUBPS            Z18, Z12, Z12
+	VSUBPS            Z19, Z13, Z13
+	VADDPS            Z16, Z4, Z18
+	VADDPS            Z17, Z5, Z19
+	VMOVUPD           Z18, (R8)
+	VMOVUPD           Z19, 64(R8)
+	VFNMADD231PS      Z8, Z16, Z4
+	VFNMADD231PS      Z17, Z8, Z5
+	VMOVAPD           Z4, Z8
+	VFMADD231PS       Z6, Z13, Z8
+	VMOVAPD           Z5, Z16
+	VFNMADD231PS      Z6, Z12, Z16
+	VBROADCASTSS      16(R9), Z17
+	VBROADCASTSS      20(R9), Z18
+	VMULPS            Z18, Z16, Z19
+	VMULPS            Z18, Z8, Z18
+	VFMSUB231PS       Z17, Z8, Z19
+	VFMADD231PS       Z16, Z17, Z18
+	IMUL3Q            $+12, BX, R10
+	VMOVUPD           Z19, (R8)(R10*1)
+	VMOVUPD           Z18, 64(R8)(R10*1)
+	VFNMADD231PS      Z6, Z13, Z4
+	VFMADD231PS       Z12, Z6, Z5
+	VBROADCASTSS      40(R9), Z6
+	VBROADCASTSS      44(R9), Z8
+	VMULPS            Z8, Z5, Z12
+	VMULPS            Z8, Z4, Z8
+	VFMSUB231PS       Z6, Z4, Z12
+	VFMADD231PS       Z5, Z6, Z8
+	IMUL3Q            $+24, BX, R10
+	VMOVUPD           Z12, (R8)(R10*1)
+	VMOVUPD           Z8, 64(R8)(R10*1)
+	VMOVAPD           Z14, Z4
+	VFMADD231PS.BCST  c3f56cf3c3f56cf3c<>+0(SB), Z15, Z4
+	VFNMADD231PS.BCST c3f56cf3c3f56cf3c<>+0(SB), Z14, Z15
+	VBROADCASTSD      c40b57b2440b57b24<>+0(SB), Z5
+	VMOVAPD           Z20, Z6
+	VFMADD231PS       Z5, Z21, Z6
+	VFNMADD231PS      Z5, Z20, Z21
+	VBROADCASTSD      c3e681f383e681f38<>+0(SB), Z8
+	VMOVAPD           Z4, Z12
+	VFMADD231PS       Z8, Z6, Z12
+	VMOVAPD           Z15, Z13
+	VFMADD231PS       Z8, Z21, Z13
+	VFNMADD231PS      Z8, Z6, Z4
+	VFNMADD231PS      Z21, Z8, Z15
+	VMOVAPD           Z7, Z6
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z12, Z6
+	VMOVAPD           Z9, Z8
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z13, Z8
+	VBROADCASTSS      (R9), Z14
+	VBROADCASTSS      4(R9), Z16
+	VMULPS            Z16, Z8, Z17
+	VMULPS            Z16, Z6, Z16
+	VFMSUB231PS       Z14, Z6, Z17
+	VFMADD231PS       Z8, Z14, Z16
+	VMOVUPD           Z17, (R8)(BX*4)
+	VMOVUPD           Z16, 64(R8)(BX*4)
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z12, Z7
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z13, Z9
+	VBROADCASTSD      c3f29d57f3f29d57f<>+0(SB), Z6
+	VMOVAPD           Z7, Z8
+	VFMADD231PS       Z6, Z15, Z8
+	VMOVAPD           Z9, Z12
+	VFNMADD231PS      Z6, Z4, Z12
+	VBROADCASTSS      24(R9), Z13
+	VBROADCASTSS      28(R9), Z14
+	VMULPS            Z14, Z12, Z16
+	VMULPS            Z14, Z8, Z14
+	VFMSUB231PS       Z13, Z8, Z16
+	VFMADD231PS       Z12, Z13, Z14
+	IMUL3Q            $+16, BX, R10
+	VMOVUPD           Z16, (R8)(R10*1)
+	VMOVUPD           Z14, 64(R8)(R10*1)
+	VFNMADD231PS      Z6, Z15, Z7
+	VFMADD231PS       Z4, Z6, Z9
+	VBROADCASTSS      48(R9), Z4
+	VBROADCASTSS      52(R9), Z6
+	VMULPS            Z6, Z9, Z8
+	VMULPS            Z6, Z7, Z6
+	VFMSUB231PS       Z4, Z7, Z8
+	VFMADD231PS       Z9, Z4, Z6
+	IMUL3Q            $+28, BX, R10
+	VMOVUPD           Z8, (R8)(R10*1)
+	VMOVUPD           Z6, 64(R8)(R10*1)
+	VMOVAPD           Z2, Z4
+	VFMADD231PS       Z5, Z3, Z4
+	VFNMADD231PS      Z2, Z5, Z3
+	VMOVAPD           Z10, Z2
+	VFNMADD231PS.BCST c3eba5a4e3eba5a4e<>+0(SB), Z11, Z2
+	VFMADD231PS.BCST  c3eba5a4e3eba5a4e<>+0(SB), Z10, Z11
+	VBROADCASTSD      c40ad2acc40ad2acc<>+0(SB), Z5
+	VMOVAPD           Z4, Z6
+	VFNMADD231PS      Z5, Z2, Z6
+	VMOVAPD           Z3, Z7
+	VFNMADD231PS      Z5, Z11, Z7
+	VFMADD231PS       Z5, Z2, Z4
+	VFMADD231PS       Z11, Z5, Z3
+	VMOVAPD           Z0, Z2
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z6, Z2
+	VMOVAPD           Z1, Z5
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z7, Z5
+	VBROADCASTSS      8(R9), Z8
+	VBROADCASTSS      12(R9), Z9
+	VMULPS            Z9, Z5, Z10
+	VMULPS            Z9, Z2, Z9
+	VFMSUB231PS       Z8, Z2, Z10
+	VFMADD231PS       Z5, Z8, Z9
+	VMOVUPD           Z10, (R8)(BX*8)
+	VMOVUPD           Z9, 64(R8)(BX*8)
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z6, Z0
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z7, Z1
+	VBROADCASTSD      c3e19fe313e19fe31<>+0(SB), Z2
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z2, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z2, Z4, Z6
+	VBROADCASTSS      32(R9), Z7
+	VBROADCASTSS      36(R9), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	IMUL3Q            $+20, BX, R10
+	VMOVUPD           Z9, (R8)(R10*1)
+	VMOVUPD           Z8, 64(R8)(R10*1)
+	VFNMADD231PS      Z2, Z3, Z0
+	VFMADD231PS       Z4, Z2, Z1
+	VBROADCASTSS      56(R9), Z2
+	VBROADCASTSS      60(R9), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z3, 64(R8)(R9*1)
+	ADDQ              $+2, DI
+
+test148:
+	CMPQ DI, SI
+	JL   body148
+	VZEROUPPER
+	RET
+
+// func merge9SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge9SingleAVX512(SB), $0-80
+	MOVQ strip_base+0(FP), AX
+	MOVQ table_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ stride+72(FP), BX
+	MOVQ table_len+32(FP), SI
+	MOVQ $+0, DI
+	ADDQ $-1, SI
+	JMP  test149
+
+body149:
+	MOVLQSX           (CX)(DI*4), R8
+	LEAQ              (AX)(R8*4), R8
+	MOVLQSX           4(CX)(DI*4), R9
+	LEAQ              (DX)(R9*4), R9
+	VMOVUPS           (R8), Z0
+	VMOVUPS           64(R8), Z1
+	IMUL3Q            $+12, BX, R10
+	VMOVUPS           (R8)(R10*1), Z2
+	VMOVUPS           64(R8)(R10*1), Z3
+	VBROADCASTSS      16(R9), Z4
+	VBROADCASTSS      20(R9), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	IMUL3Q            $+24, BX, R10
+	VMOVUPS           (R8)(R10*1), Z2
+	VMOVUPS           64(R8)(R10*1), Z3
+	VBROADCASTSS      40(R9), Z4
+	VBROADCASTSS      44(R9), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z8
+	VFNMADD231PS      Z8, Z2, Z0
+	VFNMADD231PS      Z8, Z3, Z1
+	VBROADCASTSD      c3f5db3d73f5db3d7<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z9
+	VFNMADD231PS      Z2, Z6, Z9
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z2, Z6, Z1
+	VMOVUPS           (R8)(BX*4), Z5
+	VMOVUPS           64(R8)(BX*4), Z6
+	VBROADCASTSS      (R9), Z10
+	VBROADCASTSS      4(R9), Z11
+	VMULPS            Z11, Z6, Z12
+	VMULPS            Z11, Z5, Z11
+	VFMADD231PS       Z10, Z5, Z12
+	VFMSUB231PS       Z6, Z10, Z11
+	IMUL3Q            $+16, BX, R10
+	VMOVUPS           (R8)(R10*1), Z5
+	VMOVUPS           64(R8)(R10*1), Z6
+	VBROADCASTSS      24(R9), Z10
+	VBROADCASTSS      28(R9), Z13
+	VMULPS            Z13, Z6, Z14
+	VMULPS            Z13, Z5, Z13
+	VFMADD231PS       Z10, Z5, Z14
+	VFMSUB231PS       Z6, Z10, Z13
+	IMUL3Q            $+28, BX, R10
+	VMOVUPS           (R8)(R10*1), Z5
+	VMOVUPS           64(R8)(R10*1), Z6
+	VBROADCASTSS      48(R9), Z10
+	VBROADCASTSS      52(R9), Z15
+	VMULPS            Z15, Z6, Z16
+	VMULPS            Z15, Z5, Z15
+	VFMADD231PS       Z10, Z5, Z16
+	VFMSUB231PS       Z6, Z10, Z15
+	VADDPS            Z16, Z14, Z5
+	VADDPS            Z15, Z13, Z6
+	VSUBPS            Z16, Z14, Z14
+	VSUBPS            Z15, Z13, Z13
+	VADDPS            Z5, Z12, Z10
+	VADDPS            Z6, Z11, Z15
+	VFNMADD231PS      Z8, Z5, Z12
+	VFNMADD231PS      Z8, Z6, Z11
+	VMOVAPD           Z12, Z5
+	VFMADD231PS       Z2, Z13, Z5
+	VMOVAPD           Z11, Z6
+	VFNMADD231PS      Z2, Z14, Z6
+	VFNMADD231PS      Z2, Z13, Z12
+	VFMADD231PS       Z2, Z14, Z11
+	VMOVUPS           (R8)(BX*8), Z13
+	VMOVUPS           64(R8)(BX*8), Z14
+	VBROADCASTSS      8(R9), Z16
+	VBROADCASTSS      12(R9), Z17
+	VMULPS            Z17, Z14, Z18
+	VMULPS            Z17, Z13, Z17
+	VFMADD231PS       Z16, Z13, Z18
+	VFMSUB231PS       Z14, Z16, Z17
+	IMUL3Q            $+20, BX, R10
+	VMOVUPS           (R8)(R10*1), Z13
+	VMOVUPS           64(R8)(R10*1), Z14
+	VBROADCASTSS      32(R9), Z16
+	VBROADCASTSS      36(R9), Z19
+	VMULPS            Z19, Z14, Z20
+	VMULPS            Z19, Z13, Z19
+	VFMADD231PS       Z16, Z13, Z20
+	VFMSUB231PS       Z14, Z16, Z19
+	IMUL3Q            $+32, BX, R10
+	VMOVUPS           (R8)(R10*1), Z13
+	VMOVUPS           64(R8)(R10*1), Z14
+	VBROADCASTSS      56(R9), Z16
+	VBROADCASTSS      60(R9), Z21
+	VMULPS            Z21, Z14, Z22
+	VMULPS            Z21, Z13, Z21
+	VFMADD231PS       Z16, Z13, Z22
+	VFMSUB231PS       Z14, Z16, Z21
+	VADDPS            Z22, Z20, Z13
+	VADDPS            Z21, Z19, Z14
+	VSUBPS            Z22, Z20, Z20
+	VSUBPS            Z21, Z19, Z19
+	VADDPS            Z13, Z18, Z16
+	VADDPS            Z14, Z17, Z21
+	VFNMADD231PS      Z8, Z13, Z18
+	VFNMADD231PS      Z8, Z14, Z17
+	VMOVAPD           Z18, Z13
+	VFMADD231PS       Z2, Z19, Z13
+	VMOVAPD           Z17, Z14
+	VFNMADD231PS      Z2, Z20, Z14
+	VFNMADD231PS      Z2, Z19, Z18
+	VFMADD231PS       Z2, Z20, Z17
+	VADDPS            Z16, Z10, Z19
+	VADDPS            Z21, Z15, Z20
+	VSUBPS            Z16, Z10, Z10
+	VSUBPS            Z21, Z15, Z15
+	VADDPS            Z19, Z4, Z16
+	VADDPS            Z20, Z7, Z21
+	VMOVUPD           Z16, (R8)
+	VMOVUPD           Z21, 64(R8)
+	VFNMADD231PS      Z8, Z19, Z4
+	VFNMADD231PS      Z20, Z8, Z7
+	VMOVAPD           Z4, Z8
+	VFMADD231PS       Z2, Z15, Z8
+	VMOVAPD           Z7, Z16
+	VFNMADD231PS      Z2, Z10, Z16
+	IMUL3Q            $+24, BX, R9
+	VMOVUPD           Z8, (R8)(R9*1)
+	VMOVUPD           Z16, 64(R8)(R9*1)
+	VFNMADD231PS      Z2, Z15, Z4
+	VFMADD231PS       Z10, Z2, Z7
+	IMUL3Q            $+12, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z7, 64(R8)(R9*1)
+	VMOVAPD           Z5, Z2
+	VFMADD231PS.BCST  c3f56cf3c3f56cf3c<>+0(SB), Z6, Z2
+	VFNMADD231PS.BCST c3f56cf3c3f56cf3c<>+0(SB), Z5, Z6
+	VBROADCASTSD      c40b57b2440b57b24<>+0(SB), Z4
+	VMOVAPD           Z13, Z5
+	VFMADD231PS       Z4, Z14, Z5
+	VFNMADD231PS      Z4, Z13, Z14
+	VBROADCASTSD      c3e681f383e681f38<>+0(SB), Z7
+	VMOVAPD           Z2, Z8
+	VFMADD231PS       Z7, Z5, Z8
+	VMOVAPD           Z6, Z10
+	VFMADD231PS       Z7, Z14, Z10
+	VFNMADD231PS      Z7, Z5, Z2
+	VFNMADD231PS      Z14, Z7, Z6
+	VMOVAPD           Z3, Z5
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z8, Z5
+	VMOVAPD           Z9, Z7
+	VFMADD231PS.BCST  c3f441b7d3f441b7d<>+0(SB), Z10, Z7
+	IMUL3Q            $+32, BX, R9
+	VMOVUPD           Z5, (R8)(R9*1)
+	VMOVUPD           Z7, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z8, Z3
+	VFNMADD231PS.BCST c3ec41b7d3ec41b7d<>+0(SB), Z10, Z9
+	VBROADCASTSD      c3f29d57f3f29d57f<>+0(SB), Z5
+	VMOVAPD           Z3, Z7
+	VFMADD231PS       Z5, Z6, Z7
+	VMOVAPD           Z9, Z8
+	VFNMADD231PS      Z5, Z2, Z8
+	IMUL3Q            $+20, BX, R9
+	VMOVUPD           Z7, (R8)(R9*1)
+	VMOVUPD           Z8, 64(R8)(R9*1)
+	VFNMADD231PS      Z5, Z6, Z3
+	VFMADD231PS       Z2, Z5, Z9
+	VMOVUPD           Z3, (R8)(BX*8)
+	VMOVUPD           Z9, 64(R8)(BX*8)
+	VMOVAPD           Z12, Z2
+	VFMADD231PS       Z4, Z11, Z2
+	VFNMADD231PS      Z12, Z4, Z11
+	VMOVAPD           Z18, Z3
+	VFNMADD231PS.BCST c3eba5a4e3eba5a4e<>+0(SB), Z17, Z3
+	VFMADD231PS.BCST  c3eba5a4e3eba5a4e<>+0(SB), Z18, Z17
+	VBROADCASTSD      c40ad2acc40ad2acc<>+0(SB), Z4
+	VMOVAPD           Z2, Z5
+	VFNMADD231PS      Z4, Z3, Z5
+	VMOVAPD           Z11, Z6
+	VFNMADD231PS      Z4, Z17, Z6
+	VFMADD231PS       Z4, Z3, Z2
+	VFMADD231PS       Z17, Z4, Z11
+	VMOVAPD           Z0, Z3
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFMADD231PS.BCST  c3e31d0d43e31d0d4<>+0(SB), Z6, Z4
+	IMUL3Q            $+28, BX, R9
+	VMOVUPD           Z3, (R8)(R9*1)
+	VMOVUPD           Z4, 64(R8)(R9*1)
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z5, Z0
+	VFNMADD231PS.BCST c3db1d0d43db1d0d4<>+0(SB), Z6, Z1
+	VBROADCASTSD      c3e19fe313e19fe31<>+0(SB), Z3
+	VMOVAPD           Z0, Z4
+	VFMADD231PS       Z3, Z11, Z4
+	VMOVAPD           Z1, Z5
+	VFNMADD231PS      Z3, Z2, Z5
+	IMUL3Q            $+16, BX, R9
+	VMOVUPD           Z4, (R8)(R9*1)
+	VMOVUPD           Z5, 64(R8)(R9*1)
+	VFNMADD231PS      Z3, Z11, Z0
+	VFMADD231PS       Z2, Z3, Z1
+	VMOVUPD           Z0, (R8)(BX*4)
+	VMOVUPD           Z1, 64(R8)(BX*4)
+	ADDQ              $+2, DI
+
+test149:
+	CMPQ DI, SI
+	JL   body149
+	VZEROUPPER
+	RET
+
+// func split11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split11SingleAVX512(SB), $320-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test150
+
+body150:
+	MOVLQSX           (DX)(R8*4), R9
+	LEAQ              (CX)(R9*4), R9
+	MOVLQSX           4(DX)(R8*4), R10
+	LEAQ              (BX)(R10*4), R10
+	VMOVUPS           (R9), Z0
+	VMOVUPS           64(R9), Z1
+	VMOVUPS           (R9)(SI*4), Z2
+	VMOVUPS           64(R9)(SI*4), Z3
+	IMUL3Q            $+40, SI, R11
+	VMOVUPS           (R9)(R11*1), Z4
+	VMOVUPS           64(R9)(R11*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R9)(SI*8), Z8
+	VMOVUPS           64(R9)(SI*8), Z9
+	IMUL3Q            $+36, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z11
+	IMUL3Q            $+32, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z15
+	IMUL3Q            $+28, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z19
+	IMUL3Q            $+24, SI, R11
+	VMOVUPS           (R9)(R11*1), Z22
+	VMOVUPS           64(R9)(R11*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	VMOVUPD           Z4, (R9)
+	VMOVUPD           Z5, 64(R9)
+	VBROADCASTSD      c3f575c643f575c64<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z4, Z7, Z22
+	VBROADCASTSD      c3ed4b1473ed4b147<>+0(SB), Z23
+	VFMADD231PS       Z23, Z12, Z5
+	VFMADD231PS       Z23, Z13, Z22
+	VMOVAPD           Z2, Z26
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z8, Z26
+	VMOVAPD           Z3, Z27
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z9, Z27
+	VBROADCASTSD      c3e11bafb3e11bafb<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z16, Z5
+	VFNMADD231PS      Z28, Z17, Z22
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z10, Z26
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z11, Z27
+	VBROADCASTSD      c3f27a4f43f27a4f4<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z20, Z5
+	VFNMADD231PS      Z29, Z21, Z22
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z14, Z26
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z15, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z25, Z22
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z18, Z26
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z19, Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z26, Z31
+	VMOVUPD           Z19, (AX)
+	VBROADCASTSS      (R10), Z19
+	VMOVUPD           Z18, 64(AX)
+	VBROADCASTSS      4(R10), Z18
+	VMOVUPD           Z25, 128(AX)
+	VMULPS            Z18, Z31, Z25
+	VMULPS            Z18, Z30, Z18
+	VFMSUB231PS       Z19, Z30, Z25
+	VFMADD231PS       Z31, Z19, Z18
+	VMOVUPD           Z25, (R9)(SI*4)
+	VMOVUPD           Z18, 64(R9)(SI*4)
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z27, Z5
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z26, Z22
+	VBROADCASTSS      72(R10), Z18
+	VBROADCASTSS      76(R10), Z19
+	VMULPS            Z19, Z22, Z25
+	VMULPS            Z19, Z5, Z19
+	VFMSUB231PS       Z18, Z5, Z25
+	VFMADD231PS       Z22, Z18, Z19
+	IMUL3Q            $+40, SI, R11
+	VMOVUPD           Z25, (R9)(R11*1)
+	VMOVUPD           Z19, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z23, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFMADD231PS       Z23, Z7, Z18
+	VFNMADD231PS      Z29, Z12, Z5
+	VFNMADD231PS      Z29, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z9, Z22
+	VBROADCASTSD      c3f75a1553f75a155<>+0(SB), Z25
+	VFNMADD231PS      Z25, Z16, Z5
+	VFNMADD231PS      Z25, Z17, Z18
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z28, Z20, Z5
+	VFNMADD231PS      Z28, Z21, Z18
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z14, Z19
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z15, Z22
+	VFMADD231PS       Z4, Z24, Z5
+	VMOVUPD           128(AX), Z26
+	VFMADD231PS       Z26, Z4, Z18
+	VBROADCASTSD      c3f1827663f182766<>+0(SB), Z27
+	VFNMADD231PS      64(AX), Z27, Z19
+	VFNMADD231PS      (AX), Z27, Z22
+	VBROADCASTSD      c3f68dda43f68dda4<>+0(SB), Z27
+	VMOVAPD           Z5, Z30
+	VFMADD231PS       Z27, Z22, Z30
+	VMOVAPD           Z18, Z31
+	VFNMADD231PS      Z27, Z19, Z31
+	VBROADCASTSS      8(R10), Z26
+	VMOVUPD           Z24, 192(AX)
+	VBROADCASTSS      12(R10), Z24
+	VMULPS            Z24, Z31, Z29
+	VMULPS            Z24, Z30, Z24
+	VFMSUB231PS       Z26, Z30, Z29
+	VFMADD231PS       Z31, Z26, Z24
+	VMOVUPD           Z29, (R9)(SI*8)
+	VMOVUPD           Z24, 64(R9)(SI*8)
+	VFNMADD231PS      Z27, Z22, Z5
+	VFMADD231PS       Z19, Z27, Z18
+	VBROADCASTSS      64(R10), Z19
+	VBROADCASTSS      68(R10), Z22
+	VMULPS            Z22, Z18, Z24
+	VMULPS            Z22, Z5, Z22
+	VFMSUB231PS       Z19, Z5, Z24
+	VFMADD231PS       Z18, Z19, Z22
+	IMUL3Q            $+36, SI, R11
+	VMOVUPD           Z24, (R9)(R11*1)
+	VMOVUPD           Z22, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z28, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFNMADD231PS      Z28, Z7, Z18
+	VFNMADD231PS      Z25, Z12, Z5
+	VFNMADD231PS      Z25, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z9, Z22
+	VFMADD231PS       Z23, Z16, Z5
+	VFMADD231PS       Z23, Z17, Z18
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z11, Z22
+	VFMADD231PS       Z4, Z20, Z5
+	VFMADD231PS       Z4, Z21, Z18
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z15, Z22
+	VBROADCASTSD      c3f27a4f43f27a4f4<>+0(SB), Z24
+	VMOVUPD           192(AX), Z26
+	VFNMADD231PS      Z26, Z24, Z5
+	VMOVUPD           128(AX), Z27
+	VFNMADD231PS      Z27, Z24, Z18
+	VBROADCASTSD      c3f43761f3f43761f<>+0(SB), Z29
+	VFMADD231PS       64(AX), Z29, Z19
+	VFMADD231PS       (AX), Z29, Z22
+	VBROADCASTSD      c3f7d64f03f7d64f0<>+0(SB), Z29
+	VMOVAPD           Z5, Z30
+	VFMADD231PS       Z29, Z22, Z30
+	VMOVAPD           Z18, Z31
+	VFNMADD231PS      Z29, Z19, Z31
+	VBROADCASTSS      16(R10), Z27
+	VBROADCASTSS      20(R10), Z23
+	VMULPS            Z23, Z31, Z26
+	VMULPS            Z23, Z30, Z23
+	VFMSUB231PS       Z27, Z30, Z26
+	VFMADD231PS       Z31, Z27, Z23
+	IMUL3Q            $+12, SI, R11
+	VMOVUPD           Z26, (R9)(R11*1)
+	VMOVUPD           Z23, 64(R9)(R11*1)
+	VFNMADD231PS      Z29, Z22, Z5
+	VFMADD231PS       Z19, Z29, Z18
+	VBROADCASTSS      56(R10), Z19
+	VBROADCASTSS      60(R10), Z22
+	VMULPS            Z22, Z18, Z23
+	VMULPS            Z22, Z5, Z22
+	VFMSUB231PS       Z19, Z5, Z23
+	VFMADD231PS       Z18, Z19, Z22
+	IMUL3Q            $+32, SI, R11
+	VMOVUPD           Z23, (R9)(R11*1)
+	VMOVUPD           Z22, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z24, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFNMADD231PS      Z24, Z7, Z18
+	VFNMADD231PS      Z28, Z12, Z5
+	VFNMADD231PS      Z28, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z9, Z22
+	VFMADD231PS       Z4, Z16, Z5
+	VFMADD231PS       Z4, Z17, Z18
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z25, Z20, Z5
+	VFNMADD231PS      Z25, Z21, Z18
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z15, Z22
+	VBROADCASTSD      c3ed4b1473ed4b147<>+0(SB), Z23
+	VFMADD231PS       192(AX), Z23, Z5
+	VFMADD231PS       128(AX), Z23, Z18
+	VBROADCASTSD      c3f9a10143f9a1014<>+0(SB), Z26
+	VFNMADD231PS      64(AX), Z26, Z19
+	VFNMADD231PS      (AX), Z26, Z22
+	VBROADCASTSD      c3f4178ce3f4178ce<>+0(SB), Z26
+	VMOVAPD           Z5, Z27
+	VFMADD231PS       Z26, Z22, Z27
+	VMOVAPD           Z18, Z29
+	VFNMADD231PS      Z26, Z19, Z29
+	VBROADCASTSS      24(R10), Z30
+	VBROADCASTSS      28(R10), Z31
+	VMULPS            Z31, Z29, Z28
+	VMULPS            Z31, Z27, Z31
+	VFMSUB231PS       Z30, Z27, Z28
+	VFMADD231PS       Z29, Z30, Z31
+	IMUL3Q            $+16, SI, R11
+	VMOVUPD           Z28, (R9)(R11*1)
+	VMOVUPD           Z31, 64(R9)(R11*1)
+	VFNMADD231PS      Z26, Z22, Z5
+	VFMADD231PS       Z19, Z26, Z18
+	VBROADCASTSS      48(R10), Z19
+	VBROADCASTSS      52(R10), Z22
+	VMULPS            Z22, Z18, Z26
+	VMULPS            Z22, Z5, Z22
+	VFMSUB231PS       Z19, Z5, Z26
+	VFMADD231PS       Z18, Z19, Z22
+	IMUL3Q            $+28, SI, R11
+	VMOVUPD           Z26, (R9)(R11*1)
+	VMOVUPD           Z22, 64(R9)(R11*1)
+	VFNMADD231PS      Z25, Z6, Z0
+	VFNMADD231PS      Z7, Z25, Z1
+	VFMADD231PS       Z4, Z12, Z0
+	VFMADD231PS       Z13, Z4, Z1
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z24, Z16, Z0
+	VFNMADD231PS      Z17, Z24, Z1
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z11, Z3
+	VFMADD231PS       Z23, Z20, Z0
+	VFMADD231PS       Z21, Z23, Z1
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z15, Z3
+	VBROADCASTSD      c3e11bafb3e11bafb<>+0(SB), Z4
+	VFNMADD231PS      192(AX), Z4, Z0
+	VFNMADD231PS      128(AX), Z4, Z1
+	VBROADCASTSD      c4060da844060da84<>+0(SB), Z4
+	VFMADD231PS       64(AX), Z4, Z2
+	VFMADD231PS       (AX), Z4, Z3
+	VBROADCASTSD      c3e903f403e903f40<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VBROADCASTSS      32(R10), Z7
+	VBROADCASTSS      36(R10), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	IMUL3Q            $+20, SI, R11
+	VMOVUPD           Z9, (R9)(R11*1)
+	VMOVUPD           Z8, 64(R9)(R11*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VBROADCASTSS      40(R10), Z2
+	VBROADCASTSS      44(R10), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	IMUL3Q            $+24, SI, R10
+	VMOVUPD           Z4, (R9)(R10*1)
+	VMOVUPD           Z3, 64(R9)(R10*1)
+	ADDQ              $+2, R8
+
+test150:
+	CMPQ R8, DI
+	JL   body150
+	VZEROUPPER
+	RET
+
+// func merge11SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge11SingleAVX512(SB), $128-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test151
+
+body151:
+	MOVLQSX           (DX)(R8*4), R9
+	LEAQ              (CX)(R9*4), R9
+	MOVLQSX           4(DX)(R8*4), R10
+	LEAQ              (BX)(R10*4), R10
+	VMOVUPS           (R9), Z0
+	VMOVUPS           64(R9), Z1
+	VMOVUPS           (R9)(SI*4), Z2
+	VMOVUPS           64(R9)(SI*4), Z3
+	VBROADCASTSS      (R10), Z4
+	VBROADCASTSS      4(R10), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	IMUL3Q            $+40, SI, R11
+	VMOVUPS           (R9)(R11*1), Z2
+	VMOVUPS           64(R9)(R11*1), Z3
+	VBROADCASTSS      72(R10), Z4
+	VBROADCASTSS      76(R10), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VMOVUPS           (R9)(SI*8), Z8
+	VMOVUPS           64(R9)(SI*8), Z9
+	VBROADCASTSS      8(R10), Z10
+	VBROADCASTSS      12(R10), Z11
+	VMULPS            Z11, Z9, Z12
+	VMULPS            Z11, Z8, Z11
+	VFMADD231PS       Z10, Z8, Z12
+	VFMSUB231PS       Z9, Z10, Z11
+	IMUL3Q            $+36, SI, R11
+	VMOVUPS           (R9)(R11*1), Z8
+	VMOVUPS           64(R9)(R11*1), Z9
+	VBROADCASTSS      64(R10), Z10
+	VBROADCASTSS      68(R10), Z13
+	VMULPS            Z13, Z9, Z14
+	VMULPS            Z13, Z8, Z13
+	VFMADD231PS       Z10, Z8, Z14
+	VFMSUB231PS       Z9, Z10, Z13
+	VADDPS            Z14, Z12, Z8
+	VADDPS            Z13, Z11, Z9
+	VSUBPS            Z14, Z12, Z12
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z8, Z4, Z4
+	VADDPS            Z9, Z7, Z7
+	IMUL3Q            $+12, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z13
+	VBROADCASTSS      16(R10), Z14
+	VBROADCASTSS      20(R10), Z15
+	VMULPS            Z15, Z13, Z16
+	VMULPS            Z15, Z10, Z15
+	VFMADD231PS       Z14, Z10, Z16
+	VFMSUB231PS       Z13, Z14, Z15
+	IMUL3Q            $+32, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z13
+	VBROADCASTSS      56(R10), Z14
+	VBROADCASTSS      60(R10), Z17
+	VMULPS            Z17, Z13, Z18
+	VMULPS            Z17, Z10, Z17
+	VFMADD231PS       Z14, Z10, Z18
+	VFMSUB231PS       Z13, Z14, Z17
+	VADDPS            Z18, Z16, Z10
+	VADDPS            Z17, Z15, Z13
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z17, Z15, Z15
+	VADDPS            Z10, Z4, Z4
+	VADDPS            Z13, Z7, Z7
+	IMUL3Q            $+16, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z17
+	VBROADCASTSS      24(R10), Z18
+	VBROADCASTSS      28(R10), Z19
+	VMULPS            Z19, Z17, Z20
+	VMULPS            Z19, Z14, Z19
+	VFMADD231PS       Z18, Z14, Z20
+	VFMSUB231PS       Z17, Z18, Z19
+	IMUL3Q            $+28, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z17
+	VBROADCASTSS      48(R10), Z18
+	VBROADCASTSS      52(R10), Z21
+	VMULPS            Z21, Z17, Z22
+	VMULPS            Z21, Z14, Z21
+	VFMADD231PS       Z18, Z14, Z22
+	VFMSUB231PS       Z17, Z18, Z21
+	VADDPS            Z22, Z20, Z14
+	VADDPS            Z21, Z19, Z17
+	VSUBPS            Z22, Z20, Z20
+	VSUBPS            Z21, Z19, Z19
+	VADDPS            Z14, Z4, Z4
+	VADDPS            Z17, Z7, Z7
+	IMUL3Q            $+20, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z21
+	VBROADCASTSS      32(R10), Z22
+	VBROADCASTSS      36(R10), Z23
+	VMULPS            Z23, Z21, Z24
+	VMULPS            Z23, Z18, Z23
+	VFMADD231PS       Z22, Z18, Z24
+	VFMSUB231PS       Z21, Z22, Z23
+	IMUL3Q            $+24, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z21
+	VBROADCASTSS      40(R10), Z22
+	VBROADCASTSS      44(R10), Z25
+	VMULPS            Z25, Z21, Z26
+	VMULPS            Z25, Z18, Z25
+	VFMADD231PS       Z22, Z18, Z26
+	VFMSUB231PS       Z21, Z22, Z25
+	VADDPS            Z26, Z24, Z18
+	VADDPS            Z25, Z23, Z21
+	VSUBPS            Z26, Z24, Z24
+	VSUBPS            Z25, Z23, Z23
+	VADDPS            Z18, Z4, Z4
+	VADDPS            Z21, Z7, Z7
+	VMOVUPD           Z4, (R9)
+	VMOVUPD           Z7, 64(R9)
+	VBROADCASTSD      c3f575c643f575c64<>+0(SB), Z4
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z4, Z2, Z7
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z4, Z3, Z22
+	VBROADCASTSD      c3ed4b1473ed4b147<>+0(SB), Z25
+	VFMADD231PS       Z25, Z8, Z7
+	VFMADD231PS       Z25, Z9, Z22
+	VMOVAPD           Z6, Z26
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z12, Z26
+	VMOVAPD           Z5, Z27
+	VFMADD231PS.BCST  c3fd75c643fd75c64<>+0(SB), Z11, Z27
+	VBROADCASTSD      c3e11bafb3e11bafb<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z10, Z7
+	VFNMADD231PS      Z28, Z13, Z22
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z16, Z26
+	VFMADD231PS.BCST  c3fea58a33fea58a3<>+0(SB), Z15, Z27
+	VBROADCASTSD      c3f27a4f43f27a4f4<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z14, Z7
+	VFNMADD231PS      Z29, Z17, Z22
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z20, Z26
+	VFMADD231PS.BCST  c3fb2eda53fb2eda5<>+0(SB), Z19, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z18, Z7
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z21, Z22
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z24, Z26
+	VFMADD231PS.BCST  c3f05675f3f05675f<>+0(SB), Z23, Z27
+	VMOVAPD           Z7, Z30
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z26, Z31
+	IMUL3Q            $+40, SI, R10
+	VMOVUPD           Z30, (R9)(R10*1)
+	VMOVUPD           Z31, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f0a67703f0a6770<>+0(SB), Z27, Z7
+	VFMADD231PS.BCST  c3f0a67703f0a6770<>+0(SB), Z26, Z22
+	VMOVUPD           Z7, (R9)(SI*4)
+	VMOVUPD           Z22, 64(R9)(SI*4)
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z25, Z2, Z7
+	VMOVAPD           Z1, Z22
+	VFMADD231PS       Z25, Z3, Z22
+	VFNMADD231PS      Z29, Z8, Z7
+	VFNMADD231PS      Z29, Z9, Z22
+	VMOVAPD           Z6, Z26
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z12, Z26
+	VMOVAPD           Z5, Z27
+	VFMADD231PS.BCST  c3f54b1473f54b147<>+0(SB), Z11, Z27
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z10, Z7
+	VFNMADD231PS.BCST c3f75a1553f75a155<>+0(SB), Z13, Z22
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z16, Z26
+	VFNMADD231PS.BCST c3e9e93d03e9e93d0<>+0(SB), Z15, Z27
+	VFNMADD231PS      Z28, Z14, Z7
+	VFNMADD231PS      Z28, Z17, Z22
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z20, Z26
+	VFNMADD231PS.BCST c3f8b48b13f8b48b1<>+0(SB), Z19, Z27
+	VFMADD231PS       Z4, Z18, Z7
+	VFMADD231PS       Z4, Z21, Z22
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z24, Z26
+	VFNMADD231PS.BCST c3f1827663f182766<>+0(SB), Z23, Z27
+	VMOVAPD           Z7, Z30
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z26, Z31
+	IMUL3Q            $+36, SI, R10
+	VMOVUPD           Z30, (R9)(R10*1)
+	VMOVUPD           Z31, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f68dda43f68dda4<>+0(SB), Z27, Z7
+	VFMADD231PS.BCST  c3f68dda43f68dda4<>+0(SB), Z26, Z22
+	VMOVUPD           Z7, (R9)(SI*8)
+	VMOVUPD           Z22, 64(R9)(SI*8)
+	VMOVAPD           Z0, Z7
+	VFNMADD231PS      Z28, Z2, Z7
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z28, Z3, Z22
+	VBROADCASTSD      c3f75a1553f75a155<>+0(SB), Z26
+	VFNMADD231PS      Z26, Z8, Z7
+	VFNMADD231PS      Z26, Z9, Z22
+	VMOVAPD           Z6, Z27
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z12, Z27
+	VMOVAPD           Z5, Z30
+	VFNMADD231PS.BCST c3e91bafb3e91bafb<>+0(SB), Z11, Z30
+	VFMADD231PS       Z25, Z10, Z7
+	VFMADD231PS       Z25, Z13, Z22
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z16, Z27
+	VFNMADD231PS.BCST c3f6b42aa3f6b42aa<>+0(SB), Z15, Z30
+	VFMADD231PS       Z4, Z14, Z7
+	VFMADD231PS       Z4, Z17, Z22
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z20, Z27
+	VFMADD231PS.BCST  c3f0bd3c93f0bd3c9<>+0(SB), Z19, Z30
+	VFNMADD231PS      Z29, Z18, Z7
+	VFNMADD231PS      Z29, Z21, Z22
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z24, Z27
+	VFMADD231PS.BCST  c3f43761f3f43761f<>+0(SB), Z23, Z30
+	VMOVAPD           Z7, Z31
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z30, Z31
+	VMOVUPD           Z23, (AX)
+	VMOVAPD           Z22, Z23
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z27, Z23
+	IMUL3Q            $+32, SI, R10
+	VMOVUPD           Z31, (R9)(R10*1)
+	VMOVUPD           Z23, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f7d64f03f7d64f0<>+0(SB), Z30, Z7
+	VFMADD231PS.BCST  c3f7d64f03f7d64f0<>+0(SB), Z27, Z22
+	IMUL3Q            $+12, SI, R10
+	VMOVUPD           Z7, (R9)(R10*1)
+	VMOVUPD           Z22, 64(R9)(R10*1)
+	VMOVAPD           Z0, Z7
+	VFNMADD231PS      Z29, Z2, Z7
+	VMOVAPD           Z1, Z22
+	VFNMADD231PS      Z29, Z3, Z22
+	VFNMADD231PS      Z28, Z8, Z7
+	VFNMADD231PS      Z28, Z9, Z22
+	VMOVAPD           Z6, Z23
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z12, Z23
+	VMOVAPD           Z5, Z27
+	VFNMADD231PS.BCST c3fa7a4f43fa7a4f4<>+0(SB), Z11, Z27
+	VFMADD231PS       Z4, Z10, Z7
+	VFMADD231PS       Z4, Z13, Z22
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z16, Z23
+	VFMADD231PS.BCST  c3f3722823f372282<>+0(SB), Z15, Z27
+	VFNMADD231PS      Z26, Z14, Z7
+	VFNMADD231PS      Z26, Z17, Z22
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z20, Z23
+	VFMADD231PS.BCST  c3ebeddc13ebeddc1<>+0(SB), Z19, Z27
+	VFMADD231PS       Z25, Z18, Z7
+	VFMADD231PS       Z25, Z21, Z22
+	VFNMADD231PS.BCST c3f9a10143f9a1014<>+0(SB), Z24, Z23
+	VBROADCASTSD      c3f9a10143f9a1014<>+0(SB), Z30
+	VFNMADD231PS      (AX), Z30, Z27
+	VMOVAPD           Z7, Z30
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z27, Z30
+	VMOVAPD           Z22, Z31
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z23, Z31
+	IMUL3Q            $+28, SI, R10
+	VMOVUPD           Z30, (R9)(R10*1)
+	VMOVUPD           Z31, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f4178ce3f4178ce<>+0(SB), Z27, Z7
+	VFMADD231PS.BCST  c3f4178ce3f4178ce<>+0(SB), Z23, Z22
+	IMUL3Q            $+16, SI, R10
+	VMOVUPD           Z7, (R9)(R10*1)
+	VMOVUPD           Z22, 64(R9)(R10*1)
+	VFNMADD231PS      Z26, Z2, Z0
+	VFNMADD231PS      Z3, Z26, Z1
+	VFMADD231PS       Z4, Z8, Z0
+	VFMADD231PS       Z9, Z4, Z1
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z12, Z6
+	VFNMADD231PS.BCST c3ff5a1553ff5a155<>+0(SB), Z11, Z5
+	VFNMADD231PS      Z29, Z10, Z0
+	VFNMADD231PS      Z13, Z29, Z1
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z16, Z6
+	VFMADD231PS.BCST  c402bae32402bae32<>+0(SB), Z15, Z5
+	VFMADD231PS       Z25, Z14, Z0
+	VFMADD231PS       Z17, Z25, Z1
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z20, Z6
+	VFNMADD231PS.BCST c404ea324404ea324<>+0(SB), Z19, Z5
+	VFNMADD231PS      Z28, Z18, Z0
+	VFNMADD231PS      Z21, Z28, Z1
+	VFMADD231PS.BCST  c4060da844060da84<>+0(SB), Z24, Z6
+	VBROADCASTSD      c4060da844060da84<>+0(SB), Z2
+	VFMADD231PS       (AX), Z2, Z5
+	VBROADCASTSD      c3e903f403e903f40<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFNMADD231PS      Z2, Z6, Z4
+	IMUL3Q            $+24, SI, R10
+	VMOVUPD           Z3, (R9)(R10*1)
+	VMOVUPD           Z4, 64(R9)(R10*1)
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	IMUL3Q            $+20, SI, R10
+	VMOVUPD           Z0, (R9)(R10*1)
+	VMOVUPD           Z1, 64(R9)(R10*1)
+	ADDQ              $+2, R8
+
+test151:
+	CMPQ R8, DI
+	JL   body151
+	VZEROUPPER
+	RET
+
+// func split13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split13SingleAVX512(SB), $576-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test152
+
+body152:
+	MOVLQSX           (DX)(R8*4), R9
+	LEAQ              (CX)(R9*4), R9
+	MOVLQSX           4(DX)(R8*4), R10
+	LEAQ              (BX)(R10*4), R10
+	VMOVUPS           (R9), Z0
+	VMOVUPS           64(R9), Z1
+	VMOVUPS           (R9)(SI*4), Z2
+	VMOVUPS           64(R9)(SI*4), Z3
+	IMUL3Q            $+48, SI, R11
+	VMOVUPS           (R9)(R11*1), Z4
+	VMOVUPS           64(R9)(R11*1), Z5
+	VADDPS            Z4, Z2, Z6
+	VADDPS            Z5, Z3, Z7
+	VSUBPS            Z4, Z2, Z2
+	VSUBPS            Z5, Z3, Z3
+	VADDPS            Z6, Z0, Z4
+	VADDPS            Z7, Z1, Z5
+	VMOVUPS           (R9)(SI*8), Z8
+	VMOVUPS           64(R9)(SI*8), Z9
+	IMUL3Q            $+44, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z11
+	VADDPS            Z10, Z8, Z12
+	VADDPS            Z11, Z9, Z13
+	VSUBPS            Z10, Z8, Z8
+	VSUBPS            Z11, Z9, Z9
+	VADDPS            Z12, Z4, Z4
+	VADDPS            Z13, Z5, Z5
+	IMUL3Q            $+12, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z11
+	IMUL3Q            $+40, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z15
+	VADDPS            Z14, Z10, Z16
+	VADDPS            Z15, Z11, Z17
+	VSUBPS            Z14, Z10, Z10
+	VSUBPS            Z15, Z11, Z11
+	VADDPS            Z16, Z4, Z4
+	VADDPS            Z17, Z5, Z5
+	IMUL3Q            $+16, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z15
+	IMUL3Q            $+36, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z19
+	VADDPS            Z18, Z14, Z20
+	VADDPS            Z19, Z15, Z21
+	VSUBPS            Z18, Z14, Z14
+	VSUBPS            Z19, Z15, Z15
+	VADDPS            Z20, Z4, Z4
+	VADDPS            Z21, Z5, Z5
+	IMUL3Q            $+20, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z19
+	IMUL3Q            $+32, SI, R11
+	VMOVUPS           (R9)(R11*1), Z22
+	VMOVUPS           64(R9)(R11*1), Z23
+	VADDPS            Z22, Z18, Z24
+	VADDPS            Z23, Z19, Z25
+	VSUBPS            Z22, Z18, Z18
+	VSUBPS            Z23, Z19, Z19
+	VADDPS            Z24, Z4, Z4
+	VADDPS            Z25, Z5, Z5
+	IMUL3Q            $+24, SI, R11
+	VMOVUPS           (R9)(R11*1), Z22
+	VMOVUPS           64(R9)(R11*1), Z23
+	IMUL3Q            $+28, SI, R11
+	VMOVUPS           (R9)(R11*1), Z26
+	VMOVUPS           64(R9)(R11*1), Z27
+	VADDPS            Z26, Z22, Z28
+	VADDPS            Z27, Z23, Z29
+	VSUBPS            Z26, Z22, Z22
+	VSUBPS            Z27, Z23, Z23
+	VADDPS            Z28, Z4, Z4
+	VADDPS            Z29, Z5, Z5
+	VMOVUPD           Z4, (R9)
+	VMOVUPD           Z5, 64(R9)
+	VBROADCASTSD      c3f62ad3f3f62ad3f<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z7, Z26
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z27
+	VFMADD231PS       Z27, Z12, Z5
+	VFMADD231PS       Z27, Z13, Z26
+	VMOVAPD           Z2, Z30
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z8, Z30
+	VMOVAPD           Z3, Z31
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z9, Z31
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z16, Z5
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z10, Z30
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z11, Z31
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z20, Z5
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z14, Z30
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z15, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z24, Z5
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z18, Z30
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z28, Z5
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z29, Z26
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z22, Z30
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z23, Z31
+	VMOVUPD           Z23, (AX)
+	VMOVAPD           Z5, Z23
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z31, Z23
+	VMOVUPD           Z22, 64(AX)
+	VMOVAPD           Z26, Z22
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z30, Z22
+	VMOVUPD           Z29, 128(AX)
+	VBROADCASTSS      (R10), Z29
+	VBROADCASTSS      4(R10), Z4
+	VMOVUPD           Z28, 192(AX)
+	VMULPS            Z4, Z22, Z28
+	VMULPS            Z4, Z23, Z4
+	VFMSUB231PS       Z29, Z23, Z28
+	VFMADD231PS       Z22, Z29, Z4
+	VMOVUPD           Z28, (R9)(SI*4)
+	VMOVUPD           Z4, 64(R9)(SI*4)
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z31, Z5
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z30, Z26
+	VBROADCASTSS      88(R10), Z4
+	VBROADCASTSS      92(R10), Z22
+	VMULPS            Z22, Z26, Z23
+	VMULPS            Z22, Z5, Z22
+	VFMSUB231PS       Z4, Z5, Z23
+	VFMADD231PS       Z26, Z4, Z22
+	IMUL3Q            $+48, SI, R11
+	VMOVUPD           Z23, (R9)(R11*1)
+	VMOVUPD           Z22, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z4
+	VFMADD231PS       Z27, Z6, Z4
+	VMOVAPD           Z1, Z5
+	VFMADD231PS       Z27, Z7, Z5
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z22
+	VFNMADD231PS      Z22, Z12, Z4
+	VFNMADD231PS      Z22, Z13, Z5
+	VMOVAPD           Z2, Z23
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z8, Z23
+	VMOVAPD           Z3, Z26
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z9, Z26
+	VBROADCASTSD      c3f788fa53f788fa5<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z16, Z4
+	VFNMADD231PS      Z28, Z17, Z5
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z10, Z23
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z11, Z26
+	VBROADCASTSD      c3f3f9e673f3f9e67<>+0(SB), Z29
+	VFNMADD231PS      Z29, Z20, Z4
+	VFNMADD231PS      Z29, Z21, Z5
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z14, Z23
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z15, Z26
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z24, Z4
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z25, Z5
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z18, Z23
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z19, Z26
+	VBROADCASTSD      c3f62ad3f3f62ad3f<>+0(SB), Z30
+	VFMADD231PS       192(AX), Z30, Z4
+	VFMADD231PS       128(AX), Z30, Z5
+	VBROADCASTSD      c3f108eeb3f108eeb<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z23
+	VFNMADD231PS      (AX), Z31, Z26
+	VMOVAPD           Z4, Z31
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z26, Z31
+	VMOVAPD           Z5, Z29
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z23, Z29
+	VMOVUPD           Z19, 256(AX)
+	VBROADCASTSS      8(R10), Z19
+	VMOVUPD           Z18, 320(AX)
+	VBROADCASTSS      12(R10), Z18
+	VMOVUPD           Z25, 384(AX)
+	VMULPS            Z18, Z29, Z25
+	VMULPS            Z18, Z31, Z18
+	VFMSUB231PS       Z19, Z31, Z25
+	VFMADD231PS       Z29, Z19, Z18
+	VMOVUPD           Z25, (R9)(SI*8)
+	VMOVUPD           Z18, 64(R9)(SI*8)
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z26, Z4
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z23, Z5
+	VBROADCASTSS      80(R10), Z18
+	VBROADCASTSS      84(R10), Z19
+	VMULPS            Z19, Z5, Z23
+	VMULPS            Z19, Z4, Z19
+	VFMSUB231PS       Z18, Z4, Z23
+	VFMADD231PS       Z5, Z18, Z19
+	IMUL3Q            $+44, SI, R11
+	VMOVUPD           Z23, (R9)(R11*1)
+	VMOVUPD           Z19, 64(R9)(R11*1)
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFMADD231PS       Z4, Z7, Z18
+	VFNMADD231PS      Z28, Z12, Z5
+	VFNMADD231PS      Z28, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z23
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z9, Z23
+	VFNMADD231PS      Z22, Z16, Z5
+	VFNMADD231PS      Z22, Z17, Z18
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z11, Z23
+	VFMADD231PS       Z30, Z20, Z5
+	VFMADD231PS       Z30, Z21, Z18
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z14, Z19
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z15, Z23
+	VFMADD231PS       Z27, Z24, Z5
+	VMOVUPD           384(AX), Z25
+	VFMADD231PS       Z25, Z27, Z18
+	VBROADCASTSD      c3f543b353f543b35<>+0(SB), Z26
+	VFMADD231PS       320(AX), Z26, Z19
+	VFMADD231PS       256(AX), Z26, Z23
+	VBROADCASTSD      c3f3f9e673f3f9e67<>+0(SB), Z26
+	VFNMADD231PS      192(AX), Z26, Z5
+	VFNMADD231PS      128(AX), Z26, Z18
+	VBROADCASTSD      c3f2b01983f2b0198<>+0(SB), Z29
+	VFMADD231PS       64(AX), Z29, Z19
+	VFMADD231PS       (AX), Z29, Z23
+	VMOVAPD           Z5, Z29
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z23, Z29
+	VMOVAPD           Z18, Z31
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z19, Z31
+	VBROADCASTSS      16(R10), Z27
+	VBROADCASTSS      20(R10), Z25
+	VMOVUPD           Z24, 448(AX)
+	VMULPS            Z25, Z31, Z24
+	VMULPS            Z25, Z29, Z25
+	VFMSUB231PS       Z27, Z29, Z24
+	VFMADD231PS       Z31, Z27, Z25
+	IMUL3Q            $+12, SI, R11
+	VMOVUPD           Z24, (R9)(R11*1)
+	VMOVUPD           Z25, 64(R9)(R11*1)
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z23, Z5
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z19, Z18
+	VBROADCASTSS      72(R10), Z19
+	VBROADCASTSS      76(R10), Z23
+	VMULPS            Z23, Z18, Z24
+	VMULPS            Z23, Z5, Z23
+	VFMSUB231PS       Z19, Z5, Z24
+	VFMADD231PS       Z18, Z19, Z23
+	IMUL3Q            $+40, SI, R11
+	VMOVUPD           Z24, (R9)(R11*1)
+	VMOVUPD           Z23, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z22, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFNMADD231PS      Z22, Z7, Z18
+	VFNMADD231PS      Z26, Z12, Z5
+	VFNMADD231PS      Z26, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z23
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z9, Z23
+	VFMADD231PS       Z30, Z16, Z5
+	VFMADD231PS       Z30, Z17, Z18
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z10, Z19
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z11, Z23
+	VFMADD231PS       Z4, Z20, Z5
+	VFMADD231PS       Z4, Z21, Z18
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z14, Z19
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z15, Z23
+	VMOVUPD           448(AX), Z24
+	VFNMADD231PS      Z24, Z28, Z5
+	VMOVUPD           384(AX), Z25
+	VFNMADD231PS      Z25, Z28, Z18
+	VBROADCASTSD      c3e830ba23e830ba2<>+0(SB), Z27
+	VFNMADD231PS      320(AX), Z27, Z19
+	VFNMADD231PS      256(AX), Z27, Z23
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z27
+	VFMADD231PS       192(AX), Z27, Z5
+	VFMADD231PS       128(AX), Z27, Z18
+	VBROADCASTSD      c3f6153913f615391<>+0(SB), Z29
+	VFNMADD231PS      64(AX), Z29, Z19
+	VFNMADD231PS      (AX), Z29, Z23
+	VMOVAPD           Z5, Z29
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z23, Z29
+	VMOVAPD           Z18, Z31
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z19, Z31
+	VBROADCASTSS      24(R10), Z22
+	VBROADCASTSS      28(R10), Z25
+	VMULPS            Z25, Z31, Z24
+	VMULPS            Z25, Z29, Z25
+	VFMSUB231PS       Z22, Z29, Z24
+	VFMADD231PS       Z31, Z22, Z25
+	IMUL3Q            $+16, SI, R11
+	VMOVUPD           Z24, (R9)(R11*1)
+	VMOVUPD           Z25, 64(R9)(R11*1)
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z23, Z5
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z19, Z18
+	VBROADCASTSS      64(R10), Z19
+	VBROADCASTSS      68(R10), Z22
+	VMULPS            Z22, Z18, Z23
+	VMULPS            Z22, Z5, Z22
+	VFMSUB231PS       Z19, Z5, Z23
+	VFMADD231PS       Z18, Z19, Z22
+	IMUL3Q            $+36, SI, R11
+	VMOVUPD           Z23, (R9)(R11*1)
+	VMOVUPD           Z22, 64(R9)(R11*1)
+	VMOVAPD           Z0, Z5
+	VFNMADD231PS      Z26, Z6, Z5
+	VMOVAPD           Z1, Z18
+	VFNMADD231PS      Z26, Z7, Z18
+	VFMADD231PS       Z4, Z12, Z5
+	VFMADD231PS       Z4, Z13, Z18
+	VMOVAPD           Z2, Z19
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z8, Z19
+	VMOVAPD           Z3, Z22
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z9, Z22
+	VFMADD231PS       Z27, Z16, Z5
+	VFMADD231PS       Z27, Z17, Z18
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z10, Z19
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z11, Z22
+	VFNMADD231PS      Z28, Z20, Z5
+	VFNMADD231PS      Z28, Z21, Z18
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z14, Z19
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z15, Z22
+	VFMADD231PS       448(AX), Z30, Z5
+	VFMADD231PS       384(AX), Z30, Z18
+	VBROADCASTSD      c3f33684d3f33684d<>+0(SB), Z23
+	VFNMADD231PS      320(AX), Z23, Z19
+	VFNMADD231PS      256(AX), Z23, Z22
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z23
+	VFNMADD231PS      192(AX), Z23, Z5
+	VFNMADD231PS      128(AX), Z23, Z18
+	VBROADCASTSD      c3fb47b893fb47b89<>+0(SB), Z24
+	VFMADD231PS       64(AX), Z24, Z19
+	VFMADD231PS       (AX), Z24, Z22
+	VBROADCASTSD      c3f29c2683f29c268<>+0(SB), Z24
+	VMOVAPD           Z5, Z25
+	VFMADD231PS       Z24, Z22, Z25
+	VMOVAPD           Z18, Z29
+	VFNMADD231PS      Z24, Z19, Z29
+	VBROADCASTSS      32(R10), Z31
+	VBROADCASTSS      36(R10), Z4
+	VMULPS            Z4, Z29, Z23
+	VMULPS            Z4, Z25, Z4
+	VFMSUB231PS       Z31, Z25, Z23
+	VFMADD231PS       Z29, Z31, Z4
+	IMUL3Q            $+20, SI, R11
+	VMOVUPD           Z23, (R9)(R11*1)
+	VMOVUPD           Z4, 64(R9)(R11*1)
+	VFNMADD231PS      Z24, Z22, Z5
+	VFMADD231PS       Z19, Z24, Z18
+	VBROADCASTSS      56(R10), Z4
+	VBROADCASTSS      60(R10), Z19
+	VMULPS            Z19, Z18, Z22
+	VMULPS            Z19, Z5, Z19
+	VFMSUB231PS       Z4, Z5, Z22
+	VFMADD231PS       Z18, Z4, Z19
+	IMUL3Q            $+32, SI, R11
+	VMOVUPD           Z22, (R9)(R11*1)
+	VMOVUPD           Z19, 64(R9)(R11*1)
+	VFNMADD231PS      Z28, Z6, Z0
+	VFNMADD231PS      Z7, Z28, Z1
+	VFMADD231PS       Z30, Z12, Z0
+	VFMADD231PS       Z13, Z30, Z1
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z8, Z2
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z9, Z3
+	VFNMADD231PS      Z26, Z16, Z0
+	VFNMADD231PS      Z17, Z26, Z1
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z10, Z2
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z11, Z3
+	VFMADD231PS       Z27, Z20, Z0
+	VFMADD231PS       Z21, Z27, Z1
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z14, Z2
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z15, Z3
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z4
+	VFNMADD231PS      448(AX), Z4, Z0
+	VFNMADD231PS      384(AX), Z4, Z1
+	VBROADCASTSD      c407a0cf8407a0cf8<>+0(SB), Z4
+	VFMADD231PS       320(AX), Z4, Z2
+	VFMADD231PS       256(AX), Z4, Z3
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z4
+	VFMADD231PS       192(AX), Z4, Z0
+	VFMADD231PS       128(AX), Z4, Z1
+	VBROADCASTSD      c4084bd5b4084bd5b<>+0(SB), Z4
+	VFNMADD231PS      64(AX), Z4, Z2
+	VFNMADD231PS      (AX), Z4, Z3
+	VBROADCASTSD      c3e750f2a3e750f2a<>+0(SB), Z4
+	VMOVAPD           Z0, Z5
+	VFMADD231PS       Z4, Z3, Z5
+	VMOVAPD           Z1, Z6
+	VFNMADD231PS      Z4, Z2, Z6
+	VBROADCASTSS      40(R10), Z7
+	VBROADCASTSS      44(R10), Z8
+	VMULPS            Z8, Z6, Z9
+	VMULPS            Z8, Z5, Z8
+	VFMSUB231PS       Z7, Z5, Z9
+	VFMADD231PS       Z6, Z7, Z8
+	IMUL3Q            $+24, SI, R11
+	VMOVUPD           Z9, (R9)(R11*1)
+	VMOVUPD           Z8, 64(R9)(R11*1)
+	VFNMADD231PS      Z4, Z3, Z0
+	VFMADD231PS       Z2, Z4, Z1
+	VBROADCASTSS      48(R10), Z2
+	VBROADCASTSS      52(R10), Z3
+	VMULPS            Z3, Z1, Z4
+	VMULPS            Z3, Z0, Z3
+	VFMSUB231PS       Z2, Z0, Z4
+	VFMADD231PS       Z1, Z2, Z3
+	IMUL3Q            $+28, SI, R10
+	VMOVUPD           Z4, (R9)(R10*1)
+	VMOVUPD           Z3, 64(R9)(R10*1)
+	ADDQ              $+2, R8
+
+test152:
+	CMPQ R8, DI
+	JL   body152
+	VZEROUPPER
+	RET
+
+// func merge13SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge13SingleAVX512(SB), $384-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test153
+
+body153:
+	MOVLQSX           (DX)(R8*4), R9
+	LEAQ              (CX)(R9*4), R9
+	MOVLQSX           4(DX)(R8*4), R10
+	LEAQ              (BX)(R10*4), R10
+	VMOVUPS           (R9), Z0
+	VMOVUPS           64(R9), Z1
+	VMOVUPS           (R9)(SI*4), Z2
+	VMOVUPS           64(R9)(SI*4), Z3
+	VBROADCASTSS      (R10), Z4
+	VBROADCASTSS      4(R10), Z5
+	VMULPS            Z5, Z3, Z6
+	VMULPS            Z5, Z2, Z5
+	VFMADD231PS       Z4, Z2, Z6
+	VFMSUB231PS       Z3, Z4, Z5
+	IMUL3Q            $+48, SI, R11
+	VMOVUPS           (R9)(R11*1), Z2
+	VMOVUPS           64(R9)(R11*1), Z3
+	VBROADCASTSS      88(R10), Z4
+	VBROADCASTSS      92(R10), Z7
+	VMULPS            Z7, Z3, Z8
+	VMULPS            Z7, Z2, Z7
+	VFMADD231PS       Z4, Z2, Z8
+	VFMSUB231PS       Z3, Z4, Z7
+	VADDPS            Z8, Z6, Z2
+	VADDPS            Z7, Z5, Z3
+	VSUBPS            Z8, Z6, Z6
+	VSUBPS            Z7, Z5, Z5
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z7
+	VMOVUPS           (R9)(SI*8), Z8
+	VMOVUPS           64(R9)(SI*8), Z9
+	VBROADCASTSS      8(R10), Z10
+	VBROADCASTSS      12(R10), Z11
+	VMULPS            Z11, Z9, Z12
+	VMULPS            Z11, Z8, Z11
+	VFMADD231PS       Z10, Z8, Z12
+	VFMSUB231PS       Z9, Z10, Z11
+	IMUL3Q            $+44, SI, R11
+	VMOVUPS           (R9)(R11*1), Z8
+	VMOVUPS           64(R9)(R11*1), Z9
+	VBROADCASTSS      80(R10), Z10
+	VBROADCASTSS      84(R10), Z13
+	VMULPS            Z13, Z9, Z14
+	VMULPS            Z13, Z8, Z13
+	VFMADD231PS       Z10, Z8, Z14
+	VFMSUB231PS       Z9, Z10, Z13
+	VADDPS            Z14, Z12, Z8
+	VADDPS            Z13, Z11, Z9
+	VSUBPS            Z14, Z12, Z12
+	VSUBPS            Z13, Z11, Z11
+	VADDPS            Z8, Z4, Z4
+	VADDPS            Z9, Z7, Z7
+	IMUL3Q            $+12, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z13
+	VBROADCASTSS      16(R10), Z14
+	VBROADCASTSS      20(R10), Z15
+	VMULPS            Z15, Z13, Z16
+	VMULPS            Z15, Z10, Z15
+	VFMADD231PS       Z14, Z10, Z16
+	VFMSUB231PS       Z13, Z14, Z15
+	IMUL3Q            $+40, SI, R11
+	VMOVUPS           (R9)(R11*1), Z10
+	VMOVUPS           64(R9)(R11*1), Z13
+	VBROADCASTSS      72(R10), Z14
+	VBROADCASTSS      76(R10), Z17
+	VMULPS            Z17, Z13, Z18
+	VMULPS            Z17, Z10, Z17
+	VFMADD231PS       Z14, Z10, Z18
+	VFMSUB231PS       Z13, Z14, Z17
+	VADDPS            Z18, Z16, Z10
+	VADDPS            Z17, Z15, Z13
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z17, Z15, Z15
+	VADDPS            Z10, Z4, Z4
+	VADDPS            Z13, Z7, Z7
+	IMUL3Q            $+16, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z17
+	VBROADCASTSS      24(R10), Z18
+	VBROADCASTSS      28(R10), Z19
+	VMULPS            Z19, Z17, Z20
+	VMULPS            Z19, Z14, Z19
+	VFMADD231PS       Z18, Z14, Z20
+	VFMSUB231PS       Z17, Z18, Z19
+	IMUL3Q            $+36, SI, R11
+	VMOVUPS           (R9)(R11*1), Z14
+	VMOVUPS           64(R9)(R11*1), Z17
+	VBROADCASTSS      64(R10), Z18
+	VBROADCASTSS      68(R10), Z21
+	VMULPS            Z21, Z17, Z22
+	VMULPS            Z21, Z14, Z21
+	VFMADD231PS       Z18, Z14, Z22
+	VFMSUB231PS       Z17, Z18, Z21
+	VADDPS            Z22, Z20, Z14
+	VADDPS            Z21, Z19, Z17
+	VSUBPS            Z22, Z20, Z20
+	VSUBPS            Z21, Z19, Z19
+	VADDPS            Z14, Z4, Z4
+	VADDPS            Z17, Z7, Z7
+	IMUL3Q            $+20, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z21
+	VBROADCASTSS      32(R10), Z22
+	VBROADCASTSS      36(R10), Z23
+	VMULPS            Z23, Z21, Z24
+	VMULPS            Z23, Z18, Z23
+	VFMADD231PS       Z22, Z18, Z24
+	VFMSUB231PS       Z21, Z22, Z23
+	IMUL3Q            $+32, SI, R11
+	VMOVUPS           (R9)(R11*1), Z18
+	VMOVUPS           64(R9)(R11*1), Z21
+	VBROADCASTSS      56(R10), Z22
+	VBROADCASTSS      60(R10), Z25
+	VMULPS            Z25, Z21, Z26
+	VMULPS            Z25, Z18, Z25
+	VFMADD231PS       Z22, Z18, Z26
+	VFMSUB231PS       Z21, Z22, Z25
+	VADDPS            Z26, Z24, Z18
+	VADDPS            Z25, Z23, Z21
+	VSUBPS            Z26, Z24, Z24
+	VSUBPS            Z25, Z23, Z23
+	VADDPS            Z18, Z4, Z4
+	VADDPS            Z21, Z7, Z7
+	IMUL3Q            $+24, SI, R11
+	VMOVUPS           (R9)(R11*1), Z22
+	VMOVUPS           64(R9)(R11*1), Z25
+	VBROADCASTSS      40(R10), Z26
+	VBROADCASTSS      44(R10), Z27
+	VMULPS            Z27, Z25, Z28
+	VMULPS            Z27, Z22, Z27
+	VFMADD231PS       Z26, Z22, Z28
+	VFMSUB231PS       Z25, Z26, Z27
+	IMUL3Q            $+28, SI, R11
+	VMOVUPS           (R9)(R11*1), Z22
+	VMOVUPS           64(R9)(R11*1), Z25
+	VBROADCASTSS      48(R10), Z26
+	VBROADCASTSS      52(R10), Z29
+	VMULPS            Z29, Z25, Z30
+	VMULPS            Z29, Z22, Z29
+	VFMADD231PS       Z26, Z22, Z30
+	VFMSUB231PS       Z25, Z26, Z29
+	VADDPS            Z30, Z28, Z22
+	VADDPS            Z29, Z27, Z25
+	VSUBPS            Z30, Z28, Z28
+	VSUBPS            Z29, Z27, Z27
+	VADDPS            Z22, Z4, Z4
+	VADDPS            Z25, Z7, Z7
+	VMOVUPD           Z4, (R9)
+	VMOVUPD           Z7, 64(R9)
+	VBROADCASTSD      c3f62ad3f3f62ad3f<>+0(SB), Z4
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z4, Z2, Z7
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z4, Z3, Z26
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z29
+	VFMADD231PS       Z29, Z8, Z7
+	VFMADD231PS       Z29, Z9, Z26
+	VMOVAPD           Z6, Z30
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z12, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3fe2ad3f3fe2ad3f<>+0(SB), Z11, Z31
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z10, Z7
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z13, Z26
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z16, Z30
+	VFMADD231PS.BCST  c4008b6584008b658<>+0(SB), Z15, Z31
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z14, Z7
+	VFNMADD231PS.BCST c3eb58ec63eb58ec6<>+0(SB), Z17, Z26
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z20, Z30
+	VFMADD231PS.BCST  c4000c45e4000c45e<>+0(SB), Z19, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z18, Z7
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z21, Z26
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z24, Z30
+	VFMADD231PS.BCST  c3fb6a54e3fb6a54e<>+0(SB), Z23, Z31
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z22, Z7
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z25, Z26
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z28, Z30
+	VFMADD231PS.BCST  c3f03d4ad3f03d4ad<>+0(SB), Z27, Z31
+	VMOVUPD           Z27, (AX)
+	VMOVAPD           Z7, Z27
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z31, Z27
+	VMOVUPD           Z28, 64(AX)
+	VMOVAPD           Z26, Z28
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z30, Z28
+	IMUL3Q            $+48, SI, R10
+	VMOVUPD           Z27, (R9)(R10*1)
+	VMOVUPD           Z28, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3eedf0323eedf032<>+0(SB), Z31, Z7
+	VFMADD231PS.BCST  c3eedf0323eedf032<>+0(SB), Z30, Z26
+	VMOVUPD           Z7, (R9)(SI*4)
+	VMOVUPD           Z26, 64(R9)(SI*4)
+	VMOVAPD           Z0, Z7
+	VFMADD231PS       Z29, Z2, Z7
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z29, Z3, Z26
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z27
+	VFNMADD231PS      Z27, Z8, Z7
+	VFNMADD231PS      Z27, Z9, Z26
+	VMOVAPD           Z6, Z28
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z12, Z28
+	VMOVAPD           Z5, Z30
+	VFMADD231PS.BCST  c3f916cb13f916cb1<>+0(SB), Z11, Z30
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z10, Z7
+	VFNMADD231PS.BCST c3f788fa53f788fa5<>+0(SB), Z13, Z26
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z16, Z28
+	VFMADD231PS.BCST  c3e94e2753e94e275<>+0(SB), Z15, Z30
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z14, Z7
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z17, Z26
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z20, Z28
+	VFNMADD231PS.BCST c3f4e45e73f4e45e7<>+0(SB), Z19, Z30
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z18, Z7
+	VFMADD231PS.BCST  c3df6dbef3df6dbef<>+0(SB), Z21, Z26
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z24, Z28
+	VFNMADD231PS.BCST c3f9a65c93f9a65c9<>+0(SB), Z23, Z30
+	VFMADD231PS       Z4, Z22, Z7
+	VFMADD231PS       Z4, Z25, Z26
+	VBROADCASTSD      c3f108eeb3f108eeb<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z28
+	VFNMADD231PS      (AX), Z31, Z30
+	VMOVAPD           Z7, Z31
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z30, Z31
+	VMOVUPD           Z25, 128(AX)
+	VMOVAPD           Z26, Z25
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z28, Z25
+	IMUL3Q            $+44, SI, R10
+	VMOVUPD           Z31, (R9)(R10*1)
+	VMOVUPD           Z25, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f52af123f52af12<>+0(SB), Z30, Z7
+	VFMADD231PS.BCST  c3f52af123f52af12<>+0(SB), Z28, Z26
+	VMOVUPD           Z7, (R9)(SI*8)
+	VMOVUPD           Z26, 64(R9)(SI*8)
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z7
+	VMOVAPD           Z0, Z25
+	VFMADD231PS       Z7, Z2, Z25
+	VMOVAPD           Z1, Z26
+	VFMADD231PS       Z7, Z3, Z26
+	VBROADCASTSD      c3f788fa53f788fa5<>+0(SB), Z28
+	VFNMADD231PS      Z28, Z8, Z25
+	VFNMADD231PS      Z28, Z9, Z26
+	VMOVAPD           Z6, Z30
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z12, Z30
+	VMOVAPD           Z5, Z31
+	VFMADD231PS.BCST  c3e76dbef3e76dbef<>+0(SB), Z11, Z31
+	VFNMADD231PS      Z27, Z10, Z25
+	VFNMADD231PS      Z27, Z13, Z26
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z16, Z30
+	VFNMADD231PS.BCST c3f711f493f711f49<>+0(SB), Z15, Z31
+	VFMADD231PS       Z4, Z14, Z25
+	VFMADD231PS       Z4, Z17, Z26
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z20, Z30
+	VFNMADD231PS.BCST c3eefaf933eefaf93<>+0(SB), Z19, Z31
+	VFMADD231PS       Z29, Z18, Z25
+	VFMADD231PS       Z29, Z21, Z26
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z24, Z30
+	VFMADD231PS.BCST  c3f543b353f543b35<>+0(SB), Z23, Z31
+	VFNMADD231PS.BCST c3f3f9e673f3f9e67<>+0(SB), Z22, Z25
+	VMOVUPD           Z22, 192(AX)
+	VBROADCASTSD      c3f3f9e673f3f9e67<>+0(SB), Z22
+	VFNMADD231PS      128(AX), Z22, Z26
+	VBROADCASTSD      c3f2b01983f2b0198<>+0(SB), Z29
+	VFMADD231PS       64(AX), Z29, Z30
+	VFMADD231PS       (AX), Z29, Z31
+	VMOVAPD           Z25, Z29
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z31, Z29
+	VMOVUPD           Z23, 256(AX)
+	VMOVAPD           Z26, Z23
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z30, Z23
+	IMUL3Q            $+40, SI, R10
+	VMOVUPD           Z29, (R9)(R10*1)
+	VMOVUPD           Z23, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f7e222b3f7e222b<>+0(SB), Z31, Z25
+	VFMADD231PS.BCST  c3f7e222b3f7e222b<>+0(SB), Z30, Z26
+	IMUL3Q            $+12, SI, R10
+	VMOVUPD           Z25, (R9)(R10*1)
+	VMOVUPD           Z26, 64(R9)(R10*1)
+	VMOVAPD           Z0, Z23
+	VFNMADD231PS      Z27, Z2, Z23
+	VMOVAPD           Z1, Z25
+	VFNMADD231PS      Z27, Z3, Z25
+	VFNMADD231PS      Z22, Z8, Z23
+	VFNMADD231PS      Z22, Z9, Z25
+	VMOVAPD           Z6, Z26
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z12, Z26
+	VMOVAPD           Z5, Z29
+	VFNMADD231PS.BCST c3f358ec63f358ec6<>+0(SB), Z11, Z29
+	VFMADD231PS       Z4, Z10, Z23
+	VFMADD231PS       Z4, Z13, Z25
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z16, Z26
+	VFNMADD231PS.BCST c3efe799a3efe799a<>+0(SB), Z15, Z29
+	VFMADD231PS       Z7, Z14, Z23
+	VFMADD231PS       Z7, Z17, Z25
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z20, Z26
+	VFMADD231PS.BCST  c3f87e5dc3f87e5dc<>+0(SB), Z19, Z29
+	VFNMADD231PS      Z28, Z18, Z23
+	VFNMADD231PS      Z28, Z21, Z25
+	VFNMADD231PS.BCST c3e830ba23e830ba2<>+0(SB), Z24, Z26
+	VBROADCASTSD      c3e830ba23e830ba2<>+0(SB), Z30
+	VFNMADD231PS      256(AX), Z30, Z29
+	VBROADCASTSD      c3f116cb13f116cb1<>+0(SB), Z30
+	VFMADD231PS       192(AX), Z30, Z23
+	VFMADD231PS       128(AX), Z30, Z25
+	VBROADCASTSD      c3f6153913f615391<>+0(SB), Z31
+	VFNMADD231PS      64(AX), Z31, Z26
+	VFNMADD231PS      (AX), Z31, Z29
+	VMOVAPD           Z23, Z31
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z29, Z31
+	VMOVAPD           Z25, Z27
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z26, Z27
+	IMUL3Q            $+36, SI, R10
+	VMOVUPD           Z31, (R9)(R10*1)
+	VMOVUPD           Z27, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f6f5d393f6f5d39<>+0(SB), Z29, Z23
+	VFMADD231PS.BCST  c3f6f5d393f6f5d39<>+0(SB), Z26, Z25
+	IMUL3Q            $+16, SI, R10
+	VMOVUPD           Z23, (R9)(R10*1)
+	VMOVUPD           Z25, 64(R9)(R10*1)
+	VMOVAPD           Z0, Z23
+	VFNMADD231PS      Z22, Z2, Z23
+	VMOVAPD           Z1, Z25
+	VFNMADD231PS      Z22, Z3, Z25
+	VFMADD231PS       Z7, Z8, Z23
+	VFMADD231PS       Z7, Z9, Z25
+	VMOVAPD           Z6, Z26
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z12, Z26
+	VMOVAPD           Z5, Z27
+	VFNMADD231PS.BCST c3fbf9e673fbf9e67<>+0(SB), Z11, Z27
+	VFMADD231PS       Z30, Z10, Z23
+	VFMADD231PS       Z30, Z13, Z25
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z16, Z26
+	VFMADD231PS.BCST  c3f9edb7e3f9edb7e<>+0(SB), Z15, Z27
+	VFNMADD231PS      Z28, Z14, Z23
+	VFNMADD231PS      Z28, Z17, Z25
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z20, Z26
+	VFNMADD231PS.BCST c3eb8c6d63eb8c6d6<>+0(SB), Z19, Z27
+	VFMADD231PS       Z4, Z18, Z23
+	VFMADD231PS       Z4, Z21, Z25
+	VFNMADD231PS.BCST c3f33684d3f33684d<>+0(SB), Z24, Z26
+	VBROADCASTSD      c3f33684d3f33684d<>+0(SB), Z29
+	VFNMADD231PS      256(AX), Z29, Z27
+	VBROADCASTSD      c3eb58ec63eb58ec6<>+0(SB), Z29
+	VFNMADD231PS      192(AX), Z29, Z23
+	VFNMADD231PS      128(AX), Z29, Z25
+	VBROADCASTSD      c3fb47b893fb47b89<>+0(SB), Z31
+	VFMADD231PS       64(AX), Z31, Z26
+	VFMADD231PS       (AX), Z31, Z27
+	VMOVAPD           Z23, Z31
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z27, Z31
+	VMOVAPD           Z25, Z7
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z26, Z7
+	IMUL3Q            $+32, SI, R10
+	VMOVUPD           Z31, (R9)(R10*1)
+	VMOVUPD           Z7, 64(R9)(R10*1)
+	VFNMADD231PS.BCST c3f29c2683f29c268<>+0(SB), Z27, Z23
+	VFMADD231PS.BCST  c3f29c2683f29c268<>+0(SB), Z26, Z25
+	IMUL3Q            $+20, SI, R10
+	VMOVUPD           Z23, (R9)(R10*1)
+	VMOVUPD           Z25, 64(R9)(R10*1)
+	VFNMADD231PS      Z28, Z2, Z0
+	VFNMADD231PS      Z3, Z28, Z1
+	VFMADD231PS       Z4, Z8, Z0
+	VFMADD231PS       Z9, Z4, Z1
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z12, Z6
+	VFNMADD231PS.BCST c3ff88fa53ff88fa5<>+0(SB), Z11, Z5
+	VFNMADD231PS      Z22, Z10, Z0
+	VFNMADD231PS      Z13, Z22, Z1
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z16, Z6
+	VFMADD231PS.BCST  c403156a0403156a0<>+0(SB), Z15, Z5
+	VFMADD231PS       Z30, Z14, Z0
+	VFMADD231PS       Z17, Z30, Z1
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z20, Z6
+	VFNMADD231PS.BCST c405c1706405c1706<>+0(SB), Z19, Z5
+	VFNMADD231PS      Z29, Z18, Z0
+	VFNMADD231PS      Z21, Z29, Z1
+	VFMADD231PS.BCST  c407a0cf8407a0cf8<>+0(SB), Z24, Z6
+	VBROADCASTSD      c407a0cf8407a0cf8<>+0(SB), Z2
+	VFMADD231PS       256(AX), Z2, Z5
+	VBROADCASTSD      c3df6dbef3df6dbef<>+0(SB), Z2
+	VFMADD231PS       192(AX), Z2, Z0
+	VFMADD231PS       128(AX), Z2, Z1
+	VBROADCASTSD      c4084bd5b4084bd5b<>+0(SB), Z2
+	VFNMADD231PS      64(AX), Z2, Z6
+	VFNMADD231PS      (AX), Z2, Z5
+	VBROADCASTSD      c3e750f2a3e750f2a<>+0(SB), Z2
+	VMOVAPD           Z0, Z3
+	VFMADD231PS       Z2, Z5, Z3
+	VMOVAPD           Z1, Z4
+	VFNMADD231PS      Z2, Z6, Z4
+	IMUL3Q            $+28, SI, R10
+	VMOVUPD           Z3, (R9)(R10*1)
+	VMOVUPD           Z4, 64(R9)(R10*1)
+	VFNMADD231PS      Z2, Z5, Z0
+	VFMADD231PS       Z6, Z2, Z1
+	IMUL3Q            $+24, SI, R10
+	VMOVUPD           Z0, (R9)(R10*1)
+	VMOVUPD           Z1, 64(R9)(R10*1)
+	ADDQ              $+2, R8
+
+test153:
+	CMPQ R8, DI
+	JL   body153
+	VZEROUPPER
+	RET
+
+// func split16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·split16SingleAVX512(SB), $192-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test154
+
+body154:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Z2
+	VMOVUPS      64(R9)(R11*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VADDPS       Z3, Z1, Z5
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Z2
+	VMOVUPS      64(R9)(R11*1), Z3
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Z6
+	VMOVUPS      64(R9)(R11*1), Z7
+	VADDPS       Z6, Z2, Z8
+	VADDPS       Z7, Z3, Z9
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z6
+	VADDPS       Z9, Z5, Z7
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VADDPS       Z3, Z0, Z8
+	VSUBPS       Z2, Z1, Z9
+	VSUBPS       Z3, Z0, Z0
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      (R9)(SI*4), Z2
+	VMOVUPS      64(R9)(SI*4), Z3
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Z10
+	VMOVUPS      64(R9)(R11*1), Z11
+	VADDPS       Z10, Z2, Z12
+	VADDPS       Z11, Z3, Z13
+	VSUBPS       Z10, Z2, Z2
+	VSUBPS       Z11, Z3, Z3
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Z10
+	VMOVUPS      64(R9)(R11*1), Z11
+	IMUL3Q       $+52, SI, R11
+	VMOVUPS      (R9)(R11*1), Z14
+	VMOVUPS      64(R9)(R11*1), Z15
+	VADDPS       Z14, Z10, Z16
+	VADDPS       Z15, Z11, Z17
+	VSUBPS       Z14, Z10, Z10
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z16, Z12, Z14
+	VADDPS       Z17, Z13, Z15
+	VSUBPS       Z16, Z12, Z12
+	VSUBPS       Z17, Z13, Z13
+	VADDPS       Z11, Z2, Z16
+	VSUBPS       Z10, Z3, Z17
+	VSUBPS       Z11, Z2, Z2
+	VADDPS       Z10, Z3, Z3
+	VMOVUPS      (R9)(SI*8), Z10
+	VMOVUPS      64(R9)(SI*8), Z11
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Z18
+	VMOVUPS      64(R9)(R11*1), Z19
+	VADDPS       Z18, Z10, Z20
+	VADDPS       Z19, Z11, Z21
+	VSUBPS       Z18, Z10, Z10
+	VSUBPS       Z19, Z11, Z11
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Z18
+	VMOVUPS      64(R9)(R11*1), Z19
+	IMUL3Q       $+56, SI, R11
+	VMOVUPS      (R9)(R11*1), Z22
+	VMOVUPS      64(R9)(R11*1), Z23
+	VADDPS       Z22, Z18, Z24
+	VADDPS       Z23, Z19, Z25
+	VSUBPS       Z22, Z18, Z18
+	VSUBPS       Z23, Z19, Z19
+	VADDPS       Z24, Z20, Z22
+	VADDPS       Z25, Z21, Z23
+	VSUBPS       Z24, Z20, Z20
+	VSUBPS       Z25, Z21, Z21
+	VADDPS       Z19, Z10, Z24
+	VSUBPS       Z18, Z11, Z25
+	VSUBPS       Z19, Z10, Z10
+	VADDPS       Z18, Z11, Z11
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Z18
+	VMOVUPS      64(R9)(R11*1), Z19
+	IMUL3Q       $+44, SI, R11
+	VMOVUPS      (R9)(R11*1), Z26
+	VMOVUPS      64(R9)(R11*1), Z27
+	VADDPS       Z26, Z18, Z28
+	VADDPS       Z27, Z19, Z29
+	VSUBPS       Z26, Z18, Z18
+	VSUBPS       Z27, Z19, Z19
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Z26
+	VMOVUPS      64(R9)(R11*1), Z27
+	IMUL3Q       $+60, SI, R11
+	VMOVUPS      (R9)(R11*1), Z30
+	VMOVUPS      64(R9)(R11*1), Z31
+	VMOVUPD      Z2, (AX)
+	VADDPS       Z30, Z26, Z2
+	VMOVUPD      Z3, 64(AX)
+	VADDPS       Z31, Z27, Z3
+	VSUBPS       Z30, Z26, Z26
+	VSUBPS       Z31, Z27, Z27
+	VADDPS       Z2, Z28, Z30
+	VADDPS       Z3, Z29, Z31
+	VSUBPS       Z2, Z28, Z28
+	VSUBPS       Z3, Z29, Z29
+	VADDPS       Z27, Z18, Z2
+	VSUBPS       Z26, Z19, Z3
+	VSUBPS       Z27, Z18, Z18
+	VADDPS       Z26, Z19, Z19
+	VADDPS       Z22, Z6, Z26
+	VADDPS       Z23, Z7, Z27
+	VSUBPS       Z22, Z6, Z6
+	VSUBPS       Z23, Z7, Z7
+	VADDPS       Z30, Z14, Z22
+	VADDPS       Z31, Z15, Z23
+	VSUBPS       Z30, Z14, Z14
+	VSUBPS       Z31, Z15, Z15
+	VADDPS       Z22, Z26, Z30
+	VADDPS       Z23, Z27, Z31
+	VMOVUPD      Z30, (R9)
+	VMOVUPD      Z31, 64(R9)
+	VSUBPS       Z22, Z26, Z26
+	VSUBPS       Z23, Z27, Z27
+	VBROADCASTSS 56(R10), Z22
+	VBROADCASTSS 60(R10), Z23
+	VMULPS       Z23, Z27, Z30
+	VMULPS       Z23, Z26, Z23
+	VFMSUB231PS  Z22, Z26, Z30
+	VFMADD231PS  Z27, Z22, Z23
+	IMUL3Q       $+32, SI, R11
+	VMOVUPD      Z30, (R9)(R11*1)
+	VMOVUPD      Z23, 64(R9)(R11*1)
+	VADDPS       Z15, Z6, Z22
+	VSUBPS       Z14, Z7, Z23
+	VBROADCASTSS 24(R10), Z26
+	VBROADCASTSS 28(R10), Z27
+	VMULPS       Z27, Z23, Z30
+	VMULPS       Z27, Z22, Z27
+	VFMSUB231PS  Z26, Z22, Z30
+	VFMADD231PS  Z23, Z26, Z27
+	IMUL3Q       $+16, SI, R11
+	VMOVUPD      Z30, (R9)(R11*1)
+	VMOVUPD      Z27, 64(R9)(R11*1)
+	VSUBPS       Z15, Z6, Z6
+	VADDPS       Z14, Z7, Z7
+	VBROADCASTSS 88(R10), Z14
+	VBROADCASTSS 92(R10), Z15
+	VMULPS       Z15, Z7, Z22
+	VMULPS       Z15, Z6, Z15
+	VFMSUB231PS  Z14, Z6, Z22
+	VFMADD231PS  Z7, Z14, Z15
+	IMUL3Q       $+48, SI, R11
+	VMOVUPD      Z22, (R9)(R11*1)
+	VMOVUPD      Z15, 64(R9)(R11*1)
+	VADDPS       Z25, Z24, Z6
+	VSUBPS       Z24, Z25, Z25
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z7
+	VMOVAPD      Z8, Z14
+	VFMADD231PS  Z7, Z6, Z14
+	VMOVAPD      Z9, Z15
+	VFMADD231PS  Z7, Z25, Z15
+	VFNMADD231PS Z7, Z6, Z8
+	VFNMADD231PS Z7, Z25, Z9
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Z6
+	VMOVAPD      Z16, Z22
+	VFMADD231PS  Z6, Z17, Z22
+	VFNMADD231PS Z6, Z16, Z17
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Z16
+	VMOVAPD      Z2, Z23
+	VFMADD231PS  Z16, Z3, Z23
+	VFNMADD231PS Z16, Z2, Z3
+	VMOVAPD      Z22, Z2
+	VFMADD231PS  Z6, Z23, Z2
+	VMOVAPD      Z17, Z24
+	VFMADD231PS  Z6, Z3, Z24
+	VFNMADD231PS Z6, Z23, Z22
+	VFNMADD231PS Z6, Z3, Z17
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Z3
+	VMOVAPD      Z14, Z23
+	VFMADD231PS  Z3, Z2, Z23
+	VMOVAPD      Z15, Z25
+	VFMADD231PS  Z3, Z24, Z25
+	VBROADCASTSS (R10), Z26
+	VBROADCASTSS 4(R10), Z27
+	VMULPS       Z27, Z25, Z30
+	VMULPS       Z27, Z23, Z27
+	VFMSUB231PS  Z26, Z23, Z30
+	VFMADD231PS  Z25, Z26, Z27
+	VMOVUPD      Z30, (R9)(SI*4)
+	VMOVUPD      Z27, 64(R9)(SI*4)
+	VFNMADD231PS Z3, Z2, Z14
+	VFNMADD231PS Z3, Z24, Z15
+	VBROADCASTSS 64(R10), Z2
+	VBROADCASTSS 68(R10), Z23
+	VMULPS       Z23, Z15, Z24
+	VMULPS       Z23, Z14, Z23
+	VFMSUB231PS  Z2, Z14, Z24
+	VFMADD231PS  Z15, Z2, Z23
+	IMUL3Q       $+36, SI, R11
+	VMOVUPD      Z24, (R9)(R11*1)
+	VMOVUPD      Z23, 64(R9)(R11*1)
+	VMOVAPD      Z8, Z2
+	VFMADD231PS  Z3, Z17, Z2
+	VMOVAPD      Z9, Z14
+	VFNMADD231PS Z3, Z22, Z14
+	VBROADCASTSS 32(R10), Z15
+	VBROADCASTSS 36(R10), Z23
+	VMULPS       Z23, Z14, Z24
+	VMULPS       Z23, Z2, Z23
+	VFMSUB231PS  Z15, Z2, Z24
+	VFMADD231PS  Z14, Z15, Z23
+	IMUL3Q       $+20, SI, R11
+	VMOVUPD      Z24, (R9)(R11*1)
+	VMOVUPD      Z23, 64(R9)(R11*1)
+	VFNMADD231PS Z3, Z17, Z8
+	VFMADD231PS  Z22, Z3, Z9
+	VBROADCASTSS 96(R10), Z2
+	VBROADCASTSS 100(R10), Z3
+	VMULPS       Z3, Z9, Z14
+	VMULPS       Z3, Z8, Z3
+	VFMSUB231PS  Z2, Z8, Z14
+	VFMADD231PS  Z9, Z2, Z3
+	IMUL3Q       $+52, SI, R11
+	VMOVUPD      Z14, (R9)(R11*1)
+	VMOVUPD      Z3, 64(R9)(R11*1)
+	VADDPS       Z21, Z4, Z2
+	VSUBPS       Z20, Z5, Z3
+	VSUBPS       Z21, Z4, Z4
+	VADDPS       Z20, Z5, Z5
+	VADDPS       Z13, Z12, Z8
+	VSUBPS       Z12, Z13, Z13
+	VSUBPS       Z29, Z28, Z9
+	VADDPS       Z28, Z29, Z29
+	VSUBPS       Z9, Z8, Z12
+	VSUBPS       Z29, Z13, Z14
+	VADDPS       Z9, Z8, Z8
+	VADDPS       Z29, Z13, Z13
+	VMOVAPD      Z2, Z9
+	VFMADD231PS  Z7, Z12, Z9
+	VMOVAPD      Z3, Z15
+	VFMADD231PS  Z7, Z14, Z15
+	VBROADCASTSS 8(R10), Z17
+	VBROADCASTSS 12(R10), Z20
+	VMULPS       Z20, Z15, Z21
+	VMULPS       Z20, Z9, Z20
+	VFMSUB231PS  Z17, Z9, Z21
+	VFMADD231PS  Z15, Z17, Z20
+	VMOVUPD      Z21, (R9)(SI*8)
+	VMOVUPD      Z20, 64(R9)(SI*8)
+	VFNMADD231PS Z7, Z12, Z2
+	VFNMADD231PS Z7, Z14, Z3
+	VBROADCASTSS 72(R10), Z9
+	VBROADCASTSS 76(R10), Z12
+	VMULPS       Z12, Z3, Z14
+	VMULPS       Z12, Z2, Z12
+	VFMSUB231PS  Z9, Z2, Z14
+	VFMADD231PS  Z3, Z9, Z12
+	IMUL3Q       $+40, SI, R11
+	VMOVUPD      Z14, (R9)(R11*1)
+	VMOVUPD      Z12, 64(R9)(R11*1)
+	VMOVAPD      Z4, Z2
+	VFMADD231PS  Z7, Z13, Z2
+	VMOVAPD      Z5, Z3
+	VFNMADD231PS Z7, Z8, Z3
+	VBROADCASTSS 40(R10), Z9
+	VBROADCASTSS 44(R10), Z12
+	VMULPS       Z12, Z3, Z14
+	VMULPS       Z12, Z2, Z12
+	VFMSUB231PS  Z9, Z2, Z14
+	VFMADD231PS  Z3, Z9, Z12
+	IMUL3Q       $+24, SI, R11
+	VMOVUPD      Z14, (R9)(R11*1)
+	VMOVUPD      Z12, 64(R9)(R11*1)
+	VFNMADD231PS Z7, Z13, Z4
+	VFMADD231PS  Z7, Z8, Z5
+	VBROADCASTSS 104(R10), Z2
+	VBROADCASTSS 108(R10), Z3
+	VMULPS       Z3, Z5, Z8
+	VMULPS       Z3, Z4, Z3
+	VFMSUB231PS  Z2, Z4, Z8
+	VFMADD231PS  Z5, Z2, Z3
+	IMUL3Q       $+56, SI, R11
+	VMOVUPD      Z8, (R9)(R11*1)
+	VMOVUPD      Z3, 64(R9)(R11*1)
+	VSUBPS       Z11, Z10, Z2
+	VADDPS       Z10, Z11, Z11
+	VMOVAPD      Z0, Z3
+	VFNMADD231PS Z7, Z2, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z11, Z4
+	VFMADD231PS  Z7, Z2, Z0
+	VFMADD231PS  Z11, Z7, Z1
+	VMOVUPD      (AX), Z2
+	VFMADD231PS  64(AX), Z16, Z2
+	VMOVUPD      64(AX), Z5
+	VFNMADD231PS (AX), Z16, Z5
+	VMOVAPD      Z18, Z7
+	VFMADD231PS  Z6, Z19, Z7
+	VFNMADD231PS Z18, Z6, Z19
+	VMOVAPD      Z2, Z6
+	VFNMADD231PS Z16, Z7, Z6
+	VMOVAPD      Z5, Z8
+	VFNMADD231PS Z16, Z19, Z8
+	VFMADD231PS  Z16, Z7, Z2
+	VFMADD231PS  Z19, Z16, Z5
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Z7
+	VMOVAPD      Z3, Z9
+	VFMADD231PS  Z7, Z6, Z9
+	VMOVAPD      Z4, Z10
+	VFMADD231PS  Z7, Z8, Z10
+	VBROADCASTSS 16(R10), Z11
+	VBROADCASTSS 20(R10), Z12
+	VMULPS       Z12, Z10, Z13
+	VMULPS       Z12, Z9, Z12
+	VFMSUB231PS  Z11, Z9, Z13
+	VFMADD231PS  Z10, Z11, Z12
+	IMUL3Q       $+12, SI, R11
+	VMOVUPD      Z13, (R9)(R11*1)
+	VMOVUPD      Z12, 64(R9)(R11*1)
+	VFNMADD231PS Z7, Z6, Z3
+	VFNMADD231PS Z7, Z8, Z4
+	VBROADCASTSS 80(R10), Z6
+	VBROADCASTSS 84(R10), Z8
+	VMULPS       Z8, Z4, Z9
+	VMULPS       Z8, Z3, Z8
+	VFMSUB231PS  Z6, Z3, Z9
+	VFMADD231PS  Z4, Z6, Z8
+	IMUL3Q       $+44, SI, R11
+	VMOVUPD      Z9, (R9)(R11*1)
+	VMOVUPD      Z8, 64(R9)(R11*1)
+	VMOVAPD      Z0, Z3
+	VFMADD231PS  Z7, Z5, Z3
+	VMOVAPD      Z1, Z4
+	VFNMADD231PS Z7, Z2, Z4
+	VBROADCASTSS 48(R10), Z6
+	VBROADCASTSS 52(R10), Z8
+	VMULPS       Z8, Z4, Z9
+	VMULPS       Z8, Z3, Z8
+	VFMSUB231PS  Z6, Z3, Z9
+	VFMADD231PS  Z4, Z6, Z8
+	IMUL3Q       $+28, SI, R11
+	VMOVUPD      Z9, (R9)(R11*1)
+	VMOVUPD      Z8, 64(R9)(R11*1)
+	VFNMADD231PS Z7, Z5, Z0
+	VFMADD231PS  Z2, Z7, Z1
+	VBROADCASTSS 112(R10), Z2
+	VBROADCASTSS 116(R10), Z3
+	VMULPS       Z3, Z1, Z4
+	VMULPS       Z3, Z0, Z3
+	VFMSUB231PS  Z2, Z0, Z4
+	VFMADD231PS  Z1, Z2, Z3
+	IMUL3Q       $+60, SI, R10
+	VMOVUPD      Z4, (R9)(R10*1)
+	VMOVUPD      Z3, 64(R9)(R10*1)
+	ADDQ         $+2, R8
+
+test154:
+	CMPQ R8, DI
+	JL   body154
+	VZEROUPPER
+	RET
+
+// func merge16SingleAVX512(strip []float32, table []int32, factors []float32, stride int)
+// Requires: AVX
+TEXT ·merge16SingleAVX512(SB), $256-80
+	LEAQ 63(SP), AX
+	ANDQ $-64, AX
+	MOVQ strip_base+0(FP), CX
+	MOVQ table_base+24(FP), DX
+	MOVQ factors_base+48(FP), BX
+	MOVQ stride+72(FP), SI
+	MOVQ table_len+32(FP), DI
+	MOVQ $+0, R8
+	ADDQ $-1, DI
+	JMP  test155
+
+body155:
+	MOVLQSX      (DX)(R8*4), R9
+	LEAQ         (CX)(R9*4), R9
+	MOVLQSX      4(DX)(R8*4), R10
+	LEAQ         (BX)(R10*4), R10
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	IMUL3Q       $+32, SI, R11
+	VMOVUPS      (R9)(R11*1), Z2
+	VMOVUPS      64(R9)(R11*1), Z3
+	VBROADCASTSS 56(R10), Z4
+	VBROADCASTSS 60(R10), Z5
+	VMULPS       Z5, Z3, Z6
+	VMULPS       Z5, Z2, Z5
+	VFMADD231PS  Z4, Z2, Z6
+	VFMSUB231PS  Z3, Z4, Z5
+	VADDPS       Z6, Z0, Z2
+	VADDPS       Z5, Z1, Z3
+	VSUBPS       Z6, Z0, Z0
+	VSUBPS       Z5, Z1, Z1
+	IMUL3Q       $+16, SI, R11
+	VMOVUPS      (R9)(R11*1), Z4
+	VMOVUPS      64(R9)(R11*1), Z5
+	VBROADCASTSS 24(R10), Z6
+	VBROADCASTSS 28(R10), Z7
+	VMULPS       Z7, Z5, Z8
+	VMULPS       Z7, Z4, Z7
+	VFMADD231PS  Z6, Z4, Z8
+	VFMSUB231PS  Z5, Z6, Z7
+	IMUL3Q       $+48, SI, R11
+	VMOVUPS      (R9)(R11*1), Z4
+	VMOVUPS      64(R9)(R11*1), Z5
+	VBROADCASTSS 88(R10), Z6
+	VBROADCASTSS 92(R10), Z9
+	VMULPS       Z9, Z5, Z10
+	VMULPS       Z9, Z4, Z9
+	VFMADD231PS  Z6, Z4, Z10
+	VFMSUB231PS  Z5, Z6, Z9
+	VADDPS       Z10, Z8, Z4
+	VADDPS       Z9, Z7, Z5
+	VSUBPS       Z10, Z8, Z8
+	VSUBPS       Z9, Z7, Z7
+	VADDPS       Z4, Z2, Z6
+	VADDPS       Z5, Z3, Z9
+	VSUBPS       Z4, Z2, Z2
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z7, Z0, Z4
+	VSUBPS       Z8, Z1, Z5
+	VSUBPS       Z7, Z0, Z0
+	VADDPS       Z8, Z1, Z1
+	VMOVUPS      (R9)(SI*4), Z7
+	VMOVUPS      64(R9)(SI*4), Z8
+	VBROADCASTSS (R10), Z10
+	VBROADCASTSS 4(R10), Z11
+	VMULPS       Z11, Z8, Z12
+	VMULPS       Z11, Z7, Z11
+	VFMADD231PS  Z10, Z7, Z12
+	VFMSUB231PS  Z8, Z10, Z11
+	IMUL3Q       $+36, SI, R11
+	VMOVUPS      (R9)(R11*1), Z7
+	VMOVUPS      64(R9)(R11*1), Z8
+	VBROADCASTSS 64(R10), Z10
+	VBROADCASTSS 68(R10), Z13
+	VMULPS       Z13, Z8, Z14
+	VMULPS       Z13, Z7, Z13
+	VFMADD231PS  Z10, Z7, Z14
+	VFMSUB231PS  Z8, Z10, Z13
+	VADDPS       Z14, Z12, Z7
+	VADDPS       Z13, Z11, Z8
+	VSUBPS       Z14, Z12, Z12
+	VSUBPS       Z13, Z11, Z11
+	IMUL3Q       $+20, SI, R11
+	VMOVUPS      (R9)(R11*1), Z10
+	VMOVUPS      64(R9)(R11*1), Z13
+	VBROADCASTSS 32(R10), Z14
+	VBROADCASTSS 36(R10), Z15
+	VMULPS       Z15, Z13, Z16
+	VMULPS       Z15, Z10, Z15
+	VFMADD231PS  Z14, Z10, Z16
+	VFMSUB231PS  Z13, Z14, Z15
+	IMUL3Q       $+52, SI, R11
+	VMOVUPS      (R9)(R11*1), Z10
+	VMOVUPS      64(R9)(R11*1), Z13
+	VBROADCASTSS 96(R10), Z14
+	VBROADCASTSS 100(R10), Z17
+	VMULPS       Z17, Z13, Z18
+	VMULPS       Z17, Z10, Z17
+	VFMADD231PS  Z14, Z10, Z18
+	VFMSUB231PS  Z13, Z14, Z17
+	VADDPS       Z18, Z16, Z10
+	VADDPS       Z17, Z15, Z13
+	VSUBPS       Z18, Z16, Z16
+	VSUBPS       Z17, Z15, Z15
+	VADDPS       Z10, Z7, Z14
+	VADDPS       Z13, Z8, Z17
+	VSUBPS       Z10, Z7, Z7
+	VSUBPS       Z13, Z8, Z8
+	VADDPS       Z15, Z12, Z10
+	VSUBPS       Z16, Z11, Z13
+	VSUBPS       Z15, Z12, Z12
+	VADDPS       Z16, Z11, Z11
+	VMOVUPS      (R9)(SI*8), Z15
+	VMOVUPS      64(R9)(SI*8), Z16
+	VBROADCASTSS 8(R10), Z18
+	VBROADCASTSS 12(R10), Z19
+	VMULPS       Z19, Z16, Z20
+	VMULPS       Z19, Z15, Z19
+	VFMADD231PS  Z18, Z15, Z20
+	VFMSUB231PS  Z16, Z18, Z19
+	IMUL3Q       $+40, SI, R11
+	VMOVUPS      (R9)(R11*1), Z15
+	VMOVUPS      64(R9)(R11*1), Z16
+	VBROADCASTSS 72(R10), Z18
+	VBROADCASTSS 76(R10), Z21
+	VMULPS       Z21, Z16, Z22
+	VMULPS       Z21, Z15, Z21
+	VFMADD231PS  Z18, Z15, Z22
+	VFMSUB231PS  Z16, Z18, Z21
+	VADDPS       Z22, Z20, Z15
+	VADDPS       Z21, Z19, Z16
+	VSUBPS       Z22, Z20, Z20
+	VSUBPS       Z21, Z19, Z19
+	IMUL3Q       $+24, SI, R11
+	VMOVUPS      (R9)(R11*1), Z18
+	VMOVUPS      64(R9)(R11*1), Z21
+	VBROADCASTSS 40(R10), Z22
+	VBROADCASTSS 44(R10), Z23
+	VMULPS       Z23, Z21, Z24
+	VMULPS       Z23, Z18, Z23
+	VFMADD231PS  Z22, Z18, Z24
+	VFMSUB231PS  Z21, Z22, Z23
+	IMUL3Q       $+56, SI, R11
+	VMOVUPS      (R9)(R11*1), Z18
+	VMOVUPS      64(R9)(R11*1), Z21
+	VBROADCASTSS 104(R10), Z22
+	VBROADCASTSS 108(R10), Z25
+	VMULPS       Z25, Z21, Z26
+	VMULPS       Z25, Z18, Z25
+	VFMADD231PS  Z22, Z18, Z26
+	VFMSUB231PS  Z21, Z22, Z25
+	VADDPS       Z26, Z24, Z18
+	VADDPS       Z25, Z23, Z21
+	VSUBPS       Z26, Z24, Z24
+	VSUBPS       Z25, Z23, Z23
+	VADDPS       Z18, Z15, Z22
+	VADDPS       Z21, Z16, Z25
+	VSUBPS       Z18, Z15, Z15
+	VSUBPS       Z21, Z16, Z16
+	VADDPS       Z23, Z20, Z18
+	VSUBPS       Z24, Z19, Z21
+	VSUBPS       Z23, Z20, Z20
+	VADDPS       Z24, Z19, Z19
+	IMUL3Q       $+12, SI, R11
+	VMOVUPS      (R9)(R11*1), Z23
+	VMOVUPS      64(R9)(R11*1), Z24
+	VBROADCASTSS 16(R10), Z26
+	VBROADCASTSS 20(R10), Z27
+	VMULPS       Z27, Z24, Z28
+	VMULPS       Z27, Z23, Z27
+	VFMADD231PS  Z26, Z23, Z28
+	VFMSUB231PS  Z24, Z26, Z27
+	IMUL3Q       $+44, SI, R11
+	VMOVUPS      (R9)(R11*1), Z23
+	VMOVUPS      64(R9)(R11*1), Z24
+	VBROADCASTSS 80(R10), Z26
+	VBROADCASTSS 84(R10), Z29
+	VMULPS       Z29, Z24, Z30
+	VMULPS       Z29, Z23, Z29
+	VFMADD231PS  Z26, Z23, Z30
+	VFMSUB231PS  Z24, Z26, Z29
+	VADDPS       Z30, Z28, Z23
+	VADDPS       Z29, Z27, Z24
+	VSUBPS       Z30, Z28, Z28
+	VSUBPS       Z29, Z27, Z27
+	IMUL3Q       $+28, SI, R11
+	VMOVUPS      (R9)(R11*1), Z26
+	VMOVUPS      64(R9)(R11*1), Z29
+	VBROADCASTSS 48(R10), Z30
+	VBROADCASTSS 52(R10), Z31
+	VMOVUPD      Z11, (AX)
+	VMULPS       Z31, Z29, Z11
+	VMULPS       Z31, Z26, Z31
+	VFMADD231PS  Z30, Z26, Z11
+	VFMSUB231PS  Z29, Z30, Z31
+	IMUL3Q       $+60, SI, R11
+	VMOVUPS      (R9)(R11*1), Z26
+	VMOVUPS      64(R9)(R11*1), Z29
+	VBROADCASTSS 112(R10), Z30
+	VMOVUPD      Z12, 64(AX)
+	VBROADCASTSS 116(R10), Z12
+	VMOVUPD      Z1, 128(AX)
+	VMULPS       Z12, Z29, Z1
+	VMULPS       Z12, Z26, Z12
+	VFMADD231PS  Z30, Z26, Z1
+	VFMSUB231PS  Z29, Z30, Z12
+	VADDPS       Z1, Z11, Z26
+	VADDPS       Z12, Z31, Z29
+	VSUBPS       Z1, Z11, Z11
+	VSUBPS       Z12, Z31, Z31
+	VADDPS       Z26, Z23, Z1
+	VADDPS       Z29, Z24, Z12
+	VSUBPS       Z26, Z23, Z23
+	VSUBPS       Z29, Z24, Z24
+	VADDPS       Z31, Z28, Z26
+	VSUBPS       Z11, Z27, Z29
+	VSUBPS       Z31, Z28, Z28
+	VADDPS       Z11, Z27, Z27
+	VADDPS       Z22, Z6, Z11
+	VADDPS       Z25, Z9, Z30
+	VSUBPS       Z22, Z6, Z6
+	VSUBPS       Z25, Z9, Z9
+	VADDPS       Z1, Z14, Z22
+	VADDPS       Z12, Z17, Z25
+	VSUBPS       Z1, Z14, Z14
+	VSUBPS       Z12, Z17, Z17
+	VADDPS       Z22, Z11, Z1
+	VADDPS       Z25, Z30, Z12
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z12, 64(R9)
+	VSUBPS       Z22, Z11, Z11
+	VSUBPS       Z25, Z30, Z30
+	IMUL3Q       $+32, SI, R10
+	VMOVUPD      Z11, (R9)(R10*1)
+	VMOVUPD      Z30, 64(R9)(R10*1)
+	VADDPS       Z17, Z6, Z1
+	VSUBPS       Z14, Z9, Z11
+	IMUL3Q       $+48, SI, R10
+	VMOVUPD      Z1, (R9)(R10*1)
+	VMOVUPD      Z11, 64(R9)(R10*1)
+	VSUBPS       Z17, Z6, Z6
+	VADDPS       Z14, Z9, Z9
+	IMUL3Q       $+16, SI, R10
+	VMOVUPD      Z6, (R9)(R10*1)
+	VMOVUPD      Z9, 64(R9)(R10*1)
+	VADDPS       Z21, Z18, Z1
+	VSUBPS       Z18, Z21, Z21
+	VBROADCASTSD c3f3504f33f3504f3<>+0(SB), Z6
+	VMOVAPD      Z4, Z9
+	VFMADD231PS  Z6, Z1, Z9
+	VMOVAPD      Z5, Z11
+	VFMADD231PS  Z6, Z21, Z11
+	VFNMADD231PS Z6, Z1, Z4
+	VFNMADD231PS Z6, Z21, Z5
+	VBROADCASTSD c3ed413cd3ed413cd<>+0(SB), Z1
+	VMOVAPD      Z10, Z12
+	VFMADD231PS  Z1, Z13, Z12
+	VFNMADD231PS Z1, Z10, Z13
+	VBROADCASTSD c401a827a401a827a<>+0(SB), Z10
+	VMOVAPD      Z26, Z14
+	VFMADD231PS  Z10, Z29, Z14
+	VFNMADD231PS Z10, Z26, Z29
+	VMOVAPD      Z12, Z17
+	VFMADD231PS  Z1, Z14, Z17
+	VMOVAPD      Z13, Z18
+	VFMADD231PS  Z1, Z29, Z18
+	VFNMADD231PS Z1, Z14, Z12
+	VFNMADD231PS Z1, Z29, Z13
+	VBROADCASTSD c3f6c835e3f6c835e<>+0(SB), Z14
+	VMOVAPD      Z9, Z21
+	VFMADD231PS  Z14, Z17, Z21
+	VMOVAPD      Z11, Z22
+	VFMADD231PS  Z14, Z18, Z22
+	IMUL3Q       $+60, SI, R10
+	VMOVUPD      Z21, (R9)(R10*1)
+	VMOVUPD      Z22, 64(R9)(R10*1)
+	VFNMADD231PS Z14, Z17, Z9
+	VFNMADD231PS Z14, Z18, Z11
+	IMUL3Q       $+28, SI, R10
+	VMOVUPD      Z9, (R9)(R10*1)
+	VMOVUPD      Z11, 64(R9)(R10*1)
+	VMOVAPD      Z4, Z9
+	VFMADD231PS  Z14, Z13, Z9
+	VMOVAPD      Z5, Z11
+	VFNMADD231PS Z14, Z12, Z11
+	IMUL3Q       $+44, SI, R10
+	VMOVUPD      Z9, (R9)(R10*1)
+	VMOVUPD      Z11, 64(R9)(R10*1)
+	VFNMADD231PS Z14, Z13, Z4
+	VFMADD231PS  Z12, Z14, Z5
+	IMUL3Q       $+12, SI, R10
+	VMOVUPD      Z4, (R9)(R10*1)
+	VMOVUPD      Z5, 64(R9)(R10*1)
+	VADDPS       Z16, Z2, Z4
+	VSUBPS       Z15, Z3, Z5
+	VSUBPS       Z16, Z2, Z2
+	VADDPS       Z15, Z3, Z3
+	VADDPS       Z8, Z7, Z9
+	VSUBPS       Z7, Z8, Z8
+	VSUBPS       Z24, Z23, Z7
+	VADDPS       Z23, Z24, Z24
+	VSUBPS       Z7, Z9, Z11
+	VSUBPS       Z24, Z8, Z12
+	VADDPS       Z7, Z9, Z9
+	VADDPS       Z24, Z8, Z8
+	VMOVAPD      Z4, Z7
+	VFMADD231PS  Z6, Z11, Z7
+	VMOVAPD      Z5, Z13
+	VFMADD231PS  Z6, Z12, Z13
+	IMUL3Q       $+56, SI, R10
+	VMOVUPD      Z7, (R9)(R10*1)
+	VMOVUPD      Z13, 64(R9)(R10*1)
+	VFNMADD231PS Z6, Z11, Z4
+	VFNMADD231PS Z6, Z12, Z5
+	IMUL3Q       $+24, SI, R10
+	VMOVUPD      Z4, (R9)(R10*1)
+	VMOVUPD      Z5, 64(R9)(R10*1)
+	VMOVAPD      Z2, Z4
+	VFMADD231PS  Z6, Z8, Z4
+	VMOVAPD      Z3, Z5
+	VFNMADD231PS Z6, Z9, Z5
+	IMUL3Q       $+40, SI, R10
+	VMOVUPD      Z4, (R9)(R10*1)
+	VMOVUPD      Z5, 64(R9)(R10*1)
+	VFNMADD231PS Z6, Z8, Z2
+	VFMADD231PS  Z6, Z9, Z3
+	VMOVUPD      Z2, (R9)(SI*8)
+	VMOVUPD      Z3, 64(R9)(SI*8)
+	VSUBPS       Z19, Z20, Z2
+	VADDPS       Z20, Z19, Z19
+	VMOVAPD      Z0, Z3
+	VFNMADD231PS Z6, Z2, Z3
+	VMOVUPD      128(AX), Z4
+	VFNMADD231PS Z6, Z19, Z4
+	VFMADD231PS  Z6, Z2, Z0
+	VFMADD213PS  128(AX), Z19, Z6
+	VMOVUPD      64(AX), Z2
+	VFMADD231PS  (AX), Z10, Z2
+	VMOVUPD      (AX), Z5
+	VFNMADD231PS 64(AX), Z10, Z5
+	VMOVAPD      Z28, Z7
+	VFMADD231PS  Z1, Z27, Z7
+	VFNMADD231PS Z28, Z1, Z27
+	VMOVAPD      Z2, Z1
+	VFNMADD231PS Z10, Z7, Z1
+	VMOVAPD      Z5, Z8
+	VFNMADD231PS Z10, Z27, Z8
+	VFMADD231PS  Z10, Z7, Z2
+	VFMADD231PS  Z27, Z10, Z5
+	VBROADCASTSD c3ec3ef153ec3ef15<>+0(SB), Z7
+	VMOVAPD      Z3, Z9
+	VFMADD231PS  Z7, Z1, Z9
+	VMOVAPD      Z4, Z10
+	VFMADD231PS  Z7, Z8, Z10
+	IMUL3Q       $+52, SI, R10
+	VMOVUPD      Z9, (R9)(R10*1)
+	VMOVUPD      Z10, 64(R9)(R10*1)
+	VFNMADD231PS Z7, Z1, Z3
+	VFNMADD231PS Z7, Z8, Z4
+	IMUL3Q       $+20, SI, R10
+	VMOVUPD      Z3, (R9)(R10*1)
+	VMOVUPD      Z4, 64(R9)(R10*1)
+	VMOVAPD      Z0, Z1
+	VFMADD231PS  Z7, Z5, Z1
+	VMOVAPD      Z6, Z3
+	VFNMADD231PS Z7, Z2, Z3
+	IMUL3Q       $+36, SI, R10
+	VMOVUPD      Z1, (R9)(R10*1)
+	VMOVUPD      Z3, 64(R9)(R10*1)
+	VFNMADD231PS Z7, Z5, Z0
+	VFMADD231PS  Z2, Z7, Z6
+	VMOVUPD      Z0, (R9)(SI*4)
+	VMOVUPD      Z6, 64(R9)(SI*4)
+	ADDQ         $+2, R8
+
+test155:
+	CMPQ R8, DI
+	JL   body155
+	VZEROUPPER
+	RET
+
+// func misfitSingleAVX512(strip []float32, at []int32, modulus []float32) (sum0 float64)
+// Requires: AVX
+TEXT ·misfitSingleAVX512(SB), $0-80
+	VXORPD Z31, Z31, Z31
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test156
+
+body156:
+	MOVLQSX       (CX)(SI*4), R8
+	MOVLQSX       4(CX)(SI*4), R9
+	VMOVUPS       (AX)(R8*4), Z0
+	VMOVUPS       (AX)(R9*4), Z1
+	VMOVUPS       64(AX)(R8*4), Z2
+	VMOVUPS       64(AX)(R9*4), Z3
+	IMUL3Q        $+64, SI, R8
+	PREFETCHT0    1536(DX)(R8*1)
+	PREFETCHT0    1600(DX)(R8*1)
+	VMOVUPS       (DX)(R8*1), Z4
+	VMOVUPS       64(DX)(R8*1), Z5
+	VMULPS        Z2, Z2, Z2
+	VMULPS        Z3, Z3, Z3
+	VFMADD231PS   Z0, Z0, Z2
+	VFMADD231PS   Z1, Z1, Z3
+	VSQRTPS       Z2, Z2
+	VSQRTPS       Z3, Z3
+	VSUBPS        Z4, Z2, Z2
+	VSUBPS        Z5, Z3, Z3
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z0
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z2, Z0, K1, Z4
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z3, Z0, K1, Z5
+	VMULPS        Z4, Z4, Z4
+	VMULPS        Z5, Z5, Z5
+	VEXTRACTF64X4 $0x01, Z4, Y1
+	VADDPS        Y4, Y1, Y1
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VADDPS        Y5, Y1, Y1
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z31, Z31
+	ADDQ          $+2, SI
+
+test156:
+	CMPQ SI, DI
+	JL   body156
+	JMP  test157
+
+body157:
+	MOVLQSX       (CX)(SI*4), DI
+	VMOVUPS       (AX)(DI*4), Z0
+	VMOVUPS       64(AX)(DI*4), Z1
+	IMUL3Q        $+64, SI, DI
+	PREFETCHT0    1536(DX)(DI*1)
+	VMOVUPS       (DX)(DI*1), Z2
+	VMULPS        Z1, Z1, Z1
+	VFMADD231PS   Z0, Z0, Z1
+	VSQRTPS       Z1, Z1
+	VSUBPS        Z2, Z1, Z1
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z0
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z1, Z0, K1, Z2
+	VMULPS        Z2, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPS        Y2, Y0, Y0
+	VCVTPS2PD     Y0, Z0
+	VADDPD        Z0, Z31, Z31
+	ADDQ          $+1, SI
+
+test157:
+	CMPQ          SI, BX
+	JL            body157
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+// func imposeSingleAVX512(strip []float32, at []int32, modulus []float32) (sum0 float64)
+// Requires: AVX
+TEXT ·imposeSingleAVX512(SB), $0-80
+	VXORPD Z31, Z31, Z31
+	MOVQ   strip_base+0(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   modulus_base+48(FP), DX
+	MOVQ   at_len+32(FP), BX
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-1, DI
+	JMP    test158
+
+body158:
+	MOVLQSX       (CX)(SI*4), R8
+	MOVLQSX       4(CX)(SI*4), R9
+	VMOVUPS       (AX)(R8*4), Z0
+	VMOVUPS       (AX)(R9*4), Z1
+	VMOVUPS       64(AX)(R8*4), Z2
+	VMOVUPS       64(AX)(R9*4), Z3
+	IMUL3Q        $+64, SI, R8
+	PREFETCHT0    1536(DX)(R8*1)
+	PREFETCHT0    1600(DX)(R8*1)
+	VMOVUPS       (DX)(R8*1), Z4
+	VMOVUPS       64(DX)(R8*1), Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VFMADD231PS   Z0, Z0, Z6
+	VFMADD231PS   Z1, Z1, Z7
+	VSQRTPS       Z6, Z6
+	VSQRTPS       Z7, Z7
+	VSUBPS        Z4, Z6, Z6
+	VSUBPS        Z5, Z7, Z7
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z8
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z6, Z8, K1, Z6
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z7, Z8, K1, Z7
+	VMULPS        Z6, Z6, Z6
+	VMULPS        Z7, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPS        Y6, Y9, Y9
+	VCVTPS2PD     Y9, Z9
+	VADDPD        Z9, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z7, Y6
+	VADDPS        Y7, Y6, Y6
+	VCVTPS2PD     Y6, Z6
+	VADDPD        Z6, Z31, Z31
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VFMADD231PS   Z0, Z0, Z6
+	VFMADD231PS   Z1, Z1, Z7
+	VBROADCASTSD  c0080000000800000<>+0(SB), Z9
+	VMAXPS        Z9, Z6, Z10
+	VMAXPS        Z9, Z7, Z11
+	VRSQRT14PS    Z10, Z12
+	VRSQRT14PS    Z11, Z13
+	VMULPS        Z12, Z10, Z10
+	VMULPS        Z13, Z11, Z11
+	VBROADCASTSD  c3f8000003f800000<>+0(SB), Z14
+	VFNMADD213PS  Z14, Z12, Z10
+	VFNMADD132PS  Z13, Z14, Z11
+	VMULPS        Z10, Z12, Z10
+	VMULPS        Z11, Z13, Z11
+	VBROADCASTSD  c3f0000003f000000<>+0(SB), Z15
+	VFMADD231PS   Z15, Z10, Z12
+	VFMADD231PS   Z15, Z11, Z13
+	VMULPS        Z12, Z4, Z12
+	VMULPS        Z13, Z5, Z13
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z12, Z14, K1, Z12
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z13, Z14, K1, Z13
+	VMULPS        Z12, Z0, Z0
+	VMULPS        Z13, Z1, Z1
+	VMULPS        Z12, Z2, Z2
+	VMULPS        Z13, Z3, Z3
+	VMAXPS        Z8, Z4, Z4
+	VMAXPS        Z8, Z5, Z5
+	VCMPPS        $0x00, Z8, Z6, K1
+	VBLENDMPS     Z4, Z0, K1, Z6
+	VCMPPS        $0x00, Z8, Z7, K1
+	VBLENDMPS     Z5, Z1, K1, Z7
+	MOVLQSX       (CX)(SI*4), R8
+	MOVLQSX       4(CX)(SI*4), R9
+	VMOVUPD       Z6, (AX)(R8*4)
+	VMOVUPD       Z7, (AX)(R9*4)
+	VMOVUPD       Z2, 64(AX)(R8*4)
+	VMOVUPD       Z3, 64(AX)(R9*4)
+	ADDQ          $+2, SI
+
+test158:
+	CMPQ SI, DI
+	JL   body158
+	JMP  test159
+
+body159:
+	MOVLQSX           (CX)(SI*4), DI
+	VMOVUPS           (AX)(DI*4), Z0
+	VMOVUPS           64(AX)(DI*4), Z1
+	IMUL3Q            $+64, SI, DI
+	PREFETCHT0        1536(DX)(DI*1)
+	VMOVUPS           (DX)(DI*1), Z2
+	VMULPS            Z1, Z1, Z3
+	VFMADD231PS       Z0, Z0, Z3
+	VSQRTPS           Z3, Z3
+	VSUBPS            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z3, Z4, K1, Z3
+	VMULPS            Z3, Z3, Z3
+	VEXTRACTF64X4     $0x01, Z3, Y5
+	VADDPS            Y3, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z31, Z31
+	VMULPS            Z1, Z1, Z3
+	VFMADD231PS       Z0, Z0, Z3
+	VMAXPS.BCST       c0080000000800000<>+0(SB), Z3, Z5
+	VRSQRT14PS        Z5, Z6
+	VMULPS            Z6, Z5, Z5
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z6, Z5
+	VMULPS            Z5, Z6, Z5
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z5, Z6
+	VMULPS            Z6, Z2, Z6
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z5
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z6, Z5, K1, Z6
+	VMULPS            Z6, Z0, Z0
+	VMULPS            Z6, Z1, Z1
+	VMAXPS            Z4, Z2, Z2
+	VCMPPS            $0x00, Z4, Z3, K1
+	VBLENDMPS         Z2, Z0, K1, Z3
+	MOVLQSX           (CX)(SI*4), DI
+	VMOVUPD           Z3, (AX)(DI*4)
+	VMOVUPD           Z1, 64(AX)(DI*4)
+	ADDQ              $+1, SI
+
+test159:
+	CMPQ          SI, BX
+	JL            body159
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+72(FP)
+	VZEROUPPER
+	RET
+
+DATA c0080000000800000<>+0(SB)/8, $0x0080000000800000
+GLOBL c0080000000800000<>(SB), RODATA|NOPTR, $8
+
+DATA c3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+GLOBL c3f8000003f800000<>(SB), RODATA|NOPTR, $8
+
+// func advanceSingleAVX512(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceSingleAVX512(SB), $320-136
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z31, Z31, Z31
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VCVTSD2SS    first+96(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    second+104(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	VCVTSD2SS    a+112(FP), X2, X2
+	VBROADCASTSS X2, Z2
+	VCVTSD2SS    c+120(FP), X3, X3
+	VBROADCASTSS X3, Z3
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test160
+
+body160:
+	IMUL3Q        $+128, R8, R10
+	PREFETCHT0    3072(SI)(R10*1)
+	PREFETCHT0    3200(SI)(R10*1)
+	PREFETCHT0    3136(SI)(R10*1)
+	PREFETCHT0    3264(SI)(R10*1)
+	MOVLQSX       (DX)(R8*4), R10
+	MOVLQSX       4(DX)(R8*4), R11
+	VMOVUPS       (CX)(R10*4), Z0
+	VMOVUPS       (CX)(R11*4), Z1
+	VMOVUPS       64(CX)(R10*4), Z2
+	VMOVUPS       64(CX)(R11*4), Z3
+	IMUL3Q        $+64, R8, R10
+	PREFETCHT0    1536(BX)(R10*1)
+	PREFETCHT0    1600(BX)(R10*1)
+	VMOVUPS       (BX)(R10*1), Z4
+	VMOVUPS       64(BX)(R10*1), Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VFMADD231PS   Z0, Z0, Z6
+	VFMADD231PS   Z1, Z1, Z7
+	VSQRTPS       Z6, Z6
+	VSQRTPS       Z7, Z7
+	VSUBPS        Z4, Z6, Z6
+	VSUBPS        Z5, Z7, Z7
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z8
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z6, Z8, K1, Z6
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z7, Z8, K1, Z7
+	VMULPS        Z6, Z6, Z6
+	VMULPS        Z7, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPS        Y6, Y9, Y9
+	VCVTPS2PD     Y9, Z9
+	VADDPD        Z9, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z7, Y6
+	VADDPS        Y7, Y6, Y6
+	VCVTPS2PD     Y6, Z6
+	VADDPD        Z6, Z31, Z31
+	IMUL3Q        $+128, R8, R10
+	VMOVUPS       (SI)(R10*1), Z6
+	VMOVUPS       128(SI)(R10*1), Z7
+	VMOVUPS       64(SI)(R10*1), Z9
+	VMOVUPS       192(SI)(R10*1), Z10
+	VMOVUPD       (AX), Z11
+	VFMADD231PS   Z11, Z0, Z6
+	VFMADD231PS   Z11, Z1, Z7
+	VFMADD231PS   Z11, Z2, Z9
+	VFMADD231PS   Z11, Z3, Z10
+	VMOVUPD       64(AX), Z12
+	VFMADD132PS   Z12, Z6, Z0
+	VFMADD132PS   Z12, Z7, Z1
+	VFMADD132PS   Z12, Z9, Z2
+	VFMADD132PS   Z12, Z10, Z3
+	VMULPS        Z2, Z2, Z13
+	VMULPS        Z3, Z3, Z14
+	VFMADD231PS   Z0, Z0, Z13
+	VFMADD231PS   Z1, Z1, Z14
+	VBROADCASTSD  c0080000000800000<>+0(SB), Z15
+	VMAXPS        Z15, Z13, Z16
+	VMAXPS        Z15, Z14, Z17
+	VRSQRT14PS    Z16, Z18
+	VRSQRT14PS    Z17, Z19
+	VMULPS        Z18, Z16, Z16
+	VMULPS        Z19, Z17, Z17
+	VBROADCASTSD  c3f8000003f800000<>+0(SB), Z20
+	VFNMADD213PS  Z20, Z18, Z16
+	VFNMADD132PS  Z19, Z20, Z17
+	VMULPS        Z16, Z18, Z16
+	VMULPS        Z17, Z19, Z17
+	VBROADCASTSD  c3f0000003f000000<>+0(SB), Z21
+	VFMADD231PS   Z21, Z16, Z18
+	VFMADD231PS   Z21, Z17, Z19
+	VMULPS        Z18, Z4, Z18
+	VMULPS        Z19, Z5, Z19
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z18, Z20, K1, Z18
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z19, Z20, K1, Z19
+	VMULPS        Z18, Z0, Z0
+	VMULPS        Z19, Z1, Z1
+	VMULPS        Z18, Z2, Z2
+	VMULPS        Z19, Z3, Z3
+	VMAXPS        Z8, Z4, Z4
+	VMAXPS        Z8, Z5, Z5
+	VCMPPS        $0x00, Z8, Z13, K1
+	VBLENDMPS     Z4, Z0, K1, Z13
+	VCMPPS        $0x00, Z8, Z14, K1
+	VBLENDMPS     Z5, Z1, K1, Z14
+	VMOVUPD       128(AX), Z0
+	VMULPS        Z0, Z6, Z6
+	VMULPS        Z0, Z7, Z7
+	VMULPS        Z0, Z9, Z9
+	VMULPS        Z0, Z10, Z10
+	VMOVUPD       192(AX), Z1
+	VFMADD231PS   Z1, Z13, Z6
+	VFMADD231PS   Z1, Z14, Z7
+	VFMADD231PS   Z1, Z2, Z9
+	VFMADD231PS   Z1, Z3, Z10
+	VMOVUPD       Z6, (SI)(R10*1)
+	VMOVUPD       Z7, 128(SI)(R10*1)
+	VMOVUPD       Z9, 64(SI)(R10*1)
+	VMOVUPD       Z10, 192(SI)(R10*1)
+	MOVLQSX       (DX)(R8*4), R10
+	MOVLQSX       4(DX)(R8*4), R11
+	VMOVUPD       Z13, (CX)(R10*4)
+	VMOVUPD       Z14, (CX)(R11*4)
+	VMOVUPD       Z2, 64(CX)(R10*4)
+	VMOVUPD       Z3, 64(CX)(R11*4)
+	ADDQ          $+2, R8
+
+test160:
+	CMPQ R8, R9
+	JL   body160
+	JMP  test161
+
+body161:
+	IMUL3Q            $+128, R8, R9
+	PREFETCHT0        3072(SI)(R9*1)
+	PREFETCHT0        3136(SI)(R9*1)
+	MOVLQSX           (DX)(R8*4), R9
+	VMOVUPS           (CX)(R9*4), Z0
+	VMOVUPS           64(CX)(R9*4), Z1
+	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        1536(BX)(R9*1)
+	VMOVUPS           (BX)(R9*1), Z2
+	VMULPS            Z1, Z1, Z3
+	VFMADD231PS       Z0, Z0, Z3
+	VSQRTPS           Z3, Z3
+	VSUBPS            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z3, Z4, K1, Z3
+	VMULPS            Z3, Z3, Z3
+	VEXTRACTF64X4     $0x01, Z3, Y5
+	VADDPS            Y3, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z31, Z31
+	IMUL3Q            $+128, R8, R9
+	VMOVUPS           (SI)(R9*1), Z3
+	VMOVUPS           64(SI)(R9*1), Z5
+	VFMADD231PS       (AX), Z0, Z3
+	VFMADD231PS       (AX), Z1, Z5
+	VFMADD132PS       64(AX), Z3, Z0
+	VFMADD132PS       64(AX), Z5, Z1
+	VMULPS            Z1, Z1, Z6
+	VFMADD231PS       Z0, Z0, Z6
+	VMAXPS.BCST       c0080000000800000<>+0(SB), Z6, Z7
+	VRSQRT14PS        Z7, Z8
+	VMULPS            Z8, Z7, Z7
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z8, Z7
+	VMULPS            Z7, Z8, Z7
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z7, Z8
+	VMULPS            Z8, Z2, Z8
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z7
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z8, Z7, K1, Z8
+	VMULPS            Z8, Z0, Z0
+	VMULPS            Z8, Z1, Z1
+	VMAXPS            Z4, Z2, Z2
+	VCMPPS            $0x00, Z4, Z6, K1
+	VBLENDMPS         Z2, Z0, K1, Z6
+	VMULPS            128(AX), Z3, Z3
+	VMULPS            128(AX), Z5, Z5
+	VFMADD231PS       192(AX), Z6, Z3
+	VFMADD231PS       192(AX), Z1, Z5
+	VMOVUPD           Z3, (SI)(R9*1)
+	VMOVUPD           Z5, 64(SI)(R9*1)
+	MOVLQSX           (DX)(R8*4), R9
+	VMOVUPD           Z6, (CX)(R9*4)
+	VMOVUPD           Z1, 64(CX)(R9*4)
+	ADDQ              $+1, R8
+
+test161:
+	CMPQ          R8, DI
+	JL            body161
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+128(FP)
+	VZEROUPPER
+	RET
+
+// func advanceBothSingleAVX512(strip []float32, at []int32, modulus []float32, state []float32, first float64, second float64, a float64, c float64, inner []float32, keep float64) (sum0 float64)
+// Requires: AVX
+TEXT ·advanceBothSingleAVX512(SB), $384-168
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z31, Z31, Z31
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         state_base+72(FP), SI
+	VCVTSD2SS    first+96(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    second+104(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	VCVTSD2SS    a+112(FP), X2, X2
+	VBROADCASTSS X2, Z2
+	VCVTSD2SS    c+120(FP), X3, X3
+	VBROADCASTSS X3, Z3
+	MOVQ         inner_base+128(FP), DI
+	VCVTSD2SS    keep+152(FP), X4, X4
+	VBROADCASTSS X4, Z4
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test162
+
+body162:
+	IMUL3Q        $+128, R9, R11
+	PREFETCHT0    3072(SI)(R11*1)
+	PREFETCHT0    3200(SI)(R11*1)
+	PREFETCHT0    3136(SI)(R11*1)
+	PREFETCHT0    3264(SI)(R11*1)
+	MOVLQSX       (DX)(R9*4), R11
+	MOVLQSX       4(DX)(R9*4), R12
+	VMOVUPS       (CX)(R11*4), Z0
+	VMOVUPS       (CX)(R12*4), Z1
+	VMOVUPS       64(CX)(R11*4), Z2
+	VMOVUPS       64(CX)(R12*4), Z3
+	IMUL3Q        $+64, R9, R11
+	PREFETCHT0    1536(BX)(R11*1)
+	PREFETCHT0    1600(BX)(R11*1)
+	VMOVUPS       (BX)(R11*1), Z4
+	VMOVUPS       64(BX)(R11*1), Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VFMADD231PS   Z0, Z0, Z6
+	VFMADD231PS   Z1, Z1, Z7
+	VSQRTPS       Z6, Z6
+	VSQRTPS       Z7, Z7
+	VSUBPS        Z4, Z6, Z6
+	VSUBPS        Z5, Z7, Z7
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z8
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z6, Z8, K1, Z6
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z7, Z8, K1, Z7
+	VMULPS        Z6, Z6, Z6
+	VMULPS        Z7, Z7, Z7
+	VEXTRACTF64X4 $0x01, Z6, Y9
+	VADDPS        Y6, Y9, Y9
+	VCVTPS2PD     Y9, Z9
+	VADDPD        Z9, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z7, Y6
+	VADDPS        Y7, Y6, Y6
+	VCVTPS2PD     Y6, Z6
+	VADDPD        Z6, Z31, Z31
+	IMUL3Q        $+128, R9, R11
+	VMOVUPS       (SI)(R11*1), Z6
+	VMOVUPS       128(SI)(R11*1), Z7
+	VMOVUPS       64(SI)(R11*1), Z9
+	VMOVUPS       192(SI)(R11*1), Z10
+	VMOVUPD       (AX), Z11
+	VFMADD231PS   Z11, Z0, Z6
+	VFMADD231PS   Z11, Z1, Z7
+	VFMADD231PS   Z11, Z2, Z9
+	VFMADD231PS   Z11, Z3, Z10
+	PREFETCHT0    3072(DI)(R11*1)
+	PREFETCHT0    3200(DI)(R11*1)
+	PREFETCHT0    3136(DI)(R11*1)
+	PREFETCHT0    3264(DI)(R11*1)
+	VMOVUPS       (DI)(R11*1), Z12
+	VMOVUPS       128(DI)(R11*1), Z13
+	VMOVUPS       64(DI)(R11*1), Z14
+	VMOVUPS       192(DI)(R11*1), Z15
+	VMOVUPD       256(AX), Z16
+	VMULPS        Z16, Z12, Z12
+	VMULPS        Z16, Z13, Z13
+	VMULPS        Z16, Z14, Z14
+	VMULPS        Z16, Z15, Z15
+	VMOVUPD       64(AX), Z17
+	VFMADD231PS   Z17, Z0, Z12
+	VFMADD231PS   Z17, Z1, Z13
+	VFMADD231PS   Z17, Z2, Z14
+	VFMADD231PS   Z17, Z3, Z15
+	VMOVUPD       Z12, (DI)(R11*1)
+	VMOVUPD       Z13, 128(DI)(R11*1)
+	VMOVUPD       Z14, 64(DI)(R11*1)
+	VMOVUPD       Z15, 192(DI)(R11*1)
+	VADDPS        Z6, Z12, Z12
+	VADDPS        Z7, Z13, Z13
+	VADDPS        Z9, Z14, Z14
+	VADDPS        Z10, Z15, Z15
+	VMULPS        Z14, Z14, Z0
+	VMULPS        Z15, Z15, Z1
+	VFMADD231PS   Z12, Z12, Z0
+	VFMADD231PS   Z13, Z13, Z1
+	VBROADCASTSD  c0080000000800000<>+0(SB), Z2
+	VMAXPS        Z2, Z0, Z3
+	VMAXPS        Z2, Z1, Z18
+	VRSQRT14PS    Z3, Z19
+	VRSQRT14PS    Z18, Z20
+	VMULPS        Z19, Z3, Z3
+	VMULPS        Z20, Z18, Z18
+	VBROADCASTSD  c3f8000003f800000<>+0(SB), Z21
+	VFNMADD213PS  Z21, Z19, Z3
+	VFNMADD132PS  Z20, Z21, Z18
+	VMULPS        Z3, Z19, Z3
+	VMULPS        Z18, Z20, Z18
+	VBROADCASTSD  c3f0000003f000000<>+0(SB), Z22
+	VFMADD231PS   Z22, Z3, Z19
+	VFMADD231PS   Z22, Z18, Z20
+	VMULPS        Z19, Z4, Z19
+	VMULPS        Z20, Z5, Z20
+	VCMPPS        $0x00, Z4, Z4, K1
+	VBLENDMPS     Z19, Z21, K1, Z19
+	VCMPPS        $0x00, Z5, Z5, K1
+	VBLENDMPS     Z20, Z21, K1, Z20
+	VMULPS        Z19, Z12, Z12
+	VMULPS        Z20, Z13, Z13
+	VMULPS        Z19, Z14, Z14
+	VMULPS        Z20, Z15, Z15
+	VMAXPS        Z8, Z4, Z4
+	VMAXPS        Z8, Z5, Z5
+	VCMPPS        $0x00, Z8, Z0, K1
+	VBLENDMPS     Z4, Z12, K1, Z0
+	VCMPPS        $0x00, Z8, Z1, K1
+	VBLENDMPS     Z5, Z13, K1, Z1
+	VMOVUPD       128(AX), Z3
+	VMULPS        Z3, Z6, Z6
+	VMULPS        Z3, Z7, Z7
+	VMULPS        Z3, Z9, Z9
+	VMULPS        Z3, Z10, Z10
+	VMOVUPD       192(AX), Z4
+	VFMADD231PS   Z4, Z0, Z6
+	VFMADD231PS   Z4, Z1, Z7
+	VFMADD231PS   Z4, Z14, Z9
+	VFMADD231PS   Z4, Z15, Z10
+	VMOVUPD       Z6, (SI)(R11*1)
+	VMOVUPD       Z7, 128(SI)(R11*1)
+	VMOVUPD       Z9, 64(SI)(R11*1)
+	VMOVUPD       Z10, 192(SI)(R11*1)
+	MOVLQSX       (DX)(R9*4), R11
+	MOVLQSX       4(DX)(R9*4), R12
+	VMOVUPD       Z0, (CX)(R11*4)
+	VMOVUPD       Z1, (CX)(R12*4)
+	VMOVUPD       Z14, 64(CX)(R11*4)
+	VMOVUPD       Z15, 64(CX)(R12*4)
+	ADDQ          $+2, R9
+
+test162:
+	CMPQ R9, R10
+	JL   body162
+	JMP  test163
+
+body163:
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        3072(SI)(R10*1)
+	PREFETCHT0        3136(SI)(R10*1)
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPS           (CX)(R10*4), Z0
+	VMOVUPS           64(CX)(R10*4), Z1
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        1536(BX)(R10*1)
+	VMOVUPS           (BX)(R10*1), Z2
+	VMULPS            Z1, Z1, Z3
+	VFMADD231PS       Z0, Z0, Z3
+	VSQRTPS           Z3, Z3
+	VSUBPS            Z2, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z3, Z4, K1, Z3
+	VMULPS            Z3, Z3, Z3
+	VEXTRACTF64X4     $0x01, Z3, Y5
+	VADDPS            Y3, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z31, Z31
+	IMUL3Q            $+128, R9, R10
+	VMOVUPS           (SI)(R10*1), Z3
+	VMOVUPS           64(SI)(R10*1), Z5
+	VFMADD231PS       (AX), Z0, Z3
+	VFMADD231PS       (AX), Z1, Z5
+	PREFETCHT0        3072(DI)(R10*1)
+	PREFETCHT0        3136(DI)(R10*1)
+	VMOVUPS           (DI)(R10*1), Z6
+	VMOVUPS           64(DI)(R10*1), Z7
+	VMULPS            256(AX), Z6, Z6
+	VMULPS            256(AX), Z7, Z7
+	VFMADD231PS       64(AX), Z0, Z6
+	VFMADD231PS       64(AX), Z1, Z7
+	VMOVUPD           Z6, (DI)(R10*1)
+	VMOVUPD           Z7, 64(DI)(R10*1)
+	VADDPS            Z3, Z6, Z6
+	VADDPS            Z5, Z7, Z7
+	VMULPS            Z7, Z7, Z0
+	VFMADD231PS       Z6, Z6, Z0
+	VMAXPS.BCST       c0080000000800000<>+0(SB), Z0, Z1
+	VRSQRT14PS        Z1, Z8
+	VMULPS            Z8, Z1, Z1
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z8, Z1
+	VMULPS            Z1, Z8, Z1
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z1, Z8
+	VMULPS            Z8, Z2, Z8
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z1
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z8, Z1, K1, Z8
+	VMULPS            Z8, Z6, Z6
+	VMULPS            Z8, Z7, Z7
+	VMAXPS            Z4, Z2, Z2
+	VCMPPS            $0x00, Z4, Z0, K1
+	VBLENDMPS         Z2, Z6, K1, Z0
+	VMULPS            128(AX), Z3, Z3
+	VMULPS            128(AX), Z5, Z5
+	VFMADD231PS       192(AX), Z0, Z3
+	VFMADD231PS       192(AX), Z7, Z5
+	VMOVUPD           Z3, (SI)(R10*1)
+	VMOVUPD           Z5, 64(SI)(R10*1)
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPD           Z0, (CX)(R10*4)
+	VMOVUPD           Z7, 64(CX)(R10*4)
+	ADDQ              $+1, R9
+
+test163:
+	CMPQ          R9, R8
+	JL            body163
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+160(FP)
+	VZEROUPPER
+	RET
+
+// func leadSingleAVX512(strip []float32, at []int32, modulus []float32, now []float32, before []float32, momentum float64)
+// Requires: AVX
+TEXT ·leadSingleAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         modulus_base+48(FP), BX
+	MOVQ         now_base+72(FP), SI
+	MOVQ         before_base+96(FP), DI
+	VCVTSD2SS    momentum+120(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test164
+
+body164:
+	IMUL3Q       $+128, R9, R11
+	PREFETCHT0   3072(SI)(R11*1)
+	PREFETCHT0   3200(SI)(R11*1)
+	PREFETCHT0   3136(SI)(R11*1)
+	PREFETCHT0   3264(SI)(R11*1)
+	PREFETCHT0   3072(DI)(R11*1)
+	PREFETCHT0   3200(DI)(R11*1)
+	PREFETCHT0   3136(DI)(R11*1)
+	PREFETCHT0   3264(DI)(R11*1)
+	VMOVUPS      (SI)(R11*1), Z0
+	VMOVUPS      128(SI)(R11*1), Z1
+	VMOVUPS      64(SI)(R11*1), Z2
+	VMOVUPS      192(SI)(R11*1), Z3
+	VMOVUPS      (DI)(R11*1), Z4
+	VMOVUPS      128(DI)(R11*1), Z5
+	VMOVUPS      64(DI)(R11*1), Z6
+	VMOVUPS      192(DI)(R11*1), Z7
+	VSUBPS       Z4, Z0, Z4
+	VSUBPS       Z5, Z1, Z5
+	VSUBPS       Z6, Z2, Z6
+	VSUBPS       Z7, Z3, Z7
+	VMOVUPD      (AX), Z8
+	VFMADD231PS  Z8, Z4, Z0
+	VFMADD231PS  Z8, Z5, Z1
+	VFMADD231PS  Z8, Z6, Z2
+	VFMADD231PS  Z8, Z7, Z3
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   1536(BX)(R11*1)
+	PREFETCHT0   1600(BX)(R11*1)
+	VMOVUPS      (BX)(R11*1), Z4
+	VMOVUPS      64(BX)(R11*1), Z5
+	VMULPS       Z2, Z2, Z6
+	VMULPS       Z3, Z3, Z7
+	VFMADD231PS  Z0, Z0, Z6
+	VFMADD231PS  Z1, Z1, Z7
+	VBROADCASTSD c0080000000800000<>+0(SB), Z9
+	VMAXPS       Z9, Z6, Z10
+	VMAXPS       Z9, Z7, Z11
+	VRSQRT14PS   Z10, Z12
+	VRSQRT14PS   Z11, Z13
+	VMULPS       Z12, Z10, Z10
+	VMULPS       Z13, Z11, Z11
+	VBROADCASTSD c3f8000003f800000<>+0(SB), Z14
+	VFNMADD213PS Z14, Z12, Z10
+	VFNMADD132PS Z13, Z14, Z11
+	VMULPS       Z10, Z12, Z10
+	VMULPS       Z11, Z13, Z11
+	VBROADCASTSD c3f0000003f000000<>+0(SB), Z15
+	VFMADD231PS  Z15, Z10, Z12
+	VFMADD231PS  Z15, Z11, Z13
+	VMULPS       Z12, Z4, Z12
+	VMULPS       Z13, Z5, Z13
+	VCMPPS       $0x00, Z4, Z4, K1
+	VBLENDMPS    Z12, Z14, K1, Z12
+	VCMPPS       $0x00, Z5, Z5, K1
+	VBLENDMPS    Z13, Z14, K1, Z13
+	VMULPS       Z12, Z0, Z0
+	VMULPS       Z13, Z1, Z1
+	VMULPS       Z12, Z2, Z2
+	VMULPS       Z13, Z3, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VMAXPS       Z10, Z4, Z4
+	VMAXPS       Z10, Z5, Z5
+	VCMPPS       $0x00, Z10, Z6, K1
+	VBLENDMPS    Z4, Z0, K1, Z6
+	VCMPPS       $0x00, Z10, Z7, K1
+	VBLENDMPS    Z5, Z1, K1, Z7
+	MOVLQSX      (DX)(R9*4), R11
+	MOVLQSX      4(DX)(R9*4), R12
+	VMOVUPD      Z6, (CX)(R11*4)
+	VMOVUPD      Z7, (CX)(R12*4)
+	VMOVUPD      Z2, 64(CX)(R11*4)
+	VMOVUPD      Z3, 64(CX)(R12*4)
+	ADDQ         $+2, R9
+
+test164:
+	CMPQ R9, R10
+	JL   body164
+	JMP  test165
+
+body165:
+	IMUL3Q            $+128, R9, R10
+	PREFETCHT0        3072(SI)(R10*1)
+	PREFETCHT0        3136(SI)(R10*1)
+	PREFETCHT0        3072(DI)(R10*1)
+	PREFETCHT0        3136(DI)(R10*1)
+	VMOVUPS           (SI)(R10*1), Z0
+	VMOVUPS           64(SI)(R10*1), Z1
+	VMOVUPS           (DI)(R10*1), Z2
+	VMOVUPS           64(DI)(R10*1), Z3
+	VSUBPS            Z2, Z0, Z2
+	VSUBPS            Z3, Z1, Z3
+	VFMADD231PS       (AX), Z2, Z0
+	VFMADD231PS       (AX), Z3, Z1
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        1536(BX)(R10*1)
+	VMOVUPS           (BX)(R10*1), Z2
+	VMULPS            Z1, Z1, Z3
+	VFMADD231PS       Z0, Z0, Z3
+	VMAXPS.BCST       c0080000000800000<>+0(SB), Z3, Z4
+	VRSQRT14PS        Z4, Z5
+	VMULPS            Z5, Z4, Z4
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z5, Z4
+	VMULPS            Z4, Z5, Z4
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z4, Z5
+	VMULPS            Z5, Z2, Z5
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z4
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z5, Z4, K1, Z5
+	VMULPS            Z5, Z0, Z0
+	VMULPS            Z5, Z1, Z1
+	VMAXPS.BCST       c0000000000000000<>+0(SB), Z2, Z2
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPS            $0x00, Z4, Z3, K1
+	VBLENDMPS         Z2, Z0, K1, Z3
+	MOVLQSX           (DX)(R9*4), R10
+	VMOVUPD           Z3, (CX)(R10*4)
+	VMOVUPD           Z1, 64(CX)(R10*4)
+	ADDQ              $+1, R9
+
+test165:
+	CMPQ R9, R8
+	JL   body165
+	VZEROUPPER
+	RET
+
+// func blendSingleAVX512(strip []float32, at []int32, state []float32, keep float64, gain float64)
+// Requires: AVX
+TEXT ·blendSingleAVX512(SB), $192-88
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         state_base+48(FP), BX
+	VCVTSD2SS    keep+72(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    gain+80(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         at_len+32(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	JMP          test166
+
+body166:
+	MOVLQSX     (DX)(DI*4), R8
+	VMOVUPS     (CX)(R8*4), Z0
+	VMOVUPS     64(CX)(R8*4), Z1
+	IMUL3Q      $+128, DI, R8
+	VMOVUPS     (BX)(R8*1), Z2
+	VMOVUPS     64(BX)(R8*1), Z3
+	VMULPS      (AX), Z2, Z2
+	VMULPS      (AX), Z3, Z3
+	VFMADD231PS 64(AX), Z0, Z2
+	VFMADD231PS 64(AX), Z1, Z3
+	VMOVUPD     Z2, (BX)(R8*1)
+	VMOVUPD     Z3, 64(BX)(R8*1)
+	ADDQ        $+1, DI
+
+test166:
+	CMPQ DI, SI
+	JL   body166
+	VZEROUPPER
+	RET
+
+// func unpackSingleAVX512(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·unpackSingleAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test167
+
+body167:
+	IMUL3Q  $+128, SI, DI
+	VMOVUPS (DX)(DI*1), Z0
+	VMOVUPS 64(DX)(DI*1), Z1
+	MOVLQSX (CX)(SI*4), DI
+	VMOVUPD Z0, (AX)(DI*4)
+	VMOVUPD Z1, 64(AX)(DI*4)
+	ADDQ    $+1, SI
+
+test167:
+	CMPQ SI, BX
+	JL   body167
+	VZEROUPPER
+	RET
+
+// func saveSingleAVX512(strip []float32, at []int32, packed []float32)
+// Requires: AVX
+TEXT ·saveSingleAVX512(SB), $0-72
+	MOVQ strip_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ packed_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	MOVQ $+0, SI
+	JMP  test168
+
+body168:
+	IMUL3Q     $+128, SI, DI
+	PREFETCHT0 3072(DX)(DI*1)
+	PREFETCHT0 3136(DX)(DI*1)
+	MOVLQSX    (CX)(SI*4), R8
+	VMOVUPS    (AX)(R8*4), Z0
+	VMOVUPS    64(AX)(R8*4), Z1
+	VMOVUPD    Z0, (DX)(DI*1)
+	VMOVUPD    Z1, 64(DX)(DI*1)
+	ADDQ       $+1, SI
+
+test168:
+	CMPQ SI, BX
+	JL   body168
+	VZEROUPPER
+	RET
+
+// func confineSingleAVX512(strip []float32, at []int32, support []float32, floor float64, imaginary float64, estimate []float32)
+// Requires: AVX
+TEXT ·confineSingleAVX512(SB), $192-112
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VCVTSD2SS    floor+72(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    imaginary+80(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         estimate_base+88(FP), SI
+	MOVQ         at_len+32(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	JMP          test169
+
+body169:
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPS      (CX)(R9*4), Z0
+	VMOVUPS      64(CX)(R9*4), Z1
+	IMUL3Q       $+64, R8, R9
+	VMOVUPS      (BX)(R9*1), Z2
+	VMOVUPD      (AX), Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z4
+	VCMPPS       $0x11, Z3, Z0, K1
+	VBLENDMPS    Z4, Z0, K1, Z0
+	VCMPPS       $0x00, Z4, Z2, K1
+	VBLENDMPS    Z4, Z0, K1, Z0
+	VMULPS       64(AX), Z2, Z2
+	VCMPPS       $0x00, Z4, Z2, K1
+	VBLENDMPS    Z4, Z1, K1, Z2
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      Z0, (SI)(R9*1)
+	VMOVUPD      Z2, 64(SI)(R9*1)
+	MOVLQSX      (DX)(R8*4), R9
+	VMOVUPD      Z0, (CX)(R9*4)
+	VMOVUPD      Z2, 64(CX)(R9*4)
+	ADDQ         $+1, R8
+
+test169:
+	CMPQ R8, DI
+	JL   body169
+	VZEROUPPER
+	RET
+
+// func feedSingleAVX512(strip []float32, at []int32, support []float32, floor float64, imaginary float64, rho []float32, d []float32, a float64, c float64, u float64, v float64, p float64, q float64)
+// Requires: AVX
+TEXT ·feedSingleAVX512(SB), $576-184
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         strip_base+0(FP), CX
+	MOVQ         at_base+24(FP), DX
+	MOVQ         support_base+48(FP), BX
+	VCVTSD2SS    floor+72(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    imaginary+80(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         rho_base+88(FP), SI
+	MOVQ         d_base+112(FP), DI
+	VCVTSD2SS    a+136(FP), X2, X2
+	VBROADCASTSS X2, Z2
+	VCVTSD2SS    c+144(FP), X3, X3
+	VBROADCASTSS X3, Z3
+	VCVTSD2SS    u+152(FP), X4, X4
+	VBROADCASTSS X4, Z4
+	VCVTSD2SS    v+160(FP), X5, X5
+	VBROADCASTSS X5, Z5
+	VCVTSD2SS    p+168(FP), X6, X6
+	VBROADCASTSS X6, Z6
+	VCVTSD2SS    q+176(FP), X7, X7
+	VBROADCASTSS X7, Z7
+	MOVQ         at_len+32(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
+	JMP          test170
+
+body170:
+	MOVLQSX      (DX)(R9*4), R10
+	VMOVUPS      (CX)(R10*4), Z0
+	VMOVUPS      64(CX)(R10*4), Z1
+	IMUL3Q       $+128, R9, R10
+	VMOVUPS      (SI)(R10*1), Z2
+	VMOVUPS      64(SI)(R10*1), Z3
+	VMULPS       256(AX), Z2, Z4
+	VMULPS       256(AX), Z3, Z5
+	VFMADD231PS  320(AX), Z0, Z4
+	VFMADD231PS  320(AX), Z1, Z5
+	VMULPS       384(AX), Z2, Z6
+	VFMADD231PS  448(AX), Z0, Z6
+	IMUL3Q       $+64, R9, R10
+	VMOVUPS      (BX)(R10*1), Z7
+	VMOVUPD      (AX), Z8
+	VBROADCASTSD c0000000000000000<>+0(SB), Z9
+	VCMPPS       $0x11, Z8, Z6, K1
+	VBLENDMPS    Z9, Z4, K1, Z6
+	VCMPPS       $0x00, Z9, Z7, K1
+	VBLENDMPS    Z9, Z6, K1, Z6
+	VMULPS       64(AX), Z7, Z7
+	VCMPPS       $0x00, Z9, Z7, K1
+	VBLENDMPS    Z9, Z5, K1, Z7
+	IMUL3Q       $+128, R9, R10
+	VMOVUPD      Z6, (DI)(R10*1)
+	VMOVUPD      Z7, 64(DI)(R10*1)
+	VFMADD231PS  128(AX), Z2, Z6
+	VFMADD231PS  128(AX), Z3, Z7
+	VFMADD231PS  192(AX), Z0, Z6
+	VFMADD231PS  192(AX), Z1, Z7
+	VMOVUPD      Z6, (SI)(R10*1)
+	VMOVUPD      Z7, 64(SI)(R10*1)
+	ADDQ         $+1, R9
+
+test170:
+	CMPQ R9, R8
+	JL   body170
 	VZEROUPPER
 	RET

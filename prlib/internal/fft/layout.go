@@ -9,25 +9,25 @@ import (
 
 // layout is a transform of one length, done in place in a block of a strip.
 // Inputs and outputs lie wherever the algorithm wants them.
-type layout struct {
+type layout[F Float] struct {
 	size    int   // of the block, in elements, gaps included
 	in, out []int // where input j starts and output k ends
 	// schedule appends the passes that transform the blocks at the given
 	// positions, or the passes of the adjoint.
-	schedule func(p *program, blocks []int, adjoint bool)
+	schedule func(p *program[F], blocks []int, adjoint bool)
 }
 
-func (c recipeCache) layout(n int) *layout {
+func layoutOf[F Float](c recipeCache, n int) *layout[F] {
 	switch r := c.lookup(n); r.method {
 	case bySplitting:
-		return split(r.arg, c.layout(n/r.arg))
+		return split(r.arg, layoutOf[F](c, n/r.arg))
 	case byRader:
-		return rader(c.layout(r.arg))
+		return rader(layoutOf[F](c, r.arg))
 	case byBluestein:
-		return bluestein(n, c.layout(r.arg))
+		return bluestein(n, layoutOf[F](c, r.arg))
 	}
 	order := leading([]int{n})[0]
-	return &layout{n, order, order, func(p *program, blocks []int, adjoint bool) {
+	return &layout[F]{n, order, order, func(p *program[F], blocks []int, adjoint bool) {
 		if n > 1 {
 			p.add(p.k.radix(n, false), adjoint, blocks, []int{0}, 1, nil)
 		}
@@ -36,13 +36,13 @@ func (c recipeCache) layout(n int) *layout {
 
 // split is a step of Cooley and Tukey's decimation in frequency or, if r is
 // coprime to the rest, of Good and Thomas's, which needs no twiddle factors.
-func split(r int, rest *layout) *layout {
+func split[F Float](r int, rest *layout[F]) *layout[F] {
 	m := len(rest.in)
 	n, twiddled, stride := r*m, gcd(r, m) > 1, rest.size
 	if stride%8 == 0 {
 		stride++ // or a butterfly's elements would share a set of the cache
 	}
-	l := &layout{size: r * stride, in: make([]int, n), out: make([]int, n)}
+	l := &layout[F]{size: r * stride, in: make([]int, n), out: make([]int, n)}
 	for i := range n {
 		if twiddled {
 			l.in[i], l.out[i] = i/m*stride+rest.in[i%m], i%r*stride+rest.out[i/r]
@@ -50,13 +50,13 @@ func split(r int, rest *layout) *layout {
 			l.in[(i/m*m+i%m*r)%n], l.out[i] = i/m*stride+rest.in[i%m], i%r*stride+rest.out[i%m]
 		}
 	}
-	var factors []float64
+	var factors []F
 	for j := 0; twiddled && j < m; j++ {
 		for k := 1; k < r; k++ {
 			factors = appendComplex(factors, root(j*k, n))
 		}
 	}
-	l.schedule = func(p *program, blocks []int, adjoint bool) {
+	l.schedule = func(p *program[F], blocks []int, adjoint bool) {
 		for group := range p.groups(blocks, l.size) {
 			var parts []int
 			for _, b := range group {
@@ -78,9 +78,9 @@ func split(r int, rest *layout) *layout {
 
 // rader transforms a prime length p. Ordered by the powers of a generator, the
 // points other than zero undergo a cyclic convolution (Rader 1968).
-func rader(conv *layout) *layout {
+func rader[F Float](conv *layout[F]) *layout[F] {
 	m := len(conv.in)
-	l := &layout{size: conv.size + 1, in: make([]int, m+1), out: make([]int, m+1)}
+	l := &layout[F]{size: conv.size + 1, in: make([]int, m+1), out: make([]int, m+1)}
 	l.in[0], l.out[0] = conv.size, conv.size
 	response, power := make([]complex128, m), powers(m+1)
 	for q, at := range conv.in {
@@ -89,12 +89,12 @@ func rader(conv *layout) *layout {
 		response[q] = root(reciprocal, m+1)
 	}
 	gains := conv.gains(response)
-	l.schedule = func(p *program, blocks []int, adjoint bool) {
+	l.schedule = func(p *program[F], blocks []int, adjoint bool) {
 		for group := range p.groups(blocks, l.size) {
 			conv.schedule(p, group, false)
 			p.weigh(adjoint, group, conv.out[1:], gains[2:])
 			// Point zero enters every output, and gains the sum of the others.
-			p.add([2]passKernel{p.k.mix}, false, group, conv.out[:1], conv.size-conv.out[0], gains[:2])
+			p.add([2]passKernel[F]{p.k.mix}, false, group, conv.out[:1], conv.size-conv.out[0], gains[:2])
 			conv.schedule(p, group, true)
 		}
 	}
@@ -103,11 +103,11 @@ func rader(conv *layout) *layout {
 
 // bluestein transforms any length as a convolution with a chirp, since
 // 2jk = j² + k² − (k − j)² (Bluestein 1970).
-func bluestein(n int, conv *layout) *layout {
-	l := &layout{size: conv.size, in: conv.in[:n], out: conv.in[:n]}
+func bluestein[F Float](n int, conv *layout[F]) *layout[F] {
+	l := &layout[F]{size: conv.size, in: conv.in[:n], out: conv.in[:n]}
 	chirp, response := chirps(n, len(conv.in))
-	factors, gains := appendComplex(nil, chirp...), conv.gains(response)
-	l.schedule = func(p *program, blocks []int, adjoint bool) {
+	factors, gains := appendComplex[F](nil, chirp...), conv.gains(response)
+	l.schedule = func(p *program[F], blocks []int, adjoint bool) {
 		for group := range p.groups(blocks, l.size) {
 			p.weigh(adjoint, group, l.in, factors)
 			p.clear(group, conv.in[n:])
@@ -132,18 +132,18 @@ func chirps(n, m int) (chirp, response []complex128) {
 }
 
 // gains returns the factors that, between l and its adjoint, convolve with response.
-func (l *layout) gains(response []complex128) []float64 {
-	line := compile(&kernelSets[cpu.PureGo], l)
+func (l *layout[F]) gains(response []complex128) []F {
+	line := compile(&setsOf[F]()[cpu.PureGo], l)
 	s, spectrum := newStrip(line.k, line.size), slices.Clone(response)
-	s.get(line.in, rowsOf(response, 0, 1))
+	s.get(line.in, rowsOf[F](response, 0, 1))
 	line.forward.run(s.x)
-	s.put(line.out, rowsOf(spectrum, 0, 1), 1/float64(len(response)))
-	return appendComplex(nil, spectrum...)
+	s.put(line.out, rowsOf[F](spectrum, 0, 1), 1/float64(len(response)))
+	return appendComplex[F](nil, spectrum...)
 }
 
-func appendComplex(to []float64, values ...complex128) []float64 {
+func appendComplex[F Float](to []F, values ...complex128) []F {
 	for _, z := range values {
-		to = append(to, real(z), imag(z))
+		to = append(to, F(real(z)), F(imag(z)))
 	}
 	return to
 }

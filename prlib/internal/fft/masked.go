@@ -46,7 +46,7 @@ func NewMasked(in, out []int, masks []complex128) *Masked {
 }
 
 func newMasked(in, out []int, masks []complex128) masked {
-	k, n := kernelsFor(out), size(in)
+	k, n := kernelsFor[float64](out), size(in)
 	if len(out) > 1 {
 		return newMaskedGrid(k, in, out, masks)
 	}
@@ -61,7 +61,7 @@ func newMasked(in, out []int, masks []complex128) masked {
 
 // maskedGrid applies the masks to the strips of the near stage.
 type maskedGrid struct {
-	*grid
+	*grid[float64]
 	masks    [][]float64
 	grain    int     // masks that a thread takes at once
 	partials buffers // the adjoint of each grain after the first
@@ -99,8 +99,8 @@ var forwardGrid = parallel.NewLoop(func(c *gridCall, lo, hi int) parallel.Sums {
 	for l := lo; l < hi; l++ {
 		plane := c.dst[l*c.points:]
 		w := c.beginIn(plane)
-		w.near(stage{src: c.src, packed: c.masks[l], push: true})
-		w.far(stage{pull: true, dst: plane})
+		w.Near(Stage[float64]{Src: c.src, Packed: c.masks[l], Push: true})
+		w.Far(Stage[float64]{Pull: true, Dst: plane})
 		w.end()
 	}
 	return parallel.Sums{}
@@ -120,8 +120,8 @@ var adjointGrid = parallel.NewLoop(func(c *gridCall, lo, hi int) parallel.Sums {
 		dst = c.partial[(lo/c.grain-1)*len(c.first.used)*c.width:]
 	}
 	for l := lo; l < hi; l++ {
-		w.far(stage{src: c.src[l*c.points:], push: true})
-		w.near(stage{pull: true, packed: c.masks[l], conjugate: true, dst: dst, add: l > lo})
+		w.Far(Stage[float64]{Src: c.src[l*c.points:], Push: true})
+		w.Near(Stage[float64]{Pull: true, Packed: c.masks[l], Conjugate: true, Dst: dst, add: l > lo})
 	}
 	return parallel.Sums{}
 })
@@ -174,15 +174,15 @@ type maskedBatch struct {
 func newMaskedBatch(k *kernels, in, out int, masks []complex128) *maskedBatch {
 	m := &maskedBatch{batch: newBatch(k, in, out), count: len(masks) / in}
 	m.groups, m.grain = ceilDiv(m.count, k.lanes), ceilDiv(threaded/2, k.lanes*out)
-	m.masks = k.pack(m.groups, m.packed[:in], func(i int) view { return m.rows(masks, in, i) })
+	m.masks = k.pack(m.groups, m.packed[:in], func(i int) view[float64] { return m.rows(masks, in, i) })
 	m.partials.n = ceilDiv(m.groups, m.grain) * in
 	return m
 }
 
 // rows returns the lines of strip i in an array with n points for each mask.
-func (m *maskedBatch) rows(data []complex128, n, i int) view {
+func (m *maskedBatch) rows(data []complex128, n, i int) view[float64] {
 	first := i * m.k.lanes
-	return rowsOf(data[first*n:], n, min(m.k.lanes, m.count-first))
+	return rowsOf[float64](data[first*n:], n, min(m.k.lanes, m.count-first))
 }
 
 type batchCall struct {
@@ -198,7 +198,7 @@ var forwardBatch = parallel.NewLoop(func(c *batchCall, lo, hi int) parallel.Sums
 	s := c.borrow()
 	defer c.strips.Put(s)
 	for i := lo; i < hi; i++ {
-		s.get(c.used, rowsOf(c.src, 0, c.k.lanes))
+		s.get(c.used, rowsOf[float64](c.src, 0, c.k.lanes))
 		s.multiply(c.used, c.masks, i, false)
 		c.axis.transform(*s)
 		s.put(c.out, c.rows(c.dst, len(c.out), i), c.scale)

@@ -95,25 +95,33 @@ func TestProjectorFollowsItsRule(t *testing.T) {
 		r.Real, r.NonNegative, r.Fienup = rapid.Bool().Draw(t, "real"), rapid.Bool().Draw(t, "non-negative"), rapid.Bool().Draw(t, "Fienup")
 		pauses := rapid.SliceOfN(rapid.Bool(), 4, 4).Draw(t, "pauses")
 		keepAt := rapid.IntRange(0, 3).Draw(t, "keep")
-		onEachPath(func() { checkProjector(t, shape, r, append(pauses, false), keepAt) })
+		onEachPath(func() {
+			checkProjector[float64](t, shape, r, append(pauses, false), keepAt, 1e-9)
+			// A sign that rounding decides would part the runs.
+			if !r.NonNegative || !r.Fienup {
+				checkProjector[float32](t, shape, r, append(pauses, false), keepAt, singleTolerance)
+			}
+		})
 	})
 }
 
-func checkProjector(t failer, shape []int, r Rule, pauses []bool, keepAt int) {
-	const tolerance = 1e-9
+// singleTolerance allows for five steps, each of which can amplify rounding severalfold.
+const singleTolerance = 1e-3
+
+func checkProjector[F Float](t failer, shape []int, r Rule, pauses []bool, keepAt int, tolerance float64) {
 	n, plan := size(shape), New(shape...)
 	rho, modulus, mask, got := noise(n, 1), someModuli(n), scattered(shape, 9), make([]complex128, n)
-	p := NewProjector(Outline{shape, shape, 1}, modulus, r)
-	plan.Forward(p.Field, rho)
-	p.SetField()
+	p := NewProjector[F](Outline{shape, shape, 1}, modulus, 0.25, r)
+	plan.Forward(got, rho)
+	p.SetField(got)
 	p.SetSupport(mask)
 	var kept []complex128
 	for step, pause := range pauses {
 		estimate, field, want := plainStep(plan, r, rho, modulus, mask)
-		if misfit := p.Step(true, pause); !(math.Abs(misfit-want) <= tolerance*want) {
+		if misfit := p.Step(got, pause); !(math.Abs(misfit-want) <= tolerance*want) {
 			t.Fatalf("%v: step %d has misfit %v, want %v", cpu.Path(), step, misfit, want)
 		}
-		expect(t, "the field", p.Field, field, tolerance)
+		expect(t, "the field", got, field, tolerance)
 		p.Estimate(got)
 		expect(t, "the estimate", got, estimate, tolerance)
 		if step == keepAt {
@@ -133,9 +141,9 @@ func TestProjectorGivesZeroThePhaseZero(t *testing.T) {
 	n := size(shape)
 	want, _, _ := plainStep(New(shape...), hio, make([]complex128, n), someModuli(n), slices.Repeat([]bool{true}, n))
 	onEachPath(func() {
-		p, got := NewProjector(Outline{shape, shape, 1}, someModuli(n), hio), make([]complex128, n)
+		p, got := NewProjector[float64](Outline{shape, shape, 1}, someModuli(n), 1, hio), make([]complex128, n)
 		p.SetSupport(nil)
-		p.Step(false, false)
+		p.Step(nil, false)
 		p.Estimate(got)
 		expect(t, "the first estimate", got, want, 1e-14)
 	})
@@ -147,12 +155,11 @@ func TestProjectorIgnoresThreadsAndAllocatesNothing(t *testing.T) {
 		n, mask := size(shape), scattered(shape, 1)
 		r := hio
 		r.NonNegative = len(shape) == 2
-		p, start := NewProjector(Outline{shape, shape, 1}, someModuli(n), r), noise(n, 1)
+		p, start := NewProjector[float64](Outline{shape, shape, 1}, someModuli(n), 1, r), noise(n, 1)
 		run := func() float64 {
-			copy(p.Field, start)
-			p.SetField()
+			p.SetField(start)
 			p.SetSupport(mask)
-			return p.Step(false, false) + p.Step(false, true)
+			return p.Step(nil, false) + p.Step(nil, true)
 		}
 		runtime.GOMAXPROCS(1)
 		want := run()
@@ -167,6 +174,11 @@ func TestProjectorIgnoresThreadsAndAllocatesNothing(t *testing.T) {
 }
 
 func BenchmarkProjector(b *testing.B) {
+	b.Run("double", benchmarkProjector[float64])
+	b.Run("single", benchmarkProjector[float32])
+}
+
+func benchmarkProjector[F Float](b *testing.B) {
 	positive := hio
 	positive.NonNegative = true
 	for _, shape := range [][]int{{256, 256}, {1024, 1024}, {128, 128, 128}} {
@@ -177,13 +189,12 @@ func BenchmarkProjector(b *testing.B) {
 		}
 		for i, r := range []Rule{er, hio, overRelaxed, positive} {
 			b.Run(fmt.Sprint(shape, []string{"er", "hio", "relaxed", "positive"}[i]), func(b *testing.B) {
-				p := NewProjector(Outline{shape, shape, 1}, someModuli(n), r)
-				copy(p.Field, noise(n, 1))
-				p.SetField()
+				p := NewProjector[F](Outline{shape, shape, 1}, someModuli(n), 1, r)
+				p.SetField(noise(n, 1))
 				p.SetSupport(mask)
-				p.Step(false, false)
+				p.Step(nil, false)
 				for b.Loop() {
-					p.Step(false, false)
+					p.Step(nil, false)
 				}
 			})
 		}

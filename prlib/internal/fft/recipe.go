@@ -119,18 +119,18 @@ func powers(p int) []int {
 }
 
 // passKernel repeats a step for each pair of offsets in table.
-type passKernel = func(strip []float64, table []int32, factors []float64, stride int)
+type passKernel[F Float] = func(strip []F, table []int32, factors []F, stride int)
 
 // radix returns a butterfly and its adjoint, or nil if there is none.
-func (k *kernels) radix(r int, twiddled bool) [2]passKernel {
+func (k *kernelsOf[F]) radix(r int, twiddled bool) [2]passKernel[F] {
 	if twiddled {
-		return [largestRadix + 1][2]passKernel{
+		return [largestRadix + 1][2]passKernel[F]{
 			3: {k.split3, k.merge3}, 4: {k.split4, k.merge4}, 5: {k.split5, k.merge5},
 			7: {k.split7, k.merge7}, 8: {k.split8, k.merge8}, 9: {k.split9, k.merge9},
 			11: {k.split11, k.merge11}, 13: {k.split13, k.merge13}, 16: {k.split16, k.merge16},
 		}[r]
 	}
-	return [largestRadix + 1][2]passKernel{
+	return [largestRadix + 1][2]passKernel[F]{
 		2: {k.forward2, k.inverse2}, 3: {k.forward3, k.inverse3}, 4: {k.forward4, k.inverse4},
 		5: {k.forward5, k.inverse5}, 6: {k.forward6, k.inverse6}, 7: {k.forward7, k.inverse7},
 		8: {k.forward8, k.inverse8}, 9: {k.forward9, k.inverse9}, 10: {k.forward10, k.inverse10},

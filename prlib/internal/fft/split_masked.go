@@ -14,15 +14,15 @@ import (
 // It is not safe for concurrent use, but its callbacks run on several threads.
 type SplitMasked struct {
 	*maskedGrid
-	planes    []middle
+	planes    []middle[float64]
 	coarse    [][]float64 // for each mask, or nil where it has no coarse form
 	factor    float64
 	scratches parallel.Stock[splitScratch]
 }
 
 type splitScratch struct {
-	*scratch
-	total  strip
+	*scratch[float64]
+	total  strip[float64]
 	signal []complex128
 }
 
@@ -41,11 +41,11 @@ func (m *Masked) Split(factor float64) *SplitMasked {
 
 // coarsen returns a packed mask in a quarter of the memory, or nil unless its
 // elements pair up and all their parts fit the upper 16 bits, as 0, ±1 and ±i do.
-func (g *grid) coarsen(mask []float64) []float64 {
+func (g *maskedGrid) coarsen(mask []float64) []float64 {
 	if len(g.first.used)%2 != 0 {
 		return nil
 	}
-	lanes, words := g.k.lanes, aligned[float64](len(mask)/4)
+	lanes, words := g.k.lanes, cpu.Aligned[float64](len(mask)/4)
 	for i := 0; i < len(words); i += lanes {
 		for l := range lanes {
 			var word uint64
@@ -65,32 +65,16 @@ func (g *grid) coarsen(mask []float64) []float64 {
 // Lanes returns the length of a vector.
 func (d *SplitMasked) Lanes() int { return d.k.lanes }
 
-// SignalOrder is [RoundTrip.Order] for signals, and returns the length of their strips too.
-func (d *SplitMasked) SignalOrder() (order []int, stripLen int) {
-	return d.stripOrder(), len(d.first.used) * d.k.lanes
-}
+// SignalOrder is [Trip.NearOrder].
+func (d *SplitMasked) SignalOrder() (order []int, stripLen int) { return d.nearOrder() }
 
 // FieldOrder is SignalOrder for fields.
-func (d *SplitMasked) FieldOrder() (order []int, stripLen int) {
-	lanes, n := d.k.lanes, len(d.last.out)
-	order = cpu.Make[int](len(d.planes) * d.farStrips() * n * lanes)
-	for i := range len(d.planes) * d.farStrips() {
-		plane, first, strip := i/d.farStrips(), i%d.farStrips()*lanes, d.k.lanes*n*i
-		for l := range lanes {
-			for j := range n {
-				if order[strip+j*lanes+l] = -1; first+l < d.height() {
-					order[strip+j*lanes+l] = plane*d.points + (first+l)*n + j
-				}
-			}
-		}
-	}
-	return order, n * lanes
-}
+func (d *SplitMasked) FieldOrder() (order []int, stripLen int) { return d.farOrder(len(d.planes)) }
 
 // A SignalVisitor works on strip i of a signal and returns its part of some sums.
 type SignalVisitor func(i int, strip []complex128) parallel.Sums
 
-// A FieldVisitor is a [StripVisitor] that returns its part of some sums.
+// A FieldVisitor is a [Visitor] with several sums.
 type FieldVisitor func(i int, values []float64, places []int32) parallel.Sums
 
 type splitCall struct {
@@ -110,7 +94,7 @@ func (d *SplitMasked) borrowScratch() *splitScratch {
 	w := d.scratches.Get()
 	if w.scratch == nil {
 		n := len(d.first.used) * d.k.lanes
-		w.scratch, w.total, w.signal = d.newScratch(), newStrip(d.k, 2*n), aligned[complex128](n)
+		w.scratch, w.total, w.signal = d.newScratch(), newStrip(d.k, 2*n), cpu.Aligned[complex128](n)
 	}
 	return w
 }
@@ -124,10 +108,10 @@ var beginForward = parallel.NewLoop(func(c *splitCall, lo, hi int) (none paralle
 	w, a, lanes := c.borrowScratch(), &c.first, c.k.lanes
 	defer c.scratches.Put(w)
 	for i := lo; i < hi; i++ {
-		signal := columnsOf(c.source(i), lanes, lanes)
+		signal := columnsOf(given[float64](c.source(i)), lanes, lanes)
 		for l, mask := range c.masks {
 			if pairs := len(a.used) / 2; c.coarse[l] != nil {
-				c.k.getCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), signal.data[:len(a.used)*lanes], pairs)
+				c.k.getCoarse(w.x, a.used, c.k.share(c.coarse[l], i, pairs), signal.whole[:len(a.used)*lanes], pairs)
 			} else {
 				w.get(a.used, signal)
 				w.multiply(a.used, mask, i, false)
@@ -153,13 +137,13 @@ var visitField = parallel.NewLoop(func(c *splitCall, lo, hi int) (sums parallel.
 	w, a := c.borrowScratch(), &c.last
 	defer c.scratches.Put(w)
 	for i := lo; i < hi; i++ {
-		rows := c.rows(&c.planes[i/c.farStrips()], i%c.farStrips())
-		w.get(a.used, rows)
+		plane := &c.planes[i/c.farStrips()]
+		c.getRows(w.strip, plane, i%c.farStrips())
 		a.transform(w.strip)
 		sums = parallel.Total([]parallel.Sums{sums, c.field(i, w.x, a.out)})
 		if c.back {
 			a.inverse.run(w.x)
-			w.put(a.used, rows, c.scale)
+			c.putRows(w.strip, plane, i%c.farStrips(), c.scale)
 		}
 	}
 	return sums
@@ -184,7 +168,7 @@ var finishAdjoint = parallel.NewLoop(func(c *splitCall, lo, hi int) (sums parall
 				c.k.correlate(w.x, a.used, c.k.share(mask, i, 2*len(a.used)), w.total.x)
 			}
 		}
-		w.total.put(a.packed[:len(a.used)], columnsOf(w.signal, lanes, lanes), c.factor)
+		w.total.put(a.packed[:len(a.used)], columnsOf(given[float64](w.signal), lanes, lanes), c.factor)
 		sums = parallel.Total([]parallel.Sums{sums, c.signal(i, w.signal)})
 	}
 	return sums

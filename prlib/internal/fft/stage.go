@@ -1,36 +1,44 @@
 package fft
 
-import "example.com/prlab/prlib/internal/parallel"
+import (
+	"cmp"
 
-// stage says what happens to each strip on one side of a grid, in the order of
-// its fields. Only far stages take fill, copy and gains.
-type stage struct {
-	src       []complex128 // read it from a signal or spectrum
-	pull      bool         // or transform it from the intermediate array
-	fill      visitor      // or let a function set it
+	"example.com/prlab/prlib/internal/parallel"
+)
+
+// A Stage says what happens to each strip on one side of a grid, in the order of
+// its fields. Only far stages take copy and gains.
+type Stage[F Float] struct {
+	Src       []complex128 // read it from a signal or spectrum
+	Pull      bool         // or transform it from the intermediate array
+	Fill      Visitor[F]   // or let a function set it
 	copy      []complex128 // write it to a spectrum
 	gains     []complex128 // multiply it by a spectrum
-	packed    []float64    // multiply it by a packed array
-	conjugate bool         // or by that array's conjugate
-	visit     visitor
-	dst       []complex128 // write it to a signal or spectrum
+	Packed    []F          // multiply it by a packed array
+	Conjugate bool         // or by that array's conjugate
+	Visit     Visitor[F]
+	Dst       []complex128 // write it to a signal or spectrum
 	add       bool         // or add it to a signal
-	push      bool         // transform it to the intermediate array
+	Push      bool         // transform it to the intermediate array
+
+	scale float64 // unless zero, a factor of all that is written
 }
 
-// visitor works on strip i and returns its part of a far stage's sum.
-type visitor func(s strip, i int) float64
+// A Visitor works on strip i in place, and returns its part of the stage's sum.
+// Point j has a vector of real parts at values[places[j]], followed by one of
+// imaginary parts. Several strips may be visited at once.
+type Visitor[F Float] func(i int, values []F, places []int32) float64
 
 // scratch is what one thread works in.
-type scratch struct {
-	strip
-	spare  strip
-	middle middle // of one plane
-	inner  *scratch
+type scratch[F Float] struct {
+	strip[F]
+	spare  strip[F]
+	middle middle[F] // of one plane
+	inner  *scratch[F]
 }
 
-func (g *grid) newScratch() *scratch {
-	d := &scratch{strip: newRack(g.k, max(g.first.size, g.last.size), g.rackSize(g.widest))}
+func (g *grid[F]) newScratch() *scratch[F] {
+	d := &scratch[F]{strip: newRack(g.k, max(g.first.size, g.last.size), g.rackSize(g.widest))}
 	if g.plane != nil {
 		d.middle, d.inner = g.plane.newMiddle(), g.plane.newScratch()
 	} else {
@@ -39,36 +47,37 @@ func (g *grid) newScratch() *scratch {
 	return d
 }
 
-// nearItem takes a rack of strips through a near stage.
-func (g *grid) nearItem(d *scratch, m *middle, st *stage, item int) {
+// nearItem takes a rack of strips through a near stage, whose arrays are given apart.
+func (g *grid[F]) nearItem(d *scratch[F], m *middle[F], st *Stage[F], src, dst array[F], item int) (sum float64) {
 	a, first := &g.first, item*g.rack
 	strips := min(g.rack, g.nearStrips()-first)
-	if st.src != nil {
-		d.get(a.used, g.signal(st.src, first, strips))
+	if src.exists() {
+		d.get(a.used, g.signal(src, first, strips))
 	}
-	if st.pull && !m.tiled {
+	if st.Pull && !m.tiled {
 		d.get(a.out, g.columns(m, first, strips))
 	}
 	for i := range strips {
 		s := d.strip
-		if st.src != nil || st.dst != nil || !m.tiled {
+		if src.exists() || dst.exists() || !m.tiled {
 			s = d.next(i)
 		}
-		g.nearStrip(s, m, st, first+i)
+		sum += g.nearStrip(s, m, st, first+i)
 	}
 	if st.add {
-		d.add(a.used, g.signal(st.dst, first, strips))
-	} else if st.dst != nil {
-		d.put(a.used, g.signal(st.dst, first, strips), 1)
+		d.add(a.used, g.signal(dst, first, strips))
+	} else if dst.exists() {
+		d.put(a.used, g.signal(dst, first, strips), cmp.Or(st.scale, 1))
 	}
-	if st.push && !m.tiled {
-		d.put(a.out, g.columns(m, first, strips), g.scale)
+	if st.Push && !m.tiled {
+		d.put(a.out, g.columns(m, first, strips), g.scale*cmp.Or(st.scale, 1))
 	}
+	return sum
 }
 
-func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) {
+func (g *grid[F]) nearStrip(s strip[F], m *middle[F], st *Stage[F], i int) (sum float64) {
 	a := &g.first
-	if st.pull {
+	if st.Pull {
 		if m.tiled {
 			s.get(a.out, g.columns(m, i, 1))
 		}
@@ -77,39 +86,43 @@ func (g *grid) nearStrip(s strip, m *middle, st *stage, i int) {
 		}
 		a.inverse.run(s.x)
 	}
-	if st.packed != nil {
-		s.multiply(a.used, st.packed, i, st.conjugate)
+	if st.Fill != nil {
+		st.Fill(i, s.x, a.used)
 	}
-	if st.visit != nil {
-		st.visit(s, i)
+	if st.Packed != nil {
+		s.multiply(a.used, st.Packed, i, st.Conjugate)
 	}
-	if st.push {
+	if st.Visit != nil {
+		sum = st.Visit(i, s.x, a.used)
+	}
+	if st.Push {
 		a.transform(s)
 		if g.twist != nil {
 			s.multiply(a.out, g.twist, i, false)
 		}
 		if m.tiled {
-			s.put(a.out, g.columns(m, i, 1), g.scale)
+			s.put(a.out, g.columns(m, i, 1), g.scale*cmp.Or(st.scale, 1))
 		}
 	}
+	return sum
 }
 
 // farItem takes a strip or a plane through a far stage. It is item i of g,
 // which is top or lies within it after the given number of top's strips.
-func (g *grid) farItem(top *grid, d *scratch, m *middle, st *stage, before, i int) (sum float64) {
+func (g *grid[F]) farItem(top *grid[F], d *scratch[F], m *middle[F], st *Stage[F], before, i int) (sum float64) {
 	if g.plane != nil {
-		return g.plane.farPlane(top, d, m.data[i*m.pitch:], st, before+i*g.plane.farStrips())
+		return g.plane.farPlane(top, d, m.from(i*m.pitch), st, before+i*g.plane.farStrips())
 	}
 	a, index := &g.last, before+i
-	if st.src != nil {
-		d.get(a.out, top.spectrum(st.src, index))
+	if st.Src != nil {
+		d.get(a.out, top.spectrum(st.Src, index))
 	}
-	if st.pull {
-		d.get(a.used, g.rows(m, i))
+	if st.Pull {
+		g.getRows(d.strip, m, i)
 		a.transform(d.strip)
 	}
-	if st.fill != nil {
-		st.fill(d.strip, index)
+	if st.Fill != nil {
+		st.Fill(index, d.x, a.out)
 	}
 	if st.copy != nil {
 		d.put(a.out, top.spectrum(st.copy, index), 1)
@@ -118,32 +131,32 @@ func (g *grid) farItem(top *grid, d *scratch, m *middle, st *stage, before, i in
 		d.spare.get(a.packed, top.spectrum(st.gains, index))
 		d.multiply(a.out, d.spare.x, 0, false)
 	}
-	if st.packed != nil {
-		d.multiply(a.out, st.packed, index, st.conjugate)
+	if st.Packed != nil {
+		d.multiply(a.out, st.Packed, index, st.Conjugate)
 	}
-	if st.visit != nil {
-		sum = st.visit(d.strip, index)
+	if st.Visit != nil {
+		sum = st.Visit(index, d.x, a.out)
 	}
-	if st.dst != nil {
-		d.put(a.out, top.spectrum(st.dst, index), 1)
+	if st.Dst != nil {
+		d.put(a.out, top.spectrum(st.Dst, index), cmp.Or(st.scale, 1))
 	}
-	if st.push {
+	if st.Push {
 		a.inverse.run(d.x)
-		d.put(a.used, g.rows(m, i), g.scale)
+		g.putRows(d.strip, m, i, g.scale*cmp.Or(st.scale, 1))
 	}
 	return sum
 }
 
 // farPlane runs both stages of g on one plane of an outer intermediate array.
-func (g *grid) farPlane(top *grid, d *scratch, plane []complex128, st *stage, before int) (sum float64) {
-	for i := 0; st.pull && i < g.nearItems(); i++ {
-		g.nearItem(d.inner, &d.middle, &stage{src: plane, push: true}, i)
+func (g *grid[F]) farPlane(top *grid[F], d *scratch[F], plane array[F], st *Stage[F], before int) (sum float64) {
+	for i := 0; st.Pull && i < g.nearItems(); i++ {
+		g.nearItem(d.inner, &d.middle, &Stage[F]{Push: true}, plane, array[F]{}, i)
 	}
 	for i := range g.farItems() {
 		sum += g.farItem(top, d.inner, &d.middle, st, before, i)
 	}
-	for i := 0; st.push && i < g.nearItems(); i++ {
-		g.nearItem(d.inner, &d.middle, &stage{pull: true, dst: plane}, i)
+	for i := 0; st.Push && i < g.nearItems(); i++ {
+		g.nearItem(d.inner, &d.middle, &Stage[F]{Pull: true}, array[F]{}, plane, i)
 	}
 	return sum
 }
@@ -152,18 +165,18 @@ func (g *grid) farPlane(top *grid, d *scratch, plane []complex128, st *stage, be
 const threaded = 1 << 15
 
 // work is the scratch of one call on a grid.
-type work struct {
-	g           *grid
-	middle, own middle
-	scratches   [parallel.MaxThreads]*scratch
+type work[F Float] struct {
+	g           *grid[F]
+	middle, own middle[F]
+	scratches   [parallel.MaxThreads]*scratch[F]
 	sums        []float64
-	stage       stage
+	stage       Stage[F]
 	isFar       bool
 }
 
-func (g *grid) begin() *work {
+func (g *grid[F]) begin() *work[F] {
 	w := g.borrow()
-	if w.own.data == nil {
+	if !w.own.exists() {
 		w.own = g.newMiddle()
 	}
 	w.middle = w.own
@@ -172,48 +185,43 @@ func (g *grid) begin() *work {
 
 // beginIn lets dst be the intermediate array, which saves cache, unless
 // the grid is folded or padded.
-func (g *grid) beginIn(dst []complex128) *work {
+func (g *grid[F]) beginIn(dst []complex128) *work[F] {
 	if g.twist != nil || g.height()*g.width < g.points {
 		return g.begin()
 	}
 	w := g.borrow()
-	w.middle = middle{data: dst, pitch: g.width}
+	w.middle = middle[F]{array: given[F](dst), pitch: g.width}
 	return w
 }
 
-func (g *grid) borrow() *work {
+func (g *grid[F]) borrow() *work[F] {
 	w := g.works.Get()
 	if w.g == nil {
-		w.g, w.sums = g, make([]float64, g.farItems())
+		w.g, w.sums = g, make([]float64, max(g.farItems(), ceilDiv(g.widest, g.k.lanes)))
 	}
 	return w
 }
 
 // fit packs the planes of the intermediate array together after the grid has
 // been restricted.
-func (w *work) fit() {
+func (w *work[F]) fit() {
 	if w.g.plane != nil {
 		w.middle.pitch = w.g.planePitch()
 	}
 }
 
-func (w *work) end() {
-	w.middle = middle{}
+func (w *work[F]) end() {
+	w.middle = middle[F]{}
 	w.g.works.Put(w)
 }
 
-func (w *work) near(st stage) { w.run(st, false, w.g.nearItems()) }
+// Near runs a stage on the signal's side, and returns the sum, in order, of what its visitor returned.
+func (w *work[F]) Near(st Stage[F]) float64 { return w.run(st, false, w.g.nearItems()) }
 
-// far returns the sum, in order, of what the visitor returned.
-func (w *work) far(st stage) (sum float64) {
-	w.run(st, true, len(w.sums))
-	for _, part := range w.sums {
-		sum += part
-	}
-	return sum
-}
+// Far is Near for the spectrum's side.
+func (w *work[F]) Far(st Stage[F]) float64 { return w.run(st, true, w.g.farItems()) }
 
-func (w *work) run(st stage, far bool, items int) {
+func (w *work[F]) run(st Stage[F], far bool, items int) (sum float64) {
 	w.stage, w.isFar = st, far
 	if w.g.points >= threaded {
 		parallel.For(items, w)
@@ -222,17 +230,21 @@ func (w *work) run(st stage, far bool, items int) {
 			w.Do(0, i)
 		}
 	}
-	w.stage = stage{} // let go of the caller's arrays
+	w.stage = Stage[F]{} // let go of the caller's arrays
+	for _, part := range w.sums[:items] {
+		sum += part
+	}
+	return sum
 }
 
 // Do implements parallel.Task.
-func (w *work) Do(thread, i int) {
+func (w *work[F]) Do(thread, i int) {
 	if w.scratches[thread] == nil {
 		w.scratches[thread] = w.g.newScratch()
 	}
-	if w.isFar {
-		w.sums[i] = w.g.farItem(w.g, w.scratches[thread], &w.middle, &w.stage, 0, i)
+	if d, st := w.scratches[thread], &w.stage; w.isFar {
+		w.sums[i] = w.g.farItem(w.g, d, &w.middle, st, 0, i)
 	} else {
-		w.g.nearItem(w.scratches[thread], &w.middle, &w.stage, i)
+		w.sums[i] = w.g.nearItem(d, &w.middle, st, given[F](st.Src), given[F](st.Dst), i)
 	}
 }

@@ -1,19 +1,23 @@
 package fft
 
-import "slices"
+import (
+	"slices"
+
+	"example.com/prlab/prlib/internal/cpu"
+)
 
 // support restricts a grid to the lines that cross a mask, and holds estimates
 // on those lines alone. Changing the mask allocates nothing.
-type support struct {
-	grid    *grid
+type support[F Float] struct {
+	grid    *grid[F]
 	shape   []int    // of the signal
 	gain    float64  // estimates are stored times this, which makes the operator an isometry
 	crossed [][]bool // by axis and index
 	used    [][]int
 	columns []int // where each used point of a plane lies in the whole plane
 
-	inside         []float64 // the mask, packed like the signal
-	estimate, kept []float64
+	inside         []F // the mask, packed like the signal
+	estimate, kept []F
 	keeping        keeping
 	unpacked       []complex128
 }
@@ -28,11 +32,11 @@ const (
 	inKept
 )
 
-func newSupport(g *grid, shape []int) support {
+func newSupport[F Float](g *grid[F], shape []int) support[F] {
 	n := g.nearStrips() * g.k.lanes * shape[0]
-	s := support{
+	s := support[F]{
 		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width),
-		inside: aligned[float64](n), estimate: aligned[float64](2 * n), kept: aligned[float64](2 * n),
+		inside: cpu.Aligned[F](n), estimate: cpu.Aligned[F](2 * n), kept: cpu.Aligned[F](2 * n),
 	}
 	for _, n := range shape {
 		s.crossed = append(s.crossed, make([]bool, n))
@@ -41,11 +45,11 @@ func newSupport(g *grid, shape []int) support {
 }
 
 // share returns near strip i of a packed array with so many numbers a point.
-func (s *support) share(packed []float64, i, numbers int) []float64 {
+func (s *support[F]) share(packed []F, i, numbers int) []F {
 	return s.grid.k.share(packed, i, numbers*len(s.used[0]))
 }
 
-func (s *support) set(mask []bool) {
+func (s *support[F]) set(mask []bool) {
 	s.Kept()
 	s.findLines(mask)
 	s.grid.restrict(s.used)
@@ -65,7 +69,7 @@ func (s *support) set(mask []bool) {
 	}
 }
 
-func (s *support) findLines(mask []bool) {
+func (s *support[F]) findLines(mask []bool) {
 	last := len(s.shape) - 1
 	for _, crossed := range s.crossed {
 		for i := range crossed {
@@ -115,7 +119,7 @@ func listAtLeast(list []int, marked []bool, multiple int) []int {
 	return list
 }
 
-func (s *support) listColumns(axis, at int) {
+func (s *support[F]) listColumns(axis, at int) {
 	if axis == len(s.shape) {
 		s.columns = append(s.columns, at)
 		return
@@ -126,23 +130,19 @@ func (s *support) listColumns(axis, at int) {
 }
 
 // spare makes the estimate's array free to be overwritten.
-func (s *support) spare() {
+func (s *support[F]) spare() {
 	if s.keeping == inEstimate {
 		s.estimate, s.kept, s.keeping = s.kept, s.estimate, inKept
 	}
 }
 
-// Estimate sets dst to the estimate of the last step, which must have come
-// after the last change of support.
-func (s *support) Estimate(dst []complex128) { s.expand(dst, s.estimate) }
+func (s *support[F]) Estimate(dst []complex128) { s.expand(dst, s.estimate) }
 
-// Keep sets the estimate of the last step aside, without copying it.
-func (s *support) Keep() { s.keeping = inEstimate }
+func (s *support[F]) Keep() { s.keeping = inEstimate }
 
-// Kept returns the estimate that Keep last set aside.
-func (s *support) Kept() []complex128 {
+func (s *support[F]) Kept() []complex128 {
 	if s.keeping != nowhere && s.unpacked == nil {
-		s.unpacked = aligned[complex128](size(s.shape))
+		s.unpacked = cpu.Aligned[complex128](size(s.shape))
 	}
 	switch s.keeping {
 	case nowhere:
@@ -156,28 +156,27 @@ func (s *support) Kept() []complex128 {
 	return s.unpacked
 }
 
-// SetEstimate replaces the estimate by an x that is zero outside the support.
-func (s *support) SetEstimate(x []complex128) {
+func (s *support[F]) SetEstimate(x []complex128) {
 	s.spare()
-	s.each(s.estimate, func(re, im []float64, row int, columns []int) {
+	s.each(s.estimate, func(re, im []F, row int, columns []int) {
 		for l, column := range columns {
-			re[l], im[l] = s.gain*real(x[row+column]), s.gain*imag(x[row+column])
+			re[l], im[l] = F(s.gain*real(x[row+column])), F(s.gain*imag(x[row+column]))
 		}
 	})
 }
 
-func (s *support) expand(dst []complex128, packed []float64) {
+func (s *support[F]) expand(dst []complex128, packed []F) {
 	clear(dst)
 	scale := 1 / s.gain
-	s.each(packed, func(re, im []float64, row int, columns []int) {
+	s.each(packed, func(re, im []F, row int, columns []int) {
 		for l, column := range columns {
-			dst[row+column] = complex(scale*re[l], scale*im[l])
+			dst[row+column] = complex(scale*float64(re[l]), scale*float64(im[l]))
 		}
 	})
 }
 
 // each visits the elements of a packed signal. Lane l is the point at row + columns[l].
-func (s *support) each(packed []float64, visit func(re, im []float64, row int, columns []int)) {
+func (s *support[F]) each(packed []F, visit func(re, im []F, row int, columns []int)) {
 	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
 	for i := range s.grid.nearStrips() {
 		part, columns := s.share(packed, i, 2), s.columns[i*lanes:min((i+1)*lanes, len(s.columns))]

@@ -21,35 +21,37 @@ func DR(sides project.Sides, x prlib.Complex, lambda float64) prlib.Stepper {
 	}
 	stack := model.OperatorOf(sides.Run).Stack()
 	filter, ok := stack.Between().(fourier.Convolution)
-	if !ok {
+	if !ok || !filter.Flat() {
 		return nil
 	}
-	s := &dr{Sides: sides, trip: filter.RoundTrip()}
-	if s.trip == nil {
-		return nil
-	}
-	s.load(x, stack, kernels)
-	n, lanes := s.trip.StripLen(), s.trip.Lanes()
-	s.atA = func(i int, values []float64, places []int32) {
+	s := &dr{Sides: sides}
+	s.trip, s.h = fft.TripOf[float64](filter.Filter)
+	order, n := s.trip.NearOrder()
+	s.load(x, stack, kernels, order, n)
+	lanes := s.trip.Lanes()
+	s.atA = func(i int, values []float64, places []int32) float64 {
 		strip, y := &s.strips[i], pixel.Strip{Values: values, Places: places, Lanes: lanes}
 		strip.value, strip.misfit = strip.a.ProxScore(s.Now[i*n:], y, alpha)
+		return 0
 	}
-	s.atB = func(i int, values []float64, places []int32) {
+	s.atB = func(i int, values []float64, places []int32) float64 {
 		strip, Hx := &s.strips[i], pixel.Strip{Values: values, Places: places, Lanes: lanes}
 		value, misfit := strip.b.Reflect(strip.Hy, Hx, alpha, lambda)
 		strip.value, strip.misfit = strip.value+value, strip.misfit+misfit
+		return 0
 	}
 	return s
 }
 
 // dr updates Hy in place of y. Its fields, the estimate's in plane A among them,
-// are in the order of the round trip's strips.
+// are in the order of the trip's strips.
 type dr struct {
 	project.Sides
 	project.Estimates
-	trip     *fft.RoundTrip
+	trip     fft.Trip[float64]
+	h        []float64
 	strips   []drStrip
-	atA, atB fft.StripVisitor
+	atA, atB fft.Visitor[float64]
 	score    prlib.Score
 }
 
@@ -60,11 +62,11 @@ type drStrip struct {
 }
 
 // load starts from y = the field of x.
-func (s *dr) load(x prlib.Complex, stack model.Stack, kernels *pixel.Loss) {
-	field, n, order := s.Run.NewField().Data, len(x.Data), s.trip.Order()
+func (s *dr) load(x prlib.Complex, stack model.Stack, kernels *pixel.Loss, order []int, length int) {
+	field, n := s.Run.NewField().Data, len(x.Data)
 	s.Run.Field(field, x.Data)
 	s.score = s.Detector.Score(field)
-	s.trip.Load(field[n:])
+	s.trip.Near(fft.Stage[float64]{Src: field[n:], Push: true})
 	y, Hy := cpu.Make[complex128](len(order)), cpu.Make[complex128](len(order))
 	vec.Gather(y, field, order)
 	vec.Gather(Hy, field[n:], order)
@@ -72,7 +74,6 @@ func (s *dr) load(x prlib.Complex, stack model.Stack, kernels *pixel.Loss) {
 		vec.Scatter(field, stored, order)
 		stack.FromFirst(x, field)
 	})
-	length := s.trip.StripLen()
 	a, b := kernels.Part(0, n).Reorder(order).Parts(length), kernels.Part(n, 2*n).Reorder(order).Parts(length)
 	for i := range a {
 		s.strips = append(s.strips, drStrip{a: a[i], b: b[i], Hy: Hy[i*length:]})
@@ -81,8 +82,10 @@ func (s *dr) load(x prlib.Complex, stack model.Stack, kernels *pixel.Loss) {
 
 func (s *dr) Step() (prlib.Status, error) {
 	s.Next()
-	s.trip.Adjoint(s.atA)
-	s.trip.Forward(s.atB)
+	for plane, visit := range [...]fft.Visitor[float64]{s.atA, s.atB} {
+		s.trip.Far(fft.Stage[float64]{Pull: true, Packed: s.h, Conjugate: plane == 0, Push: true})
+		s.trip.Near(fft.Stage[float64]{Pull: true, Visit: visit, Push: true})
+	}
 	s.Run.Count(1)
 	var value, misfit float64
 	for _, strip := range s.strips {

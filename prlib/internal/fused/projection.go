@@ -7,6 +7,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/project"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // Rule is the iteration ρ ← Rho·ρ + Pm·(Pm ρ) + Ps(PsRho·ρ + PsPm·(Pm ρ)).
@@ -21,16 +22,21 @@ type Rule struct {
 // support, real values or non-negativity.
 func Projection(sides project.Sides, x prlib.Complex, r Rule) prlib.Stepper {
 	object := sides.Object
-	if !sides.Detector.Classical() || len(object.Other) > 0 {
+	outline := fft.OutlineOf(sides.Run.Operator)
+	if !sides.Detector.Classical() || len(object.Other) > 0 || !outline.Prunable() {
 		return nil
 	}
-	engine := newEngine(sides, fft.Rule{A: r.Rho, C: r.Pm, U: r.PsRho, V: r.PsPm, Real: object.Real, NonNegative: object.NonNegative, Fienup: r.Fienup})
-	if engine == nil {
-		return nil
-	}
-	s := &projection{pruned: pruned{Sides: sides, engine: engine, x: x}, applications: 2, misfitIsCost: sides.Detector.MisfitIsCost()}
+	s := &projection{pruned: pruned{Sides: sides, x: x}, applications: 2}
 	if !object.Linear() && r != (Rule{PsPm: 1}) {
 		s.applications = 3
+	}
+	rule := fft.Rule{A: r.Rho, C: r.Pm, U: r.PsRho, V: r.PsPm, Real: object.Real, NonNegative: object.NonNegative, Fienup: r.Fienup}
+	modulus, _ := s.Run.Modulus()
+	if unit := singleUnit(s.Run, outline.Gain*vec.Norm(x.Data)); unit != 0 {
+		s.engine, s.single = fft.NewProjector[float32](outline, modulus, unit, rule), true
+		s.Detector.Coarsen(singleFloor)
+	} else {
+		s.engine = fft.NewProjector[float64](outline, modulus, 1, rule)
 	}
 	s.start()
 	return s
@@ -38,24 +44,18 @@ func Projection(sides project.Sides, x prlib.Complex, r Rule) prlib.Stepper {
 
 // Subspace returns Ps for linear constraints, or nil unless the operator is a DFT of several axes.
 func Subspace(sides project.Sides, x prlib.Complex) project.Subspace {
-	if engine := newEngine(sides, fft.Rule{V: 1, Real: sides.Object.Real}); engine != nil {
-		return &pruned{Sides: sides, engine: engine, x: x}
-	}
-	return nil
-}
-
-func newEngine(sides project.Sides, rule fft.Rule) *fft.Projector {
-	if !sides.Run.Pixelwise() {
+	outline := fft.OutlineOf(sides.Run.Operator)
+	if !sides.Run.Pixelwise() || !outline.Prunable() {
 		return nil
 	}
 	modulus, _ := sides.Run.Modulus()
-	return fft.NewProjector(fft.OutlineOf(sides.Run.Operator), modulus, rule)
+	return &pruned{Sides: sides, engine: fft.NewProjector[float64](outline, modulus, 1, fft.Rule{V: 1, Real: sides.Object.Real}), x: x}
 }
 
 // pruned transforms only the lines that cross the support. Its engine holds the estimates.
 type pruned struct {
 	project.Sides
-	engine *fft.Projector
+	engine fft.Projector
 	x      prlib.Complex
 	stale  bool // x lags behind the engine's estimate
 }
@@ -87,26 +87,33 @@ func (s *pruned) Kept() prlib.Complex { return prlib.Complex{Shape: s.x.Shape, D
 
 type projection struct {
 	pruned
-	applications int // in one step
-	misfitIsCost bool
+	applications int          // in one step
+	field        []complex128 // of the estimate, unless the misfit is the cost
+	single       bool
 	due          bool // the support awaits an update
 	score        prlib.Score
 }
 
 // start makes x the iterate, and its projection the first estimate.
 func (s *projection) start() {
-	x, field := s.x.Data, s.engine.Field
+	x, field := s.x.Data, s.engine.Spare()
 	projected := field[:len(x)]
 	copy(projected, x)
 	s.Run.Project(projected)
 	allowed := slices.Equal(projected, x)
 	s.Run.Field(field, x)
-	s.engine.SetField()
+	if allowed {
+		s.score = s.Detector.Score(field)
+	}
+	s.engine.SetField(field)
 	if !allowed {
 		s.Run.Project(x)
 		s.Run.Field(field, x)
+		s.score = s.Detector.Score(field)
 	}
-	s.score = s.Detector.Score(field)
+	if !s.Detector.MisfitIsCost() {
+		s.field = field
+	}
 	s.engine.SetSupport(s.Object.Support)
 	s.engine.SetEstimate(x)
 }
@@ -121,16 +128,17 @@ func (s *projection) Step() (prlib.Status, error) {
 		s.engine.SetSupport(s.Object.Support)
 		s.Run.Count(2)
 	}
-	misfit := s.engine.Step(!s.misfitIsCost, s.due || s.Object.ShrinkDue(s.Run.Iteration()+1))
+	misfit := s.engine.Step(s.field, s.due || s.Object.ShrinkDue(s.Run.Iteration()+1))
 	s.Run.Count(s.applications)
 	s.score, s.stale = score(s.Run, misfit, misfit), true
-	if !s.misfitIsCost {
-		s.score.Cost = s.Run.Loss.Value(s.engine.Field)
+	if s.field != nil {
+		s.score.Cost = s.Run.Loss.Value(s.field)
 	}
 	return s.Detector.Verdict(s.score), nil
 }
 
 func (s *projection) Score() prlib.Score { return s.score }
+func (s *projection) InSingle() bool     { return s.single }
 
 // Release lets the next stage of a chain take over the arrays of a stepper that
 // is done, if it has any to give. It must not be used again.

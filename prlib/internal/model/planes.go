@@ -17,6 +17,8 @@ type Stack struct {
 	// Planes holds the map H from the signal to each plane. It is empty for an
 	// operator that does not propagate.
 	Planes []prlib.Operator
+	// Filters holds, for one of our own propagators, each H over √Gain.
+	Filters []*fft.Filter
 	// Gain bounds each plane: HᴴH ≤ Gain·I, with equality unless waves are evanescent.
 	Gain float64
 	// Between returns the unitary map from the first plane to the second.

@@ -4,50 +4,52 @@ package pixel
 
 import "math"
 
-// kernels holds the functions of one instruction set.
-type kernels struct {
+// kernelsOf holds the functions of one instruction set and precision.
+type kernelsOf[F float32 | float64] struct {
 	lanes                  int
-	poissonValue           func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	poissonScore           func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	poissonGradient        func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	poissonAlong           func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	poissonFisher          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	poissonProx            func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	poissonMove            func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	poissonAdvance         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	poissonProxScore       func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	poissonReflect         func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	poissonMoveTruncated   func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-	gaussianValue          func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	gaussianScore          func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	gaussianGradient       func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	gaussianAlong          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	gaussianFisher         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	gaussianProx           func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	gaussianMove           func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	gaussianAdvance        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	gaussianProxScore      func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	gaussianReflect        func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	gaussianMoveTruncated  func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-	amplitudeValue         func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-	amplitudeScore         func(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-	amplitudeGradient      func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-	amplitudeAlong         func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	amplitudeFisher        func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-	amplitudeProx          func(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-	amplitudeMove          func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-	amplitudeAdvance       func(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	amplitudeProxScore     func(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	amplitudeReflect       func(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	amplitudeMoveTruncated func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-	quartic                func(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-	stripQuartic           func(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-	truncated              func(dst []complex128, v []complex128, modulus []float64, setting float64)
-	reweighted             func(dst []complex128, v []complex128, modulus []float64, setting float64)
+	poissonValue           func(data []F, parameter []F, stride int, v []complex128) (sum0 float64)
+	poissonScore           func(data []F, parameter []F, stride int, v []complex128) (sum0 float64, sum1 float64)
+	poissonGradient        func(data []F, parameter []F, stride int, v []complex128, dst []complex128)
+	poissonAlong           func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonFisher          func(data []F, parameter []F, stride int, v []complex128, u []complex128) (sum0 float64)
+	poissonProx            func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	poissonMove            func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	poissonAdvance         func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	poissonProxScore       func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	poissonReflect         func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	poissonMoveTruncated   func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	gaussianValue          func(data []F, parameter []F, stride int, v []complex128) (sum0 float64)
+	gaussianScore          func(data []F, parameter []F, stride int, v []complex128) (sum0 float64, sum1 float64)
+	gaussianGradient       func(data []F, parameter []F, stride int, v []complex128, dst []complex128)
+	gaussianAlong          func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianFisher         func(data []F, parameter []F, stride int, v []complex128, u []complex128) (sum0 float64)
+	gaussianProx           func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	gaussianMove           func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	gaussianAdvance        func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	gaussianProxScore      func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	gaussianReflect        func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	gaussianMoveTruncated  func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	amplitudeValue         func(data []F, parameter []F, stride int, v []complex128) (sum0 float64)
+	amplitudeScore         func(data []F, parameter []F, stride int, v []complex128) (sum0 float64, sum1 float64)
+	amplitudeGradient      func(data []F, parameter []F, stride int, v []complex128, dst []complex128)
+	amplitudeAlong         func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeFisher        func(data []F, parameter []F, stride int, v []complex128, u []complex128) (sum0 float64)
+	amplitudeProx          func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+	amplitudeMove          func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+	amplitudeAdvance       func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	amplitudeProxScore     func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	amplitudeReflect       func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+	amplitudeMoveTruncated func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	quartic                func(data []F, parameter []F, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	stripQuartic           func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	truncated              func(dst []complex128, v []complex128, modulus []F, setting float64)
+	reweighted             func(dst []complex128, v []complex128, modulus []F, setting float64)
 }
 
+type kernels = kernelsOf[float64]
+
 // kernelSets is indexed by cpu.Level.
-var kernelSets = [3]kernels{{
+var kernelSets = [4]kernelsOf[float64]{{
 	lanes:                  1,
 	poissonValue:           poissonValueGo,
 	poissonScore:           poissonScoreGo,

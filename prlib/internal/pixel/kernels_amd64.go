@@ -5,7 +5,7 @@
 package pixel
 
 func init() {
-	kernelSets[1] = kernels{
+	kernelSets[2] = kernelsOf[float64]{
 		lanes:                  4,
 		poissonValue:           poissonValueAVX2,
 		poissonScore:           poissonScoreAVX2,
@@ -45,7 +45,7 @@ func init() {
 		truncated:              truncatedAVX2,
 		reweighted:             reweightedAVX2,
 	}
-	kernelSets[2] = kernels{
+	kernelSets[3] = kernelsOf[float64]{
 		lanes:                  8,
 		poissonValue:           poissonValueAVX512,
 		poissonScore:           poissonScoreAVX512,
@@ -91,220 +91,220 @@ func init() {
 func poissonValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
-func poissonValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-
-//go:noescape
 func poissonScoreAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonGradientAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
 
 //go:noescape
-func poissonGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-
-//go:noescape
 func poissonAlongAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonFisherAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 
 //go:noescape
-func poissonFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-
-//go:noescape
 func poissonProxAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-
-//go:noescape
-func poissonProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
 func poissonMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func poissonAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func poissonReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-
-//go:noescape
-func gaussianValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
 func gaussianScoreAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianGradientAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-
-//go:noescape
-func gaussianGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
 
 //go:noescape
 func gaussianAlongAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianFisherAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-
-//go:noescape
-func gaussianFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 
 //go:noescape
 func gaussianProxAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
-func gaussianProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-
-//go:noescape
 func gaussianMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func gaussianAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func gaussianReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeValueAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
 
 //go:noescape
-func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-
-//go:noescape
 func amplitudeScoreAVX2(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeGradientAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
 
 //go:noescape
-func amplitudeGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-
-//go:noescape
 func amplitudeAlongAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeFisherAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
 
 //go:noescape
-func amplitudeFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-
-//go:noescape
 func amplitudeProxAVX2(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-
-//go:noescape
-func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 
 //go:noescape
 func amplitudeMoveAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func amplitudeAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func amplitudeReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func quarticAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-
-//go:noescape
-func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
 func stripQuarticAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
-func stripQuarticAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-
-//go:noescape
 func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
 
 //go:noescape
-func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
+func reweightedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
 
 //go:noescape
-func reweightedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+func poissonValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+
+//go:noescape
+func poissonScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+
+//go:noescape
+func poissonAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+
+//go:noescape
+func poissonProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+
+//go:noescape
+func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+
+//go:noescape
+func gaussianScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+
+//go:noescape
+func gaussianAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+
+//go:noescape
+func gaussianProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+
+//go:noescape
+func gaussianMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+
+//go:noescape
+func amplitudeScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+
+//go:noescape
+func amplitudeAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+
+//go:noescape
+func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+
+//go:noescape
+func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func stripQuarticAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
 
 //go:noescape
 func reweightedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)

@@ -21,6 +21,7 @@ type Detector struct {
 	alpha   float64
 	noise   noiseRule
 	settled runstate.Settling
+	floor   float64 // the finest tolerance that the arithmetic can meet
 }
 
 // Sides are the two sets between which a projection method moves.
@@ -99,13 +100,16 @@ func (d *Detector) Score(v []complex128) prlib.Score {
 	return d.run.ScoreAt(prlib.Complex{}, v) // there is no penalty to need x
 }
 
+// Coarsen says that rounding hides a residual below the floor, and a relative change below it.
+func (d *Detector) Coarsen(floor float64) { d.floor = floor }
+
 // Verdict says whether to go on after an iteration that ended with this score,
 // which for a propagated field must be the last that Score returned.
 func (d *Detector) Verdict(s prlib.Score) prlib.Status {
 	switch {
 	case d.noise.reached(s.Cost):
 		return prlib.NoiseLevel
-	case !Shrinks(d.run) && d.settled.Add(s.Cost, s.Residual, d.run.Tolerance()):
+	case s.Residual < d.floor, !Shrinks(d.run) && d.settled.Add(s.Cost, s.Residual, max(d.run.Tolerance(), d.floor)):
 		return prlib.Converged
 	}
 	return prlib.Running

@@ -4,29 +4,31 @@ package project
 
 import "math"
 
-// kernels holds the functions of one instruction set.
-type kernels struct {
+// kernelsOf holds the functions of one instruction set and precision.
+type kernelsOf[F float32 | float64] struct {
 	lanes int
 	// survey2 returns half the gradient at τ, the products of the directions, and the misfit of Q.
-	survey2 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64)
+	survey2 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64)
 	// gradient2 returns half the gradient at τ.
-	gradient2 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64)
+	gradient2 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64)
 	// bend2 returns the lower triangle of ⟨Di, Pm′ Dj⟩ at τ, by rows.
-	bend2 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64)
+	bend2 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64)
 	// move2 moves R and Rs by τ, and sets P to the new Pm R.
-	move2 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64)
+	move2 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64)
 	// survey4 returns half the gradient at τ, the products of the directions, and the misfit of Q.
-	survey4 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64, sum10 float64)
+	survey4 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64, sum10 float64)
 	// gradient4 returns half the gradient at τ.
-	gradient4 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+	gradient4 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 	// bend4 returns the lower triangle of ⟨Di, Pm′ Dj⟩ at τ, by rows.
-	bend4 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64)
+	bend4 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64)
 	// move4 moves R and Rs by τ, and sets P to the new Pm R.
-	move4 func(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64)
+	move4 func(m []F, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64)
 }
 
+type kernels = kernelsOf[float64]
+
 // kernelSets is indexed by cpu.Level.
-var kernelSets = [3]kernels{{
+var kernelSets = [4]kernelsOf[float64]{{
 	lanes:     1,
 	survey2:   survey2Go,
 	gradient2: gradient2Go,

@@ -5,7 +5,7 @@
 package project
 
 func init() {
-	kernelSets[1] = kernels{
+	kernelSets[2] = kernelsOf[float64]{
 		lanes:     4,
 		survey2:   survey2AVX2,
 		gradient2: gradient2AVX2,
@@ -16,7 +16,7 @@ func init() {
 		bend4:     bend4AVX2,
 		move4:     move4AVX2,
 	}
-	kernelSets[2] = kernels{
+	kernelSets[3] = kernelsOf[float64]{
 		lanes:     8,
 		survey2:   survey2AVX512,
 		gradient2: gradient2AVX512,
@@ -33,46 +33,46 @@ func init() {
 func survey2AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64)
 
 //go:noescape
-func survey2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64)
-
-//go:noescape
 func gradient2AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gradient2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func bend2AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64)
 
 //go:noescape
-func bend2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64)
-
-//go:noescape
 func move2AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64)
-
-//go:noescape
-func move2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64)
 
 //go:noescape
 func survey4AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64, sum10 float64)
 
 //go:noescape
-func survey4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64, sum10 float64)
-
-//go:noescape
 func gradient4AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-
-//go:noescape
-func gradient4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
 func bend4AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64)
 
 //go:noescape
-func bend4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64)
+func move4AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64)
 
 //go:noescape
-func move4AVX2(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64)
+func survey2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64)
+
+//go:noescape
+func gradient2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func bend2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64) (sum0 float64, sum1 float64, sum2 float64)
+
+//go:noescape
+func move2AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, tau0 float64, tau1 float64)
+
+//go:noescape
+func survey4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64, sum10 float64)
+
+//go:noescape
+func gradient4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func bend4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64, sum8 float64, sum9 float64)
 
 //go:noescape
 func move4AVX512(m []float64, r []complex128, rs []complex128, q []complex128, p []complex128, es []complex128, ec []complex128, tau0 float64, tau1 float64, tau2 float64, tau3 float64)

@@ -4,8 +4,8 @@ package vec
 
 import "math"
 
-// kernels holds the functions of one instruction set.
-type kernels struct {
+// kernelsOf holds the functions of one instruction set and precision.
+type kernelsOf[F float32 | float64] struct {
 	lanes int
 	// dot returns two sums whose total is Re Σ conj(x)·y.
 	dot func(x []complex128, y []complex128) (sum0 float64, sum1 float64)
@@ -18,21 +18,21 @@ type kernels struct {
 	// combine3 sets dst = a·x + b·y + c·z.
 	combine3 func(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
 	// weight sets dst = w·x.
-	weight func(dst []complex128, w []float64, x []complex128)
+	weight func(dst []complex128, w []F, x []complex128)
 	// keepReal sets x = max(Re x, floor).
 	keepReal func(x []complex128, floor float64)
 	// addNorms adds |x|² to dst.
-	addNorms func(dst []float64, x []complex128)
+	addNorms func(dst []F, x []complex128)
 	// misfit returns Σ(|v| − m)² where m is not NaN.
-	misfit func(v []complex128, m []float64) (sum0 float64)
+	misfit func(v []complex128, m []F) (sum0 float64)
 	// setModulus sets dst = m·v/|v|, or v where m is NaN.
-	setModulus func(dst []complex128, v []complex128, m []float64)
+	setModulus func(dst []complex128, v []complex128, m []F)
 	// huberValue returns Σ h(t) and Σ|t|.
 	huberValue func(t []complex128, alpha float64) (sum0 float64, sum1 float64)
 	// clip sets dst = w·t, with w = min(α/|t|, 1).
 	clip func(dst []complex128, t []complex128, alpha float64)
 	// huberWeights sets dst = w.
-	huberWeights func(dst []float64, t []complex128, alpha float64)
+	huberWeights func(dst []F, t []complex128, alpha float64)
 	// huberAlong returns the slope at t + step·u, Σ w|u|², and the part of that
 	// which the curvature lacks.
 	huberAlong func(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
@@ -47,7 +47,7 @@ type kernels struct {
 	gather1 func(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
 	// tile adds to four rows of g, a vector wide, the inner products of columns
 	// of two panels that are so many rows deep.
-	tile func(g []complex128, pitch int, left []float64, right []float64, depth int)
+	tile func(g []complex128, pitch int, left []F, right []F, depth int)
 	// variation returns Σ √(|below − u|² + |beside − u|²).
 	variation func(u []complex128, below []complex128, beside []complex128) (sum0 float64)
 	// ascend adds step·(below − u, beside − u) to (p, q), and cuts each pair to the radius.
@@ -56,8 +56,10 @@ type kernels struct {
 	diverge func(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
 }
 
+type kernels = kernelsOf[float64]
+
 // kernelSets is indexed by cpu.Level.
-var kernelSets = [3]kernels{{
+var kernelSets = [4]kernelsOf[float64]{{
 	lanes:        1,
 	dot:          dotGo,
 	inner:        innerGo,

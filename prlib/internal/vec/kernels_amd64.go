@@ -5,7 +5,7 @@
 package vec
 
 func init() {
-	kernelSets[1] = kernels{
+	kernelSets[2] = kernelsOf[float64]{
 		lanes:        4,
 		dot:          dotAVX2,
 		inner:        innerAVX2,
@@ -30,7 +30,7 @@ func init() {
 		ascend:       ascendAVX2,
 		diverge:      divergeAVX2,
 	}
-	kernelSets[2] = kernels{
+	kernelSets[3] = kernelsOf[float64]{
 		lanes:        8,
 		dot:          dotAVX512,
 		inner:        innerAVX512,
@@ -61,130 +61,130 @@ func init() {
 func dotAVX2(x []complex128, y []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func dotAVX512(x []complex128, y []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
 func innerAVX2(x []complex128, y []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
-
-//go:noescape
-func innerAVX512(x []complex128, y []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 
 //go:noescape
 func scaleAVX2(dst []complex128, a float64, x []complex128)
 
 //go:noescape
-func scaleAVX512(dst []complex128, a float64, x []complex128)
-
-//go:noescape
 func combineAVX2(dst []complex128, a float64, x []complex128, b float64, y []complex128)
-
-//go:noescape
-func combineAVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128)
 
 //go:noescape
 func combine3AVX2(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
 
 //go:noescape
-func combine3AVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
-
-//go:noescape
 func weightAVX2(dst []complex128, w []float64, x []complex128)
-
-//go:noescape
-func weightAVX512(dst []complex128, w []float64, x []complex128)
 
 //go:noescape
 func keepRealAVX2(x []complex128, floor float64)
 
 //go:noescape
-func keepRealAVX512(x []complex128, floor float64)
-
-//go:noescape
 func addNormsAVX2(dst []float64, x []complex128)
-
-//go:noescape
-func addNormsAVX512(dst []float64, x []complex128)
 
 //go:noescape
 func misfitAVX2(v []complex128, m []float64) (sum0 float64)
 
 //go:noescape
-func misfitAVX512(v []complex128, m []float64) (sum0 float64)
-
-//go:noescape
 func setModulusAVX2(dst []complex128, v []complex128, m []float64)
-
-//go:noescape
-func setModulusAVX512(dst []complex128, v []complex128, m []float64)
 
 //go:noescape
 func huberValueAVX2(t []complex128, alpha float64) (sum0 float64, sum1 float64)
 
 //go:noescape
-func huberValueAVX512(t []complex128, alpha float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func clipAVX2(dst []complex128, t []complex128, alpha float64)
-
-//go:noescape
-func clipAVX512(dst []complex128, t []complex128, alpha float64)
 
 //go:noescape
 func huberWeightsAVX2(dst []float64, t []complex128, alpha float64)
 
 //go:noescape
-func huberWeightsAVX512(dst []float64, t []complex128, alpha float64)
-
-//go:noescape
 func huberAlongAVX2(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
-
-//go:noescape
-func huberAlongAVX512(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
 
 //go:noescape
 func times4AVX2(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
 
 //go:noescape
-func times4AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
-
-//go:noescape
 func times1AVX2(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func times1AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
 func gather4AVX2(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
 
 //go:noescape
-func gather4AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
-
-//go:noescape
 func gather1AVX2(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
-
-//go:noescape
-func gather1AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
 
 //go:noescape
 func tileAVX2(g []complex128, pitch int, left []float64, right []float64, depth int)
 
 //go:noescape
-func tileAVX512(g []complex128, pitch int, left []float64, right []float64, depth int)
-
-//go:noescape
 func variationAVX2(u []complex128, below []complex128, beside []complex128) (sum0 float64)
-
-//go:noescape
-func variationAVX512(u []complex128, below []complex128, beside []complex128) (sum0 float64)
 
 //go:noescape
 func ascendAVX2(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
 
 //go:noescape
-func ascendAVX512(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
+func divergeAVX2(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
 
 //go:noescape
-func divergeAVX2(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)
+func dotAVX512(x []complex128, y []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func innerAVX512(x []complex128, y []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
+
+//go:noescape
+func scaleAVX512(dst []complex128, a float64, x []complex128)
+
+//go:noescape
+func combineAVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128)
+
+//go:noescape
+func combine3AVX512(dst []complex128, a float64, x []complex128, b float64, y []complex128, c float64, z []complex128)
+
+//go:noescape
+func weightAVX512(dst []complex128, w []float64, x []complex128)
+
+//go:noescape
+func keepRealAVX512(x []complex128, floor float64)
+
+//go:noescape
+func addNormsAVX512(dst []float64, x []complex128)
+
+//go:noescape
+func misfitAVX512(v []complex128, m []float64) (sum0 float64)
+
+//go:noescape
+func setModulusAVX512(dst []complex128, v []complex128, m []float64)
+
+//go:noescape
+func huberValueAVX512(t []complex128, alpha float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func clipAVX512(dst []complex128, t []complex128, alpha float64)
+
+//go:noescape
+func huberWeightsAVX512(dst []float64, t []complex128, alpha float64)
+
+//go:noescape
+func huberAlongAVX512(t []complex128, u []complex128, step float64, alpha float64) (sum0 float64, sum1 float64, sum2 float64)
+
+//go:noescape
+func times4AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64, sum4 float64, sum5 float64, sum6 float64, sum7 float64)
+
+//go:noescape
+func times1AVX512(a []complex128, pitch int, x []complex128) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gather4AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64, re1 float64, im1 float64, re2 float64, im2 float64, re3 float64, im3 float64)
+
+//go:noescape
+func gather1AVX512(dst []complex128, a []complex128, pitch int, re0 float64, im0 float64)
+
+//go:noescape
+func tileAVX512(g []complex128, pitch int, left []float64, right []float64, depth int)
+
+//go:noescape
+func variationAVX512(u []complex128, below []complex128, beside []complex128) (sum0 float64)
+
+//go:noescape
+func ascendAVX512(u []complex128, below []complex128, beside []complex128, p []complex128, q []complex128, step float64, radius float64)
 
 //go:noescape
 func divergeAVX512(dst []complex128, x []complex128, p []complex128, above []complex128, q []complex128, left []complex128)

@@ -30,9 +30,9 @@ func (s strip) eachCoarse(words simd.Floats, body func(j simd.Int, w simd.Comple
 		word := words.Load(s.real(pair))
 		part := func(k int) simd.Vec {
 			if f.Lanes == 1 {
-				return word.Op("", fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s) << %d &^ (1<<48 - 1))", 16*k))
+				return word.Go(fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s) << %d &^ (1<<48 - 1))", 16*k))
 			}
-			return word.Op("VPSLLVQ", "", f.Bits(uint64(16*k))).Op("VANDPD", "", f.Bits(0xffff<<48))
+			return word.ShiftLeft(16 * k).And(f.Bits(0xffff << 48))
 		}
 		body(pair.Times(2), simd.Complex{Re: part(0), Im: part(1)})
 		body(pair.Times(2).Plus(1), simd.Complex{Re: part(2), Im: part(3)})

@@ -13,7 +13,8 @@ import (
 )
 
 func main() {
-	if err := simd.Generate("../fft", slices.Concat(moves(), coarse(), passes(), projections())); err != nil {
+	both := simd.AlsoSingle(slices.Concat(moves(), passes(), projections())...)
+	if err := simd.Generate("../fft", append(both, coarse()...)); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -20,6 +20,7 @@ func projections() []simd.Kernel {
 		}},
 		{Name: "advance", Doc: "returns the misfit and, with r = state + first·z and p = Pm(r + second·z),\n// sets z = p and state = a·r + c·p.", Body: advance(false)},
 		{Name: "advanceBoth", Doc: "is advance with inner = keep·inner + second·z, and p = Pm(r + inner).", Body: advance(true)},
+		{Name: "lead", Doc: "sets z = Pm(now + momentum·(now − before)).", Body: lead},
 		{Name: "blend", Doc: "sets state = keep·state + gain·z.", Body: func(f *simd.Func) {
 			s, state, keep, gain := newStrip(f), f.Floats("state"), f.Float("keep"), f.Float("gain")
 			s.each(func(j simd.Int) {
@@ -29,6 +30,13 @@ func projections() []simd.Kernel {
 		{Name: "unpack", Doc: "copies a packed strip to the listed elements.", Body: func(f *simd.Func) {
 			s, packed := newStrip(f), f.Floats("packed")
 			s.each(func(j simd.Int) { s.store(j, packed.LoadSplit(s.complex(j))) })
+		}},
+		{Name: "save", Doc: "is the reverse of unpack.", Body: func(f *simd.Func) {
+			s, packed := newStrip(f), f.Floats("packed")
+			s.each(func(j simd.Int) {
+				s.ahead(packed, s.complex(j), 2)
+				packed.StoreSplit(s.complex(j), s.load(j))
+			})
 		}},
 		{Name: "confine", Doc: "applies Ps and copies the result to estimate. Ps keeps real parts above\n// floor where support is 1, and imaginary parts where imaginary is 1 too.", Body: confine},
 		{Name: "feed", Doc: "sets d = Ps(u·rho + v·z) and rho = a·rho + c·z + d. Whether a real part\n// stays is decided by that of p·rho + q·z.", Body: feed},
@@ -45,9 +53,7 @@ func (s strip) overlapped(body func(j simd.Int)) { s.f.Interleaved(s.at.Len(), 1
 // ahead prefetches for a walk through a packed array with so many vectors an entry.
 func (s strip) ahead(packed simd.Floats, i simd.Int, vectors int) {
 	const entries = 24
-	for k := 0; k < vectors*s.f.Lanes; k += 8 {
-		packed.Prefetch(i.Plus(entries*vectors*s.f.Lanes + k))
-	}
+	packed.Prefetch(i.Plus(entries*vectors*s.f.Lanes), vectors*s.f.Lanes)
 }
 
 // stream returns entry j of a packed real array.
@@ -64,7 +70,7 @@ func addMisfit(sum simd.Sum, z simd.Complex, m simd.Vec) {
 // withModulus is Pm. It leaves z alone where m is NaN, and gives zero the phase zero.
 func withModulus(f *simd.Func, z simd.Complex, m simd.Vec) simd.Complex {
 	norm, zero := z.Norm(), f.Const(0)
-	p := z.Times(m.Known().Select(m.Mul(norm.Max(f.Const(simd.SmallestNormal)).InvSqrt()), f.Const(1)))
+	p := z.Times(m.Known().Select(m.Mul(norm.Max(f.Tiny()).InvSqrt()), f.Const(1)))
 	p.Re = norm.Equal(zero).Select(m.Max(zero), p.Re)
 	return p
 }
@@ -93,6 +99,16 @@ func advance(both bool) func(f *simd.Func) {
 			s.store(j, p)
 		})
 	}
+}
+
+func lead(f *simd.Func) {
+	s, modulus, now, before, momentum := newStrip(f), f.Floats("modulus"), f.Floats("now"), f.Floats("before"), f.Float("momentum")
+	s.overlapped(func(j simd.Int) {
+		s.ahead(now, s.complex(j), 2)
+		s.ahead(before, s.complex(j), 2)
+		z := now.LoadSplit(s.complex(j))
+		s.store(j, withModulus(f, z.Sub(before.LoadSplit(s.complex(j))).TimesAdd(momentum, z), s.stream(modulus, j)))
+	})
 }
 
 // constraints declares the parameters of Ps and returns it. It keeps the real

@@ -20,7 +20,7 @@ func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
 	inverse := line.RoughInvSqrt()
 	r := negative.Select(line, q.Mul(inverse)).Mul(inverse)
 
-	tiny := f.Const(simd.SmallestNormal)
+	tiny := f.Tiny()
 	newton := func(r simd.Vec) (excess, slope simd.Vec) {
 		return r.MulAdd(r, p).MulAdd(r, q.Neg()), r.Scale(3).MulAdd(r, p)
 	}
@@ -39,9 +39,9 @@ func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
 func twoThirdsPower(f *simd.Func, q simd.Vec) simd.Vec {
 	const offset = 0x154ff000 // a third of the upper half of 1, less a bias that centres the error
 	if f.Lanes == 1 {
-		return q.Abs().Op("", fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s)/3*2 + %#x<<32)", offset))
+		return q.Abs().Go(fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s)/3*2 + %#x<<32)", offset))
 	}
 	// Beside 2⁵², the last bits of a number are an integer.
-	upper := q.Abs().Op("VPSRLVQ", "", f.Bits(32)).Op("VORPD", "", f.Const(1<<52))
-	return upper.MulAdd(f.Const(2./3), f.Const(1<<52/3.+offset)).Op("VPSLLVQ", "", f.Bits(32))
+	upper := q.Abs().ShiftRight(32).Or(f.Const(1 << 52))
+	return upper.MulAdd(f.Const(2./3), f.Const(1<<52/3.+offset)).ShiftLeft(32)
 }

@@ -32,14 +32,14 @@ func (p poisson) modulus() simd.Vec { return p.y.Sub(p.b).Max(p.Const(0)).Sqrt()
 
 func (p poisson) value(norm simd.Vec) simd.Vec {
 	m := norm.Add(p.b)
-	log := m.Less(p.Const(simd.SmallestNormal)).Select(p.Const(math.Inf(-1)), m.Log())
+	log := m.Less(p.Tiny()).Select(p.Const(math.Inf(-1)), m.Log())
 	return m.Sub(p.Const(0).Less(p.y).Only(p.y.Mul(log)))
 }
 
 // inverse returns 1/m, and zero where m is.
 func (p poisson) inverse(z simd.Complex) simd.Vec {
 	m := z.Norm().Add(p.b)
-	return p.Const(simd.SmallestNormal).LessEq(m).Only(p.Const(1).Div(m))
+	return p.Tiny().LessEq(m).Only(p.Const(1).Div(m))
 }
 
 func (p poisson) gradient(z simd.Complex) (simd.Vec, simd.Complex) {
@@ -118,7 +118,7 @@ func (m amplitude) gradient(z simd.Complex) (simd.Vec, simd.Complex) {
 // along takes the derivatives from the right at the kink z = 0.
 func (m amplitude) along(z, u simd.Complex) (slope, curvature simd.Vec) {
 	norm, speed := z.Norm(), u.Norm()
-	lit := m.Const(simd.SmallestNormal).LessEq(norm)
+	lit := m.Tiny().LessEq(norm)
 	inverse := lit.Only(norm.InvSqrt())
 	radial := lit.Select(z.Dot(u).Mul(inverse), speed.Sqrt())
 	across := radial.Neg().MulAdd(radial, speed)

@@ -118,7 +118,7 @@ func bend(f *simd.Func, s space) {
 	f.Loop(s.m.Len(), f.Lanes, func(i simd.Int) {
 		p := s.at(i)
 		modulus, sign := p.R.Polar()
-		gain := p.m.Div(modulus.Max(p.m.Scale(1e-9)).Max(f.Const(simd.SmallestNormal)))
+		gain := p.m.Div(modulus.Max(p.m.Scale(1e-9)).Max(f.Tiny()))
 		tangent, next := sign.TimesI(), 0
 		for j, d := range p.D {
 			bent := p.m.Known().Choose(tangent.Times(gain.Mul(tangent.Dot(d))), d)

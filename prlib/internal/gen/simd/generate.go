@@ -7,11 +7,8 @@ import (
 	"go/format"
 	"os"
 	"path/filepath"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/pass"
-	"github.com/mmcloughlin/avo/printer"
+	"slices"
+	"strings"
 )
 
 const (
@@ -20,69 +17,103 @@ const (
 )
 
 // Generate writes the files kernels*.go and kernels*.s of the package in dir.
-// They declare the struct type kernels, with the field lanes and a function
-// field for each kernel, and the array kernelSets, indexed by cpu.Level.
+// They declare the struct type kernelsOf[F], with the field lanes and a function
+// field for each kernel, and kernels for F = float64. The array kernelSets holds
+// one for each cpu.Level, and so does singleSets if any kernel asks for float32.
+// The function setsOf[F] then picks between them.
 func Generate(dir string, kernels []Kernel) error {
-	pkg := filepath.Base(dir)
-	var fields, twins, stubs bytes.Buffer
-	for _, k := range kernels {
-		f := record(k, 1)
+	return errors.Join(
+		generatePlain(dir, kernels),
+		generateAssembly(dir, kernels, "amd64", assembleX86, avx2, avx512),
+		generateAssembly(dir, kernels, "arm64", assembleARM, neon),
+	)
+}
+
+// AlsoSingle returns the kernels with Single set.
+func AlsoSingle(kernels ...Kernel) []Kernel {
+	for i := range kernels {
+		kernels[i].Single = true
+	}
+	return kernels
+}
+
+// set is the kernels of one target in one precision.
+type set struct {
+	array, literal string
+	functions      []*Func
+}
+
+func recordSets(kernels []Kernel, t target) (sets []set) {
+	for i, array := range []string{"kernelSets", "singleSets"} {
+		s, single, fields := set{array: array}, i == 1, ""
+		for _, k := range kernels {
+			if k.Single || !single {
+				f := record(k, t, single)
+				s.functions, fields = append(s.functions, f), fields+fmt.Sprintf("%s: %s,\n", k.Name, f.name)
+			}
+		}
+		if len(s.functions) > 0 {
+			s.literal = fmt.Sprintf("{\nlanes: %d,\n%s}", s.functions[0].Lanes, fields)
+			sets = append(sets, s)
+		}
+	}
+	return sets
+}
+
+func generatePlain(dir string, kernels []Kernel) error {
+	var fields, arrays, twins bytes.Buffer
+	sets := recordSets(kernels, plain)
+	for i, k := range kernels {
 		if k.Doc != "" {
 			fmt.Fprintf(&fields, "// %s %s\n", k.Name, k.Doc)
 		}
-		fmt.Fprintf(&fields, "%s func%s\n", k.Name, f.signature())
-		f.writeGo(&twins, k.Name+"Go")
-		for _, set := range []string{"AVX2", "AVX512"} {
-			fmt.Fprintf(&stubs, "\n//go:noescape\nfunc %s%s%s\n", k.Name, set, f.signature())
+		fmt.Fprintf(&fields, "%s func%s\n", k.Name, strings.ReplaceAll(sets[0].functions[i].signature(), "[]float64", "[]F"))
+	}
+	for _, s := range sets {
+		fmt.Fprintf(&arrays, "\n// %s is indexed by cpu.Level.\nvar %[1]s = [%d]kernelsOf[%s]{%s}\n", s.array, len(targets), s.functions[0].number(), s.literal)
+		for _, f := range s.functions {
+			f.writeGo(&twins)
 		}
+	}
+	if len(sets) > 1 {
+		fmt.Fprintf(&arrays, "\n// setsOf returns kernelSets or singleSets.\nfunc setsOf[F float32 | float64]() %[1]s {\n"+
+			"if sets, ok := any(&kernelSets).(%[1]s); ok {\nreturn sets\n}\nreturn any(&singleSets).(%[1]s)\n}\n", fmt.Sprintf("*[%d]kernelsOf[F]", len(targets)))
 	}
 	imports := ""
 	if bytes.Contains(twins.Bytes(), []byte("math.")) {
 		imports = "import \"math\"\n\n"
 	}
-	return errors.Join(
-		writeGo(filepath.Join(dir, "kernels.go"),
-			"package %s\n\n%s// kernels holds the functions of one instruction set.\ntype kernels struct {\nlanes int\n%s}\n\n"+
-				"// kernelSets is indexed by cpu.Level.\nvar kernelSets = [3]kernels{%s}\n%s",
-			pkg, imports, &fields, literal(kernels, "Go", 1), &twins),
-		writeGo(filepath.Join(dir, "kernels_amd64.go"),
-			"//go:build !purego\n\npackage %s\n\nfunc init() {\nkernelSets[1] = kernels%s\nkernelSets[2] = kernels%s\n}\n%s",
-			pkg, literal(kernels, "AVX2", 4), literal(kernels, "AVX512", 8), &stubs),
-		writeAssembly(filepath.Join(dir, "kernels_avx2_amd64.s"), kernels, "AVX2", 4),
-		writeAssembly(filepath.Join(dir, "kernels_avx512_amd64.s"), kernels, "AVX512", 8),
-	)
+	return writeGo(filepath.Join(dir, "kernels.go"),
+		"package %s\n\n%s// kernelsOf holds the functions of one instruction set and precision.\n"+
+			"type kernelsOf[F float32 | float64] struct {\nlanes int\n%s}\n\ntype kernels = kernelsOf[float64]\n%s%s",
+		filepath.Base(dir), imports, &fields, &arrays, &twins)
 }
 
-func literal(kernels []Kernel, set string, lanes int) string {
-	s := fmt.Sprintf("{\nlanes: %d,\n", lanes)
-	for _, k := range kernels {
-		s += fmt.Sprintf("%s: %[1]s%s,\n", k.Name, set)
+func generateAssembly(dir string, kernels []Kernel, arch string, assemble func([]*Func) ([]byte, error), of ...target) error {
+	var assignments, stubs bytes.Buffer
+	for _, t := range of {
+		var functions []*Func
+		for _, s := range recordSets(kernels, t) {
+			fmt.Fprintf(&assignments, "%s[%d] = kernelsOf[%s]%s\n", s.array, slices.Index(targets, t), s.functions[0].number(), s.literal)
+			functions = append(functions, s.functions...)
+		}
+		for _, f := range functions {
+			fmt.Fprintf(&stubs, "\n//go:noescape\nfunc %s%s\n", f.name, f.signature())
+		}
+		path := filepath.Join(dir, fmt.Sprintf("kernels_%s_%s.s", strings.ToLower(t.name), arch))
+		text, err := assemble(functions)
+		if err == nil {
+			err = os.WriteFile(path, text, 0o644)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
 	}
-	return s + "}"
+	return writeGo(filepath.Join(dir, "kernels_"+arch+".go"), "//go:build !purego\n\npackage %s\n\nfunc init() {\n%s}\n%s", filepath.Base(dir), &assignments, &stubs)
 }
 
 func writeGo(path, layout string, args ...any) error {
 	src, err := format.Source(fmt.Appendf([]byte(header), layout, args...))
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	return os.WriteFile(path, src, 0o644)
-}
-
-func writeAssembly(path string, kernels []Kernel, set string, lanes int) error {
-	a := &assembler{Context: build.NewContext(), data: map[string]operand.Mem{}}
-	a.ConstraintExpr("!purego")
-	for _, k := range kernels {
-		a.function(k.Name+set, record(k, lanes))
-	}
-	file, err := a.Result()
-	if err == nil {
-		err = pass.Compile.Execute(file)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	src, err := printer.NewGoAsm(printer.Config{Name: generator}).Print(file)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}

@@ -26,15 +26,15 @@ func (f *Func) signature() string {
 }
 
 // writeGo writes the plain Go twin of f, which has one lane.
-func (f *Func) writeGo(w io.Writer, name string) {
-	fmt.Fprintf(w, "\nfunc %s%s {\n", name, f.signature())
+func (f *Func) writeGo(w io.Writer) {
+	fmt.Fprintf(w, "\nfunc %s%s {\n", f.name, f.signature())
 	for _, s := range f.sums {
 		if !slices.Contains(f.totals, s) {
 			fmt.Fprintf(w, "var %s float64\n", s)
 		}
 	}
 	for _, o := range f.ops {
-		if s := o.statement(); s != "" {
+		if s := f.statement(o); s != "" {
 			fmt.Fprintln(w, s)
 		}
 	}
@@ -44,7 +44,7 @@ func (f *Func) writeGo(w io.Writer, name string) {
 	fmt.Fprintln(w, "}")
 }
 
-func (o *op) statement() string {
+func (f *Func) statement(o *op) string {
 	var args []any
 	for _, a := range o.args {
 		args = append(args, a)
@@ -57,13 +57,14 @@ func (o *op) statement() string {
 	case opRunning:
 		return fmt.Sprintf("%s := %s", o.dst, o.sum)
 	case opFloat:
-		return fmt.Sprintf("%s := %s", o.dst, o.expr)
+		return fmt.Sprintf(inPrecision(f, "%s := %s", "%s := float32(%s)"), o.dst, o.expr)
 	case opLoad:
 		return fmt.Sprintf("%s := %s", o.dst, fmt.Sprintf(o.expr, o.mem))
 	case opStore:
 		return fmt.Sprintf("%s = %s", o.mem, fmt.Sprintf(o.expr, args...))
 	case opAccumulate:
-		return fmt.Sprintf("%s += %s"+strings.Repeat(" * %s", len(args)-1), append([]any{o.sum}, args...)...)
+		term := fmt.Sprintf("%s"+strings.Repeat(" * %s", len(args)-1), args...)
+		return fmt.Sprintf(inPrecision(f, "%s += %s", "%s += float64(%s)"), o.sum, term)
 	case opLen:
 		return fmt.Sprintf("%s := len(%s)", o.def.name, o.expr)
 	case opEntry:
@@ -80,13 +81,16 @@ func (o *op) statement() string {
 	return ""
 }
 
-func (v *value) String() string {
-	if !v.constant {
-		return v.name
-	}
-	c := math.Float64frombits(v.bits)
-	if math.IsInf(c, 0) || math.IsNaN(c) {
-		return fmt.Sprintf("math.Float64frombits(%#x)", v.bits)
+func (v *value) String() string { return v.name }
+
+// literal returns the constant with these bits as a Go expression.
+func (f *Func) literal(bits uint64) string {
+	c := inPrecision(f, math.Float64frombits(bits), float64(math.Float32frombits(uint32(bits))))
+	switch {
+	case math.IsInf(c, 0) || math.IsNaN(c):
+		return fmt.Sprintf("math.Float%dfrombits(%#x)", 8*f.size(), bits>>(64-8*f.size()))
+	case f.Single:
+		return "float32(" + strconv.FormatFloat(c, 'g', -1, 32) + ")"
 	}
 	s := strconv.FormatFloat(c, 'g', -1, 64)
 	if !strings.ContainsAny(s, ".e") {

@@ -1,10 +1,10 @@
 package simd
 
-// SmallestNormal is the least positive number that Log and InvSqrt take.
-const SmallestNormal = 0x1p-1022
+// Tiny returns the least positive number that Log and InvSqrt take.
+func (f *Func) Tiny() Vec { return f.Const(inPrecision(f, 0x1p-1022, 0x1p-126)) }
 
 // Known holds where a is not NaN.
-func (a Vec) Known() Cond { return Cond{a, a, 0x00, "=="} }
+func (a Vec) Known() Cond { return Cond{a, a, equal, "=="} }
 
 // Only returns a where c holds and zero elsewhere.
 func (c Cond) Only(a Vec) Vec { return c.Select(a, a.f.Const(0)) }
@@ -20,7 +20,7 @@ func (z Complex) Dot(w Complex) Vec { return z.Re.MulAdd(w.Re, z.Im.Mul(w.Im)) }
 // Polar returns |z| and z/|z|. A z whose square underflows has the phase zero.
 func (z Complex) Polar() (modulus Vec, sign Complex) {
 	f, norm := z.Re.f, z.Norm()
-	tiny := f.Const(SmallestNormal)
+	tiny := f.Tiny()
 	inverse := tiny.LessEq(norm).Only(norm.InvSqrt())
 	sign = z.Times(inverse)
 	sign.Re = norm.Less(tiny).Select(f.Const(1), sign.Re)

@@ -3,28 +3,32 @@ package simd
 import (
 	"math"
 	"slices"
-
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
+
+// mover emits the moves that the allocator decides on.
+type mover interface {
+	move(to, from int)
+	fill(to int, bits uint64)
+	spill(slot, from int)
+	reload(to, slot int)
+}
 
 // registers assigns vector registers as code is emitted. avo's allocator cannot
 // spill, which large butterflies need; this one evicts the value whose next use
 // is furthest away.
 type registers struct {
-	*assembler
+	mover  mover
+	sums   []*value
 	holds  []*value // by register; accumulators come after these
 	locked []bool   // operands of the current instruction
 	uses   map[*value][]int
-	slots  map[*value]operand.Mem
-	frame  reg.Register // aligned base of the slots
+	slots  map[*value]int
 }
 
-func newRegisters(a *assembler) *registers {
-	n := 4*a.f.Lanes - len(a.f.sums)
-	r := &registers{assembler: a, holds: make([]*value, n), locked: make([]bool, n),
-		uses: map[*value][]int{}, slots: map[*value]operand.Mem{}, frame: a.GP64()}
-	for i, o := range a.f.ops {
+func newRegisters(f *Func, m mover) *registers {
+	n := f.target.registers - len(f.sums)
+	r := &registers{mover: m, sums: f.sums, holds: make([]*value, n), locked: make([]bool, n), uses: map[*value][]int{}, slots: map[*value]int{}}
+	for i, o := range f.ops {
 		for _, v := range o.args {
 			r.uses[v] = append(r.uses[v], i)
 		}
@@ -32,14 +36,7 @@ func newRegisters(a *assembler) *registers {
 	return r
 }
 
-func (r *registers) physical(i int) reg.Register { return vectorRegister(i, r.f.Lanes) }
-
-func vectorRegister(i, lanes int) reg.Register {
-	spec := map[int]reg.Spec{2: reg.S128, 4: reg.S256, 8: reg.S512}[lanes]
-	return reg.Vector.Lookup(reg.Index(i), spec)
-}
-
-func (r *registers) accumulator(v *value) int { return len(r.holds) + slices.Index(r.f.sums, v) }
+func (r *registers) accumulator(v *value) int { return len(r.holds) + slices.Index(r.sums, v) }
 
 // begin starts an instruction that reads args.
 func (r *registers) begin(args []*value) {
@@ -82,8 +79,8 @@ func (r *registers) evict(i int) {
 	if _, saved := r.slots[v]; v == nil || saved || v.constant || len(r.uses[v]) == 0 {
 		return
 	}
-	r.slots[v] = operand.Mem{Base: r.frame, Disp: 8 * r.f.Lanes * len(r.slots)}
-	r.emit("VMOVUPD", r.physical(i), r.slots[v])
+	r.slots[v] = len(r.slots)
+	r.mover.spill(r.slots[v], i)
 }
 
 // flush empties the registers, so that both ways into a loop's body agree.
@@ -98,16 +95,16 @@ func (r *registers) copyOf(v *value) int {
 	i := r.take()
 	switch {
 	case r.resident(v):
-		r.emit("VMOVAPD", r.in(v), r.physical(i))
+		r.mover.move(i, r.in(v))
 	case v.constant:
-		r.emit("VBROADCASTSD", r.constant(v.bits), r.physical(i))
+		r.mover.fill(i, v.bits)
 	default:
-		r.emit("VMOVUPD", r.slot(v), r.physical(i))
+		r.mover.reload(i, r.slot(v))
 	}
 	return i
 }
 
-func (r *registers) slot(v *value) operand.Mem {
+func (r *registers) slot(v *value) int {
 	m, ok := r.slots[v]
 	if !ok {
 		panic("simd: " + v.name + " is used before it is made")
@@ -116,25 +113,11 @@ func (r *registers) slot(v *value) operand.Mem {
 }
 
 // in returns the register of v, loading it if need be.
-func (r *registers) in(v *value) reg.Register {
+func (r *registers) in(v *value) int {
 	if !r.resident(v) {
 		r.holds[r.copyOf(v)] = v
 	}
-	return r.physical(slices.Index(r.holds, v))
-}
-
-// anywhere returns v as a register or in memory, and the suffix that the
-// instruction then needs.
-func (r *registers) anywhere(v *value) (operand.Op, string) {
-	switch {
-	case r.resident(v) || len(r.uses[v]) > 1 && r.spare() > 2:
-		return r.in(v), ""
-	case !v.constant:
-		return r.slot(v), ""
-	case r.f.Lanes == 8:
-		return r.constant(v.bits), ".BCST"
-	}
-	return r.constant(v.bits), ""
+	return slices.Index(r.holds, v)
 }
 
 func (r *registers) spare() (n int) {
@@ -147,21 +130,21 @@ func (r *registers) spare() (n int) {
 }
 
 // overwrite returns a register that holds v now and dst afterwards.
-func (r *registers) overwrite(v, dst *value) reg.Register {
+func (r *registers) overwrite(v, dst *value) int {
 	i := slices.Index(r.holds, v)
 	if !r.dying(v) {
 		i = r.copyOf(v)
 	}
 	r.holds[i] = dst
-	return r.physical(i)
+	return i
 }
 
 // result returns the register for o's result, once its operands are in place.
-func (r *registers) result(o *op) reg.Register {
+func (r *registers) result(o *op) int {
 	if i := slices.IndexFunc(o.args, r.dying); i >= 0 {
 		return r.overwrite(o.args[i], o.dst)
 	}
 	i := r.take()
 	r.holds[i] = o.dst
-	return r.physical(i)
+	return i
 }

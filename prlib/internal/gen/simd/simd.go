@@ -1,9 +1,9 @@
-// Package simd turns one description of a kernel into AVX-512 assembly, AVX2
-// assembly and plain Go.
+// Package simd turns one description of a kernel into assembly for AVX-512, AVX2
+// and NEON, and into plain Go, in double precision and if asked in single.
 //
-// A description is a Go function that is run once for each instruction set. It
+// A description is a Go function that is run once for each of those. It
 // declares parameters in order, then records operations on vectors of
-// Func.Lanes numbers: 8, 4 or 1. Registers are allocated, and spilled, for it.
+// Func.Lanes numbers. Registers are allocated, and spilled, for it.
 //
 // Assembly checks no bounds, and a loop leaves out a last partial step: callers
 // hand such tails to the plain Go twin.
@@ -19,13 +19,20 @@ type Kernel struct {
 	Name string
 	Doc  string // continues the sentence that Name begins
 	Body func(f *Func)
+	// Single asks for a float32 version too. Its Floats are []float32, while its
+	// Complexes, scalar parameters and sums stay in double precision.
+	Single bool
 }
 
 // Func records a kernel for one instruction set.
 type Func struct {
-	// Lanes is the number of float64 values in a Vec.
+	// Lanes is the number of values in a Vec.
 	Lanes int
+	// Single says that they are float32.
+	Single bool
 
+	name   string
+	target target
 	params []param
 	ops    []*op
 	sums   []*value // accumulators
@@ -41,7 +48,7 @@ type param struct{ name, typ string }
 type value struct {
 	name     string
 	constant bool
-	bits     uint64
+	bits     uint64 // a float32 fills both halves
 }
 
 // scalar is an integer or a slice.
@@ -50,13 +57,13 @@ type scalar struct{ name string }
 type kind int
 
 const (
-	opArith      kind = iota // dst = asm(args)
+	opArith      kind = iota // dst = code(args)
 	opFused                  // dst = ±args[0]·args[1] ± args[2]
 	opPermute                // dst = the lanes of args that imm lists
 	opSelect                 // dst = args[2] if args[0] compares with args[1], else args[3]
 	opRunning                // dst = sum
 	opFloat                  // dst = the parameter named expr
-	opLoad                   // dst = asm(mem)
+	opLoad                   // dst = code(mem)
 	opStore                  // mem = args
 	opPrefetch               // mem
 	opAccumulate             // sum += args[0], or args[0]·args[1]
@@ -64,14 +71,14 @@ const (
 	opLen                    // def = the length of the parameter named expr
 	opEntry                  // def = mem
 	opFrom                   // def = the slice that starts at mem
-	opInt                    // def = asm(ints)
+	opInt                    // def = code(ints)
 	opLoop                   // def counts from ints[1] to ints[0] in steps of imm[0]
 	opEnd
 )
 
 type op struct {
 	kind     kind
-	asm      string // mnemonic
+	code     opcode
 	expr     string // Go format
 	imm      []int
 	commutes bool
@@ -89,8 +96,10 @@ type ref struct {
 	at    Int
 }
 
-func record(k Kernel, lanes int) *Func {
-	f := &Func{Lanes: lanes, consts: map[uint64]*value{}, scaled: map[Vec]*value{}}
+func record(k Kernel, t target, single bool) *Func {
+	f := &Func{Single: single, target: t, consts: map[uint64]*value{}, scaled: map[Vec]*value{}}
+	f.Lanes = max(t.bytes/f.size(), 1)
+	f.name = k.Name + inPrecision(f, "", "Single") + t.name
 	k.Body(f)
 	f.prune()
 	return f
@@ -203,7 +212,7 @@ func (f *Func) Sum() Sum {
 	return s
 }
 
-// Accumulator returns a Sum that is no result, but is read with Running.
+// Accumulator returns a Sum that is no result, but is read with Running, in double precision only.
 func (f *Func) Accumulator() Sum {
 	f.sums = append(f.sums, &value{name: fmt.Sprint("sum", len(f.sums))})
 	return Sum{f.sums[len(f.sums)-1]}
@@ -216,7 +225,13 @@ func (f *Func) Running(s Sum) Vec { return f.vector(op{kind: opRunning, sum: s.v
 func (s Sum) Add(a Vec) { a.f.effect(op{kind: opAccumulate, sum: s.v, args: values(a)}) }
 
 // AddProduct adds a·b.
-func (s Sum) AddProduct(a, b Vec) { a.f.effect(op{kind: opAccumulate, sum: s.v, args: values(a, b)}) }
+func (s Sum) AddProduct(a, b Vec) {
+	if a.f.Single { // the product is widened, so it cannot be fused
+		s.Add(a.Mul(b))
+		return
+	}
+	a.f.effect(op{kind: opAccumulate, sum: s.v, args: values(a, b)})
+}
 
 // Int is an integer known at run time, times and plus constants.
 type Int struct {
@@ -240,11 +255,11 @@ func (i Int) Times(k int) Int {
 }
 
 // Add returns i + j; i must not be constant.
-func (i Int) Add(j Int) Int { return i.combine("ADDQ", "%s + %s", j) }
+func (i Int) Add(j Int) Int { return i.combine(intAdd, "%s + %s", j) }
 
 // Mul returns i·j; i must not be constant.
-func (i Int) Mul(j Int) Int { return i.combine("IMULQ", "(%s) * (%s)", j) }
+func (i Int) Mul(j Int) Int { return i.combine(intMul, "(%s) * (%s)", j) }
 
-func (i Int) combine(asm, expr string, j Int) Int {
-	return Int{i.f, i.f.scalar(op{kind: opInt, asm: asm, expr: expr, ints: []Int{i, j}}), 1, 0}
+func (i Int) combine(code opcode, expr string, j Int) Int {
+	return Int{i.f, i.f.scalar(op{kind: opInt, code: code, expr: expr, ints: []Int{i, j}}), 1, 0}
 }

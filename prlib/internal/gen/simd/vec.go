@@ -2,7 +2,7 @@ package simd
 
 import "math"
 
-// Vec is a vector of float64 values. It carries a constant factor that is
+// Vec is a vector of numbers. It carries a constant factor that is
 // applied as late as possible, so that signs cost nothing and most other
 // factors ride on an addition as a fused multiply-add.
 type Vec struct {
@@ -12,12 +12,19 @@ type Vec struct {
 }
 
 // Const returns c in every lane.
-func (f *Func) Const(c float64) Vec { return f.Bits(math.Float64bits(c)) }
+func (f *Func) Const(c float64) Vec { return f.Bits(f.bitsOf(c)) }
+
+func (f *Func) bitsOf(c float64) uint64 {
+	return inPrecision(f, math.Float64bits(c), uint64(math.Float32bits(float32(c))))
+}
 
 // Bits returns the bit pattern b in every lane.
 func (f *Func) Bits(b uint64) Vec {
+	if f.Single {
+		b = b<<32 | b&math.MaxUint32
+	}
 	if f.consts[b] == nil {
-		f.consts[b] = &value{constant: true, bits: b}
+		f.consts[b] = &value{name: f.literal(b), constant: true, bits: b}
 	}
 	return Vec{f, f.consts[b], 1}
 }
@@ -47,14 +54,21 @@ func (a Vec) signed() Vec {
 	return Vec{a.f, values(a)[0], 1}
 }
 
-// Op returns the result of an instruction that has no method here, given its
-// mnemonic and the format of the equivalent Go expression.
-func (a Vec) Op(asm, expr string, more ...Vec) Vec {
-	return a.f.vector(op{asm: asm, expr: expr, args: append(values(a), values(more...)...)})
+// apply returns the result of an instruction, given the format of the equivalent Go expression.
+func (a Vec) apply(code opcode, expr string, more ...Vec) Vec {
+	return a.f.vector(op{code: code, expr: expr, args: append(values(a), values(more...)...)})
 }
 
-func (a Vec) commuting(asm, expr string, b Vec) Vec {
-	return a.f.vector(op{asm: asm, expr: expr, args: values(a, b), commutes: true})
+func (a Vec) commuting(code opcode, expr string, b Vec) Vec {
+	return a.f.vector(op{code: code, expr: expr, args: values(a, b), commutes: true})
+}
+
+// Go returns a Go expression in a, for a description of one lane.
+func (a Vec) Go(format string) Vec { return a.f.vector(op{expr: format, args: values(a)}) }
+
+// call returns the format of a call of a function of package math.
+func (f *Func) call(name string) string {
+	return inPrecision(f, "math."+name+"(%[1]s)", "float32(math."+name+"(float64(%[1]s)))")
 }
 
 // Scale returns k·a, for k other than zero.
@@ -70,9 +84,9 @@ func (a Vec) Add(b Vec) Vec {
 	}
 	switch ratio := b.k / a.k; ratio {
 	case 1:
-		return a.bare().commuting("VADDPD", "%s + %s", b.bare()).Scale(a.k)
+		return a.bare().commuting(add, "%s + %s", b.bare()).Scale(a.k)
 	case -1:
-		return a.bare().Op("VSUBPD", "%s - %s", b.bare()).Scale(a.k)
+		return a.bare().apply(subtract, "%s - %s", b.bare()).Scale(a.k)
 	default:
 		term := b.bare().Scale(math.Copysign(1, ratio))
 		if a.k == -1 {
@@ -87,74 +101,80 @@ func (a Vec) Sub(b Vec) Vec { return a.Add(b.Neg()) }
 
 // Mul returns a·b.
 func (a Vec) Mul(b Vec) Vec {
-	return a.bare().commuting("VMULPD", "%s * %s", b.bare()).Scale(a.k * b.k)
+	return a.bare().commuting(multiply, "%s * %s", b.bare()).Scale(a.k * b.k)
 }
 
 // MulAdd returns a·b + c, fused where the processor can.
 func (a Vec) MulAdd(b, c Vec) Vec {
 	a, b, c = a.signed(), b.signed(), c.signed()
-	o := op{kind: opFused, asm: "VFM", expr: "%s*%s", args: []*value{a.v, b.v, c.v}}
+	if c.k < 0 && a.f.target == neon { // which can only add to c or take from it
+		return a.Neg().MulAdd(b, c.Neg()).Neg()
+	}
+	o := op{kind: opFused, code: plusPlus, expr: "%s*%s", args: []*value{a.v, b.v, c.v}}
 	if a.k != b.k {
-		o.asm, o.expr = "VFNM", "-%s*%s"
+		o.code, o.expr = minusPlus, "-%s*%s"
 	}
 	if c.k > 0 {
-		o.asm, o.expr = o.asm+"ADD", o.expr+" + %s"
+		o.expr += " + %s"
 	} else {
-		o.asm, o.expr = o.asm+"SUB", o.expr+" - %s"
+		o.code, o.expr = o.code+plusMinus-plusPlus, o.expr+" - %s"
 	}
 	return a.f.vector(o)
 }
 
 // Div returns a/b.
-func (a Vec) Div(b Vec) Vec { return a.Op("VDIVPD", "%s / %s", b) }
+func (a Vec) Div(b Vec) Vec { return a.apply(divide, "%s / %s", b) }
 
 // RoughDiv returns a/b to at least 14 bits, sparing the divider.
 func (a Vec) RoughDiv(b Vec) Vec {
-	if a.f.Lanes < 8 {
+	if a.f.target != avx512 {
 		return a.Div(b)
 	}
-	return a.Mul(b.Op("VRCP14PD", ""))
+	return a.Mul(b.apply(roughReciprocal, ""))
 }
 
 // Sqrt returns √a.
-func (a Vec) Sqrt() Vec { return a.Op("VSQRTPD", "math.Sqrt(%s)") }
+func (a Vec) Sqrt() Vec { return a.apply(squareRoot, a.f.call("Sqrt")) }
 
 // Abs returns |a|.
-func (a Vec) Abs() Vec { return a.Op("VANDPD", "math.Abs(%[1]s)", a.f.Bits(1<<63-1)) }
+func (a Vec) Abs() Vec { return a.apply(and, a.f.call("Abs"), a.f.Bits(1<<(8*a.f.size()-1)-1)) }
 
 // Max returns a where a > b and otherwise b, so also where either is NaN.
 func (a Vec) Max(b Vec) Vec {
-	if a.f.Lanes == 1 {
+	if a.f.target.bytes < avx2.bytes {
 		return b.Less(a).Select(a, b)
 	}
-	return a.Op("VMAXPD", "", b)
+	return a.apply(maximum, "", b)
 }
 
 // Min returns a where a < b and otherwise b, so also where either is NaN.
 func (a Vec) Min(b Vec) Vec {
-	if a.f.Lanes == 1 {
+	if a.f.target.bytes < avx2.bytes {
 		return a.Less(b).Select(a, b)
 	}
-	return a.Op("VMINPD", "", b)
+	return a.apply(minimum, "", b)
 }
 
-// RoughInvSqrt returns 1/√a to at least 14 bits, for positive finite a.
+// guessesRoots reports whether there is an instruction for RoughInvSqrt.
+func (f *Func) guessesRoots() bool { return f.target == avx512 || f.target == avx2 && f.Single }
+
+// RoughInvSqrt returns 1/√a to at least 14 bits, or 11 in single precision, for positive finite a.
 func (a Vec) RoughInvSqrt() Vec {
-	if a.f.Lanes < 8 {
+	if !a.f.guessesRoots() {
 		return a.f.Const(1).Div(a.Sqrt())
 	}
-	return a.Op("VRSQRT14PD", "")
+	return a.apply(roughInvSqrt, "")
 }
 
 // InvSqrt returns 1/√a to rounding, for positive finite a.
 func (a Vec) InvSqrt() Vec {
 	f, y := a.f, a.RoughInvSqrt()
-	if f.Lanes < 8 {
+	if !f.guessesRoots() {
 		return y
 	}
-	// From a 14-bit guess y, with e = 1 − a·y², 1/√a = y·(1 − e)^−½.
+	// From a guess y, with e = 1 − a·y², 1/√a = y·(1 − e)^−½.
 	e := a.Mul(y).Neg().MulAdd(y, f.Const(1))
-	return y.Mul(e).MulAdd(e.Polynomial(1./2, 3./8, 5./16), y)
+	return y.Mul(e).MulAdd(e.Polynomial(inPrecision(f, []float64{1. / 2, 3. / 8, 5. / 16}, []float64{1. / 2})...), y)
 }
 
 // Polynomial returns c[0] + c[1]·a + c[2]·a² + ….
@@ -165,45 +185,25 @@ func (a Vec) Polynomial(c ...float64) Vec {
 	return a.Polynomial(c[1:]...).MulAdd(a, a.f.Const(c[0]))
 }
 
-// Log returns the natural logarithm of a positive, finite, normal a.
-func (a Vec) Log() Vec {
-	f := a.f
-	if f.Lanes == 1 {
-		return a.Op("", "math.Log(%s)")
-	}
-	// Write a = 2ᵉ·m with m between √½ and √2, by integer arithmetic on its bits.
-	root, one := math.Float64bits(math.Sqrt2/2), f.Const(1)
-	shifted := a.Op("VPADDQ", "", f.Bits(math.Float64bits(1)-root))
-	e := shifted.Op("VPSRLVQ", "", f.Bits(52)).Op("VORPD", "", f.Const(1<<52)).Sub(f.Const(1<<52 + 1023))
-	m := shifted.Op("VANDPD", "", f.Bits(1<<52-1)).Op("VPADDQ", "", f.Bits(root))
-	// log m = 2 artanh s.
-	s := m.Sub(one).Div(m.Add(one))
-	series := make([]float64, 10)
-	for i := range series {
-		series[i] = 2 / float64(2*i+1)
-	}
-	return s.MulAdd(s.Mul(s).Polynomial(series...), e.Scale(math.Ln2))
-}
-
 // Cond is a comparison of two vectors. It is false where either is NaN.
 type Cond struct {
 	a, b      Vec
-	predicate int
+	predicate opcode
 	operator  string
 }
 
 // Less compares a < b.
-func (a Vec) Less(b Vec) Cond { return Cond{a, b, 0x11, "<"} }
+func (a Vec) Less(b Vec) Cond { return Cond{a, b, less, "<"} }
 
 // LessEq compares a ≤ b.
-func (a Vec) LessEq(b Vec) Cond { return Cond{a, b, 0x12, "<="} }
+func (a Vec) LessEq(b Vec) Cond { return Cond{a, b, lessEq, "<="} }
 
 // Equal compares a = b.
-func (a Vec) Equal(b Vec) Cond { return Cond{a, b, 0x00, "=="} }
+func (a Vec) Equal(b Vec) Cond { return Cond{a, b, equal, "=="} }
 
 // Select returns yes where c holds and no elsewhere.
 func (c Cond) Select(yes, no Vec) Vec {
-	return c.a.f.vector(op{kind: opSelect, expr: c.operator, imm: []int{c.predicate}, args: values(c.a, c.b, yes, no)})
+	return c.a.f.vector(op{kind: opSelect, expr: c.operator, code: c.predicate, args: values(c.a, c.b, yes, no)})
 }
 
 // Complex is a vector of complex numbers, its parts in separate registers.

@@ -16,7 +16,7 @@ func huberKernels() []simd.Kernel {
 // inverse returns 1/|t| where |t| > α and zero elsewhere, and min(α/|t|, 1).
 func inverse(f *simd.Func, t simd.Complex, alpha simd.Vec) (inverse, weight simd.Vec) {
 	norm := t.Norm()
-	outside := alpha.Mul(alpha).Max(f.Const(simd.SmallestNormal)).Less(norm)
+	outside := alpha.Mul(alpha).Max(f.Tiny()).Less(norm)
 	inverse = norm.InvSqrt()
 	return outside.Only(inverse), outside.Select(alpha.Mul(inverse), f.Const(1))
 }

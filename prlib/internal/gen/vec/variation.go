@@ -24,7 +24,7 @@ func ascend(f *simd.Func) {
 	f.Loop(u.Len(), f.Lanes, func(i simd.Int) {
 		z := u.Load(i)
 		p, q := below.Load(i).Sub(z).TimesAdd(step, ps.Load(i)), beside.Load(i).Sub(z).TimesAdd(step, qs.Load(i))
-		cut := radius.Mul(p.Norm().Add(q.Norm()).Max(radius.Mul(radius)).Max(f.Const(simd.SmallestNormal)).InvSqrt())
+		cut := radius.Mul(p.Norm().Add(q.Norm()).Max(radius.Mul(radius)).Max(f.Tiny()).InvSqrt())
 		ps.Store(i, p.Times(cut))
 		qs.Store(i, q.Times(cut))
 	})

@@ -5,14 +5,15 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/parallel"
 )
 
 // batch transforms separate lines, one in each lane.
 type batch struct {
-	axis
+	axis[float64]
 	scale  float64
-	strips parallel.Stock[strip]
+	strips parallel.Stock[strip[float64]]
 }
 
 func newBatch(k *kernels, in, out int) *batch {
@@ -20,7 +21,7 @@ func newBatch(k *kernels, in, out int) *batch {
 }
 
 // borrow returns a strip to be put back in b.strips.
-func (b *batch) borrow() *strip {
+func (b *batch) borrow() *strip[float64] {
 	s := b.strips.Get()
 	if s.x == nil {
 		*s = newStrip(b.k, b.size)
@@ -34,9 +35,9 @@ func (b *batch) transform(dst, src []complex128, inverse bool) {
 	if inverse {
 		from, program, to = b.out, &b.inverse, b.in
 	}
-	s.get(from, rowsOf(src, 0, 1))
+	s.get(from, rowsOf[float64](src, 0, 1))
 	program.run(s.x)
-	s.put(to, rowsOf(dst, 0, 1), b.scale)
+	s.put(to, rowsOf[float64](dst, 0, 1), b.scale)
 	b.strips.Put(s)
 }
 
@@ -90,7 +91,7 @@ type buffers struct {
 func (b *buffers) borrow() *[]complex128 {
 	x := b.Get()
 	if *x == nil {
-		*x = aligned[complex128](b.n)
+		*x = cpu.Aligned[complex128](b.n)
 	}
 	return x
 }

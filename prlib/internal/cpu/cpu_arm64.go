@@ -1,0 +1,6 @@
+//go:build !purego
+
+package cpu
+
+// Go requires NEON of every arm64 processor.
+func vectorSets() []Level { return []Level{NEON} }

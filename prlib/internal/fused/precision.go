@@ -1,0 +1,36 @@
+package fused
+
+import (
+	"math"
+
+	"example.com/prlab/prlib"
+)
+
+const (
+	// singleFloor is the residual, and its relative change, that rounding in single precision hides.
+	singleFloor = 1e-6
+	// brightestStart is the factor between a start's field and the data at which single precision would round the data away.
+	brightestStart = 1e3
+)
+
+// singleUnit returns the power of two that brings the data's moduli near 1, so that float32 can hold
+// their squares, or 0 if the run is to stay in double precision. It notes which, given the norm of the start's field.
+func singleUnit(run *prlib.Run, startNorm float64) float64 {
+	if run.Precision() != prlib.Single {
+		return 0
+	}
+	modulus, norm := run.Modulus()
+	if !(startNorm < brightestStart*norm) {
+		run.Note("precision", "double: the start is too bright for single precision")
+		return 0
+	}
+	run.Note("precision", "single")
+	_, exponent := math.Frexp(norm / math.Sqrt(float64(len(modulus))))
+	return math.Ldexp(1, -exponent)
+}
+
+// InSingle reports whether a stepper works in single precision.
+func InSingle(s prlib.Stepper) bool {
+	single, ok := s.(interface{ InSingle() bool })
+	return ok && single.InSingle()
+}
