@@ -81,6 +81,8 @@ func (l *loop) begin(solver Solver) error {
 	l.run.Note("tol", "%g", l.tolerance)
 	if l.precision == Single { // until the method says otherwise
 		l.run.Note("precision", "double: this method has no single precision for this problem")
+	} else if l.precision == Double {
+		l.run.Note("precision", "double")
 	}
 	if A, ok := l.run.Operator.(interface{ Warnings() []string }); ok {
 		for _, w := range A.Warnings() {

@@ -40,7 +40,7 @@ func (j *job) farField() imaging.FarField {
 		Support: j.support.Squeeze(), Shrinkwrap: j.Shrinkwrap, Priors: j.priors(),
 		Noise: j.farFieldNoise(), Sigma: valueOr(j.Sigma, 0),
 		Solver: j.method, Beta: valueOr(j.Beta, 0), Iterations: valueOr(j.Iterations, 0),
-		StartAt: j.startAt.Squeeze(), Starts: valueOr(j.Starts, 0), Seed: j.Seed,
+		StartAt: j.startAt.Squeeze(), Starts: valueOr(j.Starts, 0), Seed: j.Seed, Precision: j.Precision,
 		Progress: j.afterPreparation(),
 	}
 	if j.Distance.given() {

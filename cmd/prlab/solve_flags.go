@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/alecthomas/kong"
+
+	"example.com/prlab/prlib"
 )
 
 const (
@@ -72,15 +74,16 @@ type solveCommand struct {
 	TV          string   `group:"Object" name:"tv" placeholder:"BETA|auto" help:"Weight of a total-variation penalty."`
 	Huber       *float64 `group:"Object" placeholder:"ALPHA" help:"Differences below ALPHA count quadratically; 0 is exact l1."`
 
-	Solver     string   `group:"Solver" default:"auto" placeholder:"NAME|CHAIN" help:"One of ${solvers}; or a chain such as '5*(100*hio+20*er)+50*er' (default: auto)."`
-	Beta       *float64 `group:"Solver" placeholder:"0.9" help:"Feedback of hio, raar and rrr."`
-	Published  bool     `group:"Solver" help:"Run a paper's method as printed, without our safeguards."`
-	Iterations *int     `group:"Solver" placeholder:"N" help:"Most iterations of a start."`
-	Tol        *float64 `group:"Solver" placeholder:"1e-7" help:"Stop at this residual or relative change; 0 never stops early."`
-	Start      string   `group:"Solver" placeholder:"FILE|NAME" help:"Starting point: a file, or one of ${starts}."`
-	Starts     *int     `group:"Solver" placeholder:"N" help:"Number of starts."`
-	Seed       uint64   `group:"Solver" placeholder:"0" help:"Seed of every random choice."`
-	Threads    *int     `group:"Solver" placeholder:"N" help:"Number of threads (default: all cores)."`
+	Solver     string          `group:"Solver" default:"auto" placeholder:"NAME|CHAIN" help:"One of ${solvers}; or a chain such as '5*(100*hio+20*er)+50*er' (default: auto)."`
+	Beta       *float64        `group:"Solver" placeholder:"0.9" help:"Feedback of hio, raar and rrr."`
+	Published  bool            `group:"Solver" help:"Run a paper's method as printed, without our safeguards."`
+	Iterations *int            `group:"Solver" placeholder:"N" help:"Most iterations of a start."`
+	Tol        *float64        `group:"Solver" placeholder:"1e-7" help:"Stop at this residual or relative change; 0 never stops early."`
+	Start      string          `group:"Solver" placeholder:"FILE|NAME" help:"Starting point: a file, or one of ${starts}."`
+	Starts     *int            `group:"Solver" placeholder:"N" help:"Number of starts."`
+	Seed       uint64          `group:"Solver" placeholder:"0" help:"Seed of every random choice."`
+	Precision  prlib.Precision `group:"Solver" placeholder:"double|single" help:"Precision of the methods that have both (default: single in automatic searches, and otherwise double)."`
+	Threads    *int            `group:"Solver" placeholder:"N" help:"Number of threads (default: all cores)."`
 }
 
 // Validate is called by the parser, so its errors are usage errors.
@@ -136,6 +139,7 @@ func (c *solveCommand) rangeRules() []flagRule {
 		{outside(c.Iterations, 0, math.MaxInt32), "--iterations must be from 0 to 2147483647"},
 		{outside(c.Tol, 0, huge), "--tol must be finite and not negative"},
 		{outside(c.Starts, 1, maxStarts), fmt.Sprintf("--starts must be from 1 to %d", maxStarts)},
+		{c.Precision.Check() != nil, "--precision must be double or single"},
 		{outside(c.Threads, 1, maxThreads), fmt.Sprintf("--threads must be from 1 to %d", maxThreads)},
 	}
 }

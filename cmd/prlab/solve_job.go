@@ -93,7 +93,7 @@ func (j *job) warn(format string, args ...any) {
 // mergeInto adds the job's settings and warnings to the library's. Where both
 // have a setting, the job's wins, since it is in the command line's terms.
 func (j *job) mergeInto(r *prlib.Result) {
-	all := slices.Concat(j.settings, r.Settings)
+	all := slices.Concat(j.settings, r.Settings, []prlib.Setting{{Name: "precision", Value: string(prlib.Double)}})
 	slices.SortStableFunc(all, func(a, b prlib.Setting) int { return strings.Compare(a.Name, b.Name) })
 	r.Settings = slices.CompactFunc(all, func(a, b prlib.Setting) bool { return a.Name == b.Name })
 	r.Warnings = slices.Concat(j.warnings, r.Warnings)
@@ -135,7 +135,7 @@ func (j *job) loadSupport() error {
 
 // options returns the limits and the seed of start number i.
 func (j *job) options(i int) []prlib.Option {
-	opts := []prlib.Option{prlib.Seed(j.Seed + uint64(i))}
+	opts := []prlib.Option{prlib.Seed(j.Seed + uint64(i)), prlib.WorkIn(j.Precision)}
 	if j.Iterations != nil {
 		opts = append(opts, prlib.Iterations(*j.Iterations))
 	}

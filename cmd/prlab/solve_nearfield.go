@@ -18,7 +18,7 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 		SourceDistance: float64(j.SourceDistance), DeltaBeta: valueOr(j.DeltaBeta, 0),
 		Object: map[string]imaging.Object{"absorbing": imaging.AbsorbingObject, "phase": imaging.PhaseObject}[j.Object],
 		Crop:   valueOr(j.Crop, 0), Bin: valueOr(j.Bin, 0), Support: j.support, Priors: append(j.realness(), j.penalties()...),
-		Sigma: valueOr(j.Sigma, 0), Solver: j.method, Options: j.options(0), StartAt: j.startAt,
+		Sigma: valueOr(j.Sigma, 0), Solver: j.method, Options: j.options(0), StartAt: j.startAt, Precision: j.Precision,
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
 	}
 	if !j.Distance.given() && j.file.Distance != 0 {

@@ -61,6 +61,8 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 	s.note("averaged", "%d", len(averaged))
 	if !s.searches() {
 		s.adopt(best.run)
+	} else {
+		s.notePrecision(s.Precision, best.run)
 	}
 	r.Settings, r.Warnings, r.Verdict = s.settings, s.warnings, s.verdict()
 	return r, errors.Join(best.err, err)

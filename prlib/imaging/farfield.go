@@ -63,6 +63,9 @@ type FarField struct {
 	Beta float64
 	// Iterations limits those of each start.
 	Iterations int
+	// Precision is that of every method that has it. By default the automatic
+	// search works in single precision, and the last fit in double.
+	Precision prlib.Precision
 	// Options apply to each start, such as prlib.Tolerance and prlib.Start.
 	Options []prlib.Option
 	// StartAt is a starting point on the grid of the prepared pattern.
@@ -88,7 +91,7 @@ func (f FarField) check() error {
 	case f.known() && max(f.Crop, f.Bin) > 0:
 		return errors.New("a known support is on the grid of the data as given: drop the crop and the bin, or the support")
 	}
-	return nil
+	return f.Precision.Check()
 }
 
 // checkGrid returns an error if the settings do not suit a pattern of this shape.

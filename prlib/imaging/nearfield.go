@@ -57,6 +57,9 @@ type NearField struct {
 	// Solver replaces the automatic method in the main run, and starts from its
 	// result. solver.Auto{} is the same as nil.
 	Solver prlib.Solver
+	// Precision is that of every method that has it. By default the automatic
+	// search works in single precision, and the last fit in double.
+	Precision prlib.Precision
 	// Options apply to the main run, such as prlib.Iterations.
 	Options []prlib.Option
 	// StartAt is a starting point on the grid of the result.
@@ -139,7 +142,7 @@ func (n NearField) check(shape prlib.Shape) (prlib.Shape, error) {
 	case slices.Min(n.window(frame))/max(n.Bin, 1) < 4:
 		return nil, fmt.Errorf("a hologram of %v, cropped and binned, has fewer than 4 pixels a side: crop and bin it less", frame)
 	}
-	return shape, nil
+	return shape, n.Precision.Check()
 }
 
 func (n NearField) checkAutofocus(stack prlib.Shape) error {

@@ -122,6 +122,7 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	if len(h.StartAt.Data) > 0 {
 		t.x = h.StartAt.Framed(1, s.grid...)
 	}
+	h.Options = slices.Concat([]prlib.Option{prlib.WorkIn(h.Precision)}, h.Options)
 	if h.asked() {
 		h.note("start_model", "%v", t.model)
 		return h.fitAsAsked(t, stated)
@@ -133,7 +134,9 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	if slices.ContainsFunc(h.Priors, wantsTV) {
 		h.note("tv", "%g", t.tvWeight(s)*steepness(stated, s.all))
 	}
-	return h.descend(s, s.all, t, steps, h.Options...)
+	t = h.descend(s, s.all, t, steps, h.Options...)
+	h.notePrecision(h.Precision, t.result)
+	return t
 }
 
 // stepsFor returns the steps of a fit, which are fewer if the frame is so large that they would take minutes.
@@ -235,7 +238,7 @@ func (h *holography) descend(s *scene, l prlib.Loss, t trial, steps int, opts ..
 	if t.err = cmp.Or(t.err, err); t.err != nil {
 		return t
 	}
-	opts = append([]prlib.Option{prlib.StartAt(t.x), prlib.Iterations(steps), h.meter.follow(float64(steps * s.frame().Len()))}, opts...)
+	opts = append([]prlib.Option{prlib.StartAt(t.x), prlib.Iterations(steps), searchIn(h.Precision), h.meter.follow(float64(steps * s.frame().Len()))}, opts...)
 	if t.result, t.err = prlib.Solve(h.ctx, p, solver.FISTA{}, opts...); len(t.result.X.Data) == 0 {
 		return t
 	}

@@ -119,6 +119,7 @@ type session struct {
 func (f FarField) newSession(ctx context.Context, p Pattern) (*session, error) {
 	s := &session{FarField: f, ctx: ctx, pattern: p, meter: &meter{report: f.Progress}}
 	s.notes = notes{settings: slices.Clone(p.Settings), warnings: slices.Clone(p.Warnings)}
+	s.Options = slices.Concat([]prlib.Option{prlib.WorkIn(f.Precision)}, f.Options)
 	s.Solver = cmp.Or[prlib.Solver](f.Solver, solver.Auto{})
 	_, s.automatic = s.Solver.(solver.Auto)
 	shape := p.Intensity.Shape

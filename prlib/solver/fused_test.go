@@ -63,6 +63,78 @@ func drawFarField(t *rapid.T) prlib.Problem {
 	return p.With(rapid.SampledFrom([][]prlib.Prior{nil, {prior.Real{}}, {prior.NonNegative{}}}).Draw(t, "values")...)
 }
 
+// holograms returns a noisy stack behind a scaled propagation, with some pixels unmeasured.
+func holograms(shape prlib.Shape, gain, pixel float64, distances ...float64) prlib.Problem {
+	A := prlib.Must(operator.Scaled(prlib.Must(operator.AngularSpectrum(operator.Optics{Wavelength: 5e-7, Pixel: pixel}, shape, distances...)), gain))
+	data := prlib.Must(simulate.Noiseless(A, prlib.Must(simulate.RandomSignal(1, shape...)))).Loss.Data()
+	for i := 5; i < len(data.Intensity.Data); i += 11 {
+		data.Intensity.Data[i] = math.NaN()
+	}
+	return prlib.Problem{Operator: A, Loss: prlib.Must(loss.NewAmplitude(*data))}
+}
+
+func TestFusedHologramFitEqualsThePlainOne(t *testing.T) {
+	defer cpu.Use(cpu.Path())
+	rapid.Check(t, func(t *rapid.T) {
+		cpu.Use(rapid.SampledFrom(cpu.Available()).Draw(t, "path"))
+		shape := prlib.Shape(rapid.SliceOfN(rapid.IntRange(4, 40), 2, 2).Draw(t, "shape"))
+		gain, pixel := rapid.SampledFrom([]float64{1e-15, 1, 1e15}).Draw(t, "gain"), rapid.SampledFrom([]float64{3e-7, 2e-6}).Draw(t, "pixel")
+		p := holograms(shape, gain, pixel, []float64{2e-5, 0, -3e-5}[:rapid.IntRange(1, 3).Draw(t, "planes")]...).With(prior.IsotropicTV(0.1 * gain * gain))
+		solve := func(p prlib.Problem, precision prlib.Precision) prlib.Result {
+			return prlib.Must(prlib.Solve(context.Background(), p, FISTA{}, prlib.StartAt(prlib.Must(simulate.RandomSignal(2, shape...))), prlib.Iterations(5), prlib.Tolerance(0), prlib.WorkIn(precision)))
+		}
+		want := solve(p.WithLoss(struct{ *loss.Amplitude }{p.Loss.(*loss.Amplitude)}), prlib.Single)
+		if !strings.HasPrefix(want.Setting("precision"), "double") {
+			t.Fatalf("a user's loss is said to work in %q", want.Setting("precision"))
+		}
+		for precision, tolerance := range map[prlib.Precision]float64{prlib.Double: 1e-9, prlib.Single: 1e-3} {
+			got := solve(p, precision)
+			if d := cmplxs.Distance(got.X.Data, want.X.Data, 2); !(d <= tolerance*cmplxs.Norm(want.X.Data, 2)) || got.Setting("precision") != string(precision) {
+				t.Fatalf("in %q the estimates are %g apart", got.Setting("precision"), d)
+			}
+			if g, w := got.Trace[4], want.Trace[4]; !(math.Abs(g.Cost-w.Cost) <= tolerance*w.Cost) || g.Applications != w.Applications {
+				t.Fatalf("in %s precision the trace has %+v, not %+v", precision, g, w)
+			}
+		}
+	})
+}
+
+func TestSinglePrecisionRecoversAtAnyScale(t *testing.T) {
+	shape := prlib.Shape{40, 36}
+	support, truth := grid.Box(shape, prlib.Shape{11, 9}), prlib.Must(simulate.RandomSignal(1, shape...))
+	prior.Support(support).Project(truth.Data)
+	for _, scale := range []float64{1e-100, 1e-30, 1, 1e30, 1e100} {
+		x := prlib.Map(truth, func(z complex128) complex128 { return z * complex(scale, 0) })
+		p := prlib.Must(simulate.Noiseless(prlib.Must(operator.DFT(shape...)), x)).With(prior.Support(support))
+		r := prlib.Must(prlib.Solve(t.Context(), p, HIO{}, prlib.Iterations(20000), prlib.WorkIn(prlib.Single)))
+		if r.Status != prlib.Converged || !(r.Residual < 2e-6) || r.Setting("precision") != "single" {
+			t.Errorf("at the scale %g, in %q: %v", scale, r.Setting("precision"), r)
+		}
+	}
+}
+
+func TestSettingsSayWhatLacksSinglePrecision(t *testing.T) {
+	shape := prlib.Shape{16, 16}
+	x := prlib.Must(simulate.RandomSignal(1, shape...))
+	p := prlib.Must(simulate.Noiseless(prlib.Must(operator.DFT(shape...)), x)).With(prior.Support(grid.Box(shape, prlib.Shape{6, 6})))
+	glaring := prlib.StartAt(prlib.Map(x, func(z complex128) complex128 { return 1e25 * z }))
+	for _, c := range []struct {
+		solver, want string
+		start        prlib.Option
+	}{
+		{"lbfgs", "double: this method", nil}, {"2*raar+2*er", "single", nil}, {"2*hio+2*lbfgs+2*er", "single, and double", nil},
+		{"2*lbfgs+2*er", "single, and double", nil}, {"hio", "double: the start", glaring},
+	} {
+		r := prlib.Must(prlib.Solve(t.Context(), p, prlib.Must(ByName(c.solver, Settings{})), c.start, prlib.Iterations(6), prlib.Tolerance(0), prlib.WorkIn(prlib.Single)))
+		if got := r.Setting("precision"); !strings.HasPrefix(got, c.want) || c.want == "single" && got != c.want {
+			t.Errorf("%s says %q, want %q", c.solver, got, c.want)
+		}
+	}
+	if _, err := prlib.Solve(t.Context(), p, HIO{}, prlib.WorkIn("half")); err == nil {
+		t.Error("half precision was accepted")
+	}
+}
+
 func TestFusedStepsEqualPlainOnes(t *testing.T) {
 	defer cpu.Use(cpu.Path())
 	rapid.Check(t, func(t *rapid.T) {

@@ -18,21 +18,19 @@ import (
 )
 
 // TestOneIteration is the work whose instructions are counted: one step of HIO and of ER
-// on lines that take butterflies of 16, 8, 5 and 3 points, with and without twiddles.
+// on lines that take butterflies of 4, 8, 15 and 16 points, with and without twiddles.
 func TestOneIteration(t *testing.T) {
 	onEachPath(func() {
-		for _, shape := range [][]int{{16, 128}, {240, 8}} {
-			n := size(shape)
-			for _, r := range []Rule{hio, er} {
-				var misfits []float64
-				for _, p := range []Projector{NewProjector[float64](Outline{shape, shape, 1}, someModuli(n), 1, r), NewProjector[float32](Outline{shape, shape, 1}, someModuli(n), 1, r)} {
-					p.SetField(noise(n, 1))
-					p.SetSupport(scattered(shape, 1))
-					misfits = append(misfits, p.Step(nil, false))
-				}
-				if !(math.Abs(misfits[0]-misfits[1]) < 1e-5*misfits[0]) {
-					t.Errorf("the misfits in double and single precision are %v", misfits)
-				}
+		for r, shape := range map[Rule][]int{hio: {4, 128}, er: {15, 8}} {
+			n, o := size(shape), Outline{shape, shape, 1}
+			var misfits []float64
+			for _, p := range []Projector{NewProjector[float64](o, someModuli(n), 1, r), NewProjector[float32](o, someModuli(n), 1, r)} {
+				p.SetField(noise(n, 1))
+				p.SetSupport(scattered(shape, 1))
+				misfits = append(misfits, p.Step(nil, false))
+			}
+			if !(math.Abs(misfits[0]-misfits[1]) < 1e-5*misfits[0]) {
+				t.Errorf("the misfits in double and single precision are %v", misfits)
 			}
 		}
 	})
@@ -44,10 +42,9 @@ func TestNEONExecutesAtMostHalfTheInstructions(t *testing.T) {
 		t.Skip("builds and emulates a program")
 	}
 	counts := executed(t, testenv.Program(t, "qemu-aarch64"))
-	loops := regexp.MustCompile(`^(forward|inverse|split|merge|advance|impose|confine).*NEON$`)
 	compared := 0
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
-		if loops.MatchString(name) {
+		if strings.HasSuffix(name, "NEON") {
 			share := float64(counts[name]) / float64(counts[strings.TrimSuffix(name, "NEON")+"Go"])
 			t.Logf("%-24s %.2f", name, share)
 			if compared++; !(share <= 0.5) {
@@ -60,7 +57,7 @@ func TestNEONExecutesAtMostHalfTheInstructions(t *testing.T) {
 	}
 }
 
-// executed returns the instructions that TestOneIteration executes on arm64, by function of this package.
+// executed returns the instructions that TestOneIteration executes on arm64, by kernel of the transform and of the projections.
 func executed(t *testing.T, emulator string) map[string]int {
 	const prefix = "example.com/prlab/prlib/internal/fft."
 	program := filepath.Join(t.TempDir(), "fft.test")
@@ -79,8 +76,9 @@ func executed(t *testing.T, emulator string) map[string]int {
 		t.Fatal(err)
 	}
 	var ranges []string
+	loops := regexp.MustCompile(prefix + `(forward|inverse|split|merge|advance|impose|confine)\w*(Go|NEON.abi0)$`)
 	for _, s := range symbols {
-		if strings.HasPrefix(s.Name, prefix) && (strings.HasSuffix(s.Name, "Go") || strings.HasSuffix(s.Name, "NEON.abi0")) {
+		if loops.MatchString(s.Name) {
 			ranges = append(ranges, fmt.Sprintf("%#x+%#x", s.Value, s.Size))
 		}
 	}

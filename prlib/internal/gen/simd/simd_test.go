@@ -57,19 +57,19 @@ const checker = `package main
 
 import ("fmt"; "math"; "math/rand/v2"; "os"; "strings")
 
-func check(name string, kernel func(dst, x, y []float64) float64, want func(a, b float64) float64) {
-	const n = 8 * 1001
-	dst, x, y, total := make([]float64, n), make([]float64, n), make([]float64, n), 0.0
+func check[F float32 | float64](name string, kernel func(dst, x, y []F) float64, want func(a, b float64) float64, rounding, spread float64) {
+	const n = 16 * 1001
+	dst, x, y, total := make([]F, n), make([]F, n), make([]F, n), 0.0
 	rng := rand.New(rand.NewPCG(1, 2))
 	for i := range x {
-		x[i], y[i] = math.Exp(rng.NormFloat64()*[]float64{1e-6, 1, 50}[i%%3]), rng.NormFloat64()
-		total += y[i]
+		x[i], y[i] = F(math.Exp(rng.NormFloat64()*[]float64{1e-6, 1, spread}[i%%3])), F(rng.NormFloat64())
+		total += float64(y[i])
 	}
-	if sum := kernel(dst, x, y); math.Abs(sum-total) > 1e-10 {
+	if sum := kernel(dst, x, y); math.Abs(sum-total) > max(1e-10, 10*rounding) {
 		fmt.Println(name, "sums to", sum, "not", total)
 	}
 	for i, got := range dst {
-		if w := want(x[i], y[i]); !(math.Abs(got-w) <= 4e-15*math.Abs(w)) {
+		if w := want(float64(x[i]), float64(y[i])); !(math.Abs(float64(got)-w) <= rounding*math.Abs(w)) {
 			fmt.Println(name, "at", x[i], y[i], "is", got, "not", w)
 			return
 		}
@@ -78,8 +78,8 @@ func check(name string, kernel func(dst, x, y []float64) float64, want func(a, b
 
 func main() {
 	processor, _ := os.ReadFile("/proc/cpuinfo")
-	for level, flag := range []string{"", "avx2", "avx512dq"} {
-		if k := kernelSets[level]; strings.Contains(string(processor), flag) {
+	for level, flag := range []string{"", "", "avx2", "avx512dq"} {
+		if k, single := kernelSets[level], singleSets[level]; k.lanes > 0 && strings.Contains(string(processor), flag) {
 			%s
 		}
 	}
@@ -95,14 +95,16 @@ func TestGeneratedCodeComputesItsFormulas(t *testing.T) {
 	var checks strings.Builder
 	for expression, formula := range formulas {
 		name := fmt.Sprint("kernel", len(kernels))
-		kernels = append(kernels, simd.Kernel{Name: name, Body: func(f *simd.Func) {
+		kernels = append(kernels, simd.Kernel{Name: name, Single: true, Body: func(f *simd.Func) {
 			dst, x, y, sum := f.Floats("dst"), f.Floats("x"), f.Floats("y"), f.Sum()
 			f.Interleaved(x.Len(), f.Lanes, 2, func(i simd.Int) {
 				dst.Store(i, formula(f, x.Load(i), y.Load(i)))
 				sum.Add(y.Load(i))
 			})
 		}})
-		fmt.Fprintf(&checks, "check(fmt.Sprint(flag, %q), k.%s, func(a, b float64) float64 { return %s })\n", " "+expression, name, expression)
+		for _, call := range []string{"k.%s, %s, 4e-15, 50", "single.%s, %s, 2e-6, 8"} { // 18 units in the last place
+			fmt.Fprintf(&checks, "check(fmt.Sprint(level, %q), "+call+")\n", " "+expression, name, "func(a, b float64) float64 { return "+expression+" }")
+		}
 	}
 	if err := simd.Generate(dir, kernels); err != nil {
 		t.Fatal(err)
@@ -114,5 +116,13 @@ func TestGeneratedCodeComputesItsFormulas(t *testing.T) {
 	}
 	if out, err := exec.Command("go", "run", "-C", dir, ".").CombinedOutput(); err != nil || len(out) > 0 {
 		t.Errorf("on %s: %v\n%s", runtime.GOARCH, err, out)
+	}
+	if _, err := exec.LookPath("qemu-aarch64"); err != nil && os.Getenv("CI") == "" {
+		t.Skip("NEON needs qemu-aarch64 on PATH")
+	}
+	emulated := exec.Command("go", "run", "-C", dir, "-exec", "qemu-aarch64", ".")
+	emulated.Env = append(os.Environ(), "GOARCH=arm64")
+	if out, err := emulated.CombinedOutput(); err != nil || len(out) > 0 {
+		t.Errorf("on emulated arm64: %v\n%s", err, out)
 	}
 }
