@@ -55,7 +55,7 @@ func (st stage) iterations() (n int) {
 }
 
 // problem returns what the stage solves, and whether its unknown carries the
-// tilt, as a complex one can. The plain DFT is several times faster.
+// tilt, as a complex one can.
 func (st stage) problem(v *view, x prlib.Complex, others []prlib.Constraint) (p prlib.Problem, carries bool) {
 	p = prlib.Problem{Operator: v.exact, Loss: v.loss(st.fit, st.kind, x)}
 	if st.kind == anyComplex || st.fit == fitRoughly {

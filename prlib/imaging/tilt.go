@@ -5,9 +5,11 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
-	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/operator"
 )
 
@@ -28,14 +30,14 @@ func (p Pattern) tilted() bool {
 
 // ramp returns the wave that moves the spectrum of a centred object by the offset.
 func ramp(shape prlib.Shape, offset []float64) []complex128 {
-	wave := make([]complex128, shape.Len())
-	grid.Each(shape, func(i int, at []int) {
-		turns := 0.0
-		for axis, n := range shape {
-			turns += offset[axis] * float64(at[axis]-n/2) / float64(n)
+	wave := append(make([]complex128, 0, shape.Len()), 1)
+	for axis, n := range slices.Backward(shape) {
+		inner := slices.Clone(wave)
+		wave = wave[:n*len(inner)]
+		for j := range n {
+			cmplxs.ScaleTo(wave[j*len(inner):][:len(inner)], cmplx.Rect(1, 2*math.Pi*offset[axis]*float64(j-n/2)/float64(n)), inner)
 		}
-		wave[i] = cmplx.Rect(1, 2*math.Pi*turns)
-	})
+	}
 	return wave
 }
 
@@ -43,6 +45,13 @@ func ramp(shape prlib.Shape, offset []float64) []complex128 {
 type tiltedDFT struct {
 	prlib.DiagonalGram
 	ramp []complex128
+}
+
+// Outline lets projection methods take their fast path.
+func (a tiltedDFT) Outline() fft.Outline {
+	o := fft.OutlineOf(a.DiagonalGram)
+	o.Ramp = a.ramp
+	return o
 }
 
 func (a tiltedDFT) Forward(dst, x []complex128) {

@@ -22,7 +22,7 @@ import (
 func TestOneIteration(t *testing.T) {
 	onEachPath(func() {
 		for r, shape := range map[Rule][]int{hio: {4, 128}, er: {15, 8}} {
-			n, o := size(shape), Outline{shape, shape, 1}
+			n, o := size(shape), Outline{In: shape, Out: shape, Gain: 1}
 			var misfits []float64
 			for _, p := range []Projector{NewProjector[float64](o, someModuli(n), 1, r), NewProjector[float32](o, someModuli(n), 1, r)} {
 				p.SetField(noise(n, 1))

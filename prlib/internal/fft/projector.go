@@ -13,6 +13,8 @@ import (
 type Outline struct {
 	In, Out []int
 	Gain    float64
+	// Ramp, unless nil, first multiplies the signal. Its values have the modulus 1.
+	Ramp []complex128
 }
 
 // Prunable reports whether several axes are longer than one, as a [Projector] needs.
@@ -99,6 +101,7 @@ func NewProjector[F Float](o Outline, modulus []float64, unit float64, rule Rule
 		p = allocateProjector(k, in, out, modulus, unit)
 	}
 	p.rule, p.scheme, p.gain, p.paused = rule, rule.scheme(), o.Gain*unit, true
+	p.ramp = o.Ramp
 	if p.scheme == relaxed && p.inner == nil {
 		p.inner = cpu.Aligned[F](len(p.state))
 	}
@@ -159,7 +162,7 @@ func (p *projector[F]) SetSupport(mask []bool) {
 func (p *projector[F]) Confine(dst, src []complex128) {
 	p.spare()
 	p.work.Far(Stage[F]{Src: src, Push: true, scale: p.unit})
-	p.work.Near(Stage[F]{Pull: true, Visit: p.visitors.confine, Push: true})
+	p.work.Near(Stage[F]{Pull: true, Visit: p.visitors.confine, Push: true, turn: p.turn})
 	p.work.Far(Stage[F]{Pull: true, Dst: dst, scale: 1 / p.unit})
 }
 
@@ -174,15 +177,15 @@ func (p *projector[F]) Step(field []complex128, pause bool) (misfit float64) {
 	switch p.scheme {
 	case memoryless:
 		last.Visit = v.impose
-		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true})
+		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true, turn: p.turn})
 	case spectral, relaxed:
 		p.first, p.second, p.keep = -p.rule.C, p.rule.C+p.rule.V, p.rule.A+p.rule.U
-		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true})
+		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true, turn: p.turn})
 	case tracked:
 		p.first, p.second, last.copy = 1, 0, nil
-		w.Near(Stage[F]{Pull: true, Visit: v.feed, Push: true})
+		w.Near(Stage[F]{Pull: true, Visit: v.feed, Push: true, turn: p.turn})
 		misfit = w.Far(Stage[F]{Pull: true, copy: field, Visit: v.misfit})
-		w.Near(Stage[F]{Visit: v.unpackFeedback, Push: true})
+		w.Near(Stage[F]{Visit: v.unpackFeedback, Push: true, turn: p.turn})
 	}
 	if pause {
 		last.Visit = v.pause
@@ -204,12 +207,12 @@ func (p *projector[F]) resume() {
 		p.first, p.second, p.keep = -1, 1, 0
 		p.spare()
 		w.Far(Stage[F]{Fill: v.load, Push: true})
-		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true})
+		w.Near(Stage[F]{Pull: true, Visit: v.confine, Push: true, turn: p.turn})
 		w.Far(Stage[F]{Pull: true, Visit: v.advance, Push: true})
 	case tracked:
 		p.first, p.second = 0, 0
 		w.Far(Stage[F]{Fill: v.load, Push: true})
-		w.Near(Stage[F]{Pull: true, Visit: v.track})
+		w.Near(Stage[F]{Pull: true, Visit: v.track, turn: p.turn})
 		w.Far(Stage[F]{Fill: v.load, Visit: v.advance, Push: true})
 	}
 }

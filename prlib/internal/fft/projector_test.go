@@ -111,7 +111,7 @@ const singleTolerance = 1e-3
 func checkProjector[F Float](t failer, shape []int, r Rule, pauses []bool, keepAt int, tolerance float64) {
 	n, plan := size(shape), New(shape...)
 	rho, modulus, mask, got := noise(n, 1), someModuli(n), scattered(shape, 9), make([]complex128, n)
-	p := NewProjector[F](Outline{shape, shape, 1}, modulus, 0.25, r)
+	p := NewProjector[F](Outline{In: shape, Out: shape, Gain: 1}, modulus, 0.25, r)
 	plan.Forward(got, rho)
 	p.SetField(got)
 	p.SetSupport(mask)
@@ -141,7 +141,7 @@ func TestProjectorGivesZeroThePhaseZero(t *testing.T) {
 	n := size(shape)
 	want, _, _ := plainStep(New(shape...), hio, make([]complex128, n), someModuli(n), slices.Repeat([]bool{true}, n))
 	onEachPath(func() {
-		p, got := NewProjector[float64](Outline{shape, shape, 1}, someModuli(n), 1, hio), make([]complex128, n)
+		p, got := NewProjector[float64](Outline{In: shape, Out: shape, Gain: 1}, someModuli(n), 1, hio), make([]complex128, n)
 		p.SetSupport(nil)
 		p.Step(nil, false)
 		p.Estimate(got)
@@ -155,7 +155,7 @@ func TestProjectorIgnoresThreadsAndAllocatesNothing(t *testing.T) {
 		n, mask := size(shape), scattered(shape, 1)
 		r := hio
 		r.NonNegative = len(shape) == 2
-		p, start := NewProjector[float64](Outline{shape, shape, 1}, someModuli(n), 1, r), noise(n, 1)
+		p, start := NewProjector[float64](Outline{In: shape, Out: shape, Gain: 1}, someModuli(n), 1, r), noise(n, 1)
 		run := func() float64 {
 			p.SetField(start)
 			p.SetSupport(mask)
@@ -189,7 +189,7 @@ func benchmarkProjector[F Float](b *testing.B) {
 		}
 		for i, r := range []Rule{er, hio, overRelaxed, positive} {
 			b.Run(fmt.Sprint(shape, []string{"er", "hio", "relaxed", "positive"}[i]), func(b *testing.B) {
-				p := NewProjector[F](Outline{shape, shape, 1}, someModuli(n), 1, r)
+				p := NewProjector[F](Outline{In: shape, Out: shape, Gain: 1}, someModuli(n), 1, r)
 				p.SetField(noise(n, 1))
 				p.SetSupport(mask)
 				p.Step(nil, false)

@@ -21,6 +21,7 @@ type Stage[F Float] struct {
 	add       bool         // or add it to a signal
 	Push      bool         // transform it to the intermediate array
 
+	turn  []F     // packed factors of modulus 1, which a near stage takes off first and puts back last
 	scale float64 // unless zero, a factor of all that is written
 }
 
@@ -85,6 +86,9 @@ func (g *grid[F]) nearStrip(s strip[F], m *middle[F], st *Stage[F], i int) (sum 
 			s.multiply(a.out, g.twist, i, true)
 		}
 		a.inverse.run(s.x)
+		if st.turn != nil {
+			s.multiply(a.used, st.turn, i, true)
+		}
 	}
 	if st.Fill != nil {
 		st.Fill(i, s.x, a.used)
@@ -96,6 +100,9 @@ func (g *grid[F]) nearStrip(s strip[F], m *middle[F], st *Stage[F], i int) (sum 
 		sum = st.Visit(i, s.x, a.used)
 	}
 	if st.Push {
+		if st.turn != nil {
+			s.multiply(a.used, st.turn, i, false)
+		}
 		a.transform(s)
 		if g.twist != nil {
 			s.multiply(a.out, g.twist, i, false)

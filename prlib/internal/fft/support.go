@@ -7,7 +7,7 @@ import (
 )
 
 // support restricts a grid to the lines that cross a mask, and holds estimates
-// on those lines alone. Changing the mask allocates nothing.
+// on those lines alone. Changing the mask allocates nothing, unless there is a ramp.
 type support[F Float] struct {
 	grid    *grid[F]
 	shape   []int    // of the signal
@@ -17,6 +17,8 @@ type support[F Float] struct {
 	columns []int // where each used point of a plane lies in the whole plane
 
 	inside         []F // the mask, packed like the signal
+	ramp           []complex128
+	turn           []F // that, packed, or nil
 	estimate, kept []F
 	keeping        keeping
 	unpacked       []complex128
@@ -55,6 +57,15 @@ func (s *support[F]) set(mask []bool) {
 	s.grid.restrict(s.used)
 	s.columns = s.columns[:0]
 	s.listColumns(1, 0)
+	if s.ramp == nil {
+		s.turn = nil
+	} else {
+		n := 2 * s.grid.nearStrips() * s.grid.k.lanes * len(s.used[0])
+		if len(s.turn) < n {
+			s.turn = cpu.Aligned[F](n)
+		}
+		s.pack(s.turn, s.ramp, 1)
+	}
 	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
 	for i := range s.grid.nearStrips() {
 		inside, columns := s.share(s.inside, i, 1), s.columns[i*lanes:min((i+1)*lanes, len(s.columns))]
@@ -158,9 +169,13 @@ func (s *support[F]) Kept() []complex128 {
 
 func (s *support[F]) SetEstimate(x []complex128) {
 	s.spare()
-	s.each(s.estimate, func(re, im []F, row int, columns []int) {
+	s.pack(s.estimate, x, s.gain)
+}
+
+func (s *support[F]) pack(packed []F, x []complex128, factor float64) {
+	s.each(packed, func(re, im []F, row int, columns []int) {
 		for l, column := range columns {
-			re[l], im[l] = F(s.gain*real(x[row+column])), F(s.gain*imag(x[row+column]))
+			re[l], im[l] = F(factor*real(x[row+column])), F(factor*imag(x[row+column]))
 		}
 	})
 }
