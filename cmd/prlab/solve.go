@@ -18,8 +18,7 @@ import (
 type outcome struct {
 	prlib.Result
 	verdict imaging.Verdict
-	phase   prlib.Real      // unwrapped, if the model has one
-	crystal imaging.Crystal // of a Bragg scan
+	extras  runfolder.Extras
 	// describe adds the model's own sections to the report.
 	describe func(*page.Page)
 }
@@ -63,7 +62,7 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 	}
 	summary := runfolder.Summarize(out.Result, slices.Concat([]string{"prlab"}, con.args))
 	summary.Verdict, summary.Reasons = out.verdict.Grade, out.verdict.Reasons
-	if err := draft.Commit(out.Result, runfolder.Extras{Phase: out.phase, Crystal: out.crystal}, summary, job.report(out).Write); err != nil {
+	if err := draft.Commit(out.Result, out.extras, summary, job.report(out).Write); err != nil {
 		return errors.Join(solveErr, err)
 	}
 	fmt.Fprintf(con.out, "%v\n%s\n", out.Result, filepath.Join(c.Out, runfolder.ReportFile))
@@ -102,6 +101,8 @@ func (j *job) solve(ctx context.Context) (outcome, error) {
 		return j.solveMatrix(ctx)
 	case pupilModel:
 		return j.solvePupil(ctx, *j.NA)
+	case scanModel:
+		return j.solveScan(ctx)
 	case nearField:
 		return j.solveNearField(ctx)
 	default:

@@ -112,7 +112,7 @@ func (j *job) addCrystal(out outcome, r imaging.Reconstruction) outcome {
 	j.note("displacement_range_nm", fmt.Sprintf("%.3g,%.3g", m.displacement[0], m.displacement[1]))
 	j.note("strain_range", fmt.Sprintf("%.3g,%.3g", m.strain[0], m.strain[1]))
 	rest := out.describe
-	out.crystal, out.describe = c, func(p *page.Page) {
+	out.extras.Crystal, out.describe = c, func(p *page.Page) {
 		describeCrystal(p, c, m)
 		rest(p)
 	}

@@ -154,26 +154,38 @@ func describeResolution(p *page.Page, r imaging.Reconstruction) {
 		p.Text("The PRTF and the ring correlation need at least two starts that agree, so the resolution is not known.")
 		return
 	}
+	describeCurves(p, r.Resolution, slices.Max(r.Pattern.Pixel), "Both curves show how well starts on the same data agree, so they are blind to errors in the data.",
+		"The PRTF is the modulus of the mean's spectrum over the measured one. The ring correlation is between two halves of the starts.",
+		namedCurve{"PRTF", r.PRTF}, namedCurve{"ring correlation", r.FRC})
+}
+
+type namedCurve struct {
+	name string
+	metric.Curve
+}
+
+// describeCurves gives a resolution in pixels, and the curves that it is read from. The pixel is in metres, or zero.
+func describeCurves(p *page.Page, resolution, pixel float64, caveat, caption string, curves ...namedCurve) {
 	unit, scale := "pixel", 1.0
-	length := fmt.Sprintf("%.1f pixels", r.Resolution)
-	if pixel := slices.Max(r.Pattern.Pixel); pixel > 0 {
+	length := fmt.Sprintf("%.1f pixels", resolution)
+	if pixel > 0 {
 		unit, scale = "µm", 1e-6/pixel
-		length = fmt.Sprintf("%.3g nm (%s)", r.Resolution*pixel*1e9, length)
+		length = fmt.Sprintf("%.3g nm (%s)", resolution*pixel*1e9, length)
 	}
-	if min(r.PRTF.Cutoff(0.5), r.FRC.Cutoff(0.5)) >= slices.Max(r.PRTF.Frequency) {
+	if !slices.ContainsFunc(curves, func(c namedCurve) bool { return c.Cutoff(0.5) < slices.Max(c.Frequency) }) {
 		length += ", the finest that this grid holds"
 	}
-	p.Text("The half-period resolution is about %s. Both curves show how well starts on the same data agree, so they are blind to errors in the data.", length)
-	plot := func(title string, c metric.Curve) show.Panel {
-		curve := show.Series{Y: c.Value}
+	p.Text("The half-period resolution is about %s. %s", length, caveat)
+	var panels []show.Panel
+	for _, c := range curves {
+		series := show.Series{Y: c.Value}
 		for _, f := range c.Frequency {
-			curve.X = append(curve.X, f*scale)
+			series.X = append(series.X, f*scale)
 		}
-		return show.Plot{
-			XLabel: "cycles per " + unit, YLabel: title, YRange: show.Range{0, math.Max(1.05, slices.Max(c.Value))},
-			Series: []show.Series{curve, show.HLine("", 0.5)},
-		}
+		panels = append(panels, show.Plot{
+			XLabel: "cycles per " + unit, YLabel: c.name, YRange: show.Range{0, math.Max(1.05, slices.Max(c.Value))},
+			Series: []show.Series{series, show.HLine("", 0.5)},
+		})
 	}
-	p.Panels("The PRTF is the modulus of the mean's spectrum over the measured one. The ring correlation is between two halves of the starts.",
-		plot("PRTF", r.PRTF), plot("ring correlation", r.FRC))
+	p.Panels(caption, panels...)
 }

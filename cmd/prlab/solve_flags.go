@@ -32,23 +32,24 @@ type solveCommand struct {
 	Out   string `short:"o" required:"" placeholder:"DIR" help:"Folder for object.npy, trace.csv, run.json and report.html."`
 	Force bool   `help:"Replace a run that DIR already holds."`
 
-	Model          string     `group:"Model" enum:"far-field,masked,matrix,near-field,pupil" default:"far-field" help:"How the data were made: ${enum}."`
+	Model          string     `group:"Model" enum:"far-field,masked,matrix,near-field,pupil,scan" default:"far-field" help:"How the data were made: ${enum}."`
 	Masks          string     `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
 	Matrix         string     `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
 	Shape          []int      `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
-	Wavelength     wavelength `group:"Model" models:"near-field,far-field,pupil" placeholder:"532nm" help:"Wavelength in vacuum, or an energy such as 13keV. The geometry that a file states is the default."`
-	Pixel          pitch      `group:"Model" models:"near-field,far-field,pupil" placeholder:"0.16um" help:"Pixel pitch of the data; for holograms also R,C: from row to row, and from column to column."`
-	Distance       distances  `group:"Model" models:"near-field,far-field,pupil" placeholder:"1cm,..." help:"Distance from the object to each plane of the data. For one hologram, auto or A:B finds it; for a pupil, also the one step between planes."`
-	SourceDistance length     `group:"Model" models:"near-field" placeholder:"1.2mm" help:"Distance from a point source to the object; --pixel and --distance are then those of the bench."`
+	Wavelength     wavelength `group:"Model" models:"near-field,far-field,pupil,scan" placeholder:"532nm" help:"Wavelength in vacuum, or an energy such as 13keV. The geometry that a file states is the default."`
+	Pixel          pitch      `group:"Model" models:"near-field,far-field,pupil,scan" placeholder:"0.16um" help:"Pixel pitch of the data; for holograms also R,C: from row to row, and from column to column."`
+	Distance       distances  `group:"Model" models:"near-field,far-field,pupil,scan" placeholder:"1cm,..." help:"Distance from the object to each plane of the data. For one hologram, auto or A:B finds it; for a pupil, also the one step between planes."`
+	SourceDistance length     `group:"Model" models:"near-field,scan" placeholder:"1.2mm" help:"Distance from a point source to the object; --pixel and --distance are then those of the bench, and a scan is in the near field."`
 	Index          *float64   `group:"Model" models:"near-field,pupil" placeholder:"1.33" help:"Refractive index of the medium (default: 1)."`
 	NA             *float64   `group:"Model" models:"pupil" name:"na" placeholder:"0.85" help:"Numerical aperture of the objective."`
 
 	Bragg braggFlags `embed:"" group:"Bragg scan"`
+	Scan  scanFlags  `embed:"" group:"Ptychography"`
 
 	Part   partFlags `embed:"" group:"Data"`
 	Layout rawFlag   `embed:"" group:"Data"`
 
-	Corner     bool      `group:"Data" models:"far-field,masked" help:"Zero frequency comes first, not in the centre."`
+	Corner     bool      `group:"Data" models:"far-field,masked,scan" help:"Zero frequency comes first, not in the centre."`
 	Center     []float64 `group:"Data" models:"far-field,masked" placeholder:"R,C" help:"Pixel of zero frequency, counted from 0."`
 	Amplitude  bool      `group:"Data" help:"DATA holds moduli, not intensities."`
 	Valid      string    `group:"Data" placeholder:"FILE" help:"Mask that is non-zero at measured pixels. NaN is always unmeasured."`
@@ -96,7 +97,7 @@ func (c *solveCommand) Validate(parsed *kong.Context) error {
 			return fmt.Errorf("--%s has no meaning for --model %s: drop it, or use --model %s", step.Flag.Name, c.Model, strings.Join(models, " or "))
 		}
 	}
-	for _, rule := range slices.Concat(c.rangeRules(), c.combinationRules(), c.pupilRules(c.NA)) {
+	for _, rule := range slices.Concat(c.rangeRules(), c.combinationRules(), c.pupilRules(c.NA), c.scanRules()) {
 		if rule.broken {
 			return errors.New(rule.message)
 		}

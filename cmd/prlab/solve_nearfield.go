@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"example.com/prlab/cmd/prlab/internal/runfolder"
 	"example.com/prlab/internal/page"
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging"
@@ -34,7 +35,7 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 		n.Options = append(n.Options, prlib.Start(j.start))
 	}
 	h, err := n.Reconstruct(ctx, prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap})
-	return outcome{Result: h.Result, verdict: h.Verdict, phase: h.Phase, describe: func(report *page.Page) { describeHologram(report, h) }}, err
+	return outcome{Result: h.Result, verdict: h.Verdict, extras: runfolder.Extras{Phase: h.Phase}, describe: func(report *page.Page) { describeHologram(report, h) }}, err
 }
 
 // optics returns those of the flags, or else of the file.

@@ -38,6 +38,9 @@ func (h *hdf5File) annotated(it item, n hdf5.Node) item {
 			return err
 		}
 		detectors := h.describe(d, n)
+		if len(it.Shape) == 3 && h.cxi {
+			d.Positions = cutPositions(h.positions(d, n, detectors), it.Shape, spans)
+		}
 		// Outside CXI, nothing says whether a "mask" marks the good pixels or the bad.
 		if err := h.applyMasks(d, it.Shape, spans, detectors, func(name string) bool { return h.cxi && name == "mask" }, cxiUnmeasured); err != nil {
 			return err
@@ -186,6 +189,9 @@ func writeHDF5(file string, d *Dataset, cxi bool) error {
 	add(detector+"data", d.Type, d.Shape, d.raw, nil)
 	if cxi {
 		items = append(items, hdf5.Item{Node: hdf5.Node{Name: "entry_1/data_1/data"}, Target: detector + "data"})
+	}
+	if translations := translationsOf(d.Positions); cxi && len(translations.Data) > 0 {
+		add("entry_1/sample_1/geometry_1/translation", Float64, translations.Shape, datasetOf(translations).raw, nil)
 	}
 	if d.Amplitude {
 		items = append(items, hdf5.Item{Node: hdf5.Node{Name: detector + hdf5.TextName, Text: "unphased amplitude"}})

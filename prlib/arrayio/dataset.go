@@ -35,6 +35,9 @@ type Dataset struct {
 	Wavelength, Distance, Pixel float64
 	// PixelY is the pitch from row to row, if it differs from Pixel.
 	PixelY float64
+	// Positions holds, for each frame of a scan in a CXI file, where the beam meets the sample:
+	// in metres, in the directions of rising rows and rising columns. It may be empty.
+	Positions prlib.Real
 	// Amplitude says that the file calls its values moduli, and Corner that it puts zero frequency first.
 	Amplitude, Corner bool
 	// Files names the files of a folder or pattern that were stacked, in their order.

@@ -22,6 +22,7 @@ func (d *Dataset) Select(frames, rows, columns prlib.Span) (*Dataset, error) {
 func (d *Dataset) item() item {
 	return item{Dataset: *d, load: func(out *Dataset, spans []prlib.Span) error {
 		out.raw, _ = part.Cut(d.raw, d.Shape, spans)
+		out.Positions = cutPositions(d.Positions, d.Shape, spans)
 		if len(d.Valid.Data) > 0 {
 			out.Valid.Data, out.Valid.Shape = part.Cut(d.Valid.Data, d.Shape, spans)
 		}
@@ -79,6 +80,7 @@ func (d *Dataset) Sum() (*Dataset, error) {
 		values = datasetOf(sum.Real())
 	}
 	out := *d
+	out.Positions = prlib.Real{}
 	out.Type, out.Shape, out.raw, out.channelAxis = values.Type, values.Shape, values.raw, max(d.channelAxis-1, 0)
 	if len(d.Valid.Data) > 0 {
 		out.Valid = allValid(out.Shape)

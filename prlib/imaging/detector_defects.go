@@ -34,10 +34,10 @@ func (c *cleaning) hideUnmeasured() error {
 }
 
 // masked notes how many pixels of a kind were masked, and warns if any were.
-func (c *cleaning) masked(kind string, count int, because string) {
-	c.note("masked_"+kind, "%d", count)
+func (n *notes) masked(kind string, count int, because string) {
+	n.note("masked_"+kind, "%d", count)
 	if count > 0 {
-		c.warn("%d pixels %s, and were left unmeasured.", count, because)
+		n.warn("%d pixels %s, and were left unmeasured.", count, because)
 	}
 }
 

@@ -57,17 +57,21 @@ func (m *meter) follow(work float64) prlib.Option {
 		return nil
 	}
 	return prlib.Progress(func(now prlib.Record, limit int) {
-		if now.Iteration == 0 || limit == 0 {
-			return
-		}
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		m.fraction = min(m.fraction+m.rate*work/float64(limit), 1)
-		if done := min(int(m.fraction*meterSteps), meterSteps-1); done > m.shown {
-			m.shown = done
-			m.report(done, meterSteps)
+		if now.Iteration > 0 && limit > 0 {
+			m.add(work / float64(limit))
 		}
 	})
+}
+
+// add reports that so many units of work are done.
+func (m *meter) add(work float64) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.fraction = min(m.fraction+m.rate*work, 1)
+	if done := min(int(m.fraction*meterSteps), meterSteps-1); done > m.shown && m.report != nil {
+		m.shown = done
+		m.report(done, meterSteps)
+	}
 }
 
 func (m *meter) finish() {

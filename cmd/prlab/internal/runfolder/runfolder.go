@@ -22,11 +22,13 @@ import (
 
 // The files of a run folder.
 const (
-	ObjectFile  = "object.npy"
-	PhaseFile   = "phase.npy"
-	TraceFile   = "trace.csv"
-	ReportFile  = "report.html"
-	SummaryFile = "run.json"
+	ObjectFile    = "object.npy"
+	PhaseFile     = "phase.npy"
+	ProbeFile     = "probe.npy"
+	PositionsFile = "positions.npy"
+	TraceFile     = "trace.csv"
+	ReportFile    = "report.html"
+	SummaryFile   = "run.json"
 
 	ModulusFile      = "crystal_modulus.npy"
 	DisplacementFile = "crystal_displacement.npy"
@@ -38,10 +40,13 @@ const (
 type Extras struct {
 	Phase   prlib.Real // of a hologram, unwrapped
 	Crystal imaging.Crystal
+	// Probes and Positions are those of a ptychographic scan.
+	Probes    prlib.Complex
+	Positions prlib.Real
 }
 
 var (
-	extraFiles = []string{PhaseFile, ModulusFile, DisplacementFile, StrainFile, VTKFile}
+	extraFiles = []string{PhaseFile, ProbeFile, PositionsFile, ModulusFile, DisplacementFile, StrainFile, VTKFile}
 	// files has the summary last: a folder that has one is complete.
 	files = slices.Concat([]string{ObjectFile}, extraFiles, []string{TraceFile, ReportFile, SummaryFile})
 )
@@ -113,6 +118,9 @@ func (d *Draft) Commit(result prlib.Result, extras Extras, summary Summary, writ
 	})
 	if err == nil && len(extras.Phase.Data) > 0 {
 		err = arrayio.Write(staged(PhaseFile), extras.Phase)
+	}
+	if err == nil && len(extras.Probes.Data) > 0 {
+		err = errors.Join(arrayio.Write(staged(ProbeFile), extras.Probes), arrayio.Write(staged(PositionsFile), extras.Positions))
 	}
 	if err == nil && len(extras.Crystal.Modulus.Data) > 0 {
 		err = writeCrystal(d.staging, extras.Crystal)

@@ -1,0 +1,113 @@
+package scan
+
+import (
+	"math"
+	"slices"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/fft"
+)
+
+const (
+	// taps is the number of pixels that a point between them is made of, and lead how many of those come before its own.
+	taps, lead = 8, 3
+	// widestVector is how far a kernel may run past the end of a row.
+	widestVector = 16
+)
+
+// sheet holds a picture row by row: a pitch of real parts, then one of imaginary parts.
+type sheet[F fft.Float] struct {
+	x     []F
+	pitch int
+}
+
+func newSheet[F fft.Float](rows, columns int) sheet[F] {
+	pitch := ((columns/widestVector + 2) | 1) * widestVector // an odd number of lines spreads a column over the cache
+	return sheet[F]{cpu.Aligned[F](2 * rows * pitch), pitch}
+}
+
+func (s sheet[F]) from(row, column int) sheet[F] {
+	return sheet[F]{s.x[2*row*s.pitch+column:], s.pitch}
+}
+
+func (s sheet[F]) set(a prlib.Complex) {
+	for row, columns := 0, a.Shape[1]; row < a.Shape[0]; row++ {
+		re, im := s.from(row, 0).x[:columns], s.from(row, s.pitch).x[:columns]
+		for i, z := range a.Data[row*columns:][:columns] {
+			re[i], im[i] = F(real(z)), F(imag(z))
+		}
+	}
+}
+
+// addTo adds a multiple of s to whole rows of so many columns.
+func (s sheet[F]) addTo(rows []complex128, columns int, factor float64) {
+	for row := range len(rows) / columns {
+		re, im, to := s.from(row, 0).x[:columns], s.from(row, s.pitch).x[:columns], rows[row*columns:][:columns]
+		for i := range to {
+			to[i] += complex(factor*float64(re[i]), factor*float64(im[i]))
+		}
+	}
+}
+
+// window cuts a frame's part out of the object, at any fraction of a pixel, and takes changes back.
+type window[F fft.Float] struct {
+	k             *kernelsOf[F]
+	rows, columns int // the latter in whole vectors
+	// patch is the window, and change its change. Those that begin with half are interpolated along the rows alone.
+	patch, change, half sheet[F]
+	padded, halfChange  sheet[F] // with zeros before and after
+	origin              [2]int
+	forward             [2][taps]F
+	back                [2][2 * taps]F // reversed, and followed by their derivatives
+}
+
+func newWindow[F fft.Float](k *kernelsOf[F], rows, columns int) *window[F] {
+	sheet := func() sheet[F] { return newSheet[F](rows+2*taps, columns+2*widestVector) }
+	w := &window[F]{k: k, rows: rows, columns: (columns + k.lanes - 1) &^ (k.lanes - 1), patch: sheet(), half: sheet(), padded: sheet(), halfChange: sheet()}
+	w.change = w.padded.from(taps-1, 0)
+	return w
+}
+
+// lanczos returns the weights of a point at a fraction of a pixel. They add up to 1.
+func lanczos(fraction float64) (weights [taps]float64) {
+	sum := 0.0
+	for k := range weights {
+		if weights[k] = 1; float64(k-lead) != fraction {
+			x := math.Pi * (float64(k-lead) - fraction)
+			weights[k] = math.Sin(x) * math.Sin(x/(taps/2)) * (taps / 2) / (x * x)
+		}
+		sum += weights[k]
+	}
+	for k := range weights {
+		weights[k] /= sum
+	}
+	return weights
+}
+
+// cut sets the patch to the window at a position, and its change to zero.
+func (w *window[F]) cut(object sheet[F], position complex128) {
+	const nudge = 1e-5 // of a pixel, for the derivative
+	for axis, at := range [2]float64{real(position), imag(position)} {
+		whole, fraction := math.Modf(at)
+		weights, before, after := lanczos(fraction), lanczos(fraction-nudge), lanczos(fraction+nudge)
+		w.origin[axis] = int(whole) - lead
+		for k, weight := range slices.Backward(weights[:]) {
+			w.forward[axis][k], w.back[axis][taps-1-k], w.back[axis][2*taps-1-k] = F(weight), F(weight), F((after[k]-before[k])/(2*nudge))
+		}
+	}
+	w.k.across(w.half.x, w.half.pitch, object.from(w.origin[0], w.origin[1]).x, object.pitch, w.rows+taps-1, w.columns, w.forward[1][:])
+	w.k.down(w.patch.x, w.patch.pitch, w.half.x, w.half.pitch, w.rows, w.columns, w.forward[0][:])
+	clear(w.padded.x)
+}
+
+// paste is the adjoint of cut: it adds the change to a band of the object's rows that begins at top.
+// It returns the product of the change with the patch's derivative by the position.
+func (w *window[F]) paste(band sheet[F], top int, object sheet[F]) complex128 {
+	rows, pitch := w.rows+taps-1, w.half.pitch
+	clear(w.halfChange.x)
+	down := w.k.backDown(w.halfChange.x[widestVector:], pitch, w.padded.x, pitch, rows, w.columns, w.back[0][:], w.half.x)
+	across := w.k.backAcross(band.from(w.origin[0]-top, w.origin[1]).x, band.pitch, w.halfChange.x[widestVector-taps+1:], pitch,
+		rows, w.columns+max(taps, w.k.lanes), w.back[1][:], object.from(w.origin[0], w.origin[1]).x)
+	return complex(down, across)
+}

@@ -1,0 +1,211 @@
+package imaging
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"example.com/prlab/internal/memory"
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
+	"example.com/prlab/prlib/imaging/internal/scan"
+	"example.com/prlab/prlib/operator"
+)
+
+// ptychography is the state of one reconstruction of a scan.
+type ptychography struct {
+	Scan
+	notes
+	ctx   context.Context
+	meter *meter
+	began time.Time
+
+	data        scan.Data
+	unit        float64         // the mean light of a pixel, as stored
+	mean        prlib.Real      // the mean frame
+	light       float64         // in all frames
+	busiest     int             // a frame that shows much of the object
+	stated      []complex128    // the positions as row + i·column, in pixels
+	optics      operator.Optics // at the object
+	propagation prlib.Operator  // nil in the far field
+	fitter      scan.Fitter
+	passes      atomic.Int64 // of one mode through one frame
+}
+
+func (p *ptychography) frame() prlib.Shape { return p.data.Light.Shape[1:] }
+
+func (p *ptychography) prepare(stored prlib.Data) error {
+	// Frames are too unlike for the search of outliers, which their mean gets instead.
+	data, err := p.clean(p.Detector, stored, AnyScene)
+	if err == nil {
+		err = p.check(data.Intensity.Shape)
+	}
+	if err != nil {
+		return err
+	}
+	p.data.Light = data.Intensity
+	if err := cmp.Or(p.placeWindows(), p.ctx.Err()); err != nil {
+		return err
+	}
+	if level, count := pattern.HideSaturated(data.Intensity); p.Detector.Saturation == 0 {
+		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
+	}
+	photon, background := pattern.Quantum(data.Intensity), prlib.New[float64](p.frame()...)
+	for i := range data.Intensity.Data {
+		if b := data.BackgroundAt(i); b != 0 {
+			data.Intensity.Data[i] -= b
+			background.Data[i%len(background.Data)] += b / float64(len(p.stated))
+		}
+	}
+	p.mean = meanFrame(p.data.Light)
+	p.hideDefects(photon)
+	if p.unit = stat.Mean(measuredValues(p.mean.Data), nil); !(p.unit > 0) {
+		return errors.New("the frames hold no light above their background: check --dark and --background")
+	}
+	// A model that is too dark for a count would otherwise cost without limit.
+	const ofPhoton, ofMean = 0.25, 1e-3
+	floats.AddConst(max(ofPhoton*photon, ofMean*p.unit), background.Data)
+	if !p.near() && !p.Corner && pattern.AtCorner(p.mean) {
+		p.warn("The frames are brightest at their corners, so they were taken as uncentred, with zero frequency first. --corner says so.")
+		p.Corner = true
+	}
+	for j := range p.stated {
+		p.normalize(p.data.Light.Plane(j))
+	}
+	for _, y := range p.data.Light.Data {
+		if y > 0 {
+			p.light += y
+		}
+	}
+	p.mean, p.data.Floor = p.normalize(p.mean), p.normalize(background).Data
+	p.note("photon", "%.3g", photon)
+	p.note("field", "%s", map[bool]string{true: "near", false: "far"}[p.near()])
+	p.note("corner", "%t", p.Corner)
+	p.note("noise", "%s", cmp.Or(p.Noise, "poisson"))
+	p.fitter = scan.NewFitter(p.data, cmp.Or(p.Precision, prlib.Single))
+	return p.ctx.Err()
+}
+
+// normalize brings a frame to the unit and the layout of the fit, in place.
+func (p *ptychography) normalize(frame prlib.Real) prlib.Real {
+	if floats.Scale(1/p.unit, frame.Data); !p.near() && !p.Corner {
+		copy(frame.Data, frame.Uncentered().Data)
+	}
+	return frame
+}
+
+// meanFrame returns the mean of each pixel over the frames in which it is measured.
+func meanFrame(stack prlib.Real) prlib.Real {
+	mean, counts := prlib.New[float64](stack.Shape[1:]...), make([]float64, stack.Shape[1:].Len())
+	for frame := range slices.Chunk(stack.Data, len(counts)) {
+		for i, y := range frame {
+			if !math.IsNaN(y) {
+				mean.Data[i], counts[i] = mean.Data[i]+y, counts[i]+1
+			}
+		}
+	}
+	floats.Div(mean.Data, counts)
+	return mean
+}
+
+// hideDefects hides in every frame the pixels that stand out of the mean as hot or dead.
+func (p *ptychography) hideDefects(photon float64) {
+	mean := p.mean
+	if p.Corner {
+		mean = mean.Centered()
+	}
+	p.note("masked_hot", "%d", pattern.HideHot(mean, photon))
+	p.note("masked_dead", "%d", pattern.HideDead(mean, photon))
+	if p.mean = mean; p.Corner {
+		p.mean = mean.Uncentered()
+	}
+	for i, y := range p.mean.Data {
+		for k := i; math.IsNaN(y) && k < len(p.data.Light.Data); k += len(p.mean.Data) {
+			p.data.Light.Data[k] = math.NaN()
+		}
+	}
+}
+
+// placeWindows works out the geometry, and the positions in pixels.
+func (p *ptychography) placeWindows() (err error) {
+	var distance float64
+	if p.optics, distance = p.geometry(p.frame()); p.near() {
+		if p.propagation, err = operator.Fresnel(p.optics, p.frame(), distance); err != nil {
+			return err
+		}
+		impulse := prlib.New[complex128](p.frame()...)
+		impulse.Data[0] = complex(math.Sqrt(float64(len(impulse.Data))), 0)
+		p.data.Transfer = prlib.Must(prlib.Field(p.propagation, impulse)).FFT().Data
+	}
+	if p.optics.Pixel > 0 {
+		p.note("object_pixel_m", "%.6g,%.6g", p.optics.PixelY, p.optics.Pixel)
+	}
+	for at := range slices.Chunk(p.Positions.Data, 2) {
+		if p.InMetres {
+			at = []float64{at[0] / p.optics.PixelY, at[1] / p.optics.Pixel}
+		}
+		p.stated = append(p.stated, complex(at[0], at[1]))
+	}
+	var steps []float64
+	halves, reach := splitEvenly(p.stated), 0.0
+	for k, j := range halves[1] {
+		steps, reach = append(steps, cmplx.Abs(p.stated[j]-p.stated[halves[0][k]])), max(reach, cmplx.Abs(p.stated[j]-p.stated[0]))
+	}
+	// A probe must leave the edges of its window dark.
+	const widestProbe = 0.75
+	if step := pattern.Quantile(steps, 0.25); step > widestProbe*float64(slices.Max(p.frame())) {
+		return fmt.Errorf("the windows do not overlap: neighbours are %.3g pixels apart, and a frame is %v. Give the positions in pixels of the object, or scan in finer steps", step, p.frame())
+	} else if reach < 1 {
+		return fmt.Errorf("the positions all lie within %.3g pixels of each other, so nothing is scanned: give them in pixels of the object, not in metres", reach)
+	}
+	const arrays, bytes, largest = 60, 16, 1 << 20 // the halves and their memory of steps; pixels a side
+	canvas, _ := scan.Canvas(p.stated, p.frame())
+	if err = memory.Check("the scan's object", arrays*bytes*int64(canvas.Len())+12*int64(len(p.data.Light.Data))); err != nil || !(reach < largest) {
+		return fmt.Errorf("%w: the positions span %.3g pixels, so look for a stray one, check their unit, or use fewer frames", cmp.Or(err, errors.New("the object is too large")), reach)
+	}
+	return nil
+}
+
+// splitEvenly deals the frames into two halves that each cover the scan: it cuts it up
+// until neighbours pair off. The first half has any odd one last.
+func splitEvenly(positions []complex128) (halves [2][]int) {
+	var cut func(frames []int)
+	cut = func(frames []int) {
+		if len(frames) <= 2 {
+			first := len(halves[1]) % 2 * (len(frames) - 1) // alternate, so that neither half lies to one side
+			halves[0], halves[1] = append(halves[0], frames[first]), append(append(halves[1], frames[:first]...), frames[first+1:]...)
+			return
+		}
+		along := func(j int) float64 { return real(positions[j]) }
+		across := func(j int) float64 { return imag(positions[j]) }
+		span := func(at func(int) float64) float64 {
+			slices.SortStableFunc(frames, func(a, b int) int { return cmp.Compare(at(a), at(b)) })
+			return at(frames[len(frames)-1]) - at(frames[0])
+		}
+		if span(along) > span(across) {
+			span(along)
+		}
+		middle := (len(frames) + 2) / 4 * 2
+		cut(frames[:middle])
+		cut(frames[middle:])
+	}
+	cut(indices(len(positions)))
+	return halves
+}
+
+func indices(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}

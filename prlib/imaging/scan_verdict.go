@@ -1,0 +1,200 @@
+package imaging
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/cmplxs"
+
+	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/scan"
+	"example.com/prlab/prlib/internal/fourier"
+	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/metric"
+)
+
+const (
+	// wellLit is the share of the typical dose from which a pixel counts as lit.
+	wellLit = 0.3
+	// Halves that correlate by halvesAgree put the whole at 0.97 to the truth. Below halvesDiffer, noise outweighs what they share.
+	halvesAgree, halvesDiffer = 0.9, 0.5
+	// A half must predict all but poorPrediction of what the object does to the other half's frames. At noPrediction it is of no use.
+	poorPrediction, noPrediction = 0.25, 0.75
+	// leastOverlap is the share of a pixel's dose that must come from frames other than its brightest, more or less.
+	leastOverlap = 0.3
+)
+
+// conclude makes the result of the main fit, and judges it.
+func (p *ptychography) conclude(start scan.Estimate, f scanFit) (r Ptychogram, err error) {
+	r.Result = prlib.Result{X: f.Object, Solver: "auto", Status: prlib.IterationLimit, Trace: f.trace}
+	if f.settled {
+		r.Status = prlib.Converged
+	}
+	weights := litWeights(f.Dose())
+	f.Level(weights)
+	shares := scan.Orthogonalize(f.Probes)
+	r.Probes, r.Lit = f.Probes.Scale(complex(math.Sqrt(p.unit), 0)), prlib.Map(weights, func(w float64) bool { return w > 0.5 })
+	r.Pixel, r.PixelY = p.optics.Pixel, p.optics.PixelY
+	moves := cmplxs.SubTo(make([]complex128, len(f.Frames)), f.Positions, start.Positions)
+	cmplxs.AddConst(-cmplxs.Sum(moves)/complex(float64(len(moves)), 0), moves)
+	r.Positions, r.Corrections = rowsAndColumns(f.Held()), rowsAndColumns(moves)
+	p.note("method", "sweeps of Fisher steps, then lbfgs on object, probe and positions")
+	p.note("modes", "%d", len(shares))
+	p.note("mode_powers", "%s", list("%.3f", shares))
+	p.note("position_correction_pixels", "%.3g", vec.Norm(moves)/math.Sqrt(float64(len(moves))))
+
+	model, shown := p.fitter.Model(f.Estimate), p.busiest
+	r.Measured, r.Modelled = p.data.Light.Plane(shown).Scale(p.unit), model(shown).Scale(p.unit)
+	if !p.near() {
+		r.Measured, r.Modelled = r.Measured.Centered(), r.Modelled.Centered()
+	}
+	if len(f.trace) > 0 {
+		r.Record = f.trace[len(f.trace)-1]
+	}
+	if p.ctx.Err() == nil {
+		p.judge(&r, f.Estimate, weights)
+	}
+	if p.asked() && p.ctx.Err() == nil {
+		var own prlib.Result
+		if own, err = p.fitAsAsked(r); len(own.X.Data) > 0 {
+			r.Result, p.settings, p.warnings = own, append(own.Settings, p.settings...), append(p.warnings, own.Warnings...)
+		}
+	}
+	if p.ctx.Err() != nil {
+		r.Status = prlib.Interrupted
+	}
+	p.judgeStatus(r.Status)
+	r.Seconds, r.Applications = time.Since(p.began).Seconds(), 2*int(p.passes.Load())/len(p.stated)
+	r.Settings, r.Warnings, r.Verdict = p.settings, p.warnings, p.verdict()
+	return r, err
+}
+
+func rowsAndColumns(positions []complex128) prlib.Real {
+	a := prlib.New[float64](len(positions), 2)
+	for j, at := range positions {
+		a.Data[2*j], a.Data[2*j+1] = real(at), imag(at)
+	}
+	return a
+}
+
+// litWeights returns 1 where the object is well lit, falling smoothly to 0 where it is not.
+func litWeights(dose prlib.Real) prlib.Real {
+	const soft = 2 // pixels
+	dose = grid.Blur(dose, soft)
+	typical := dose.Mul(dose).Sum() / dose.Sum()
+	return grid.Blur(prlib.Map(dose, func(d float64) bool { return d > wellLit*typical }).Real(), soft)
+}
+
+// judge fits each half of the frames from a blank object, at the positions and from the probe that all have found.
+func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.Real) {
+	frames := splitEvenly(whole.Positions)
+	var halves [2]scan.Estimate
+	var left, all [2]float64
+	sideBySide(2, func(i int) {
+		half, trace := whole.With(whole.Probes, frames[i]), &prlib.Trace{}
+		copy(half.Object.Data, slices.Repeat([]complex128{1}, len(half.Object.Data)))
+		p.sweep(half, scanSweeps, true, trace)
+		p.descend(p.fitter, half, scanSteps/2, false, trace)
+		half.Level(weights)
+		other := whole.With(half.Probes, frames[1-i])
+		copy(other.Object.Data, half.Object.Data)
+		halves[i] = half
+		left[i], all[i] = p.unexplained(other)
+	})
+	if p.ctx.Err() != nil {
+		return
+	}
+	a, b := detail(halves[0].Object, weights), detail(halves[1].Object, weights)
+	agreement := min(likeness(a, b), likeness(a.Add(b), detail(whole.Object, weights)))
+	missed := 1.0
+	if all[0]+all[1] > 0 {
+		missed = min(max((left[0]+left[1])/(all[0]+all[1]), 0), 1)
+	}
+	p.note("agreement", "%.3f", agreement)
+	p.note("held_out", "%.3g", missed)
+	advice := "Check the unit of the positions, the mask and the dark field. Near-field frames need --source-distance; a known probe helps, with --probe."
+	switch {
+	case agreement < halvesDiffer:
+		p.find(Reject, advice, "Two halves of the scan, solved apart, show different objects: they correlate by %.2f.", agreement)
+	case agreement < halvesAgree:
+		p.find(Doubt, "Trust only the coarse features. More light or finer steps would help.", "Two halves of the scan, solved apart, differ in detail: they correlate by %.2f.", agreement)
+	default:
+		p.find(Trust, "", "Two halves of the scan, solved apart, correlate by %.3f.", agreement)
+	}
+	grade := Trust
+	if missed > noPrediction {
+		grade = Reject
+	} else if missed > poorPrediction {
+		grade = Doubt
+	} else {
+		advice = ""
+	}
+	p.find(grade, advice, "Each half predicts %.0f%% of what the object does to the other's frames.", 100*(1-missed))
+	dose, beam := whole.Dose(), whole.Beam()
+	if overlap := 1 - float64(len(whole.Frames))*beam.Mul(beam).Sum()/dose.Mul(dose).Sum(); overlap < leastOverlap {
+		p.find(Doubt, "Scan in finer steps, or check the unit of the positions.", "The probe hardly overlaps its neighbours, which give a pixel %.0f%% of its light.", 100*max(overlap, 0))
+	}
+	if agreement >= halvesDiffer {
+		p.resolve(r, halves, weights)
+	}
+}
+
+// unexplained returns the structure that e leaves in some of its frames, and that the mean frame does: the
+// product of the residuals of neighbouring pixels, to which noise adds nothing.
+func (p *ptychography) unexplained(e scan.Estimate) (left, all float64) {
+	const sampled = 100
+	model := p.fitter.Model(e)
+	for k := 0; k < len(e.Frames); k += 1 + len(e.Frames)/sampled {
+		y, m := p.data.Light.Plane(e.Frames[k]).Data, model(k).Data
+		for i := range len(y) - 1 {
+			// The variance is nearly that of the mean frame.
+			if weight := 1 / math.Sqrt((max(p.mean.Data[i], 0)+p.data.Floor[i])*(max(p.mean.Data[i+1], 0)+p.data.Floor[i+1])); !math.IsNaN(y[i] + y[i+1]) {
+				left, all = left+weight*(y[i]-m[i])*(y[i+1]-m[i+1]), all+weight*(y[i]-p.mean.Data[i])*(y[i+1]-p.mean.Data[i+1])
+			}
+		}
+	}
+	return left, all
+}
+
+// detail returns the lit part of an object, without its noisiest and its slowest waves. A plain
+// correlation would be of no use, since a blank object scores 0.9.
+func detail(x prlib.Complex, weights prlib.Real) prlib.Complex {
+	const fine, coarse = 2, 8 // pixels
+	spectrum := x.FFT()
+	for i, f := range fourier.Radius(x.Shape).Data {
+		s := -2 * math.Pi * math.Pi * f * f
+		spectrum.Data[i] *= complex(math.Exp(s*fine*fine)-math.Exp(s*coarse*coarse), 0)
+	}
+	return spectrum.IFFT().Mul(weights.Complex())
+}
+
+// likeness returns the correlation of two pictures, at the best shift and global phase.
+func likeness(a, b prlib.Complex) float64 {
+	aligned, err := metric.Align(a, b, metric.SubPixel|metric.Scale)
+	if err != nil {
+		return 0
+	}
+	return math.Sqrt(max(1-aligned.NRMSE*aligned.NRMSE, 0))
+}
+
+// resolve finds the resolution from the halves' objects.
+func (p *ptychography) resolve(r *Ptychogram, halves [2]scan.Estimate, weights prlib.Real) {
+	var lit [2]prlib.Complex
+	for i, half := range halves {
+		lit[i] = half.Object.Mul(weights.Complex())
+		lit[i] = lit[i].Sub(weights.Complex().Scale(lit[i].Sum() / complex(weights.Sum(), 0)))
+	}
+	aligned, err := metric.Align(lit[0], lit[1], metric.SubPixel)
+	if err != nil {
+		return
+	}
+	if r.FRC, err = metric.FRC(aligned.X, lit[1]); err != nil || r.FRC.Cutoff(0.5) == 0 {
+		return
+	}
+	r.Resolution = 1 / (2 * r.FRC.Cutoff(0.5))
+	if p.note("resolution_pixels", "%.3g", r.Resolution); r.Pixel > 0 {
+		p.note("resolution_nm", "%.3g", r.Resolution*max(r.Pixel, r.PixelY)*1e9)
+	}
+}
