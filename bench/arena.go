@@ -23,7 +23,7 @@ import (
 var peers embed.FS
 
 // In single precision, where rounding starts a billion times larger, these replace the two below.
-const comparedInSingle, agreementInSingle = 2, 1e-3
+const comparedInSingle, agreementInSingle = 3, 1e-3
 
 // Results are compared after a few iterations, since HIO amplifies rounding by
 // orders of magnitude every ten. Their relative difference must stay below agreement.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/prlab/prlib"
@@ -113,7 +114,7 @@ func table() (rows []row) {
 		newJob("fft", 10, 256, 256).against("FFT", 1.5, gonum).on("purego"),
 		newJob("fft", 3, 1024, 1024).against("FFT", 1.5, gonum).on("purego"),
 	)
-	rows = append(rows, likelihoodRows()...)
+	rows = slices.Concat(rows, likelihoodRows(), scanRows())
 	tenth := newJob("hio", 40, 324, 324)
 	memory := large.within("Ten times the pixels: HIO's memory", 11, tenth)
 	memory.memory = true

@@ -22,15 +22,17 @@ type workload struct {
 
 // workloads are built from fixed seeds and sizes, so they cannot fail.
 var workloads = map[string]func(prlib.Shape) workload{
-	"fft":      transform,
-	"hio":      farField("hio", middleHalf),
-	"hio-band": farField("hio", band),
-	"raar":     farField("raar", middleHalf),
-	"dr":       douglasRachford,
-	"fisher":   maskedFisher,
-	"dense":    denseFisher,
-	"fsaf":     fsaf,
-	"so2d":     farField("so2d", middleHalf),
+	"fft":          transform,
+	"hio":          farField("hio", middleHalf),
+	"hio-band":     farField("hio", band),
+	"raar":         farField("raar", middleHalf),
+	"dr":           douglasRachford,
+	"fisher":       maskedFisher,
+	"dense":        denseFisher,
+	"fsaf":         fsaf,
+	"scan":         ptychography(0),
+	"scan-descent": ptychography(16),
+	"so2d":         farField("so2d", middleHalf),
 }
 
 // fftFlops is the customary count for a transform of n points.

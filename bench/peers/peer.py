@@ -183,7 +183,47 @@ def fsaf(shape):
     return run
 
 
+def scan_sweeps(shape):
+    """A step on object and probe for each frame, at whole pixels. The result is the residual of each pass."""
+    count, rows, columns = shape
+    frames, first = load("frames", float, shape), load("probe", complex, shape[1:])
+    moduli, power = np.sqrt(frames / frames.mean(dtype=float).astype(frames.dtype)), rows * columns
+    positions = np.fromfile("positions").reshape(count, 2)
+    corners = (positions - np.floor(positions.min(0)) + 0.5).astype(int)
+    stride = next(s for s in range(int(count / 1.618033988749895), 2 * count) if np.gcd(s, count) == 1)
+
+    def run():
+        x, probe, residuals = np.ones(corners.max(0) + shape[1:], first.dtype), first.copy(), []
+        while True:
+            rate, misfit = 0.5 * (len(residuals) > 1) / max(abs2(x).max(), 1), 0
+            for i in range(count):
+                if i % 16 == 0:
+                    probe *= np.float32(power / abs2(probe).sum()) ** 0.5
+                    beam = abs2(probe)
+                    weight = 0.7 / (0.75 * beam + 0.25 * beam.max())
+                j = i * stride % count
+                window = x[corners[j, 0]:corners[j, 0] + rows, corners[j, 1]:corners[j, 1] + columns]
+                v = fft.fft2(probe * window, norm="ortho", overwrite_x=True)
+                modulus = np.abs(v)
+                gap = moduli[j] - modulus
+                misfit += float(np.vdot(gap, gap))
+                gap /= np.maximum(modulus, 1e-10, out=modulus)
+                v *= gap
+                change = fft.ifft2(v, norm="ortho", overwrite_x=True)
+                to_probe = window.conj()
+                to_probe *= change
+                change *= probe.conj()
+                change *= weight
+                window += change
+                blas.caxpy(to_probe.ravel(), probe.ravel(), a=rate)
+            residuals.append((misfit / (count * power)) ** 0.5)
+            yield lambda: np.array(residuals)
+
+    return run
+
+
 WORKLOADS = {
+    "scan": scan_sweeps,
     "fsaf": fsaf,
     "dr": douglas_rachford,
     "fisher": masked_fisher,

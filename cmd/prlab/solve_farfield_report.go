@@ -172,7 +172,7 @@ func describeCurves(p *page.Page, resolution, pixel float64, caveat, caption str
 		unit, scale = "µm", 1e-6/pixel
 		length = fmt.Sprintf("%.3g nm (%s)", resolution*pixel*1e9, length)
 	}
-	if !slices.ContainsFunc(curves, func(c namedCurve) bool { return c.Cutoff(0.5) < slices.Max(c.Frequency) }) {
+	if resolution <= 1/(2*slices.Max(curves[0].Frequency)) {
 		length += ", the finest that this grid holds"
 	}
 	p.Text("The half-period resolution is about %s. %s", length, caveat)

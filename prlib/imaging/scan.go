@@ -94,6 +94,9 @@ func (s Scan) Reconstruct(ctx context.Context, data prlib.Data) (Ptychogram, err
 	if err := ctx.Err(); err != nil {
 		return Ptychogram{Result: prlib.Result{Status: prlib.Interrupted}}, err
 	}
+	if len(s.Probe.Data) > 0 && start.Overlap() < noOverlap {
+		return Ptychogram{}, errors.New("the probe does not overlap from one position to the next: give the positions in pixels of the object, or scan in finer steps")
+	}
 	return p.conclude(start, p.fit(start))
 }
 

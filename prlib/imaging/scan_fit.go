@@ -17,7 +17,7 @@ import (
 const (
 	// The main fit begins with so many sweeps. A descent then takes at most so many steps, the
 	// trial of more modes so many, and the last ones in double precision so many.
-	scanSweeps, scanSteps, trialSteps, lastSteps = 16, 100, 30, 8
+	scanSweeps, scanSteps, trialSteps, lastSteps = 16, 50, 20, 6
 	// settledGain is the share of the misfit that ten steps must gain for a descent to go on.
 	settledGain = 0.002
 	// A mode stays if it carries faintestMode of the power. More are tried, up to automaticModes, while all do.
@@ -70,12 +70,16 @@ func (p *ptychography) sweep(e scan.Estimate, sweeps int, blank bool, trace *prl
 }
 
 // descend takes up to so many steps of L-BFGS, and reports whether the fit has settled.
-func (p *ptychography) descend(fitter scan.Fitter, e scan.Estimate, steps int, positions bool, trace *prlib.Trace) bool {
+func (p *ptychography) descend(fitter scan.Fitter, e scan.Estimate, steps int, positions scan.Freedom, trace *prlib.Trace) bool {
 	const window = 10
 	if p.spent(trace) {
 		return false
 	}
-	step := fitter.Descend(e, scan.Goal{Counts: p.Noise != "amplitude", Positions: positions})
+	goal := scan.Goal{Counts: p.Noise != "amplitude", Positions: positions, Photon: p.photon}
+	if positions == scan.Fixed {
+		goal.Photon = 0 // this is a half, and a prior would make the halves more alike than their data do
+	}
+	step := fitter.Descend(e, goal)
 	var costs []float64
 	for i := 0; i < steps && !p.spent(trace); i++ {
 		s, passes, moved := step()
@@ -97,30 +101,35 @@ type scanFit struct {
 func (p *ptychography) fit(start scan.Estimate) (f scanFit) {
 	f.Estimate = start.With(start.Probes, nil)
 	p.sweep(f.Estimate, scanSweeps, true, &f.trace)
-	p.descend(p.fitter, f.Estimate, trialSteps, true, &f.trace)
+	p.descend(p.fitter, f.Estimate, trialSteps, scan.Local, &f.trace)
+	p.descend(p.fitter, f.Estimate, trialSteps, scan.Free, &f.trace)
 	if n := p.modes(); n > f.Probes.Shape[0] {
 		f.Estimate = f.With(scan.Widen(f.Probes, n), nil)
+		p.sweep(f.Estimate, scanSweeps, false, &f.trace)
 	}
 	for more := p.modes() == 0; more && f.Probes.Shape[0] < automaticModes && !p.spent(&f.trace); {
 		wider, trace := f.With(scan.Widen(f.Probes, min(2*f.Probes.Shape[0]+1, automaticModes)), nil), slices.Clip(f.trace)
-		p.descend(p.fitter, wider, trialSteps, true, &trace)
+		if f.Probes.Shape[0] > 1 { // sweeps share the power out sooner, but would make modes of noise
+			p.sweep(wider, scanSweeps, false, &trace)
+		}
+		p.descend(p.fitter, wider, trialSteps, scan.Free, &trace)
 		shares := scan.Orthogonalize(wider.Probes)
 		kept := len(slices.DeleteFunc(slices.Clone(shares), func(share float64) bool { return share < faintestMode }))
 		if more = kept == len(shares); kept > f.Probes.Shape[0] {
 			f.Estimate, f.trace = wider.With(wider.Probes.Slice(0, 0, kept), nil), trace
 		}
 	}
-	f.settled = p.descend(p.fitter, f.Estimate, scanSteps, true, &f.trace)
+	f.settled = p.descend(p.fitter, f.Estimate, scanSteps, scan.Free, &f.trace)
 	if p.note("precision", "%s", cmp.Or(p.Precision, prlib.Single)); p.Precision == "" && !p.spent(&f.trace) {
 		p.note("precision", "single, then double")
-		p.descend(scan.NewFitter(p.data, prlib.Double), f.Estimate, lastSteps, true, &f.trace)
+		p.descend(scan.NewFitter(p.data, prlib.Double), f.Estimate, lastSteps, scan.Free, &f.trace)
 	}
 	return f
 }
 
 // fitAsAsked runs the caller's solver and priors on the object of r, under its probe.
 func (p *ptychography) fitAsAsked(r Ptychogram) (prlib.Result, error) {
-	A, err := operator.Scan(r.Probes.Plane(0), r.Positions, r.X.Shape, p.propagation)
+	A, err := operator.Scan(r.Probes.Plane(0), r.Positions, r.X.Shape, p.data.Propagation)
 	if err == nil {
 		err = memory.Check("a named solver's fields", 8*16*int64(len(p.data.Light.Data)))
 	}

@@ -29,16 +29,16 @@ type ptychography struct {
 	meter *meter
 	began time.Time
 
-	data        scan.Data
-	unit        float64         // the mean light of a pixel, as stored
-	mean        prlib.Real      // the mean frame
-	light       float64         // in all frames
-	busiest     int             // a frame that shows much of the object
-	stated      []complex128    // the positions as row + i·column, in pixels
-	optics      operator.Optics // at the object
-	propagation prlib.Operator  // nil in the far field
-	fitter      scan.Fitter
-	passes      atomic.Int64 // of one mode through one frame
+	data    scan.Data
+	unit    float64         // the mean light of a pixel, as stored
+	mean    prlib.Real      // the mean frame
+	photon  float64         // in that unit
+	light   float64         // in all frames
+	busiest int             // a frame that shows much of the object
+	stated  []complex128    // the positions as row + i·column, in pixels
+	optics  operator.Optics // at the object
+	fitter  scan.Fitter
+	passes  atomic.Int64 // of one mode through one frame
 }
 
 func (p *ptychography) frame() prlib.Shape { return p.data.Light.Shape[1:] }
@@ -73,6 +73,7 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 	}
 	// A model that is too dark for a count would otherwise cost without limit.
 	const ofPhoton, ofMean = 0.25, 1e-3
+	p.photon = max(photon/p.unit, ofMean/100)
 	floats.AddConst(max(ofPhoton*photon, ofMean*p.unit), background.Data)
 	if !p.near() && !p.Corner && pattern.AtCorner(p.mean) {
 		p.warn("The frames are brightest at their corners, so they were taken as uncentred, with zero frequency first. --corner says so.")
@@ -139,12 +140,9 @@ func (p *ptychography) hideDefects(photon float64) {
 func (p *ptychography) placeWindows() (err error) {
 	var distance float64
 	if p.optics, distance = p.geometry(p.frame()); p.near() {
-		if p.propagation, err = operator.Fresnel(p.optics, p.frame(), distance); err != nil {
+		if p.data.Propagation, err = operator.Fresnel(p.optics, p.frame(), distance); err != nil {
 			return err
 		}
-		impulse := prlib.New[complex128](p.frame()...)
-		impulse.Data[0] = complex(math.Sqrt(float64(len(impulse.Data))), 0)
-		p.data.Transfer = prlib.Must(prlib.Field(p.propagation, impulse)).FFT().Data
 	}
 	if p.optics.Pixel > 0 {
 		p.note("object_pixel_m", "%.6g,%.6g", p.optics.PixelY, p.optics.Pixel)
@@ -157,8 +155,11 @@ func (p *ptychography) placeWindows() (err error) {
 	}
 	var steps []float64
 	halves, reach := splitEvenly(p.stated), 0.0
+	for _, at := range p.stated {
+		reach = max(reach, cmplx.Abs(at-p.stated[0]))
+	}
 	for k, j := range halves[1] {
-		steps, reach = append(steps, cmplx.Abs(p.stated[j]-p.stated[halves[0][k]])), max(reach, cmplx.Abs(p.stated[j]-p.stated[0]))
+		steps = append(steps, cmplx.Abs(p.stated[j]-p.stated[halves[0][k]]))
 	}
 	// A probe must leave the edges of its window dark.
 	const widestProbe = 0.75
@@ -168,9 +169,12 @@ func (p *ptychography) placeWindows() (err error) {
 		return fmt.Errorf("the positions all lie within %.3g pixels of each other, so nothing is scanned: give them in pixels of the object, not in metres", reach)
 	}
 	const arrays, bytes, largest = 60, 16, 1 << 20 // the halves and their memory of steps; pixels a side
-	canvas, _ := scan.Canvas(p.stated, p.frame())
-	if err = memory.Check("the scan's object", arrays*bytes*int64(canvas.Len())+12*int64(len(p.data.Light.Data))); err != nil || !(reach < largest) {
-		return fmt.Errorf("%w: the positions span %.3g pixels, so look for a stray one, check their unit, or use fewer frames", cmp.Or(err, errors.New("the object is too large")), reach)
+	if err = errors.New("the object is too large"); reach < largest {
+		canvas, _ := scan.Canvas(p.stated, p.frame())
+		err = memory.Check("the scan's object", arrays*bytes*int64(canvas.Len())+12*int64(len(p.data.Light.Data)))
+	}
+	if err != nil {
+		return fmt.Errorf("%w: the positions span %.3g pixels, so look for a stray one, check their unit, or use fewer frames", err, reach)
 	}
 	return nil
 }

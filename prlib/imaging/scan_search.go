@@ -97,7 +97,9 @@ func (p *ptychography) search() scan.Estimate {
 	}
 	best.Level(best.Dose())
 	probes := best.Probes.Scale(complex(p.power()/vec.Norm(best.Probes.Data), 0))
-	if center := scan.Centroid(best.Beam()); !p.near() && len(p.Probe.Data) == 0 {
+	if center := scan.Centroid(best.Beam()); len(p.Probe.Data) > 0 {
+		probes = p.firstProbe(0)
+	} else if !p.near() {
 		probes = probes.Roll(0, p.frame()[0]/2-int(math.Round(center[0])), p.frame()[1]/2-int(math.Round(center[1])))
 	}
 	return scan.Blank(indices(len(p.stated)), p.oriented(best.orientation), probes)
@@ -170,7 +172,7 @@ func (p *ptychography) firstProbe(curvature float64) prlib.Complex {
 			field.Data[i] = cmplx.Rect(math.Sqrt(light.Data[i]), curvature*k2)
 		}
 		if probe = field.IFFT().Centered(); p.near() {
-			p.propagation.Adjoint(probe.Data, field.Data)
+			p.data.Propagation.Adjoint(probe.Data, field.Data)
 		}
 	}
 	modes := min(len(probe.Data)/p.frame().Len(), cmp.Or(p.modes(), mostModes))

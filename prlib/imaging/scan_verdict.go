@@ -22,8 +22,10 @@ const (
 	halvesAgree, halvesDiffer = 0.9, 0.5
 	// A half must predict all but poorPrediction of what the object does to the other half's frames. At noPrediction it is of no use.
 	poorPrediction, noPrediction = 0.25, 0.75
-	// leastOverlap is the share of a pixel's dose that must come from frames other than its brightest, more or less.
-	leastOverlap = 0.3
+	// leastOverlap leaves each half some overlap of its own, and at noOverlap the frames tell nothing of each other.
+	leastOverlap, noOverlap = 0.3, 0.03
+	// mostStretch is more than motors or a measured geometry are off by.
+	mostStretch = 0.03
 )
 
 // conclude makes the result of the main fit, and judges it.
@@ -44,6 +46,11 @@ func (p *ptychography) conclude(start scan.Estimate, f scanFit) (r Ptychogram, e
 	p.note("modes", "%d", len(shares))
 	p.note("mode_powers", "%s", list("%.3f", shares))
 	p.note("position_correction_pixels", "%.3g", vec.Norm(moves)/math.Sqrt(float64(len(moves))))
+
+	// The positions about their middle are their own stretch.
+	if stretch := vec.Norm(scan.Stretch(start.Positions, moves)) / vec.Norm(scan.Stretch(start.Positions, start.Positions)); stretch > mostStretch {
+		p.find(Doubt, "Check the distance, the wavelength and the unit of the positions. Do not measure lengths on the picture.", "The fit stretched or turned the positions by %.0f%%.", 100*stretch)
+	}
 
 	model, shown := p.fitter.Model(f.Estimate), p.busiest
 	r.Measured, r.Modelled = p.data.Light.Plane(shown).Scale(p.unit), model(shown).Scale(p.unit)
@@ -96,7 +103,7 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 		half, trace := whole.With(whole.Probes, frames[i]), &prlib.Trace{}
 		copy(half.Object.Data, slices.Repeat([]complex128{1}, len(half.Object.Data)))
 		p.sweep(half, scanSweeps, true, trace)
-		p.descend(p.fitter, half, scanSteps/2, false, trace)
+		p.descend(p.fitter, half, scanSteps/2, scan.Fixed, trace)
 		half.Level(weights)
 		other := whole.With(half.Probes, frames[1-i])
 		copy(other.Object.Data, half.Object.Data)
@@ -114,7 +121,7 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 	}
 	p.note("agreement", "%.3f", agreement)
 	p.note("held_out", "%.3g", missed)
-	advice := "Check the unit of the positions, the mask and the dark field. Near-field frames need --source-distance; a known probe helps, with --probe."
+	advice := "Check the unit and the overlap of the positions, the mask and the dark field. Near-field frames need --source-distance; a known probe helps, with --probe."
 	switch {
 	case agreement < halvesDiffer:
 		p.find(Reject, advice, "Two halves of the scan, solved apart, show different objects: they correlate by %.2f.", agreement)
@@ -132,9 +139,8 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 		advice = ""
 	}
 	p.find(grade, advice, "Each half predicts %.0f%% of what the object does to the other's frames.", 100*(1-missed))
-	dose, beam := whole.Dose(), whole.Beam()
-	if overlap := 1 - float64(len(whole.Frames))*beam.Mul(beam).Sum()/dose.Mul(dose).Sum(); overlap < leastOverlap {
-		p.find(Doubt, "Scan in finer steps, or check the unit of the positions.", "The probe hardly overlaps its neighbours, which give a pixel %.0f%% of its light.", 100*max(overlap, 0))
+	if overlap := whole.Overlap(); overlap < leastOverlap {
+		p.find(Doubt, "Scan in finer steps, or check the unit of the positions.", "The probe hardly overlaps its neighbours, which give a pixel %.0f%% of its light.", 100*overlap)
 	}
 	if agreement >= halvesDiffer {
 		p.resolve(r, halves, weights)
@@ -190,10 +196,19 @@ func (p *ptychography) resolve(r *Ptychogram, halves [2]scan.Estimate, weights p
 	if err != nil {
 		return
 	}
-	if r.FRC, err = metric.FRC(aligned.X, lit[1]); err != nil || r.FRC.Cutoff(0.5) == 0 {
+	if r.FRC, err = metric.FRC(aligned.X, lit[1]); err != nil {
 		return
 	}
-	r.Resolution = 1 / (2 * r.FRC.Cutoff(0.5))
+	// An object may have nothing at low frequencies, so a first dip is not the end.
+	var surplus, most float64
+	for ring, value := range r.FRC.Value {
+		if surplus += value - 0.5; surplus > most && ring > 0 {
+			most, r.Resolution = surplus, 1/(2*r.FRC.Frequency[ring])
+		}
+	}
+	if r.Resolution == 0 {
+		return
+	}
 	if p.note("resolution_pixels", "%.3g", r.Resolution); r.Pixel > 0 {
 		p.note("resolution_nm", "%.3g", r.Resolution*max(r.Pixel, r.PixelY)*1e9)
 	}

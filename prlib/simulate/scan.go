@@ -52,11 +52,14 @@ func RandomScan(photons float64, seed uint64) (Scan, error) {
 			s.Positions.Data[2*j+axis], s.Stated.Data[2*j+axis] = half+v, half+v+slip*rng.NormFloat64()
 		}
 	}
-	n, names, dimmest, delay := 2*int(half)+side, []string{"astronaut", "camera", "cell"}, between(rng, 0.4, 1), between(rng, 0.5, 2.5)
-	modulus, phase := prlib.Must(Image(names[rng.IntN(3)], n, n)), prlib.Must(Image(names[rng.IntN(3)], n, n))
+	n, names, dimmest, delay := 2*int(half)+side, []string{"astronaut", "camera"}, between(rng, 0.4, 1), between(rng, 0.5, 2.5)
+	picture := func() []float64 { // it spans the scan, and fades out beyond
+		return grid.Fill(prlib.Must(Image(names[rng.IntN(2)], 2*int(half+radius), 2*int(half+radius))).Real().Framed(math.NaN(), n, n)).Data
+	}
+	modulus, phase := picture(), picture()
 	s.Truth = prlib.New[complex128](n, n)
 	for i := range s.Truth.Data {
-		s.Truth.Data[i] = cmplx.Rect(dimmest+(1-dimmest)*real(modulus.Data[i]), delay*real(phase.Data[i]))
+		s.Truth.Data[i] = cmplx.Rect(dimmest+(1-dimmest)*modulus[i], delay*phase[i])
 	}
 	p, err := Poisson(prlib.Must(operator.Scan(s.Probe, s.Positions, s.Truth.Shape, propagation)), s.Truth, Exposure{MeanCount: photons / (side * side)}, seed)
 	if err != nil {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/cmplxs"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/cpu"
@@ -15,20 +15,28 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
+// Freedom says how positions may move.
+type Freedom int
+
+// The freedoms.
+const (
+	Fixed Freedom = iota
+	// Local bars a change of scale or a shear, which can stand in for an error in the probe's curvature.
+	Local
+	Free
+)
+
 // Goal says what a descent fits.
 type Goal struct {
 	// Counts fits the Poisson likelihood, and not the moduli.
-	Counts bool
-	// Positions lets those move.
-	Positions bool
+	Counts    bool
+	Positions Freedom
+	// Photon is the light of one, by which the prior is weighed. Zero leaves that out.
+	Photon float64
 }
 
-const (
-	// mostBands is the number of parts that threads share. It does not follow the threads, so that results do not either.
-	mostBands = 8
-	// dimmest is the share of the peak dose below which the object's steps no longer grow.
-	dimmest = 0.02
-)
+// mostBands is the number of parts that threads share. It does not follow the threads, so that results do not either.
+const mostBands = 8
 
 // band is the work on frames that lie in the same rows of the object.
 type band[F fft.Float] struct {
@@ -43,7 +51,9 @@ type band[F fft.Float] struct {
 type descent[F fft.Float] struct {
 	*frames[F]
 	Goal
+	prior       variation
 	e, gradient Estimate
+	first       []complex128 // the positions
 	object      sheet[F]
 	probes      [][]F
 	ones        []F
@@ -52,6 +62,7 @@ type descent[F fft.Float] struct {
 
 func (f *frames[F]) newDescent(e Estimate, goal Goal) *descent[F] {
 	d := &descent[F]{frames: f, Goal: goal, e: e, gradient: zeros(e.Frames, e.Object.Shape, e.Probes.Shape), ones: slices.Repeat([]F{1}, len(f.atObject))}
+	d.prior, d.first = newVariation(e, goal.Photon), slices.Clone(e.Positions)
 	d.object = newSheet[F](e.Object.Shape[0], e.Object.Shape[1])
 	order := make([]int, len(e.Frames))
 	for k := range order {
@@ -88,7 +99,7 @@ func (d *descent[F]) Do(_, i int) {
 		}
 		s := b.roundTrip()
 		part.score = Score{part.score.Cost + s.Cost, part.score.Misfit + s.Misfit}
-		if slope := b.window.paste(part.object, part.top, d.object); d.Positions {
+		if slope := b.window.paste(part.object, part.top, d.object); d.Positions != Fixed {
 			d.gradient.Positions[k] = -2 * slope
 		}
 	}
@@ -106,33 +117,21 @@ func (d *descent[F]) evaluate() (s Score) {
 		d.addProbes(d.gradient.Probes, -2, part.probes)
 		s = Score{s.Cost + part.score.Cost, s.Misfit + part.score.Misfit}
 	}
+	if d.Positions == Local {
+		cmplxs.Sub(d.gradient.Positions, Stretch(d.first, d.gradient.Positions))
+	}
+	if d.Photon > 0 {
+		s.Cost += d.prior.add(d.gradient, d.e)
+	}
 	return s
-}
-
-// inverseFisher returns the reciprocal of the Fisher information of each unknown, more or less.
-func (e Estimate) inverseFisher() []float64 {
-	dose, o, columns := e.Dose().Data, e.Object.Data, e.Object.Shape[1]
-	var light, contrast float64
-	for i := range len(o) - columns {
-		light += dose[i] * vec.Abs2(o[i])
-		contrast += dose[i] * (vec.Abs2(o[i+1]-o[i]) + vec.Abs2(o[i+columns]-o[i])) / 2
-	}
-	const flattest = 1e-4 // the squared relative change from pixel to pixel that a blank object is taken to have
-	probe, position := light/vec.Dot(e.Probes.Data, e.Probes.Data), max(contrast, flattest*light)/float64(len(e.Frames))
-	floats.AddConst(dimmest*slices.Max(dose), dose)
-	information := slices.Concat(dose, slices.Repeat([]float64{probe}, len(e.Probes.Data)), slices.Repeat([]float64{position}, len(e.Frames)))
-	for i, v := range information {
-		information[i] = 1 / (2 * v)
-	}
-	return information
 }
 
 // Descend moves the object, the probes and the positions together.
 func (f *frames[F]) Descend(e Estimate, goal Goal) func() (Score, int, bool) {
 	const memory, tries, shorter = 6, 5, 0.3
-	d, weights := f.newDescent(e, goal), e.inverseFisher()
+	d, precondition := f.newDescent(e, goal), e.preconditioner(f.detector)
 	at := &flow.Flow{X: prlib.Complex{Data: e.all}, G: d.gradient.all, D: make([]complex128, len(e.all))}
-	direction := flow.QuasiNewton{Memory: memory, Precondition: func(_ *flow.Flow, dst, g []complex128) { vec.Weight(dst, weights, g) }}
+	direction := flow.QuasiNewton{Memory: memory, Precondition: func(_ *flow.Flow, dst, g []complex128) { precondition(dst, g) }}
 	score, origin := d.evaluate(), make([]complex128, len(e.all))
 	return func() (Score, int, bool) {
 		direction.Next(at)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -38,7 +39,14 @@ func zeros(frames []int, object, probes prlib.Shape) Estimate {
 func Canvas(positions []complex128, window prlib.Shape) (shape prlib.Shape, origin complex128) {
 	rows, columns := cmplxs.Real(make([]float64, len(positions)), positions), cmplxs.Imag(make([]float64, len(positions)), positions)
 	origin = complex(math.Floor(slices.Min(rows))-Margin, math.Floor(slices.Min(columns))-Margin)
-	return prlib.Shape{int(slices.Max(rows)-real(origin)) + window[0] + Margin, int(slices.Max(columns)-imag(origin)) + window[1] + Margin}, origin
+	shape = prlib.Shape{int(slices.Max(rows)-real(origin)) + window[0] + Margin, int(slices.Max(columns)-imag(origin)) + window[1] + Margin}
+	for axis, least := range shape {
+		for n := least; pattern.FastLength(n) < least; n++ {
+			shape[axis] = n + 1
+		}
+		shape[axis] = pattern.FastLength(shape[axis])
+	}
+	return shape, origin
 }
 
 // Blank returns an object of 1 under copies of the probes, for some of the frames whose positions are given.
@@ -147,4 +155,25 @@ func tilt(a prlib.Complex, down, across float64) {
 		cmplxs.Mul(line, wave)
 		cmplxs.Scale(cmplx.Rect(1, down*float64(row)), line)
 	}
+}
+
+// Stretch returns the part of some moves that is linear in the positions about their middle.
+func Stretch(positions, moves []complex128) []complex128 {
+	z, linear := slices.Clone(positions), make([]complex128, len(moves))
+	cmplxs.AddConst(-cmplxs.Sum(z)/complex(float64(len(z)), 0), z)
+	conjugate := prlib.Complex{Shape: prlib.Shape{len(z)}, Data: z}.Conj().Data
+	cmplxs.AddScaled(conjugate, -vec.Inner(z, conjugate)/complex(vec.Dot(z, z), 0), z)
+	for _, u := range [][]complex128{z, conjugate} {
+		const alongALine = 1e-9 // positions then have one direction only
+		if size := vec.Dot(u, u); size > alongALine*vec.Dot(z, z) {
+			cmplxs.AddScaled(linear, vec.Inner(u, moves)/complex(size, 0), u)
+		}
+	}
+	return linear
+}
+
+// Overlap returns, more or less, the share of a pixel's dose that comes from frames other than its brightest.
+func (e Estimate) Overlap() float64 {
+	dose, beam := e.Dose(), e.Beam()
+	return max(1-float64(len(e.Frames))*beam.Mul(beam).Sum()/dose.Mul(dose).Sum(), 0)
 }

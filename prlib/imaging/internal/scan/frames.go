@@ -6,14 +6,17 @@
 // whole scan is ever stored.
 package scan
 
-//go:generate go run -C ../../../internal/gen ./scan
-
 import (
+	"math"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/parallel"
+	"example.com/prlab/prlib/operator"
 )
+
+//go:generate go run -C ../../../internal/gen ./scan
 
 // Data are frames in units of their mean, with zero frequency first in the far field.
 type Data struct {
@@ -21,13 +24,13 @@ type Data struct {
 	Light prlib.Real
 	// Floor is the background of the Poisson likelihood in each pixel of a frame. It must be positive.
 	Floor []float64
-	// Transfer is the transfer function of the near field, or nil.
-	Transfer []complex128
+	// Propagation is D in the near field, and nil in the far field. It must be a unitary convolution.
+	Propagation prlib.Operator
 }
 
 // Score is that of some frames.
 type Score struct {
-	// Cost is Misfit, Σ(√model − √light)², or half the Poisson deviance, which is near it.
+	// Cost is Misfit, Σ(√model − √light)², or half the Poisson deviance, which is near it, and any prior.
 	Cost, Misfit float64
 }
 
@@ -54,6 +57,7 @@ func NewFitter(d Data, precision prlib.Precision) Fitter {
 type frames[F fft.Float] struct {
 	k             *kernelsOf[F]
 	rows, columns int
+	detector      prlib.Operator // D
 	newTrip       func() fft.Trip[F]
 	// The pixel at each place of a packed array, at the object and at the detector.
 	atObject, atDetector   []int
@@ -67,8 +71,11 @@ func newFrames[F fft.Float](d Data) *frames[F] {
 	f.newTrip = fft.NewTrips[F](f.rows, f.columns)
 	trip := f.newTrip()
 	f.atObject, _ = trip.NearOrder()
-	if f.atDetector, _ = trip.FarOrder(); d.Transfer != nil {
-		f.atDetector, f.transfer = f.atObject, trip.PackSpectrum(d.Transfer)
+	f.atDetector, _ = trip.FarOrder()
+	if f.detector = prlib.Must(operator.DFT(f.rows, f.columns)); d.Propagation != nil {
+		impulse := prlib.New[complex128](f.rows, f.columns)
+		impulse.Data[0] = complex(math.Sqrt(float64(len(impulse.Data))), 0)
+		f.detector, f.atDetector, f.transfer = d.Propagation, f.atObject, trip.PackSpectrum(prlib.Must(prlib.Field(d.Propagation, impulse)).FFT().Data)
 	}
 	for j := range d.Light.Shape[0] {
 		f.data = append(f.data, fft.Reorder[F](d.Light.Plane(j).Data, f.atDetector, 1))

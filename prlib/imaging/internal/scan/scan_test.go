@@ -6,13 +6,12 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/cmplxs"
-
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/kerneltest"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
+	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/simulate"
 )
 
@@ -22,7 +21,7 @@ func arbitrary(rows, columns, modes int, near bool) (Data, Estimate) {
 	d := Data{Light: prlib.Map(prlib.Must(simulate.RandomSignal(1, len(positions), rows, columns)), vec.Abs2), Floor: slices.Repeat([]float64{0.2}, rows*columns)}
 	d.Light.Data[3], d.Light.Data[rows*columns+7], d.Light.Data[11] = math.NaN(), 0, -0.1
 	if near {
-		d.Transfer = prlib.Must(simulate.PhaseMasks(1, prlib.Shape{rows, columns}, 2)).Data
+		d.Propagation = prlib.Must(operator.Fresnel(operator.Optics{Wavelength: 1, Pixel: 1}, prlib.Shape{rows, columns}, 9))
 	}
 	e := Blank([]int{4, 0, 1, 3}, positions, prlib.Must(simulate.RandomSignal(3, modes, rows, columns)))
 	random.Normal(random.New(4, "object"), e.Object.Data)
@@ -45,9 +44,8 @@ func TestModelIsTheFormula(t *testing.T) {
 					field := exit.FFT(1, 2)
 					if near {
 						for m := range 2 {
-							cmplxs.Mul(field.Plane(m).Data, d.Transfer)
+							d.Propagation.Forward(field.Plane(m).Data, exit.Plane(m).Data)
 						}
-						field = field.IFFT(1, 2)
 					}
 					want, got := prlib.Map(field, vec.Abs2).SumAlong(0).Complex(), NewFitter(d, precision).Model(e)(k).Complex()
 					if !vec.Agree(got.Data, want.Data, 0.01) { // the ripple of eight taps
@@ -63,7 +61,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	kerneltest.OnEveryPath(t, func(t *testing.T) {
 		for i := range 8 {
 			data, e := arbitrary(17+15*(i%2), 21, 1+2*(i%2), i&2 != 0)
-			goal := Goal{Counts: i&4 != 0, Positions: true}
+			goal := Goal{Counts: i&4 != 0, Positions: Free, Photon: 0.1}
 			d, single := newFrames[float64](data).newDescent(e, goal), newFrames[float32](data).newDescent(e, goal)
 			score := d.evaluate()
 			if s := single.evaluate(); math.Abs(s.Cost/score.Cost-1) > 1e-5 || !vec.Agree(single.gradient.all, d.gradient.all, 1e-3) {
@@ -93,7 +91,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 		d, e := arbitrary(192, 180, 2, false)
 		f := NewFitter(d, prlib.Single)
 		f.Sweep(e)(Pace{1, 1, 0.25})
-		f.Descend(e, Goal{true, true})()
+		f.Descend(e, Goal{true, Local, 0.1})()
 		return e.all
 	}
 	if !slices.Equal(kerneltest.OnThreads(1, fit), kerneltest.OnThreads(3, fit)) {
