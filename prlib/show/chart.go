@@ -17,12 +17,15 @@ type chart struct {
 	x, y   scale
 	pens   []pen // one for each series
 	legend legend
-	bar    *colourBar // of the heat map
+	bar    *colourBar  // of the heat map
+	names  []plot.Tick // of its rows
 }
 
 func (c *chart) title() string { return c.Title }
 
-func (c *chart) axesHeight(width vg.Length) vg.Length { return min(100+0.34*width, 0.9*width) }
+func (c *chart) axesHeight(width vg.Length) vg.Length {
+	return max(min(100+0.34*width, 0.9*width), vg.Length(len(c.names)+3)*tickSize*lineSpacing)
+}
 
 func (c *chart) height(width vg.Length) vg.Length {
 	return c.axesHeight(width) + c.bar.height() + c.legend.height(width)
@@ -33,8 +36,12 @@ func (c *chart) draw(area draw.Canvas) {
 	axes.Min.Y += 4
 	p := plot.New()
 	p.BackgroundColor = nil
-	xTicks := setAxis(&p.X, c.x, c.XLabel, axes.Size().X, true)
-	yTicks := setAxis(&p.Y, c.y, c.YLabel, axes.Size().Y, false)
+	xTicks := setAxis(&p.X, c.x, c.XLabel, axes.Size().X, c.x.ticksAcross(axes.Size().X-40))
+	yTicks := slices.Clone(c.names)
+	if yTicks == nil {
+		yTicks = c.y.ticks(max(3, int(axes.Size().Y/32)))
+	}
+	yTicks = setAxis(&p.Y, c.y, c.YLabel, axes.Size().Y, yTicks)
 
 	data := p.DataCanvas(axes)
 	for _, t := range xTicks {
@@ -62,13 +69,9 @@ func (c *chart) draw(area draw.Canvas) {
 	c.legend.draw(area)
 }
 
-// setAxis makes a show s from 0 to 1, and returns as many ticks as it has room for.
-func setAxis(a *plot.Axis, s scale, label string, length vg.Length, horizontal bool) []plot.Tick {
+// setAxis makes a show s from 0 to 1, and returns the ticks at their positions.
+func setAxis(a *plot.Axis, s scale, label string, length vg.Length, ticks []plot.Tick) []plot.Tick {
 	a.Tick.Label = textStyle(tickSize, a.Tick.Label.XAlign, a.Tick.Label.YAlign)
-	ticks := s.ticks(max(3, int(length/32)))
-	if horizontal {
-		ticks = s.ticksAcross(length - 40)
-	}
 	a.Tick.Label.YAlign -= 0.15
 	for i := range ticks {
 		ticks[i].Value = s.position(ticks[i].Value)

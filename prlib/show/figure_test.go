@@ -75,6 +75,21 @@ func TestImagesHaveRowZeroOnTopAndHeatMapsBelow(t *testing.T) {
 	checkCorners(t, render(t, Figure{Panels: []Panel{heat}}), false)
 }
 
+func TestNamedRowsOfAHeatMapGetRoom(t *testing.T) {
+	cells := func(rows int, name string) (left float64, area int) {
+		h := &Heat{X: []float64{1}, Y: indices(rows), YNames: slices.Repeat([]string{name}, rows), Values: prlib.New[float64](rows, 1), Range: Range{0, 1}}
+		x, _, n := where(render(t, Figure{Panels: []Panel{Plot{Heat: h}}}), Viridis.at(0))
+		return x, n
+	}
+	x, area := cells(30, "a")
+	if _, twice := cells(60, "a"); float64(twice) < 1.8*float64(area) {
+		t.Errorf("30 rows cover %d pixels, and 60 rows %d", area, twice)
+	}
+	if pushed, _ := cells(30, "a much longer name"); pushed < x+20 {
+		t.Errorf("longer names move the cells from %.0f to %.0f", x, pushed)
+	}
+}
+
 func TestVectorFiles(t *testing.T) {
 	dir := t.TempDir()
 	f := Figure{Title: "<a> & σ", Panels: []Panel{Image{Data: corners}}}
@@ -199,6 +214,7 @@ func TestBadFiguresSayWhy(t *testing.T) {
 		"1 values of X":     Plot{Series: []Series{{X: []float64{1}}}},
 		"Low and High":      Plot{Series: []Series{{Y: []float64{1}, Low: []float64{0}}}},
 		"call for 0×0":      Plot{Heat: &Heat{Values: corners}},
+		"1 YNames for 2":    Plot{Heat: &Heat{X: []float64{1, 2}, Y: []float64{1, 2}, YNames: []string{"a"}, Values: corners}},
 		"entry 1 is 1":      Plot{Heat: &Heat{X: []float64{2, 1}, Y: []float64{1, 2}, Values: corners}},
 		`no column "nrmse"`: TracePlot("seconds", "nrmse", prlib.Result{}),
 		"only a, b":         TablePlot(Rows{{"a", "b"}}, "a", "c", ""),

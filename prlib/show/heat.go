@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg/draw"
 
 	"example.com/prlab/prlib"
@@ -17,6 +18,8 @@ import (
 type Heat struct {
 	// X and Y are the centres of the cells, rising but not necessarily evenly.
 	X, Y []float64
+	// YNames, if set, has a name for each Y, which the axis shows in place of numbers.
+	YNames []string
 	// Values has a row for each Y and a column for each X.
 	Values prlib.Real
 	// Label, Map, Log and Range set the colour bar, as for an [Image].
@@ -33,6 +36,12 @@ func (c *chart) addHeat(h Heat) (err error) {
 	}
 	if want := (prlib.Shape{len(h.Y), len(h.X)}); !h.Values.Shape.Equal(want) {
 		return fmt.Errorf("the heat map's values are %v, but its Y and X call for %v", h.Values.Shape, want)
+	}
+	if len(h.YNames) > 0 && len(h.YNames) != len(h.Y) {
+		return fmt.Errorf("the heat map has %d YNames for %d values of Y", len(h.YNames), len(h.Y))
+	}
+	for i, name := range h.YNames {
+		c.names = append(c.names, plot.Tick{Value: h.Y[i], Label: name})
 	}
 	if c.x, err = cellScale(h.X, c.LogX); err != nil {
 		return fmt.Errorf("the heat map's X %w", err)
