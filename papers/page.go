@@ -23,6 +23,9 @@ type page struct {
 	figures         map[string]show.Figure // by path
 }
 
+// PagePath returns where the page is, from the module's root.
+func (p Paper) PagePath() string { return cmp.Or(p.Page, pageFolder+"/"+p.Name+".md") }
+
 // WritePage rewrites the paper's page below root, and its figures, from the
 // stored tables. It fills what lies between the lines "[begin NAME]: #" and
 // "[end NAME]: #", which Markdown hides, for the names "claims" and "trials" and
@@ -54,7 +57,7 @@ func (p Paper) CheckPage(root string) error {
 }
 
 func (p Paper) page(root string) (page, error) {
-	path := filepath.Join(root, pageFolder, p.Name+".md")
+	path := filepath.Join(root, p.PagePath())
 	old, err := os.ReadFile(path)
 	if err != nil {
 		return page{}, fmt.Errorf("%w: run this from the module's root", err)
@@ -65,6 +68,9 @@ func (p Paper) page(root string) (page, error) {
 	}
 	pg, report := page{path, string(old), string(old), map[string]show.Figure{}}, p.Report(tables)
 	blocks := map[string]string{"claims": markdown(report.Claims) + "\n" + report.Claims.tally() + "\n", "trials": markdown(p.trials(tables))}
+	if p.Page != "" {
+		clear(blocks)
+	}
 	for name, t := range report.Tables {
 		blocks[name] = markdown(t)
 	}

@@ -26,7 +26,9 @@ import (
 // Paper is a publication's experiments, at some size, and how to read their results.
 type Paper struct {
 	// Name is that of its page in docs/reproduction and its folder in data/reproduction.
-	Name        string
+	Name string
+	// Page is the path of another page, for a comparison that follows no paper. It gets only the report's tables.
+	Page        string
 	Experiments []Experiment
 	// Report gets a table for each experiment, which may have no rows.
 	Report func(Tables) Report
@@ -109,7 +111,7 @@ func (e Experiment) extend(ctx context.Context, t Table) (Table, error) {
 func (p Paper) Run(ctx context.Context, experiment string, trials int) (Table, error) {
 	i := slices.IndexFunc(p.Experiments, func(e Experiment) bool { return e.Name == experiment })
 	if i < 0 {
-		return nil, fmt.Errorf("%s has no experiment %q: see the list in docs/reproduction/%[1]s.md", p.Name, experiment)
+		return nil, fmt.Errorf("%s has no experiment %q: see the list in %s", p.Name, experiment, p.PagePath())
 	}
 	t := p.Experiments[i].empty()
 	for t.Trials() < trials && ctx.Err() == nil {

@@ -37,8 +37,8 @@ const fibreModes, fibrePixels = 55, 41 * 41
 // FibreFolder returns where the measured matrix is, and whether it is there.
 func FibreFolder() (string, bool) { return show.Data("measured/fibre-matrix") }
 
-// fibre returns the measured matrix, or without it a Gaussian one of its size.
-func fibre(seed uint64) (prlib.Complex, error) {
+// Fibre returns the measured matrix, or without it a Gaussian one of its size.
+func Fibre(seed uint64) (prlib.Complex, error) {
 	folder, ok := FibreFolder()
 	if !ok {
 		return simulate.GaussianMatrix(2*fibrePixels, fibreModes, seed)
@@ -105,7 +105,7 @@ func (s Setup) System(ctx context.Context, name string, seed uint64) (in race.In
 	case "Gaussian":
 		matrix, err = simulate.GaussianMatrix(s.Rows, len(x.Data), seed)
 	case "fibre":
-		matrix, err = fibre(seed)
+		matrix, err = Fibre(seed)
 		priors, first = nil, initial.Flat{}
 	default:
 		err = fmt.Errorf("there is no system %q: choose from %q", name, Systems)

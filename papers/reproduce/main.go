@@ -1,5 +1,5 @@
 // Command reproduce adds trials to the tables in data/reproduction, and rewrites
-// the pages in docs/reproduction from them. Run it from the module's root:
+// the pages in docs/reproduction, and docs/solvers.md, from them. Run it from the module's root:
 //
 //	go run ./papers/reproduce [-budget 1h] [-trials N] [-only EXPERIMENT,...] [PAPER...]
 package main
@@ -65,7 +65,7 @@ func reproduce(ctx context.Context, name, only string, trials int, budget time.D
 		for experiment := range strings.SplitSeq(only, ",") {
 			i := slices.IndexFunc(p.Experiments, func(e papers.Experiment) bool { return e.Name == experiment })
 			if i < 0 {
-				return fmt.Errorf("%s has no experiment %q: see the list in docs/reproduction/%[1]s.md", name, experiment)
+				return fmt.Errorf("%s has no experiment %q: see the list in %s", name, experiment, p.PagePath())
 			}
 			chosen.Experiments = append(chosen.Experiments, p.Experiments[i])
 		}

@@ -1,0 +1,5 @@
+package main
+
+import "example.com/prlab/papers/which"
+
+func init() { enter(which.Paper()) }
