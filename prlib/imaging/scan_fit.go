@@ -70,15 +70,12 @@ func (p *ptychography) sweep(e scan.Estimate, sweeps int, blank bool, trace *prl
 }
 
 // descend takes up to so many steps of L-BFGS, and reports whether the fit has settled.
-func (p *ptychography) descend(fitter scan.Fitter, e scan.Estimate, steps int, positions scan.Freedom, trace *prlib.Trace) bool {
+func (p *ptychography) descend(fitter scan.Fitter, e scan.Estimate, steps int, goal scan.Goal, trace *prlib.Trace) bool {
 	const window = 10
 	if p.spent(trace) {
 		return false
 	}
-	goal := scan.Goal{Counts: p.Noise != "amplitude", Positions: positions, Photon: p.photon}
-	if positions == scan.Fixed {
-		goal.Photon = 0 // this is a half, and a prior would make the halves more alike than their data do
-	}
+	goal.Counts = p.Noise != "amplitude"
 	step := fitter.Descend(e, goal)
 	var costs []float64
 	for i := 0; i < steps && !p.spent(trace); i++ {
@@ -99,10 +96,11 @@ type scanFit struct {
 }
 
 func (p *ptychography) fit(start scan.Estimate) (f scanFit) {
+	local, free := scan.Goal{Positions: scan.Local, Photon: p.photon}, scan.Goal{Positions: scan.Free, Photon: p.photon}
 	f.Estimate = start.With(start.Probes, nil)
 	p.sweep(f.Estimate, scanSweeps, true, &f.trace)
-	p.descend(p.fitter, f.Estimate, trialSteps, scan.Local, &f.trace)
-	p.descend(p.fitter, f.Estimate, trialSteps, scan.Free, &f.trace)
+	p.descend(p.fitter, f.Estimate, trialSteps, local, &f.trace)
+	p.descend(p.fitter, f.Estimate, trialSteps, free, &f.trace)
 	if n := p.modes(); n > f.Probes.Shape[0] {
 		f.Estimate = f.With(scan.Widen(f.Probes, n), nil)
 		p.sweep(f.Estimate, scanSweeps, false, &f.trace)
@@ -112,17 +110,17 @@ func (p *ptychography) fit(start scan.Estimate) (f scanFit) {
 		if f.Probes.Shape[0] > 1 { // sweeps share the power out sooner, but would make modes of noise
 			p.sweep(wider, scanSweeps, false, &trace)
 		}
-		p.descend(p.fitter, wider, trialSteps, scan.Free, &trace)
+		p.descend(p.fitter, wider, trialSteps, free, &trace)
 		shares := scan.Orthogonalize(wider.Probes)
 		kept := len(slices.DeleteFunc(slices.Clone(shares), func(share float64) bool { return share < faintestMode }))
 		if more = kept == len(shares); kept > f.Probes.Shape[0] {
 			f.Estimate, f.trace = wider.With(wider.Probes.Slice(0, 0, kept), nil), trace
 		}
 	}
-	f.settled = p.descend(p.fitter, f.Estimate, scanSteps, scan.Free, &f.trace)
+	f.settled = p.descend(p.fitter, f.Estimate, scanSteps, free, &f.trace)
 	if p.note("precision", "%s", cmp.Or(p.Precision, prlib.Single)); p.Precision == "" && !p.spent(&f.trace) {
 		p.note("precision", "single, then double")
-		p.descend(scan.NewFitter(p.data, prlib.Double), f.Estimate, lastSteps, scan.Free, &f.trace)
+		p.descend(scan.NewFitter(p.data, prlib.Double), f.Estimate, lastSteps, free, &f.trace)
 	}
 	return f
 }

@@ -97,13 +97,17 @@ func litWeights(dose prlib.Real) prlib.Real {
 // judge fits each half of the frames from a blank object, at the positions and from the probe that all have found.
 func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.Real) {
 	frames := splitEvenly(whole.Positions)
-	var halves [2]scan.Estimate
+	var bare, halves [2]scan.Estimate
 	var left, all [2]float64
 	sideBySide(2, func(i int) {
 		half, trace := whole.With(whole.Probes, frames[i]), &prlib.Trace{}
 		copy(half.Object.Data, slices.Repeat([]complex128{1}, len(half.Object.Data)))
 		p.sweep(half, scanSweeps, true, trace)
-		p.descend(p.fitter, half, scanSteps/2, scan.Fixed, trace)
+		// The resolution is read before the prior comes in, which would flatter it.
+		p.descend(p.fitter, half, trialSteps/2, scan.Goal{}, trace)
+		bare[i] = half.With(half.Probes, nil)
+		bare[i].Level(weights)
+		p.descend(p.fitter, half, scanSteps/2, scan.Goal{Photon: p.photon}, trace)
 		half.Level(weights)
 		other := whole.With(half.Probes, frames[1-i])
 		copy(other.Object.Data, half.Object.Data)
@@ -143,7 +147,7 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 		p.find(Doubt, "Scan in finer steps, or check the unit of the positions.", "The probe hardly overlaps its neighbours, which give a pixel %.0f%% of its light.", 100*overlap)
 	}
 	if agreement >= halvesDiffer {
-		p.resolve(r, halves, weights)
+		p.resolve(r, bare, weights)
 	}
 }
 
