@@ -105,9 +105,6 @@ func NewProjector[F Float](o Outline, modulus []float64, unit float64, rule Rule
 	if p.scheme == relaxed && p.inner == nil {
 		p.inner = cpu.Aligned[F](len(p.state))
 	}
-	if p.scheme == tracked && p.rho == nil {
-		p.rho, p.feedback = cpu.Aligned[F](len(p.estimate)), cpu.Aligned[F](len(p.estimate))
-	}
 	return p
 }
 
@@ -155,7 +152,9 @@ func (p *projector[F]) SetField(field []complex128) {
 func (p *projector[F]) Paused() bool { return p.paused }
 
 func (p *projector[F]) SetSupport(mask []bool) {
-	p.set(mask)
+	if p.set(mask); p.scheme == tracked {
+		p.rho, p.feedback = p.room(p.rho, 2), p.room(p.feedback, 2)
+	}
 	p.work.fit()
 }
 

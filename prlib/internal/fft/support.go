@@ -7,7 +7,7 @@ import (
 )
 
 // support restricts a grid to the lines that cross a mask, and holds estimates
-// on those lines alone. Changing the mask allocates nothing, unless there is a ramp.
+// on those lines alone. Changing the mask allocates nothing, unless it crosses more lines than any before.
 type support[F Float] struct {
 	grid    *grid[F]
 	shape   []int    // of the signal
@@ -35,11 +35,7 @@ const (
 )
 
 func newSupport[F Float](g *grid[F], shape []int) support[F] {
-	n := g.nearStrips() * g.k.lanes * shape[0]
-	s := support[F]{
-		grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width),
-		inside: cpu.Aligned[F](n), estimate: cpu.Aligned[F](2 * n), kept: cpu.Aligned[F](2 * n),
-	}
+	s := support[F]{grid: g, shape: shape, used: leading(shape), columns: make([]int, 0, g.width)}
 	for _, n := range shape {
 		s.crossed = append(s.crossed, make([]bool, n))
 	}
@@ -51,19 +47,25 @@ func (s *support[F]) share(packed []F, i, numbers int) []F {
 	return s.grid.k.share(packed, i, numbers*len(s.used[0]))
 }
 
+// room returns a packed array with so many numbers a point: the given one, unless it is too short.
+func (s *support[F]) room(packed []F, numbers int) []F {
+	if n := numbers * s.grid.nearStrips() * s.grid.k.lanes * len(s.used[0]); len(packed) < n {
+		return cpu.Aligned[F](n)
+	}
+	return packed
+}
+
 func (s *support[F]) set(mask []bool) {
 	s.Kept()
 	s.findLines(mask)
 	s.grid.restrict(s.used)
 	s.columns = s.columns[:0]
 	s.listColumns(1, 0)
+	s.inside, s.estimate, s.kept = s.room(s.inside, 1), s.room(s.estimate, 2), s.room(s.kept, 2)
 	if s.ramp == nil {
 		s.turn = nil
 	} else {
-		n := 2 * s.grid.nearStrips() * s.grid.k.lanes * len(s.used[0])
-		if len(s.turn) < n {
-			s.turn = cpu.Aligned[F](n)
-		}
+		s.turn = s.room(s.turn, 2)
 		s.pack(s.turn, s.ramp, 1)
 	}
 	lanes, plane := s.grid.k.lanes, size(s.shape[1:])
