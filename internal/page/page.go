@@ -7,6 +7,7 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	_ "embed" // for the template
 	"encoding/base64"
@@ -136,14 +137,16 @@ func (p *Page) Panels(caption string, panels ...show.Panel) {
 
 // Figure adds f above a caption that may be empty.
 func (p *Page) Figure(caption string, f show.Figure) {
+	onPhone := f
+	onPhone.Narrow = true
+	var narrow []byte
+	drawn := make(chan error, 1)
+	go func() { var err error; narrow, err = onPhone.PNG(); drawn <- err }()
 	wide, err := f.PNG()
-	if err != nil {
+	if err = cmp.Or(err, <-drawn); err != nil {
 		p.fail(fmt.Errorf("%v: %w", f, err))
 		return
 	}
-	f.Narrow = true
-	narrow, err := f.PNG()
-	p.fail(err)
 	p.Picture(caption, f.String(), wide, narrow)
 }
 
