@@ -33,6 +33,7 @@ func (l *loop) conclude(r *Result) {
 	} else {
 		r.X = l.stepper.Estimate()
 	}
+	l.stepper, l.keeper = nil, nil // their arrays make room for those below
 	// Steppers score a field that they carry along, and that can drift from Ax.
 	if fresh := l.run.scoreAfresh(r.X); finite(fresh.Cost) && finite(fresh.Residual) {
 		if r.Score = fresh; !cutShort {

@@ -70,6 +70,7 @@ type loop struct {
 func (l *loop) begin(solver Solver) error {
 	defer l.clock(time.Now())
 	start := l.start
+	l.start = nil // it may hold a signal
 	if s, ok := solver.(SelfStarter); ok && start == nil {
 		start = s.DefaultStart(l.run.Problem)
 	}

@@ -9,6 +9,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 const (
@@ -31,15 +32,6 @@ type account struct {
 
 func (c account) flawed(i int) bool { return len(c.flaws.Data) > 0 && c.flaws.Data[i] }
 
-func (c account) flawCount() (n int) {
-	for _, flawed := range c.flaws.Data {
-		if flawed {
-			n++
-		}
-	}
-	return n
-}
-
 // near reports whether the next account, whose flaws are not empty, is too close to c to be worth a fit.
 func (c account) near(next account) bool {
 	const share, pixels = 10, 0.06
@@ -49,7 +41,7 @@ func (c account) near(next account) bool {
 			moved++
 		}
 	}
-	return moved*share <= c.flawCount() && len(c.blur) == len(next.blur) && floats.Distance(c.blur, next.blur, math.Inf(1)) < pixels
+	return moved*share <= vec.Count(c.flaws.Data) && len(c.blur) == len(next.blur) && floats.Distance(c.blur, next.blur, math.Inf(1)) < pixels
 }
 
 // mend lets the object of an attempt and its account follow each other, unless held-out pixels object.
@@ -152,7 +144,7 @@ func (s *session) testBlur(a *attempt) {
 // adoptAccount makes an account of the whole pattern that of the result.
 func (s *session) adoptAccount(c account) (err error) {
 	p := &s.pattern
-	if c.flawCount() > 0 {
+	if vec.Count(c.flaws.Data) > 0 {
 		s.flaws, p.Intensity = p.Intensity, p.Intensity.Clone()
 		count := pattern.Hide(p.Intensity, func(i int, _ float64) bool { return c.flawed(i) })
 		pattern.Hide(s.flaws, func(i int, _ float64) bool { return !c.flawed(i) })

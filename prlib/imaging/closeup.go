@@ -1,10 +1,7 @@
 package imaging
 
 import (
-	"slices"
-
 	"example.com/prlab/prlib"
-	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/grid"
 )
 
@@ -15,19 +12,16 @@ func (r Reconstruction) Closeup(x prlib.Complex) prlib.Complex {
 	if x.Check() != nil || r.Support.Check() != nil || len(x.Shape) != len(r.Support.Shape) {
 		return x
 	}
-	middle, widest := make([]float64, len(x.Shape)), 0
-	for axis, profile := range pattern.Profiles(r.Support.Real()) {
-		inside := func(v float64) bool { return v > 0 }
-		first := slices.IndexFunc(profile, inside)
-		slices.Reverse(profile)
-		end := len(profile) - slices.IndexFunc(profile, inside)
-		middle[axis], widest = float64(first+end)/2, max(widest, end-first)
+	first, end := grid.Extent(r.Support)
+	widest := 0
+	for axis := range first {
+		widest = max(widest, end[axis]-first[axis], first[axis]-end[axis]) // the last for an empty support
 	}
 	origin, shape := make([]int, len(x.Shape)), make(prlib.Shape, len(x.Shape))
 	for axis, n := range x.Shape {
 		scale := float64(n) / float64(r.Support.Shape[axis])
 		shape[axis] = min(int(scale*(1.2*float64(widest)+4))+1, n)
-		origin[axis] = min(max(int(scale*middle[axis])-shape[axis]/2, 0), n-shape[axis])
+		origin[axis] = min(max(int(scale*float64(first[axis]+end[axis])/2)-shape[axis]/2, 0), n-shape[axis])
 	}
 	return grid.Window(x, origin, shape, 0)
 }

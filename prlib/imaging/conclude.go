@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/prior"
@@ -73,14 +74,11 @@ func (s *session) supportOf(x prlib.Complex) prlib.Mask {
 	if s.known() && !s.Shrinkwrap {
 		return s.Support
 	}
-	support := x.Mask()
 	if s.threshold > 0 {
 		// Non-negativity leaves zeros within it.
-		for i, inside := range outline(x, s.fine.margin(), s.threshold).Data {
-			support.Data[i] = support.Data[i] || inside
-		}
+		return x.Mask().Add(grid.NewOutline(x, s.fine.margin()).Above(s.threshold))
 	}
-	return support
+	return x.Mask()
 }
 
 // present returns the best object as readers expect it: centred, and with a mean phase of zero.
@@ -98,16 +96,16 @@ func (s *session) present(best *attempt) prlib.Complex {
 // align moves the objects onto the best. It returns those that tell the
 // resolution, and those that are to be averaged.
 func align(ranked []*attempt) (witnesses, averaged []prlib.Complex) {
-	best := ranked[0].X
+	best, onGrid := ranked[0].X, prlib.Complex{}
 	witnesses, averaged = []prlib.Complex{best}, []prlib.Complex{best}
 	for _, a := range ranked[1:] {
 		if !a.usable() {
 			continue
 		}
-		if moved, err := metric.Align(a.X, resample(best, a.X.Shape), metric.FarField); err == nil {
-			a.X = moved.X
+		if !onGrid.Shape.Equal(a.X.Shape) {
+			onGrid = resample(best, a.X.Shape)
 		}
-		if a.witness {
+		if a.alignWith(onGrid); a.witness {
 			witnesses = append(witnesses, a.X)
 			// Refinement may have brought it closer.
 			a.Agreement = max(a.Agreement, vec.Dot(a.X.Data, best.Data)/(vec.Norm(a.X.Data)*vec.Norm(best.Data)))
@@ -117,6 +115,13 @@ func align(ranked []*attempt) (witnesses, averaged []prlib.Complex) {
 		}
 	}
 	return witnesses, averaged
+}
+
+// alignWith moves the object of a onto a reference, if it can.
+func (a *attempt) alignWith(reference prlib.Complex) {
+	if moved, err := metric.Align(a.X, reference, metric.FarField); err == nil {
+		a.X = moved.X
+	}
 }
 
 func mean(objects []prlib.Complex) prlib.Complex {

@@ -41,7 +41,7 @@ func (c *cleaning) chooseChannels(raw prlib.Real) prlib.Real {
 
 // contrasts returns the standard deviation of each channel, over the pixels that none clips.
 func contrasts(rgb prlib.Real) []float64 {
-	top, n := brightest(rgb), 0.0
+	top, n := pattern.Brightest(rgb), 0.0
 	sums, squares := make([]float64, 3), make([]float64, 3)
 	for pixel := range slices.Chunk(rgb.Data, 3) {
 		if slices.Max(pixel) < top {
@@ -97,7 +97,7 @@ func (c *cleaning) findWhite() error {
 	if !c.SRGB && c.Gamma == 0 {
 		return nil
 	}
-	top := brightest(c.Intensity)
+	top := pattern.Brightest(c.Intensity)
 	for _, white := range []float64{math.MaxUint16, math.MaxUint8, 1} {
 		if top <= white {
 			c.white = white

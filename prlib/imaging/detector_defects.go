@@ -8,6 +8,7 @@ import (
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // hideUnmeasured hides what the masks and the stored values themselves rule out.
@@ -59,11 +60,9 @@ func (c *cleaning) applyMasks() error {
 		}
 		count += pattern.Hide(c.Intensity, func(i int, _ float64) bool { return marks[i%len(marks)] != m.good })
 		c.note("masked_invalid", "%d", count)
-		kept := 0
-		for _, mark := range marks {
-			if mark == m.good {
-				kept++
-			}
+		kept := vec.Count(marks)
+		if !m.good {
+			kept = len(marks) - kept
 		}
 		if m.opposite != "" && 2*kept < len(marks) {
 			c.inverted = fmt.Sprintf("The mask in %s looks inverted, since it keeps only %d of %d pixels: if so, give it as %s.", m.flag, kept, len(marks), m.opposite)
@@ -78,7 +77,7 @@ func (c *cleaning) applyMasks() error {
 // checkSigns refuses negative values that cannot be a detector's markers or its noise.
 func (c *cleaning) checkSigns() error {
 	y := c.Intensity.Data
-	if c.inverted == "" && brightest(c.Intensity) == 0 && slices.ContainsFunc(y, func(v float64) bool { return v < 0 }) {
+	if c.inverted == "" && pattern.Brightest(c.Intensity) == 0 && slices.ContainsFunc(y, func(v float64) bool { return v < 0 }) {
 		return errNegative
 	}
 	if i := slices.IndexFunc(y, func(v float64) bool { return v < 0 && v != -1 && v != -2 }); i >= 0 && c.poisson {
@@ -92,7 +91,7 @@ var errNegative = errors.New("the data have more negative values than noise expl
 func (c *cleaning) hideMarkers(y prlib.Real) int {
 	count := pattern.HideMarkers(y, c.scene != PatternScene)
 	// In other scenes, the top of a 16-bit range is found as saturation.
-	if c.scene == AnyScene && c.Saturation == 0 && brightest(y) == math.MaxUint16 {
+	if c.scene == AnyScene && c.Saturation == 0 && pattern.Brightest(y) == math.MaxUint16 {
 		count += pattern.Hide(y, func(_ int, v float64) bool { return v == math.MaxUint16 })
 	}
 	return count

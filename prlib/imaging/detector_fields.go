@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"example.com/prlab/internal/part"
@@ -41,9 +42,7 @@ func (c *cleaning) field(name string, raw prlib.Real, scene Scene) ([]float64, e
 			mean.Data[k], counts[k] = mean.Data[k]+v, counts[k]+1
 		}
 	}
-	for k, n := range counts {
-		mean.Data[k] /= n // NaN where no frame has a value
-	}
+	floats.Div(mean.Data, counts) // NaN where no frame has a value
 	return perPixel(c, "--"+name, mean)
 }
 

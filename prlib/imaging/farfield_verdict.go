@@ -3,10 +3,9 @@ package imaging
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // unexplained is the held-out deviance above which an object says little more
@@ -94,10 +93,10 @@ func (s *session) judgeFit(ranked []*attempt, support prlib.Mask) {
 	}); i > 0 {
 		s.find(Doubt, "Compare the two among the starts, and try more.", "Start %d is another, %v object, and predicts held-out pixels better.", ranked[i].Number, ranked[i].kind)
 	}
-	if share := floats.Sum(support.Real().Data) / float64(len(support.Data)); (share > crowded || share > crowdedGuess && !s.known()) && len(support.Shape) > 1 {
+	if share := float64(vec.Count(support.Data)) / float64(len(support.Data)); (share > crowded || share > crowdedGuess && !s.known()) && len(support.Shape) > 1 {
 		s.find(Doubt, "Sample the pattern more finely.", "The support fills %.0f%% of the field, so other objects may have nearly the same pattern.", 100*share)
 	}
-	if share := float64(v.flawCount()) / float64(len(support.Data)); share > fewFlaws {
+	if share := float64(vec.Count(v.flaws.Data)) / float64(len(support.Data)); share > fewFlaws {
 		s.find(Doubt, "Check that the mask in the report is a shadow or stray light.", "The object fits only after %.0f%% of the pattern was masked.", 100*share)
 	}
 	// What the preparation suspected is disproved by an object that explains the data as they are.

@@ -111,9 +111,7 @@ func (e *exposure) evenOut() {
 	if len(beam.Data) == 0 {
 		return
 	}
-	for i := range e.light.Data {
-		e.light.Data[i] /= beam.Data[i%len(beam.Data)]
-	}
+	e.light = e.light.Div(beam)
 	e.note("uneven_light", "%.3g", slices.Max(beam.Data)/slices.Min(beam.Data))
 }
 

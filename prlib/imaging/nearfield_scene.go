@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -187,11 +188,9 @@ func (s *scene) from(other *scene, t trial) trial {
 		onto[axis][0], onto[axis][axis+1] = (0.5-float64(corner))*ratio-0.5+float64(otherCorner), ratio
 	}
 	resample := func(a prlib.Real) prlib.Real { return grid.Fill(onto.Warp(a, s.grid)) }
-	im := resample(prlib.Map(t.x, func(z complex128) float64 { return imag(z) }))
+	im := resample(t.x.Imag()).Complex()
 	t.x = resample(t.x.Real()).Complex()
-	for i, v := range im.Data {
-		t.x.Data[i] += complex(0, v)
-	}
+	cmplxs.AddScaled(t.x.Data, 1i, im.Data)
 	if len(t.broad.Data) > 0 {
 		t.broad = resample(t.broad)
 	}

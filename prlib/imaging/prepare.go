@@ -131,7 +131,7 @@ func (p *preparation) locate(shape prlib.Shape) {
 
 // isBackground reports whether the floor of y is worth subtracting, and no background is known yet.
 func (p *preparation) isBackground(floor pattern.Floor, y prlib.Real) bool {
-	return !p.known() && p.Background == 0 && len(p.background.Data) == 0 && floor.Mean > p.photon/4 && floor.Mean < brightest(y)/3
+	return !p.known() && p.Background == 0 && len(p.background.Data) == 0 && floor.Mean > p.photon/4 && floor.Mean < pattern.Brightest(y)/3
 }
 
 // signal returns the intensities less their background.
@@ -148,15 +148,6 @@ func lessBackground(d prlib.Data) prlib.Real {
 		y.Data[i] -= d.BackgroundAt(i)
 	}
 	return y
-}
-
-func brightest(y prlib.Real) (peak float64) {
-	for _, v := range y.Data {
-		if v > peak {
-			peak = v
-		}
-	}
-	return peak
 }
 
 // sample sums the cells, and measures the object in the result.
@@ -243,7 +234,7 @@ func (p *preparation) suspect(y prlib.Real, oversampling []float64, noise float6
 		return Reason{}
 	case p.Amplitude || pattern.LikeAmplitudes(prlib.Map(y, func(v float64) float64 { return v * math.Abs(v) }), oversampling, 10*noise*noise):
 		return Reason{Doubt, "The data look like a picture on a log or gamma scale: their contrast is lower even than that of amplitudes.", "Use the detector's linear counts, or undo a power with --gamma."}
-	case brightest(p.y) > math.MaxUint8 && model.Whole(&prlib.Data{Intensity: p.y}):
+	case pattern.Brightest(p.y) > math.MaxUint8 && model.Whole(&prlib.Data{Intensity: p.y}):
 		return Reason{} // these are counts, whose fringes partial coherence may have dimmed
 	}
 	return Reason{Doubt, "The data look like amplitudes, not intensities.", "If they are, say so with --amplitude; for a camera's picture, try --gamma srgb."}

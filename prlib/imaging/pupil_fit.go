@@ -63,10 +63,7 @@ type pupilFit struct {
 
 // prepare cuts the stack about its spot, and holds part of it out.
 func (p Pupil) prepare(data prlib.Data) (*psfStack, error) {
-	y := data.Intensity.Clone()
-	for i := range y.Data {
-		y.Data[i] -= data.BackgroundAt(i)
-	}
+	y := lessBackground(data)
 	s := &psfStack{Pupil: p, spot: psf.Find(y)}
 	for _, z := range p.Distances {
 		s.z = append(s.z, z-p.Distances[s.spot.Plane])
@@ -85,12 +82,7 @@ func (p Pupil) prepare(data prlib.Data) (*psfStack, error) {
 
 	level, noise := psf.Floor(s.y.Plane(s.spot.Plane))
 	s.note("hot_pixels", "%d", psf.HideHot(s.y, level-pupilClip*noise-pupilLeastPedestal*max(s.y.Plane(s.spot.Plane).Data[0]-level, 0)))
-	peak := 0.0
-	for _, v := range s.y.Plane(s.spot.Plane).Data {
-		if v-level > peak {
-			peak = v - level
-		}
-	}
+	peak := s.y.Plane(s.spot.Plane).Max() - level
 	if !(peak > pupilPedestal*noise) {
 		return nil, errors.New("no spot stands out from the noise: give images of a single bead, bright on a dark ground")
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/prior"
@@ -71,6 +72,7 @@ type Start struct {
 // [prlib.Interrupted] and no error. A start that fails, fails alone; if all do,
 // the result holds the best estimate before that, if any, beside the error.
 func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstruction, error) {
+	given := pattern.Shape // the values may be let go once they are prepared
 	p, err := f.Prepare(pattern)
 	if err != nil {
 		return Reconstruction{}, err
@@ -85,7 +87,7 @@ func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstr
 		attempts = s.repeat()
 	} else if attempts, err = s.search(); err != nil {
 		return Reconstruction{}, err
-	} else if err = s.preferMiddle(attempts, pattern.Shape); err != nil {
+	} else if err = s.preferMiddle(attempts, given); err != nil {
 		return Reconstruction{}, err
 	}
 	r, err := s.conclude(attempts)
@@ -210,5 +212,5 @@ func (s *session) firstSupport() prlib.Mask {
 	if s.known() || len(s.StartAt.Data) == 0 {
 		return s.pattern.Support
 	}
-	return outline(s.StartAt, 1, 0.02)
+	return grid.NewOutline(s.StartAt, 1).Above(0.02)
 }

@@ -8,7 +8,6 @@ import (
 	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/vec"
-	"example.com/prlab/prlib/metric"
 )
 
 // refine takes the starts that are to be averaged from the coarse view to the
@@ -34,7 +33,7 @@ func (s *session) refine(ranked []*attempt) (err error) {
 			return err
 		}
 		if v.shape().Equal(s.pattern.Intensity.Shape) {
-			s.fine = v
+			s.fine, s.problem.Operator = v, v.exact // one ramp serves both
 			break
 		}
 		s.each(group, func(a *attempt) { s.settle(a, v, best.kind, usualThreshold, fitMost) })
@@ -52,8 +51,8 @@ func (s *session) refine(ranked []*attempt) (err error) {
 	reference := best.X
 	s.each(group, func(a *attempt) {
 		// In the leader's place, an object fits the same support.
-		if moved, err := metric.Align(resample(a.X, reference.Shape), reference, metric.FarField); err == nil && a != best {
-			a.X = moved.X
+		if a.X = resample(a.X, reference.Shape); a != best {
+			a.alignWith(reference)
 		}
 		s.settle(a, s.fine, k, threshold, fitAll)
 		a.witness = a.usable() && a.X.Shape.Equal(s.fine.shape()) // an interruption may have left it behind
@@ -90,20 +89,21 @@ func (s *session) choose(best *attempt) (kind, float64) {
 	}
 	s.each(trials, func(a *attempt) { s.settle(a, s.fine, a.kind, usualThreshold, fitMost) })
 	lead := slices.MinFunc(trials, byScore)
-	threshold := usualThreshold
-	// Lower thresholds admit faint parts, and higher ones shut out noise.
-	for _, ladder := range [][]float64{{0.04, 0.02, 0.01, 0.005}, {0.14, 0.22}} {
-		for _, next := range ladder {
-			trial := *lead
-			s.settle(&trial, s.fine, lead.kind, next, fitMost)
-			if !trial.usable() || trial.score >= gain*lead.score {
-				break
+	// Lower thresholds admit faint parts, and higher ones shut out noise. The first have the say.
+	ladders := [2][]float64{{0.04, 0.02, 0.01, 0.005}, {0.14, 0.22}}
+	leads, thresholds := [2]*attempt{lead, lead}, [2]float64{usualThreshold, usualThreshold}
+	onWorkers(len(ladders), s.workers, func(i int) {
+		for _, next := range ladders[i] {
+			trial := *leads[i]
+			if s.settle(&trial, s.fine, lead.kind, next, fitMost); !trial.usable() || trial.score >= gain*leads[i].score {
+				return
 			}
-			lead, threshold = &trial, next
+			leads[i], thresholds[i] = &trial, next
 		}
-		if threshold != usualThreshold {
-			break
-		}
+	})
+	lead, threshold := leads[0], thresholds[0]
+	if threshold == usualThreshold {
+		lead, threshold = leads[1], thresholds[1]
 	}
 	if lead.usable() && !s.interrupted() {
 		*best = *lead
@@ -115,20 +115,20 @@ func (s *session) choose(best *attempt) (kind, float64) {
 // where it is most compact. Edges that fall between pixels ring, and a tight
 // support then holds the object back.
 func (v *view) sharpest(x prlib.Complex) prlib.Complex {
-	field, out := make([]complex128, len(x.Data)), x.Clone()
-	v.exact.Forward(field, x.Data)
-	vec.SetModulus(field, field, v.loss(fitMost, anyComplex, x).Data().Modulus().Data)
-	v.exact.Adjoint(out.Data, field)
+	out, moved := prlib.New[complex128](x.Shape...), prlib.New[complex128](x.Shape...)
+	v.exact.Forward(moved.Data, x.Data)
+	vec.SetModulus(moved.Data, moved.Data, v.loss(fitMost, anyComplex, x).Data().Modulus().Data)
+	v.exact.Adjoint(out.Data, moved.Data)
 	least := bulk(out)
 	for axis := range x.Shape {
+		spectrum, by, best := fourier.Forward(out), make([]float64, len(x.Shape)), 0.0
 		for step := 0.5; step > 0.1; step /= 2 {
-			spectrum := fourier.Forward(out)
-			for _, sign := range []float64{1, -1} {
-				moved, by := spectrum.Clone(), make([]float64, len(x.Shape))
-				by[axis] = sign * step
+			for _, by[axis] = range []float64{best + step, best - step} {
+				vec.Copy(moved.Data, spectrum.Data)
 				fourier.Shift(moved, by)
-				if moved = fourier.Inverse(moved); bulk(moved) < least {
-					out, least = moved, bulk(moved)
+				v.plain.Adjoint(moved.Data, moved.Data)
+				if share := bulk(moved); share < least {
+					out, moved, best, least = moved, out, by[axis], share
 				}
 			}
 		}
@@ -138,9 +138,6 @@ func (v *view) sharpest(x prlib.Complex) prlib.Complex {
 
 // imaginaryShare returns the norm of the imaginary part of x, at the best global phase, over that of x.
 func imaginaryShare(x prlib.Complex) float64 {
-	var square complex128
-	for _, z := range x.Data {
-		square += z * z
-	}
-	return math.Sqrt(max(1-math.Sqrt(vec.Abs2(square))/vec.Dot(x.Data, x.Data), 0) / 2)
+	_, realShare := vec.RealAxis(x.Data)
+	return math.Sqrt(max(1-realShare, 0))
 }

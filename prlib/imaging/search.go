@@ -151,7 +151,7 @@ func (s *session) tactic(i int, v *view, ranked []*attempt) tactic {
 	case len(s.StartAt.Data) > 0:
 		t.x, t.support, t.origin = s.StartAt, s.firstSupport(), "from the given start"
 	case len(ranked) > 0 && ranked[0].usable() && i%2 == 1:
-		t.kind, t.support, t.origin = ranked[0].kind, outline(ranked[0].X, 1.5, 0.1), fmt.Sprintf("in the support of start %d", ranked[0].Number)
+		t.kind, t.support, t.origin = ranked[0].kind, grid.NewOutline(ranked[0].X, 1.5).Above(0.1), fmt.Sprintf("in the support of start %d", ranked[0].Number)
 		// With the outline known, a lower threshold can admit the faint parts.
 		t.threshold, t.blur = max(ranked[0].threshold*1.4*math.Pow(0.2, step), lowest/4), 1
 		t.x = v.lump(t.support, rng)

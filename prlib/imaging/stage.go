@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/solver"
@@ -145,7 +146,7 @@ func (s *session) settle(a *attempt, v *view, k kind, threshold float64, f fit) 
 	blur := v.margin()
 	s.advance(a, v, x, stage{
 		kind: k, fit: f,
-		support: prior.Shrinkwrap{Support: outline(x, blur, threshold), Threshold: threshold, Blur: blur, Until: settleIterations / 2},
+		support: prior.Shrinkwrap{Support: grid.NewOutline(x, blur).Above(threshold), Threshold: threshold, Blur: blur, Until: settleIterations / 2},
 		chain: solver.Chain{
 			{Iterations: s.paced(settleIterations * 3 / 4), Solver: solver.RAAR{Beta: 0.75}},
 			{Iterations: s.paced(settleIterations / 4), Solver: solver.ER{}},

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
@@ -30,7 +31,7 @@ func (p Pattern) tilted() bool {
 
 // ramp returns the wave that moves the spectrum of a centred object by the offset.
 func ramp(shape prlib.Shape, offset []float64) []complex128 {
-	wave := append(make([]complex128, 0, shape.Len()), 1)
+	wave := append(prlib.New[complex128](shape...).Data[:0], 1) //nolint:gocritic // New asks for huge pages
 	for axis, n := range slices.Backward(shape) {
 		inner := slices.Clone(wave)
 		wave = wave[:n*len(inner)]
@@ -55,25 +56,19 @@ func (a tiltedDFT) Outline() fft.Outline {
 }
 
 func (a tiltedDFT) Forward(dst, x []complex128) {
-	for i, w := range a.ramp {
-		dst[i] = w * x[i]
-	}
+	cmplxs.MulTo(dst, a.ramp, x)
 	a.DiagonalGram.Forward(dst, dst)
 }
 
 func (a tiltedDFT) Adjoint(dst, v []complex128) {
 	a.DiagonalGram.Adjoint(dst, v)
-	for i, w := range a.ramp {
-		dst[i] *= cmplx.Conj(w)
-	}
+	cmplxs.MulConj(dst, a.ramp)
 }
 
 // tilt returns x times the ramp of an offset, or with sign −1 divided by it.
 func tilt(x prlib.Complex, offset []float64, sign float64) prlib.Complex {
-	out := x.Clone()
-	for i, w := range ramp(x.Shape, offset) {
-		out.Data[i] *= complex(real(w), sign*imag(w))
-	}
+	out := prlib.Complex{Shape: slices.Clone(x.Shape), Data: ramp(x.Shape, floats.ScaleTo(make([]float64, len(offset)), sign, offset))[:len(x.Data)]}
+	cmplxs.Mul(out.Data, x.Data)
 	return out
 }
 

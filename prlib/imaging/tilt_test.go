@@ -43,3 +43,10 @@ func TestTiltedPatternsTakeTheFastPathToTheSamePlace(t *testing.T) {
 		}
 	}
 }
+
+// Only the best few starts keep their object, and all are tilted when the centre moves.
+func TestAStartWithoutAnObjectCanBeTilted(t *testing.T) {
+	if x := tilt(prlib.Complex{}, []float64{0.2, 0.1}, 1); len(x.Data) != 0 {
+		t.Errorf("it became %v", x)
+	}
+}

@@ -188,16 +188,19 @@ func resample(x prlib.Complex, shape prlib.Shape) prlib.Complex {
 // since nothing else tells of the object's mass.
 func islands(y prlib.Real, oversampling []float64, seed uint64) (pixels []int) {
 	const share, width, spared = 0.05, 0.6, 2.5 // the last two in speckles
-	rng, chosen := random.New(seed, "held out"), map[[3]int]bool{}
+	rng, sides, blocks := random.New(seed, "held out"), []float64{}, prlib.Shape{}
+	for axis, n := range y.Shape {
+		sides = append(sides, max(math.Round(width*oversampling[axis]), 1))
+		blocks = append(blocks, 2*int(math.Round(float64(n/2)/sides[axis]))+1)
+	}
+	seen, chosen := make([]bool, blocks.Len()), make([]bool, blocks.Len())
 	grid.Each(y.Shape, func(i int, at []int) {
-		var block, mate [3]int
+		block := 0
 		for axis, n := range y.Shape {
-			k := float64(grid.Frequency(at[axis], n))
-			block[axis] = int(math.Round(k / max(math.Round(width*oversampling[axis]), 1)))
-			mate[axis] = -block[axis]
+			block = block*blocks[axis] + blocks[axis]/2 + int(math.Round(float64(grid.Frequency(at[axis], n))/sides[axis]))
 		}
-		if _, seen := chosen[block]; !seen {
-			chosen[block] = rng.Float64() < share
+		if mate := len(seen) - 1 - block; !seen[block] && !seen[mate] {
+			seen[block], chosen[block] = true, rng.Float64() < share
 			chosen[mate] = chosen[block]
 		}
 		if chosen[block] && speckles(y.Shape, at, oversampling) > spared && !math.IsNaN(y.Data[i]) {
@@ -211,6 +214,9 @@ func islands(y prlib.Real, oversampling []float64, seed uint64) (pixels []int) {
 // the centre, such as beyond the detector's edge. Left free, they fill with noise.
 func (v *view) darkenOutskirts(y prlib.Real) prlib.Real {
 	const far, deep = 0.2, 0.1 // cycles per pixel; share of measured pixels nearby
+	if !slices.ContainsFunc(y.Data, math.IsNaN) {
+		return y
+	}
 	nearby := grid.Blur(prlib.Map(y, func(v float64) bool { return !math.IsNaN(v) }).Real(), v.halfSpeckle())
 	out := y.Clone()
 	for i, r := range fourier.Radius(y.Shape).Data {
@@ -219,13 +225,6 @@ func (v *view) darkenOutskirts(y prlib.Real) prlib.Real {
 		}
 	}
 	return out
-}
-
-// outline marks where the blurred modulus of x is above a fraction of its peak.
-func outline(x prlib.Complex, blur, threshold float64) prlib.Mask {
-	blurred := grid.Blur(prlib.Map(x, func(z complex128) float64 { return math.Sqrt(vec.Abs2(z)) }), blur)
-	level := threshold * slices.Max(blurred.Data)
-	return prlib.Map(blurred, func(v float64) bool { return v >= level })
 }
 
 // recenter rolls x so that the middle of its extent is that of the grid.

@@ -4,6 +4,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/optimize"
 
 	"example.com/prlab/prlib"
@@ -69,13 +70,16 @@ func newAligner(reference prlib.Complex, remove Ambiguity) aligner {
 }
 
 func (a aligner) align(x prlib.Complex) Alignment {
-	best := a.place(x.Clone())
-	if a.remove&Twin != 0 {
-		if other := a.place(fourier.Twin(x)); other.NRMSE < best.NRMSE {
-			best, best.Twin = other, true
-		}
+	if a.remove&Twin == 0 {
+		return a.place(x.Clone())
 	}
-	return best
+	other := make(chan Alignment)
+	go func() { other <- a.place(fourier.Twin(x)) }()
+	own, twin := a.place(x.Clone()), <-other
+	if twin.Twin = true; twin.NRMSE < own.NRMSE {
+		return twin
+	}
+	return own
 }
 
 // place shifts and scales x, which it may change.
@@ -89,21 +93,20 @@ func (a aligner) place(x prlib.Complex) Alignment {
 	if energy := vec.Dot(x.Data, x.Data); a.remove&Scale != 0 && energy > 0 {
 		factor = vec.Times(1/energy, inner)
 	}
-	for i := range x.Data {
-		x.Data[i] *= factor
-	}
+	cmplxs.Scale(factor, x.Data)
 	return Alignment{X: x, Shift: shift, Factor: factor, NRMSE: vec.PhaseAlignedError(x.Data, a.reference.Data)}
 }
 
-// move shifts x to the peak of its correlation with the reference.
+// move shifts x, which it may change, to the peak of its correlation with the reference.
 func (a aligner) move(x prlib.Complex) (prlib.Complex, []float64) {
-	spectrum, cross := x.Clone(), prlib.New[complex128](x.Shape...)
-	a.plan.Forward(spectrum.Data, spectrum.Data)
-	for i, z := range spectrum.Data {
-		cross.Data[i] = cmplx.Conj(z) * a.spectrum[i]
+	spectrum, cross := x, prlib.New[complex128](x.Shape...)
+	if a.remove&SubPixel == 0 {
+		spectrum = x.Clone()
 	}
-	correlation := cross.Clone()
-	a.plan.Inverse(correlation.Data, correlation.Data)
+	a.plan.Forward(spectrum.Data, spectrum.Data)
+	cmplxs.MulConjTo(cross.Data, a.spectrum, spectrum.Data)
+	correlation := prlib.New[complex128](x.Shape...)
+	a.plan.Inverse(correlation.Data, cross.Data)
 	whole := peak(correlation)
 	shift := make([]float64, len(whole))
 	for axis, k := range whole {
@@ -148,7 +151,8 @@ func climb(cross prlib.Complex, from []float64) []float64 {
 			value, slope = fourier.Interpolate(cross, at)
 		}
 	}
-	// Near the top the line search fails on rounding, and leaves its best point.
+	// A step that gains so little has reached the top. The next would fail on rounding, after a long search.
+	level := &optimize.FunctionConverge{Absolute: 1e-13, Iterations: 1}
 	top, _ := optimize.Minimize(optimize.Problem{
 		Func: func(shift []float64) float64 {
 			evaluate(shift)
@@ -160,7 +164,7 @@ func climb(cross prlib.Complex, from []float64) []float64 {
 				dst[axis] = -2 * real(cmplx.Conj(value)*slope[axis]) / height
 			}
 		},
-	}, from, &optimize.Settings{FuncEvaluations: 60}, &optimize.BFGS{GradStopThreshold: 1e-9})
+	}, from, &optimize.Settings{FuncEvaluations: 60, Converger: level}, &optimize.BFGS{GradStopThreshold: 1e-9})
 	if top == nil {
 		return from
 	}

@@ -3,7 +3,6 @@ package prior
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"example.com/prlab/prlib"
@@ -84,21 +83,20 @@ func (s Shrinkwrap) Update(run *prlib.Run, x prlib.Complex, residual float64) Sh
 		s.first, s.firstResidual = s.Support, residual
 	}
 	sigma := s.blurAt(run.Iteration())
-	blurred := grid.Blur(prlib.Map(x, func(z complex128) float64 { return math.Sqrt(vec.Abs2(z)) }), sigma)
-	peak := slices.Max(blurred.Data)
-	if s.collapsed(peak, residual) {
+	outline := grid.NewOutline(x, sigma)
+	if s.collapsed(outline.Peak, residual) {
 		run.Warn("The support collapsed, so shrinkwrap began again with a lower threshold.")
 		s.Support, s.Threshold = s.first, s.Threshold/2
 	} else {
 		// Over half the grid, a support leaves more unknowns than there are data.
-		most := max(len(x.Data)/2, count(s.first))
-		for s.Support = above(blurred, s.Threshold*peak); count(s.Support) > most && s.Threshold < 0.8; {
+		most := max(len(x.Data)/2, vec.Count(s.first.Data))
+		for s.Support = outline.Above(s.Threshold); vec.Count(s.Support.Data) > most && s.Threshold < 0.8; {
 			run.Warn("The support spread over half the grid, so shrinkwrap raised its threshold.")
 			s.Threshold *= 1.2
-			s.Support = above(blurred, s.Threshold*peak)
+			s.Support = outline.Above(s.Threshold)
 		}
 	}
-	run.Note("shrinkwrap", "every %d iterations from %d; threshold %.3g, blur %.3g, %d pixels", s.Every, s.From, s.Threshold, sigma, count(s.Support))
+	run.Note("shrinkwrap", "every %d iterations from %d; threshold %.3g, blur %.3g, %d pixels", s.Every, s.From, s.Threshold, sigma, vec.Count(s.Support.Data))
 	return s
 }
 
@@ -115,19 +113,5 @@ func (s Shrinkwrap) blurAt(iteration int) float64 {
 // the object, which shows as a fit both poor and far worse than it was.
 func (s Shrinkwrap) collapsed(peak, residual float64) bool {
 	const poor = 0.4
-	return !(peak > 0) || residual > max(poor, 1.5*s.firstResidual) && 2*count(s.Support) < count(s.first)
-}
-
-func above(a prlib.Real, level float64) prlib.Mask {
-	return prlib.Map(a, func(v float64) bool { return v >= level })
-}
-
-func count(m prlib.Mask) int {
-	n := 0
-	for _, inside := range m.Data {
-		if inside {
-			n++
-		}
-	}
-	return n
+	return !(peak > 0) || residual > max(poor, 1.5*s.firstResidual) && 2*vec.Count(s.Support.Data) < vec.Count(s.first.Data)
 }

@@ -1,7 +1,6 @@
 package fourier
 
 import (
-	"math"
 	"slices"
 
 	"example.com/prlab/prlib"
@@ -24,21 +23,6 @@ func LowPass(shape prlib.Shape, limit []int) func(x []complex128) {
 	})
 	filter := fft.New(shape...).Prepare(h)
 	return func(x []complex128) { filter.Forward(x, x) }
-}
-
-// Radii returns the length of each frequency of the shape, zero frequency
-// first, in cycles per longest side.
-func Radii(shape prlib.Shape) []float64 {
-	longest := float64(slices.Max(shape))
-	radii := make([]float64, shape.Len())
-	grid.Each(shape, func(i int, at []int) {
-		for axis, j := range at {
-			k := float64(grid.Frequency(j, shape[axis])) * longest / float64(shape[axis])
-			radii[i] += k * k
-		}
-		radii[i] = math.Sqrt(radii[i])
-	})
-	return radii
 }
 
 // Smoother is the filter 1/(1 + (k/cutoff)²), with k as in [Radii].

@@ -5,10 +5,12 @@ package fourier
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // Forward is [prlib.Array.FFT].
@@ -19,18 +21,17 @@ func Inverse(spectrum prlib.Complex) prlib.Complex { return spectrum.IFFT() }
 
 // Invert returns a(−r).
 func Invert[T prlib.Element](a prlib.Array[T]) prlib.Array[T] {
-	reversed, ones := prlib.New[T](a.Shape...), make([]int, len(a.Shape))
-	for i, v := range a.Data {
-		reversed.Data[len(a.Data)-1-i] = v
-	}
-	for axis := range ones {
-		ones[axis] = 1
-	}
-	return reversed.Roll(ones...)
+	out := a.Roll(slices.Repeat([]int{-1}, len(a.Shape))...)
+	slices.Reverse(out.Data)
+	return out
 }
 
 // Twin returns conj(x(−r)), whose spectrum is the conjugate of that of x.
-func Twin(x prlib.Complex) prlib.Complex { return Invert(x).Conj() }
+func Twin(x prlib.Complex) prlib.Complex {
+	twin := Invert(x)
+	vec.Conjugate(twin.Data)
+	return twin
+}
 
 // Shift turns the spectrum of x(r) into that of x(r − by).
 func Shift(spectrum prlib.Complex, by []float64) {
@@ -59,13 +60,13 @@ func Interpolate(spectrum prlib.Complex, r []float64) (value complex128, slope [
 	values, slopes := spectrum.Data, make([][]complex128, len(r))
 	for axis := len(r) - 1; axis >= 0; axis-- {
 		n := spectrum.Shape[axis]
-		wave := waves(n, r[axis])
+		wave := waves(n, -r[axis])
 		for later := axis + 1; later < len(r); later++ {
 			slopes[later] = sumRows(slopes[later], wave)
 		}
 		derivative := make([]complex128, n)
 		for k, w := range wave {
-			derivative[k] = w * complex(0, 2*math.Pi*float64(grid.Frequency(k, n))/float64(n))
+			derivative[k] = w * complex(0, -2*math.Pi*float64(grid.Frequency(k, n))/float64(n))
 		}
 		values, slopes[axis] = sumRows(values, wave), sumRows(values, derivative)
 	}
@@ -75,14 +76,11 @@ func Interpolate(spectrum prlib.Complex, r []float64) (value complex128, slope [
 	return values[0], slope
 }
 
+// sumRows returns Σ conj(weights)·row for each row of a.
 func sumRows(a, weights []complex128) []complex128 {
 	sums := make([]complex128, len(a)/len(weights))
 	for row := range sums {
-		var sum complex128
-		for k, z := range a[row*len(weights):][:len(weights)] {
-			sum += z * weights[k]
-		}
-		sums[row] = sum
+		sums[row] = vec.Inner(weights, a[row*len(weights):])
 	}
 	return sums
 }
@@ -97,12 +95,17 @@ func waves(n int, r float64) []complex128 {
 }
 
 // Radius returns the length of each frequency, in cycles per pixel.
-func Radius(shape prlib.Shape) prlib.Real {
+func Radius(shape prlib.Shape) prlib.Real { return radiusIn(1, shape) }
+
+// Radii is like Radius, in cycles per longest side.
+func Radii(shape prlib.Shape) []float64 { return radiusIn(float64(slices.Max(shape)), shape).Data }
+
+func radiusIn(pixels float64, shape prlib.Shape) prlib.Real {
 	radius := prlib.New[float64](shape...)
 	grid.Each(shape, func(i int, at []int) {
 		sum := 0.0
 		for axis, n := range shape {
-			f := float64(grid.Frequency(at[axis], n)) / float64(n)
+			f := float64(grid.Frequency(at[axis], n)) * pixels / float64(n)
 			sum += f * f
 		}
 		radius.Data[i] = math.Sqrt(sum)

@@ -6,6 +6,7 @@ package vec
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"example.com/prlab/prlib/internal/cpu"
 	"example.com/prlab/prlib/internal/parallel"
@@ -114,12 +115,10 @@ var duplicate = parallel.NewSweep(func(p pair, _ cpu.Level, lo, hi int) (_, _ fl
 
 // FirstNonFinite returns the index of the first NaN or infinity in x, or −1.
 func FirstNonFinite(x []complex128) int {
-	for i, z := range x {
-		if cmplx.IsNaN(z) || cmplx.IsInf(z) {
-			return i
-		}
+	if Dot(x, x) <= math.MaxFloat64 {
+		return -1
 	}
-	return -1
+	return slices.IndexFunc(x, func(z complex128) bool { return cmplx.IsNaN(z) || cmplx.IsInf(z) })
 }
 
 // Sign returns z/|z|, and 1 for zero.

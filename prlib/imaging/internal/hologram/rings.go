@@ -33,7 +33,7 @@ func NewRings(plane prlib.Real, aspect float64) Rings {
 	if vec.Agree(intensity.Data, slices.Repeat(intensity.Data[:1], len(intensity.Data)), 1e-12) {
 		return Rings{}
 	}
-	mean := meanOf(intensity.Data)
+	mean := intensity.Mean()
 	spectrum := fourier.Forward(taper(prlib.Map(intensity, func(y complex128) complex128 { return y - mean }), margin))
 	rings := fineness * slices.Max(plane.Shape)
 	power, count := make([]float64, rings), make([]float64, rings)

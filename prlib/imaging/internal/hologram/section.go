@@ -62,7 +62,7 @@ func (s section) Prox(shape prlib.Shape) func([]complex128, float64) {
 		smooth(l.w, alpha)
 		if step++; s.pull == 0 && step%relearn == 1 {
 			inView := w.Framed(0, s.frame...)
-			l.centre = meanOf(inView.Data)
+			l.centre = inView.Mean()
 			if len(s.phase.Data) > 0 || step > 2*relearn { // the first steps see only the modulus
 				l.across = normalOfEdges(inView)
 				weight := alpha * float64(s.IsotropicTV)
@@ -79,7 +79,7 @@ var takeLog = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sum
 	for i := lo; i < hi; i++ {
 		phase := cmplx.Phase(l.x[i])
 		phase += 2 * math.Pi * math.RoundToEven((imag(l.w[i])-phase)/(2*math.Pi))
-		l.w[i] = complex(math.Log(max(vec.Abs2(l.x[i]), darkest))/2, phase) + l.edges[i]
+		l.w[i] = complex(halfLog(max(vec.Abs2(l.x[i]), darkest)), phase) + l.edges[i]
 	}
 	return none
 })
@@ -90,16 +90,31 @@ var takeExp = parallel.NewLoop(func(l *logarithm, lo, hi int) (none parallel.Sum
 		if l.pull > 0 {
 			w = complex(min(real(w), 0), max(imag(w)-l.pull, 0))
 		}
-		l.x[i] = cmplx.Exp(w)
+		l.x[i] = cmplx.Rect(exp(real(w)), imag(w))
 	}
 	return none
 })
 
-func meanOf(w []complex128) (mean complex128) {
-	for _, z := range w {
-		mean += z
+// nearOne bounds the modulus's logarithm in a view that is nearly clear, as most are. Within it the
+// short formulas below are exact to rounding, and several times as fast as those of package math.
+const nearOne = 1.0 / 16
+
+// exp is math.Exp, by a Padé approximant.
+func exp(r float64) float64 {
+	if math.Abs(r) > 2*nearOne {
+		return math.Exp(r)
 	}
-	return vec.Times(1/float64(len(w)), mean)
+	even, odd := 1680+r*r*(180+r*r), r*(840+20*r*r)
+	return (even + odd) / (even - odd)
+}
+
+// halfLog is math.Log(s)/2, by one of the inverse hyperbolic tangent.
+func halfLog(s float64) float64 {
+	u := (s - 1) / (s + 1)
+	if v := u * u; v < nearOne*nearOne {
+		return u * (1155 - v*(1190-231*v)) / (1155 - v*(1575-v*(525-25*v)))
+	}
+	return math.Log(s) / 2
 }
 
 // normalOfEdges returns the direction in which the steps of w, weighted by their height, vary least.

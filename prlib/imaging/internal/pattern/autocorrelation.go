@@ -63,12 +63,12 @@ type Autocorrelation struct {
 func Autocorrelate(y prlib.Real, noise float64) Autocorrelation {
 	const aboveNoise, belowPeak = 9, 3e-3
 	a := Autocorrelation{Power: grid.Blur(fringePower(y, noise).Centered(), 1), Extent: make([]float64, len(y.Shape))}
-	sorted := slices.Clone(a.Power.Data)
-	floor := Quantile(sorted, 0.25)
+	values := slices.Clone(a.Power.Data)
+	floor := Quantile(values, 0.25)
 	// The peak at lag zero is no measure of the rest, so a high quantile of what
 	// stands out takes its place.
-	first, _ := slices.BinarySearch(sorted, aboveNoise*floor)
-	level := max(aboveNoise*floor, belowPeak*Quantile(sorted[first:], 0.98))
+	values = slices.DeleteFunc(values, func(v float64) bool { return v < aboveNoise*floor })
+	level := max(aboveNoise*floor, belowPeak*Quantile(values, 0.98))
 	a.Support = prlib.Map(a.Power, func(v float64) bool { return v > level })
 
 	for axis, n := range y.Shape {

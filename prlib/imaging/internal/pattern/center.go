@@ -4,9 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/fourier"
 	"example.com/prlab/prlib/internal/grid"
+	"example.com/prlab/prlib/internal/vec"
 )
 
 // AtCorner reports whether y seems to have zero frequency first: each of its
@@ -20,12 +24,7 @@ func AtCorner(y prlib.Real) bool {
 		}
 	}
 	two := slices.Repeat([]int{2}, len(side))
-	middle := 0.0
-	for _, v := range CellsAbout(Middle(y.Shape), side, slices.Repeat([]int{3}, len(side))).Sum(y, 0).Data {
-		if v > middle {
-			middle = v
-		}
-	}
+	middle := Brightest(CellsAbout(Middle(y.Shape), side, slices.Repeat([]int{3}, len(side))).Sum(y, 0))
 	corners := true
 	grid.Each(two, func(_ int, at []int) {
 		corner := Cells{make([]int, len(side)), side, slices.Repeat([]int{1}, len(side))}
@@ -93,45 +92,41 @@ func symmetryCenter(y prlib.Real, cells Cells, guess, reach []float64) []float64
 func symmetry(y prlib.Real) prlib.Real {
 	shape := slices.Clone(y.Shape)
 	for axis, n := range shape {
-		shape[axis] = FastLength(2*n + n/4)
+		shape[axis] = fastFrom(2*n - 1)
 	}
-	peak := 0.0
-	for _, v := range y.Data {
-		if v > peak {
-			peak = v
-		}
-	}
-	// The fourth root lets faint fringes count beside the central speckle.
-	power := func(p float64) prlib.Complex {
-		return fourier.Forward(prlib.Map(y, func(v float64) complex128 {
+	plan, peak := fft.New(shape...), Brightest(y)
+	// With m the mask and f the fourth root, which lets faint fringes count beside the
+	// central speckle, this is the spectrum of m + i·g(f). Two real arrays share a transform.
+	transform := func(dst []complex128, g func(f float64) float64) {
+		vec.Window(dst, shape, prlib.Map(y, func(v float64) complex128 {
 			if !measured(v) {
 				return 0
 			}
-			return complex(math.Pow(math.Sqrt(math.Sqrt(max(v, 0)/peak)), p), 0)
-		}).Resize(shape...))
+			return complex(1, g(math.Sqrt(math.Sqrt(max(v, 0)/peak))))
+		}).Data, y.Shape, make([]int, len(shape)))
+		plan.Forward(dst, dst)
 	}
-	convolve := func(a, b prlib.Complex) []float64 {
-		product := a.Clone()
-		for i, z := range b.Data {
-			product.Data[i] *= z
+	a, b := prlib.New[complex128](shape...).Data, prlib.New[complex128](shape...).Data
+	transform(a, func(f float64) float64 { return f * f })
+	transform(b, func(float64) float64 { return 0 })
+	cmplxs.Mul(a, b)
+	plan.Inverse(a, a) // m∗m + i·m∗f²
+	clear(b)
+	transform(b, func(f float64) float64 { return f })
+	cmplxs.Mul(b, b)
+	plan.Inverse(b, b) // m∗m − f∗f + 2i·m∗f
+	var most, least float64
+	for _, z := range a {
+		most = max(most, real(z))
+	}
+	for i, z := range a { // which becomes the covariance, and i times the variance
+		pairs, sum := real(z), imag(b[i])/2
+		if a[i] = 0; pairs > most/100 {
+			a[i] = complex(pairs-real(b[i])-sum*sum/pairs, imag(z)-sum*sum/pairs)
+			least = max(least, imag(a[i])/2)
 		}
-		return fourier.Inverse(product).Real().Data
 	}
-	one, f := power(0), power(1)
-	pairs, sums, squares, products := convolve(one, one), convolve(f, one), convolve(power(2), one), convolve(f, f)
-	score, variance := prlib.New[float64](shape...), make([]float64, len(pairs))
-	fewest := slices.Max(pairs) / 100
-	for i, n := range pairs {
-		if n > fewest {
-			variance[i] = squares[i] - sums[i]*sums[i]/n
-			score.Data[i] = products[i] - sums[i]*sums[i]/n
-		}
-	}
-	least := slices.Max(variance) / 2
-	for i, v := range variance {
-		score.Data[i] /= max(v, least)
-	}
-	return score
+	return prlib.Map(prlib.Complex{Shape: shape, Data: a}, func(z complex128) float64 { return real(z) / max(imag(z), least) })
 }
 
 // Symmetrize returns y, which has zero frequency at the offset from its first

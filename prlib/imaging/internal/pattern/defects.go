@@ -211,7 +211,18 @@ func hideDeadPatches(frame prlib.Real, quantum float64) int {
 		dark
 		dead
 	)
-	if !slices.ContainsFunc(frame.Data, func(v float64) bool { return v >= brightShore*quantum }) {
+	// Most frames have no bright shore, and their few bright pixels show that sooner than their many zeros.
+	suspect := false
+	for i, v := range frame.Data {
+		if v >= brightShore*quantum && !suspect {
+			around(frame.Shape, i, 1, func(j int) {
+				if frame.Data[j] == 0 && !suspect {
+					_, suspect = judgeShore(frame, j, quantum)
+				}
+			})
+		}
+	}
+	if !suspect {
 		return 0
 	}
 	verdict := make([]uint8, len(frame.Data))

@@ -250,7 +250,7 @@ func (h holes) judgePatch(i int) {
 	dead := Quantile(shore, 0.25) >= max(abrupt*h.level, h.least)
 	if len(patch) <= mostHot {
 		// About the null of a fringe, the light doubles from the sides to the corners.
-		dead = shore[0] >= h.least && 2*shore[0] > shore[len(shore)-1]+h.least
+		dead = slices.Min(shore) >= h.least && 2*slices.Min(shore) > slices.Max(shore)+h.least
 	}
 	if dead || h.stark {
 		for _, j := range patch {

@@ -14,13 +14,37 @@ import (
 func measured(v float64) bool { return !math.IsNaN(v) }
 
 // Quantile returns the value below which the fraction q of the values lie, or 0
-// if there are none. It sorts them.
+// if there are none. It changes their order, unless they are sorted.
 func Quantile(values []float64, q float64) float64 {
 	if len(values) == 0 {
 		return 0
 	}
+	k := int(q * float64(len(values)-1))
+	for below := 1; below > 0; { // Only the side of a pivot that holds it matters.
+		below = 0
+		for i, pivot := 0, values[len(values)/2]; i < len(values); i++ {
+			if values[i] < pivot {
+				values[i], values[below], below = values[below], values[i], below+1
+			}
+		}
+		if k < below {
+			values = values[:below]
+		} else {
+			values, k = values[below:], k-below
+		}
+	}
 	slices.Sort(values)
-	return values[int(q*float64(len(values)-1))]
+	return values[k]
+}
+
+// Brightest returns the highest measured value, or 0 if none is positive.
+func Brightest(y prlib.Real) (peak float64) {
+	for _, v := range y.Data {
+		if v > peak {
+			peak = v
+		}
+	}
+	return peak
 }
 
 // Middle returns the index n/2 of each axis, where a centred pattern has zero frequency.
@@ -148,17 +172,24 @@ func around(frame prlib.Shape, i, reach int, f func(j int)) {
 
 // FastLength returns the even length nearest to n that has no prime factor above 5.
 func FastLength(n int) int {
-	for step := 0; ; step++ {
-		for _, m := range []int{n + step, n - step} {
-			rest := max(m, 1)
-			for _, p := range []int{2, 3, 5} {
-				for rest%p == 0 {
-					rest /= p
-				}
+	nearest := fastFrom(n)
+	for m := fastFrom(2*n - nearest + 1); m < n; m = fastFrom(m + 1) {
+		nearest = m
+	}
+	return nearest
+}
+
+// fastFrom returns the least such length that is at least n.
+func fastFrom(n int) int {
+	for m := max(n+n%2, 2); ; m += 2 {
+		rest := m
+		for _, p := range []int{2, 3, 5} {
+			for rest%p == 0 {
+				rest /= p
 			}
-			if m > 0 && m%2 == 0 && rest == 1 {
-				return m
-			}
+		}
+		if rest == 1 {
+			return m
 		}
 	}
 }

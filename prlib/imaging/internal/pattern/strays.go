@@ -137,6 +137,9 @@ func HideLost(y prlib.Real, center []float64, quantum float64) (count int) {
 	for axis, n := range y.Shape {
 		stride, dimmed, all, light := strideOf(y.Shape, axis), make([]float64, n), make([]float64, n), make([]float64, n)
 		for i := 2 * stride; i < len(y.Data)-2*stride; i++ {
+			if max(y.Data[i-2*stride], y.Data[i-stride]) < lit*quantum {
+				continue // as most of a pattern does
+			}
 			// The next line may be lost too.
 			sides := min(max(y.Data[i-2*stride], y.Data[i-stride]), max(y.Data[i+stride], y.Data[i+2*stride]))
 			if !(sides >= lit*quantum && measured(y.Data[i])) {
