@@ -1,13 +1,17 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"example.com/prlab/prlib"
 )
 
 // progress shows how far long work has come and the time left: as a bar on a
@@ -18,6 +22,7 @@ type progress struct {
 	label string
 	start time.Time
 	bar   *progressbar.ProgressBar // nil unless on a terminal
+	begun atomic.Bool              // some work is done
 
 	mu   sync.Mutex
 	next time.Time
@@ -40,6 +45,7 @@ func (con *console) progress(label string) *progress {
 
 // update reports the fraction of the work that is done.
 func (p *progress) update(fraction float64) {
+	p.begun.Store(true)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now := time.Now()
@@ -61,4 +67,27 @@ func (p *progress) close() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
+}
+
+// unlessInterrupted returns what work does, or leaves it behind if ctx ends before the first estimate:
+// reading and preparing cannot be stopped, and until then there is nothing to store.
+func (p *progress) unlessInterrupted(ctx context.Context, work func(context.Context) (outcome, error)) (outcome, error) {
+	var out outcome
+	var err error
+	done := make(chan struct{})
+	go func() { out, err = work(ctx); close(done) }()
+	select {
+	case <-done:
+	case <-ctx.Done():
+		if !p.begun.Load() {
+			return outcome{}, ctx.Err()
+		}
+		<-done
+	}
+	return out, err
+}
+
+// watchEstimates returns the option by which a run tells of its first estimate, however far its end is.
+func (p *progress) watchEstimates() prlib.Option {
+	return prlib.Peek(func(prlib.Record, func() prlib.Complex) { p.begun.Store(true) })
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"time"
 
 	"example.com/prlab/cmd/prlab/internal/runfolder"
 	"example.com/prlab/internal/page"
@@ -47,7 +48,8 @@ func (c *solveCommand) Run(ctx context.Context, con *console) error {
 
 	job.note("threads", runtime.GOMAXPROCS(0))
 	job.note("vector_path", path)
-	out, solveErr := job.solve(ctx)
+	job.progress = con.progress("solving")
+	out, solveErr := job.progress.unlessInterrupted(ctx, job.solve)
 	if len(out.X.Data) == 0 {
 		return solveErr
 	}
@@ -92,7 +94,7 @@ func (j *job) solve(ctx context.Context) (outcome, error) {
 	if err := j.load(); err != nil {
 		return outcome{}, err
 	}
-	j.progress = j.con.progress("solving")
+	j.progress.start = time.Now()
 	defer j.progress.close()
 	switch j.Model {
 	case maskedModel:

@@ -18,7 +18,6 @@ import (
 
 // solveFarField handles DATA = |DFT x|².
 func (j *job) solveFarField(ctx context.Context) (outcome, error) {
-	raw := j.raw.Squeeze()
 	// Where frames are picked or summed, only the library knows the axes that are left.
 	if shape := part.Squeeze(j.storedShape()); j.Center != nil && j.Part == (partFlags{}) && len(j.Center) != len(shape) {
 		return outcome{}, usagef("--center has %d numbers but the pattern is %v: give one for each axis", len(j.Center), shape)
@@ -26,7 +25,9 @@ func (j *job) solveFarField(ctx context.Context) (outcome, error) {
 	if err := j.checkBragg(); err != nil {
 		return outcome{}, err
 	}
-	r, err := j.farField().Reconstruct(ctx, raw)
+	f, raw := j.farField(), j.raw.Squeeze()
+	j.forgetValues()
+	r, err := f.Reconstruct(ctx, raw)
 	return j.addCrystal(outcome{Result: r.Result, verdict: r.Verdict, describe: func(p *page.Page) { describeFarField(p, r) }}, r), err
 }
 
@@ -41,7 +42,7 @@ func (j *job) farField() imaging.FarField {
 		Noise: j.farFieldNoise(), Sigma: valueOr(j.Sigma, 0),
 		Solver: j.method, Beta: valueOr(j.Beta, 0), Iterations: valueOr(j.Iterations, 0),
 		StartAt: j.startAt.Squeeze(), Starts: valueOr(j.Starts, 0), Seed: j.Seed, Precision: j.Precision,
-		Progress: j.afterPreparation(),
+		Progress: j.afterPreparation(), Options: []prlib.Option{prlib.Start(j.start), j.progress.watchEstimates()},
 	}
 	if j.Distance.given() {
 		f.Distance = float64(j.Distance.lengths[0])
@@ -51,9 +52,6 @@ func (j *job) farField() imaging.FarField {
 	}
 	if j.Tol != nil {
 		f.Options = append(f.Options, prlib.Tolerance(*j.Tol))
-	}
-	if j.start != nil {
-		f.Options = append(f.Options, prlib.Start(j.start))
 	}
 	if given := j.Wavelength > 0 || j.Pixel.across > 0 || j.Distance.given(); given && f.Wavelength*f.Distance*f.Pixel == 0 {
 		j.warn("Lengths are in pixels, since the geometry needs all of --wavelength, --distance and --pixel.")

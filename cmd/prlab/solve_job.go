@@ -135,7 +135,7 @@ func (j *job) loadSupport() error {
 
 // options returns the limits and the seed of start number i.
 func (j *job) options(i int) []prlib.Option {
-	opts := []prlib.Option{prlib.Seed(j.Seed + uint64(i)), prlib.WorkIn(j.Precision)}
+	opts := []prlib.Option{prlib.Seed(j.Seed + uint64(i)), prlib.WorkIn(j.Precision), j.progress.watchEstimates()}
 	if j.Iterations != nil {
 		opts = append(opts, prlib.Iterations(*j.Iterations))
 	}

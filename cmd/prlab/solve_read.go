@@ -42,6 +42,12 @@ func (j *job) loadData() error {
 	return nil
 }
 
+// forgetValues keeps only what the file says of the data, which may be ten times the size of the prepared pattern.
+func (j *job) forgetValues() {
+	f := j.file
+	j.raw.Data, j.file = nil, &arrayio.Dataset{Colour: f.Colour, Toned: f.Toned, Wavelength: f.Wavelength, Distance: f.Distance, Pixel: f.Pixel, PixelY: f.PixelY}
+}
+
 func (j *job) isLinear() bool { return j.Model == maskedModel || j.Model == matrixModel }
 
 // picked returns the part to read. The frames of a linear model may be the rows of a matrix.
