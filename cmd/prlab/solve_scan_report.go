@@ -19,8 +19,7 @@ func describeScan(p *page.Page, r imaging.Ptychogram) {
 	if r.Setting("field") == "near" {
 		twin = "A distance of the opposite sign would fit as well, with the phase negated."
 	}
-	rows, columns := extent(r.Lit.Real().SumAlong(1).Data), extent(r.Lit.Real().SumAlong(0).Data)
-	x, lit := r.X.Crop(rows[0], rows[1], columns[0], columns[1]), r.Lit.Crop(rows[0], rows[1], columns[0], columns[1])
+	x, lit := r.Closeup()
 	picture := func(title, label string, a prlib.Real) show.Panel {
 		// A few pixels at the rim must not set the range.
 		const tail = 0.002
@@ -69,17 +68,4 @@ func describeScan(p *page.Page, r imaging.Ptychogram) {
 	}
 	describeCurves(p, r.Resolution, max(r.Pixel, r.PixelY), "The halves share the positions, and each has half the light.",
 		"The ring correlation is between the objects from two halves of the frames.", namedCurve{"ring correlation", r.FRC})
-}
-
-// extent returns the first index with a value other than zero, and the one after the last.
-func extent(profile []float64) (bounds [2]int) {
-	for i, v := range profile {
-		if v != 0 {
-			if bounds[1] == 0 {
-				bounds[0] = i
-			}
-			bounds[1] = i + 1
-		}
-	}
-	return bounds
 }

@@ -30,7 +30,7 @@ func likeness(a, b prlib.Complex) float64 {
 
 // reconstructDraw gives NearField only what the user of that bench would know.
 func reconstructDraw(t *testing.T, d simulate.Holography) imaging.Hologram {
-	n := imaging.NearField{Optics: d.Optics, Distances: d.Distances, SourceDistance: d.SourceDistance}
+	n := imaging.NearField{Precision: prlib.Precision(*precision), Optics: d.Optics, Distances: d.Distances, SourceDistance: d.SourceDistance}
 	if slices.Contains(d.Troubles, "unknown distance") {
 		n.Autofocus, n.Distances = true, nil
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/grid"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
@@ -78,6 +79,15 @@ type Ptychogram struct {
 	Resolution float64
 	// Measured and Modelled are the light of one frame, with zero frequency in the centre.
 	Measured, Modelled prlib.Real
+}
+
+// Closeup returns X and Lit within the box that holds the lit pixels, for a picture.
+func (r Ptychogram) Closeup() (prlib.Complex, prlib.Mask) {
+	if !slices.Contains(r.Lit.Data, true) || !r.Lit.Shape.Equal(r.X.Shape) {
+		return r.X, r.Lit
+	}
+	first, end := grid.Extent(r.Lit)
+	return r.X.Crop(first[0], end[0], first[1], end[1]), r.Lit.Crop(first[0], end[0], first[1], end[1])
 }
 
 // Reconstruct finds the probe and the orientation of the positions, fits object, modes

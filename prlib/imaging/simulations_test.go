@@ -16,6 +16,7 @@ import (
 
 var (
 	simulations = flag.Int("simulations", 0, "number of random experiments for TestSimulations")
+	precision   = flag.String("precision", "", "double, to search in that")
 	firstSeed   = flag.Uint64("first", 0, "seed of the first of them")
 )
 
@@ -62,7 +63,7 @@ func TestSimulations(t *testing.T) {
 	for i := range *simulations {
 		seed := *firstSeed + uint64(i)
 		d := simulate.TroubledDiffraction(seed)
-		r := prlib.Must(imaging.FarField{Crop: d.Crop, Bin: d.Bin}.Reconstruct(t.Context(), d.Pattern))
+		r := prlib.Must(imaging.FarField{Crop: d.Crop, Bin: d.Bin, Precision: prlib.Precision(*precision)}.Reconstruct(t.Context(), d.Pattern))
 		c, trusted := correlation(r, d), r.Verdict.Grade == imaging.Trust
 		count(&right, c >= rightObject)
 		count(&doubted, c >= rightObject && !trusted)

@@ -143,14 +143,17 @@ func (s *session) settle(a *attempt, v *view, k kind, threshold float64, f fit) 
 		return
 	}
 	x := resample(withoutGlobalPhase(a.X), v.shape())
-	blur := v.margin()
+	blur, reflections := v.margin(), s.paced(settleIterations*3/4)
+	chain := solver.Chain{{Iterations: reflections, Solver: solver.RAAR{Beta: 0.75}}, {Iterations: s.paced(settleIterations / 4), Solver: solver.ER{}}}
+	if !a.view.shape().Equal(v.shape()) && reflections > 1 {
+		// The new part of the pattern has no phases yet, and a descent would leave a lone lobe of it with the wrong sign.
+		chain[0].Iterations -= reflections / 2
+		chain = slices.Insert(chain, 0, solver.Stage{Iterations: reflections / 2, Solver: solver.HIO{Beta: s.Beta}})
+	}
 	s.advance(a, v, x, stage{
 		kind: k, fit: f,
 		support: prior.Shrinkwrap{Support: grid.NewOutline(x, blur).Above(threshold), Threshold: threshold, Blur: blur, Until: settleIterations / 2},
-		chain: solver.Chain{
-			{Iterations: s.paced(settleIterations * 3 / 4), Solver: solver.RAAR{Beta: 0.75}},
-			{Iterations: s.paced(settleIterations / 4), Solver: solver.ER{}},
-		},
+		chain:   chain,
 	})
 }
 

@@ -92,7 +92,7 @@ func symmetryCenter(y prlib.Real, cells Cells, guess, reach []float64) []float64
 func symmetry(y prlib.Real) prlib.Real {
 	shape := slices.Clone(y.Shape)
 	for axis, n := range shape {
-		shape[axis] = fastFrom(2*n - 1)
+		shape[axis] = FastFrom(2*n - 1)
 	}
 	plan, peak := fft.New(shape...), Brightest(y)
 	// With m the mask and f the fourth root, which lets faint fringes count beside the

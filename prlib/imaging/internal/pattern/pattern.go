@@ -172,15 +172,15 @@ func around(frame prlib.Shape, i, reach int, f func(j int)) {
 
 // FastLength returns the even length nearest to n that has no prime factor above 5.
 func FastLength(n int) int {
-	nearest := fastFrom(n)
-	for m := fastFrom(2*n - nearest + 1); m < n; m = fastFrom(m + 1) {
+	nearest := FastFrom(n)
+	for m := FastFrom(2*n - nearest + 1); m < n; m = FastFrom(m + 1) {
 		nearest = m
 	}
 	return nearest
 }
 
-// fastFrom returns the least such length that is at least n.
-func fastFrom(n int) int {
+// FastFrom returns the least such length that is at least n.
+func FastFrom(n int) int {
 	for m := max(n+n%2, 2); ; m += 2 {
 		rest := m
 		for _, p := range []int{2, 3, 5} {
