@@ -71,7 +71,7 @@ func (v *view[F]) check(n int) {
 // ahead returns how far ahead a walk down the columns asks for its data, since
 // the processor's own prefetchers stop at page boundaries.
 func (v *view[F]) ahead() int {
-	const bytesInFlight = 6 << 10
+	const bytesInFlight = 9 << 10
 	return v.step * ceilDiv(bytesInFlight/(2*bytesOf[F]()), v.lines)
 }
 
@@ -94,19 +94,19 @@ func (s strip[F]) get(at []int32, v view[F]) {
 	if lines == 0 {
 		return
 	}
-	x := s.next(full).x
+	x, whole, pitch := s.next(full).x, v.whole, v.pitch
 	if lines < lanes {
 		s.k.zero(x, at)
 	}
 	for j := done; j < len(at); j++ {
 		i, re, im := first+j*v.step, x[at[j]:][:lines], x[int(at[j])+lanes:][:lines]
-		if v.whole == nil {
+		if whole == nil {
 			copy(re, v.re[i:])
 			copy(im, v.im[i:])
 			continue
 		}
 		for l := range re {
-			z := v.whole[i+l*v.pitch]
+			z := whole[i+l*pitch]
 			re[l], im[l] = F(real(z)), F(imag(z))
 		}
 	}
@@ -127,15 +127,17 @@ func (s strip[F]) put(at []int32, v view[F], scale float64) {
 		s.k.putRows(s.x, at[:done], v.whole, v.pitch, scale)
 	}
 	first, lines := full*lanes, v.lines-full*lanes
-	x := s.next(full).x
+	x, whole, pitch := s.next(full).x, v.whole, v.pitch
 	for j := done; lines > 0 && j < len(at); j++ {
 		i, re, im := first+j*v.step, x[at[j]:][:lines], x[int(at[j])+lanes:][:lines]
-		for l := range re {
-			if a, b := F(scale)*re[l], F(scale)*im[l]; v.whole == nil {
-				v.re[i+l], v.im[i+l] = a, b
-			} else {
-				v.whole[i+l*v.pitch] = complex(float64(a), float64(b))
+		if whole == nil {
+			for l := range re {
+				v.re[i+l], v.im[i+l] = F(scale)*re[l], F(scale)*im[l]
 			}
+			continue
+		}
+		for l := range re {
+			whole[i+l*pitch] = complex(scale*float64(re[l]), scale*float64(im[l]))
 		}
 	}
 }

@@ -52,7 +52,7 @@ func (s strip) overlapped(body func(j simd.Int)) { s.f.Interleaved(s.at.Len(), 1
 
 // ahead prefetches for a walk through a packed array with so many vectors an entry.
 func (s strip) ahead(packed simd.Floats, i simd.Int, vectors int) {
-	const entries = 24
+	const entries = 40
 	packed.Prefetch(i.Plus(entries*vectors*s.f.Lanes), vectors*s.f.Lanes)
 }
 

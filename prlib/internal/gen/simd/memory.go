@@ -46,7 +46,7 @@ func (s slice) Prefetch(i Int, n int) {
 
 // Ahead prefetches, for a walk that has reached the vector at i, what it will need soon.
 func (s slice) Ahead(i Int) {
-	const distance = 2048
+	const distance = 4096
 	s.Prefetch(i.Plus(distance/s.size), s.f.Lanes)
 }
 

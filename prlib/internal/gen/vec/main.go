@@ -29,6 +29,7 @@ func main() {
 func dot(f *simd.Func) {
 	x, y, first, second := f.Complexes("x"), f.Complexes("y"), f.Sum(), f.Sum()
 	f.Loop(x.Len(), f.Lanes, func(i simd.Int) {
+		y.Ahead(i)
 		a, b := x.LoadParts(i), y.LoadParts(i)
 		first.AddProduct(a.Re, b.Re)
 		second.AddProduct(a.Im, b.Im)
@@ -54,6 +55,8 @@ func scale(f *simd.Func) {
 func combine(f *simd.Func) {
 	dst, a, x, b, y := f.Complexes("dst"), f.Float("a"), f.Complexes("x"), f.Float("b"), f.Complexes("y")
 	f.Loop(dst.Len(), f.Lanes, func(i simd.Int) {
+		x.Ahead(i)
+		y.Ahead(i)
 		dst.StoreParts(i, y.LoadParts(i).TimesAdd(b, x.LoadParts(i).Times(a)))
 	})
 }
