@@ -29,7 +29,9 @@ func ptychography(skipped int) func(prlib.Shape) workload {
 		step, probe, positions := side/9, prlib.New[complex128](shape[1:]...), prlib.New[float64](frames, 2)
 		for i := range probe.Data {
 			r2 := math.Pow(float64(i/shape[2])/side-0.5, 2) + math.Pow(float64(i%shape[2])/side-0.5, 2)
-			probe.Data[i] = cmplx.Rect(math.Exp(-math.Pow(16*r2, 4)), 2*side*r2)
+			if r2 < 1./16 { // a hard edge lights every pixel, so that no phase is left to rounding
+				probe.Data[i] = cmplx.Rect(1, 2*side*r2)
+			}
 		}
 		half := math.Ceil(step * math.Sqrt(float64(frames)/math.Pi))
 		for j := range frames {
