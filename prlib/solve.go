@@ -80,9 +80,10 @@ func (l *loop) begin(solver Solver) error {
 	l.run.Note("start", "%s", start.Name())
 	l.run.Note("seed", "%d", l.seed)
 	l.run.Note("tol", "%g", l.tolerance)
-	if l.precision == Single { // until the method says otherwise
+	switch l.precision {
+	case Single: // until the method says otherwise
 		l.run.Note("precision", "double: this method has no single precision for this problem")
-	} else if l.precision == Double {
+	case Double:
 		l.run.Note("precision", "double")
 	}
 	if A, ok := l.run.Operator.(interface{ Warnings() []string }); ok {

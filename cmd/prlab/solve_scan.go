@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"example.com/prlab/cmd/prlab/internal/runfolder"
 	"example.com/prlab/internal/page"
@@ -32,6 +33,7 @@ func (c *solveCommand) scanRules() []flagRule {
 		{c.Noise == gaussianNoise || c.Sigma != nil, "--model scan fits counts or moduli: use --noise poisson or amplitude, and drop --sigma"},
 		{c.Start != "" || valueOr(c.Starts, 1) > 1, "--model scan starts from a blank object: drop --start and --starts"},
 		{valueOr(c.Iterations, 1) == 0, "--model scan needs at least one iteration"},
+		{c.Tol != nil && c.Solver == automatic, "a scan's fit ends by its own rule: drop --tol, or name a --solver for a last fit"},
 		{len(c.Distance.lengths) > 1, "a scan has one --distance"},
 	}
 }
@@ -45,18 +47,17 @@ func (j *job) solveScan(ctx context.Context) (_ outcome, err error) {
 		Solver: j.method, Priors: j.priors(), Options: j.options(0),
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
 	}
-	if j.Noise != automatic || j.method.Name() != automatic {
-		s.Noise = j.Noise
-	}
-	if s.Noise == automatic {
-		s.Noise = map[bool]string{true: poissonNoise, false: amplitudeNoise}[slices.Contains([]string{automatic, poissonNoise}, ownNoise[j.firstMethod().Name()])]
+	if s.Noise = j.Noise; j.Noise == automatic { // that for which the method was published
+		if s.Noise = amplitudeNoise; slices.Contains([]string{automatic, poissonNoise}, ownNoise[j.firstMethod().Name()]) {
+			s.Noise = poissonNoise
+		}
 	}
 	if j.Scan.Positions != "" {
 		if s.Positions, err = j.readPositions(); err != nil {
 			return outcome{}, fmt.Errorf("--positions: %w", err)
 		}
 	} else if len(s.Positions.Data) == 0 {
-		return outcome{}, usagef("--model scan needs the position of each frame, and the file has none: add --positions FILE")
+		return outcome{}, usagef("--model scan needs the position of each frame, and the file gives none: add --positions FILE. %s", strings.Join(j.file.Warnings, ". "))
 	}
 	if j.Scan.Probe != "" {
 		j.note("probe", j.Scan.Probe)
@@ -83,6 +84,12 @@ func (j *job) readPositions() (prlib.Real, error) {
 			a.Data[i%j.whole[0]*2+i/j.whole[0]] = v
 		}
 		a.Shape = prlib.Shape{j.whole[0], 2}
+	}
+	// In the far field, a smaller region makes the object's pixels larger.
+	if stored := j.storedShape(); j.SourceDistance == 0 && len(stored) == 3 && len(j.whole) == 3 {
+		for i := range a.Data {
+			a.Data[i] *= float64(stored[1+i%2]) / float64(j.whole[1+i%2])
+		}
 	}
 	return j.ofFrames(a.Complex()).Real(), nil
 }

@@ -28,7 +28,11 @@ func describeScan(p *page.Page, r imaging.Ptychogram) {
 				a.Data[i] = math.NaN()
 			}
 		}
-		return show.Image{Title: title, Label: label, Data: a, Map: show.Gray, Pixel: pixel, Range: show.Range{a.Quantile(tail), a.Quantile(1 - tail)}}
+		im := show.Image{Title: title, Label: label, Data: a, Map: show.Gray, Pixel: pixel}
+		if low, high := a.Quantile(tail), a.Quantile(1-tail); low < high {
+			im.Range = show.Range{low, high}
+		}
+		return im
 	}
 	p.Section("Object")
 	p.Panels("The part that the scan lights well. Frames fix neither its mean phase, nor a phase ramp, nor its brightness against the probe's. "+twin,

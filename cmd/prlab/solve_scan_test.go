@@ -36,6 +36,13 @@ func TestSolveScanStoresProbeAndPositions(t *testing.T) {
 	if _, summary = solved(t, scan+"--positions positions.csv --frames 0:60 --solver wf-fisher --tv 1 --iterations 20"); summary.Solver != "wf-fisher" {
 		t.Errorf("the solver was %s", summary.Solver)
 	}
+	if _, summary = solved(t, scan+"--positions positions.csv --frames 0:60 --region 8:56,8:56 --modes 1"); summary.Verdict != imaging.Trust {
+		t.Errorf("a region: %v", summary.Reasons)
+	}
+	store(t, "even.npy", prlib.New[float64](9, 16, 16).AddConst(5))
+	if _, summary = solved(t, "even.npy --model scan --positions short.npy"); summary.Verdict != imaging.Reject {
+		t.Errorf("even frames: %v", summary.Reasons)
+	}
 	for flags, cause := range map[string]string{"": "add --positions", "--positions short.npy": "but there are", "--positions short.npy --modes 0": "--modes", "--positions short.npy --sum": "drop --sum"} {
 		if status, _, messages := invoke(t.Context(), strings.Fields("solve -o bad "+scan+flags)...); status == exitDone || !strings.Contains(messages, cause) {
 			t.Errorf("%s: status %d, %s", flags, status, messages)

@@ -43,6 +43,9 @@ func (h *hdf5File) positions(d *Dataset, n hdf5.Node, detectors []string) (posit
 	for _, group := range append([]string{entry + "/sample_1/geometry_1", entry + "/data_1"}, detectors...) {
 		name := path.Join(group, "translation")
 		moves, units := h.table(name), cmp.Or(h.byName[name].Attributes["units"], "m")
+		if shape := h.item(h.byName[name]).Shape; moves == nil && len(shape) == 2 {
+			d.warn("%s was passed over, since it is %v and not N×3: give --positions", printable(name), shape)
+		}
 		if len(moves) < 2 {
 			continue
 		}

@@ -45,7 +45,7 @@ type Scan struct {
 	Modes int
 	// Noise names the loss: "poisson", the default, or "amplitude".
 	Noise string
-	// Iterations limits those of the main fit, and of each half.
+	// Iterations replaces the limit on those of the main fit. It also limits those of each half.
 	Iterations int
 	// Precision is as in [FarField].
 	Precision prlib.Precision
@@ -104,7 +104,7 @@ func (s Scan) Reconstruct(ctx context.Context, data prlib.Data) (Ptychogram, err
 	if err := ctx.Err(); err != nil {
 		return Ptychogram{Result: prlib.Result{Status: prlib.Interrupted}}, err
 	}
-	if len(s.Probe.Data) > 0 && start.Overlap() < noOverlap {
+	if len(s.Probe.Data) > 0 && start.With(start.Probes, firstFrames(p.sites)).Overlap() < noOverlap {
 		return Ptychogram{}, errors.New("the probe does not overlap from one position to the next: give the positions in pixels of the object, or scan in finer steps")
 	}
 	return p.conclude(start, p.fit(start))
@@ -133,6 +133,8 @@ func (s Scan) check(stack prlib.Shape) error {
 		return fmt.Errorf("a scan's noise is poisson or amplitude, not %q", s.Noise)
 	case !(s.SourceDistance >= 0) || (s.InMetres || s.near()) && (!(slices.Min(lengths) > 0) || math.IsInf(slices.Max(lengths), 0)):
 		return errors.New("the near field, and positions in metres, need a positive wavelength, pixel and distance: give --wavelength, --pixel and --distance")
+	case s.near() && s.Distance <= -s.SourceDistance:
+		return errors.New("the detector lies at or before the source: give its distance from the object, which is positive behind it")
 	}
 	return s.Precision.Check()
 }

@@ -25,7 +25,7 @@ const (
 )
 
 func (p *ptychography) plannedPasses() int {
-	return 2*scanSweeps + 4*min(cmp.Or(p.Iterations, math.MaxInt), scanSteps)
+	return 2*scanSweeps + 4*cmp.Or(p.Iterations, scanSteps)
 }
 
 // modes returns the number that is asked for, or 0.
@@ -117,7 +117,7 @@ func (p *ptychography) fit(start scan.Estimate) (f scanFit) {
 			f.Estimate, f.trace = wider.With(wider.Probes.Slice(0, 0, kept), nil), trace
 		}
 	}
-	f.settled = p.descend(p.fitter, f.Estimate, scanSteps, free, &f.trace)
+	f.settled = p.descend(p.fitter, f.Estimate, max(scanSteps, p.Iterations), free, &f.trace)
 	if p.note("precision", "%s", cmp.Or(p.Precision, prlib.Single)); p.Precision == "" && !p.spent(&f.trace) {
 		p.note("precision", "single, then double")
 		p.descend(scan.NewFitter(p.data, prlib.Double), f.Estimate, lastSteps, free, &f.trace)

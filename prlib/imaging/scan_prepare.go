@@ -18,6 +18,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/imaging/internal/pattern"
 	"example.com/prlab/prlib/imaging/internal/scan"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/operator"
 )
 
@@ -30,11 +31,12 @@ type ptychography struct {
 	began time.Time
 
 	data    scan.Data
-	unit    float64         // the mean light of a pixel, as stored
-	mean    prlib.Real      // the mean frame
-	photon  float64         // in that unit
-	light   float64         // in all frames
-	busiest int             // a frame that shows much of the object
+	unit    float64    // the mean light of a pixel, as stored
+	mean    prlib.Real // the mean frame
+	photon  float64    // in that unit
+	light   float64    // in all frames
+	busiest int        // a frame that shows much of the object
+	sites   []site
 	stated  []complex128    // the positions as row + i·column, in pixels
 	optics  operator.Optics // at the object
 	fitter  scan.Fitter
@@ -60,6 +62,9 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
 	}
 	photon, background := pattern.Quantum(data.Intensity), prlib.New[float64](p.frame()...)
+	if model.Whole(&data) { // lone counts would mistake a pinhole's fringes for photons
+		photon = cmp.Or(pattern.Step(data.Intensity), 1)
+	}
 	for i := range data.Intensity.Data {
 		if b := data.BackgroundAt(i); b != 0 {
 			data.Intensity.Data[i] -= b
@@ -154,18 +159,19 @@ func (p *ptychography) placeWindows() (err error) {
 		p.stated = append(p.stated, complex(at[0], at[1]))
 	}
 	var steps []float64
-	halves, reach := splitEvenly(p.stated), 0.0
+	p.sites = sitesOf(p.stated)
+	halves, reach := splitEvenly(p.sites, p.stated), 0.0
 	for _, at := range p.stated {
 		reach = max(reach, cmplx.Abs(at-p.stated[0]))
 	}
-	for k, j := range halves[1] {
-		steps = append(steps, cmplx.Abs(p.stated[j]-p.stated[halves[0][k]]))
+	for k, s := range halves[1] {
+		steps = append(steps, cmplx.Abs(p.stated[s[0]]-p.stated[halves[0][k][0]]))
 	}
 	// A probe must leave the edges of its window dark.
 	const widestProbe = 0.75
 	if step := pattern.Quantile(steps, 0.25); step > widestProbe*float64(slices.Max(p.frame())) {
 		return fmt.Errorf("the windows do not overlap: neighbours are %.3g pixels apart, and a frame is %v. Give the positions in pixels of the object, or scan in finer steps", step, p.frame())
-	} else if reach < 1 {
+	} else if len(p.sites) < 2 {
 		return fmt.Errorf("the positions all lie within %.3g pixels of each other, so nothing is scanned: give them in pixels of the object, not in metres", reach)
 	}
 	const arrays, bytes, largest = 60, 16, 1 << 20 // the halves and their memory of steps; pixels a side
@@ -177,39 +183,4 @@ func (p *ptychography) placeWindows() (err error) {
 		return fmt.Errorf("%w: the positions span %.3g pixels, so look for a stray one, check their unit, or use fewer frames", err, reach)
 	}
 	return nil
-}
-
-// splitEvenly deals the frames into two halves that each cover the scan: it cuts it up
-// until neighbours pair off. The first half has any odd one last.
-func splitEvenly(positions []complex128) (halves [2][]int) {
-	var cut func(frames []int)
-	cut = func(frames []int) {
-		if len(frames) <= 2 {
-			first := len(halves[1]) % 2 * (len(frames) - 1) // alternate, so that neither half lies to one side
-			halves[0], halves[1] = append(halves[0], frames[first]), append(append(halves[1], frames[:first]...), frames[first+1:]...)
-			return
-		}
-		along := func(j int) float64 { return real(positions[j]) }
-		across := func(j int) float64 { return imag(positions[j]) }
-		span := func(at func(int) float64) float64 {
-			slices.SortStableFunc(frames, func(a, b int) int { return cmp.Compare(at(a), at(b)) })
-			return at(frames[len(frames)-1]) - at(frames[0])
-		}
-		if span(along) > span(across) {
-			span(along)
-		}
-		middle := (len(frames) + 2) / 4 * 2
-		cut(frames[:middle])
-		cut(frames[middle:])
-	}
-	cut(indices(len(positions)))
-	return halves
-}
-
-func indices(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }

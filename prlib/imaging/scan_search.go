@@ -59,6 +59,12 @@ func (p *ptychography) oriented(o int) []complex128 {
 
 // search returns a blank object for all frames, with the orientation and the probe that do best on a patch of them.
 func (p *ptychography) search() scan.Estimate {
+	if len(p.Probe.Data) > 0 {
+		var moved bool
+		if p.Probe, moved = p.centered(p.firstProbe(0), slices.Min(p.frame())/4); moved {
+			p.warn("The probe lies about the edge of its window, and was rolled to the middle.")
+		}
+	}
 	patch, blank := p.busiestPatch()
 	curvatures, turns := []float64{0}, len(orientations)
 	if len(p.Probe.Data) == 0 && !p.near() {
@@ -96,11 +102,9 @@ func (p *ptychography) search() scan.Estimate {
 		p.note("probe_curvature", "%.3g", best.curvature)
 	}
 	best.Level(best.Dose())
-	probes := best.Probes.Scale(complex(p.power()/vec.Norm(best.Probes.Data), 0))
-	if center := scan.Centroid(best.Beam()); len(p.Probe.Data) > 0 {
+	probes, _ := p.centered(best.Probes.Scale(complex(p.power()/vec.Norm(best.Probes.Data), 0)), 0)
+	if len(p.Probe.Data) > 0 {
 		probes = p.firstProbe(0)
-	} else if !p.near() {
-		probes = probes.Roll(0, p.frame()[0]/2-int(math.Round(center[0])), p.frame()[1]/2-int(math.Round(center[1])))
 	}
 	return scan.Blank(indices(len(p.stated)), p.oriented(best.orientation), probes)
 }
@@ -175,7 +179,20 @@ func (p *ptychography) firstProbe(curvature float64) prlib.Complex {
 			p.data.Propagation.Adjoint(probe.Data, field.Data)
 		}
 	}
-	modes := min(len(probe.Data)/p.frame().Len(), cmp.Or(p.modes(), mostModes))
-	probe = prlib.Complex{Shape: slices.Concat(prlib.Shape{modes}, p.frame()), Data: probe.Data[:modes*p.frame().Len()]}
+	probe.Shape = slices.Concat(prlib.Shape{len(probe.Data) / p.frame().Len()}, p.frame())
+	probe = probe.Scale(complex(1/probe.Abs().Max(), 0))
+	shares := scan.Orthogonalize(probe)
+	probe = probe.Slice(0, 0, min(len(shares), cmp.Or(p.modes(), mostModes)))
 	return probe.Scale(complex(p.power()/vec.Norm(probe.Data), 0))
+}
+
+// centered rolls far-field modes to the middle of their window, unless they are within so many pixels
+// of it. The frames cannot tell, and a probe that wraps round the edges joins far parts of the object.
+func (p *ptychography) centered(probes prlib.Complex, near int) (_ prlib.Complex, moved bool) {
+	center := scan.Centroid(scan.Estimate{Probes: probes}.Beam())
+	down, across := p.frame()[0]/2-int(math.Round(center[0])), p.frame()[1]/2-int(math.Round(center[1]))
+	if p.near() || max(down, -down, across, -across) <= near {
+		return probes, false
+	}
+	return probes.Roll(0, down, across), true
 }

@@ -80,6 +80,45 @@ func TestScanRejectsWhatItCannotFit(t *testing.T) {
 	}
 }
 
+func TestScanIsNotFooledByItsInput(t *testing.T) {
+	s := prlib.Must(simulate.RandomScan(1e5, lensScan))
+	fit := func(settings imaging.Scan, frames prlib.Real) imaging.Ptychogram {
+		settings.Corner, settings.Modes = true, 1
+		return prlib.Must(settings.Reconstruct(t.Context(), prlib.Data{Intensity: frames}))
+	}
+	// The strongest mode comes second, and has its middle at the corner.
+	r := fit(imaging.Scan{Positions: s.Stated, Probe: prlib.Stack(s.Probe.Scale(0), s.Probe.Uncentered())}, s.Frames)
+	if !recovered(scanScore(r, s)) || !mentions(r.Warnings, "rolled to the middle") {
+		t.Errorf("an uncentred probe: %v, %q", r.Verdict, r.Warnings)
+	}
+	if r = fit(imaging.Scan{Positions: s.Stated.Slice(0, 0, 60), Priors: []prlib.Prior{prior.Real{}}}, s.Frames.Slice(0, 0, 60)); r.Verdict.Grade == imaging.Trust {
+		t.Errorf("a false constraint: %v", r.Verdict)
+	}
+
+	// Exposures repeat at places too far apart for the probe to overlap.
+	apart := prlib.New[float64](32, 2)
+	for j := range 32 {
+		apart.Data[2*j], apart.Data[2*j+1] = float64(j/8*30), float64(j/2%4*30)
+	}
+	expose := func(probe prlib.Complex, at prlib.Real) prlib.Real {
+		return prlib.Must(simulate.Poisson(prlib.Must(operator.Scan(probe, at, s.Truth.Shape, nil)), s.Truth, simulate.Exposure{MeanCount: 100}, 1)).Loss.Data().Intensity
+	}
+	if r = fit(imaging.Scan{Positions: apart}, expose(s.Probe, apart)); r.Verdict.Grade == imaging.Trust {
+		t.Errorf("repeats without overlap: %v", r.Verdict)
+	}
+
+	// Behind a pinhole that nearly fills its window, neighbouring pixels are unrelated.
+	pinhole, middle := prlib.New[complex128](32, 32), s.Positions.Slice(0, 0, 64)
+	grid.Each(pinhole.Shape, func(i int, at []int) {
+		if math.Hypot(float64(at[0]-16), float64(at[1]-16)) < 14 {
+			pinhole.Data[i] = 1
+		}
+	})
+	if r = fit(imaging.Scan{Positions: middle}, expose(pinhole, middle)); r.Verdict.Grade != imaging.Trust || r.Setting("photon") != "1" {
+		t.Errorf("a wide pinhole: %v, with a photon of %s", r.Verdict, r.Setting("photon"))
+	}
+}
+
 func TestScanNamesItsFaults(t *testing.T) {
 	s := prlib.Must(simulate.RandomScan(1e4, lensScan))
 	stray, speck := s.Stated.Clone(), s.Probe.Scale(0)

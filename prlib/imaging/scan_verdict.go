@@ -20,12 +20,14 @@ const (
 	wellLit = 0.3
 	// Halves that correlate by halvesAgree put the whole at 0.97 to the truth. Below halvesDiffer, noise outweighs what they share.
 	halvesAgree, halvesDiffer = 0.9, 0.5
-	// A half must predict all but poorPrediction of what the object does to the other half's frames. At noPrediction it is of no use.
-	poorPrediction, noPrediction = 0.25, 0.75
+	// A half must predict all but poorPrediction of what the object does to the other half's frames. Beyond noPrediction it misses more than it explains.
+	poorPrediction, noPrediction = 0.25, 0.5
 	// leastOverlap leaves each half some overlap of its own, and at noOverlap the frames tell nothing of each other.
 	leastOverlap, noOverlap = 0.3, 0.03
 	// mostStretch is more than motors or a measured geometry are off by.
 	mostStretch = 0.03
+	// muchWorse is more than a fair prior, or the loss of the other modes, adds to the residual.
+	muchWorse = 1.5
 )
 
 // conclude makes the result of the main fit, and judges it.
@@ -66,6 +68,9 @@ func (p *ptychography) conclude(start scan.Estimate, f scanFit) (r Ptychogram, e
 	if p.asked() && p.ctx.Err() == nil {
 		var own prlib.Result
 		if own, err = p.fitAsAsked(r); len(own.X.Data) > 0 {
+			if own.Residual > muchWorse*r.Residual {
+				p.find(Doubt, "Drop a constraint that may be false, or weaken the prior.", "The last fit, as asked for, leaves a residual of %.3g where the object that was judged leaves %.3g.", own.Residual, r.Residual)
+			}
 			r.Result, p.settings, p.warnings = own, append(own.Settings, p.settings...), append(p.warnings, own.Warnings...)
 		}
 	}
@@ -96,9 +101,10 @@ func litWeights(dose prlib.Real) prlib.Real {
 
 // judge fits each half of the frames from a blank object, at the positions and from the probe that all have found.
 func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.Real) {
-	frames := splitEvenly(whole.Positions)
+	sites := splitEvenly(p.sites, p.stated)
+	frames := [2][]int{slices.Concat(sites[0]...), slices.Concat(sites[1]...)}
 	var bare, halves [2]scan.Estimate
-	var left, all [2]float64
+	var left, all [2]misfit
 	sideBySide(2, func(i int) {
 		half, trace := whole.With(whole.Probes, frames[i]), &prlib.Trace{}
 		copy(half.Object.Data, slices.Repeat([]complex128{1}, len(half.Object.Data)))
@@ -119,13 +125,10 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 	}
 	a, b := detail(halves[0].Object, weights), detail(halves[1].Object, weights)
 	agreement := min(likeness(a, b), likeness(a.Add(b), detail(whole.Object, weights)))
-	missed := 1.0
-	if all[0]+all[1] > 0 {
-		missed = min(max((left[0]+left[1])/(all[0]+all[1]), 0), 1)
-	}
+	missed := left[0].plus(left[1]).over(all[0].plus(all[1]))
 	p.note("agreement", "%.3f", agreement)
 	p.note("held_out", "%.3g", missed)
-	advice := "Check the unit and the overlap of the positions, the mask and the dark field. Near-field frames need --source-distance; a known probe helps, with --probe."
+	advice := "Check the unit and the overlap of the positions, the mask and the dark field. Near-field frames need --source-distance. Try with a known --probe, or without one that may be wrong."
 	switch {
 	case agreement < halvesDiffer:
 		p.find(Reject, advice, "Two halves of the scan, solved apart, show different objects: they correlate by %.2f.", agreement)
@@ -134,16 +137,14 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 	default:
 		p.find(Trust, "", "Two halves of the scan, solved apart, correlate by %.3f.", agreement)
 	}
-	grade := Trust
+	grade := Doubt
 	if missed > noPrediction {
 		grade = Reject
-	} else if missed > poorPrediction {
-		grade = Doubt
-	} else {
-		advice = ""
+	} else if missed <= poorPrediction {
+		grade, advice = Trust, ""
 	}
 	p.find(grade, advice, "Each half predicts %.0f%% of what the object does to the other's frames.", 100*(1-missed))
-	if overlap := whole.Overlap(); overlap < leastOverlap {
+	if overlap := whole.With(whole.Probes, firstFrames(p.sites)).Overlap(); overlap < leastOverlap {
 		p.find(Doubt, "Scan in finer steps, or check the unit of the positions.", "The probe hardly overlaps its neighbours, which give a pixel %.0f%% of its light.", 100*overlap)
 	}
 	if agreement >= halvesDiffer {
@@ -151,17 +152,39 @@ func (p *ptychography) judge(r *Ptychogram, whole scan.Estimate, weights prlib.R
 	}
 }
 
-// unexplained returns the structure that e leaves in some of its frames, and that the mean frame does: the
-// product of the residuals of neighbouring pixels, to which noise adds nothing.
-func (p *ptychography) unexplained(e scan.Estimate) (left, all float64) {
+// misfit measures a residual twice, both times less its noise: by the products of neighbouring
+// pixels, which needs no model of the noise, and by the squares less what photons would give.
+type misfit struct{ shared, excess float64 }
+
+func (m misfit) plus(n misfit) misfit { return misfit{m.shared + n.shared, m.excess + n.excess} }
+
+// over returns m as a share of another. Neighbours share nothing if the probe nearly fills its window.
+func (m misfit) over(all misfit) float64 {
+	const oversampled = 0.15
+	share := m.excess / all.excess
+	if all.shared > oversampled*all.excess {
+		share = m.shared / all.shared
+	}
+	if !(max(all.shared, all.excess) > 0 && share < 1) {
+		return 1
+	}
+	return max(share, 0)
+}
+
+// unexplained returns what e leaves of some of its frames, and what the mean frame does.
+func (p *ptychography) unexplained(e scan.Estimate) (left, all misfit) {
 	const sampled = 100
-	model := p.fitter.Model(e)
+	model, mean := p.fitter.Model(e), p.mean.Data
 	for k := 0; k < len(e.Frames); k += 1 + len(e.Frames)/sampled {
 		y, m := p.data.Light.Plane(e.Frames[k]).Data, model(k).Data
 		for i := range len(y) - 1 {
 			// The variance is nearly that of the mean frame.
-			if weight := 1 / math.Sqrt((max(p.mean.Data[i], 0)+p.data.Floor[i])*(max(p.mean.Data[i+1], 0)+p.data.Floor[i+1])); !math.IsNaN(y[i] + y[i+1]) {
-				left, all = left+weight*(y[i]-m[i])*(y[i+1]-m[i+1]), all+weight*(y[i]-p.mean.Data[i])*(y[i+1]-p.mean.Data[i+1])
+			weight := 1 / math.Sqrt((max(mean[i], 0)+p.data.Floor[i])*(max(mean[i+1], 0)+p.data.Floor[i+1]))
+			of := func(m []float64) misfit {
+				return misfit{weight * (y[i] - m[i]) * (y[i+1] - m[i+1]), weight * ((y[i]-m[i])*(y[i]-m[i]) - p.photon*y[i])}
+			}
+			if !math.IsNaN(y[i] + y[i+1]) {
+				left, all = left.plus(of(m)), all.plus(of(mean))
 			}
 		}
 	}

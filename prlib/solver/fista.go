@@ -68,7 +68,8 @@ func (s FISTA) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	run.Project(x.Data)
 	v := run.NewField().Data
 	run.Field(v, x.Data)
-	f.y = cpu.Clone(x.Data)
+	_, norm := run.Modulus()
+	f.y, f.cost, f.light = cpu.Clone(x.Data), math.Inf(1), norm*norm
 	if fast := fused.NewHolograms(run, x.Data, v); fast != nil {
 		f.fields = fast
 	} else {
@@ -88,10 +89,11 @@ type fistaStepper struct {
 	proxes    []func(x []complex128, alpha float64)
 	lipschitz float64 // half that of the gradient
 
-	x       prlib.Complex
-	y, next []complex128 // y holds the last x between steps
-	age     float64      // steps since the last restart
-	lowest  float64      // cost since then
+	x           prlib.Complex
+	y, next     []complex128 // y holds the last x between steps
+	age         float64      // steps since the last restart
+	lowest      float64      // cost since then
+	cost, light float64      // the last, and that of no signal
 }
 
 func (f *fistaStepper) Step() (prlib.Status, error) {
@@ -108,6 +110,9 @@ func (f *fistaStepper) Step() (prlib.Status, error) {
 	}
 	f.x.Data, f.y, f.next = f.next, x, f.y
 	f.fields.Measure(f.x.Data)
+	if f.InSingle() && f.cost < fused.SingleFloor*fused.SingleFloor*f.light {
+		return prlib.Converged, nil // the rest is rounding
+	}
 	return prlib.Running, nil
 }
 
@@ -119,6 +124,7 @@ func (f *fistaStepper) InSingle() bool          { return f.fields.InSingle() }
 func (f *fistaStepper) Score() prlib.Score {
 	const rise = 1.15
 	s := f.fields.Score(f.x)
+	f.cost = s.Cost
 	switch cost := s.Cost; {
 	case f.age <= 1 || cost < f.lowest:
 		f.lowest = cost

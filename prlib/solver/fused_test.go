@@ -113,6 +113,14 @@ func TestSinglePrecisionRecoversAtAnyScale(t *testing.T) {
 	}
 }
 
+func TestExactHologramsConvergeInSinglePrecision(t *testing.T) {
+	shape := prlib.Shape{24, 24}
+	start := prlib.StartAt(prlib.Must(simulate.RandomSignal(1, shape...)).AddConst(1e-7))
+	if r := prlib.Must(prlib.Solve(t.Context(), holograms(shape, 1, 2e-6, 2e-5, 5e-5), FISTA{}, start, prlib.Tolerance(1e-12), prlib.WorkIn(prlib.Single))); r.Iteration > 5 {
+		t.Errorf("from the truth: %v", r)
+	}
+}
+
 func TestSettingsSayWhatLacksSinglePrecision(t *testing.T) {
 	shape := prlib.Shape{16, 16}
 	x := prlib.Must(simulate.RandomSignal(1, shape...))

@@ -31,7 +31,7 @@ func warnIfOpen(run *prlib.Run) (redundancy float64) {
 		}
 	}
 	if unseen > 0 {
-		run.Warn("Every mask hides %d pixels of the signal, so the data say nothing of their values.", unseen)
+		run.Warn("No light reaches the detector from %d pixels of the signal, so the data say nothing of their values.", unseen)
 	}
 	if in, out := run.Operator.Dims(); len(out) > len(in) && out[0] == 1 && !d.Real && A.Offset == nil {
 		run.Warn("One pattern cannot tell the masked signal from its twin, the conjugate mirror image. Add a mask.")

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// singleFloor is the residual, and its relative change, that rounding in single precision hides.
-	singleFloor = 1e-6
+	// SingleFloor is the residual, and its relative change, that rounding in single precision hides.
+	SingleFloor = 1e-6
 	// brightestStart is the factor between a start's field and the data at which single precision would round the data away.
 	brightestStart = 1e3
 )

@@ -34,7 +34,7 @@ func Projection(sides project.Sides, x prlib.Complex, r Rule) prlib.Stepper {
 	modulus, _ := s.Run.Modulus()
 	if unit := singleUnit(s.Run, outline.Gain*vec.Norm(x.Data)); unit != 0 {
 		s.engine, s.single = fft.NewProjector[float32](outline, modulus, unit, rule), true
-		s.Detector.Coarsen(singleFloor)
+		s.Detector.Coarsen(SingleFloor)
 	} else {
 		s.engine = fft.NewProjector[float64](outline, modulus, 1, rule)
 	}

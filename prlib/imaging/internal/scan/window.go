@@ -23,7 +23,7 @@ type sheet[F fft.Float] struct {
 }
 
 func newSheet[F fft.Float](rows, columns int) sheet[F] {
-	pitch := ((columns/widestVector + 2) | 1) * widestVector // an odd number of lines spreads a column over the cache
+	pitch := ((columns/widestVector + 3) | 1) * widestVector // an odd number of lines spreads a column over the cache
 	return sheet[F]{cpu.Aligned[F](2 * rows * pitch), pitch}
 }
 
