@@ -18,6 +18,7 @@ func likelihoodRows() []row {
 	return []row{
 		masked.against("Fisher WF, masks", 5, numpy), dense.against("Fisher WF, dense", 1, numpy),
 		frames.against("FSAF", 5, numpy), planes.against("Douglas-Rachford", 6, numpy),
+		planes.against("Douglas-Rachford", 0, prlab).inSingle(),
 		masked.onTwoThreads("Fisher WF, masks"), frames.onTwoThreads("FSAF"), planes.onTwoThreads("Douglas-Rachford"),
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/kerneltest"
 	"example.com/prlab/prlib/loss"
+	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/simulate"
@@ -79,6 +80,31 @@ func TestFusedLossesMatchPlainOnes(t *testing.T) {
 			} {
 				for _, s := range []prlib.Solver{solver.DR{Alpha: 0.4, Lambda: 1.3}, solver.FSAF{}, solver.FSAF{Published: true}, solver.FisherWF{}, solver.GradientFlow{Step: solver.EmpiricalStep}} {
 					requireFusedMatchesPlain(t, p, l, s)
+				}
+			}
+		}
+	})
+}
+
+func TestFusedPlanesAgreeInSinglePrecision(t *testing.T) {
+	kerneltest.OnEveryPath(t, func(t *testing.T) {
+		for _, scale := range []float64{1e-30, 1, 1e30} {
+			A := kernelPlanes(13, 35)
+			p := kernelCounts(A)
+			y := p.Loss.Data().Intensity.Scale(scale)
+			y.Data[5] = math.NaN()
+			data, start := prlib.Data{Intensity: y, Background: 0.1 * scale}, kernelSignal(A, 3).Scale(complex(math.Sqrt(scale), 0))
+			weights := prlib.Map(y, func(y float64) float64 { return 1 / (scale + y) })
+			for _, l := range []prlib.Loss{prlib.Must(loss.NewWeightedGaussian(data, weights)), prlib.Must(loss.NewAmplitude(data))} {
+				solve := func(in prlib.Precision) prlib.Result {
+					return prlib.Must(prlib.Solve(t.Context(), p.WithLoss(l), solver.DR{Alpha: 0.4}, prlib.StartAt(start), prlib.Iterations(4), prlib.Tolerance(0), prlib.WorkIn(in)))
+				}
+				got, want := solve(prlib.Single), solve(prlib.Double)
+				if g, w := got.Trace[3], want.Trace[3]; got.Setting("precision") != "single" || !(math.Abs(g.Cost/w.Cost-1) < 1e-4 && math.Abs(g.Residual/w.Residual-1) < 1e-4) {
+					t.Errorf("%T at %g, in %q: the trace has %+v, not %+v", l, scale, got.Setting("precision"), g.Score, w.Score)
+				}
+				if e := prlib.Must(metric.NRMSE(got.X, want.X)); !(e < 1e-4) {
+					t.Errorf("%T at %g: the estimates are %g apart", l, scale, e)
 				}
 			}
 		}

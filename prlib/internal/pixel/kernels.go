@@ -15,8 +15,6 @@ type kernelsOf[F float32 | float64] struct {
 	poissonProx            func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	poissonMove            func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	poissonAdvance         func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	poissonProxScore       func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	poissonReflect         func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	poissonMoveTruncated   func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 	gaussianValue          func(data []F, parameter []F, stride int, v []complex128) (sum0 float64)
 	gaussianScore          func(data []F, parameter []F, stride int, v []complex128) (sum0 float64, sum1 float64)
@@ -26,8 +24,6 @@ type kernelsOf[F float32 | float64] struct {
 	gaussianProx           func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	gaussianMove           func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	gaussianAdvance        func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-	gaussianProxScore      func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-	gaussianReflect        func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	gaussianMoveTruncated  func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 	amplitudeValue         func(data []F, parameter []F, stride int, v []complex128) (sum0 float64)
 	amplitudeScore         func(data []F, parameter []F, stride int, v []complex128) (sum0 float64, sum1 float64)
@@ -37,9 +33,11 @@ type kernelsOf[F float32 | float64] struct {
 	amplitudeProx          func(data []F, parameter []F, stride int, v []complex128, dst []complex128, keep float64, pull float64)
 	amplitudeMove          func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
 	amplitudeAdvance       func(data []F, parameter []F, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+	amplitudeMoveTruncated func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+	gaussianProxScore      func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+	gaussianReflect        func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 	amplitudeProxScore     func(data []F, parameter []F, stride int, strip []F, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 	amplitudeReflect       func(data []F, parameter []F, stride int, strip []F, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-	amplitudeMoveTruncated func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 	quartic                func(data []F, parameter []F, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 	stripQuartic           func(data []F, parameter []F, stride int, strip []F, places []int32, v []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 	truncated              func(dst []complex128, v []complex128, modulus []F, setting float64)
@@ -59,8 +57,6 @@ var kernelSets = [4]kernelsOf[float64]{{
 	poissonProx:            poissonProxGo,
 	poissonMove:            poissonMoveGo,
 	poissonAdvance:         poissonAdvanceGo,
-	poissonProxScore:       poissonProxScoreGo,
-	poissonReflect:         poissonReflectGo,
 	poissonMoveTruncated:   poissonMoveTruncatedGo,
 	gaussianValue:          gaussianValueGo,
 	gaussianScore:          gaussianScoreGo,
@@ -70,8 +66,6 @@ var kernelSets = [4]kernelsOf[float64]{{
 	gaussianProx:           gaussianProxGo,
 	gaussianMove:           gaussianMoveGo,
 	gaussianAdvance:        gaussianAdvanceGo,
-	gaussianProxScore:      gaussianProxScoreGo,
-	gaussianReflect:        gaussianReflectGo,
 	gaussianMoveTruncated:  gaussianMoveTruncatedGo,
 	amplitudeValue:         amplitudeValueGo,
 	amplitudeScore:         amplitudeScoreGo,
@@ -81,14 +75,33 @@ var kernelSets = [4]kernelsOf[float64]{{
 	amplitudeProx:          amplitudeProxGo,
 	amplitudeMove:          amplitudeMoveGo,
 	amplitudeAdvance:       amplitudeAdvanceGo,
+	amplitudeMoveTruncated: amplitudeMoveTruncatedGo,
+	gaussianProxScore:      gaussianProxScoreGo,
+	gaussianReflect:        gaussianReflectGo,
 	amplitudeProxScore:     amplitudeProxScoreGo,
 	amplitudeReflect:       amplitudeReflectGo,
-	amplitudeMoveTruncated: amplitudeMoveTruncatedGo,
 	quartic:                quarticGo,
 	stripQuartic:           stripQuarticGo,
 	truncated:              truncatedGo,
 	reweighted:             reweightedGo,
 }}
+
+// singleSets is indexed by cpu.Level.
+var singleSets = [4]kernelsOf[float32]{{
+	lanes:              1,
+	gaussianProxScore:  gaussianProxScoreSingleGo,
+	gaussianReflect:    gaussianReflectSingleGo,
+	amplitudeProxScore: amplitudeProxScoreSingleGo,
+	amplitudeReflect:   amplitudeReflectSingleGo,
+}}
+
+// setsOf returns kernelSets or singleSets.
+func setsOf[F float32 | float64]() *[4]kernelsOf[F] {
+	if sets, ok := any(&kernelSets).(*[4]kernelsOf[F]); ok {
+		return sets
+	}
+	return any(&singleSets).(*[4]kernelsOf[F])
+}
 
 func poissonValueGo(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64) {
 	i1 := len(v)
@@ -482,292 +495,6 @@ func poissonAdvanceGo(data []float64, parameter []float64, stride int, v []compl
 			v37 = v36
 		}
 		sum0 += v37
-	}
-	return
-}
-
-func poissonProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
-	v1 := keep
-	v2 := pull
-	i3 := len(places)
-	for i4 := 0; i4 < i3; i4 += 1 {
-		v5 := data[i4]
-		i6 := (i4) * (stride)
-		v7 := parameter[i6]
-		i8 := int(places[i4])
-		v9 := strip[i8]
-		v10 := strip[i8+1]
-		v11 := v10 * v10
-		v12 := v9*v9 + v11
-		v13 := math.Sqrt(v12)
-		v14 := 1.0 / v13
-		v15 := 0.0
-		if 2.2250738585072014e-308 <= v12 {
-			v15 = v14
-		}
-		v16 := v9 * v15
-		v17 := v10 * v15
-		v18 := v16
-		if v12 < 2.2250738585072014e-308 {
-			v18 = 1.0
-		}
-		v19 := v12 * v15
-		v20 := v1 * v19
-		v21 := v20 * 0.3333333333333333
-		v22 := v2 * v5
-		v23 := v21 * v21
-		v24 := v7 - v22
-		v25 := -v23*3.0 + v24
-		v26 := v23 + v7
-		v27 := v26*2.0 + v22
-		v28 := v21 * v27
-		v29 := math.Abs(v28)
-		v30 := math.Float64frombits(math.Float64bits(v29)/3*2 + 0x154ff000<<32)
-		v31 := math.Abs(v25)
-		v32 := 0.4
-		if v25 < 0.0 {
-			v32 = 0.7
-		}
-		v33 := v32*v30 + v31
-		v34 := v32*v31 + v30
-		v35 := v34
-		if v34 < v33 {
-			v35 = v33
-		}
-		v36 := math.Sqrt(v35)
-		v37 := 1.0 / v36
-		v38 := v28 * v37
-		v39 := v38
-		if v25 < 0.0 {
-			v39 = v35
-		}
-		v40 := v39 * v37
-		v41 := v40*v40 + v25
-		v42 := v41*v40 - v28
-		v43 := v40 * 3.0
-		v44 := v43*v40 + v25
-		v45 := v42 * v44
-		v46 := v44*v44 + 2.2250738585072014e-308
-		v47 := -v42*v43 + v46
-		v48 := v45 / v47
-		v49 := v40 - v48
-		v50 := v49*v49 + v25
-		v51 := v50*v49 - v28
-		v52 := v49 * 3.0
-		v53 := v52*v49 + v25
-		v54 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v53 {
-			v54 = v53
-		}
-		v55 := v51 / v54
-		v56 := v49 - v55
-		v57 := v56*v56 + v25
-		v58 := v57*v56 - v28
-		v59 := v56 * 3.0
-		v60 := v59*v56 + v25
-		v61 := v58 * v60
-		v62 := v60*v60 + 2.2250738585072014e-308
-		v63 := -v58*v59 + v62
-		v64 := v61 / v63
-		v65 := v56 - v64
-		v66 := v65 + v21
-		v67 := v18 * v66
-		v68 := v17 * v66
-		v69 := v9
-		if v5 == v5 {
-			v69 = v67
-		}
-		v70 := v10
-		if v5 == v5 {
-			v70 = v68
-		}
-		v71 := v19
-		if v5 == v5 {
-			v71 = v66
-		}
-		v72 := v71 * v71
-		v73 := v5 - v7
-		v74 := 0.0
-		if 0.0 < v73 {
-			v74 = v73
-		}
-		v75 := math.Sqrt(v74)
-		v76 := v71 - v75
-		v77 := 0.0
-		if v5 == v5 {
-			v77 = v76
-		}
-		sum1 += v77 * v77
-		v78 := v72 + v7
-		v79 := math.Log(v78)
-		v80 := v79
-		if v78 < 2.2250738585072014e-308 {
-			v80 = math.Float64frombits(0xfff0000000000000)
-		}
-		v81 := v5 * v80
-		v82 := 0.0
-		if 0.0 < v5 {
-			v82 = v81
-		}
-		v83 := v78 - v82
-		v84 := 0.0
-		if v5 == v5 {
-			v84 = v83
-		}
-		sum0 += v84
-		i85 := int(places[i4])
-		strip[i85] = v69
-		strip[i85+1] = v70
-		dst[i4] = complex(v69, v70)
-	}
-	return
-}
-
-func poissonReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
-	v1 := keep
-	v2 := pull
-	v3 := lambda
-	i4 := len(places)
-	for i5 := 0; i5 < i4; i5 += 1 {
-		v6 := data[i5]
-		i7 := (i5) * (stride)
-		v8 := parameter[i7]
-		i9 := int(places[i5])
-		v10 := strip[i9]
-		v11 := strip[i9+1]
-		v12 := v11 * v11
-		v13 := v10*v10 + v12
-		v14 := math.Sqrt(v13)
-		v15 := v6 - v8
-		v16 := 0.0
-		if 0.0 < v15 {
-			v16 = v15
-		}
-		v17 := math.Sqrt(v16)
-		v18 := v14 - v17
-		v19 := 0.0
-		if v6 == v6 {
-			v19 = v18
-		}
-		sum1 += v19 * v19
-		v20 := v13 + v8
-		v21 := math.Log(v20)
-		v22 := v21
-		if v20 < 2.2250738585072014e-308 {
-			v22 = math.Float64frombits(0xfff0000000000000)
-		}
-		v23 := v6 * v22
-		v24 := 0.0
-		if 0.0 < v6 {
-			v24 = v23
-		}
-		v25 := v20 - v24
-		v26 := 0.0
-		if v6 == v6 {
-			v26 = v25
-		}
-		sum0 += v26
-		v27 := real(y[i5])
-		v28 := imag(y[i5])
-		v29 := v10*2.0 - v27
-		v30 := v11*2.0 - v28
-		v31 := v30 * v30
-		v32 := v29*v29 + v31
-		v33 := math.Sqrt(v32)
-		v34 := 1.0 / v33
-		v35 := 0.0
-		if 2.2250738585072014e-308 <= v32 {
-			v35 = v34
-		}
-		v36 := v29 * v35
-		v37 := v30 * v35
-		v38 := v36
-		if v32 < 2.2250738585072014e-308 {
-			v38 = 1.0
-		}
-		v39 := v32 * v35
-		v40 := v1 * v39
-		v41 := v40 * 0.3333333333333333
-		v42 := v2 * v6
-		v43 := v41 * v41
-		v44 := v8 - v42
-		v45 := -v43*3.0 + v44
-		v46 := v43 + v8
-		v47 := v46*2.0 + v42
-		v48 := v41 * v47
-		v49 := math.Abs(v48)
-		v50 := math.Float64frombits(math.Float64bits(v49)/3*2 + 0x154ff000<<32)
-		v51 := math.Abs(v45)
-		v52 := 0.4
-		if v45 < 0.0 {
-			v52 = 0.7
-		}
-		v53 := v52*v50 + v51
-		v54 := v52*v51 + v50
-		v55 := v54
-		if v54 < v53 {
-			v55 = v53
-		}
-		v56 := math.Sqrt(v55)
-		v57 := 1.0 / v56
-		v58 := v48 * v57
-		v59 := v58
-		if v45 < 0.0 {
-			v59 = v55
-		}
-		v60 := v59 * v57
-		v61 := v60*v60 + v45
-		v62 := v61*v60 - v48
-		v63 := v60 * 3.0
-		v64 := v63*v60 + v45
-		v65 := v62 * v64
-		v66 := v64*v64 + 2.2250738585072014e-308
-		v67 := -v62*v63 + v66
-		v68 := v65 / v67
-		v69 := v60 - v68
-		v70 := v69*v69 + v45
-		v71 := v70*v69 - v48
-		v72 := v69 * 3.0
-		v73 := v72*v69 + v45
-		v74 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v73 {
-			v74 = v73
-		}
-		v75 := v71 / v74
-		v76 := v69 - v75
-		v77 := v76*v76 + v45
-		v78 := v77*v76 - v48
-		v79 := v76 * 3.0
-		v80 := v79*v76 + v45
-		v81 := v78 * v80
-		v82 := v80*v80 + 2.2250738585072014e-308
-		v83 := -v78*v79 + v82
-		v84 := v81 / v83
-		v85 := v76 - v84
-		v86 := v85 + v41
-		v87 := v38 * v86
-		v88 := v37 * v86
-		v89 := v29
-		if v6 == v6 {
-			v89 = v87
-		}
-		v90 := v30
-		if v6 == v6 {
-			v90 = v88
-		}
-		i92 := int(places[i5])
-		v93 := strip[i92]
-		v94 := strip[i92+1]
-		v95 := v89 - v93
-		v96 := v90 - v94
-		v97 := real(y[i5])
-		v98 := imag(y[i5])
-		v99 := v95*v3 + v97
-		v100 := v96*v3 + v98
-		i101 := int(places[i5])
-		strip[i101] = v99
-		strip[i101+1] = v100
-		y[i5] = complex(v99, v100)
 	}
 	return
 }
@@ -1177,262 +904,6 @@ func gaussianAdvanceGo(data []float64, parameter []float64, stride int, v []comp
 	return
 }
 
-func gaussianProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
-	v1 := keep
-	v2 := pull
-	i3 := len(places)
-	for i4 := 0; i4 < i3; i4 += 1 {
-		v5 := data[i4]
-		i6 := (i4) * (stride)
-		v7 := parameter[i6]
-		i8 := int(places[i4])
-		v9 := strip[i8]
-		v10 := strip[i8+1]
-		v11 := v10 * v10
-		v12 := v9*v9 + v11
-		v13 := math.Sqrt(v12)
-		v14 := 1.0 / v13
-		v15 := 0.0
-		if 2.2250738585072014e-308 <= v12 {
-			v15 = v14
-		}
-		v16 := v9 * v15
-		v17 := v10 * v15
-		v18 := v16
-		if v12 < 2.2250738585072014e-308 {
-			v18 = 1.0
-		}
-		v19 := v12 * v15
-		v20 := v2 * v7
-		v21 := v20 * 2.0
-		v22 := v1 / v21
-		v23 := v22 - v5
-		v24 := v22 * v19
-		v25 := math.Abs(v24)
-		v26 := math.Float64frombits(math.Float64bits(v25)/3*2 + 0x154ff000<<32)
-		v27 := math.Abs(v23)
-		v28 := 0.4
-		if v23 < 0.0 {
-			v28 = 0.7
-		}
-		v29 := v28*v26 + v27
-		v30 := v28*v27 + v26
-		v31 := v30
-		if v30 < v29 {
-			v31 = v29
-		}
-		v32 := math.Sqrt(v31)
-		v33 := 1.0 / v32
-		v34 := v24 * v33
-		v35 := v34
-		if v23 < 0.0 {
-			v35 = v31
-		}
-		v36 := v35 * v33
-		v37 := v36*v36 + v23
-		v38 := v37*v36 - v24
-		v39 := v36 * 3.0
-		v40 := v39*v36 + v23
-		v41 := v38 * v40
-		v42 := v40*v40 + 2.2250738585072014e-308
-		v43 := -v38*v39 + v42
-		v44 := v41 / v43
-		v45 := v36 - v44
-		v46 := v45*v45 + v23
-		v47 := v46*v45 - v24
-		v48 := v45 * 3.0
-		v49 := v48*v45 + v23
-		v50 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v49 {
-			v50 = v49
-		}
-		v51 := v47 / v50
-		v52 := v45 - v51
-		v53 := v52*v52 + v23
-		v54 := v53*v52 - v24
-		v55 := v52 * 3.0
-		v56 := v55*v52 + v23
-		v57 := v54 * v56
-		v58 := v56*v56 + 2.2250738585072014e-308
-		v59 := -v54*v55 + v58
-		v60 := v57 / v59
-		v61 := v52 - v60
-		v62 := v18 * v61
-		v63 := v17 * v61
-		v64 := v9
-		if v23 < 1e+120 {
-			v64 = v62
-		}
-		v65 := v10
-		if v23 < 1e+120 {
-			v65 = v63
-		}
-		v66 := v19
-		if v23 < 1e+120 {
-			v66 = v61
-		}
-		v67 := v66 * v66
-		v68 := 0.0
-		if 0.0 < v5 {
-			v68 = v5
-		}
-		v69 := math.Sqrt(v68)
-		v70 := v66 - v69
-		v71 := 0.0
-		if v5 == v5 {
-			v71 = v70
-		}
-		sum1 += v71 * v71
-		v72 := v67 - v5
-		v73 := v7 * v72
-		v74 := v73 * v72
-		v75 := 0.0
-		if v5 == v5 {
-			v75 = v74
-		}
-		sum0 += v75
-		i76 := int(places[i4])
-		strip[i76] = v64
-		strip[i76+1] = v65
-		dst[i4] = complex(v64, v65)
-	}
-	return
-}
-
-func gaussianReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
-	v1 := keep
-	v2 := pull
-	v3 := lambda
-	i4 := len(places)
-	for i5 := 0; i5 < i4; i5 += 1 {
-		v6 := data[i5]
-		i7 := (i5) * (stride)
-		v8 := parameter[i7]
-		i9 := int(places[i5])
-		v10 := strip[i9]
-		v11 := strip[i9+1]
-		v12 := v11 * v11
-		v13 := v10*v10 + v12
-		v14 := math.Sqrt(v13)
-		v15 := 0.0
-		if 0.0 < v6 {
-			v15 = v6
-		}
-		v16 := math.Sqrt(v15)
-		v17 := v14 - v16
-		v18 := 0.0
-		if v6 == v6 {
-			v18 = v17
-		}
-		sum1 += v18 * v18
-		v19 := v13 - v6
-		v20 := v8 * v19
-		v21 := v20 * v19
-		v22 := 0.0
-		if v6 == v6 {
-			v22 = v21
-		}
-		sum0 += v22
-		v23 := real(y[i5])
-		v24 := imag(y[i5])
-		v25 := v10*2.0 - v23
-		v26 := v11*2.0 - v24
-		v27 := v26 * v26
-		v28 := v25*v25 + v27
-		v29 := math.Sqrt(v28)
-		v30 := 1.0 / v29
-		v31 := 0.0
-		if 2.2250738585072014e-308 <= v28 {
-			v31 = v30
-		}
-		v32 := v25 * v31
-		v33 := v26 * v31
-		v34 := v32
-		if v28 < 2.2250738585072014e-308 {
-			v34 = 1.0
-		}
-		v35 := v28 * v31
-		v36 := v2 * v8
-		v37 := v36 * 2.0
-		v38 := v1 / v37
-		v39 := v38 - v6
-		v40 := v38 * v35
-		v41 := math.Abs(v40)
-		v42 := math.Float64frombits(math.Float64bits(v41)/3*2 + 0x154ff000<<32)
-		v43 := math.Abs(v39)
-		v44 := 0.4
-		if v39 < 0.0 {
-			v44 = 0.7
-		}
-		v45 := v44*v42 + v43
-		v46 := v44*v43 + v42
-		v47 := v46
-		if v46 < v45 {
-			v47 = v45
-		}
-		v48 := math.Sqrt(v47)
-		v49 := 1.0 / v48
-		v50 := v40 * v49
-		v51 := v50
-		if v39 < 0.0 {
-			v51 = v47
-		}
-		v52 := v51 * v49
-		v53 := v52*v52 + v39
-		v54 := v53*v52 - v40
-		v55 := v52 * 3.0
-		v56 := v55*v52 + v39
-		v57 := v54 * v56
-		v58 := v56*v56 + 2.2250738585072014e-308
-		v59 := -v54*v55 + v58
-		v60 := v57 / v59
-		v61 := v52 - v60
-		v62 := v61*v61 + v39
-		v63 := v62*v61 - v40
-		v64 := v61 * 3.0
-		v65 := v64*v61 + v39
-		v66 := 2.2250738585072014e-308
-		if 2.2250738585072014e-308 < v65 {
-			v66 = v65
-		}
-		v67 := v63 / v66
-		v68 := v61 - v67
-		v69 := v68*v68 + v39
-		v70 := v69*v68 - v40
-		v71 := v68 * 3.0
-		v72 := v71*v68 + v39
-		v73 := v70 * v72
-		v74 := v72*v72 + 2.2250738585072014e-308
-		v75 := -v70*v71 + v74
-		v76 := v73 / v75
-		v77 := v68 - v76
-		v78 := v34 * v77
-		v79 := v33 * v77
-		v80 := v25
-		if v39 < 1e+120 {
-			v80 = v78
-		}
-		v81 := v26
-		if v39 < 1e+120 {
-			v81 = v79
-		}
-		i83 := int(places[i5])
-		v84 := strip[i83]
-		v85 := strip[i83+1]
-		v86 := v80 - v84
-		v87 := v81 - v85
-		v88 := real(y[i5])
-		v89 := imag(y[i5])
-		v90 := v86*v3 + v88
-		v91 := v87*v3 + v89
-		i92 := int(places[i5])
-		strip[i92] = v90
-		strip[i92+1] = v91
-		y[i5] = complex(v90, v91)
-	}
-	return
-}
-
 func gaussianMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
 	v1 := t
 	v2 := gamma
@@ -1751,6 +1222,306 @@ func amplitudeAdvanceGo(data []float64, parameter []float64, stride int, v []com
 	return
 }
 
+func amplitudeMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
+	v1 := t
+	v2 := gamma
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := real(v[i4])
+		v12 := imag(v[i4])
+		v13 := v9*v1 + v11
+		v14 := v10*v1 + v12
+		v[i4] = complex(v13, v14)
+		v15 := v14 * v14
+		v16 := v13*v13 + v15
+		v17 := math.Sqrt(v16)
+		v18 := v17 - v5
+		v19 := 0.0
+		if v5 == v5 {
+			v19 = v18
+		}
+		sum1 += v19 * v19
+		sum0 += v19 * v19
+		v20 := v17*v2 + v17
+		v21 := v17 - v5
+		v22 := v21 / v17
+		v23 := 0.0
+		if v5 < v20 {
+			v23 = v22
+		}
+		v24 := 0.0
+		if v5 == v5 {
+			v24 = v23
+		}
+		v25 := v13 * v24
+		v26 := v14 * v24
+		i27 := int(places[i4])
+		strip[i27] = v25
+		strip[i27+1] = v26
+	}
+	return
+}
+
+func gaussianProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := math.Sqrt(v12)
+		v14 := 1.0 / v13
+		v15 := 0.0
+		if 2.2250738585072014e-308 <= v12 {
+			v15 = v14
+		}
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < 2.2250738585072014e-308 {
+			v18 = 1.0
+		}
+		v19 := v12 * v15
+		v20 := v2 * v7
+		v21 := v20 * 2.0
+		v22 := v1 / v21
+		v23 := v22 - v5
+		v24 := v22 * v19
+		v25 := math.Abs(v24)
+		v26 := math.Float64frombits(math.Float64bits(v25)/3*2 + 0x154ff000<<32)
+		v27 := math.Abs(v23)
+		v28 := 0.4
+		if v23 < 0.0 {
+			v28 = 0.7
+		}
+		v29 := v28*v26 + v27
+		v30 := v28*v27 + v26
+		v31 := v30
+		if v30 < v29 {
+			v31 = v29
+		}
+		v32 := math.Sqrt(v31)
+		v33 := 1.0 / v32
+		v34 := v24 * v33
+		v35 := v34
+		if v23 < 0.0 {
+			v35 = v31
+		}
+		v36 := v35 * v33
+		v37 := v36*v36 + v23
+		v38 := v37*v36 - v24
+		v39 := v36 * 3.0
+		v40 := v39*v36 + v23
+		v41 := v38 * v40
+		v42 := v40*v40 + 2.2250738585072014e-308
+		v43 := -v38*v39 + v42
+		v44 := v41 / v43
+		v45 := v36 - v44
+		v46 := v45*v45 + v23
+		v47 := v46*v45 - v24
+		v48 := v45 * 3.0
+		v49 := v48*v45 + v23
+		v50 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v49 {
+			v50 = v49
+		}
+		v51 := v47 / v50
+		v52 := v45 - v51
+		v53 := v52*v52 + v23
+		v54 := v53*v52 - v24
+		v55 := v52 * 3.0
+		v56 := v55*v52 + v23
+		v57 := v54 * v56
+		v58 := v56*v56 + 2.2250738585072014e-308
+		v59 := -v54*v55 + v58
+		v60 := v57 / v59
+		v61 := v52 - v60
+		v62 := v18 * v61
+		v63 := v17 * v61
+		v64 := v9
+		if v23 < 1e+120 {
+			v64 = v62
+		}
+		v65 := v10
+		if v23 < 1e+120 {
+			v65 = v63
+		}
+		v66 := v19
+		if v23 < 1e+120 {
+			v66 = v61
+		}
+		v67 := v66 * v66
+		v68 := 0.0
+		if 0.0 < v5 {
+			v68 = v5
+		}
+		v69 := math.Sqrt(v68)
+		v70 := v66 - v69
+		v71 := 0.0
+		if v5 == v5 {
+			v71 = v70
+		}
+		sum1 += v71 * v71
+		v72 := v67 - v5
+		v73 := v7 * v72
+		v74 := v73 * v72
+		v75 := 0.0
+		if v5 == v5 {
+			v75 = v74
+		}
+		sum0 += v75
+		i76 := int(places[i4])
+		strip[i76] = v64
+		strip[i76+1] = v65
+		dst[i4] = complex(v64, v65)
+	}
+	return
+}
+
+func gaussianReflectGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := keep
+	v2 := pull
+	v3 := lambda
+	i4 := len(places)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		i7 := (i5) * (stride)
+		v8 := parameter[i7]
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := math.Sqrt(v13)
+		v15 := 0.0
+		if 0.0 < v6 {
+			v15 = v6
+		}
+		v16 := math.Sqrt(v15)
+		v17 := v14 - v16
+		v18 := 0.0
+		if v6 == v6 {
+			v18 = v17
+		}
+		sum1 += v18 * v18
+		v19 := v13 - v6
+		v20 := v8 * v19
+		v21 := v20 * v19
+		v22 := 0.0
+		if v6 == v6 {
+			v22 = v21
+		}
+		sum0 += v22
+		v23 := real(y[i5])
+		v24 := imag(y[i5])
+		v25 := v10*2.0 - v23
+		v26 := v11*2.0 - v24
+		v27 := v26 * v26
+		v28 := v25*v25 + v27
+		v29 := math.Sqrt(v28)
+		v30 := 1.0 / v29
+		v31 := 0.0
+		if 2.2250738585072014e-308 <= v28 {
+			v31 = v30
+		}
+		v32 := v25 * v31
+		v33 := v26 * v31
+		v34 := v32
+		if v28 < 2.2250738585072014e-308 {
+			v34 = 1.0
+		}
+		v35 := v28 * v31
+		v36 := v2 * v8
+		v37 := v36 * 2.0
+		v38 := v1 / v37
+		v39 := v38 - v6
+		v40 := v38 * v35
+		v41 := math.Abs(v40)
+		v42 := math.Float64frombits(math.Float64bits(v41)/3*2 + 0x154ff000<<32)
+		v43 := math.Abs(v39)
+		v44 := 0.4
+		if v39 < 0.0 {
+			v44 = 0.7
+		}
+		v45 := v44*v42 + v43
+		v46 := v44*v43 + v42
+		v47 := v46
+		if v46 < v45 {
+			v47 = v45
+		}
+		v48 := math.Sqrt(v47)
+		v49 := 1.0 / v48
+		v50 := v40 * v49
+		v51 := v50
+		if v39 < 0.0 {
+			v51 = v47
+		}
+		v52 := v51 * v49
+		v53 := v52*v52 + v39
+		v54 := v53*v52 - v40
+		v55 := v52 * 3.0
+		v56 := v55*v52 + v39
+		v57 := v54 * v56
+		v58 := v56*v56 + 2.2250738585072014e-308
+		v59 := -v54*v55 + v58
+		v60 := v57 / v59
+		v61 := v52 - v60
+		v62 := v61*v61 + v39
+		v63 := v62*v61 - v40
+		v64 := v61 * 3.0
+		v65 := v64*v61 + v39
+		v66 := 2.2250738585072014e-308
+		if 2.2250738585072014e-308 < v65 {
+			v66 = v65
+		}
+		v67 := v63 / v66
+		v68 := v61 - v67
+		v69 := v68*v68 + v39
+		v70 := v69*v68 - v40
+		v71 := v68 * 3.0
+		v72 := v71*v68 + v39
+		v73 := v70 * v72
+		v74 := v72*v72 + 2.2250738585072014e-308
+		v75 := -v70*v71 + v74
+		v76 := v73 / v75
+		v77 := v68 - v76
+		v78 := v34 * v77
+		v79 := v33 * v77
+		v80 := v25
+		if v39 < 1e+120 {
+			v80 = v78
+		}
+		v81 := v26
+		if v39 < 1e+120 {
+			v81 = v79
+		}
+		i83 := int(places[i5])
+		v84 := strip[i83]
+		v85 := strip[i83+1]
+		v86 := v80 - v84
+		v87 := v81 - v85
+		v88 := real(y[i5])
+		v89 := imag(y[i5])
+		v90 := v86*v3 + v88
+		v91 := v87*v3 + v89
+		i92 := int(places[i5])
+		strip[i92] = v90
+		strip[i92+1] = v91
+		y[i5] = complex(v90, v91)
+	}
+	return
+}
+
 func amplitudeProxScoreGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
 	v1 := keep
 	v2 := pull
@@ -1870,50 +1641,6 @@ func amplitudeReflectGo(data []float64, parameter []float64, stride int, strip [
 		strip[i46] = v44
 		strip[i46+1] = v45
 		y[i5] = complex(v44, v45)
-	}
-	return
-}
-
-func amplitudeMoveTruncatedGo(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64) {
-	v1 := t
-	v2 := gamma
-	i3 := len(places)
-	for i4 := 0; i4 < i3; i4 += 1 {
-		v5 := data[i4]
-		i8 := int(places[i4])
-		v9 := strip[i8]
-		v10 := strip[i8+1]
-		v11 := real(v[i4])
-		v12 := imag(v[i4])
-		v13 := v9*v1 + v11
-		v14 := v10*v1 + v12
-		v[i4] = complex(v13, v14)
-		v15 := v14 * v14
-		v16 := v13*v13 + v15
-		v17 := math.Sqrt(v16)
-		v18 := v17 - v5
-		v19 := 0.0
-		if v5 == v5 {
-			v19 = v18
-		}
-		sum1 += v19 * v19
-		sum0 += v19 * v19
-		v20 := v17*v2 + v17
-		v21 := v17 - v5
-		v22 := v21 / v17
-		v23 := 0.0
-		if v5 < v20 {
-			v23 = v22
-		}
-		v24 := 0.0
-		if v5 == v5 {
-			v24 = v23
-		}
-		v25 := v13 * v24
-		v26 := v14 * v24
-		i27 := int(places[i4])
-		strip[i27] = v25
-		strip[i27+1] = v26
 	}
 	return
 }
@@ -2042,4 +1769,389 @@ func reweightedGo(dst []complex128, v []complex128, modulus []float64, setting f
 		v16 := v5 * v14
 		dst[i3] = complex(v15, v16)
 	}
+}
+
+func gaussianProxScoreSingleGo(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := float32(keep)
+	v2 := float32(pull)
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i6 := (i4) * (stride)
+		v7 := parameter[i6]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := float32(math.Sqrt(float64(v12)))
+		v14 := float32(1) / v13
+		v15 := float32(0)
+		if float32(1.1754944e-38) <= v12 {
+			v15 = v14
+		}
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < float32(1.1754944e-38) {
+			v18 = float32(1)
+		}
+		v19 := v12 * v15
+		v20 := v2 * v7
+		v21 := v20 * float32(2)
+		v22 := v1 / v21
+		v23 := v22 - v5
+		v24 := v22 * v19
+		v25 := float32(math.Abs(float64(v24)))
+		v26 := math.Float32frombits(math.Float32bits(v25)/3*2 + 0x1529<<16)
+		v27 := float32(math.Abs(float64(v23)))
+		v28 := float32(0.4)
+		if v23 < float32(0) {
+			v28 = float32(0.7)
+		}
+		v29 := v28*v26 + v27
+		v30 := v28*v27 + v26
+		v31 := v30
+		if v30 < v29 {
+			v31 = v29
+		}
+		v32 := float32(math.Sqrt(float64(v31)))
+		v33 := float32(1) / v32
+		v34 := v24 * v33
+		v35 := v34
+		if v23 < float32(0) {
+			v35 = v31
+		}
+		v36 := v35 * v33
+		v37 := v36*v36 + v23
+		v38 := v37*v36 - v24
+		v39 := v36 * float32(3)
+		v40 := v39*v36 + v23
+		v41 := v38 * v40
+		v42 := v40*v40 + float32(1.1754944e-38)
+		v43 := -v38*v39 + v42
+		v44 := v41 / v43
+		v45 := v36 - v44
+		v46 := v45*v45 + v23
+		v47 := v46*v45 - v24
+		v48 := v45 * float32(3)
+		v49 := v48*v45 + v23
+		v50 := float32(1.1754944e-38)
+		if float32(1.1754944e-38) < v49 {
+			v50 = v49
+		}
+		v51 := v47 / v50
+		v52 := v45 - v51
+		v53 := v52*v52 + v23
+		v54 := v53*v52 - v24
+		v55 := v52 * float32(3)
+		v56 := v55*v52 + v23
+		v57 := v54 * v56
+		v58 := v56*v56 + float32(1.1754944e-38)
+		v59 := -v54*v55 + v58
+		v60 := v57 / v59
+		v61 := v52 - v60
+		v62 := v18 * v61
+		v63 := v17 * v61
+		v64 := v9
+		if v23 < float32(1e+12) {
+			v64 = v62
+		}
+		v65 := v10
+		if v23 < float32(1e+12) {
+			v65 = v63
+		}
+		v66 := v19
+		if v23 < float32(1e+12) {
+			v66 = v61
+		}
+		v67 := v66 * v66
+		v68 := float32(0)
+		if float32(0) < v5 {
+			v68 = v5
+		}
+		v69 := float32(math.Sqrt(float64(v68)))
+		v70 := v66 - v69
+		v71 := float32(0)
+		if v5 == v5 {
+			v71 = v70
+		}
+		v72 := v71 * v71
+		sum1 += float64(v72)
+		v73 := v67 - v5
+		v74 := v7 * v73
+		v75 := v74 * v73
+		v76 := float32(0)
+		if v5 == v5 {
+			v76 = v75
+		}
+		sum0 += float64(v76)
+		i77 := int(places[i4])
+		strip[i77] = v64
+		strip[i77+1] = v65
+		dst[i4] = complex128(complex(v64, v65))
+	}
+	return
+}
+
+func gaussianReflectSingleGo(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := float32(keep)
+	v2 := float32(pull)
+	v3 := float32(lambda)
+	i4 := len(places)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		i7 := (i5) * (stride)
+		v8 := parameter[i7]
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := float32(math.Sqrt(float64(v13)))
+		v15 := float32(0)
+		if float32(0) < v6 {
+			v15 = v6
+		}
+		v16 := float32(math.Sqrt(float64(v15)))
+		v17 := v14 - v16
+		v18 := float32(0)
+		if v6 == v6 {
+			v18 = v17
+		}
+		v19 := v18 * v18
+		sum1 += float64(v19)
+		v20 := v13 - v6
+		v21 := v8 * v20
+		v22 := v21 * v20
+		v23 := float32(0)
+		if v6 == v6 {
+			v23 = v22
+		}
+		sum0 += float64(v23)
+		v24 := float32(real(y[i5]))
+		v25 := float32(imag(y[i5]))
+		v26 := v10*float32(2) - v24
+		v27 := v11*float32(2) - v25
+		v28 := v27 * v27
+		v29 := v26*v26 + v28
+		v30 := float32(math.Sqrt(float64(v29)))
+		v31 := float32(1) / v30
+		v32 := float32(0)
+		if float32(1.1754944e-38) <= v29 {
+			v32 = v31
+		}
+		v33 := v26 * v32
+		v34 := v27 * v32
+		v35 := v33
+		if v29 < float32(1.1754944e-38) {
+			v35 = float32(1)
+		}
+		v36 := v29 * v32
+		v37 := v2 * v8
+		v38 := v37 * float32(2)
+		v39 := v1 / v38
+		v40 := v39 - v6
+		v41 := v39 * v36
+		v42 := float32(math.Abs(float64(v41)))
+		v43 := math.Float32frombits(math.Float32bits(v42)/3*2 + 0x1529<<16)
+		v44 := float32(math.Abs(float64(v40)))
+		v45 := float32(0.4)
+		if v40 < float32(0) {
+			v45 = float32(0.7)
+		}
+		v46 := v45*v43 + v44
+		v47 := v45*v44 + v43
+		v48 := v47
+		if v47 < v46 {
+			v48 = v46
+		}
+		v49 := float32(math.Sqrt(float64(v48)))
+		v50 := float32(1) / v49
+		v51 := v41 * v50
+		v52 := v51
+		if v40 < float32(0) {
+			v52 = v48
+		}
+		v53 := v52 * v50
+		v54 := v53*v53 + v40
+		v55 := v54*v53 - v41
+		v56 := v53 * float32(3)
+		v57 := v56*v53 + v40
+		v58 := v55 * v57
+		v59 := v57*v57 + float32(1.1754944e-38)
+		v60 := -v55*v56 + v59
+		v61 := v58 / v60
+		v62 := v53 - v61
+		v63 := v62*v62 + v40
+		v64 := v63*v62 - v41
+		v65 := v62 * float32(3)
+		v66 := v65*v62 + v40
+		v67 := float32(1.1754944e-38)
+		if float32(1.1754944e-38) < v66 {
+			v67 = v66
+		}
+		v68 := v64 / v67
+		v69 := v62 - v68
+		v70 := v69*v69 + v40
+		v71 := v70*v69 - v41
+		v72 := v69 * float32(3)
+		v73 := v72*v69 + v40
+		v74 := v71 * v73
+		v75 := v73*v73 + float32(1.1754944e-38)
+		v76 := -v71*v72 + v75
+		v77 := v74 / v76
+		v78 := v69 - v77
+		v79 := v35 * v78
+		v80 := v34 * v78
+		v81 := v26
+		if v40 < float32(1e+12) {
+			v81 = v79
+		}
+		v82 := v27
+		if v40 < float32(1e+12) {
+			v82 = v80
+		}
+		i84 := int(places[i5])
+		v85 := strip[i84]
+		v86 := strip[i84+1]
+		v87 := v81 - v85
+		v88 := v82 - v86
+		v89 := float32(real(y[i5]))
+		v90 := float32(imag(y[i5]))
+		v91 := v87*v3 + v89
+		v92 := v88*v3 + v90
+		i93 := int(places[i5])
+		strip[i93] = v91
+		strip[i93+1] = v92
+		y[i5] = complex128(complex(v91, v92))
+	}
+	return
+}
+
+func amplitudeProxScoreSingleGo(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64) {
+	v1 := float32(keep)
+	v2 := float32(pull)
+	i3 := len(places)
+	for i4 := 0; i4 < i3; i4 += 1 {
+		v5 := data[i4]
+		i8 := int(places[i4])
+		v9 := strip[i8]
+		v10 := strip[i8+1]
+		v11 := v10 * v10
+		v12 := v9*v9 + v11
+		v13 := float32(math.Sqrt(float64(v12)))
+		v14 := float32(1) / v13
+		v15 := float32(0)
+		if float32(1.1754944e-38) <= v12 {
+			v15 = v14
+		}
+		v16 := v9 * v15
+		v17 := v10 * v15
+		v18 := v16
+		if v12 < float32(1.1754944e-38) {
+			v18 = float32(1)
+		}
+		v19 := v12 * v15
+		v20 := v2 * v5
+		v21 := v1*v19 + v20
+		v22 := v18 * v21
+		v23 := v17 * v21
+		v24 := v9
+		if v5 == v5 {
+			v24 = v22
+		}
+		v25 := v10
+		if v5 == v5 {
+			v25 = v23
+		}
+		v26 := v19
+		if v5 == v5 {
+			v26 = v21
+		}
+		v28 := v26 - v5
+		v29 := float32(0)
+		if v5 == v5 {
+			v29 = v28
+		}
+		v30 := v29 * v29
+		sum1 += float64(v30)
+		v31 := v29 * v29
+		sum0 += float64(v31)
+		i32 := int(places[i4])
+		strip[i32] = v24
+		strip[i32+1] = v25
+		dst[i4] = complex128(complex(v24, v25))
+	}
+	return
+}
+
+func amplitudeReflectSingleGo(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64) {
+	v1 := float32(keep)
+	v2 := float32(pull)
+	v3 := float32(lambda)
+	i4 := len(places)
+	for i5 := 0; i5 < i4; i5 += 1 {
+		v6 := data[i5]
+		i9 := int(places[i5])
+		v10 := strip[i9]
+		v11 := strip[i9+1]
+		v12 := v11 * v11
+		v13 := v10*v10 + v12
+		v14 := float32(math.Sqrt(float64(v13)))
+		v15 := v14 - v6
+		v16 := float32(0)
+		if v6 == v6 {
+			v16 = v15
+		}
+		v17 := v16 * v16
+		sum1 += float64(v17)
+		v18 := v16 * v16
+		sum0 += float64(v18)
+		v19 := float32(real(y[i5]))
+		v20 := float32(imag(y[i5]))
+		v21 := v10*float32(2) - v19
+		v22 := v11*float32(2) - v20
+		v23 := v22 * v22
+		v24 := v21*v21 + v23
+		v25 := float32(math.Sqrt(float64(v24)))
+		v26 := float32(1) / v25
+		v27 := float32(0)
+		if float32(1.1754944e-38) <= v24 {
+			v27 = v26
+		}
+		v28 := v21 * v27
+		v29 := v22 * v27
+		v30 := v28
+		if v24 < float32(1.1754944e-38) {
+			v30 = float32(1)
+		}
+		v31 := v24 * v27
+		v32 := v2 * v6
+		v33 := v1*v31 + v32
+		v34 := v30 * v33
+		v35 := v29 * v33
+		v36 := v21
+		if v6 == v6 {
+			v36 = v34
+		}
+		v37 := v22
+		if v6 == v6 {
+			v37 = v35
+		}
+		i39 := int(places[i5])
+		v40 := strip[i39]
+		v41 := strip[i39+1]
+		v42 := v36 - v40
+		v43 := v37 - v41
+		v44 := float32(real(y[i5]))
+		v45 := float32(imag(y[i5]))
+		v46 := v42*v3 + v44
+		v47 := v43*v3 + v45
+		i48 := int(places[i5])
+		strip[i48] = v46
+		strip[i48+1] = v47
+		y[i5] = complex128(complex(v46, v47))
+	}
+	return
 }

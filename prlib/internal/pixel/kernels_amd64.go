@@ -15,8 +15,6 @@ func init() {
 		poissonProx:            poissonProxAVX2,
 		poissonMove:            poissonMoveAVX2,
 		poissonAdvance:         poissonAdvanceAVX2,
-		poissonProxScore:       poissonProxScoreAVX2,
-		poissonReflect:         poissonReflectAVX2,
 		poissonMoveTruncated:   poissonMoveTruncatedAVX2,
 		gaussianValue:          gaussianValueAVX2,
 		gaussianScore:          gaussianScoreAVX2,
@@ -26,8 +24,6 @@ func init() {
 		gaussianProx:           gaussianProxAVX2,
 		gaussianMove:           gaussianMoveAVX2,
 		gaussianAdvance:        gaussianAdvanceAVX2,
-		gaussianProxScore:      gaussianProxScoreAVX2,
-		gaussianReflect:        gaussianReflectAVX2,
 		gaussianMoveTruncated:  gaussianMoveTruncatedAVX2,
 		amplitudeValue:         amplitudeValueAVX2,
 		amplitudeScore:         amplitudeScoreAVX2,
@@ -37,13 +33,22 @@ func init() {
 		amplitudeProx:          amplitudeProxAVX2,
 		amplitudeMove:          amplitudeMoveAVX2,
 		amplitudeAdvance:       amplitudeAdvanceAVX2,
+		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX2,
+		gaussianProxScore:      gaussianProxScoreAVX2,
+		gaussianReflect:        gaussianReflectAVX2,
 		amplitudeProxScore:     amplitudeProxScoreAVX2,
 		amplitudeReflect:       amplitudeReflectAVX2,
-		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX2,
 		quartic:                quarticAVX2,
 		stripQuartic:           stripQuarticAVX2,
 		truncated:              truncatedAVX2,
 		reweighted:             reweightedAVX2,
+	}
+	singleSets[2] = kernelsOf[float32]{
+		lanes:              8,
+		gaussianProxScore:  gaussianProxScoreSingleAVX2,
+		gaussianReflect:    gaussianReflectSingleAVX2,
+		amplitudeProxScore: amplitudeProxScoreSingleAVX2,
+		amplitudeReflect:   amplitudeReflectSingleAVX2,
 	}
 	kernelSets[3] = kernelsOf[float64]{
 		lanes:                  8,
@@ -55,8 +60,6 @@ func init() {
 		poissonProx:            poissonProxAVX512,
 		poissonMove:            poissonMoveAVX512,
 		poissonAdvance:         poissonAdvanceAVX512,
-		poissonProxScore:       poissonProxScoreAVX512,
-		poissonReflect:         poissonReflectAVX512,
 		poissonMoveTruncated:   poissonMoveTruncatedAVX512,
 		gaussianValue:          gaussianValueAVX512,
 		gaussianScore:          gaussianScoreAVX512,
@@ -66,8 +69,6 @@ func init() {
 		gaussianProx:           gaussianProxAVX512,
 		gaussianMove:           gaussianMoveAVX512,
 		gaussianAdvance:        gaussianAdvanceAVX512,
-		gaussianProxScore:      gaussianProxScoreAVX512,
-		gaussianReflect:        gaussianReflectAVX512,
 		gaussianMoveTruncated:  gaussianMoveTruncatedAVX512,
 		amplitudeValue:         amplitudeValueAVX512,
 		amplitudeScore:         amplitudeScoreAVX512,
@@ -77,13 +78,22 @@ func init() {
 		amplitudeProx:          amplitudeProxAVX512,
 		amplitudeMove:          amplitudeMoveAVX512,
 		amplitudeAdvance:       amplitudeAdvanceAVX512,
+		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX512,
+		gaussianProxScore:      gaussianProxScoreAVX512,
+		gaussianReflect:        gaussianReflectAVX512,
 		amplitudeProxScore:     amplitudeProxScoreAVX512,
 		amplitudeReflect:       amplitudeReflectAVX512,
-		amplitudeMoveTruncated: amplitudeMoveTruncatedAVX512,
 		quartic:                quarticAVX512,
 		stripQuartic:           stripQuarticAVX512,
 		truncated:              truncatedAVX512,
 		reweighted:             reweightedAVX512,
+	}
+	singleSets[3] = kernelsOf[float32]{
+		lanes:              16,
+		gaussianProxScore:  gaussianProxScoreSingleAVX512,
+		gaussianReflect:    gaussianReflectSingleAVX512,
+		amplitudeProxScore: amplitudeProxScoreSingleAVX512,
+		amplitudeReflect:   amplitudeReflectSingleAVX512,
 	}
 }
 
@@ -110,12 +120,6 @@ func poissonMoveAVX2(data []float64, parameter []float64, stride int, v []comple
 
 //go:noescape
 func poissonAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
@@ -145,12 +149,6 @@ func gaussianMoveAVX2(data []float64, parameter []float64, stride int, v []compl
 func gaussianAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
@@ -178,13 +176,19 @@ func amplitudeMoveAVX2(data []float64, parameter []float64, stride int, v []comp
 func amplitudeAdvanceAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
+func amplitudeMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func amplitudeProxScoreAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeReflectAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeMoveTruncatedAVX2(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func quarticAVX2(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
@@ -197,6 +201,18 @@ func truncatedAVX2(dst []complex128, v []complex128, modulus []float64, setting 
 
 //go:noescape
 func reweightedAVX2(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func gaussianProxScoreSingleAVX2(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectSingleAVX2(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreSingleAVX2(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectSingleAVX2(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
@@ -221,12 +237,6 @@ func poissonMoveAVX512(data []float64, parameter []float64, stride int, v []comp
 
 //go:noescape
 func poissonAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
@@ -256,12 +266,6 @@ func gaussianMoveAVX512(data []float64, parameter []float64, stride int, v []com
 func gaussianAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
@@ -289,13 +293,19 @@ func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []co
 func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
+func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func amplitudeProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func quarticAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
@@ -308,3 +318,15 @@ func truncatedAVX512(dst []complex128, v []complex128, modulus []float64, settin
 
 //go:noescape
 func reweightedAVX512(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func gaussianProxScoreSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)

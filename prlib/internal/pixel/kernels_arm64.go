@@ -15,8 +15,6 @@ func init() {
 		poissonProx:            poissonProxNEON,
 		poissonMove:            poissonMoveNEON,
 		poissonAdvance:         poissonAdvanceNEON,
-		poissonProxScore:       poissonProxScoreNEON,
-		poissonReflect:         poissonReflectNEON,
 		poissonMoveTruncated:   poissonMoveTruncatedNEON,
 		gaussianValue:          gaussianValueNEON,
 		gaussianScore:          gaussianScoreNEON,
@@ -26,8 +24,6 @@ func init() {
 		gaussianProx:           gaussianProxNEON,
 		gaussianMove:           gaussianMoveNEON,
 		gaussianAdvance:        gaussianAdvanceNEON,
-		gaussianProxScore:      gaussianProxScoreNEON,
-		gaussianReflect:        gaussianReflectNEON,
 		gaussianMoveTruncated:  gaussianMoveTruncatedNEON,
 		amplitudeValue:         amplitudeValueNEON,
 		amplitudeScore:         amplitudeScoreNEON,
@@ -37,13 +33,22 @@ func init() {
 		amplitudeProx:          amplitudeProxNEON,
 		amplitudeMove:          amplitudeMoveNEON,
 		amplitudeAdvance:       amplitudeAdvanceNEON,
+		amplitudeMoveTruncated: amplitudeMoveTruncatedNEON,
+		gaussianProxScore:      gaussianProxScoreNEON,
+		gaussianReflect:        gaussianReflectNEON,
 		amplitudeProxScore:     amplitudeProxScoreNEON,
 		amplitudeReflect:       amplitudeReflectNEON,
-		amplitudeMoveTruncated: amplitudeMoveTruncatedNEON,
 		quartic:                quarticNEON,
 		stripQuartic:           stripQuarticNEON,
 		truncated:              truncatedNEON,
 		reweighted:             reweightedNEON,
+	}
+	singleSets[1] = kernelsOf[float32]{
+		lanes:              4,
+		gaussianProxScore:  gaussianProxScoreSingleNEON,
+		gaussianReflect:    gaussianReflectSingleNEON,
+		amplitudeProxScore: amplitudeProxScoreSingleNEON,
+		amplitudeReflect:   amplitudeReflectSingleNEON,
 	}
 }
 
@@ -70,12 +75,6 @@ func poissonMoveNEON(data []float64, parameter []float64, stride int, v []comple
 
 //go:noescape
 func poissonAdvanceNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func poissonReflectNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func poissonMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
@@ -105,12 +104,6 @@ func gaussianMoveNEON(data []float64, parameter []float64, stride int, v []compl
 func gaussianAdvanceNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
-func gaussianProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func gaussianReflectNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
 func gaussianMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
@@ -138,13 +131,19 @@ func amplitudeMoveNEON(data []float64, parameter []float64, stride int, v []comp
 func amplitudeAdvanceNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
 
 //go:noescape
+func amplitudeMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
 func amplitudeProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func amplitudeReflectNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-
-//go:noescape
-func amplitudeMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 
 //go:noescape
 func quarticNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
@@ -157,3 +156,15 @@ func truncatedNEON(dst []complex128, v []complex128, modulus []float64, setting 
 
 //go:noescape
 func reweightedNEON(dst []complex128, v []complex128, modulus []float64, setting float64)
+
+//go:noescape
+func gaussianProxScoreSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func gaussianReflectSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeProxScoreSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+
+//go:noescape
+func amplitudeReflectSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)

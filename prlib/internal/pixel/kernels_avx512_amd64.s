@@ -2327,1820 +2327,6 @@ test16:
 	VZEROUPPER
 	RET
 
-// func poissonProxScoreAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·poissonProxScoreAVX512(SB), $2496-160
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         parameter_base+24(FP), DX
-	MOVQ         stride+48(FP), BX
-	MOVQ         strip_base+56(FP), BX
-	MOVQ         places_base+80(FP), SI
-	MOVQ         dst_base+104(FP), DI
-	VBROADCASTSD keep+128(FP), Z0
-	VBROADCASTSD pull+136(FP), Z1
-	MOVQ         places_len+88(FP), R8
-	MOVQ         $+0, R9
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	MOVQ         R8, R10
-	ADDQ         $-3, R10
-	JMP          test17
-
-body17:
-	IMUL3Q            $+64, R9, R11
-	PREFETCHT0        4096(CX)(R11*1)
-	PREFETCHT0        4160(CX)(R11*1)
-	PREFETCHT0        4224(CX)(R11*1)
-	PREFETCHT0        4288(CX)(R11*1)
-	IMUL3Q            $+128, R9, R11
-	PREFETCHT0        4096(DI)(R11*1)
-	PREFETCHT0        4224(DI)(R11*1)
-	PREFETCHT0        4352(DI)(R11*1)
-	PREFETCHT0        4480(DI)(R11*1)
-	PREFETCHT0        4160(DI)(R11*1)
-	PREFETCHT0        4288(DI)(R11*1)
-	PREFETCHT0        4416(DI)(R11*1)
-	PREFETCHT0        4544(DI)(R11*1)
-	IMUL3Q            $+64, R9, R11
-	VMOVUPD           (CX)(R11*1), Z0
-	VMOVUPD           64(CX)(R11*1), Z1
-	VMOVUPD           128(CX)(R11*1), Z2
-	VMOVUPD           192(CX)(R11*1), Z3
-	IMUL3Q            $+8, R9, R11
-	IMULQ             stride+48(FP), R11
-	IMUL3Q            $+8, R9, R12
-	ADDQ              $+8, R12
-	IMULQ             stride+48(FP), R12
-	IMUL3Q            $+8, R9, R13
-	ADDQ              $+16, R13
-	IMULQ             stride+48(FP), R13
-	IMUL3Q            $+8, R9, R14
-	ADDQ              $+24, R14
-	IMULQ             stride+48(FP), R14
-	VMOVUPD           (DX)(R11*8), Z4
-	VMOVUPD           (DX)(R12*8), Z5
-	VMOVUPD           (DX)(R13*8), Z6
-	VMOVUPD           (DX)(R14*8), Z7
-	MOVLQSX           (SI)(R9*4), R11
-	MOVLQSX           4(SI)(R9*4), R12
-	MOVLQSX           8(SI)(R9*4), R13
-	MOVLQSX           12(SI)(R9*4), R14
-	VMOVUPD           (BX)(R11*8), Z8
-	VMOVUPD           (BX)(R12*8), Z9
-	VMOVUPD           (BX)(R13*8), Z10
-	VMOVUPD           (BX)(R14*8), Z11
-	VMOVUPD           64(BX)(R11*8), Z12
-	VMOVUPD           64(BX)(R12*8), Z13
-	VMOVUPD           64(BX)(R13*8), Z14
-	VMOVUPD           64(BX)(R14*8), Z15
-	VMULPD            Z12, Z12, Z16
-	VMULPD            Z13, Z13, Z17
-	VMULPD            Z14, Z14, Z18
-	VMULPD            Z15, Z15, Z19
-	VFMADD231PD       Z8, Z8, Z16
-	VFMADD231PD       Z9, Z9, Z17
-	VFMADD231PD       Z10, Z10, Z18
-	VFMADD231PD       Z11, Z11, Z19
-	VRSQRT14PD        Z16, Z20
-	VRSQRT14PD        Z17, Z21
-	VRSQRT14PD        Z18, Z22
-	VRSQRT14PD        Z19, Z23
-	VMULPD            Z20, Z16, Z24
-	VMULPD            Z21, Z17, Z25
-	VMULPD            Z22, Z18, Z26
-	VMULPD            Z23, Z19, Z27
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z20, Z24
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z21, Z25
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z22, Z26
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z23, Z27
-	VMULPD            Z24, Z20, Z28
-	VMULPD            Z25, Z21, Z29
-	VMOVUPD           Z7, 128(AX)
-	VMULPD            Z26, Z22, Z7
-	VMOVUPD           Z6, 192(AX)
-	VMULPD            Z27, Z23, Z6
-	VMOVUPD           Z5, 256(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z5
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z24, Z5
-	VMOVUPD           Z4, 320(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z4
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z25, Z4
-	VMOVUPD           Z3, 384(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z26, Z3
-	VMOVUPD           Z2, 448(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z27, Z2
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z5, Z24
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z4, Z25
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z26
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z27
-	VFMADD231PD       Z28, Z24, Z20
-	VFMADD231PD       Z29, Z25, Z21
-	VFMADD231PD       Z7, Z26, Z22
-	VFMADD231PD       Z6, Z27, Z23
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z2
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z3
-	VCMPPD            $0x12, Z16, Z2, K1
-	VBLENDMPD         Z20, Z3, K1, Z20
-	VCMPPD            $0x12, Z17, Z2, K1
-	VBLENDMPD         Z21, Z3, K1, Z21
-	VCMPPD            $0x12, Z18, Z2, K1
-	VBLENDMPD         Z22, Z3, K1, Z22
-	VCMPPD            $0x12, Z19, Z2, K1
-	VBLENDMPD         Z23, Z3, K1, Z23
-	VMULPD            Z20, Z8, Z4
-	VMULPD            Z21, Z9, Z5
-	VMULPD            Z22, Z10, Z6
-	VMULPD            Z23, Z11, Z7
-	VMULPD            Z20, Z12, Z24
-	VMULPD            Z21, Z13, Z25
-	VMULPD            Z22, Z14, Z26
-	VMULPD            Z23, Z15, Z27
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z28
-	VCMPPD            $0x11, Z2, Z16, K1
-	VBLENDMPD         Z28, Z4, K1, Z4
-	VCMPPD            $0x11, Z2, Z17, K1
-	VBLENDMPD         Z28, Z5, K1, Z5
-	VCMPPD            $0x11, Z2, Z18, K1
-	VBLENDMPD         Z28, Z6, K1, Z6
-	VCMPPD            $0x11, Z2, Z19, K1
-	VBLENDMPD         Z28, Z7, K1, Z7
-	VMULPD            Z20, Z16, Z16
-	VMULPD            Z21, Z17, Z17
-	VMULPD            Z22, Z18, Z18
-	VMULPD            Z23, Z19, Z19
-	VMOVUPD           (AX), Z20
-	VMULPD            Z20, Z16, Z21
-	VMULPD            Z17, Z20, Z22
-	VMULPD            Z18, Z20, Z23
-	VMULPD            Z19, Z20, Z29
-	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z21, Z21
-	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z22, Z22
-	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z23, Z23
-	VMULPD.BCST       c3fd5555555555555<>+0(SB), Z29, Z29
-	VMULPD            64(AX), Z0, Z20
-	VMULPD            64(AX), Z1, Z28
-	VMOVUPD           Z19, 512(AX)
-	VMOVUPD           448(AX), Z19
-	VMOVUPD           Z18, 576(AX)
-	VMULPD            64(AX), Z19, Z18
-	VMOVUPD           Z17, 640(AX)
-	VMOVUPD           384(AX), Z17
-	VMOVUPD           Z16, 704(AX)
-	VMULPD            64(AX), Z17, Z16
-	VMOVUPD           Z15, 768(AX)
-	VMULPD            Z21, Z21, Z15
-	VMOVUPD           Z14, 832(AX)
-	VMULPD            Z22, Z22, Z14
-	VMOVUPD           Z13, 896(AX)
-	VMULPD            Z23, Z23, Z13
-	VMOVUPD           Z12, 960(AX)
-	VMULPD            Z29, Z29, Z12
-	VMOVUPD           Z11, 1024(AX)
-	VMOVUPD           320(AX), Z11
-	VSUBPD            Z20, Z11, Z17
-	VMOVUPD           Z10, 1088(AX)
-	VMOVUPD           256(AX), Z10
-	VSUBPD            Z28, Z10, Z19
-	VMOVUPD           Z1, 1152(AX)
-	VMOVUPD           192(AX), Z1
-	VMOVUPD           Z9, 1216(AX)
-	VSUBPD            Z18, Z1, Z9
-	VMOVUPD           Z0, 1280(AX)
-	VMOVUPD           128(AX), Z0
-	VMOVUPD           Z8, 1344(AX)
-	VSUBPD            Z16, Z0, Z8
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z15, Z17
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z14, Z19
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z13, Z9
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z8
-	VADDPD            Z11, Z15, Z15
-	VADDPD            Z10, Z14, Z14
-	VADDPD            Z1, Z13, Z13
-	VADDPD            Z0, Z12, Z12
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z15, Z20
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z14, Z28
-	VFMADD231PD.BCST  c4000000000000000<>+0(SB), Z13, Z18
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z13
-	VFMADD231PD       Z13, Z12, Z16
-	VMULPD            Z20, Z21, Z20
-	VMULPD            Z28, Z22, Z28
-	VMULPD            Z18, Z23, Z18
-	VMULPD            Z16, Z29, Z16
-	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
-	VANDPD            Z12, Z20, Z14
-	VANDPD            Z12, Z28, Z15
-	VANDPD            Z12, Z18, Z13
-	VANDPD            Z12, Z16, Z0
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VORPD.BCST        c4330000000000000<>+0(SB), Z14, Z14
-	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
-	VORPD.BCST        c4330000000000000<>+0(SB), Z13, Z13
-	VORPD.BCST        c4330000000000000<>+0(SB), Z0, Z0
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z1
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z14
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z15
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z13
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z1, Z0
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z14, Z14
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z13, Z13
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z0, Z0
-	VANDPD            Z12, Z17, Z1
-	VANDPD            Z12, Z19, Z10
-	VANDPD            Z12, Z9, Z11
-	VMOVUPD           Z27, 1408(AX)
-	VANDPD            Z12, Z8, Z27
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
-	VMOVUPD           Z26, 1472(AX)
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z26
-	VCMPPD            $0x11, Z3, Z17, K1
-	VMOVUPD           Z25, 1536(AX)
-	VBLENDMPD         Z12, Z26, K1, Z25
-	VCMPPD            $0x11, Z3, Z19, K1
-	VMOVUPD           Z24, 1600(AX)
-	VBLENDMPD         Z12, Z26, K1, Z24
-	VCMPPD            $0x11, Z3, Z9, K1
-	VMOVUPD           Z7, 1664(AX)
-	VBLENDMPD         Z12, Z26, K1, Z7
-	VCMPPD            $0x11, Z3, Z8, K1
-	VMOVUPD           Z6, 1728(AX)
-	VBLENDMPD         Z12, Z26, K1, Z6
-	VMOVAPD           Z1, Z12
-	VFMADD231PD       Z14, Z25, Z12
-	VMOVAPD           Z10, Z26
-	VFMADD231PD       Z15, Z24, Z26
-	VMOVUPD           Z5, 1792(AX)
-	VMOVAPD           Z11, Z5
-	VFMADD231PD       Z13, Z7, Z5
-	VMOVUPD           Z4, 1856(AX)
-	VMOVAPD           Z27, Z4
-	VFMADD231PD       Z0, Z6, Z4
-	VFMADD231PD       Z25, Z1, Z14
-	VFMADD231PD       Z24, Z10, Z15
-	VFMADD231PD       Z7, Z11, Z13
-	VFMADD231PD       Z6, Z27, Z0
-	VMAXPD            Z14, Z12, Z12
-	VMAXPD            Z15, Z26, Z26
-	VMAXPD            Z13, Z5, Z5
-	VMAXPD            Z0, Z4, Z4
-	VRSQRT14PD        Z12, Z0
-	VRSQRT14PD        Z26, Z1
-	VRSQRT14PD        Z5, Z6
-	VRSQRT14PD        Z4, Z7
-	VMULPD            Z0, Z20, Z10
-	VMULPD            Z1, Z28, Z11
-	VMULPD            Z6, Z18, Z13
-	VMULPD            Z7, Z16, Z14
-	VCMPPD            $0x11, Z3, Z17, K1
-	VBLENDMPD         Z12, Z10, K1, Z12
-	VCMPPD            $0x11, Z3, Z19, K1
-	VBLENDMPD         Z26, Z11, K1, Z26
-	VCMPPD            $0x11, Z3, Z9, K1
-	VBLENDMPD         Z5, Z13, K1, Z5
-	VCMPPD            $0x11, Z3, Z8, K1
-	VBLENDMPD         Z4, Z14, K1, Z4
-	VMULPD            Z0, Z12, Z12
-	VMULPD            Z1, Z26, Z26
-	VMULPD            Z6, Z5, Z5
-	VMULPD            Z7, Z4, Z4
-	VMOVAPD           Z17, Z0
-	VFMADD231PD       Z12, Z12, Z0
-	VMOVAPD           Z19, Z1
-	VFMADD231PD       Z26, Z26, Z1
-	VMOVAPD           Z9, Z6
-	VFMADD231PD       Z5, Z5, Z6
-	VMOVAPD           Z8, Z7
-	VFMADD231PD       Z4, Z4, Z7
-	VFMSUB132PD       Z12, Z20, Z0
-	VFMSUB132PD       Z26, Z28, Z1
-	VFMSUB132PD       Z5, Z18, Z6
-	VFMSUB132PD       Z4, Z16, Z7
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z10
-	VMULPD            Z10, Z12, Z11
-	VMULPD            Z10, Z26, Z13
-	VMULPD            Z10, Z5, Z14
-	VMULPD            Z10, Z4, Z15
-	VMOVAPD           Z17, Z24
-	VFMADD231PD       Z12, Z11, Z24
-	VMOVAPD           Z19, Z25
-	VFMADD231PD       Z26, Z13, Z25
-	VMOVAPD           Z9, Z27
-	VFMADD231PD       Z5, Z14, Z27
-	VMOVAPD           Z8, Z3
-	VFMADD231PD       Z4, Z15, Z3
-	VMOVUPD           Z29, 1920(AX)
-	VMULPD            Z24, Z0, Z29
-	VMOVUPD           Z23, 1984(AX)
-	VMULPD            Z25, Z1, Z23
-	VMOVUPD           Z22, 2048(AX)
-	VMULPD            Z27, Z6, Z22
-	VMOVUPD           Z21, 2112(AX)
-	VMULPD            Z3, Z7, Z21
-	VFMADD132PD       Z24, Z2, Z24
-	VFMADD132PD       Z25, Z2, Z25
-	VFMADD132PD       Z27, Z2, Z27
-	VFMADD132PD       Z3, Z2, Z3
-	VFNMADD231PD      Z0, Z11, Z24
-	VFNMADD231PD      Z1, Z13, Z25
-	VFNMADD231PD      Z6, Z14, Z27
-	VFNMADD231PD      Z7, Z15, Z3
-	VRCP14PD          Z24, Z24
-	VRCP14PD          Z25, Z25
-	VRCP14PD          Z27, Z27
-	VRCP14PD          Z3, Z3
-	VMULPD            Z24, Z29, Z29
-	VMULPD            Z25, Z23, Z23
-	VMULPD            Z27, Z22, Z22
-	VMULPD            Z3, Z21, Z21
-	VSUBPD            Z29, Z12, Z12
-	VSUBPD            Z23, Z26, Z26
-	VSUBPD            Z22, Z5, Z5
-	VSUBPD            Z21, Z4, Z4
-	VMOVAPD           Z17, Z0
-	VFMADD231PD       Z12, Z12, Z0
-	VMOVAPD           Z19, Z1
-	VFMADD231PD       Z26, Z26, Z1
-	VMOVAPD           Z9, Z3
-	VFMADD231PD       Z5, Z5, Z3
-	VMOVAPD           Z8, Z6
-	VFMADD231PD       Z4, Z4, Z6
-	VFMSUB132PD       Z12, Z20, Z0
-	VFMSUB132PD       Z26, Z28, Z1
-	VFMSUB132PD       Z5, Z18, Z3
-	VFMSUB132PD       Z4, Z16, Z6
-	VMULPD            Z10, Z12, Z7
-	VMULPD            Z10, Z26, Z11
-	VMULPD            Z10, Z5, Z13
-	VMULPD            Z10, Z4, Z14
-	VFMADD132PD       Z12, Z17, Z7
-	VFMADD132PD       Z26, Z19, Z11
-	VFMADD132PD       Z5, Z9, Z13
-	VFMADD132PD       Z4, Z8, Z14
-	VMAXPD            Z2, Z7, Z7
-	VMAXPD            Z2, Z11, Z11
-	VMAXPD            Z2, Z13, Z13
-	VMAXPD            Z2, Z14, Z14
-	VRCP14PD          Z7, Z7
-	VRCP14PD          Z11, Z11
-	VRCP14PD          Z13, Z13
-	VRCP14PD          Z14, Z14
-	VMULPD            Z7, Z0, Z0
-	VMULPD            Z11, Z1, Z1
-	VMULPD            Z13, Z3, Z3
-	VMULPD            Z14, Z6, Z6
-	VSUBPD            Z0, Z12, Z12
-	VSUBPD            Z1, Z26, Z26
-	VSUBPD            Z3, Z5, Z5
-	VSUBPD            Z6, Z4, Z4
-	VMOVAPD           Z17, Z0
-	VFMADD231PD       Z12, Z12, Z0
-	VMOVAPD           Z19, Z1
-	VFMADD231PD       Z26, Z26, Z1
-	VMOVAPD           Z9, Z3
-	VFMADD231PD       Z5, Z5, Z3
-	VMOVAPD           Z8, Z6
-	VFMADD231PD       Z4, Z4, Z6
-	VFMSUB231PD       Z12, Z0, Z20
-	VFMSUB231PD       Z26, Z1, Z28
-	VFMSUB231PD       Z5, Z3, Z18
-	VFMSUB231PD       Z4, Z6, Z16
-	VMULPD            Z10, Z12, Z0
-	VMULPD            Z10, Z26, Z1
-	VMULPD            Z10, Z5, Z3
-	VMULPD            Z10, Z4, Z6
-	VFMADD231PD       Z12, Z0, Z17
-	VFMADD231PD       Z26, Z1, Z19
-	VFMADD231PD       Z5, Z3, Z9
-	VFMADD231PD       Z4, Z6, Z8
-	VMULPD            Z17, Z20, Z7
-	VMULPD            Z19, Z28, Z11
-	VMULPD            Z9, Z18, Z13
-	VMULPD            Z8, Z16, Z14
-	VFMADD132PD       Z17, Z2, Z17
-	VFMADD132PD       Z19, Z2, Z19
-	VFMADD132PD       Z9, Z2, Z9
-	VFMADD132PD       Z8, Z2, Z8
-	VFNMADD231PD      Z20, Z0, Z17
-	VFNMADD231PD      Z28, Z1, Z19
-	VFNMADD231PD      Z18, Z3, Z9
-	VFNMADD231PD      Z16, Z6, Z8
-	VDIVPD            Z17, Z7, Z7
-	VDIVPD            Z19, Z11, Z11
-	VDIVPD            Z9, Z13, Z13
-	VDIVPD            Z8, Z14, Z14
-	VSUBPD            Z7, Z12, Z12
-	VSUBPD            Z11, Z26, Z26
-	VSUBPD            Z13, Z5, Z5
-	VSUBPD            Z14, Z4, Z4
-	VADDPD            2112(AX), Z12, Z12
-	VADDPD            2048(AX), Z26, Z26
-	VADDPD            1984(AX), Z5, Z5
-	VADDPD            1920(AX), Z4, Z4
-	VMULPD            1856(AX), Z12, Z0
-	VMULPD            1792(AX), Z26, Z1
-	VMULPD            1728(AX), Z5, Z3
-	VMULPD            1664(AX), Z4, Z6
-	VMULPD            1600(AX), Z12, Z7
-	VMULPD            1536(AX), Z26, Z8
-	VMULPD            1472(AX), Z5, Z9
-	VMULPD            1408(AX), Z4, Z11
-	VMOVUPD           1280(AX), Z13
-	VMOVUPD           1344(AX), Z14
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z0, Z14, K1, Z0
-	VMOVUPD           1152(AX), Z14
-	VMOVUPD           1216(AX), Z15
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z1, Z15, K1, Z1
-	VMOVUPD           448(AX), Z15
-	VMOVUPD           1088(AX), Z16
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z3, Z16, K1, Z3
-	VMOVUPD           384(AX), Z16
-	VMOVUPD           1024(AX), Z17
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z6, Z17, K1, Z6
-	VMOVUPD           960(AX), Z17
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z7, Z17, K1, Z7
-	VMOVUPD           896(AX), Z17
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z8, Z17, K1, Z8
-	VMOVUPD           832(AX), Z17
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z9, Z17, K1, Z9
-	VMOVUPD           768(AX), Z17
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z11, Z17, K1, Z11
-	VMOVUPD           704(AX), Z17
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z12, Z17, K1, Z12
-	VMOVUPD           640(AX), Z17
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z26, Z17, K1, Z26
-	VMOVUPD           576(AX), Z17
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z5, Z17, K1, Z5
-	VMOVUPD           512(AX), Z17
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z17, K1, Z4
-	VMULPD            Z12, Z12, Z17
-	VMULPD            Z26, Z26, Z18
-	VMULPD            Z5, Z5, Z19
-	VMULPD            Z4, Z4, Z20
-	VSUBPD            320(AX), Z13, Z21
-	VSUBPD            256(AX), Z14, Z22
-	VSUBPD            192(AX), Z15, Z23
-	VSUBPD            128(AX), Z16, Z24
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z25
-	VMAXPD            Z25, Z21, Z21
-	VMAXPD            Z25, Z22, Z22
-	VMAXPD            Z25, Z23, Z23
-	VMAXPD            Z25, Z24, Z24
-	VSQRTPD           Z21, Z21
-	VSQRTPD           Z22, Z22
-	VSQRTPD           Z23, Z23
-	VSQRTPD           Z24, Z24
-	VSUBPD            Z21, Z12, Z12
-	VSUBPD            Z22, Z26, Z26
-	VSUBPD            Z23, Z5, Z5
-	VSUBPD            Z24, Z4, Z4
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z12, Z25, K1, Z12
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z26, Z25, K1, Z26
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z5, Z25, K1, Z5
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z4, Z25, K1, Z4
-	VFMADD231PD       Z12, Z12, Z31
-	VFMADD231PD       Z26, Z26, Z31
-	VFMADD231PD       Z5, Z5, Z31
-	VFMADD231PD       Z4, Z4, Z31
-	VADDPD            320(AX), Z17, Z17
-	VADDPD            256(AX), Z18, Z18
-	VADDPD            192(AX), Z19, Z19
-	VADDPD            128(AX), Z20, Z20
-	VBROADCASTSD      c00095f619980c433<>+0(SB), Z4
-	VPADDQ            Z4, Z17, Z5
-	VPADDQ            Z4, Z18, Z12
-	VPADDQ            Z4, Z19, Z21
-	VPADDQ            Z4, Z20, Z22
-	VBROADCASTSD      c0000000000000034<>+0(SB), Z23
-	VPSRLVQ           Z23, Z5, Z24
-	VPSRLVQ           Z23, Z12, Z26
-	VPSRLVQ           Z23, Z21, Z27
-	VPSRLVQ           Z23, Z22, Z28
-	VORPD.BCST        c4330000000000000<>+0(SB), Z24, Z24
-	VORPD.BCST        c4330000000000000<>+0(SB), Z26, Z26
-	VORPD.BCST        c4330000000000000<>+0(SB), Z27, Z27
-	VORPD.BCST        c4330000000000000<>+0(SB), Z28, Z28
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z24, Z24
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z26, Z26
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z27, Z27
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z28, Z28
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z5, Z5
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z12, Z12
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z21, Z21
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z22, Z22
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z12, Z12
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z21, Z21
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z22, Z22
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z29
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z23
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z4
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z10
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z5, Z5
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z12, Z12
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z21
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z22
-	VDIVPD            Z5, Z29, Z29
-	VDIVPD            Z12, Z23, Z23
-	VDIVPD            Z21, Z4, Z4
-	VDIVPD            Z22, Z10, Z10
-	VMULPD            Z29, Z29, Z5
-	VMULPD            Z23, Z23, Z12
-	VMULPD            Z4, Z4, Z21
-	VMULPD            Z10, Z10, Z22
-	VMOVUPD           Z11, 2176(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z11
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z5, Z11
-	VMOVUPD           Z9, 2240(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z9
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z12, Z9
-	VMOVUPD           Z8, 2304(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z8
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z21, Z8
-	VMOVUPD           Z7, 2368(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z5, Z11
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z12, Z9
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z21, Z8
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z22, Z7
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z11, Z5
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z9, Z12
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z8, Z21
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z8
-	VFMADD213PD       Z8, Z7, Z22
-	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z7
-	VMULPD            Z7, Z24, Z24
-	VMULPD            Z7, Z26, Z26
-	VMULPD            Z7, Z27, Z27
-	VMULPD            Z7, Z28, Z28
-	VFMADD231PD       Z29, Z5, Z24
-	VFMADD231PD       Z23, Z12, Z26
-	VFMADD231PD       Z4, Z21, Z27
-	VFMADD231PD       Z10, Z22, Z28
-	VBROADCASTSD      cfff0000000000000<>+0(SB), Z4
-	VCMPPD            $0x11, Z2, Z17, K1
-	VBLENDMPD         Z4, Z24, K1, Z24
-	VCMPPD            $0x11, Z2, Z18, K1
-	VBLENDMPD         Z4, Z26, K1, Z26
-	VCMPPD            $0x11, Z2, Z19, K1
-	VBLENDMPD         Z4, Z27, K1, Z27
-	VCMPPD            $0x11, Z2, Z20, K1
-	VBLENDMPD         Z4, Z28, K1, Z28
-	VMULPD            Z24, Z13, Z24
-	VMULPD            Z26, Z14, Z26
-	VMULPD            Z27, Z15, Z27
-	VMULPD            Z28, Z16, Z28
-	VCMPPD            $0x11, Z13, Z25, K1
-	VBLENDMPD         Z24, Z25, K1, Z24
-	VCMPPD            $0x11, Z14, Z25, K1
-	VBLENDMPD         Z26, Z25, K1, Z26
-	VCMPPD            $0x11, Z15, Z25, K1
-	VBLENDMPD         Z27, Z25, K1, Z27
-	VCMPPD            $0x11, Z16, Z25, K1
-	VBLENDMPD         Z28, Z25, K1, Z28
-	VSUBPD            Z24, Z17, Z17
-	VSUBPD            Z26, Z18, Z18
-	VSUBPD            Z27, Z19, Z19
-	VSUBPD            Z28, Z20, Z20
-	VCMPPD            $0x00, Z13, Z13, K1
-	VBLENDMPD         Z17, Z25, K1, Z13
-	VCMPPD            $0x00, Z14, Z14, K1
-	VBLENDMPD         Z18, Z25, K1, Z14
-	VCMPPD            $0x00, Z15, Z15, K1
-	VBLENDMPD         Z19, Z25, K1, Z15
-	VCMPPD            $0x00, Z16, Z16, K1
-	VBLENDMPD         Z20, Z25, K1, Z16
-	VADDPD            Z13, Z30, Z30
-	VADDPD            Z14, Z30, Z30
-	VADDPD            Z15, Z30, Z30
-	VADDPD            Z16, Z30, Z30
-	MOVLQSX           (SI)(R9*4), R11
-	MOVLQSX           4(SI)(R9*4), R12
-	MOVLQSX           8(SI)(R9*4), R13
-	MOVLQSX           12(SI)(R9*4), R14
-	VMOVUPD           Z0, (BX)(R11*8)
-	VMOVUPD           Z1, (BX)(R12*8)
-	VMOVUPD           Z3, (BX)(R13*8)
-	VMOVUPD           Z6, (BX)(R14*8)
-	VMOVUPD           2368(AX), Z5
-	VMOVUPD           Z5, 64(BX)(R11*8)
-	VMOVUPD           2304(AX), Z9
-	VMOVUPD           Z9, 64(BX)(R12*8)
-	VMOVUPD           2240(AX), Z10
-	VMOVUPD           Z10, 64(BX)(R13*8)
-	VMOVUPD           2176(AX), Z11
-	VMOVUPD           Z11, 64(BX)(R14*8)
-	VMOVUPD           lanes08192a3b<>+0(SB), Z12
-	VPERMI2PD         Z5, Z0, Z12
-	VMOVUPD           lanes08192a3b<>+0(SB), Z13
-	VPERMI2PD         Z9, Z1, Z13
-	VMOVUPD           lanes08192a3b<>+0(SB), Z14
-	VPERMI2PD         Z10, Z3, Z14
-	VMOVUPD           lanes08192a3b<>+0(SB), Z15
-	VPERMI2PD         Z11, Z6, Z15
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z16
-	VPERMI2PD         Z5, Z0, Z16
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
-	VPERMI2PD         Z9, Z1, Z0
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD         Z10, Z3, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD         Z11, Z6, Z3
-	IMUL3Q            $+128, R9, R11
-	VMOVUPD           Z12, (DI)(R11*1)
-	VMOVUPD           Z13, 128(DI)(R11*1)
-	VMOVUPD           Z14, 256(DI)(R11*1)
-	VMOVUPD           Z15, 384(DI)(R11*1)
-	VMOVUPD           Z16, 64(DI)(R11*1)
-	VMOVUPD           Z0, 192(DI)(R11*1)
-	VMOVUPD           Z1, 320(DI)(R11*1)
-	VMOVUPD           Z3, 448(DI)(R11*1)
-	ADDQ              $+4, R9
-
-test17:
-	CMPQ R9, R10
-	JL   body17
-	JMP  test18
-
-body18:
-	IMUL3Q           $+64, R9, R10
-	PREFETCHT0       4096(CX)(R10*1)
-	IMUL3Q           $+128, R9, R10
-	PREFETCHT0       4096(DI)(R10*1)
-	PREFETCHT0       4160(DI)(R10*1)
-	IMUL3Q           $+64, R9, R10
-	VMOVUPD          (CX)(R10*1), Z0
-	IMUL3Q           $+8, R9, R10
-	IMULQ            stride+48(FP), R10
-	VMOVUPD          (DX)(R10*8), Z1
-	MOVLQSX          (SI)(R9*4), R10
-	VMOVUPD          (BX)(R10*8), Z2
-	VMOVUPD          64(BX)(R10*8), Z3
-	VMULPD           Z3, Z3, Z4
-	VFMADD231PD      Z2, Z2, Z4
-	VRSQRT14PD       Z4, Z5
-	VMULPD           Z5, Z4, Z6
-	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z7
-	VFNMADD213PD     Z7, Z5, Z6
-	VMULPD           Z6, Z5, Z8
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z9
-	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z6, Z9
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z9, Z6
-	VFMADD231PD      Z8, Z6, Z5
-	VBROADCASTSD     c0010000000000000<>+0(SB), Z6
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z8
-	VCMPPD           $0x12, Z4, Z6, K1
-	VBLENDMPD        Z5, Z8, K1, Z5
-	VMULPD           Z5, Z2, Z9
-	VMULPD           Z5, Z3, Z10
-	VCMPPD           $0x11, Z6, Z4, K1
-	VBLENDMPD        Z7, Z9, K1, Z9
-	VMULPD           Z5, Z4, Z4
-	VMULPD           (AX), Z4, Z5
-	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z5, Z5
-	VMULPD           64(AX), Z0, Z11
-	VMULPD           Z5, Z5, Z12
-	VSUBPD           Z11, Z1, Z13
-	VBROADCASTSD     c4008000000000000<>+0(SB), Z14
-	VFNMADD231PD     Z14, Z12, Z13
-	VADDPD           Z1, Z12, Z12
-	VFMADD231PD.BCST c4000000000000000<>+0(SB), Z12, Z11
-	VMULPD           Z11, Z5, Z11
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z11, Z12
-	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
-	VORPD.BCST       c4330000000000000<>+0(SB), Z12, Z12
-	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z15
-	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z15, Z12
-	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z12, Z12
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z13, Z16
-	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z17
-	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z18
-	VCMPPD           $0x11, Z8, Z13, K1
-	VBLENDMPD        Z17, Z18, K1, Z17
-	VMOVAPD          Z16, Z19
-	VFMADD231PD      Z12, Z17, Z19
-	VFMADD231PD      Z17, Z16, Z12
-	VMAXPD           Z12, Z19, Z19
-	VRSQRT14PD       Z19, Z12
-	VMULPD           Z12, Z11, Z16
-	VCMPPD           $0x11, Z8, Z13, K1
-	VBLENDMPD        Z19, Z16, K1, Z19
-	VMULPD           Z12, Z19, Z19
-	VMOVAPD          Z13, Z12
-	VFMADD231PD      Z19, Z19, Z12
-	VFMSUB132PD      Z19, Z11, Z12
-	VMULPD           Z14, Z19, Z16
-	VMOVAPD          Z13, Z17
-	VFMADD231PD      Z19, Z16, Z17
-	VMULPD           Z17, Z12, Z20
-	VFMADD132PD      Z17, Z6, Z17
-	VFNMADD231PD     Z12, Z16, Z17
-	VRCP14PD         Z17, Z17
-	VMULPD           Z17, Z20, Z20
-	VSUBPD           Z20, Z19, Z19
-	VMOVAPD          Z13, Z12
-	VFMADD231PD      Z19, Z19, Z12
-	VFMSUB132PD      Z19, Z11, Z12
-	VMULPD           Z14, Z19, Z16
-	VFMADD132PD      Z19, Z13, Z16
-	VMAXPD           Z6, Z16, Z16
-	VRCP14PD         Z16, Z16
-	VMULPD           Z16, Z12, Z12
-	VSUBPD           Z12, Z19, Z19
-	VMOVAPD          Z13, Z12
-	VFMADD231PD      Z19, Z19, Z12
-	VFMSUB231PD      Z19, Z12, Z11
-	VMULPD           Z14, Z19, Z14
-	VFMADD231PD      Z19, Z14, Z13
-	VMULPD           Z13, Z11, Z12
-	VFMADD132PD      Z13, Z6, Z13
-	VFNMADD231PD     Z11, Z14, Z13
-	VDIVPD           Z13, Z12, Z12
-	VSUBPD           Z12, Z19, Z19
-	VADDPD           Z5, Z19, Z19
-	VMULPD           Z19, Z9, Z9
-	VMULPD           Z19, Z10, Z10
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z9, Z2, K1, Z9
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z10, Z3, K1, Z10
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z19, Z4, K1, Z19
-	VMULPD           Z19, Z19, Z2
-	VSUBPD           Z1, Z0, Z3
-	VMAXPD           Z8, Z3, Z3
-	VSQRTPD          Z3, Z3
-	VSUBPD           Z3, Z19, Z19
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z19, Z8, K1, Z19
-	VFMADD231PD      Z19, Z19, Z31
-	VADDPD           Z1, Z2, Z2
-	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z2, Z1
-	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z1, Z3
-	VORPD.BCST       c4330000000000000<>+0(SB), Z3, Z3
-	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z3, Z3
-	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z1, Z1
-	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z1, Z1
-	VSUBPD           Z7, Z1, Z4
-	VADDPD           Z7, Z1, Z1
-	VDIVPD           Z1, Z4, Z4
-	VMULPD           Z4, Z4, Z1
-	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z5
-	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z1, Z5
-	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z1, Z5
-	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z1, Z5
-	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z1, Z5
-	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z1, Z5
-	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z1, Z5
-	VFMADD231PD      Z1, Z5, Z18
-	VFMADD231PD      Z1, Z18, Z15
-	VFMADD213PD.BCST c4000000000000000<>+0(SB), Z15, Z1
-	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z3, Z3
-	VFMADD231PD      Z4, Z1, Z3
-	VBROADCASTSD     cfff0000000000000<>+0(SB), Z1
-	VCMPPD           $0x11, Z6, Z2, K1
-	VBLENDMPD        Z1, Z3, K1, Z6
-	VMULPD           Z6, Z0, Z6
-	VCMPPD           $0x11, Z0, Z8, K1
-	VBLENDMPD        Z6, Z8, K1, Z6
-	VSUBPD           Z6, Z2, Z2
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z2, Z8, K1, Z0
-	VADDPD           Z0, Z30, Z30
-	MOVLQSX          (SI)(R9*4), R10
-	VMOVUPD          Z9, (BX)(R10*8)
-	VMOVUPD          Z10, 64(BX)(R10*8)
-	VMOVUPD          lanes08192a3b<>+0(SB), Z0
-	VPERMI2PD        Z10, Z9, Z0
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD        Z10, Z9, Z1
-	IMUL3Q           $+128, R9, R10
-	VMOVUPD          Z0, (DI)(R10*1)
-	VMOVUPD          Z1, 64(DI)(R10*1)
-	ADDQ             $+1, R9
-
-test18:
-	CMPQ          R9, R8
-	JL            body18
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+144(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+152(FP)
-	VZEROUPPER
-	RET
-
-// func poissonReflectAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·poissonReflectAVX512(SB), $2240-168
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         parameter_base+24(FP), DX
-	MOVQ         stride+48(FP), BX
-	MOVQ         strip_base+56(FP), BX
-	MOVQ         places_base+80(FP), SI
-	MOVQ         y_base+104(FP), DI
-	VBROADCASTSD keep+128(FP), Z0
-	VBROADCASTSD pull+136(FP), Z1
-	VBROADCASTSD lambda+144(FP), Z2
-	MOVQ         places_len+88(FP), R8
-	MOVQ         $+0, R9
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	MOVQ         R8, R10
-	ADDQ         $-3, R10
-	JMP          test19
-
-body19:
-	IMUL3Q            $+64, R9, R11
-	PREFETCHT0        4096(CX)(R11*1)
-	PREFETCHT0        4160(CX)(R11*1)
-	PREFETCHT0        4224(CX)(R11*1)
-	PREFETCHT0        4288(CX)(R11*1)
-	IMUL3Q            $+128, R9, R11
-	PREFETCHT0        4096(DI)(R11*1)
-	PREFETCHT0        4224(DI)(R11*1)
-	PREFETCHT0        4352(DI)(R11*1)
-	PREFETCHT0        4480(DI)(R11*1)
-	PREFETCHT0        4160(DI)(R11*1)
-	PREFETCHT0        4288(DI)(R11*1)
-	PREFETCHT0        4416(DI)(R11*1)
-	PREFETCHT0        4544(DI)(R11*1)
-	IMUL3Q            $+64, R9, R11
-	VMOVUPD           (CX)(R11*1), Z0
-	VMOVUPD           64(CX)(R11*1), Z1
-	VMOVUPD           128(CX)(R11*1), Z2
-	VMOVUPD           192(CX)(R11*1), Z3
-	IMUL3Q            $+8, R9, R11
-	IMULQ             stride+48(FP), R11
-	IMUL3Q            $+8, R9, R12
-	ADDQ              $+8, R12
-	IMULQ             stride+48(FP), R12
-	IMUL3Q            $+8, R9, R13
-	ADDQ              $+16, R13
-	IMULQ             stride+48(FP), R13
-	IMUL3Q            $+8, R9, R14
-	ADDQ              $+24, R14
-	IMULQ             stride+48(FP), R14
-	VMOVUPD           (DX)(R11*8), Z4
-	VMOVUPD           (DX)(R12*8), Z5
-	VMOVUPD           (DX)(R13*8), Z6
-	VMOVUPD           (DX)(R14*8), Z7
-	MOVLQSX           (SI)(R9*4), R11
-	MOVLQSX           4(SI)(R9*4), R12
-	MOVLQSX           8(SI)(R9*4), R13
-	MOVLQSX           12(SI)(R9*4), R14
-	VMOVUPD           (BX)(R11*8), Z8
-	VMOVUPD           (BX)(R12*8), Z9
-	VMOVUPD           (BX)(R13*8), Z10
-	VMOVUPD           (BX)(R14*8), Z11
-	VMOVUPD           64(BX)(R11*8), Z12
-	VMOVUPD           64(BX)(R12*8), Z13
-	VMOVUPD           64(BX)(R13*8), Z14
-	VMOVUPD           64(BX)(R14*8), Z15
-	VMULPD            Z12, Z12, Z16
-	VMULPD            Z13, Z13, Z17
-	VMULPD            Z14, Z14, Z18
-	VMULPD            Z15, Z15, Z19
-	VFMADD231PD       Z8, Z8, Z16
-	VFMADD231PD       Z9, Z9, Z17
-	VFMADD231PD       Z10, Z10, Z18
-	VFMADD231PD       Z11, Z11, Z19
-	VSQRTPD           Z16, Z20
-	VSQRTPD           Z17, Z21
-	VSQRTPD           Z18, Z22
-	VSQRTPD           Z19, Z23
-	VSUBPD            Z4, Z0, Z24
-	VSUBPD            Z5, Z1, Z25
-	VSUBPD            Z6, Z2, Z26
-	VSUBPD            Z7, Z3, Z27
-	VMAXPD.BCST       c0000000000000000<>+0(SB), Z24, Z24
-	VMAXPD.BCST       c0000000000000000<>+0(SB), Z25, Z25
-	VMAXPD.BCST       c0000000000000000<>+0(SB), Z26, Z26
-	VMAXPD.BCST       c0000000000000000<>+0(SB), Z27, Z27
-	VSQRTPD           Z24, Z24
-	VSQRTPD           Z25, Z25
-	VSQRTPD           Z26, Z26
-	VSQRTPD           Z27, Z27
-	VSUBPD            Z24, Z20, Z20
-	VSUBPD            Z25, Z21, Z21
-	VSUBPD            Z26, Z22, Z22
-	VSUBPD            Z27, Z23, Z23
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z24
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z20, Z24, K1, Z20
-	VCMPPD            $0x00, Z1, Z1, K1
-	VBLENDMPD         Z21, Z24, K1, Z21
-	VCMPPD            $0x00, Z2, Z2, K1
-	VBLENDMPD         Z22, Z24, K1, Z22
-	VCMPPD            $0x00, Z3, Z3, K1
-	VBLENDMPD         Z23, Z24, K1, Z23
-	VFMADD231PD       Z20, Z20, Z31
-	VFMADD231PD       Z21, Z21, Z31
-	VFMADD231PD       Z22, Z22, Z31
-	VFMADD231PD       Z23, Z23, Z31
-	VADDPD            Z4, Z16, Z16
-	VADDPD            Z5, Z17, Z17
-	VADDPD            Z6, Z18, Z18
-	VADDPD            Z7, Z19, Z19
-	VBROADCASTSD      c00095f619980c433<>+0(SB), Z20
-	VPADDQ            Z20, Z16, Z21
-	VPADDQ            Z20, Z17, Z22
-	VPADDQ            Z20, Z18, Z23
-	VPADDQ            Z20, Z19, Z25
-	VBROADCASTSD      c0000000000000034<>+0(SB), Z26
-	VPSRLVQ           Z26, Z21, Z27
-	VPSRLVQ           Z26, Z22, Z28
-	VPSRLVQ           Z26, Z23, Z29
-	VPSRLVQ           Z26, Z25, Z20
-	VORPD.BCST        c4330000000000000<>+0(SB), Z27, Z27
-	VORPD.BCST        c4330000000000000<>+0(SB), Z28, Z28
-	VORPD.BCST        c4330000000000000<>+0(SB), Z29, Z29
-	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z27, Z27
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z28, Z28
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z29, Z29
-	VSUBPD.BCST       c43300000000003ff<>+0(SB), Z20, Z20
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z21, Z21
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z22, Z22
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z23, Z23
-	VANDPD.BCST       c000fffffffffffff<>+0(SB), Z25, Z25
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z21, Z21
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z22, Z22
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z23, Z23
-	VPADDQ.BCST       c3fe6a09e667f3bcd<>+0(SB), Z25, Z25
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z26
-	VMOVUPD           Z7, 192(AX)
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z7
-	VMOVUPD           Z6, 256(AX)
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z23, Z6
-	VMOVUPD           Z5, 320(AX)
-	VSUBPD.BCST       c3ff0000000000000<>+0(SB), Z25, Z5
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z21, Z21
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z22, Z22
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z23, Z23
-	VADDPD.BCST       c3ff0000000000000<>+0(SB), Z25, Z25
-	VDIVPD            Z21, Z26, Z26
-	VDIVPD            Z22, Z7, Z7
-	VDIVPD            Z23, Z6, Z6
-	VDIVPD            Z25, Z5, Z5
-	VMULPD            Z26, Z26, Z21
-	VMULPD            Z7, Z7, Z22
-	VMULPD            Z6, Z6, Z23
-	VMULPD            Z5, Z5, Z25
-	VMOVUPD           Z4, 384(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z4
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z21, Z4
-	VMOVUPD           Z15, 448(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z15
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z22, Z15
-	VMOVUPD           Z14, 512(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z14
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z23, Z14
-	VMOVUPD           Z13, 576(AX)
-	VBROADCASTSD      c3fbe1e1e1e1e1e1e<>+0(SB), Z13
-	VFMADD231PD.BCST  c3fbaf286bca1af28<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fc1111111111111<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fc3b13b13b13b14<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fc745d1745d1746<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fcc71c71c71c71c<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fd2492492492492<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fd999999999999a<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z21, Z4
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z22, Z15
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z23, Z14
-	VFMADD213PD.BCST  c3fe5555555555555<>+0(SB), Z25, Z13
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z4, Z21
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z15, Z22
-	VFMADD213PD.BCST  c4000000000000000<>+0(SB), Z14, Z23
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z4
-	VFMADD213PD       Z4, Z13, Z25
-	VBROADCASTSD      c3fe62e42fefa39ef<>+0(SB), Z13
-	VMULPD            Z13, Z27, Z27
-	VMULPD            Z13, Z28, Z28
-	VMULPD            Z13, Z29, Z29
-	VMULPD            Z13, Z20, Z20
-	VFMADD231PD       Z26, Z21, Z27
-	VFMADD231PD       Z7, Z22, Z28
-	VFMADD231PD       Z6, Z23, Z29
-	VFMADD231PD       Z5, Z25, Z20
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD      cfff0000000000000<>+0(SB), Z6
-	VCMPPD            $0x11, Z5, Z16, K1
-	VBLENDMPD         Z6, Z27, K1, Z27
-	VCMPPD            $0x11, Z5, Z17, K1
-	VBLENDMPD         Z6, Z28, K1, Z28
-	VCMPPD            $0x11, Z5, Z18, K1
-	VBLENDMPD         Z6, Z29, K1, Z29
-	VCMPPD            $0x11, Z5, Z19, K1
-	VBLENDMPD         Z6, Z20, K1, Z20
-	VMULPD            Z27, Z0, Z27
-	VMULPD            Z28, Z1, Z28
-	VMULPD            Z29, Z2, Z29
-	VMULPD            Z20, Z3, Z20
-	VCMPPD            $0x11, Z0, Z24, K1
-	VBLENDMPD         Z27, Z24, K1, Z27
-	VCMPPD            $0x11, Z1, Z24, K1
-	VBLENDMPD         Z28, Z24, K1, Z28
-	VCMPPD            $0x11, Z2, Z24, K1
-	VBLENDMPD         Z29, Z24, K1, Z29
-	VCMPPD            $0x11, Z3, Z24, K1
-	VBLENDMPD         Z20, Z24, K1, Z20
-	VSUBPD            Z27, Z16, Z16
-	VSUBPD            Z28, Z17, Z17
-	VSUBPD            Z29, Z18, Z18
-	VSUBPD            Z20, Z19, Z19
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z16, Z24, K1, Z16
-	VCMPPD            $0x00, Z1, Z1, K1
-	VBLENDMPD         Z17, Z24, K1, Z17
-	VCMPPD            $0x00, Z2, Z2, K1
-	VBLENDMPD         Z18, Z24, K1, Z18
-	VCMPPD            $0x00, Z3, Z3, K1
-	VBLENDMPD         Z19, Z24, K1, Z19
-	VADDPD            Z16, Z30, Z30
-	VADDPD            Z17, Z30, Z30
-	VADDPD            Z18, Z30, Z30
-	VADDPD            Z19, Z30, Z30
-	IMUL3Q            $+128, R9, R11
-	VMOVUPD           (DI)(R11*1), Z7
-	VMOVUPD           128(DI)(R11*1), Z14
-	VMOVUPD           256(DI)(R11*1), Z15
-	VMOVUPD           384(DI)(R11*1), Z16
-	VMOVUPD           64(DI)(R11*1), Z17
-	VMOVUPD           192(DI)(R11*1), Z18
-	VMOVUPD           320(DI)(R11*1), Z19
-	VMOVUPD           448(DI)(R11*1), Z20
-	VMOVUPD           lanes02468ace<>+0(SB), Z21
-	VPERMI2PD         Z17, Z7, Z21
-	VMOVUPD           lanes02468ace<>+0(SB), Z22
-	VPERMI2PD         Z18, Z14, Z22
-	VMOVUPD           lanes02468ace<>+0(SB), Z23
-	VPERMI2PD         Z19, Z15, Z23
-	VMOVUPD           lanes02468ace<>+0(SB), Z25
-	VPERMI2PD         Z20, Z16, Z25
-	VMOVUPD           lanes13579bdf<>+0(SB), Z26
-	VPERMI2PD         Z17, Z7, Z26
-	VMOVUPD           lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD         Z18, Z14, Z7
-	VMOVUPD           lanes13579bdf<>+0(SB), Z14
-	VPERMI2PD         Z19, Z15, Z14
-	VMOVUPD           lanes13579bdf<>+0(SB), Z15
-	VPERMI2PD         Z20, Z16, Z15
-	VFMSUB231PD       Z4, Z8, Z21
-	VFMSUB231PD       Z4, Z9, Z22
-	VFMSUB231PD       Z4, Z10, Z23
-	VFMSUB231PD       Z4, Z11, Z25
-	VFMSUB231PD       Z4, Z12, Z26
-	VFMSUB231PD       576(AX), Z4, Z7
-	VFMSUB231PD       512(AX), Z4, Z14
-	VFMSUB231PD       448(AX), Z4, Z15
-	VMULPD            Z26, Z26, Z8
-	VMULPD            Z7, Z7, Z9
-	VMULPD            Z14, Z14, Z10
-	VMULPD            Z15, Z15, Z11
-	VFMADD231PD       Z21, Z21, Z8
-	VFMADD231PD       Z22, Z22, Z9
-	VFMADD231PD       Z23, Z23, Z10
-	VFMADD231PD       Z25, Z25, Z11
-	VRSQRT14PD        Z8, Z12
-	VRSQRT14PD        Z9, Z16
-	VRSQRT14PD        Z10, Z17
-	VRSQRT14PD        Z11, Z18
-	VMULPD            Z12, Z8, Z19
-	VMULPD            Z16, Z9, Z20
-	VMULPD            Z17, Z10, Z27
-	VMULPD            Z18, Z11, Z28
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z12, Z19
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z16, Z20
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z17, Z27
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z18, Z28
-	VMULPD            Z19, Z12, Z29
-	VMULPD            Z20, Z16, Z6
-	VMULPD            Z27, Z17, Z13
-	VMULPD            Z28, Z18, Z4
-	VMOVUPD           Z3, 640(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z3
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z19, Z3
-	VMOVUPD           Z2, 704(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z2
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z20, Z2
-	VMOVUPD           Z1, 768(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z1
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z27, Z1
-	VMOVUPD           Z0, 832(AX)
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z0
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z28, Z0
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z3, Z19
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z2, Z20
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z1, Z27
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z0, Z28
-	VFMADD231PD       Z29, Z19, Z12
-	VFMADD231PD       Z6, Z20, Z16
-	VFMADD231PD       Z13, Z27, Z17
-	VFMADD231PD       Z4, Z28, Z18
-	VCMPPD            $0x12, Z8, Z5, K1
-	VBLENDMPD         Z12, Z24, K1, Z12
-	VCMPPD            $0x12, Z9, Z5, K1
-	VBLENDMPD         Z16, Z24, K1, Z16
-	VCMPPD            $0x12, Z10, Z5, K1
-	VBLENDMPD         Z17, Z24, K1, Z17
-	VCMPPD            $0x12, Z11, Z5, K1
-	VBLENDMPD         Z18, Z24, K1, Z18
-	VMULPD            Z12, Z21, Z0
-	VMULPD            Z16, Z22, Z1
-	VMULPD            Z17, Z23, Z2
-	VMULPD            Z18, Z25, Z3
-	VMULPD            Z12, Z26, Z4
-	VMULPD            Z16, Z7, Z6
-	VMULPD            Z17, Z14, Z13
-	VMULPD            Z18, Z15, Z19
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z20
-	VCMPPD            $0x11, Z5, Z8, K1
-	VBLENDMPD         Z20, Z0, K1, Z0
-	VCMPPD            $0x11, Z5, Z9, K1
-	VBLENDMPD         Z20, Z1, K1, Z1
-	VCMPPD            $0x11, Z5, Z10, K1
-	VBLENDMPD         Z20, Z2, K1, Z2
-	VCMPPD            $0x11, Z5, Z11, K1
-	VBLENDMPD         Z20, Z3, K1, Z3
-	VMULPD            Z12, Z8, Z8
-	VMULPD            Z16, Z9, Z9
-	VMULPD            Z17, Z10, Z10
-	VMULPD            Z18, Z11, Z11
-	VMOVUPD           (AX), Z12
-	VMULPD            Z12, Z8, Z8
-	VMULPD            Z9, Z12, Z9
-	VMULPD            Z10, Z12, Z10
-	VMULPD            Z11, Z12, Z11
-	VBROADCASTSD      c3fd5555555555555<>+0(SB), Z16
-	VMULPD            Z16, Z8, Z8
-	VMULPD            Z16, Z9, Z9
-	VMULPD            Z16, Z10, Z10
-	VMULPD            Z16, Z11, Z11
-	VMOVUPD           832(AX), Z17
-	VMOVUPD           64(AX), Z18
-	VMULPD            Z18, Z17, Z27
-	VMULPD            768(AX), Z18, Z28
-	VMULPD            704(AX), Z18, Z29
-	VMULPD            640(AX), Z18, Z16
-	VMULPD            Z8, Z8, Z18
-	VMULPD            Z9, Z9, Z12
-	VMULPD            Z10, Z10, Z20
-	VMOVUPD           Z15, 896(AX)
-	VMULPD            Z11, Z11, Z15
-	VMOVUPD           Z14, 960(AX)
-	VMOVUPD           384(AX), Z14
-	VMOVUPD           Z7, 1024(AX)
-	VSUBPD            Z27, Z14, Z7
-	VMOVUPD           Z26, 1088(AX)
-	VMOVUPD           320(AX), Z26
-	VMOVUPD           Z25, 1152(AX)
-	VSUBPD            Z28, Z26, Z25
-	VMOVUPD           Z23, 1216(AX)
-	VMOVUPD           256(AX), Z23
-	VMOVUPD           Z22, 1280(AX)
-	VSUBPD            Z29, Z23, Z22
-	VMOVUPD           192(AX), Z17
-	VMOVUPD           Z21, 1344(AX)
-	VSUBPD            Z16, Z17, Z21
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z18, Z7
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z12, Z25
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z20, Z22
-	VFNMADD231PD.BCST c4008000000000000<>+0(SB), Z15, Z21
-	VADDPD            Z14, Z18, Z18
-	VADDPD            Z26, Z12, Z12
-	VADDPD            Z23, Z20, Z20
-	VADDPD            Z17, Z15, Z15
-	VBROADCASTSD      c4000000000000000<>+0(SB), Z14
-	VFMADD231PD       Z14, Z18, Z27
-	VFMADD231PD       Z14, Z12, Z28
-	VFMADD231PD       Z14, Z20, Z29
-	VFMADD231PD       Z14, Z15, Z16
-	VMULPD            Z27, Z8, Z27
-	VMULPD            Z28, Z9, Z28
-	VMULPD            Z29, Z10, Z29
-	VMULPD            Z16, Z11, Z16
-	VBROADCASTSD      c7fffffffffffffff<>+0(SB), Z12
-	VANDPD            Z12, Z27, Z15
-	VANDPD            Z12, Z28, Z17
-	VANDPD            Z12, Z29, Z18
-	VANDPD            Z12, Z16, Z20
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
-	VPSRLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
-	VORPD.BCST        c4330000000000000<>+0(SB), Z15, Z15
-	VORPD.BCST        c4330000000000000<>+0(SB), Z17, Z17
-	VORPD.BCST        c4330000000000000<>+0(SB), Z18, Z18
-	VORPD.BCST        c4330000000000000<>+0(SB), Z20, Z20
-	VBROADCASTSD      c3fe5555555555555<>+0(SB), Z23
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z15
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z17
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z18
-	VFMADD213PD.BCST  c43155555aa951555<>+0(SB), Z23, Z20
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z15, Z15
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z17, Z17
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z18, Z18
-	VPSLLVQ.BCST      c0000000000000020<>+0(SB), Z20, Z20
-	VANDPD            Z12, Z7, Z26
-	VANDPD            Z12, Z25, Z14
-	VANDPD            Z12, Z22, Z23
-	VMOVUPD           Z19, 1408(AX)
-	VANDPD            Z12, Z21, Z19
-	VBROADCASTSD      c3fe6666666666666<>+0(SB), Z12
-	VMOVUPD           Z13, 1472(AX)
-	VBROADCASTSD      c3fd999999999999a<>+0(SB), Z13
-	VCMPPD            $0x11, Z24, Z7, K1
-	VMOVUPD           Z6, 1536(AX)
-	VBLENDMPD         Z12, Z13, K1, Z6
-	VCMPPD            $0x11, Z24, Z25, K1
-	VMOVUPD           Z4, 1600(AX)
-	VBLENDMPD         Z12, Z13, K1, Z4
-	VCMPPD            $0x11, Z24, Z22, K1
-	VMOVUPD           Z3, 1664(AX)
-	VBLENDMPD         Z12, Z13, K1, Z3
-	VCMPPD            $0x11, Z24, Z21, K1
-	VMOVUPD           Z2, 1728(AX)
-	VBLENDMPD         Z12, Z13, K1, Z2
-	VMOVAPD           Z26, Z12
-	VFMADD231PD       Z15, Z6, Z12
-	VMOVAPD           Z14, Z13
-	VFMADD231PD       Z17, Z4, Z13
-	VMOVUPD           Z1, 1792(AX)
-	VMOVAPD           Z23, Z1
-	VFMADD231PD       Z18, Z3, Z1
-	VMOVUPD           Z0, 1856(AX)
-	VMOVAPD           Z19, Z0
-	VFMADD231PD       Z20, Z2, Z0
-	VFMADD231PD       Z6, Z26, Z15
-	VFMADD231PD       Z4, Z14, Z17
-	VFMADD231PD       Z3, Z23, Z18
-	VFMADD231PD       Z2, Z19, Z20
-	VMAXPD            Z15, Z12, Z12
-	VMAXPD            Z17, Z13, Z13
-	VMAXPD            Z18, Z1, Z1
-	VMAXPD            Z20, Z0, Z0
-	VRSQRT14PD        Z12, Z2
-	VRSQRT14PD        Z13, Z3
-	VRSQRT14PD        Z1, Z4
-	VRSQRT14PD        Z0, Z6
-	VMULPD            Z2, Z27, Z14
-	VMULPD            Z3, Z28, Z15
-	VMULPD            Z4, Z29, Z17
-	VMULPD            Z6, Z16, Z18
-	VCMPPD            $0x11, Z24, Z7, K1
-	VBLENDMPD         Z12, Z14, K1, Z12
-	VCMPPD            $0x11, Z24, Z25, K1
-	VBLENDMPD         Z13, Z15, K1, Z13
-	VCMPPD            $0x11, Z24, Z22, K1
-	VBLENDMPD         Z1, Z17, K1, Z1
-	VCMPPD            $0x11, Z24, Z21, K1
-	VBLENDMPD         Z0, Z18, K1, Z0
-	VMULPD            Z2, Z12, Z12
-	VMULPD            Z3, Z13, Z13
-	VMULPD            Z4, Z1, Z1
-	VMULPD            Z6, Z0, Z0
-	VMOVAPD           Z7, Z2
-	VFMADD231PD       Z12, Z12, Z2
-	VMOVAPD           Z25, Z3
-	VFMADD231PD       Z13, Z13, Z3
-	VMOVAPD           Z22, Z4
-	VFMADD231PD       Z1, Z1, Z4
-	VMOVAPD           Z21, Z6
-	VFMADD231PD       Z0, Z0, Z6
-	VFMSUB132PD       Z12, Z27, Z2
-	VFMSUB132PD       Z13, Z28, Z3
-	VFMSUB132PD       Z1, Z29, Z4
-	VFMSUB132PD       Z0, Z16, Z6
-	VBROADCASTSD      c4008000000000000<>+0(SB), Z14
-	VMULPD            Z14, Z12, Z15
-	VMULPD            Z14, Z13, Z17
-	VMULPD            Z14, Z1, Z18
-	VMULPD            Z14, Z0, Z19
-	VMOVAPD           Z7, Z20
-	VFMADD231PD       Z12, Z15, Z20
-	VMOVAPD           Z25, Z23
-	VFMADD231PD       Z13, Z17, Z23
-	VMOVAPD           Z22, Z26
-	VFMADD231PD       Z1, Z18, Z26
-	VMOVAPD           Z21, Z24
-	VFMADD231PD       Z0, Z19, Z24
-	VMOVUPD           Z11, 1920(AX)
-	VMULPD            Z20, Z2, Z11
-	VMOVUPD           Z10, 1984(AX)
-	VMULPD            Z23, Z3, Z10
-	VMOVUPD           Z9, 2048(AX)
-	VMULPD            Z26, Z4, Z9
-	VMOVUPD           Z8, 2112(AX)
-	VMULPD            Z24, Z6, Z8
-	VFMADD132PD       Z20, Z5, Z20
-	VFMADD132PD       Z23, Z5, Z23
-	VFMADD132PD       Z26, Z5, Z26
-	VFMADD132PD       Z24, Z5, Z24
-	VFNMADD231PD      Z2, Z15, Z20
-	VFNMADD231PD      Z3, Z17, Z23
-	VFNMADD231PD      Z4, Z18, Z26
-	VFNMADD231PD      Z6, Z19, Z24
-	VRCP14PD          Z20, Z20
-	VRCP14PD          Z23, Z23
-	VRCP14PD          Z26, Z26
-	VRCP14PD          Z24, Z24
-	VMULPD            Z20, Z11, Z11
-	VMULPD            Z23, Z10, Z10
-	VMULPD            Z26, Z9, Z9
-	VMULPD            Z24, Z8, Z8
-	VSUBPD            Z11, Z12, Z12
-	VSUBPD            Z10, Z13, Z13
-	VSUBPD            Z9, Z1, Z1
-	VSUBPD            Z8, Z0, Z0
-	VMOVAPD           Z7, Z2
-	VFMADD231PD       Z12, Z12, Z2
-	VMOVAPD           Z25, Z3
-	VFMADD231PD       Z13, Z13, Z3
-	VMOVAPD           Z22, Z4
-	VFMADD231PD       Z1, Z1, Z4
-	VMOVAPD           Z21, Z6
-	VFMADD231PD       Z0, Z0, Z6
-	VFMSUB132PD       Z12, Z27, Z2
-	VFMSUB132PD       Z13, Z28, Z3
-	VFMSUB132PD       Z1, Z29, Z4
-	VFMSUB132PD       Z0, Z16, Z6
-	VMULPD            Z14, Z12, Z8
-	VMULPD            Z14, Z13, Z9
-	VMULPD            Z14, Z1, Z10
-	VMULPD            Z14, Z0, Z11
-	VFMADD132PD       Z12, Z7, Z8
-	VFMADD132PD       Z13, Z25, Z9
-	VFMADD132PD       Z1, Z22, Z10
-	VFMADD132PD       Z0, Z21, Z11
-	VMAXPD            Z5, Z8, Z8
-	VMAXPD            Z5, Z9, Z9
-	VMAXPD            Z5, Z10, Z10
-	VMAXPD            Z5, Z11, Z11
-	VRCP14PD          Z8, Z8
-	VRCP14PD          Z9, Z9
-	VRCP14PD          Z10, Z10
-	VRCP14PD          Z11, Z11
-	VMULPD            Z8, Z2, Z2
-	VMULPD            Z9, Z3, Z3
-	VMULPD            Z10, Z4, Z4
-	VMULPD            Z11, Z6, Z6
-	VSUBPD            Z2, Z12, Z12
-	VSUBPD            Z3, Z13, Z13
-	VSUBPD            Z4, Z1, Z1
-	VSUBPD            Z6, Z0, Z0
-	VMOVAPD           Z7, Z2
-	VFMADD231PD       Z12, Z12, Z2
-	VMOVAPD           Z25, Z3
-	VFMADD231PD       Z13, Z13, Z3
-	VMOVAPD           Z22, Z4
-	VFMADD231PD       Z1, Z1, Z4
-	VMOVAPD           Z21, Z6
-	VFMADD231PD       Z0, Z0, Z6
-	VFMSUB231PD       Z12, Z2, Z27
-	VFMSUB231PD       Z13, Z3, Z28
-	VFMSUB231PD       Z1, Z4, Z29
-	VFMSUB231PD       Z0, Z6, Z16
-	VMULPD            Z14, Z12, Z2
-	VMULPD            Z14, Z13, Z3
-	VMULPD            Z14, Z1, Z4
-	VMULPD            Z14, Z0, Z6
-	VFMADD231PD       Z12, Z2, Z7
-	VFMADD231PD       Z13, Z3, Z25
-	VFMADD231PD       Z1, Z4, Z22
-	VFMADD231PD       Z0, Z6, Z21
-	VMULPD            Z7, Z27, Z8
-	VMULPD            Z25, Z28, Z9
-	VMULPD            Z22, Z29, Z10
-	VMULPD            Z21, Z16, Z11
-	VFMADD132PD       Z7, Z5, Z7
-	VFMADD132PD       Z25, Z5, Z25
-	VFMADD132PD       Z22, Z5, Z22
-	VFMADD132PD       Z21, Z5, Z21
-	VFNMADD231PD      Z27, Z2, Z7
-	VFNMADD231PD      Z28, Z3, Z25
-	VFNMADD231PD      Z29, Z4, Z22
-	VFNMADD231PD      Z16, Z6, Z21
-	VDIVPD            Z7, Z8, Z8
-	VDIVPD            Z25, Z9, Z9
-	VDIVPD            Z22, Z10, Z10
-	VDIVPD            Z21, Z11, Z11
-	VSUBPD            Z8, Z12, Z12
-	VSUBPD            Z9, Z13, Z13
-	VSUBPD            Z10, Z1, Z1
-	VSUBPD            Z11, Z0, Z0
-	VADDPD            2112(AX), Z12, Z12
-	VADDPD            2048(AX), Z13, Z13
-	VADDPD            1984(AX), Z1, Z1
-	VADDPD            1920(AX), Z0, Z0
-	VMULPD            1856(AX), Z12, Z2
-	VMULPD            1792(AX), Z13, Z3
-	VMULPD            1728(AX), Z1, Z4
-	VMULPD            1664(AX), Z0, Z6
-	VMULPD            1600(AX), Z12, Z12
-	VMULPD            1536(AX), Z13, Z13
-	VMULPD            1472(AX), Z1, Z1
-	VMULPD            1408(AX), Z0, Z0
-	VMOVUPD           832(AX), Z7
-	VMOVUPD           1344(AX), Z8
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z2, Z8, K1, Z2
-	VMOVUPD           768(AX), Z8
-	VMOVUPD           1280(AX), Z9
-	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z3, Z9, K1, Z3
-	VMOVUPD           704(AX), Z9
-	VMOVUPD           1216(AX), Z10
-	VCMPPD            $0x00, Z9, Z9, K1
-	VBLENDMPD         Z4, Z10, K1, Z4
-	VMOVUPD           640(AX), Z10
-	VMOVUPD           1152(AX), Z11
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z6, Z11, K1, Z6
-	VMOVUPD           1088(AX), Z11
-	VCMPPD            $0x00, Z7, Z7, K1
-	VBLENDMPD         Z12, Z11, K1, Z7
-	VMOVUPD           1024(AX), Z11
-	VCMPPD            $0x00, Z8, Z8, K1
-	VBLENDMPD         Z13, Z11, K1, Z8
-	VMOVUPD           960(AX), Z11
-	VCMPPD            $0x00, Z9, Z9, K1
-	VBLENDMPD         Z1, Z11, K1, Z9
-	VMOVUPD           896(AX), Z1
-	VCMPPD            $0x00, Z10, Z10, K1
-	VBLENDMPD         Z0, Z1, K1, Z10
-	MOVLQSX           (SI)(R9*4), R12
-	MOVLQSX           4(SI)(R9*4), R13
-	MOVLQSX           8(SI)(R9*4), R14
-	MOVLQSX           12(SI)(R9*4), R15
-	VMOVUPD           (BX)(R12*8), Z0
-	VMOVUPD           (BX)(R13*8), Z1
-	VMOVUPD           (BX)(R14*8), Z11
-	VMOVUPD           (BX)(R15*8), Z12
-	VMOVUPD           64(BX)(R12*8), Z13
-	VMOVUPD           64(BX)(R13*8), Z15
-	VMOVUPD           64(BX)(R14*8), Z16
-	VMOVUPD           64(BX)(R15*8), Z17
-	VSUBPD            Z0, Z2, Z2
-	VSUBPD            Z1, Z3, Z3
-	VSUBPD            Z11, Z4, Z4
-	VSUBPD            Z12, Z6, Z6
-	VSUBPD            Z13, Z7, Z7
-	VSUBPD            Z15, Z8, Z8
-	VSUBPD            Z16, Z9, Z9
-	VSUBPD            Z17, Z10, Z10
-	VMOVUPD           (DI)(R11*1), Z0
-	VMOVUPD           128(DI)(R11*1), Z1
-	VMOVUPD           256(DI)(R11*1), Z11
-	VMOVUPD           384(DI)(R11*1), Z12
-	VMOVUPD           64(DI)(R11*1), Z13
-	VMOVUPD           192(DI)(R11*1), Z15
-	VMOVUPD           320(DI)(R11*1), Z16
-	VMOVUPD           448(DI)(R11*1), Z17
-	VMOVUPD           lanes02468ace<>+0(SB), Z18
-	VPERMI2PD         Z13, Z0, Z18
-	VMOVUPD           lanes02468ace<>+0(SB), Z19
-	VPERMI2PD         Z15, Z1, Z19
-	VMOVUPD           lanes02468ace<>+0(SB), Z20
-	VPERMI2PD         Z16, Z11, Z20
-	VMOVUPD           lanes02468ace<>+0(SB), Z21
-	VPERMI2PD         Z17, Z12, Z21
-	VMOVUPD           lanes13579bdf<>+0(SB), Z22
-	VPERMI2PD         Z13, Z0, Z22
-	VMOVUPD           lanes13579bdf<>+0(SB), Z0
-	VPERMI2PD         Z15, Z1, Z0
-	VMOVUPD           lanes13579bdf<>+0(SB), Z1
-	VPERMI2PD         Z16, Z11, Z1
-	VMOVUPD           lanes13579bdf<>+0(SB), Z11
-	VPERMI2PD         Z17, Z12, Z11
-	VMOVUPD           128(AX), Z12
-	VFMADD231PD       Z12, Z2, Z18
-	VFMADD231PD       Z12, Z3, Z19
-	VFMADD231PD       Z12, Z4, Z20
-	VFMADD231PD       Z12, Z6, Z21
-	VFMADD231PD       Z12, Z7, Z22
-	VFMADD231PD       Z12, Z8, Z0
-	VFMADD231PD       Z12, Z9, Z1
-	VFMADD231PD       Z12, Z10, Z11
-	MOVLQSX           (SI)(R9*4), R12
-	MOVLQSX           4(SI)(R9*4), R13
-	MOVLQSX           8(SI)(R9*4), R14
-	MOVLQSX           12(SI)(R9*4), R15
-	VMOVUPD           Z18, (BX)(R12*8)
-	VMOVUPD           Z19, (BX)(R13*8)
-	VMOVUPD           Z20, (BX)(R14*8)
-	VMOVUPD           Z21, (BX)(R15*8)
-	VMOVUPD           Z22, 64(BX)(R12*8)
-	VMOVUPD           Z0, 64(BX)(R13*8)
-	VMOVUPD           Z1, 64(BX)(R14*8)
-	VMOVUPD           Z11, 64(BX)(R15*8)
-	VMOVUPD           lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD         Z22, Z18, Z2
-	VMOVUPD           lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD         Z0, Z19, Z3
-	VMOVUPD           lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD         Z1, Z20, Z4
-	VMOVUPD           lanes08192a3b<>+0(SB), Z6
-	VPERMI2PD         Z11, Z21, Z6
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD         Z22, Z18, Z7
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z8
-	VPERMI2PD         Z0, Z19, Z8
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z0
-	VPERMI2PD         Z1, Z20, Z0
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD         Z11, Z21, Z1
-	VMOVUPD           Z2, (DI)(R11*1)
-	VMOVUPD           Z3, 128(DI)(R11*1)
-	VMOVUPD           Z4, 256(DI)(R11*1)
-	VMOVUPD           Z6, 384(DI)(R11*1)
-	VMOVUPD           Z7, 64(DI)(R11*1)
-	VMOVUPD           Z8, 192(DI)(R11*1)
-	VMOVUPD           Z0, 320(DI)(R11*1)
-	VMOVUPD           Z1, 448(DI)(R11*1)
-	ADDQ              $+4, R9
-
-test19:
-	CMPQ R9, R10
-	JL   body19
-	JMP  test20
-
-body20:
-	IMUL3Q           $+64, R9, R10
-	PREFETCHT0       4096(CX)(R10*1)
-	IMUL3Q           $+128, R9, R10
-	PREFETCHT0       4096(DI)(R10*1)
-	PREFETCHT0       4160(DI)(R10*1)
-	IMUL3Q           $+64, R9, R10
-	VMOVUPD          (CX)(R10*1), Z0
-	IMUL3Q           $+8, R9, R10
-	IMULQ            stride+48(FP), R10
-	VMOVUPD          (DX)(R10*8), Z1
-	MOVLQSX          (SI)(R9*4), R10
-	VMOVUPD          (BX)(R10*8), Z2
-	VMOVUPD          64(BX)(R10*8), Z3
-	VMULPD           Z3, Z3, Z4
-	VFMADD231PD      Z2, Z2, Z4
-	VSQRTPD          Z4, Z5
-	VSUBPD           Z1, Z0, Z6
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z7
-	VMAXPD           Z7, Z6, Z6
-	VSQRTPD          Z6, Z6
-	VSUBPD           Z6, Z5, Z5
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z5, Z7, K1, Z5
-	VFMADD231PD      Z5, Z5, Z31
-	VADDPD           Z1, Z4, Z4
-	VPADDQ.BCST      c00095f619980c433<>+0(SB), Z4, Z5
-	VPSRLVQ.BCST     c0000000000000034<>+0(SB), Z5, Z6
-	VORPD.BCST       c4330000000000000<>+0(SB), Z6, Z6
-	VSUBPD.BCST      c43300000000003ff<>+0(SB), Z6, Z6
-	VANDPD.BCST      c000fffffffffffff<>+0(SB), Z5, Z5
-	VPADDQ.BCST      c3fe6a09e667f3bcd<>+0(SB), Z5, Z5
-	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z8
-	VSUBPD           Z8, Z5, Z9
-	VADDPD           Z8, Z5, Z5
-	VDIVPD           Z5, Z9, Z9
-	VMULPD           Z9, Z9, Z5
-	VBROADCASTSD     c3fbe1e1e1e1e1e1e<>+0(SB), Z10
-	VFMADD231PD.BCST c3fbaf286bca1af28<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fc1111111111111<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fc3b13b13b13b14<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fc745d1745d1746<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fcc71c71c71c71c<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fd2492492492492<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fd999999999999a<>+0(SB), Z5, Z10
-	VFMADD213PD.BCST c3fe5555555555555<>+0(SB), Z5, Z10
-	VBROADCASTSD     c4000000000000000<>+0(SB), Z11
-	VFMADD213PD      Z11, Z10, Z5
-	VMULPD.BCST      c3fe62e42fefa39ef<>+0(SB), Z6, Z6
-	VFMADD231PD      Z9, Z5, Z6
-	VBROADCASTSD     c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD     cfff0000000000000<>+0(SB), Z9
-	VCMPPD           $0x11, Z5, Z4, K1
-	VBLENDMPD        Z9, Z6, K1, Z9
-	VMULPD           Z9, Z0, Z9
-	VCMPPD           $0x11, Z0, Z7, K1
-	VBLENDMPD        Z9, Z7, K1, Z9
-	VSUBPD           Z9, Z4, Z4
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z4, Z7, K1, Z4
-	VADDPD           Z4, Z30, Z30
-	IMUL3Q           $+128, R9, R10
-	VMOVUPD          (DI)(R10*1), Z4
-	VMOVUPD          64(DI)(R10*1), Z6
-	VMOVUPD          lanes02468ace<>+0(SB), Z9
-	VPERMI2PD        Z6, Z4, Z9
-	VMOVUPD          lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD        Z6, Z4, Z10
-	VFMSUB231PD      Z11, Z2, Z9
-	VFMSUB231PD      Z11, Z3, Z10
-	VMULPD           Z10, Z10, Z2
-	VFMADD231PD      Z9, Z9, Z2
-	VRSQRT14PD       Z2, Z3
-	VMULPD           Z3, Z2, Z4
-	VFNMADD132PD     Z3, Z8, Z4
-	VMULPD           Z4, Z3, Z6
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z12
-	VFMADD231PD.BCST c3fd4000000000000<>+0(SB), Z4, Z12
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z12, Z4
-	VFMADD231PD      Z6, Z4, Z3
-	VCMPPD           $0x12, Z2, Z5, K1
-	VBLENDMPD        Z3, Z7, K1, Z3
-	VMULPD           Z3, Z9, Z4
-	VMULPD           Z3, Z10, Z6
-	VCMPPD           $0x11, Z5, Z2, K1
-	VBLENDMPD        Z8, Z4, K1, Z8
-	VMULPD           Z3, Z2, Z2
-	VMULPD           (AX), Z2, Z2
-	VMULPD.BCST      c3fd5555555555555<>+0(SB), Z2, Z2
-	VMULPD           64(AX), Z0, Z3
-	VMULPD           Z2, Z2, Z4
-	VSUBPD           Z3, Z1, Z12
-	VBROADCASTSD     c4008000000000000<>+0(SB), Z13
-	VFNMADD231PD     Z13, Z4, Z12
-	VADDPD           Z1, Z4, Z4
-	VFMADD231PD      Z4, Z11, Z3
-	VMULPD           Z3, Z2, Z3
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z3, Z1
-	VPSRLVQ.BCST     c0000000000000020<>+0(SB), Z1, Z1
-	VORPD.BCST       c4330000000000000<>+0(SB), Z1, Z1
-	VBROADCASTSD     c3fe5555555555555<>+0(SB), Z4
-	VFMADD213PD.BCST c43155555aa951555<>+0(SB), Z4, Z1
-	VPSLLVQ.BCST     c0000000000000020<>+0(SB), Z1, Z1
-	VANDPD.BCST      c7fffffffffffffff<>+0(SB), Z12, Z4
-	VBROADCASTSD     c3fe6666666666666<>+0(SB), Z11
-	VBROADCASTSD     c3fd999999999999a<>+0(SB), Z14
-	VCMPPD           $0x11, Z7, Z12, K1
-	VBLENDMPD        Z11, Z14, K1, Z11
-	VMOVAPD          Z4, Z14
-	VFMADD231PD      Z1, Z11, Z14
-	VFMADD231PD      Z11, Z4, Z1
-	VMAXPD           Z1, Z14, Z14
-	VRSQRT14PD       Z14, Z1
-	VMULPD           Z1, Z3, Z4
-	VCMPPD           $0x11, Z7, Z12, K1
-	VBLENDMPD        Z14, Z4, K1, Z7
-	VMULPD           Z1, Z7, Z7
-	VMOVAPD          Z12, Z1
-	VFMADD231PD      Z7, Z7, Z1
-	VFMSUB132PD      Z7, Z3, Z1
-	VMULPD           Z13, Z7, Z4
-	VMOVAPD          Z12, Z11
-	VFMADD231PD      Z7, Z4, Z11
-	VMULPD           Z11, Z1, Z14
-	VFMADD132PD      Z11, Z5, Z11
-	VFNMADD231PD     Z1, Z4, Z11
-	VRCP14PD         Z11, Z11
-	VMULPD           Z11, Z14, Z14
-	VSUBPD           Z14, Z7, Z7
-	VMOVAPD          Z12, Z1
-	VFMADD231PD      Z7, Z7, Z1
-	VFMSUB132PD      Z7, Z3, Z1
-	VMULPD           Z13, Z7, Z4
-	VFMADD132PD      Z7, Z12, Z4
-	VMAXPD           Z5, Z4, Z4
-	VRCP14PD         Z4, Z4
-	VMULPD           Z4, Z1, Z1
-	VSUBPD           Z1, Z7, Z7
-	VMOVAPD          Z12, Z1
-	VFMADD231PD      Z7, Z7, Z1
-	VFMSUB231PD      Z7, Z1, Z3
-	VMULPD           Z13, Z7, Z13
-	VFMADD231PD      Z7, Z13, Z12
-	VMULPD           Z12, Z3, Z1
-	VFMADD231PD      Z12, Z12, Z5
-	VFNMADD231PD     Z3, Z13, Z5
-	VDIVPD           Z5, Z1, Z1
-	VSUBPD           Z1, Z7, Z7
-	VADDPD           Z2, Z7, Z7
-	VMULPD           Z7, Z8, Z8
-	VMULPD           Z7, Z6, Z6
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z8, Z9, K1, Z8
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z6, Z10, K1, Z0
-	MOVLQSX          (SI)(R9*4), R11
-	VMOVUPD          (BX)(R11*8), Z1
-	VMOVUPD          64(BX)(R11*8), Z2
-	VSUBPD           Z1, Z8, Z8
-	VSUBPD           Z2, Z0, Z0
-	VMOVUPD          (DI)(R10*1), Z1
-	VMOVUPD          64(DI)(R10*1), Z2
-	VMOVUPD          lanes02468ace<>+0(SB), Z3
-	VPERMI2PD        Z2, Z1, Z3
-	VMOVUPD          lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD        Z2, Z1, Z4
-	VFMADD231PD      128(AX), Z8, Z3
-	VFMADD231PD      128(AX), Z0, Z4
-	MOVLQSX          (SI)(R9*4), R11
-	VMOVUPD          Z3, (BX)(R11*8)
-	VMOVUPD          Z4, 64(BX)(R11*8)
-	VMOVUPD          lanes08192a3b<>+0(SB), Z0
-	VPERMI2PD        Z4, Z3, Z0
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD        Z4, Z3, Z1
-	VMOVUPD          Z0, (DI)(R10*1)
-	VMOVUPD          Z1, 64(DI)(R10*1)
-	ADDQ             $+1, R9
-
-test20:
-	CMPQ          R9, R8
-	JL            body20
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+152(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+160(FP)
-	VZEROUPPER
-	RET
-
 // func poissonMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 // Requires: AVX
 TEXT ·poissonMoveTruncatedAVX512(SB), $192-160
@@ -4162,9 +2348,9 @@ TEXT ·poissonMoveTruncatedAVX512(SB), $192-160
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         R8, R10
 	ADDQ         $-1, R10
-	JMP          test21
+	JMP          test17
 
-body21:
+body17:
 	IMUL3Q           $+64, R9, R11
 	PREFETCHT0       4096(CX)(R11*1)
 	PREFETCHT0       4160(CX)(R11*1)
@@ -4349,12 +2535,12 @@ body21:
 	VMOVUPD          Z8, 64(BX)(R12*8)
 	ADDQ             $+2, R9
 
-test21:
+test17:
 	CMPQ R9, R10
-	JL   body21
-	JMP  test22
+	JL   body17
+	JMP  test18
 
-body22:
+body18:
 	IMUL3Q           $+64, R9, R10
 	PREFETCHT0       4096(CX)(R10*1)
 	IMUL3Q           $+128, R9, R10
@@ -4446,9 +2632,9 @@ body22:
 	VMOVUPD          Z7, 64(BX)(R10*8)
 	ADDQ             $+1, R9
 
-test22:
+test18:
 	CMPQ          R9, R8
-	JL            body22
+	JL            body18
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4476,9 +2662,9 @@ TEXT ·gaussianValueAVX512(SB), $0-88
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test23
+	JMP    test19
 
-body23:
+body19:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   4096(DX)(R8*1)
 	PREFETCHT0   4224(DX)(R8*1)
@@ -4526,14 +2712,14 @@ body23:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, SI
 
-test23:
+test19:
 	CMPQ SI, DI
-	JL   body23
+	JL   body19
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test24
+	JMP  test20
 
-body24:
+body20:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   4096(DX)(DI*1)
 	PREFETCHT0   4160(DX)(DI*1)
@@ -4559,9 +2745,9 @@ body24:
 	VADDPD       Z0, Z31, Z31
 	ADDQ         $+8, SI
 
-test24:
+test20:
 	CMPQ          SI, BX
-	JL            body24
+	JL            body20
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4584,9 +2770,9 @@ TEXT ·gaussianScoreAVX512(SB), $0-96
 	MOVQ   $+0, SI
 	MOVQ   BX, DI
 	ADDQ   $-15, DI
-	JMP    test25
+	JMP    test21
 
-body25:
+body21:
 	IMUL3Q       $+16, SI, R8
 	PREFETCHT0   4096(DX)(R8*1)
 	PREFETCHT0   4224(DX)(R8*1)
@@ -4648,14 +2834,14 @@ body25:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, SI
 
-test25:
+test21:
 	CMPQ SI, DI
-	JL   body25
+	JL   body21
 	MOVQ BX, BX
 	ADDQ $-7, BX
-	JMP  test26
+	JMP  test22
 
-body26:
+body22:
 	IMUL3Q       $+16, SI, DI
 	PREFETCHT0   4096(DX)(DI*1)
 	PREFETCHT0   4160(DX)(DI*1)
@@ -4688,9 +2874,9 @@ body26:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, SI
 
-test26:
+test22:
 	CMPQ          SI, BX
-	JL            body26
+	JL            body22
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -4718,9 +2904,9 @@ TEXT ·gaussianGradientAVX512(SB), $0-104
 	MOVQ $+0, DI
 	MOVQ SI, R8
 	ADDQ $-15, R8
-	JMP  test27
+	JMP  test23
 
-body27:
+body23:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   4096(DX)(R9*1)
 	PREFETCHT0   4224(DX)(R9*1)
@@ -4787,14 +2973,14 @@ body27:
 	VMOVUPD      Z3, 192(BX)(R9*1)
 	ADDQ         $+16, DI
 
-test27:
+test23:
 	CMPQ DI, R8
-	JL   body27
+	JL   body23
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test28
+	JMP  test24
 
-body28:
+body24:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   4096(DX)(R8*1)
 	PREFETCHT0   4160(DX)(R8*1)
@@ -4829,9 +3015,9 @@ body28:
 	VMOVUPD      Z1, 64(BX)(R8*1)
 	ADDQ         $+8, DI
 
-test28:
+test24:
 	CMPQ DI, SI
-	JL   body28
+	JL   body24
 	VZEROUPPER
 	RET
 
@@ -4853,9 +3039,9 @@ TEXT ·gaussianAlongAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test29
+	JMP          test25
 
-body29:
+body25:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   4096(BX)(R10*1)
 	PREFETCHT0   4224(BX)(R10*1)
@@ -4952,14 +3138,14 @@ body29:
 	VADDPD       Z1, Z31, Z31
 	ADDQ         $+16, R8
 
-test29:
+test25:
 	CMPQ R8, R9
-	JL   body29
+	JL   body25
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test30
+	JMP  test26
 
-body30:
+body26:
 	IMUL3Q           $+16, R8, R9
 	PREFETCHT0       4096(BX)(R9*1)
 	PREFETCHT0       4160(BX)(R9*1)
@@ -5008,9 +3194,9 @@ body30:
 	VADDPD           Z0, Z31, Z31
 	ADDQ             $+8, R8
 
-test30:
+test26:
 	CMPQ          R8, DI
-	JL            body30
+	JL            body26
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5039,9 +3225,9 @@ TEXT ·gaussianFisherAVX512(SB), $0-112
 	MOVQ   $+0, DI
 	MOVQ   SI, R8
 	ADDQ   $-15, R8
-	JMP    test31
+	JMP    test27
 
-body31:
+body27:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   4096(DX)(R9*1)
 	PREFETCHT0   4224(DX)(R9*1)
@@ -5108,14 +3294,14 @@ body31:
 	VFMADD231PD  Z1, Z2, Z31
 	ADDQ         $+16, DI
 
-test31:
+test27:
 	CMPQ DI, R8
-	JL   body31
+	JL   body27
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test32
+	JMP  test28
 
-body32:
+body28:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   4096(DX)(R8*1)
 	PREFETCHT0   4160(DX)(R8*1)
@@ -5150,9 +3336,9 @@ body32:
 	VFMADD231PD  Z0, Z4, Z31
 	ADDQ         $+8, DI
 
-test32:
+test28:
 	CMPQ          DI, SI
-	JL            body32
+	JL            body28
 	VEXTRACTF64X4 $0x01, Z31, Y1
 	VADDPD        Y31, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5183,9 +3369,9 @@ TEXT ·gaussianProxAVX512(SB), $1408-120
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-31, R9
-	JMP          test33
+	JMP          test29
 
-body33:
+body29:
 	IMUL3Q           $+16, R8, R10
 	PREFETCHT0       4096(BX)(R10*1)
 	PREFETCHT0       4224(BX)(R10*1)
@@ -5623,14 +3809,14 @@ body33:
 	VMOVUPD          Z1, 448(SI)(R10*1)
 	ADDQ             $+32, R8
 
-test33:
+test29:
 	CMPQ R8, R9
-	JL   body33
+	JL   body29
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test34
+	JMP  test30
 
-body34:
+body30:
 	IMUL3Q            $+16, R8, R9
 	PREFETCHT0        4096(BX)(R9*1)
 	PREFETCHT0        4160(BX)(R9*1)
@@ -5741,9 +3927,9 @@ body34:
 	VMOVUPD           Z2, 64(SI)(R9*1)
 	ADDQ              $+8, R8
 
-test34:
+test30:
 	CMPQ R8, DI
-	JL   body34
+	JL   body30
 	VZEROUPPER
 	RET
 
@@ -5768,9 +3954,9 @@ TEXT ·gaussianMoveAVX512(SB), $128-128
 	VMOVUPD      Z0, (AX)
 	MOVQ         DI, R9
 	ADDQ         $-15, R9
-	JMP          test35
+	JMP          test31
 
-body35:
+body31:
 	IMUL3Q       $+16, R8, R10
 	PREFETCHT0   4096(BX)(R10*1)
 	PREFETCHT0   4224(BX)(R10*1)
@@ -5865,14 +4051,14 @@ body35:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, R8
 
-test35:
+test31:
 	CMPQ R8, R9
-	JL   body35
+	JL   body31
 	MOVQ DI, DI
 	ADDQ $-7, DI
-	JMP  test36
+	JMP  test32
 
-body36:
+body32:
 	IMUL3Q       $+16, R8, R9
 	PREFETCHT0   4096(BX)(R9*1)
 	PREFETCHT0   4160(BX)(R9*1)
@@ -5921,9 +4107,9 @@ body36:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, R8
 
-test36:
+test32:
 	CMPQ          R8, DI
-	JL            body36
+	JL            body32
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -5958,9 +4144,9 @@ TEXT ·gaussianAdvanceAVX512(SB), $128-152
 	VMOVUPD      Z0, (AX)
 	MOVQ         R8, R10
 	ADDQ         $-15, R10
-	JMP          test37
+	JMP          test33
 
-body37:
+body33:
 	IMUL3Q       $+16, R9, R11
 	PREFETCHT0   4096(BX)(R11*1)
 	PREFETCHT0   4224(BX)(R11*1)
@@ -6090,14 +4276,14 @@ body37:
 	VADDPD       Z1, Z30, Z30
 	ADDQ         $+16, R9
 
-test37:
+test33:
 	CMPQ R9, R10
-	JL   body37
+	JL   body33
 	MOVQ R8, R8
 	ADDQ $-7, R8
-	JMP  test38
+	JMP  test34
 
-body38:
+body34:
 	IMUL3Q       $+16, R9, R10
 	PREFETCHT0   4096(BX)(R10*1)
 	PREFETCHT0   4160(BX)(R10*1)
@@ -6163,9 +4349,9 @@ body38:
 	VADDPD       Z0, Z30, Z30
 	ADDQ         $+8, R9
 
-test38:
+test34:
 	CMPQ          R9, R8
-	JL            body38
+	JL            body34
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -6178,6 +4364,1779 @@ test38:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum1+144(FP)
+	VZEROUPPER
+	RET
+
+// func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianMoveTruncatedAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         v_base+104(FP), DI
+	VBROADCASTSD t+128(FP), Z0
+	VBROADCASTSD gamma+136(FP), Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         R8, R10
+	ADDQ         $-1, R10
+	JMP          test35
+
+body35:
+	IMUL3Q       $+64, R9, R11
+	PREFETCHT0   4096(CX)(R11*1)
+	PREFETCHT0   4160(CX)(R11*1)
+	IMUL3Q       $+128, R9, R11
+	PREFETCHT0   4096(DI)(R11*1)
+	PREFETCHT0   4224(DI)(R11*1)
+	PREFETCHT0   4160(DI)(R11*1)
+	PREFETCHT0   4288(DI)(R11*1)
+	IMUL3Q       $+64, R9, R11
+	VMOVUPD      (CX)(R11*1), Z0
+	VMOVUPD      64(CX)(R11*1), Z1
+	IMUL3Q       $+8, R9, R11
+	IMULQ        stride+48(FP), R11
+	IMUL3Q       $+8, R9, R12
+	ADDQ         $+8, R12
+	IMULQ        stride+48(FP), R12
+	VMOVUPD      (DX)(R11*8), Z2
+	VMOVUPD      (DX)(R12*8), Z3
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      (BX)(R11*8), Z4
+	VMOVUPD      (BX)(R12*8), Z5
+	VMOVUPD      64(BX)(R11*8), Z6
+	VMOVUPD      64(BX)(R12*8), Z7
+	IMUL3Q       $+128, R9, R11
+	VMOVUPD      (DI)(R11*1), Z8
+	VMOVUPD      128(DI)(R11*1), Z9
+	VMOVUPD      64(DI)(R11*1), Z10
+	VMOVUPD      192(DI)(R11*1), Z11
+	VMOVUPD      lanes02468ace<>+0(SB), Z12
+	VPERMI2PD    Z10, Z8, Z12
+	VMOVUPD      lanes02468ace<>+0(SB), Z13
+	VPERMI2PD    Z11, Z9, Z13
+	VMOVUPD      lanes13579bdf<>+0(SB), Z14
+	VPERMI2PD    Z10, Z8, Z14
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z11, Z9, Z8
+	VMOVUPD      (AX), Z9
+	VFMADD231PD  Z9, Z4, Z12
+	VFMADD231PD  Z9, Z5, Z13
+	VFMADD231PD  Z9, Z6, Z14
+	VFMADD231PD  Z9, Z7, Z8
+	VMOVUPD      lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD    Z14, Z12, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z8, Z13, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z6
+	VPERMI2PD    Z14, Z12, Z6
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z7
+	VPERMI2PD    Z8, Z13, Z7
+	VMOVUPD      Z4, (DI)(R11*1)
+	VMOVUPD      Z5, 128(DI)(R11*1)
+	VMOVUPD      Z6, 64(DI)(R11*1)
+	VMOVUPD      Z7, 192(DI)(R11*1)
+	VMULPD       Z14, Z14, Z4
+	VMULPD       Z8, Z8, Z5
+	VFMADD231PD  Z12, Z12, Z4
+	VFMADD231PD  Z13, Z13, Z5
+	VSQRTPD      Z4, Z6
+	VSQRTPD      Z5, Z7
+	VBROADCASTSD c0000000000000000<>+0(SB), Z10
+	VMAXPD       Z10, Z0, Z11
+	VMAXPD       Z10, Z1, Z15
+	VSQRTPD      Z11, Z11
+	VSQRTPD      Z15, Z15
+	VSUBPD       Z11, Z6, Z11
+	VSUBPD       Z15, Z7, Z15
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z11, Z10, K1, Z11
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z15, Z10, K1, Z15
+	VFMADD231PD  Z11, Z11, Z31
+	VFMADD231PD  Z15, Z15, Z31
+	VSUBPD       Z0, Z4, Z4
+	VSUBPD       Z1, Z5, Z5
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z10, K1, Z2
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z10, K1, Z3
+	VADDPD       Z2, Z30, Z30
+	VADDPD       Z3, Z30, Z30
+	VMAXPD       Z10, Z0, Z2
+	VMAXPD       Z10, Z1, Z3
+	VSQRTPD      Z2, Z2
+	VSQRTPD      Z3, Z3
+	VMOVUPD      64(AX), Z4
+	VMOVAPD      Z6, Z5
+	VFMADD231PD  Z4, Z6, Z5
+	VMOVAPD      Z7, Z11
+	VFMADD231PD  Z4, Z7, Z11
+	VSUBPD       Z2, Z6, Z15
+	VSUBPD       Z3, Z7, Z16
+	VDIVPD       Z6, Z15, Z15
+	VDIVPD       Z7, Z16, Z16
+	VCMPPD       $0x11, Z5, Z2, K1
+	VBLENDMPD    Z15, Z10, K1, Z2
+	VCMPPD       $0x11, Z11, Z3, K1
+	VBLENDMPD    Z16, Z10, K1, Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z10, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z3, Z10, K1, Z1
+	VMULPD       Z0, Z12, Z12
+	VMULPD       Z1, Z13, Z13
+	VMULPD       Z0, Z14, Z14
+	VMULPD       Z1, Z8, Z8
+	MOVLQSX      (SI)(R9*4), R11
+	MOVLQSX      4(SI)(R9*4), R12
+	VMOVUPD      Z12, (BX)(R11*8)
+	VMOVUPD      Z13, (BX)(R12*8)
+	VMOVUPD      Z14, 64(BX)(R11*8)
+	VMOVUPD      Z8, 64(BX)(R12*8)
+	ADDQ         $+2, R9
+
+test35:
+	CMPQ R9, R10
+	JL   body35
+	JMP  test36
+
+body36:
+	IMUL3Q       $+64, R9, R10
+	PREFETCHT0   4096(CX)(R10*1)
+	IMUL3Q       $+128, R9, R10
+	PREFETCHT0   4096(DI)(R10*1)
+	PREFETCHT0   4160(DI)(R10*1)
+	IMUL3Q       $+64, R9, R10
+	VMOVUPD      (CX)(R10*1), Z0
+	IMUL3Q       $+8, R9, R10
+	IMULQ        stride+48(FP), R10
+	VMOVUPD      (DX)(R10*8), Z1
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      (BX)(R10*8), Z2
+	VMOVUPD      64(BX)(R10*8), Z3
+	IMUL3Q       $+128, R9, R10
+	VMOVUPD      (DI)(R10*1), Z4
+	VMOVUPD      64(DI)(R10*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z5, Z4, Z6
+	VMOVUPD      lanes13579bdf<>+0(SB), Z7
+	VPERMI2PD    Z5, Z4, Z7
+	VFMADD231PD  (AX), Z2, Z6
+	VFMADD231PD  (AX), Z3, Z7
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z7, Z6, Z2
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z7, Z6, Z3
+	VMOVUPD      Z2, (DI)(R10*1)
+	VMOVUPD      Z3, 64(DI)(R10*1)
+	VMULPD       Z7, Z7, Z2
+	VFMADD231PD  Z6, Z6, Z2
+	VSQRTPD      Z2, Z3
+	VBROADCASTSD c0000000000000000<>+0(SB), Z4
+	VMAXPD       Z4, Z0, Z5
+	VSQRTPD      Z5, Z5
+	VSUBPD       Z5, Z3, Z5
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z4, K1, Z5
+	VFMADD231PD  Z5, Z5, Z31
+	VSUBPD       Z0, Z2, Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z2, Z1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z4, K1, Z1
+	VADDPD       Z1, Z30, Z30
+	VMAXPD       Z4, Z0, Z1
+	VSQRTPD      Z1, Z1
+	VMOVAPD      Z3, Z2
+	VFMADD231PD  64(AX), Z3, Z2
+	VSUBPD       Z1, Z3, Z5
+	VDIVPD       Z3, Z5, Z5
+	VCMPPD       $0x11, Z2, Z1, K1
+	VBLENDMPD    Z5, Z4, K1, Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z4, K1, Z0
+	VMULPD       Z0, Z6, Z6
+	VMULPD       Z0, Z7, Z7
+	MOVLQSX      (SI)(R9*4), R10
+	VMOVUPD      Z6, (BX)(R10*8)
+	VMOVUPD      Z7, 64(BX)(R10*8)
+	ADDQ         $+1, R9
+
+test36:
+	CMPQ          R9, R8
+	JL            body36
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+// Requires: AVX
+TEXT ·amplitudeValueAVX512(SB), $0-88
+	VXORPD Z31, Z31, Z31
+	MOVQ   data_base+0(FP), AX
+	MOVQ   v_base+56(FP), CX
+	MOVQ   v_len+64(FP), DX
+	MOVQ   $+0, BX
+	MOVQ   DX, SI
+	ADDQ   $-15, SI
+	JMP    test37
+
+body37:
+	IMUL3Q       $+16, BX, DI
+	PREFETCHT0   4096(CX)(DI*1)
+	PREFETCHT0   4224(CX)(DI*1)
+	PREFETCHT0   4160(CX)(DI*1)
+	PREFETCHT0   4288(CX)(DI*1)
+	PREFETCHT0   4096(AX)(BX*8)
+	PREFETCHT0   4160(AX)(BX*8)
+	VMOVUPD      (AX)(BX*8), Z0
+	VMOVUPD      64(AX)(BX*8), Z1
+	VMOVUPD      (CX)(DI*1), Z2
+	VMOVUPD      128(CX)(DI*1), Z3
+	VMOVUPD      64(CX)(DI*1), Z4
+	VMOVUPD      192(CX)(DI*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z3, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z1
+	VADDPD       Z0, Z31, Z31
+	VADDPD       Z1, Z31, Z31
+	ADDQ         $+16, BX
+
+test37:
+	CMPQ BX, SI
+	JL   body37
+	MOVQ DX, DX
+	ADDQ $-7, DX
+	JMP  test38
+
+body38:
+	IMUL3Q       $+16, BX, SI
+	PREFETCHT0   4096(CX)(SI*1)
+	PREFETCHT0   4160(CX)(SI*1)
+	PREFETCHT0   4096(AX)(BX*8)
+	VMOVUPD      (AX)(BX*8), Z0
+	VMOVUPD      (CX)(SI*1), Z1
+	VMOVUPD      64(CX)(SI*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z3, Z3, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z0, Z4, Z4
+	VMULPD       Z4, Z4, Z4
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z1, K1, Z0
+	VADDPD       Z0, Z31, Z31
+	ADDQ         $+8, BX
+
+test38:
+	CMPQ          BX, DX
+	JL            body38
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+80(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeScoreAVX512(SB), $0-96
+	VXORPD Z30, Z30, Z30
+	VXORPD Z31, Z31, Z31
+	MOVQ   data_base+0(FP), AX
+	MOVQ   v_base+56(FP), CX
+	MOVQ   v_len+64(FP), DX
+	MOVQ   $+0, BX
+	MOVQ   DX, SI
+	ADDQ   $-15, SI
+	JMP    test39
+
+body39:
+	IMUL3Q       $+16, BX, DI
+	PREFETCHT0   4096(CX)(DI*1)
+	PREFETCHT0   4224(CX)(DI*1)
+	PREFETCHT0   4160(CX)(DI*1)
+	PREFETCHT0   4288(CX)(DI*1)
+	PREFETCHT0   4096(AX)(BX*8)
+	PREFETCHT0   4160(AX)(BX*8)
+	VMOVUPD      (AX)(BX*8), Z0
+	VMOVUPD      64(AX)(BX*8), Z1
+	VMOVUPD      (CX)(DI*1), Z2
+	VMOVUPD      128(CX)(DI*1), Z3
+	VMOVUPD      64(CX)(DI*1), Z4
+	VMOVUPD      192(CX)(DI*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z3, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z1
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z1, Z1, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	VFMADD231PD  Z1, Z1, Z30
+	ADDQ         $+16, BX
+
+test39:
+	CMPQ BX, SI
+	JL   body39
+	MOVQ DX, DX
+	ADDQ $-7, DX
+	JMP  test40
+
+body40:
+	IMUL3Q       $+16, BX, SI
+	PREFETCHT0   4096(CX)(SI*1)
+	PREFETCHT0   4160(CX)(SI*1)
+	PREFETCHT0   4096(AX)(BX*8)
+	VMOVUPD      (AX)(BX*8), Z0
+	VMOVUPD      (CX)(SI*1), Z1
+	VMOVUPD      64(CX)(SI*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z3, Z3, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z0, Z4, Z4
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z1, K1, Z0
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	ADDQ         $+8, BX
+
+test40:
+	CMPQ          BX, DX
+	JL            body40
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+80(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+88(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+// Requires: AVX
+TEXT ·amplitudeGradientAVX512(SB), $0-104
+	MOVQ data_base+0(FP), AX
+	MOVQ v_base+56(FP), CX
+	MOVQ dst_base+80(FP), DX
+	MOVQ v_len+64(FP), BX
+	MOVQ $+0, SI
+	MOVQ BX, DI
+	ADDQ $-15, DI
+	JMP  test41
+
+body41:
+	IMUL3Q       $+16, SI, R8
+	PREFETCHT0   4096(CX)(R8*1)
+	PREFETCHT0   4224(CX)(R8*1)
+	PREFETCHT0   4160(CX)(R8*1)
+	PREFETCHT0   4288(CX)(R8*1)
+	PREFETCHT0   4096(AX)(SI*8)
+	PREFETCHT0   4160(AX)(SI*8)
+	VMOVUPD      (AX)(SI*8), Z0
+	VMOVUPD      64(AX)(SI*8), Z1
+	VMOVUPD      (CX)(R8*1), Z2
+	VMOVUPD      128(CX)(R8*1), Z3
+	VMOVUPD      64(CX)(R8*1), Z4
+	VMOVUPD      192(CX)(R8*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   4096(DX)(R8*1)
+	PREFETCHT0   4224(DX)(R8*1)
+	PREFETCHT0   4160(DX)(R8*1)
+	PREFETCHT0   4288(DX)(R8*1)
+	VMULPD       Z8, Z8, Z3
+	VMULPD       Z2, Z2, Z4
+	VFMADD231PD  Z6, Z6, Z3
+	VFMADD231PD  Z7, Z7, Z4
+	VRSQRT14PD   Z3, Z5
+	VRSQRT14PD   Z4, Z9
+	VMULPD       Z5, Z3, Z10
+	VMULPD       Z9, Z4, Z11
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z12
+	VFNMADD213PD Z12, Z5, Z10
+	VFNMADD132PD Z9, Z12, Z11
+	VMULPD       Z10, Z5, Z13
+	VMULPD       Z11, Z9, Z14
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z15
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z16
+	VFMADD231PD  Z15, Z10, Z16
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z17
+	VFMADD231PD  Z11, Z15, Z17
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z18
+	VFMADD213PD  Z18, Z16, Z10
+	VFMADD132PD  Z17, Z18, Z11
+	VFMADD231PD  Z13, Z10, Z5
+	VFMADD231PD  Z14, Z11, Z9
+	VBROADCASTSD c0010000000000000<>+0(SB), Z10
+	VBROADCASTSD c0000000000000000<>+0(SB), Z11
+	VCMPPD       $0x12, Z3, Z10, K1
+	VBLENDMPD    Z5, Z11, K1, Z5
+	VCMPPD       $0x12, Z4, Z10, K1
+	VBLENDMPD    Z9, Z11, K1, Z9
+	VMULPD       Z5, Z6, Z6
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z5, Z8, Z8
+	VMULPD       Z9, Z2, Z2
+	VCMPPD       $0x11, Z10, Z3, K1
+	VBLENDMPD    Z12, Z6, K1, Z6
+	VCMPPD       $0x11, Z10, Z4, K1
+	VBLENDMPD    Z12, Z7, K1, Z7
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VSUBPD       Z0, Z3, Z3
+	VSUBPD       Z1, Z4, Z4
+	VBROADCASTSD c4000000000000000<>+0(SB), Z5
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z4, Z4
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z3, Z11, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z4, Z11, K1, Z1
+	VMULPD       Z0, Z6, Z6
+	VMULPD       Z1, Z7, Z7
+	VMULPD       Z0, Z8, Z8
+	VMULPD       Z1, Z2, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD    Z8, Z6, Z0
+	VMOVUPD      lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD    Z2, Z7, Z1
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
+	VPERMI2PD    Z8, Z6, Z3
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD    Z2, Z7, Z4
+	VMOVUPD      Z0, (DX)(R8*1)
+	VMOVUPD      Z1, 128(DX)(R8*1)
+	VMOVUPD      Z3, 64(DX)(R8*1)
+	VMOVUPD      Z4, 192(DX)(R8*1)
+	ADDQ         $+16, SI
+
+test41:
+	CMPQ SI, DI
+	JL   body41
+	MOVQ BX, BX
+	ADDQ $-7, BX
+	JMP  test42
+
+body42:
+	IMUL3Q            $+16, SI, DI
+	PREFETCHT0        4096(CX)(DI*1)
+	PREFETCHT0        4160(CX)(DI*1)
+	PREFETCHT0        4096(AX)(SI*8)
+	VMOVUPD           (AX)(SI*8), Z0
+	VMOVUPD           (CX)(DI*1), Z1
+	VMOVUPD           64(CX)(DI*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        4096(DX)(DI*1)
+	PREFETCHT0        4160(DX)(DI*1)
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
+	VMULPD            Z5, Z2, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
+	VFMADD231PD       Z6, Z5, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPD            $0x12, Z1, Z5, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VMULPD            Z2, Z3, Z3
+	VMULPD            Z2, Z4, Z4
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z7
+	VCMPPD            $0x11, Z5, Z1, K1
+	VBLENDMPD         Z7, Z3, K1, Z5
+	VMULPD            Z2, Z1, Z1
+	VSUBPD            Z0, Z1, Z1
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z6, K1, Z0
+	VMULPD            Z0, Z5, Z5
+	VMULPD            Z0, Z4, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z0
+	VPERMI2PD         Z4, Z5, Z0
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD         Z4, Z5, Z1
+	VMOVUPD           Z0, (DX)(DI*1)
+	VMOVUPD           Z1, 64(DX)(DI*1)
+	ADDQ              $+8, SI
+
+test42:
+	CMPQ SI, BX
+	JL   body42
+	VZEROUPPER
+	RET
+
+// func amplitudeAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeAlongAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-15, R8
+	JMP          test43
+
+body43:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   4096(DX)(R9*1)
+	PREFETCHT0   4224(DX)(R9*1)
+	PREFETCHT0   4160(DX)(R9*1)
+	PREFETCHT0   4288(DX)(R9*1)
+	PREFETCHT0   4096(CX)(DI*8)
+	PREFETCHT0   4160(CX)(DI*8)
+	VMOVUPD      (CX)(DI*8), Z0
+	VMOVUPD      64(CX)(DI*8), Z1
+	VMOVUPD      (DX)(R9*1), Z2
+	VMOVUPD      128(DX)(R9*1), Z3
+	VMOVUPD      64(DX)(R9*1), Z4
+	VMOVUPD      192(DX)(R9*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   4096(BX)(R9*1)
+	PREFETCHT0   4224(BX)(R9*1)
+	PREFETCHT0   4160(BX)(R9*1)
+	PREFETCHT0   4288(BX)(R9*1)
+	VMOVUPD      (BX)(R9*1), Z3
+	VMOVUPD      128(BX)(R9*1), Z4
+	VMOVUPD      64(BX)(R9*1), Z5
+	VMOVUPD      192(BX)(R9*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z5, Z3, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z4, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z5, Z3, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z9, Z4, Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z4, Z10, Z6
+	VFMADD231PD  Z4, Z11, Z7
+	VFMADD231PD  Z4, Z12, Z8
+	VFMADD231PD  Z4, Z3, Z2
+	VMULPD       Z8, Z8, Z5
+	VMULPD       Z2, Z2, Z9
+	VFMADD231PD  Z6, Z6, Z5
+	VFMADD231PD  Z7, Z7, Z9
+	VMULPD       Z12, Z12, Z13
+	VMULPD       Z3, Z3, Z14
+	VFMADD231PD  Z10, Z10, Z13
+	VFMADD231PD  Z11, Z11, Z14
+	VRSQRT14PD   Z5, Z15
+	VRSQRT14PD   Z9, Z16
+	VMULPD       Z15, Z5, Z17
+	VMULPD       Z16, Z9, Z18
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z19
+	VFNMADD213PD Z19, Z15, Z17
+	VFNMADD132PD Z16, Z19, Z18
+	VMULPD       Z17, Z15, Z20
+	VMULPD       Z18, Z16, Z21
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z22
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z23
+	VFMADD231PD  Z22, Z17, Z23
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z24
+	VFMADD231PD  Z18, Z22, Z24
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z25
+	VFMADD213PD  Z25, Z23, Z17
+	VFMADD132PD  Z24, Z25, Z18
+	VFMADD231PD  Z20, Z17, Z15
+	VFMADD231PD  Z21, Z18, Z16
+	VBROADCASTSD c0010000000000000<>+0(SB), Z17
+	VBROADCASTSD c0000000000000000<>+0(SB), Z18
+	VCMPPD       $0x12, Z5, Z17, K1
+	VBLENDMPD    Z15, Z18, K1, Z15
+	VCMPPD       $0x12, Z9, Z17, K1
+	VBLENDMPD    Z16, Z18, K1, Z16
+	VMULPD       Z12, Z8, Z8
+	VMULPD       Z3, Z2, Z2
+	VFMADD231PD  Z6, Z10, Z8
+	VFMADD231PD  Z7, Z11, Z2
+	VMULPD       Z15, Z8, Z8
+	VMULPD       Z16, Z2, Z2
+	VSQRTPD      Z13, Z3
+	VSQRTPD      Z14, Z6
+	VCMPPD       $0x12, Z5, Z17, K1
+	VBLENDMPD    Z8, Z3, K1, Z8
+	VCMPPD       $0x12, Z9, Z17, K1
+	VBLENDMPD    Z2, Z6, K1, Z2
+	VMOVAPD      Z13, Z3
+	VFNMADD231PD Z8, Z8, Z3
+	VMOVAPD      Z14, Z6
+	VFNMADD231PD Z2, Z2, Z6
+	VFMSUB132PD  Z15, Z0, Z5
+	VFMSUB132PD  Z16, Z1, Z9
+	VMULPD       Z8, Z5, Z5
+	VMULPD       Z2, Z9, Z9
+	VMULPD       Z15, Z0, Z15
+	VMULPD       Z16, Z1, Z16
+	VFNMADD231PD Z15, Z3, Z13
+	VFNMADD231PD Z16, Z6, Z14
+	VBROADCASTSD c4000000000000000<>+0(SB), Z2
+	VMULPD       Z2, Z5, Z5
+	VMULPD       Z2, Z9, Z9
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z18, K1, Z5
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z9, Z18, K1, Z9
+	VADDPD       Z5, Z30, Z30
+	VADDPD       Z9, Z30, Z30
+	VMULPD       Z2, Z13, Z13
+	VMULPD       Z2, Z14, Z14
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z13, Z18, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z14, Z18, K1, Z1
+	VADDPD       Z0, Z31, Z31
+	VADDPD       Z1, Z31, Z31
+	ADDQ         $+16, DI
+
+test43:
+	CMPQ DI, R8
+	JL   body43
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test44
+
+body44:
+	IMUL3Q            $+16, DI, R8
+	PREFETCHT0        4096(DX)(R8*1)
+	PREFETCHT0        4160(DX)(R8*1)
+	PREFETCHT0        4096(CX)(DI*8)
+	VMOVUPD           (CX)(DI*8), Z0
+	VMOVUPD           (DX)(R8*1), Z1
+	VMOVUPD           64(DX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        4096(BX)(R8*1)
+	PREFETCHT0        4160(BX)(R8*1)
+	VMOVUPD           (BX)(R8*1), Z1
+	VMOVUPD           64(BX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z2, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z2, Z1, Z6
+	VFMADD231PD       (AX), Z5, Z3
+	VFMADD231PD       (AX), Z6, Z4
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VMULPD            Z6, Z6, Z2
+	VFMADD231PD       Z5, Z5, Z2
+	VRSQRT14PD        Z1, Z7
+	VMULPD            Z7, Z1, Z8
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z7, Z8
+	VMULPD            Z8, Z7, Z9
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z10
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z8, Z10
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z10, Z8
+	VFMADD231PD       Z9, Z8, Z7
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z8
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z9
+	VCMPPD            $0x12, Z1, Z8, K1
+	VBLENDMPD         Z7, Z9, K1, Z7
+	VMULPD            Z6, Z4, Z4
+	VFMADD231PD       Z3, Z5, Z4
+	VMULPD            Z7, Z4, Z4
+	VSQRTPD           Z2, Z3
+	VCMPPD            $0x12, Z1, Z8, K1
+	VBLENDMPD         Z4, Z3, K1, Z8
+	VMOVAPD           Z2, Z3
+	VFNMADD231PD      Z8, Z8, Z3
+	VFMSUB132PD       Z7, Z0, Z1
+	VMULPD            Z8, Z1, Z1
+	VMULPD            Z7, Z0, Z7
+	VFNMADD231PD      Z7, Z3, Z2
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z9, K1, Z1
+	VADDPD            Z1, Z30, Z30
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z2, Z2
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z2, Z9, K1, Z0
+	VADDPD            Z0, Z31, Z31
+	ADDQ              $+8, DI
+
+test44:
+	CMPQ          DI, SI
+	JL            body44
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+112(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+120(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+// Requires: AVX
+TEXT ·amplitudeFisherAVX512(SB), $0-112
+	VXORPD Z31, Z31, Z31
+	MOVQ   data_base+0(FP), AX
+	MOVQ   v_base+56(FP), CX
+	MOVQ   u_base+80(FP), DX
+	MOVQ   v_len+64(FP), BX
+	MOVQ   $+0, SI
+	MOVQ   BX, DI
+	ADDQ   $-15, DI
+	JMP    test45
+
+body45:
+	IMUL3Q       $+16, SI, R8
+	PREFETCHT0   4096(CX)(R8*1)
+	PREFETCHT0   4224(CX)(R8*1)
+	PREFETCHT0   4160(CX)(R8*1)
+	PREFETCHT0   4288(CX)(R8*1)
+	PREFETCHT0   4096(AX)(SI*8)
+	PREFETCHT0   4160(AX)(SI*8)
+	VMOVUPD      (AX)(SI*8), Z0
+	VMOVUPD      64(AX)(SI*8), Z1
+	PREFETCHT0   4096(DX)(R8*1)
+	PREFETCHT0   4224(DX)(R8*1)
+	PREFETCHT0   4160(DX)(R8*1)
+	PREFETCHT0   4288(DX)(R8*1)
+	VBROADCASTSD c4000000000000000<>+0(SB), Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z1
+	VMOVUPD      (DX)(R8*1), Z4
+	VMOVUPD      128(DX)(R8*1), Z5
+	VMOVUPD      64(DX)(R8*1), Z6
+	VMOVUPD      192(DX)(R8*1), Z7
+	VMOVUPD      lanes02468ace<>+0(SB), Z8
+	VPERMI2PD    Z6, Z4, Z8
+	VMOVUPD      lanes02468ace<>+0(SB), Z9
+	VPERMI2PD    Z7, Z5, Z9
+	VMOVUPD      lanes13579bdf<>+0(SB), Z10
+	VPERMI2PD    Z6, Z4, Z10
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z7, Z5, Z4
+	VMULPD       Z10, Z10, Z10
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z8, Z8, Z10
+	VFMADD231PD  Z9, Z9, Z4
+	VFMADD231PD  Z0, Z10, Z31
+	VFMADD231PD  Z1, Z4, Z31
+	ADDQ         $+16, SI
+
+test45:
+	CMPQ SI, DI
+	JL   body45
+	MOVQ BX, BX
+	ADDQ $-7, BX
+	JMP  test46
+
+body46:
+	IMUL3Q       $+16, SI, DI
+	PREFETCHT0   4096(CX)(DI*1)
+	PREFETCHT0   4160(CX)(DI*1)
+	PREFETCHT0   4096(AX)(SI*8)
+	VMOVUPD      (AX)(SI*8), Z0
+	PREFETCHT0   4096(DX)(DI*1)
+	PREFETCHT0   4160(DX)(DI*1)
+	VBROADCASTSD c4000000000000000<>+0(SB), Z1
+	VBROADCASTSD c0000000000000000<>+0(SB), Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z1, Z2, K1, Z0
+	VMOVUPD      (DX)(DI*1), Z1
+	VMOVUPD      64(DX)(DI*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z3, Z3, Z4
+	VFMADD231PD  Z0, Z4, Z31
+	ADDQ         $+8, SI
+
+test46:
+	CMPQ          SI, BX
+	JL            body46
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+104(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+// Requires: AVX
+TEXT ·amplitudeProxAVX512(SB), $320-120
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         dst_base+80(FP), BX
+	VBROADCASTSD keep+104(FP), Z0
+	VBROADCASTSD pull+112(FP), Z1
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         SI, R8
+	ADDQ         $-31, R8
+	JMP          test47
+
+body47:
+	IMUL3Q           $+16, DI, R9
+	PREFETCHT0       4096(DX)(R9*1)
+	PREFETCHT0       4224(DX)(R9*1)
+	PREFETCHT0       4352(DX)(R9*1)
+	PREFETCHT0       4480(DX)(R9*1)
+	PREFETCHT0       4160(DX)(R9*1)
+	PREFETCHT0       4288(DX)(R9*1)
+	PREFETCHT0       4416(DX)(R9*1)
+	PREFETCHT0       4544(DX)(R9*1)
+	PREFETCHT0       4096(CX)(DI*8)
+	PREFETCHT0       4160(CX)(DI*8)
+	PREFETCHT0       4224(CX)(DI*8)
+	PREFETCHT0       4288(CX)(DI*8)
+	VMOVUPD          (CX)(DI*8), Z0
+	VMOVUPD          64(CX)(DI*8), Z1
+	VMOVUPD          128(CX)(DI*8), Z2
+	VMOVUPD          192(CX)(DI*8), Z3
+	VMOVUPD          (DX)(R9*1), Z4
+	VMOVUPD          128(DX)(R9*1), Z5
+	VMOVUPD          256(DX)(R9*1), Z6
+	VMOVUPD          384(DX)(R9*1), Z7
+	VMOVUPD          64(DX)(R9*1), Z8
+	VMOVUPD          192(DX)(R9*1), Z9
+	VMOVUPD          320(DX)(R9*1), Z10
+	VMOVUPD          448(DX)(R9*1), Z11
+	VMOVUPD          lanes02468ace<>+0(SB), Z12
+	VPERMI2PD        Z8, Z4, Z12
+	VMOVUPD          lanes02468ace<>+0(SB), Z13
+	VPERMI2PD        Z9, Z5, Z13
+	VMOVUPD          lanes02468ace<>+0(SB), Z14
+	VPERMI2PD        Z10, Z6, Z14
+	VMOVUPD          lanes02468ace<>+0(SB), Z15
+	VPERMI2PD        Z11, Z7, Z15
+	VMOVUPD          lanes13579bdf<>+0(SB), Z16
+	VPERMI2PD        Z8, Z4, Z16
+	VMOVUPD          lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD        Z9, Z5, Z4
+	VMOVUPD          lanes13579bdf<>+0(SB), Z5
+	VPERMI2PD        Z10, Z6, Z5
+	VMOVUPD          lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD        Z11, Z7, Z6
+	PREFETCHT0       4096(BX)(R9*1)
+	PREFETCHT0       4224(BX)(R9*1)
+	PREFETCHT0       4352(BX)(R9*1)
+	PREFETCHT0       4480(BX)(R9*1)
+	PREFETCHT0       4160(BX)(R9*1)
+	PREFETCHT0       4288(BX)(R9*1)
+	PREFETCHT0       4416(BX)(R9*1)
+	PREFETCHT0       4544(BX)(R9*1)
+	VMULPD           Z16, Z16, Z7
+	VMULPD           Z4, Z4, Z8
+	VMULPD           Z5, Z5, Z9
+	VMULPD           Z6, Z6, Z10
+	VFMADD231PD      Z12, Z12, Z7
+	VFMADD231PD      Z13, Z13, Z8
+	VFMADD231PD      Z14, Z14, Z9
+	VFMADD231PD      Z15, Z15, Z10
+	VRSQRT14PD       Z7, Z11
+	VRSQRT14PD       Z8, Z17
+	VRSQRT14PD       Z9, Z18
+	VRSQRT14PD       Z10, Z19
+	VMULPD           Z11, Z7, Z20
+	VMULPD           Z17, Z8, Z21
+	VMULPD           Z18, Z9, Z22
+	VMULPD           Z19, Z10, Z23
+	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z24
+	VFNMADD213PD     Z24, Z11, Z20
+	VFNMADD132PD     Z17, Z24, Z21
+	VFNMADD132PD     Z18, Z24, Z22
+	VFNMADD132PD     Z19, Z24, Z23
+	VMULPD           Z20, Z11, Z25
+	VMULPD           Z21, Z17, Z26
+	VMULPD           Z22, Z18, Z27
+	VMULPD           Z23, Z19, Z28
+	VBROADCASTSD     c3fd4000000000000<>+0(SB), Z29
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z30
+	VFMADD231PD      Z29, Z20, Z30
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z31
+	VFMADD231PD      Z21, Z29, Z31
+	VMOVUPD          Z3, 128(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z3
+	VFMADD231PD      Z22, Z29, Z3
+	VMOVUPD          Z2, 192(AX)
+	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z2
+	VFMADD231PD      Z23, Z29, Z2
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z30, Z20
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z31, Z21
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z22
+	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z23
+	VFMADD231PD      Z25, Z20, Z11
+	VFMADD231PD      Z26, Z21, Z17
+	VFMADD231PD      Z27, Z22, Z18
+	VFMADD231PD      Z28, Z23, Z19
+	VBROADCASTSD     c0010000000000000<>+0(SB), Z2
+	VBROADCASTSD     c0000000000000000<>+0(SB), Z3
+	VCMPPD           $0x12, Z7, Z2, K1
+	VBLENDMPD        Z11, Z3, K1, Z11
+	VCMPPD           $0x12, Z8, Z2, K1
+	VBLENDMPD        Z17, Z3, K1, Z17
+	VCMPPD           $0x12, Z9, Z2, K1
+	VBLENDMPD        Z18, Z3, K1, Z18
+	VCMPPD           $0x12, Z10, Z2, K1
+	VBLENDMPD        Z19, Z3, K1, Z19
+	VMULPD           Z11, Z12, Z20
+	VMULPD           Z17, Z13, Z21
+	VMULPD           Z18, Z14, Z22
+	VMULPD           Z19, Z15, Z23
+	VMULPD           Z11, Z16, Z25
+	VMULPD           Z17, Z4, Z26
+	VMULPD           Z18, Z5, Z27
+	VMULPD           Z19, Z6, Z28
+	VCMPPD           $0x11, Z2, Z7, K1
+	VBLENDMPD        Z24, Z20, K1, Z20
+	VCMPPD           $0x11, Z2, Z8, K1
+	VBLENDMPD        Z24, Z21, K1, Z21
+	VCMPPD           $0x11, Z2, Z9, K1
+	VBLENDMPD        Z24, Z22, K1, Z22
+	VCMPPD           $0x11, Z2, Z10, K1
+	VBLENDMPD        Z24, Z23, K1, Z23
+	VMULPD           Z11, Z7, Z7
+	VMULPD           Z17, Z8, Z8
+	VMULPD           Z18, Z9, Z9
+	VMULPD           Z19, Z10, Z10
+	VMOVUPD          64(AX), Z11
+	VMULPD           Z11, Z0, Z17
+	VMULPD           Z1, Z11, Z18
+	VMOVUPD          192(AX), Z19
+	VMULPD           Z19, Z11, Z30
+	VMULPD           128(AX), Z11, Z31
+	VFMADD231PD      (AX), Z7, Z17
+	VFMADD231PD      (AX), Z8, Z18
+	VFMADD231PD      (AX), Z9, Z30
+	VFMADD231PD      (AX), Z10, Z31
+	VMULPD           Z17, Z20, Z20
+	VMULPD           Z18, Z21, Z21
+	VMULPD           Z30, Z22, Z22
+	VMULPD           Z31, Z23, Z23
+	VMULPD           Z17, Z25, Z25
+	VMULPD           Z18, Z26, Z26
+	VMULPD           Z30, Z27, Z27
+	VMULPD           Z31, Z28, Z28
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z20, Z12, K1, Z20
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z21, Z13, K1, Z21
+	VCMPPD           $0x00, Z19, Z19, K1
+	VBLENDMPD        Z22, Z14, K1, Z22
+	VMOVUPD          128(AX), Z7
+	VCMPPD           $0x00, Z7, Z7, K1
+	VBLENDMPD        Z23, Z15, K1, Z23
+	VCMPPD           $0x00, Z0, Z0, K1
+	VBLENDMPD        Z25, Z16, K1, Z0
+	VCMPPD           $0x00, Z1, Z1, K1
+	VBLENDMPD        Z26, Z4, K1, Z1
+	VCMPPD           $0x00, Z19, Z19, K1
+	VBLENDMPD        Z27, Z5, K1, Z19
+	VCMPPD           $0x00, Z7, Z7, K1
+	VBLENDMPD        Z28, Z6, K1, Z7
+	VMOVUPD          lanes08192a3b<>+0(SB), Z4
+	VPERMI2PD        Z0, Z20, Z4
+	VMOVUPD          lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD        Z1, Z21, Z5
+	VMOVUPD          lanes08192a3b<>+0(SB), Z6
+	VPERMI2PD        Z19, Z22, Z6
+	VMOVUPD          lanes08192a3b<>+0(SB), Z8
+	VPERMI2PD        Z7, Z23, Z8
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD        Z0, Z20, Z9
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z0
+	VPERMI2PD        Z1, Z21, Z0
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
+	VPERMI2PD        Z19, Z22, Z1
+	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD        Z7, Z23, Z10
+	VMOVUPD          Z4, (BX)(R9*1)
+	VMOVUPD          Z5, 128(BX)(R9*1)
+	VMOVUPD          Z6, 256(BX)(R9*1)
+	VMOVUPD          Z8, 384(BX)(R9*1)
+	VMOVUPD          Z9, 64(BX)(R9*1)
+	VMOVUPD          Z0, 192(BX)(R9*1)
+	VMOVUPD          Z1, 320(BX)(R9*1)
+	VMOVUPD          Z10, 448(BX)(R9*1)
+	ADDQ             $+32, DI
+
+test47:
+	CMPQ DI, R8
+	JL   body47
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test48
+
+body48:
+	IMUL3Q            $+16, DI, R8
+	PREFETCHT0        4096(DX)(R8*1)
+	PREFETCHT0        4160(DX)(R8*1)
+	PREFETCHT0        4096(CX)(DI*8)
+	VMOVUPD           (CX)(DI*8), Z0
+	VMOVUPD           (DX)(R8*1), Z1
+	VMOVUPD           64(DX)(R8*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        4096(BX)(R8*1)
+	PREFETCHT0        4160(BX)(R8*1)
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
+	VMULPD            Z5, Z2, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
+	VFMADD231PD       Z6, Z5, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPD            $0x12, Z1, Z5, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VMULPD            Z2, Z3, Z6
+	VMULPD            Z2, Z4, Z7
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z8
+	VCMPPD            $0x11, Z5, Z1, K1
+	VBLENDMPD         Z8, Z6, K1, Z5
+	VMULPD            Z2, Z1, Z1
+	VMULPD            64(AX), Z0, Z2
+	VFMADD231PD       (AX), Z1, Z2
+	VMULPD            Z2, Z5, Z5
+	VMULPD            Z2, Z7, Z7
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z5, Z3, K1, Z5
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z7, Z4, K1, Z0
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z0, Z5, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z0, Z5, Z2
+	VMOVUPD           Z1, (BX)(R8*1)
+	VMOVUPD           Z2, 64(BX)(R8*1)
+	ADDQ              $+8, DI
+
+test48:
+	CMPQ DI, SI
+	JL   body48
+	VZEROUPPER
+	RET
+
+// func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeMoveAVX512(SB), $128-128
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         v_len+64(FP), SI
+	MOVQ         $+0, DI
+	VMOVUPD      Z0, (AX)
+	MOVQ         SI, R8
+	ADDQ         $-15, R8
+	JMP          test49
+
+body49:
+	IMUL3Q       $+16, DI, R9
+	PREFETCHT0   4096(DX)(R9*1)
+	PREFETCHT0   4224(DX)(R9*1)
+	PREFETCHT0   4160(DX)(R9*1)
+	PREFETCHT0   4288(DX)(R9*1)
+	PREFETCHT0   4096(CX)(DI*8)
+	PREFETCHT0   4160(CX)(DI*8)
+	VMOVUPD      (CX)(DI*8), Z0
+	VMOVUPD      64(CX)(DI*8), Z1
+	VMOVUPD      (DX)(R9*1), Z2
+	VMOVUPD      128(DX)(R9*1), Z3
+	VMOVUPD      64(DX)(R9*1), Z4
+	VMOVUPD      192(DX)(R9*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   4096(BX)(R9*1)
+	PREFETCHT0   4224(BX)(R9*1)
+	PREFETCHT0   4160(BX)(R9*1)
+	PREFETCHT0   4288(BX)(R9*1)
+	VMOVUPD      (BX)(R9*1), Z3
+	VMOVUPD      128(BX)(R9*1), Z4
+	VMOVUPD      64(BX)(R9*1), Z5
+	VMOVUPD      192(BX)(R9*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z5, Z3, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z4, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z5, Z3, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z9, Z4, Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z4, Z10, Z6
+	VFMADD231PD  Z4, Z11, Z7
+	VFMADD231PD  Z4, Z12, Z8
+	VFMADD231PD  Z4, Z3, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z8, Z6, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z2, Z7, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD    Z8, Z6, Z9
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z2, Z7, Z10
+	VMOVUPD      Z3, (DX)(R9*1)
+	VMOVUPD      Z5, 128(DX)(R9*1)
+	VMOVUPD      Z9, 64(DX)(R9*1)
+	VMOVUPD      Z10, 192(DX)(R9*1)
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z3, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z3, K1, Z1
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z1, Z1, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	VFMADD231PD  Z1, Z1, Z30
+	ADDQ         $+16, DI
+
+test49:
+	CMPQ DI, R8
+	JL   body49
+	MOVQ SI, SI
+	ADDQ $-7, SI
+	JMP  test50
+
+body50:
+	IMUL3Q       $+16, DI, R8
+	PREFETCHT0   4096(DX)(R8*1)
+	PREFETCHT0   4160(DX)(R8*1)
+	PREFETCHT0   4096(CX)(DI*8)
+	VMOVUPD      (CX)(DI*8), Z0
+	VMOVUPD      (DX)(R8*1), Z1
+	VMOVUPD      64(DX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z3
+	VPERMI2PD    Z2, Z1, Z3
+	VMOVUPD      lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD    Z2, Z1, Z4
+	PREFETCHT0   4096(BX)(R8*1)
+	PREFETCHT0   4160(BX)(R8*1)
+	VMOVUPD      (BX)(R8*1), Z1
+	VMOVUPD      64(BX)(R8*1), Z2
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z2, Z1, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z2, Z1, Z6
+	VFMADD231PD  (AX), Z5, Z3
+	VFMADD231PD  (AX), Z6, Z4
+	VMOVUPD      lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD    Z4, Z3, Z1
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD    Z4, Z3, Z2
+	VMOVUPD      Z1, (DX)(R8*1)
+	VMOVUPD      Z2, 64(DX)(R8*1)
+	VMULPD       Z4, Z4, Z4
+	VFMADD231PD  Z3, Z3, Z4
+	VSQRTPD      Z4, Z4
+	VSUBPD       Z0, Z4, Z4
+	VBROADCASTSD c0000000000000000<>+0(SB), Z1
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z1, K1, Z0
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	ADDQ         $+8, DI
+
+test50:
+	CMPQ          DI, SI
+	JL            body50
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+112(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+120(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeAdvanceAVX512(SB), $128-152
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         v_base+56(FP), DX
+	MOVQ         u_base+80(FP), BX
+	VBROADCASTSD t+104(FP), Z0
+	MOVQ         dst_base+112(FP), SI
+	MOVQ         v_len+64(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	MOVQ         DI, R9
+	ADDQ         $-15, R9
+	JMP          test51
+
+body51:
+	IMUL3Q       $+16, R8, R10
+	PREFETCHT0   4096(DX)(R10*1)
+	PREFETCHT0   4224(DX)(R10*1)
+	PREFETCHT0   4160(DX)(R10*1)
+	PREFETCHT0   4288(DX)(R10*1)
+	PREFETCHT0   4096(CX)(R8*8)
+	PREFETCHT0   4160(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Z0
+	VMOVUPD      64(CX)(R8*8), Z1
+	VMOVUPD      (DX)(R10*1), Z2
+	VMOVUPD      128(DX)(R10*1), Z3
+	VMOVUPD      64(DX)(R10*1), Z4
+	VMOVUPD      192(DX)(R10*1), Z5
+	VMOVUPD      lanes02468ace<>+0(SB), Z6
+	VPERMI2PD    Z4, Z2, Z6
+	VMOVUPD      lanes02468ace<>+0(SB), Z7
+	VPERMI2PD    Z5, Z3, Z7
+	VMOVUPD      lanes13579bdf<>+0(SB), Z8
+	VPERMI2PD    Z4, Z2, Z8
+	VMOVUPD      lanes13579bdf<>+0(SB), Z2
+	VPERMI2PD    Z5, Z3, Z2
+	PREFETCHT0   4096(BX)(R10*1)
+	PREFETCHT0   4224(BX)(R10*1)
+	PREFETCHT0   4160(BX)(R10*1)
+	PREFETCHT0   4288(BX)(R10*1)
+	VMOVUPD      (BX)(R10*1), Z3
+	VMOVUPD      128(BX)(R10*1), Z4
+	VMOVUPD      64(BX)(R10*1), Z5
+	VMOVUPD      192(BX)(R10*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z5, Z3, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z4, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z5, Z3, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z3
+	VPERMI2PD    Z9, Z4, Z3
+	VMOVUPD      (AX), Z4
+	VFMADD231PD  Z4, Z10, Z6
+	VFMADD231PD  Z4, Z11, Z7
+	VFMADD231PD  Z4, Z12, Z8
+	VFMADD231PD  Z4, Z3, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z8, Z6, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z2, Z7, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
+	VPERMI2PD    Z8, Z6, Z9
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z2, Z7, Z10
+	VMOVUPD      Z3, (DX)(R10*1)
+	VMOVUPD      Z5, 128(DX)(R10*1)
+	VMOVUPD      Z9, 64(DX)(R10*1)
+	VMOVUPD      Z10, 192(DX)(R10*1)
+	PREFETCHT0   4096(SI)(R10*1)
+	PREFETCHT0   4224(SI)(R10*1)
+	PREFETCHT0   4160(SI)(R10*1)
+	PREFETCHT0   4288(SI)(R10*1)
+	VMULPD       Z8, Z8, Z3
+	VMULPD       Z2, Z2, Z5
+	VFMADD231PD  Z6, Z6, Z3
+	VFMADD231PD  Z7, Z7, Z5
+	VRSQRT14PD   Z3, Z9
+	VRSQRT14PD   Z5, Z10
+	VMULPD       Z9, Z3, Z11
+	VMULPD       Z10, Z5, Z12
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z13
+	VFNMADD213PD Z13, Z9, Z11
+	VFNMADD132PD Z10, Z13, Z12
+	VMULPD       Z11, Z9, Z14
+	VMULPD       Z12, Z10, Z15
+	VBROADCASTSD c3fd4000000000000<>+0(SB), Z16
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z17
+	VFMADD231PD  Z16, Z11, Z17
+	VBROADCASTSD c3fd8000000000000<>+0(SB), Z18
+	VFMADD231PD  Z12, Z16, Z18
+	VBROADCASTSD c3fe0000000000000<>+0(SB), Z19
+	VFMADD213PD  Z19, Z17, Z11
+	VFMADD132PD  Z18, Z19, Z12
+	VFMADD231PD  Z14, Z11, Z9
+	VFMADD231PD  Z15, Z12, Z10
+	VBROADCASTSD c0010000000000000<>+0(SB), Z11
+	VBROADCASTSD c0000000000000000<>+0(SB), Z12
+	VCMPPD       $0x12, Z3, Z11, K1
+	VBLENDMPD    Z9, Z12, K1, Z9
+	VCMPPD       $0x12, Z5, Z11, K1
+	VBLENDMPD    Z10, Z12, K1, Z10
+	VMULPD       Z9, Z6, Z14
+	VMULPD       Z10, Z7, Z15
+	VMULPD       Z9, Z8, Z17
+	VMULPD       Z10, Z2, Z18
+	VCMPPD       $0x11, Z11, Z3, K1
+	VBLENDMPD    Z13, Z14, K1, Z14
+	VCMPPD       $0x11, Z11, Z5, K1
+	VBLENDMPD    Z13, Z15, K1, Z15
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z10, Z5, Z5
+	VSUBPD       Z0, Z3, Z3
+	VSUBPD       Z1, Z5, Z5
+	VBROADCASTSD c4000000000000000<>+0(SB), Z9
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z5, Z5
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z3, Z12, K1, Z3
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z5, Z12, K1, Z5
+	VMULPD       Z3, Z14, Z14
+	VMULPD       Z5, Z15, Z15
+	VMULPD       Z3, Z17, Z17
+	VMULPD       Z5, Z18, Z18
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z17, Z14, Z3
+	VMOVUPD      lanes08192a3b<>+0(SB), Z5
+	VPERMI2PD    Z18, Z15, Z5
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
+	VPERMI2PD    Z17, Z14, Z10
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z14
+	VPERMI2PD    Z18, Z15, Z14
+	VMOVUPD      Z3, (SI)(R10*1)
+	VMOVUPD      Z5, 128(SI)(R10*1)
+	VMOVUPD      Z10, 64(SI)(R10*1)
+	VMOVUPD      Z14, 192(SI)(R10*1)
+	VMULPD       Z8, Z8, Z8
+	VMULPD       Z2, Z2, Z2
+	VFMADD231PD  Z6, Z6, Z8
+	VFMADD231PD  Z7, Z7, Z2
+	VSQRTPD      Z8, Z8
+	VSQRTPD      Z2, Z2
+	VSUBPD       Z0, Z8, Z8
+	VSUBPD       Z1, Z2, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z8, Z12, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z2, Z12, K1, Z1
+	VFMADD231PD  Z0, Z0, Z31
+	VFMADD231PD  Z1, Z1, Z31
+	VFMADD231PD  Z0, Z0, Z30
+	VFMADD231PD  Z1, Z1, Z30
+	ADDQ         $+16, R8
+
+test51:
+	CMPQ R8, R9
+	JL   body51
+	MOVQ DI, DI
+	ADDQ $-7, DI
+	JMP  test52
+
+body52:
+	IMUL3Q            $+16, R8, R9
+	PREFETCHT0        4096(DX)(R9*1)
+	PREFETCHT0        4160(DX)(R9*1)
+	PREFETCHT0        4096(CX)(R8*8)
+	VMOVUPD           (CX)(R8*8), Z0
+	VMOVUPD           (DX)(R9*1), Z1
+	VMOVUPD           64(DX)(R9*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z3
+	VPERMI2PD         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf<>+0(SB), Z4
+	VPERMI2PD         Z2, Z1, Z4
+	PREFETCHT0        4096(BX)(R9*1)
+	PREFETCHT0        4160(BX)(R9*1)
+	VMOVUPD           (BX)(R9*1), Z1
+	VMOVUPD           64(BX)(R9*1), Z2
+	VMOVUPD           lanes02468ace<>+0(SB), Z5
+	VPERMI2PD         Z2, Z1, Z5
+	VMOVUPD           lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD         Z2, Z1, Z6
+	VFMADD231PD       (AX), Z5, Z3
+	VFMADD231PD       (AX), Z6, Z4
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z4, Z3, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z4, Z3, Z2
+	VMOVUPD           Z1, (DX)(R9*1)
+	VMOVUPD           Z2, 64(DX)(R9*1)
+	PREFETCHT0        4096(SI)(R9*1)
+	PREFETCHT0        4160(SI)(R9*1)
+	VMULPD            Z4, Z4, Z1
+	VFMADD231PD       Z3, Z3, Z1
+	VRSQRT14PD        Z1, Z2
+	VMULPD            Z2, Z1, Z5
+	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
+	VMULPD            Z5, Z2, Z6
+	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
+	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
+	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
+	VFMADD231PD       Z6, Z5, Z2
+	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPD            $0x12, Z1, Z5, K1
+	VBLENDMPD         Z2, Z6, K1, Z2
+	VMULPD            Z2, Z3, Z7
+	VMULPD            Z2, Z4, Z8
+	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
+	VCMPPD            $0x11, Z5, Z1, K1
+	VBLENDMPD         Z9, Z7, K1, Z5
+	VMULPD            Z2, Z1, Z1
+	VSUBPD            Z0, Z1, Z1
+	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z1, Z6, K1, Z1
+	VMULPD            Z1, Z5, Z5
+	VMULPD            Z1, Z8, Z8
+	VMOVUPD           lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD         Z8, Z5, Z1
+	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD         Z8, Z5, Z2
+	VMOVUPD           Z1, (SI)(R9*1)
+	VMOVUPD           Z2, 64(SI)(R9*1)
+	VMULPD            Z4, Z4, Z4
+	VFMADD231PD       Z3, Z3, Z4
+	VSQRTPD           Z4, Z4
+	VSUBPD            Z0, Z4, Z4
+	VCMPPD            $0x00, Z0, Z0, K1
+	VBLENDMPD         Z4, Z6, K1, Z0
+	VFMADD231PD       Z0, Z0, Z31
+	VFMADD231PD       Z0, Z0, Z30
+	ADDQ              $+8, R8
+
+test52:
+	CMPQ          R8, DI
+	JL            body52
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+136(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+144(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeMoveTruncatedAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         v_base+104(FP), SI
+	VBROADCASTSD t+128(FP), Z0
+	VBROADCASTSD gamma+136(FP), Z1
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         DI, R9
+	ADDQ         $-1, R9
+	JMP          test53
+
+body53:
+	IMUL3Q       $+64, R8, R10
+	PREFETCHT0   4096(CX)(R10*1)
+	PREFETCHT0   4160(CX)(R10*1)
+	IMUL3Q       $+128, R8, R10
+	PREFETCHT0   4096(SI)(R10*1)
+	PREFETCHT0   4224(SI)(R10*1)
+	PREFETCHT0   4160(SI)(R10*1)
+	PREFETCHT0   4288(SI)(R10*1)
+	IMUL3Q       $+64, R8, R10
+	VMOVUPD      (CX)(R10*1), Z0
+	VMOVUPD      64(CX)(R10*1), Z1
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      (DX)(R10*8), Z2
+	VMOVUPD      (DX)(R11*8), Z3
+	VMOVUPD      64(DX)(R10*8), Z4
+	VMOVUPD      64(DX)(R11*8), Z5
+	IMUL3Q       $+128, R8, R10
+	VMOVUPD      (SI)(R10*1), Z6
+	VMOVUPD      128(SI)(R10*1), Z7
+	VMOVUPD      64(SI)(R10*1), Z8
+	VMOVUPD      192(SI)(R10*1), Z9
+	VMOVUPD      lanes02468ace<>+0(SB), Z10
+	VPERMI2PD    Z8, Z6, Z10
+	VMOVUPD      lanes02468ace<>+0(SB), Z11
+	VPERMI2PD    Z9, Z7, Z11
+	VMOVUPD      lanes13579bdf<>+0(SB), Z12
+	VPERMI2PD    Z8, Z6, Z12
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z9, Z7, Z6
+	VMOVUPD      (AX), Z7
+	VFMADD231PD  Z7, Z2, Z10
+	VFMADD231PD  Z7, Z3, Z11
+	VFMADD231PD  Z7, Z4, Z12
+	VFMADD231PD  Z7, Z5, Z6
+	VMOVUPD      lanes08192a3b<>+0(SB), Z2
+	VPERMI2PD    Z12, Z10, Z2
+	VMOVUPD      lanes08192a3b<>+0(SB), Z3
+	VPERMI2PD    Z6, Z11, Z3
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
+	VPERMI2PD    Z12, Z10, Z4
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z5
+	VPERMI2PD    Z6, Z11, Z5
+	VMOVUPD      Z2, (SI)(R10*1)
+	VMOVUPD      Z3, 128(SI)(R10*1)
+	VMOVUPD      Z4, 64(SI)(R10*1)
+	VMOVUPD      Z5, 192(SI)(R10*1)
+	VMULPD       Z12, Z12, Z2
+	VMULPD       Z6, Z6, Z3
+	VFMADD231PD  Z10, Z10, Z2
+	VFMADD231PD  Z11, Z11, Z3
+	VSQRTPD      Z2, Z2
+	VSQRTPD      Z3, Z3
+	VSUBPD       Z0, Z2, Z4
+	VSUBPD       Z1, Z3, Z5
+	VBROADCASTSD c0000000000000000<>+0(SB), Z8
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z4, Z8, K1, Z4
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z5, Z8, K1, Z5
+	VFMADD231PD  Z4, Z4, Z31
+	VFMADD231PD  Z5, Z5, Z31
+	VFMADD231PD  Z4, Z4, Z30
+	VFMADD231PD  Z5, Z5, Z30
+	VMOVUPD      64(AX), Z4
+	VMOVAPD      Z2, Z5
+	VFMADD231PD  Z4, Z2, Z5
+	VMOVAPD      Z3, Z9
+	VFMADD231PD  Z4, Z3, Z9
+	VSUBPD       Z0, Z2, Z13
+	VSUBPD       Z1, Z3, Z14
+	VDIVPD       Z2, Z13, Z13
+	VDIVPD       Z3, Z14, Z14
+	VCMPPD       $0x11, Z5, Z0, K1
+	VBLENDMPD    Z13, Z8, K1, Z5
+	VCMPPD       $0x11, Z9, Z1, K1
+	VBLENDMPD    Z14, Z8, K1, Z9
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z5, Z8, K1, Z0
+	VCMPPD       $0x00, Z1, Z1, K1
+	VBLENDMPD    Z9, Z8, K1, Z1
+	VMULPD       Z0, Z10, Z10
+	VMULPD       Z1, Z11, Z11
+	VMULPD       Z0, Z12, Z12
+	VMULPD       Z1, Z6, Z6
+	MOVLQSX      (BX)(R8*4), R10
+	MOVLQSX      4(BX)(R8*4), R11
+	VMOVUPD      Z10, (DX)(R10*8)
+	VMOVUPD      Z11, (DX)(R11*8)
+	VMOVUPD      Z12, 64(DX)(R10*8)
+	VMOVUPD      Z6, 64(DX)(R11*8)
+	ADDQ         $+2, R8
+
+test53:
+	CMPQ R8, R9
+	JL   body53
+	JMP  test54
+
+body54:
+	IMUL3Q       $+64, R8, R9
+	PREFETCHT0   4096(CX)(R9*1)
+	IMUL3Q       $+128, R8, R9
+	PREFETCHT0   4096(SI)(R9*1)
+	PREFETCHT0   4160(SI)(R9*1)
+	IMUL3Q       $+64, R8, R9
+	VMOVUPD      (CX)(R9*1), Z0
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      (DX)(R9*8), Z1
+	VMOVUPD      64(DX)(R9*8), Z2
+	IMUL3Q       $+128, R8, R9
+	VMOVUPD      (SI)(R9*1), Z3
+	VMOVUPD      64(SI)(R9*1), Z4
+	VMOVUPD      lanes02468ace<>+0(SB), Z5
+	VPERMI2PD    Z4, Z3, Z5
+	VMOVUPD      lanes13579bdf<>+0(SB), Z6
+	VPERMI2PD    Z4, Z3, Z6
+	VFMADD231PD  (AX), Z1, Z5
+	VFMADD231PD  (AX), Z2, Z6
+	VMOVUPD      lanes08192a3b<>+0(SB), Z1
+	VPERMI2PD    Z6, Z5, Z1
+	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
+	VPERMI2PD    Z6, Z5, Z2
+	VMOVUPD      Z1, (SI)(R9*1)
+	VMOVUPD      Z2, 64(SI)(R9*1)
+	VMULPD       Z6, Z6, Z1
+	VFMADD231PD  Z5, Z5, Z1
+	VSQRTPD      Z1, Z1
+	VSUBPD       Z0, Z1, Z2
+	VBROADCASTSD c0000000000000000<>+0(SB), Z3
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z2
+	VFMADD231PD  Z2, Z2, Z31
+	VFMADD231PD  Z2, Z2, Z30
+	VMOVAPD      Z1, Z2
+	VFMADD231PD  64(AX), Z1, Z2
+	VSUBPD       Z0, Z1, Z4
+	VDIVPD       Z1, Z4, Z4
+	VCMPPD       $0x11, Z2, Z0, K1
+	VBLENDMPD    Z4, Z3, K1, Z2
+	VCMPPD       $0x00, Z0, Z0, K1
+	VBLENDMPD    Z2, Z3, K1, Z0
+	VMULPD       Z0, Z5, Z5
+	VMULPD       Z0, Z6, Z6
+	MOVLQSX      (BX)(R8*4), R9
+	VMOVUPD      Z5, (DX)(R9*8)
+	VMOVUPD      Z6, 64(DX)(R9*8)
+	ADDQ         $+1, R8
+
+test54:
+	CMPQ          R8, DI
+	JL            body54
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
@@ -6202,9 +6161,9 @@ TEXT ·gaussianProxScoreAVX512(SB), $1984-160
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test39
+	JMP          test55
 
-body39:
+body55:
 	IMUL3Q            $+64, R9, R11
 	PREFETCHT0        4096(CX)(R11*1)
 	PREFETCHT0        4160(CX)(R11*1)
@@ -6713,12 +6672,12 @@ body39:
 	VMOVUPD           Z3, 448(DI)(R11*1)
 	ADDQ              $+4, R9
 
-test39:
+test55:
 	CMPQ R9, R10
-	JL   body39
-	JMP  test40
+	JL   body55
+	JMP  test56
 
-body40:
+body56:
 	IMUL3Q            $+64, R9, R10
 	PREFETCHT0        4096(CX)(R10*1)
 	IMUL3Q            $+128, R9, R10
@@ -6845,9 +6804,9 @@ body40:
 	VMOVUPD           Z1, 64(DI)(R10*1)
 	ADDQ              $+1, R9
 
-test40:
+test56:
 	CMPQ          R9, R8
-	JL            body40
+	JL            body56
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -6886,9 +6845,9 @@ TEXT ·gaussianReflectAVX512(SB), $1728-168
 	VMOVUPD      Z2, 128(AX)
 	MOVQ         R8, R10
 	ADDQ         $-3, R10
-	JMP          test41
+	JMP          test57
 
-body41:
+body57:
 	IMUL3Q            $+64, R9, R11
 	PREFETCHT0        4096(CX)(R11*1)
 	PREFETCHT0        4160(CX)(R11*1)
@@ -7470,12 +7429,12 @@ body41:
 	VMOVUPD           Z7, 448(DI)(R11*1)
 	ADDQ              $+4, R9
 
-test41:
+test57:
 	CMPQ R9, R10
-	JL   body41
-	JMP  test42
+	JL   body57
+	JMP  test58
 
-body42:
+body58:
 	IMUL3Q            $+64, R9, R10
 	PREFETCHT0        4096(CX)(R10*1)
 	IMUL3Q            $+128, R9, R10
@@ -7624,9 +7583,9 @@ body42:
 	VMOVUPD           Z1, 64(DI)(R10*1)
 	ADDQ              $+1, R9
 
-test42:
+test58:
 	CMPQ          R9, R8
-	JL            body42
+	JL            body58
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -7639,1591 +7598,6 @@ test42:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum1+160(FP)
-	VZEROUPPER
-	RET
-
-// func gaussianMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·gaussianMoveTruncatedAVX512(SB), $192-160
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         parameter_base+24(FP), DX
-	MOVQ         stride+48(FP), BX
-	MOVQ         strip_base+56(FP), BX
-	MOVQ         places_base+80(FP), SI
-	MOVQ         v_base+104(FP), DI
-	VBROADCASTSD t+128(FP), Z0
-	VBROADCASTSD gamma+136(FP), Z1
-	MOVQ         places_len+88(FP), R8
-	MOVQ         $+0, R9
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	MOVQ         R8, R10
-	ADDQ         $-1, R10
-	JMP          test43
-
-body43:
-	IMUL3Q       $+64, R9, R11
-	PREFETCHT0   4096(CX)(R11*1)
-	PREFETCHT0   4160(CX)(R11*1)
-	IMUL3Q       $+128, R9, R11
-	PREFETCHT0   4096(DI)(R11*1)
-	PREFETCHT0   4224(DI)(R11*1)
-	PREFETCHT0   4160(DI)(R11*1)
-	PREFETCHT0   4288(DI)(R11*1)
-	IMUL3Q       $+64, R9, R11
-	VMOVUPD      (CX)(R11*1), Z0
-	VMOVUPD      64(CX)(R11*1), Z1
-	IMUL3Q       $+8, R9, R11
-	IMULQ        stride+48(FP), R11
-	IMUL3Q       $+8, R9, R12
-	ADDQ         $+8, R12
-	IMULQ        stride+48(FP), R12
-	VMOVUPD      (DX)(R11*8), Z2
-	VMOVUPD      (DX)(R12*8), Z3
-	MOVLQSX      (SI)(R9*4), R11
-	MOVLQSX      4(SI)(R9*4), R12
-	VMOVUPD      (BX)(R11*8), Z4
-	VMOVUPD      (BX)(R12*8), Z5
-	VMOVUPD      64(BX)(R11*8), Z6
-	VMOVUPD      64(BX)(R12*8), Z7
-	IMUL3Q       $+128, R9, R11
-	VMOVUPD      (DI)(R11*1), Z8
-	VMOVUPD      128(DI)(R11*1), Z9
-	VMOVUPD      64(DI)(R11*1), Z10
-	VMOVUPD      192(DI)(R11*1), Z11
-	VMOVUPD      lanes02468ace<>+0(SB), Z12
-	VPERMI2PD    Z10, Z8, Z12
-	VMOVUPD      lanes02468ace<>+0(SB), Z13
-	VPERMI2PD    Z11, Z9, Z13
-	VMOVUPD      lanes13579bdf<>+0(SB), Z14
-	VPERMI2PD    Z10, Z8, Z14
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z11, Z9, Z8
-	VMOVUPD      (AX), Z9
-	VFMADD231PD  Z9, Z4, Z12
-	VFMADD231PD  Z9, Z5, Z13
-	VFMADD231PD  Z9, Z6, Z14
-	VFMADD231PD  Z9, Z7, Z8
-	VMOVUPD      lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD    Z14, Z12, Z4
-	VMOVUPD      lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD    Z8, Z13, Z5
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z6
-	VPERMI2PD    Z14, Z12, Z6
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z7
-	VPERMI2PD    Z8, Z13, Z7
-	VMOVUPD      Z4, (DI)(R11*1)
-	VMOVUPD      Z5, 128(DI)(R11*1)
-	VMOVUPD      Z6, 64(DI)(R11*1)
-	VMOVUPD      Z7, 192(DI)(R11*1)
-	VMULPD       Z14, Z14, Z4
-	VMULPD       Z8, Z8, Z5
-	VFMADD231PD  Z12, Z12, Z4
-	VFMADD231PD  Z13, Z13, Z5
-	VSQRTPD      Z4, Z6
-	VSQRTPD      Z5, Z7
-	VBROADCASTSD c0000000000000000<>+0(SB), Z10
-	VMAXPD       Z10, Z0, Z11
-	VMAXPD       Z10, Z1, Z15
-	VSQRTPD      Z11, Z11
-	VSQRTPD      Z15, Z15
-	VSUBPD       Z11, Z6, Z11
-	VSUBPD       Z15, Z7, Z15
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z11, Z10, K1, Z11
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z15, Z10, K1, Z15
-	VFMADD231PD  Z11, Z11, Z31
-	VFMADD231PD  Z15, Z15, Z31
-	VSUBPD       Z0, Z4, Z4
-	VSUBPD       Z1, Z5, Z5
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z5, Z3, Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z2, Z10, K1, Z2
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z3, Z10, K1, Z3
-	VADDPD       Z2, Z30, Z30
-	VADDPD       Z3, Z30, Z30
-	VMAXPD       Z10, Z0, Z2
-	VMAXPD       Z10, Z1, Z3
-	VSQRTPD      Z2, Z2
-	VSQRTPD      Z3, Z3
-	VMOVUPD      64(AX), Z4
-	VMOVAPD      Z6, Z5
-	VFMADD231PD  Z4, Z6, Z5
-	VMOVAPD      Z7, Z11
-	VFMADD231PD  Z4, Z7, Z11
-	VSUBPD       Z2, Z6, Z15
-	VSUBPD       Z3, Z7, Z16
-	VDIVPD       Z6, Z15, Z15
-	VDIVPD       Z7, Z16, Z16
-	VCMPPD       $0x11, Z5, Z2, K1
-	VBLENDMPD    Z15, Z10, K1, Z2
-	VCMPPD       $0x11, Z11, Z3, K1
-	VBLENDMPD    Z16, Z10, K1, Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z2, Z10, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z3, Z10, K1, Z1
-	VMULPD       Z0, Z12, Z12
-	VMULPD       Z1, Z13, Z13
-	VMULPD       Z0, Z14, Z14
-	VMULPD       Z1, Z8, Z8
-	MOVLQSX      (SI)(R9*4), R11
-	MOVLQSX      4(SI)(R9*4), R12
-	VMOVUPD      Z12, (BX)(R11*8)
-	VMOVUPD      Z13, (BX)(R12*8)
-	VMOVUPD      Z14, 64(BX)(R11*8)
-	VMOVUPD      Z8, 64(BX)(R12*8)
-	ADDQ         $+2, R9
-
-test43:
-	CMPQ R9, R10
-	JL   body43
-	JMP  test44
-
-body44:
-	IMUL3Q       $+64, R9, R10
-	PREFETCHT0   4096(CX)(R10*1)
-	IMUL3Q       $+128, R9, R10
-	PREFETCHT0   4096(DI)(R10*1)
-	PREFETCHT0   4160(DI)(R10*1)
-	IMUL3Q       $+64, R9, R10
-	VMOVUPD      (CX)(R10*1), Z0
-	IMUL3Q       $+8, R9, R10
-	IMULQ        stride+48(FP), R10
-	VMOVUPD      (DX)(R10*8), Z1
-	MOVLQSX      (SI)(R9*4), R10
-	VMOVUPD      (BX)(R10*8), Z2
-	VMOVUPD      64(BX)(R10*8), Z3
-	IMUL3Q       $+128, R9, R10
-	VMOVUPD      (DI)(R10*1), Z4
-	VMOVUPD      64(DI)(R10*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z5, Z4, Z6
-	VMOVUPD      lanes13579bdf<>+0(SB), Z7
-	VPERMI2PD    Z5, Z4, Z7
-	VFMADD231PD  (AX), Z2, Z6
-	VFMADD231PD  (AX), Z3, Z7
-	VMOVUPD      lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD    Z7, Z6, Z2
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD    Z7, Z6, Z3
-	VMOVUPD      Z2, (DI)(R10*1)
-	VMOVUPD      Z3, 64(DI)(R10*1)
-	VMULPD       Z7, Z7, Z2
-	VFMADD231PD  Z6, Z6, Z2
-	VSQRTPD      Z2, Z3
-	VBROADCASTSD c0000000000000000<>+0(SB), Z4
-	VMAXPD       Z4, Z0, Z5
-	VSQRTPD      Z5, Z5
-	VSUBPD       Z5, Z3, Z5
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z5, Z4, K1, Z5
-	VFMADD231PD  Z5, Z5, Z31
-	VSUBPD       Z0, Z2, Z2
-	VMULPD       Z2, Z1, Z1
-	VMULPD       Z2, Z1, Z1
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z1, Z4, K1, Z1
-	VADDPD       Z1, Z30, Z30
-	VMAXPD       Z4, Z0, Z1
-	VSQRTPD      Z1, Z1
-	VMOVAPD      Z3, Z2
-	VFMADD231PD  64(AX), Z3, Z2
-	VSUBPD       Z1, Z3, Z5
-	VDIVPD       Z3, Z5, Z5
-	VCMPPD       $0x11, Z2, Z1, K1
-	VBLENDMPD    Z5, Z4, K1, Z1
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z1, Z4, K1, Z0
-	VMULPD       Z0, Z6, Z6
-	VMULPD       Z0, Z7, Z7
-	MOVLQSX      (SI)(R9*4), R10
-	VMOVUPD      Z6, (BX)(R10*8)
-	VMOVUPD      Z7, 64(BX)(R10*8)
-	ADDQ         $+1, R9
-
-test44:
-	CMPQ          R9, R8
-	JL            body44
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+144(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+152(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeValueAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-// Requires: AVX
-TEXT ·amplitudeValueAVX512(SB), $0-88
-	VXORPD Z31, Z31, Z31
-	MOVQ   data_base+0(FP), AX
-	MOVQ   v_base+56(FP), CX
-	MOVQ   v_len+64(FP), DX
-	MOVQ   $+0, BX
-	MOVQ   DX, SI
-	ADDQ   $-15, SI
-	JMP    test45
-
-body45:
-	IMUL3Q       $+16, BX, DI
-	PREFETCHT0   4096(CX)(DI*1)
-	PREFETCHT0   4224(CX)(DI*1)
-	PREFETCHT0   4160(CX)(DI*1)
-	PREFETCHT0   4288(CX)(DI*1)
-	PREFETCHT0   4096(AX)(BX*8)
-	PREFETCHT0   4160(AX)(BX*8)
-	VMOVUPD      (AX)(BX*8), Z0
-	VMOVUPD      64(AX)(BX*8), Z1
-	VMOVUPD      (CX)(DI*1), Z2
-	VMOVUPD      128(CX)(DI*1), Z3
-	VMOVUPD      64(CX)(DI*1), Z4
-	VMOVUPD      192(CX)(DI*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z2, Z2, Z2
-	VFMADD231PD  Z6, Z6, Z8
-	VFMADD231PD  Z7, Z7, Z2
-	VSQRTPD      Z8, Z8
-	VSQRTPD      Z2, Z2
-	VSUBPD       Z0, Z8, Z8
-	VSUBPD       Z1, Z2, Z2
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z2, Z2, Z2
-	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z8, Z3, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z2, Z3, K1, Z1
-	VADDPD       Z0, Z31, Z31
-	VADDPD       Z1, Z31, Z31
-	ADDQ         $+16, BX
-
-test45:
-	CMPQ BX, SI
-	JL   body45
-	MOVQ DX, DX
-	ADDQ $-7, DX
-	JMP  test46
-
-body46:
-	IMUL3Q       $+16, BX, SI
-	PREFETCHT0   4096(CX)(SI*1)
-	PREFETCHT0   4160(CX)(SI*1)
-	PREFETCHT0   4096(AX)(BX*8)
-	VMOVUPD      (AX)(BX*8), Z0
-	VMOVUPD      (CX)(SI*1), Z1
-	VMOVUPD      64(CX)(SI*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z3
-	VPERMI2PD    Z2, Z1, Z3
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z2, Z1, Z4
-	VMULPD       Z4, Z4, Z4
-	VFMADD231PD  Z3, Z3, Z4
-	VSQRTPD      Z4, Z4
-	VSUBPD       Z0, Z4, Z4
-	VMULPD       Z4, Z4, Z4
-	VBROADCASTSD c0000000000000000<>+0(SB), Z1
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z4, Z1, K1, Z0
-	VADDPD       Z0, Z31, Z31
-	ADDQ         $+8, BX
-
-test46:
-	CMPQ          BX, DX
-	JL            body46
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+80(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeScoreAVX512(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·amplitudeScoreAVX512(SB), $0-96
-	VXORPD Z30, Z30, Z30
-	VXORPD Z31, Z31, Z31
-	MOVQ   data_base+0(FP), AX
-	MOVQ   v_base+56(FP), CX
-	MOVQ   v_len+64(FP), DX
-	MOVQ   $+0, BX
-	MOVQ   DX, SI
-	ADDQ   $-15, SI
-	JMP    test47
-
-body47:
-	IMUL3Q       $+16, BX, DI
-	PREFETCHT0   4096(CX)(DI*1)
-	PREFETCHT0   4224(CX)(DI*1)
-	PREFETCHT0   4160(CX)(DI*1)
-	PREFETCHT0   4288(CX)(DI*1)
-	PREFETCHT0   4096(AX)(BX*8)
-	PREFETCHT0   4160(AX)(BX*8)
-	VMOVUPD      (AX)(BX*8), Z0
-	VMOVUPD      64(AX)(BX*8), Z1
-	VMOVUPD      (CX)(DI*1), Z2
-	VMOVUPD      128(CX)(DI*1), Z3
-	VMOVUPD      64(CX)(DI*1), Z4
-	VMOVUPD      192(CX)(DI*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z2, Z2, Z2
-	VFMADD231PD  Z6, Z6, Z8
-	VFMADD231PD  Z7, Z7, Z2
-	VSQRTPD      Z8, Z8
-	VSQRTPD      Z2, Z2
-	VSUBPD       Z0, Z8, Z8
-	VSUBPD       Z1, Z2, Z2
-	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z8, Z3, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z2, Z3, K1, Z1
-	VFMADD231PD  Z0, Z0, Z31
-	VFMADD231PD  Z1, Z1, Z31
-	VFMADD231PD  Z0, Z0, Z30
-	VFMADD231PD  Z1, Z1, Z30
-	ADDQ         $+16, BX
-
-test47:
-	CMPQ BX, SI
-	JL   body47
-	MOVQ DX, DX
-	ADDQ $-7, DX
-	JMP  test48
-
-body48:
-	IMUL3Q       $+16, BX, SI
-	PREFETCHT0   4096(CX)(SI*1)
-	PREFETCHT0   4160(CX)(SI*1)
-	PREFETCHT0   4096(AX)(BX*8)
-	VMOVUPD      (AX)(BX*8), Z0
-	VMOVUPD      (CX)(SI*1), Z1
-	VMOVUPD      64(CX)(SI*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z3
-	VPERMI2PD    Z2, Z1, Z3
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z2, Z1, Z4
-	VMULPD       Z4, Z4, Z4
-	VFMADD231PD  Z3, Z3, Z4
-	VSQRTPD      Z4, Z4
-	VSUBPD       Z0, Z4, Z4
-	VBROADCASTSD c0000000000000000<>+0(SB), Z1
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z4, Z1, K1, Z0
-	VFMADD231PD  Z0, Z0, Z31
-	VFMADD231PD  Z0, Z0, Z30
-	ADDQ         $+8, BX
-
-test48:
-	CMPQ          BX, DX
-	JL            body48
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+80(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+88(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeGradientAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-// Requires: AVX
-TEXT ·amplitudeGradientAVX512(SB), $0-104
-	MOVQ data_base+0(FP), AX
-	MOVQ v_base+56(FP), CX
-	MOVQ dst_base+80(FP), DX
-	MOVQ v_len+64(FP), BX
-	MOVQ $+0, SI
-	MOVQ BX, DI
-	ADDQ $-15, DI
-	JMP  test49
-
-body49:
-	IMUL3Q       $+16, SI, R8
-	PREFETCHT0   4096(CX)(R8*1)
-	PREFETCHT0   4224(CX)(R8*1)
-	PREFETCHT0   4160(CX)(R8*1)
-	PREFETCHT0   4288(CX)(R8*1)
-	PREFETCHT0   4096(AX)(SI*8)
-	PREFETCHT0   4160(AX)(SI*8)
-	VMOVUPD      (AX)(SI*8), Z0
-	VMOVUPD      64(AX)(SI*8), Z1
-	VMOVUPD      (CX)(R8*1), Z2
-	VMOVUPD      128(CX)(R8*1), Z3
-	VMOVUPD      64(CX)(R8*1), Z4
-	VMOVUPD      192(CX)(R8*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	PREFETCHT0   4096(DX)(R8*1)
-	PREFETCHT0   4224(DX)(R8*1)
-	PREFETCHT0   4160(DX)(R8*1)
-	PREFETCHT0   4288(DX)(R8*1)
-	VMULPD       Z8, Z8, Z3
-	VMULPD       Z2, Z2, Z4
-	VFMADD231PD  Z6, Z6, Z3
-	VFMADD231PD  Z7, Z7, Z4
-	VRSQRT14PD   Z3, Z5
-	VRSQRT14PD   Z4, Z9
-	VMULPD       Z5, Z3, Z10
-	VMULPD       Z9, Z4, Z11
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z12
-	VFNMADD213PD Z12, Z5, Z10
-	VFNMADD132PD Z9, Z12, Z11
-	VMULPD       Z10, Z5, Z13
-	VMULPD       Z11, Z9, Z14
-	VBROADCASTSD c3fd4000000000000<>+0(SB), Z15
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z16
-	VFMADD231PD  Z15, Z10, Z16
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z17
-	VFMADD231PD  Z11, Z15, Z17
-	VBROADCASTSD c3fe0000000000000<>+0(SB), Z18
-	VFMADD213PD  Z18, Z16, Z10
-	VFMADD132PD  Z17, Z18, Z11
-	VFMADD231PD  Z13, Z10, Z5
-	VFMADD231PD  Z14, Z11, Z9
-	VBROADCASTSD c0010000000000000<>+0(SB), Z10
-	VBROADCASTSD c0000000000000000<>+0(SB), Z11
-	VCMPPD       $0x12, Z3, Z10, K1
-	VBLENDMPD    Z5, Z11, K1, Z5
-	VCMPPD       $0x12, Z4, Z10, K1
-	VBLENDMPD    Z9, Z11, K1, Z9
-	VMULPD       Z5, Z6, Z6
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z5, Z8, Z8
-	VMULPD       Z9, Z2, Z2
-	VCMPPD       $0x11, Z10, Z3, K1
-	VBLENDMPD    Z12, Z6, K1, Z6
-	VCMPPD       $0x11, Z10, Z4, K1
-	VBLENDMPD    Z12, Z7, K1, Z7
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VSUBPD       Z0, Z3, Z3
-	VSUBPD       Z1, Z4, Z4
-	VBROADCASTSD c4000000000000000<>+0(SB), Z5
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z4, Z4
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z3, Z11, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z4, Z11, K1, Z1
-	VMULPD       Z0, Z6, Z6
-	VMULPD       Z1, Z7, Z7
-	VMULPD       Z0, Z8, Z8
-	VMULPD       Z1, Z2, Z2
-	VMOVUPD      lanes08192a3b<>+0(SB), Z0
-	VPERMI2PD    Z8, Z6, Z0
-	VMOVUPD      lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD    Z2, Z7, Z1
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z3
-	VPERMI2PD    Z8, Z6, Z3
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
-	VPERMI2PD    Z2, Z7, Z4
-	VMOVUPD      Z0, (DX)(R8*1)
-	VMOVUPD      Z1, 128(DX)(R8*1)
-	VMOVUPD      Z3, 64(DX)(R8*1)
-	VMOVUPD      Z4, 192(DX)(R8*1)
-	ADDQ         $+16, SI
-
-test49:
-	CMPQ SI, DI
-	JL   body49
-	MOVQ BX, BX
-	ADDQ $-7, BX
-	JMP  test50
-
-body50:
-	IMUL3Q            $+16, SI, DI
-	PREFETCHT0        4096(CX)(DI*1)
-	PREFETCHT0        4160(CX)(DI*1)
-	PREFETCHT0        4096(AX)(SI*8)
-	VMOVUPD           (AX)(SI*8), Z0
-	VMOVUPD           (CX)(DI*1), Z1
-	VMOVUPD           64(CX)(DI*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        4096(DX)(DI*1)
-	PREFETCHT0        4160(DX)(DI*1)
-	VMULPD            Z4, Z4, Z1
-	VFMADD231PD       Z3, Z3, Z1
-	VRSQRT14PD        Z1, Z2
-	VMULPD            Z2, Z1, Z5
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
-	VMULPD            Z5, Z2, Z6
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
-	VFMADD231PD       Z6, Z5, Z2
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
-	VCMPPD            $0x12, Z1, Z5, K1
-	VBLENDMPD         Z2, Z6, K1, Z2
-	VMULPD            Z2, Z3, Z3
-	VMULPD            Z2, Z4, Z4
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z7
-	VCMPPD            $0x11, Z5, Z1, K1
-	VBLENDMPD         Z7, Z3, K1, Z5
-	VMULPD            Z2, Z1, Z1
-	VSUBPD            Z0, Z1, Z1
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z1, Z6, K1, Z0
-	VMULPD            Z0, Z5, Z5
-	VMULPD            Z0, Z4, Z4
-	VMOVUPD           lanes08192a3b<>+0(SB), Z0
-	VPERMI2PD         Z4, Z5, Z0
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD         Z4, Z5, Z1
-	VMOVUPD           Z0, (DX)(DI*1)
-	VMOVUPD           Z1, 64(DX)(DI*1)
-	ADDQ              $+8, SI
-
-test50:
-	CMPQ SI, BX
-	JL   body50
-	VZEROUPPER
-	RET
-
-// func amplitudeAlongAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·amplitudeAlongAVX512(SB), $128-128
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         u_base+80(FP), BX
-	VBROADCASTSD t+104(FP), Z0
-	MOVQ         v_len+64(FP), SI
-	MOVQ         $+0, DI
-	VMOVUPD      Z0, (AX)
-	MOVQ         SI, R8
-	ADDQ         $-15, R8
-	JMP          test51
-
-body51:
-	IMUL3Q       $+16, DI, R9
-	PREFETCHT0   4096(DX)(R9*1)
-	PREFETCHT0   4224(DX)(R9*1)
-	PREFETCHT0   4160(DX)(R9*1)
-	PREFETCHT0   4288(DX)(R9*1)
-	PREFETCHT0   4096(CX)(DI*8)
-	PREFETCHT0   4160(CX)(DI*8)
-	VMOVUPD      (CX)(DI*8), Z0
-	VMOVUPD      64(CX)(DI*8), Z1
-	VMOVUPD      (DX)(R9*1), Z2
-	VMOVUPD      128(DX)(R9*1), Z3
-	VMOVUPD      64(DX)(R9*1), Z4
-	VMOVUPD      192(DX)(R9*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	PREFETCHT0   4096(BX)(R9*1)
-	PREFETCHT0   4224(BX)(R9*1)
-	PREFETCHT0   4160(BX)(R9*1)
-	PREFETCHT0   4288(BX)(R9*1)
-	VMOVUPD      (BX)(R9*1), Z3
-	VMOVUPD      128(BX)(R9*1), Z4
-	VMOVUPD      64(BX)(R9*1), Z5
-	VMOVUPD      192(BX)(R9*1), Z9
-	VMOVUPD      lanes02468ace<>+0(SB), Z10
-	VPERMI2PD    Z5, Z3, Z10
-	VMOVUPD      lanes02468ace<>+0(SB), Z11
-	VPERMI2PD    Z9, Z4, Z11
-	VMOVUPD      lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD    Z5, Z3, Z12
-	VMOVUPD      lanes13579bdf<>+0(SB), Z3
-	VPERMI2PD    Z9, Z4, Z3
-	VMOVUPD      (AX), Z4
-	VFMADD231PD  Z4, Z10, Z6
-	VFMADD231PD  Z4, Z11, Z7
-	VFMADD231PD  Z4, Z12, Z8
-	VFMADD231PD  Z4, Z3, Z2
-	VMULPD       Z8, Z8, Z5
-	VMULPD       Z2, Z2, Z9
-	VFMADD231PD  Z6, Z6, Z5
-	VFMADD231PD  Z7, Z7, Z9
-	VMULPD       Z12, Z12, Z13
-	VMULPD       Z3, Z3, Z14
-	VFMADD231PD  Z10, Z10, Z13
-	VFMADD231PD  Z11, Z11, Z14
-	VRSQRT14PD   Z5, Z15
-	VRSQRT14PD   Z9, Z16
-	VMULPD       Z15, Z5, Z17
-	VMULPD       Z16, Z9, Z18
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z19
-	VFNMADD213PD Z19, Z15, Z17
-	VFNMADD132PD Z16, Z19, Z18
-	VMULPD       Z17, Z15, Z20
-	VMULPD       Z18, Z16, Z21
-	VBROADCASTSD c3fd4000000000000<>+0(SB), Z22
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z23
-	VFMADD231PD  Z22, Z17, Z23
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z24
-	VFMADD231PD  Z18, Z22, Z24
-	VBROADCASTSD c3fe0000000000000<>+0(SB), Z25
-	VFMADD213PD  Z25, Z23, Z17
-	VFMADD132PD  Z24, Z25, Z18
-	VFMADD231PD  Z20, Z17, Z15
-	VFMADD231PD  Z21, Z18, Z16
-	VBROADCASTSD c0010000000000000<>+0(SB), Z17
-	VBROADCASTSD c0000000000000000<>+0(SB), Z18
-	VCMPPD       $0x12, Z5, Z17, K1
-	VBLENDMPD    Z15, Z18, K1, Z15
-	VCMPPD       $0x12, Z9, Z17, K1
-	VBLENDMPD    Z16, Z18, K1, Z16
-	VMULPD       Z12, Z8, Z8
-	VMULPD       Z3, Z2, Z2
-	VFMADD231PD  Z6, Z10, Z8
-	VFMADD231PD  Z7, Z11, Z2
-	VMULPD       Z15, Z8, Z8
-	VMULPD       Z16, Z2, Z2
-	VSQRTPD      Z13, Z3
-	VSQRTPD      Z14, Z6
-	VCMPPD       $0x12, Z5, Z17, K1
-	VBLENDMPD    Z8, Z3, K1, Z8
-	VCMPPD       $0x12, Z9, Z17, K1
-	VBLENDMPD    Z2, Z6, K1, Z2
-	VMOVAPD      Z13, Z3
-	VFNMADD231PD Z8, Z8, Z3
-	VMOVAPD      Z14, Z6
-	VFNMADD231PD Z2, Z2, Z6
-	VFMSUB132PD  Z15, Z0, Z5
-	VFMSUB132PD  Z16, Z1, Z9
-	VMULPD       Z8, Z5, Z5
-	VMULPD       Z2, Z9, Z9
-	VMULPD       Z15, Z0, Z15
-	VMULPD       Z16, Z1, Z16
-	VFNMADD231PD Z15, Z3, Z13
-	VFNMADD231PD Z16, Z6, Z14
-	VBROADCASTSD c4000000000000000<>+0(SB), Z2
-	VMULPD       Z2, Z5, Z5
-	VMULPD       Z2, Z9, Z9
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z5, Z18, K1, Z5
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z9, Z18, K1, Z9
-	VADDPD       Z5, Z30, Z30
-	VADDPD       Z9, Z30, Z30
-	VMULPD       Z2, Z13, Z13
-	VMULPD       Z2, Z14, Z14
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z13, Z18, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z14, Z18, K1, Z1
-	VADDPD       Z0, Z31, Z31
-	VADDPD       Z1, Z31, Z31
-	ADDQ         $+16, DI
-
-test51:
-	CMPQ DI, R8
-	JL   body51
-	MOVQ SI, SI
-	ADDQ $-7, SI
-	JMP  test52
-
-body52:
-	IMUL3Q            $+16, DI, R8
-	PREFETCHT0        4096(DX)(R8*1)
-	PREFETCHT0        4160(DX)(R8*1)
-	PREFETCHT0        4096(CX)(DI*8)
-	VMOVUPD           (CX)(DI*8), Z0
-	VMOVUPD           (DX)(R8*1), Z1
-	VMOVUPD           64(DX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        4096(BX)(R8*1)
-	PREFETCHT0        4160(BX)(R8*1)
-	VMOVUPD           (BX)(R8*1), Z1
-	VMOVUPD           64(BX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z5
-	VPERMI2PD         Z2, Z1, Z5
-	VMOVUPD           lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD         Z2, Z1, Z6
-	VFMADD231PD       (AX), Z5, Z3
-	VFMADD231PD       (AX), Z6, Z4
-	VMULPD            Z4, Z4, Z1
-	VFMADD231PD       Z3, Z3, Z1
-	VMULPD            Z6, Z6, Z2
-	VFMADD231PD       Z5, Z5, Z2
-	VRSQRT14PD        Z1, Z7
-	VMULPD            Z7, Z1, Z8
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z7, Z8
-	VMULPD            Z8, Z7, Z9
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z10
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z8, Z10
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z10, Z8
-	VFMADD231PD       Z9, Z8, Z7
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z8
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z9
-	VCMPPD            $0x12, Z1, Z8, K1
-	VBLENDMPD         Z7, Z9, K1, Z7
-	VMULPD            Z6, Z4, Z4
-	VFMADD231PD       Z3, Z5, Z4
-	VMULPD            Z7, Z4, Z4
-	VSQRTPD           Z2, Z3
-	VCMPPD            $0x12, Z1, Z8, K1
-	VBLENDMPD         Z4, Z3, K1, Z8
-	VMOVAPD           Z2, Z3
-	VFNMADD231PD      Z8, Z8, Z3
-	VFMSUB132PD       Z7, Z0, Z1
-	VMULPD            Z8, Z1, Z1
-	VMULPD            Z7, Z0, Z7
-	VFNMADD231PD      Z7, Z3, Z2
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z1, Z9, K1, Z1
-	VADDPD            Z1, Z30, Z30
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z2, Z2
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z2, Z9, K1, Z0
-	VADDPD            Z0, Z31, Z31
-	ADDQ              $+8, DI
-
-test52:
-	CMPQ          DI, SI
-	JL            body52
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+112(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+120(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeFisherAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-// Requires: AVX
-TEXT ·amplitudeFisherAVX512(SB), $0-112
-	VXORPD Z31, Z31, Z31
-	MOVQ   data_base+0(FP), AX
-	MOVQ   v_base+56(FP), CX
-	MOVQ   u_base+80(FP), DX
-	MOVQ   v_len+64(FP), BX
-	MOVQ   $+0, SI
-	MOVQ   BX, DI
-	ADDQ   $-15, DI
-	JMP    test53
-
-body53:
-	IMUL3Q       $+16, SI, R8
-	PREFETCHT0   4096(CX)(R8*1)
-	PREFETCHT0   4224(CX)(R8*1)
-	PREFETCHT0   4160(CX)(R8*1)
-	PREFETCHT0   4288(CX)(R8*1)
-	PREFETCHT0   4096(AX)(SI*8)
-	PREFETCHT0   4160(AX)(SI*8)
-	VMOVUPD      (AX)(SI*8), Z0
-	VMOVUPD      64(AX)(SI*8), Z1
-	PREFETCHT0   4096(DX)(R8*1)
-	PREFETCHT0   4224(DX)(R8*1)
-	PREFETCHT0   4160(DX)(R8*1)
-	PREFETCHT0   4288(DX)(R8*1)
-	VBROADCASTSD c4000000000000000<>+0(SB), Z2
-	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z2, Z3, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z2, Z3, K1, Z1
-	VMOVUPD      (DX)(R8*1), Z4
-	VMOVUPD      128(DX)(R8*1), Z5
-	VMOVUPD      64(DX)(R8*1), Z6
-	VMOVUPD      192(DX)(R8*1), Z7
-	VMOVUPD      lanes02468ace<>+0(SB), Z8
-	VPERMI2PD    Z6, Z4, Z8
-	VMOVUPD      lanes02468ace<>+0(SB), Z9
-	VPERMI2PD    Z7, Z5, Z9
-	VMOVUPD      lanes13579bdf<>+0(SB), Z10
-	VPERMI2PD    Z6, Z4, Z10
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z7, Z5, Z4
-	VMULPD       Z10, Z10, Z10
-	VMULPD       Z4, Z4, Z4
-	VFMADD231PD  Z8, Z8, Z10
-	VFMADD231PD  Z9, Z9, Z4
-	VFMADD231PD  Z0, Z10, Z31
-	VFMADD231PD  Z1, Z4, Z31
-	ADDQ         $+16, SI
-
-test53:
-	CMPQ SI, DI
-	JL   body53
-	MOVQ BX, BX
-	ADDQ $-7, BX
-	JMP  test54
-
-body54:
-	IMUL3Q       $+16, SI, DI
-	PREFETCHT0   4096(CX)(DI*1)
-	PREFETCHT0   4160(CX)(DI*1)
-	PREFETCHT0   4096(AX)(SI*8)
-	VMOVUPD      (AX)(SI*8), Z0
-	PREFETCHT0   4096(DX)(DI*1)
-	PREFETCHT0   4160(DX)(DI*1)
-	VBROADCASTSD c4000000000000000<>+0(SB), Z1
-	VBROADCASTSD c0000000000000000<>+0(SB), Z2
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z1, Z2, K1, Z0
-	VMOVUPD      (DX)(DI*1), Z1
-	VMOVUPD      64(DX)(DI*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z3
-	VPERMI2PD    Z2, Z1, Z3
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z2, Z1, Z4
-	VMULPD       Z4, Z4, Z4
-	VFMADD231PD  Z3, Z3, Z4
-	VFMADD231PD  Z0, Z4, Z31
-	ADDQ         $+8, SI
-
-test54:
-	CMPQ          SI, BX
-	JL            body54
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+104(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeProxAVX512(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-// Requires: AVX
-TEXT ·amplitudeProxAVX512(SB), $320-120
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         dst_base+80(FP), BX
-	VBROADCASTSD keep+104(FP), Z0
-	VBROADCASTSD pull+112(FP), Z1
-	MOVQ         v_len+64(FP), SI
-	MOVQ         $+0, DI
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	MOVQ         SI, R8
-	ADDQ         $-31, R8
-	JMP          test55
-
-body55:
-	IMUL3Q           $+16, DI, R9
-	PREFETCHT0       4096(DX)(R9*1)
-	PREFETCHT0       4224(DX)(R9*1)
-	PREFETCHT0       4352(DX)(R9*1)
-	PREFETCHT0       4480(DX)(R9*1)
-	PREFETCHT0       4160(DX)(R9*1)
-	PREFETCHT0       4288(DX)(R9*1)
-	PREFETCHT0       4416(DX)(R9*1)
-	PREFETCHT0       4544(DX)(R9*1)
-	PREFETCHT0       4096(CX)(DI*8)
-	PREFETCHT0       4160(CX)(DI*8)
-	PREFETCHT0       4224(CX)(DI*8)
-	PREFETCHT0       4288(CX)(DI*8)
-	VMOVUPD          (CX)(DI*8), Z0
-	VMOVUPD          64(CX)(DI*8), Z1
-	VMOVUPD          128(CX)(DI*8), Z2
-	VMOVUPD          192(CX)(DI*8), Z3
-	VMOVUPD          (DX)(R9*1), Z4
-	VMOVUPD          128(DX)(R9*1), Z5
-	VMOVUPD          256(DX)(R9*1), Z6
-	VMOVUPD          384(DX)(R9*1), Z7
-	VMOVUPD          64(DX)(R9*1), Z8
-	VMOVUPD          192(DX)(R9*1), Z9
-	VMOVUPD          320(DX)(R9*1), Z10
-	VMOVUPD          448(DX)(R9*1), Z11
-	VMOVUPD          lanes02468ace<>+0(SB), Z12
-	VPERMI2PD        Z8, Z4, Z12
-	VMOVUPD          lanes02468ace<>+0(SB), Z13
-	VPERMI2PD        Z9, Z5, Z13
-	VMOVUPD          lanes02468ace<>+0(SB), Z14
-	VPERMI2PD        Z10, Z6, Z14
-	VMOVUPD          lanes02468ace<>+0(SB), Z15
-	VPERMI2PD        Z11, Z7, Z15
-	VMOVUPD          lanes13579bdf<>+0(SB), Z16
-	VPERMI2PD        Z8, Z4, Z16
-	VMOVUPD          lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD        Z9, Z5, Z4
-	VMOVUPD          lanes13579bdf<>+0(SB), Z5
-	VPERMI2PD        Z10, Z6, Z5
-	VMOVUPD          lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD        Z11, Z7, Z6
-	PREFETCHT0       4096(BX)(R9*1)
-	PREFETCHT0       4224(BX)(R9*1)
-	PREFETCHT0       4352(BX)(R9*1)
-	PREFETCHT0       4480(BX)(R9*1)
-	PREFETCHT0       4160(BX)(R9*1)
-	PREFETCHT0       4288(BX)(R9*1)
-	PREFETCHT0       4416(BX)(R9*1)
-	PREFETCHT0       4544(BX)(R9*1)
-	VMULPD           Z16, Z16, Z7
-	VMULPD           Z4, Z4, Z8
-	VMULPD           Z5, Z5, Z9
-	VMULPD           Z6, Z6, Z10
-	VFMADD231PD      Z12, Z12, Z7
-	VFMADD231PD      Z13, Z13, Z8
-	VFMADD231PD      Z14, Z14, Z9
-	VFMADD231PD      Z15, Z15, Z10
-	VRSQRT14PD       Z7, Z11
-	VRSQRT14PD       Z8, Z17
-	VRSQRT14PD       Z9, Z18
-	VRSQRT14PD       Z10, Z19
-	VMULPD           Z11, Z7, Z20
-	VMULPD           Z17, Z8, Z21
-	VMULPD           Z18, Z9, Z22
-	VMULPD           Z19, Z10, Z23
-	VBROADCASTSD     c3ff0000000000000<>+0(SB), Z24
-	VFNMADD213PD     Z24, Z11, Z20
-	VFNMADD132PD     Z17, Z24, Z21
-	VFNMADD132PD     Z18, Z24, Z22
-	VFNMADD132PD     Z19, Z24, Z23
-	VMULPD           Z20, Z11, Z25
-	VMULPD           Z21, Z17, Z26
-	VMULPD           Z22, Z18, Z27
-	VMULPD           Z23, Z19, Z28
-	VBROADCASTSD     c3fd4000000000000<>+0(SB), Z29
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z30
-	VFMADD231PD      Z29, Z20, Z30
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z31
-	VFMADD231PD      Z21, Z29, Z31
-	VMOVUPD          Z3, 128(AX)
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z3
-	VFMADD231PD      Z22, Z29, Z3
-	VMOVUPD          Z2, 192(AX)
-	VBROADCASTSD     c3fd8000000000000<>+0(SB), Z2
-	VFMADD231PD      Z23, Z29, Z2
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z30, Z20
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z31, Z21
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z3, Z22
-	VFMADD213PD.BCST c3fe0000000000000<>+0(SB), Z2, Z23
-	VFMADD231PD      Z25, Z20, Z11
-	VFMADD231PD      Z26, Z21, Z17
-	VFMADD231PD      Z27, Z22, Z18
-	VFMADD231PD      Z28, Z23, Z19
-	VBROADCASTSD     c0010000000000000<>+0(SB), Z2
-	VBROADCASTSD     c0000000000000000<>+0(SB), Z3
-	VCMPPD           $0x12, Z7, Z2, K1
-	VBLENDMPD        Z11, Z3, K1, Z11
-	VCMPPD           $0x12, Z8, Z2, K1
-	VBLENDMPD        Z17, Z3, K1, Z17
-	VCMPPD           $0x12, Z9, Z2, K1
-	VBLENDMPD        Z18, Z3, K1, Z18
-	VCMPPD           $0x12, Z10, Z2, K1
-	VBLENDMPD        Z19, Z3, K1, Z19
-	VMULPD           Z11, Z12, Z20
-	VMULPD           Z17, Z13, Z21
-	VMULPD           Z18, Z14, Z22
-	VMULPD           Z19, Z15, Z23
-	VMULPD           Z11, Z16, Z25
-	VMULPD           Z17, Z4, Z26
-	VMULPD           Z18, Z5, Z27
-	VMULPD           Z19, Z6, Z28
-	VCMPPD           $0x11, Z2, Z7, K1
-	VBLENDMPD        Z24, Z20, K1, Z20
-	VCMPPD           $0x11, Z2, Z8, K1
-	VBLENDMPD        Z24, Z21, K1, Z21
-	VCMPPD           $0x11, Z2, Z9, K1
-	VBLENDMPD        Z24, Z22, K1, Z22
-	VCMPPD           $0x11, Z2, Z10, K1
-	VBLENDMPD        Z24, Z23, K1, Z23
-	VMULPD           Z11, Z7, Z7
-	VMULPD           Z17, Z8, Z8
-	VMULPD           Z18, Z9, Z9
-	VMULPD           Z19, Z10, Z10
-	VMOVUPD          64(AX), Z11
-	VMULPD           Z11, Z0, Z17
-	VMULPD           Z1, Z11, Z18
-	VMOVUPD          192(AX), Z19
-	VMULPD           Z19, Z11, Z30
-	VMULPD           128(AX), Z11, Z31
-	VFMADD231PD      (AX), Z7, Z17
-	VFMADD231PD      (AX), Z8, Z18
-	VFMADD231PD      (AX), Z9, Z30
-	VFMADD231PD      (AX), Z10, Z31
-	VMULPD           Z17, Z20, Z20
-	VMULPD           Z18, Z21, Z21
-	VMULPD           Z30, Z22, Z22
-	VMULPD           Z31, Z23, Z23
-	VMULPD           Z17, Z25, Z25
-	VMULPD           Z18, Z26, Z26
-	VMULPD           Z30, Z27, Z27
-	VMULPD           Z31, Z28, Z28
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z20, Z12, K1, Z20
-	VCMPPD           $0x00, Z1, Z1, K1
-	VBLENDMPD        Z21, Z13, K1, Z21
-	VCMPPD           $0x00, Z19, Z19, K1
-	VBLENDMPD        Z22, Z14, K1, Z22
-	VMOVUPD          128(AX), Z7
-	VCMPPD           $0x00, Z7, Z7, K1
-	VBLENDMPD        Z23, Z15, K1, Z23
-	VCMPPD           $0x00, Z0, Z0, K1
-	VBLENDMPD        Z25, Z16, K1, Z0
-	VCMPPD           $0x00, Z1, Z1, K1
-	VBLENDMPD        Z26, Z4, K1, Z1
-	VCMPPD           $0x00, Z19, Z19, K1
-	VBLENDMPD        Z27, Z5, K1, Z19
-	VCMPPD           $0x00, Z7, Z7, K1
-	VBLENDMPD        Z28, Z6, K1, Z7
-	VMOVUPD          lanes08192a3b<>+0(SB), Z4
-	VPERMI2PD        Z0, Z20, Z4
-	VMOVUPD          lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD        Z1, Z21, Z5
-	VMOVUPD          lanes08192a3b<>+0(SB), Z6
-	VPERMI2PD        Z19, Z22, Z6
-	VMOVUPD          lanes08192a3b<>+0(SB), Z8
-	VPERMI2PD        Z7, Z23, Z8
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z9
-	VPERMI2PD        Z0, Z20, Z9
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z0
-	VPERMI2PD        Z1, Z21, Z0
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z1
-	VPERMI2PD        Z19, Z22, Z1
-	VMOVUPD          lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD        Z7, Z23, Z10
-	VMOVUPD          Z4, (BX)(R9*1)
-	VMOVUPD          Z5, 128(BX)(R9*1)
-	VMOVUPD          Z6, 256(BX)(R9*1)
-	VMOVUPD          Z8, 384(BX)(R9*1)
-	VMOVUPD          Z9, 64(BX)(R9*1)
-	VMOVUPD          Z0, 192(BX)(R9*1)
-	VMOVUPD          Z1, 320(BX)(R9*1)
-	VMOVUPD          Z10, 448(BX)(R9*1)
-	ADDQ             $+32, DI
-
-test55:
-	CMPQ DI, R8
-	JL   body55
-	MOVQ SI, SI
-	ADDQ $-7, SI
-	JMP  test56
-
-body56:
-	IMUL3Q            $+16, DI, R8
-	PREFETCHT0        4096(DX)(R8*1)
-	PREFETCHT0        4160(DX)(R8*1)
-	PREFETCHT0        4096(CX)(DI*8)
-	VMOVUPD           (CX)(DI*8), Z0
-	VMOVUPD           (DX)(R8*1), Z1
-	VMOVUPD           64(DX)(R8*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        4096(BX)(R8*1)
-	PREFETCHT0        4160(BX)(R8*1)
-	VMULPD            Z4, Z4, Z1
-	VFMADD231PD       Z3, Z3, Z1
-	VRSQRT14PD        Z1, Z2
-	VMULPD            Z2, Z1, Z5
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
-	VMULPD            Z5, Z2, Z6
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
-	VFMADD231PD       Z6, Z5, Z2
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
-	VCMPPD            $0x12, Z1, Z5, K1
-	VBLENDMPD         Z2, Z6, K1, Z2
-	VMULPD            Z2, Z3, Z6
-	VMULPD            Z2, Z4, Z7
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z8
-	VCMPPD            $0x11, Z5, Z1, K1
-	VBLENDMPD         Z8, Z6, K1, Z5
-	VMULPD            Z2, Z1, Z1
-	VMULPD            64(AX), Z0, Z2
-	VFMADD231PD       (AX), Z1, Z2
-	VMULPD            Z2, Z5, Z5
-	VMULPD            Z2, Z7, Z7
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z5, Z3, K1, Z5
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z7, Z4, K1, Z0
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z0, Z5, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z0, Z5, Z2
-	VMOVUPD           Z1, (BX)(R8*1)
-	VMOVUPD           Z2, 64(BX)(R8*1)
-	ADDQ              $+8, DI
-
-test56:
-	CMPQ DI, SI
-	JL   body56
-	VZEROUPPER
-	RET
-
-// func amplitudeMoveAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·amplitudeMoveAVX512(SB), $128-128
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         u_base+80(FP), BX
-	VBROADCASTSD t+104(FP), Z0
-	MOVQ         v_len+64(FP), SI
-	MOVQ         $+0, DI
-	VMOVUPD      Z0, (AX)
-	MOVQ         SI, R8
-	ADDQ         $-15, R8
-	JMP          test57
-
-body57:
-	IMUL3Q       $+16, DI, R9
-	PREFETCHT0   4096(DX)(R9*1)
-	PREFETCHT0   4224(DX)(R9*1)
-	PREFETCHT0   4160(DX)(R9*1)
-	PREFETCHT0   4288(DX)(R9*1)
-	PREFETCHT0   4096(CX)(DI*8)
-	PREFETCHT0   4160(CX)(DI*8)
-	VMOVUPD      (CX)(DI*8), Z0
-	VMOVUPD      64(CX)(DI*8), Z1
-	VMOVUPD      (DX)(R9*1), Z2
-	VMOVUPD      128(DX)(R9*1), Z3
-	VMOVUPD      64(DX)(R9*1), Z4
-	VMOVUPD      192(DX)(R9*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	PREFETCHT0   4096(BX)(R9*1)
-	PREFETCHT0   4224(BX)(R9*1)
-	PREFETCHT0   4160(BX)(R9*1)
-	PREFETCHT0   4288(BX)(R9*1)
-	VMOVUPD      (BX)(R9*1), Z3
-	VMOVUPD      128(BX)(R9*1), Z4
-	VMOVUPD      64(BX)(R9*1), Z5
-	VMOVUPD      192(BX)(R9*1), Z9
-	VMOVUPD      lanes02468ace<>+0(SB), Z10
-	VPERMI2PD    Z5, Z3, Z10
-	VMOVUPD      lanes02468ace<>+0(SB), Z11
-	VPERMI2PD    Z9, Z4, Z11
-	VMOVUPD      lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD    Z5, Z3, Z12
-	VMOVUPD      lanes13579bdf<>+0(SB), Z3
-	VPERMI2PD    Z9, Z4, Z3
-	VMOVUPD      (AX), Z4
-	VFMADD231PD  Z4, Z10, Z6
-	VFMADD231PD  Z4, Z11, Z7
-	VFMADD231PD  Z4, Z12, Z8
-	VFMADD231PD  Z4, Z3, Z2
-	VMOVUPD      lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD    Z8, Z6, Z3
-	VMOVUPD      lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD    Z2, Z7, Z5
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
-	VPERMI2PD    Z8, Z6, Z9
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD    Z2, Z7, Z10
-	VMOVUPD      Z3, (DX)(R9*1)
-	VMOVUPD      Z5, 128(DX)(R9*1)
-	VMOVUPD      Z9, 64(DX)(R9*1)
-	VMOVUPD      Z10, 192(DX)(R9*1)
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z2, Z2, Z2
-	VFMADD231PD  Z6, Z6, Z8
-	VFMADD231PD  Z7, Z7, Z2
-	VSQRTPD      Z8, Z8
-	VSQRTPD      Z2, Z2
-	VSUBPD       Z0, Z8, Z8
-	VSUBPD       Z1, Z2, Z2
-	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z8, Z3, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z2, Z3, K1, Z1
-	VFMADD231PD  Z0, Z0, Z31
-	VFMADD231PD  Z1, Z1, Z31
-	VFMADD231PD  Z0, Z0, Z30
-	VFMADD231PD  Z1, Z1, Z30
-	ADDQ         $+16, DI
-
-test57:
-	CMPQ DI, R8
-	JL   body57
-	MOVQ SI, SI
-	ADDQ $-7, SI
-	JMP  test58
-
-body58:
-	IMUL3Q       $+16, DI, R8
-	PREFETCHT0   4096(DX)(R8*1)
-	PREFETCHT0   4160(DX)(R8*1)
-	PREFETCHT0   4096(CX)(DI*8)
-	VMOVUPD      (CX)(DI*8), Z0
-	VMOVUPD      (DX)(R8*1), Z1
-	VMOVUPD      64(DX)(R8*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z3
-	VPERMI2PD    Z2, Z1, Z3
-	VMOVUPD      lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD    Z2, Z1, Z4
-	PREFETCHT0   4096(BX)(R8*1)
-	PREFETCHT0   4160(BX)(R8*1)
-	VMOVUPD      (BX)(R8*1), Z1
-	VMOVUPD      64(BX)(R8*1), Z2
-	VMOVUPD      lanes02468ace<>+0(SB), Z5
-	VPERMI2PD    Z2, Z1, Z5
-	VMOVUPD      lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD    Z2, Z1, Z6
-	VFMADD231PD  (AX), Z5, Z3
-	VFMADD231PD  (AX), Z6, Z4
-	VMOVUPD      lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD    Z4, Z3, Z1
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD    Z4, Z3, Z2
-	VMOVUPD      Z1, (DX)(R8*1)
-	VMOVUPD      Z2, 64(DX)(R8*1)
-	VMULPD       Z4, Z4, Z4
-	VFMADD231PD  Z3, Z3, Z4
-	VSQRTPD      Z4, Z4
-	VSUBPD       Z0, Z4, Z4
-	VBROADCASTSD c0000000000000000<>+0(SB), Z1
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z4, Z1, K1, Z0
-	VFMADD231PD  Z0, Z0, Z31
-	VFMADD231PD  Z0, Z0, Z30
-	ADDQ         $+8, DI
-
-test58:
-	CMPQ          DI, SI
-	JL            body58
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+112(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+120(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeAdvanceAVX512(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·amplitudeAdvanceAVX512(SB), $128-152
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         v_base+56(FP), DX
-	MOVQ         u_base+80(FP), BX
-	VBROADCASTSD t+104(FP), Z0
-	MOVQ         dst_base+112(FP), SI
-	MOVQ         v_len+64(FP), DI
-	MOVQ         $+0, R8
-	VMOVUPD      Z0, (AX)
-	MOVQ         DI, R9
-	ADDQ         $-15, R9
-	JMP          test59
-
-body59:
-	IMUL3Q       $+16, R8, R10
-	PREFETCHT0   4096(DX)(R10*1)
-	PREFETCHT0   4224(DX)(R10*1)
-	PREFETCHT0   4160(DX)(R10*1)
-	PREFETCHT0   4288(DX)(R10*1)
-	PREFETCHT0   4096(CX)(R8*8)
-	PREFETCHT0   4160(CX)(R8*8)
-	VMOVUPD      (CX)(R8*8), Z0
-	VMOVUPD      64(CX)(R8*8), Z1
-	VMOVUPD      (DX)(R10*1), Z2
-	VMOVUPD      128(DX)(R10*1), Z3
-	VMOVUPD      64(DX)(R10*1), Z4
-	VMOVUPD      192(DX)(R10*1), Z5
-	VMOVUPD      lanes02468ace<>+0(SB), Z6
-	VPERMI2PD    Z4, Z2, Z6
-	VMOVUPD      lanes02468ace<>+0(SB), Z7
-	VPERMI2PD    Z5, Z3, Z7
-	VMOVUPD      lanes13579bdf<>+0(SB), Z8
-	VPERMI2PD    Z4, Z2, Z8
-	VMOVUPD      lanes13579bdf<>+0(SB), Z2
-	VPERMI2PD    Z5, Z3, Z2
-	PREFETCHT0   4096(BX)(R10*1)
-	PREFETCHT0   4224(BX)(R10*1)
-	PREFETCHT0   4160(BX)(R10*1)
-	PREFETCHT0   4288(BX)(R10*1)
-	VMOVUPD      (BX)(R10*1), Z3
-	VMOVUPD      128(BX)(R10*1), Z4
-	VMOVUPD      64(BX)(R10*1), Z5
-	VMOVUPD      192(BX)(R10*1), Z9
-	VMOVUPD      lanes02468ace<>+0(SB), Z10
-	VPERMI2PD    Z5, Z3, Z10
-	VMOVUPD      lanes02468ace<>+0(SB), Z11
-	VPERMI2PD    Z9, Z4, Z11
-	VMOVUPD      lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD    Z5, Z3, Z12
-	VMOVUPD      lanes13579bdf<>+0(SB), Z3
-	VPERMI2PD    Z9, Z4, Z3
-	VMOVUPD      (AX), Z4
-	VFMADD231PD  Z4, Z10, Z6
-	VFMADD231PD  Z4, Z11, Z7
-	VFMADD231PD  Z4, Z12, Z8
-	VFMADD231PD  Z4, Z3, Z2
-	VMOVUPD      lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD    Z8, Z6, Z3
-	VMOVUPD      lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD    Z2, Z7, Z5
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z9
-	VPERMI2PD    Z8, Z6, Z9
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD    Z2, Z7, Z10
-	VMOVUPD      Z3, (DX)(R10*1)
-	VMOVUPD      Z5, 128(DX)(R10*1)
-	VMOVUPD      Z9, 64(DX)(R10*1)
-	VMOVUPD      Z10, 192(DX)(R10*1)
-	PREFETCHT0   4096(SI)(R10*1)
-	PREFETCHT0   4224(SI)(R10*1)
-	PREFETCHT0   4160(SI)(R10*1)
-	PREFETCHT0   4288(SI)(R10*1)
-	VMULPD       Z8, Z8, Z3
-	VMULPD       Z2, Z2, Z5
-	VFMADD231PD  Z6, Z6, Z3
-	VFMADD231PD  Z7, Z7, Z5
-	VRSQRT14PD   Z3, Z9
-	VRSQRT14PD   Z5, Z10
-	VMULPD       Z9, Z3, Z11
-	VMULPD       Z10, Z5, Z12
-	VBROADCASTSD c3ff0000000000000<>+0(SB), Z13
-	VFNMADD213PD Z13, Z9, Z11
-	VFNMADD132PD Z10, Z13, Z12
-	VMULPD       Z11, Z9, Z14
-	VMULPD       Z12, Z10, Z15
-	VBROADCASTSD c3fd4000000000000<>+0(SB), Z16
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z17
-	VFMADD231PD  Z16, Z11, Z17
-	VBROADCASTSD c3fd8000000000000<>+0(SB), Z18
-	VFMADD231PD  Z12, Z16, Z18
-	VBROADCASTSD c3fe0000000000000<>+0(SB), Z19
-	VFMADD213PD  Z19, Z17, Z11
-	VFMADD132PD  Z18, Z19, Z12
-	VFMADD231PD  Z14, Z11, Z9
-	VFMADD231PD  Z15, Z12, Z10
-	VBROADCASTSD c0010000000000000<>+0(SB), Z11
-	VBROADCASTSD c0000000000000000<>+0(SB), Z12
-	VCMPPD       $0x12, Z3, Z11, K1
-	VBLENDMPD    Z9, Z12, K1, Z9
-	VCMPPD       $0x12, Z5, Z11, K1
-	VBLENDMPD    Z10, Z12, K1, Z10
-	VMULPD       Z9, Z6, Z14
-	VMULPD       Z10, Z7, Z15
-	VMULPD       Z9, Z8, Z17
-	VMULPD       Z10, Z2, Z18
-	VCMPPD       $0x11, Z11, Z3, K1
-	VBLENDMPD    Z13, Z14, K1, Z14
-	VCMPPD       $0x11, Z11, Z5, K1
-	VBLENDMPD    Z13, Z15, K1, Z15
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z10, Z5, Z5
-	VSUBPD       Z0, Z3, Z3
-	VSUBPD       Z1, Z5, Z5
-	VBROADCASTSD c4000000000000000<>+0(SB), Z9
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z5, Z5
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z3, Z12, K1, Z3
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z5, Z12, K1, Z5
-	VMULPD       Z3, Z14, Z14
-	VMULPD       Z5, Z15, Z15
-	VMULPD       Z3, Z17, Z17
-	VMULPD       Z5, Z18, Z18
-	VMOVUPD      lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD    Z17, Z14, Z3
-	VMOVUPD      lanes08192a3b<>+0(SB), Z5
-	VPERMI2PD    Z18, Z15, Z5
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z10
-	VPERMI2PD    Z17, Z14, Z10
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z14
-	VPERMI2PD    Z18, Z15, Z14
-	VMOVUPD      Z3, (SI)(R10*1)
-	VMOVUPD      Z5, 128(SI)(R10*1)
-	VMOVUPD      Z10, 64(SI)(R10*1)
-	VMOVUPD      Z14, 192(SI)(R10*1)
-	VMULPD       Z8, Z8, Z8
-	VMULPD       Z2, Z2, Z2
-	VFMADD231PD  Z6, Z6, Z8
-	VFMADD231PD  Z7, Z7, Z2
-	VSQRTPD      Z8, Z8
-	VSQRTPD      Z2, Z2
-	VSUBPD       Z0, Z8, Z8
-	VSUBPD       Z1, Z2, Z2
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z8, Z12, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z2, Z12, K1, Z1
-	VFMADD231PD  Z0, Z0, Z31
-	VFMADD231PD  Z1, Z1, Z31
-	VFMADD231PD  Z0, Z0, Z30
-	VFMADD231PD  Z1, Z1, Z30
-	ADDQ         $+16, R8
-
-test59:
-	CMPQ R8, R9
-	JL   body59
-	MOVQ DI, DI
-	ADDQ $-7, DI
-	JMP  test60
-
-body60:
-	IMUL3Q            $+16, R8, R9
-	PREFETCHT0        4096(DX)(R9*1)
-	PREFETCHT0        4160(DX)(R9*1)
-	PREFETCHT0        4096(CX)(R8*8)
-	VMOVUPD           (CX)(R8*8), Z0
-	VMOVUPD           (DX)(R9*1), Z1
-	VMOVUPD           64(DX)(R9*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z3
-	VPERMI2PD         Z2, Z1, Z3
-	VMOVUPD           lanes13579bdf<>+0(SB), Z4
-	VPERMI2PD         Z2, Z1, Z4
-	PREFETCHT0        4096(BX)(R9*1)
-	PREFETCHT0        4160(BX)(R9*1)
-	VMOVUPD           (BX)(R9*1), Z1
-	VMOVUPD           64(BX)(R9*1), Z2
-	VMOVUPD           lanes02468ace<>+0(SB), Z5
-	VPERMI2PD         Z2, Z1, Z5
-	VMOVUPD           lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD         Z2, Z1, Z6
-	VFMADD231PD       (AX), Z5, Z3
-	VFMADD231PD       (AX), Z6, Z4
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z4, Z3, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z4, Z3, Z2
-	VMOVUPD           Z1, (DX)(R9*1)
-	VMOVUPD           Z2, 64(DX)(R9*1)
-	PREFETCHT0        4096(SI)(R9*1)
-	PREFETCHT0        4160(SI)(R9*1)
-	VMULPD            Z4, Z4, Z1
-	VFMADD231PD       Z3, Z3, Z1
-	VRSQRT14PD        Z1, Z2
-	VMULPD            Z2, Z1, Z5
-	VFNMADD213PD.BCST c3ff0000000000000<>+0(SB), Z2, Z5
-	VMULPD            Z5, Z2, Z6
-	VBROADCASTSD      c3fd8000000000000<>+0(SB), Z7
-	VFMADD231PD.BCST  c3fd4000000000000<>+0(SB), Z5, Z7
-	VFMADD213PD.BCST  c3fe0000000000000<>+0(SB), Z7, Z5
-	VFMADD231PD       Z6, Z5, Z2
-	VBROADCASTSD      c0010000000000000<>+0(SB), Z5
-	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
-	VCMPPD            $0x12, Z1, Z5, K1
-	VBLENDMPD         Z2, Z6, K1, Z2
-	VMULPD            Z2, Z3, Z7
-	VMULPD            Z2, Z4, Z8
-	VBROADCASTSD      c3ff0000000000000<>+0(SB), Z9
-	VCMPPD            $0x11, Z5, Z1, K1
-	VBLENDMPD         Z9, Z7, K1, Z5
-	VMULPD            Z2, Z1, Z1
-	VSUBPD            Z0, Z1, Z1
-	VMULPD.BCST       c4000000000000000<>+0(SB), Z1, Z1
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z1, Z6, K1, Z1
-	VMULPD            Z1, Z5, Z5
-	VMULPD            Z1, Z8, Z8
-	VMOVUPD           lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD         Z8, Z5, Z1
-	VMOVUPD           lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD         Z8, Z5, Z2
-	VMOVUPD           Z1, (SI)(R9*1)
-	VMOVUPD           Z2, 64(SI)(R9*1)
-	VMULPD            Z4, Z4, Z4
-	VFMADD231PD       Z3, Z3, Z4
-	VSQRTPD           Z4, Z4
-	VSUBPD            Z0, Z4, Z4
-	VCMPPD            $0x00, Z0, Z0, K1
-	VBLENDMPD         Z4, Z6, K1, Z0
-	VFMADD231PD       Z0, Z0, Z31
-	VFMADD231PD       Z0, Z0, Z30
-	ADDQ              $+8, R8
-
-test60:
-	CMPQ          R8, DI
-	JL            body60
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+136(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+144(FP)
 	VZEROUPPER
 	RET
 
@@ -9246,9 +7620,9 @@ TEXT ·amplitudeProxScoreAVX512(SB), $384-160
 	VMOVUPD      Z1, 64(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test61
+	JMP          test59
 
-body61:
+body59:
 	IMUL3Q           $+64, R8, R10
 	PREFETCHT0       4096(CX)(R10*1)
 	PREFETCHT0       4160(CX)(R10*1)
@@ -9457,12 +7831,12 @@ body61:
 	VMOVUPD          Z9, 448(SI)(R10*1)
 	ADDQ             $+4, R8
 
-test61:
+test59:
 	CMPQ R8, R9
-	JL   body61
-	JMP  test62
+	JL   body59
+	JMP  test60
 
-body62:
+body60:
 	IMUL3Q            $+64, R8, R9
 	PREFETCHT0        4096(CX)(R9*1)
 	IMUL3Q            $+128, R8, R9
@@ -9520,9 +7894,9 @@ body62:
 	VMOVUPD           Z1, 64(SI)(R9*1)
 	ADDQ              $+1, R8
 
-test62:
+test60:
 	CMPQ          R8, DI
-	JL            body62
+	JL            body60
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9559,9 +7933,9 @@ TEXT ·amplitudeReflectAVX512(SB), $512-168
 	VMOVUPD      Z2, 128(AX)
 	MOVQ         DI, R9
 	ADDQ         $-3, R9
-	JMP          test63
+	JMP          test61
 
-body63:
+body61:
 	IMUL3Q           $+64, R8, R10
 	PREFETCHT0       4096(CX)(R10*1)
 	PREFETCHT0       4160(CX)(R10*1)
@@ -9862,12 +8236,12 @@ body63:
 	VMOVUPD          Z7, 448(SI)(R10*1)
 	ADDQ             $+4, R8
 
-test63:
+test61:
 	CMPQ R8, R9
-	JL   body63
-	JMP  test64
+	JL   body61
+	JMP  test62
 
-body64:
+body62:
 	IMUL3Q            $+64, R8, R9
 	PREFETCHT0        4096(CX)(R9*1)
 	IMUL3Q            $+128, R8, R9
@@ -9947,9 +8321,9 @@ body64:
 	VMOVUPD           Z1, 64(SI)(R9*1)
 	ADDQ              $+1, R8
 
-test64:
+test62:
 	CMPQ          R8, DI
-	JL            body64
+	JL            body62
 	VEXTRACTF64X4 $0x01, Z30, Y1
 	VADDPD        Y30, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -9962,194 +8336,6 @@ test64:
 	VADDPD        X1, X0, X0
 	VHADDPD       X0, X0, X0
 	VMOVSD        X0, sum1+160(FP)
-	VZEROUPPER
-	RET
-
-// func amplitudeMoveTruncatedAVX512(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-// Requires: AVX
-TEXT ·amplitudeMoveTruncatedAVX512(SB), $192-160
-	LEAQ         63(SP), AX
-	ANDQ         $-64, AX
-	VXORPD       Z30, Z30, Z30
-	VXORPD       Z31, Z31, Z31
-	MOVQ         data_base+0(FP), CX
-	MOVQ         strip_base+56(FP), DX
-	MOVQ         places_base+80(FP), BX
-	MOVQ         v_base+104(FP), SI
-	VBROADCASTSD t+128(FP), Z0
-	VBROADCASTSD gamma+136(FP), Z1
-	MOVQ         places_len+88(FP), DI
-	MOVQ         $+0, R8
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	MOVQ         DI, R9
-	ADDQ         $-1, R9
-	JMP          test65
-
-body65:
-	IMUL3Q       $+64, R8, R10
-	PREFETCHT0   4096(CX)(R10*1)
-	PREFETCHT0   4160(CX)(R10*1)
-	IMUL3Q       $+128, R8, R10
-	PREFETCHT0   4096(SI)(R10*1)
-	PREFETCHT0   4224(SI)(R10*1)
-	PREFETCHT0   4160(SI)(R10*1)
-	PREFETCHT0   4288(SI)(R10*1)
-	IMUL3Q       $+64, R8, R10
-	VMOVUPD      (CX)(R10*1), Z0
-	VMOVUPD      64(CX)(R10*1), Z1
-	MOVLQSX      (BX)(R8*4), R10
-	MOVLQSX      4(BX)(R8*4), R11
-	VMOVUPD      (DX)(R10*8), Z2
-	VMOVUPD      (DX)(R11*8), Z3
-	VMOVUPD      64(DX)(R10*8), Z4
-	VMOVUPD      64(DX)(R11*8), Z5
-	IMUL3Q       $+128, R8, R10
-	VMOVUPD      (SI)(R10*1), Z6
-	VMOVUPD      128(SI)(R10*1), Z7
-	VMOVUPD      64(SI)(R10*1), Z8
-	VMOVUPD      192(SI)(R10*1), Z9
-	VMOVUPD      lanes02468ace<>+0(SB), Z10
-	VPERMI2PD    Z8, Z6, Z10
-	VMOVUPD      lanes02468ace<>+0(SB), Z11
-	VPERMI2PD    Z9, Z7, Z11
-	VMOVUPD      lanes13579bdf<>+0(SB), Z12
-	VPERMI2PD    Z8, Z6, Z12
-	VMOVUPD      lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD    Z9, Z7, Z6
-	VMOVUPD      (AX), Z7
-	VFMADD231PD  Z7, Z2, Z10
-	VFMADD231PD  Z7, Z3, Z11
-	VFMADD231PD  Z7, Z4, Z12
-	VFMADD231PD  Z7, Z5, Z6
-	VMOVUPD      lanes08192a3b<>+0(SB), Z2
-	VPERMI2PD    Z12, Z10, Z2
-	VMOVUPD      lanes08192a3b<>+0(SB), Z3
-	VPERMI2PD    Z6, Z11, Z3
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z4
-	VPERMI2PD    Z12, Z10, Z4
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z5
-	VPERMI2PD    Z6, Z11, Z5
-	VMOVUPD      Z2, (SI)(R10*1)
-	VMOVUPD      Z3, 128(SI)(R10*1)
-	VMOVUPD      Z4, 64(SI)(R10*1)
-	VMOVUPD      Z5, 192(SI)(R10*1)
-	VMULPD       Z12, Z12, Z2
-	VMULPD       Z6, Z6, Z3
-	VFMADD231PD  Z10, Z10, Z2
-	VFMADD231PD  Z11, Z11, Z3
-	VSQRTPD      Z2, Z2
-	VSQRTPD      Z3, Z3
-	VSUBPD       Z0, Z2, Z4
-	VSUBPD       Z1, Z3, Z5
-	VBROADCASTSD c0000000000000000<>+0(SB), Z8
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z4, Z8, K1, Z4
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z5, Z8, K1, Z5
-	VFMADD231PD  Z4, Z4, Z31
-	VFMADD231PD  Z5, Z5, Z31
-	VFMADD231PD  Z4, Z4, Z30
-	VFMADD231PD  Z5, Z5, Z30
-	VMOVUPD      64(AX), Z4
-	VMOVAPD      Z2, Z5
-	VFMADD231PD  Z4, Z2, Z5
-	VMOVAPD      Z3, Z9
-	VFMADD231PD  Z4, Z3, Z9
-	VSUBPD       Z0, Z2, Z13
-	VSUBPD       Z1, Z3, Z14
-	VDIVPD       Z2, Z13, Z13
-	VDIVPD       Z3, Z14, Z14
-	VCMPPD       $0x11, Z5, Z0, K1
-	VBLENDMPD    Z13, Z8, K1, Z5
-	VCMPPD       $0x11, Z9, Z1, K1
-	VBLENDMPD    Z14, Z8, K1, Z9
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z5, Z8, K1, Z0
-	VCMPPD       $0x00, Z1, Z1, K1
-	VBLENDMPD    Z9, Z8, K1, Z1
-	VMULPD       Z0, Z10, Z10
-	VMULPD       Z1, Z11, Z11
-	VMULPD       Z0, Z12, Z12
-	VMULPD       Z1, Z6, Z6
-	MOVLQSX      (BX)(R8*4), R10
-	MOVLQSX      4(BX)(R8*4), R11
-	VMOVUPD      Z10, (DX)(R10*8)
-	VMOVUPD      Z11, (DX)(R11*8)
-	VMOVUPD      Z12, 64(DX)(R10*8)
-	VMOVUPD      Z6, 64(DX)(R11*8)
-	ADDQ         $+2, R8
-
-test65:
-	CMPQ R8, R9
-	JL   body65
-	JMP  test66
-
-body66:
-	IMUL3Q       $+64, R8, R9
-	PREFETCHT0   4096(CX)(R9*1)
-	IMUL3Q       $+128, R8, R9
-	PREFETCHT0   4096(SI)(R9*1)
-	PREFETCHT0   4160(SI)(R9*1)
-	IMUL3Q       $+64, R8, R9
-	VMOVUPD      (CX)(R9*1), Z0
-	MOVLQSX      (BX)(R8*4), R9
-	VMOVUPD      (DX)(R9*8), Z1
-	VMOVUPD      64(DX)(R9*8), Z2
-	IMUL3Q       $+128, R8, R9
-	VMOVUPD      (SI)(R9*1), Z3
-	VMOVUPD      64(SI)(R9*1), Z4
-	VMOVUPD      lanes02468ace<>+0(SB), Z5
-	VPERMI2PD    Z4, Z3, Z5
-	VMOVUPD      lanes13579bdf<>+0(SB), Z6
-	VPERMI2PD    Z4, Z3, Z6
-	VFMADD231PD  (AX), Z1, Z5
-	VFMADD231PD  (AX), Z2, Z6
-	VMOVUPD      lanes08192a3b<>+0(SB), Z1
-	VPERMI2PD    Z6, Z5, Z1
-	VMOVUPD      lanes4c5d6e7f<>+0(SB), Z2
-	VPERMI2PD    Z6, Z5, Z2
-	VMOVUPD      Z1, (SI)(R9*1)
-	VMOVUPD      Z2, 64(SI)(R9*1)
-	VMULPD       Z6, Z6, Z1
-	VFMADD231PD  Z5, Z5, Z1
-	VSQRTPD      Z1, Z1
-	VSUBPD       Z0, Z1, Z2
-	VBROADCASTSD c0000000000000000<>+0(SB), Z3
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z2, Z3, K1, Z2
-	VFMADD231PD  Z2, Z2, Z31
-	VFMADD231PD  Z2, Z2, Z30
-	VMOVAPD      Z1, Z2
-	VFMADD231PD  64(AX), Z1, Z2
-	VSUBPD       Z0, Z1, Z4
-	VDIVPD       Z1, Z4, Z4
-	VCMPPD       $0x11, Z2, Z0, K1
-	VBLENDMPD    Z4, Z3, K1, Z2
-	VCMPPD       $0x00, Z0, Z0, K1
-	VBLENDMPD    Z2, Z3, K1, Z0
-	VMULPD       Z0, Z5, Z5
-	VMULPD       Z0, Z6, Z6
-	MOVLQSX      (BX)(R8*4), R9
-	VMOVUPD      Z5, (DX)(R9*8)
-	VMOVUPD      Z6, 64(DX)(R9*8)
-	ADDQ         $+1, R8
-
-test66:
-	CMPQ          R8, DI
-	JL            body66
-	VEXTRACTF64X4 $0x01, Z30, Y1
-	VADDPD        Y30, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum0+144(FP)
-	VEXTRACTF64X4 $0x01, Z31, Y1
-	VADDPD        Y31, Y1, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPD        X1, X0, X0
-	VHADDPD       X0, X0, X0
-	VMOVSD        X0, sum1+152(FP)
 	VZEROUPPER
 	RET
 
@@ -10168,9 +8354,9 @@ TEXT ·quarticAVX512(SB), $0-136
 	MOVQ   v_len+64(FP), SI
 	MOVQ   $+0, DI
 	ADDQ   $-7, SI
-	JMP    test67
+	JMP    test63
 
-body67:
+body63:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   4096(DX)(R8*1)
 	PREFETCHT0   4160(DX)(R8*1)
@@ -10217,9 +8403,9 @@ body67:
 	VFMADD231PD  Z1, Z7, Z31
 	ADDQ         $+8, DI
 
-test67:
+test63:
 	CMPQ          DI, SI
-	JL            body67
+	JL            body63
 	VEXTRACTF64X4 $0x01, Z28, Y1
 	VADDPD        Y28, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -10262,9 +8448,9 @@ TEXT ·stripQuarticAVX512(SB), $0-160
 	MOVQ   v_base+104(FP), SI
 	MOVQ   places_len+88(FP), DI
 	MOVQ   $+0, R8
-	JMP    test68
+	JMP    test64
 
-body68:
+body64:
 	IMUL3Q       $+64, R8, R9
 	PREFETCHT0   4096(AX)(R9*1)
 	IMUL3Q       $+128, R8, R9
@@ -10309,12 +8495,12 @@ body68:
 	VFMADD231PD  Z1, Z3, Z31
 	ADDQ         $+1, R8
 
-test68:
+test64:
 	CMPQ R8, DI
-	JL   body68
-	JMP  test69
+	JL   body64
+	JMP  test65
 
-body69:
+body65:
 	IMUL3Q       $+64, R8, R9
 	PREFETCHT0   4096(AX)(R9*1)
 	IMUL3Q       $+128, R8, R9
@@ -10359,9 +8545,9 @@ body69:
 	VFMADD231PD  Z1, Z3, Z31
 	ADDQ         $+1, R8
 
-test69:
+test65:
 	CMPQ          R8, DI
-	JL            body69
+	JL            body65
 	VEXTRACTF64X4 $0x01, Z28, Y1
 	VADDPD        Y28, Y1, Y0
 	VEXTRACTF128  $0x01, Y0, X1
@@ -10403,9 +8589,9 @@ TEXT ·truncatedAVX512(SB), $128-80
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test70
+	JMP          test66
 
-body70:
+body66:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   4096(CX)(R9*1)
 	PREFETCHT0   4224(CX)(R9*1)
@@ -10469,14 +8655,14 @@ body70:
 	VMOVUPD      Z4, 192(CX)(R9*1)
 	ADDQ         $+16, DI
 
-test70:
+test66:
 	CMPQ DI, R8
-	JL   body70
+	JL   body66
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test71
+	JMP  test67
 
-body71:
+body67:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   4096(CX)(R8*1)
 	PREFETCHT0   4160(CX)(R8*1)
@@ -10510,9 +8696,9 @@ body71:
 	VMOVUPD      Z1, 64(CX)(R8*1)
 	ADDQ         $+8, DI
 
-test71:
+test67:
 	CMPQ DI, SI
-	JL   body71
+	JL   body67
 	VZEROUPPER
 	RET
 
@@ -10530,9 +8716,9 @@ TEXT ·reweightedAVX512(SB), $128-80
 	VMOVUPD      Z0, (AX)
 	MOVQ         SI, R8
 	ADDQ         $-15, R8
-	JMP          test72
+	JMP          test68
 
-body72:
+body68:
 	IMUL3Q       $+16, DI, R9
 	PREFETCHT0   4096(CX)(R9*1)
 	PREFETCHT0   4224(CX)(R9*1)
@@ -10596,14 +8782,14 @@ body72:
 	VMOVUPD      Z4, 192(CX)(R9*1)
 	ADDQ         $+16, DI
 
-test72:
+test68:
 	CMPQ DI, R8
-	JL   body72
+	JL   body68
 	MOVQ SI, SI
 	ADDQ $-7, SI
-	JMP  test73
+	JMP  test69
 
-body73:
+body69:
 	IMUL3Q       $+16, DI, R8
 	PREFETCHT0   4096(CX)(R8*1)
 	PREFETCHT0   4160(CX)(R8*1)
@@ -10637,8 +8823,2659 @@ body73:
 	VMOVUPD      Z1, 64(CX)(R8*1)
 	ADDQ         $+8, DI
 
-test73:
+test69:
 	CMPQ DI, SI
-	JL   body73
+	JL   body69
+	VZEROUPPER
+	RET
+
+// func gaussianProxScoreSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianProxScoreSingleAVX512(SB), $1984-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         dst_base+104(FP), DI
+	VCVTSD2SS    keep+128(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    pull+136(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
+	JMP          test70
+
+body70:
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        4096(CX)(R11*1)
+	PREFETCHT0        4160(CX)(R11*1)
+	PREFETCHT0        4224(CX)(R11*1)
+	PREFETCHT0        4288(CX)(R11*1)
+	IMUL3Q            $+256, R9, R11
+	PREFETCHT0        4096(DI)(R11*1)
+	PREFETCHT0        4352(DI)(R11*1)
+	PREFETCHT0        4608(DI)(R11*1)
+	PREFETCHT0        4864(DI)(R11*1)
+	PREFETCHT0        4160(DI)(R11*1)
+	PREFETCHT0        4416(DI)(R11*1)
+	PREFETCHT0        4672(DI)(R11*1)
+	PREFETCHT0        4928(DI)(R11*1)
+	PREFETCHT0        4224(DI)(R11*1)
+	PREFETCHT0        4480(DI)(R11*1)
+	PREFETCHT0        4736(DI)(R11*1)
+	PREFETCHT0        4992(DI)(R11*1)
+	PREFETCHT0        4288(DI)(R11*1)
+	PREFETCHT0        4544(DI)(R11*1)
+	PREFETCHT0        4800(DI)(R11*1)
+	PREFETCHT0        5056(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPS           (CX)(R11*1), Z0
+	VMOVUPS           64(CX)(R11*1), Z1
+	VMOVUPS           128(CX)(R11*1), Z2
+	VMOVUPS           192(CX)(R11*1), Z3
+	IMUL3Q            $+16, R9, R11
+	IMULQ             stride+48(FP), R11
+	IMUL3Q            $+16, R9, R12
+	ADDQ              $+16, R12
+	IMULQ             stride+48(FP), R12
+	IMUL3Q            $+16, R9, R13
+	ADDQ              $+32, R13
+	IMULQ             stride+48(FP), R13
+	IMUL3Q            $+16, R9, R14
+	ADDQ              $+48, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPS           (DX)(R11*4), Z4
+	VMOVUPS           (DX)(R12*4), Z5
+	VMOVUPS           (DX)(R13*4), Z6
+	VMOVUPS           (DX)(R14*4), Z7
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPS           (BX)(R11*4), Z8
+	VMOVUPS           (BX)(R12*4), Z9
+	VMOVUPS           (BX)(R13*4), Z10
+	VMOVUPS           (BX)(R14*4), Z11
+	VMOVUPS           64(BX)(R11*4), Z12
+	VMOVUPS           64(BX)(R12*4), Z13
+	VMOVUPS           64(BX)(R13*4), Z14
+	VMOVUPS           64(BX)(R14*4), Z15
+	VMULPS            Z12, Z12, Z16
+	VMULPS            Z13, Z13, Z17
+	VMULPS            Z14, Z14, Z18
+	VMULPS            Z15, Z15, Z19
+	VFMADD231PS       Z8, Z8, Z16
+	VFMADD231PS       Z9, Z9, Z17
+	VFMADD231PS       Z10, Z10, Z18
+	VFMADD231PS       Z11, Z11, Z19
+	VRSQRT14PS        Z16, Z20
+	VRSQRT14PS        Z17, Z21
+	VRSQRT14PS        Z18, Z22
+	VRSQRT14PS        Z19, Z23
+	VMULPS            Z20, Z16, Z24
+	VMULPS            Z21, Z17, Z25
+	VMULPS            Z22, Z18, Z26
+	VMULPS            Z23, Z19, Z27
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z20, Z24
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z21, Z25
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z22, Z26
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z23, Z27
+	VMULPS            Z24, Z20, Z24
+	VMULPS            Z25, Z21, Z25
+	VMULPS            Z26, Z22, Z26
+	VMULPS            Z27, Z23, Z27
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z24, Z20
+	VBROADCASTSD      c3f0000003f000000<>+0(SB), Z24
+	VFMADD231PS       Z24, Z25, Z21
+	VFMADD231PS       Z24, Z26, Z22
+	VFMADD231PS       Z24, Z27, Z23
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z25
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z26
+	VCMPPS            $0x12, Z16, Z25, K1
+	VBLENDMPS         Z20, Z26, K1, Z20
+	VCMPPS            $0x12, Z17, Z25, K1
+	VBLENDMPS         Z21, Z26, K1, Z21
+	VCMPPS            $0x12, Z18, Z25, K1
+	VBLENDMPS         Z22, Z26, K1, Z22
+	VCMPPS            $0x12, Z19, Z25, K1
+	VBLENDMPS         Z23, Z26, K1, Z23
+	VMULPS            Z20, Z8, Z27
+	VMULPS            Z21, Z9, Z28
+	VMULPS            Z22, Z10, Z29
+	VMULPS            Z23, Z11, Z24
+	VMOVUPD           Z11, 128(AX)
+	VMULPS            Z20, Z12, Z11
+	VMOVUPD           Z12, 192(AX)
+	VMULPS            Z21, Z13, Z12
+	VMOVUPD           Z13, 256(AX)
+	VMULPS            Z22, Z14, Z13
+	VMOVUPD           Z14, 320(AX)
+	VMULPS            Z23, Z15, Z14
+	VMOVUPD           Z15, 384(AX)
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z15
+	VCMPPS            $0x11, Z25, Z16, K1
+	VBLENDMPS         Z15, Z27, K1, Z27
+	VCMPPS            $0x11, Z25, Z17, K1
+	VBLENDMPS         Z15, Z28, K1, Z28
+	VCMPPS            $0x11, Z25, Z18, K1
+	VBLENDMPS         Z15, Z29, K1, Z29
+	VCMPPS            $0x11, Z25, Z19, K1
+	VBLENDMPS         Z15, Z24, K1, Z24
+	VMULPS            Z20, Z16, Z16
+	VMULPS            Z21, Z17, Z17
+	VMULPS            Z22, Z18, Z18
+	VMULPS            Z23, Z19, Z19
+	VMOVUPD           64(AX), Z20
+	VMULPS            Z20, Z4, Z21
+	VMULPS            Z5, Z20, Z22
+	VMULPS            Z6, Z20, Z23
+	VMULPS            Z7, Z20, Z15
+	VMULPS.BCST       c4000000040000000<>+0(SB), Z21, Z21
+	VMULPS.BCST       c4000000040000000<>+0(SB), Z22, Z22
+	VMULPS.BCST       c4000000040000000<>+0(SB), Z23, Z23
+	VMULPS.BCST       c4000000040000000<>+0(SB), Z15, Z15
+	VMOVUPD           (AX), Z20
+	VDIVPS            Z21, Z20, Z21
+	VDIVPS            Z22, Z20, Z22
+	VDIVPS            Z23, Z20, Z23
+	VDIVPS            Z15, Z20, Z15
+	VSUBPS            Z0, Z21, Z20
+	VMOVUPD           Z7, 448(AX)
+	VSUBPS            Z1, Z22, Z7
+	VMOVUPD           Z6, 512(AX)
+	VSUBPS            Z2, Z23, Z6
+	VMOVUPD           Z5, 576(AX)
+	VSUBPS            Z3, Z15, Z5
+	VMULPS            Z16, Z21, Z21
+	VMULPS            Z17, Z22, Z22
+	VMULPS            Z18, Z23, Z23
+	VMULPS            Z19, Z15, Z15
+	VMOVUPD           Z4, 640(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z21, Z4
+	VMOVUPD           Z3, 704(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z22, Z3
+	VMOVUPD           Z2, 768(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z23, Z2
+	VMOVUPD           Z1, 832(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z15, Z1
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z4, Z4
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z3, Z3
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z2, Z2
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z1, Z1
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z4, Z4
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z3, Z3
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z2, Z2
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z1, Z1
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z4, Z4
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z3, Z3
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z2, Z2
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z1, Z1
+	VMOVUPD           Z0, 896(AX)
+	VBROADCASTSD      c3f2aaaab3f2aaaab<>+0(SB), Z0
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z0, Z4
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z0, Z3
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z0, Z2
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z0, Z1
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z4, Z4
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z3, Z3
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z2, Z2
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z1, Z1
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z20, Z0
+	VMOVUPD           Z19, 960(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z7, Z19
+	VMOVUPD           Z18, 1024(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z6, Z18
+	VMOVUPD           Z17, 1088(AX)
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z5, Z17
+	VMOVUPD           Z16, 1152(AX)
+	VBROADCASTSD      c3f3333333f333333<>+0(SB), Z16
+	VMOVUPD           Z10, 1216(AX)
+	VBROADCASTSD      c3ecccccd3ecccccd<>+0(SB), Z10
+	VCMPPS            $0x11, Z26, Z20, K1
+	VMOVUPD           Z9, 1280(AX)
+	VBLENDMPS         Z16, Z10, K1, Z9
+	VCMPPS            $0x11, Z26, Z7, K1
+	VMOVUPD           Z8, 1344(AX)
+	VBLENDMPS         Z16, Z10, K1, Z8
+	VCMPPS            $0x11, Z26, Z6, K1
+	VMOVUPD           Z14, 1408(AX)
+	VBLENDMPS         Z16, Z10, K1, Z14
+	VCMPPS            $0x11, Z26, Z5, K1
+	VMOVUPD           Z13, 1472(AX)
+	VBLENDMPS         Z16, Z10, K1, Z13
+	VMOVAPD           Z0, Z10
+	VFMADD231PS       Z4, Z9, Z10
+	VMOVAPD           Z19, Z16
+	VFMADD231PS       Z3, Z8, Z16
+	VMOVUPD           Z12, 1536(AX)
+	VMOVAPD           Z18, Z12
+	VFMADD231PS       Z2, Z14, Z12
+	VMOVUPD           Z11, 1600(AX)
+	VMOVAPD           Z17, Z11
+	VFMADD231PS       Z1, Z13, Z11
+	VFMADD231PS       Z9, Z0, Z4
+	VFMADD231PS       Z8, Z19, Z3
+	VFMADD231PS       Z14, Z18, Z2
+	VFMADD231PS       Z13, Z17, Z1
+	VMAXPS            Z4, Z10, Z10
+	VMAXPS            Z3, Z16, Z16
+	VMAXPS            Z2, Z12, Z12
+	VMAXPS            Z1, Z11, Z11
+	VRSQRT14PS        Z10, Z0
+	VRSQRT14PS        Z16, Z1
+	VRSQRT14PS        Z12, Z2
+	VRSQRT14PS        Z11, Z3
+	VMULPS            Z0, Z21, Z4
+	VMULPS            Z1, Z22, Z8
+	VMULPS            Z2, Z23, Z9
+	VMULPS            Z3, Z15, Z13
+	VCMPPS            $0x11, Z26, Z20, K1
+	VBLENDMPS         Z10, Z4, K1, Z10
+	VCMPPS            $0x11, Z26, Z7, K1
+	VBLENDMPS         Z16, Z8, K1, Z16
+	VCMPPS            $0x11, Z26, Z6, K1
+	VBLENDMPS         Z12, Z9, K1, Z12
+	VCMPPS            $0x11, Z26, Z5, K1
+	VBLENDMPS         Z11, Z13, K1, Z11
+	VMULPS            Z0, Z10, Z10
+	VMULPS            Z1, Z16, Z16
+	VMULPS            Z2, Z12, Z12
+	VMULPS            Z3, Z11, Z11
+	VMOVAPD           Z20, Z0
+	VFMADD231PS       Z10, Z10, Z0
+	VMOVAPD           Z7, Z1
+	VFMADD231PS       Z16, Z16, Z1
+	VMOVAPD           Z6, Z2
+	VFMADD231PS       Z12, Z12, Z2
+	VMOVAPD           Z5, Z3
+	VFMADD231PS       Z11, Z11, Z3
+	VFMSUB132PS       Z10, Z21, Z0
+	VFMSUB132PS       Z16, Z22, Z1
+	VFMSUB132PS       Z12, Z23, Z2
+	VFMSUB132PS       Z11, Z15, Z3
+	VBROADCASTSD      c4040000040400000<>+0(SB), Z4
+	VMULPS            Z4, Z10, Z8
+	VMULPS            Z4, Z16, Z9
+	VMULPS            Z4, Z12, Z13
+	VMULPS            Z4, Z11, Z14
+	VMOVAPD           Z20, Z17
+	VFMADD231PS       Z10, Z8, Z17
+	VMOVAPD           Z7, Z18
+	VFMADD231PS       Z16, Z9, Z18
+	VMOVAPD           Z6, Z19
+	VFMADD231PS       Z12, Z13, Z19
+	VMOVAPD           Z5, Z26
+	VFMADD231PS       Z11, Z14, Z26
+	VMOVUPD           Z24, 1664(AX)
+	VMULPS            Z17, Z0, Z24
+	VMOVUPD           Z29, 1728(AX)
+	VMULPS            Z18, Z1, Z29
+	VMOVUPD           Z28, 1792(AX)
+	VMULPS            Z19, Z2, Z28
+	VMOVUPD           Z27, 1856(AX)
+	VMULPS            Z26, Z3, Z27
+	VFMADD132PS       Z17, Z25, Z17
+	VFMADD132PS       Z18, Z25, Z18
+	VFMADD132PS       Z19, Z25, Z19
+	VFMADD132PS       Z26, Z25, Z26
+	VFNMADD231PS      Z0, Z8, Z17
+	VFNMADD231PS      Z1, Z9, Z18
+	VFNMADD231PS      Z2, Z13, Z19
+	VFNMADD231PS      Z3, Z14, Z26
+	VRCP14PS          Z17, Z17
+	VRCP14PS          Z18, Z18
+	VRCP14PS          Z19, Z19
+	VRCP14PS          Z26, Z26
+	VMULPS            Z17, Z24, Z24
+	VMULPS            Z18, Z29, Z29
+	VMULPS            Z19, Z28, Z28
+	VMULPS            Z26, Z27, Z27
+	VSUBPS            Z24, Z10, Z10
+	VSUBPS            Z29, Z16, Z16
+	VSUBPS            Z28, Z12, Z12
+	VSUBPS            Z27, Z11, Z11
+	VMOVAPD           Z20, Z0
+	VFMADD231PS       Z10, Z10, Z0
+	VMOVAPD           Z7, Z1
+	VFMADD231PS       Z16, Z16, Z1
+	VMOVAPD           Z6, Z2
+	VFMADD231PS       Z12, Z12, Z2
+	VMOVAPD           Z5, Z3
+	VFMADD231PS       Z11, Z11, Z3
+	VFMSUB132PS       Z10, Z21, Z0
+	VFMSUB132PS       Z16, Z22, Z1
+	VFMSUB132PS       Z12, Z23, Z2
+	VFMSUB132PS       Z11, Z15, Z3
+	VMULPS            Z4, Z10, Z8
+	VMULPS            Z4, Z16, Z9
+	VMULPS            Z4, Z12, Z13
+	VMULPS            Z4, Z11, Z14
+	VFMADD132PS       Z10, Z20, Z8
+	VFMADD132PS       Z16, Z7, Z9
+	VFMADD132PS       Z12, Z6, Z13
+	VFMADD132PS       Z11, Z5, Z14
+	VMAXPS            Z25, Z8, Z8
+	VMAXPS            Z25, Z9, Z9
+	VMAXPS            Z25, Z13, Z13
+	VMAXPS            Z25, Z14, Z14
+	VRCP14PS          Z8, Z8
+	VRCP14PS          Z9, Z9
+	VRCP14PS          Z13, Z13
+	VRCP14PS          Z14, Z14
+	VMULPS            Z8, Z0, Z0
+	VMULPS            Z9, Z1, Z1
+	VMULPS            Z13, Z2, Z2
+	VMULPS            Z14, Z3, Z3
+	VSUBPS            Z0, Z10, Z10
+	VSUBPS            Z1, Z16, Z16
+	VSUBPS            Z2, Z12, Z12
+	VSUBPS            Z3, Z11, Z11
+	VMOVAPD           Z20, Z0
+	VFMADD231PS       Z10, Z10, Z0
+	VMOVAPD           Z7, Z1
+	VFMADD231PS       Z16, Z16, Z1
+	VMOVAPD           Z6, Z2
+	VFMADD231PS       Z12, Z12, Z2
+	VMOVAPD           Z5, Z3
+	VFMADD231PS       Z11, Z11, Z3
+	VFMSUB231PS       Z10, Z0, Z21
+	VFMSUB231PS       Z16, Z1, Z22
+	VFMSUB231PS       Z12, Z2, Z23
+	VFMSUB231PS       Z11, Z3, Z15
+	VMULPS            Z4, Z10, Z0
+	VMULPS            Z4, Z16, Z1
+	VMULPS            Z4, Z12, Z2
+	VMULPS            Z4, Z11, Z3
+	VMOVAPD           Z20, Z8
+	VFMADD231PS       Z10, Z0, Z8
+	VMOVAPD           Z7, Z9
+	VFMADD231PS       Z16, Z1, Z9
+	VMOVAPD           Z6, Z13
+	VFMADD231PS       Z12, Z2, Z13
+	VMOVAPD           Z5, Z14
+	VFMADD231PS       Z11, Z3, Z14
+	VMULPS            Z8, Z21, Z17
+	VMULPS            Z9, Z22, Z18
+	VMULPS            Z13, Z23, Z19
+	VMULPS            Z14, Z15, Z24
+	VFMADD132PS       Z8, Z25, Z8
+	VFMADD132PS       Z9, Z25, Z9
+	VFMADD132PS       Z13, Z25, Z13
+	VFMADD132PS       Z14, Z25, Z14
+	VFNMADD231PS      Z21, Z0, Z8
+	VFNMADD231PS      Z22, Z1, Z9
+	VFNMADD231PS      Z23, Z2, Z13
+	VFNMADD231PS      Z15, Z3, Z14
+	VDIVPS            Z8, Z17, Z17
+	VDIVPS            Z9, Z18, Z18
+	VDIVPS            Z13, Z19, Z19
+	VDIVPS            Z14, Z24, Z24
+	VSUBPS            Z17, Z10, Z10
+	VSUBPS            Z18, Z16, Z16
+	VSUBPS            Z19, Z12, Z12
+	VSUBPS            Z24, Z11, Z11
+	VMULPS            1856(AX), Z10, Z0
+	VMULPS            1792(AX), Z16, Z1
+	VMULPS            1728(AX), Z12, Z2
+	VMULPS            1664(AX), Z11, Z3
+	VMULPS            1600(AX), Z10, Z8
+	VMULPS            1536(AX), Z16, Z9
+	VMULPS            1472(AX), Z12, Z13
+	VMULPS            1408(AX), Z11, Z14
+	VBROADCASTSD      c5368d4a55368d4a5<>+0(SB), Z15
+	VMOVUPD           1344(AX), Z17
+	VCMPPS            $0x11, Z15, Z20, K1
+	VBLENDMPS         Z0, Z17, K1, Z0
+	VMOVUPD           1280(AX), Z17
+	VCMPPS            $0x11, Z15, Z7, K1
+	VBLENDMPS         Z1, Z17, K1, Z1
+	VMOVUPD           1216(AX), Z17
+	VCMPPS            $0x11, Z15, Z6, K1
+	VBLENDMPS         Z2, Z17, K1, Z2
+	VMOVUPD           128(AX), Z17
+	VCMPPS            $0x11, Z15, Z5, K1
+	VBLENDMPS         Z3, Z17, K1, Z3
+	VMOVUPD           192(AX), Z17
+	VCMPPS            $0x11, Z15, Z20, K1
+	VBLENDMPS         Z8, Z17, K1, Z8
+	VMOVUPD           256(AX), Z17
+	VCMPPS            $0x11, Z15, Z7, K1
+	VBLENDMPS         Z9, Z17, K1, Z9
+	VMOVUPD           320(AX), Z17
+	VCMPPS            $0x11, Z15, Z6, K1
+	VBLENDMPS         Z13, Z17, K1, Z13
+	VMOVUPD           384(AX), Z17
+	VCMPPS            $0x11, Z15, Z5, K1
+	VBLENDMPS         Z14, Z17, K1, Z14
+	VMOVUPD           1152(AX), Z17
+	VCMPPS            $0x11, Z15, Z20, K1
+	VBLENDMPS         Z10, Z17, K1, Z20
+	VMOVUPD           1088(AX), Z10
+	VCMPPS            $0x11, Z15, Z7, K1
+	VBLENDMPS         Z16, Z10, K1, Z7
+	VMOVUPD           1024(AX), Z10
+	VCMPPS            $0x11, Z15, Z6, K1
+	VBLENDMPS         Z12, Z10, K1, Z6
+	VMOVUPD           960(AX), Z10
+	VCMPPS            $0x11, Z15, Z5, K1
+	VBLENDMPS         Z11, Z10, K1, Z5
+	VMULPS            Z20, Z20, Z10
+	VMULPS            Z7, Z7, Z11
+	VMULPS            Z6, Z6, Z12
+	VMULPS            Z5, Z5, Z16
+	VMOVUPD           896(AX), Z17
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z18
+	VMAXPS            Z18, Z17, Z19
+	VMOVUPD           832(AX), Z21
+	VMAXPS            Z18, Z21, Z22
+	VMOVUPD           768(AX), Z23
+	VMAXPS            Z18, Z23, Z24
+	VMOVUPD           704(AX), Z26
+	VMAXPS            Z18, Z26, Z27
+	VSQRTPS           Z19, Z19
+	VSQRTPS           Z22, Z22
+	VSQRTPS           Z24, Z24
+	VSQRTPS           Z27, Z27
+	VSUBPS            Z19, Z20, Z20
+	VSUBPS            Z22, Z7, Z7
+	VSUBPS            Z24, Z6, Z6
+	VSUBPS            Z27, Z5, Z5
+	VCMPPS            $0x00, Z17, Z17, K1
+	VBLENDMPS         Z20, Z18, K1, Z20
+	VCMPPS            $0x00, Z21, Z21, K1
+	VBLENDMPS         Z7, Z18, K1, Z7
+	VCMPPS            $0x00, Z23, Z23, K1
+	VBLENDMPS         Z6, Z18, K1, Z6
+	VCMPPS            $0x00, Z26, Z26, K1
+	VBLENDMPS         Z5, Z18, K1, Z5
+	VMULPS            Z20, Z20, Z20
+	VMULPS            Z7, Z7, Z7
+	VMULPS            Z6, Z6, Z6
+	VMULPS            Z5, Z5, Z5
+	VEXTRACTF64X4     $0x01, Z20, Y19
+	VADDPS            Y20, Y19, Y19
+	VCVTPS2PD         Y19, Z19
+	VADDPD            Z19, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z7, Y19
+	VADDPS            Y7, Y19, Y19
+	VCVTPS2PD         Y19, Z19
+	VADDPD            Z19, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z6, Y7
+	VADDPS            Y6, Y7, Y7
+	VCVTPS2PD         Y7, Z7
+	VADDPD            Z7, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z5, Y6
+	VADDPS            Y5, Y6, Y6
+	VCVTPS2PD         Y6, Z6
+	VADDPD            Z6, Z31, Z31
+	VSUBPS            Z17, Z10, Z10
+	VSUBPS            Z21, Z11, Z11
+	VSUBPS            Z23, Z12, Z12
+	VSUBPS            Z26, Z16, Z16
+	VMULPS            640(AX), Z10, Z5
+	VMULPS            576(AX), Z11, Z6
+	VMULPS            512(AX), Z12, Z7
+	VMULPS            448(AX), Z16, Z19
+	VMULPS            Z10, Z5, Z5
+	VMULPS            Z11, Z6, Z6
+	VMULPS            Z12, Z7, Z7
+	VMULPS            Z16, Z19, Z19
+	VCMPPS            $0x00, Z17, Z17, K1
+	VBLENDMPS         Z5, Z18, K1, Z17
+	VCMPPS            $0x00, Z21, Z21, K1
+	VBLENDMPS         Z6, Z18, K1, Z21
+	VCMPPS            $0x00, Z23, Z23, K1
+	VBLENDMPS         Z7, Z18, K1, Z23
+	VCMPPS            $0x00, Z26, Z26, K1
+	VBLENDMPS         Z19, Z18, K1, Z26
+	VEXTRACTF64X4     $0x01, Z17, Y5
+	VADDPS            Y17, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z21, Y5
+	VADDPS            Y21, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z23, Y5
+	VADDPS            Y23, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z26, Y5
+	VADDPS            Y26, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z30, Z30
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPD           Z0, (BX)(R11*4)
+	VMOVUPD           Z1, (BX)(R12*4)
+	VMOVUPD           Z2, (BX)(R13*4)
+	VMOVUPD           Z3, (BX)(R14*4)
+	VMOVUPD           Z8, 64(BX)(R11*4)
+	VMOVUPD           Z9, 64(BX)(R12*4)
+	VMOVUPD           Z13, 64(BX)(R13*4)
+	VMOVUPD           Z14, 64(BX)(R14*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z5
+	VPERMI2PS         Z8, Z0, Z5
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z6
+	VPERMI2PS         Z9, Z1, Z6
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z7
+	VPERMI2PS         Z13, Z2, Z7
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z10
+	VPERMI2PS         Z14, Z3, Z10
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z11
+	VPERMI2PS         Z8, Z0, Z11
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z0
+	VPERMI2PS         Z9, Z1, Z0
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS         Z13, Z2, Z1
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z2
+	VPERMI2PS         Z14, Z3, Z2
+	IMUL3Q            $+256, R9, R11
+	VCVTPS2PD         Y5, Z3
+	VMOVUPD           Z3, (DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z5, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 64(DI)(R11*1)
+	VCVTPS2PD         Y6, Z3
+	VMOVUPD           Z3, 256(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z6, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 320(DI)(R11*1)
+	VCVTPS2PD         Y7, Z3
+	VMOVUPD           Z3, 512(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z7, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 576(DI)(R11*1)
+	VCVTPS2PD         Y10, Z3
+	VMOVUPD           Z3, 768(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z10, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 832(DI)(R11*1)
+	VCVTPS2PD         Y11, Z3
+	VMOVUPD           Z3, 128(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z11, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 192(DI)(R11*1)
+	VCVTPS2PD         Y0, Z3
+	VMOVUPD           Z3, 384(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z0, Y3
+	VCVTPS2PD         Y3, Z3
+	VMOVUPD           Z3, 448(DI)(R11*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 640(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 704(DI)(R11*1)
+	VCVTPS2PD         Y2, Z0
+	VMOVUPD           Z0, 896(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z2, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 960(DI)(R11*1)
+	ADDQ              $+4, R9
+
+test70:
+	CMPQ R9, R10
+	JL   body70
+	JMP  test71
+
+body71:
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        4096(CX)(R10*1)
+	IMUL3Q            $+256, R9, R10
+	PREFETCHT0        4096(DI)(R10*1)
+	PREFETCHT0        4160(DI)(R10*1)
+	PREFETCHT0        4224(DI)(R10*1)
+	PREFETCHT0        4288(DI)(R10*1)
+	IMUL3Q            $+64, R9, R10
+	VMOVUPS           (CX)(R10*1), Z0
+	IMUL3Q            $+16, R9, R10
+	IMULQ             stride+48(FP), R10
+	VMOVUPS           (DX)(R10*4), Z1
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPS           (BX)(R10*4), Z2
+	VMOVUPS           64(BX)(R10*4), Z3
+	VMULPS            Z3, Z3, Z4
+	VFMADD231PS       Z2, Z2, Z4
+	VRSQRT14PS        Z4, Z5
+	VMULPS            Z5, Z4, Z6
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z5, Z6
+	VMULPS            Z6, Z5, Z6
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z6, Z5
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z6
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z7
+	VCMPPS            $0x12, Z4, Z6, K1
+	VBLENDMPS         Z5, Z7, K1, Z5
+	VMULPS            Z5, Z2, Z8
+	VMULPS            Z5, Z3, Z9
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z10
+	VCMPPS            $0x11, Z6, Z4, K1
+	VBLENDMPS         Z10, Z8, K1, Z10
+	VMULPS            Z5, Z4, Z4
+	VMULPS            64(AX), Z1, Z5
+	VMULPS.BCST       c4000000040000000<>+0(SB), Z5, Z5
+	VMOVUPD           (AX), Z8
+	VDIVPS            Z5, Z8, Z8
+	VSUBPS            Z0, Z8, Z5
+	VMULPS            Z4, Z8, Z8
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z8, Z11
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z11, Z11
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z11, Z11
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z11, Z11
+	VBROADCASTSD      c3f2aaaab3f2aaaab<>+0(SB), Z12
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z12, Z11
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z11, Z11
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z5, Z12
+	VBROADCASTSD      c3f3333333f333333<>+0(SB), Z13
+	VBROADCASTSD      c3ecccccd3ecccccd<>+0(SB), Z14
+	VCMPPS            $0x11, Z7, Z5, K1
+	VBLENDMPS         Z13, Z14, K1, Z13
+	VMOVAPD           Z12, Z14
+	VFMADD231PS       Z11, Z13, Z14
+	VFMADD231PS       Z13, Z12, Z11
+	VMAXPS            Z11, Z14, Z14
+	VRSQRT14PS        Z14, Z11
+	VMULPS            Z11, Z8, Z12
+	VCMPPS            $0x11, Z7, Z5, K1
+	VBLENDMPS         Z14, Z12, K1, Z14
+	VMULPS            Z11, Z14, Z14
+	VMOVAPD           Z5, Z11
+	VFMADD231PS       Z14, Z14, Z11
+	VFMSUB132PS       Z14, Z8, Z11
+	VBROADCASTSD      c4040000040400000<>+0(SB), Z12
+	VMULPS            Z12, Z14, Z13
+	VMOVAPD           Z5, Z15
+	VFMADD231PS       Z14, Z13, Z15
+	VMULPS            Z15, Z11, Z16
+	VFMADD132PS       Z15, Z6, Z15
+	VFNMADD231PS      Z11, Z13, Z15
+	VRCP14PS          Z15, Z15
+	VMULPS            Z15, Z16, Z16
+	VSUBPS            Z16, Z14, Z14
+	VMOVAPD           Z5, Z11
+	VFMADD231PS       Z14, Z14, Z11
+	VFMSUB132PS       Z14, Z8, Z11
+	VMULPS            Z12, Z14, Z13
+	VFMADD132PS       Z14, Z5, Z13
+	VMAXPS            Z6, Z13, Z13
+	VRCP14PS          Z13, Z13
+	VMULPS            Z13, Z11, Z11
+	VSUBPS            Z11, Z14, Z14
+	VMOVAPD           Z5, Z11
+	VFMADD231PS       Z14, Z14, Z11
+	VFMSUB231PS       Z14, Z11, Z8
+	VMULPS            Z12, Z14, Z12
+	VMOVAPD           Z5, Z11
+	VFMADD231PS       Z14, Z12, Z11
+	VMULPS            Z11, Z8, Z13
+	VFMADD231PS       Z11, Z11, Z6
+	VFNMADD231PS      Z8, Z12, Z6
+	VDIVPS            Z6, Z13, Z13
+	VSUBPS            Z13, Z14, Z14
+	VMULPS            Z14, Z10, Z10
+	VMULPS            Z14, Z9, Z9
+	VBROADCASTSD      c5368d4a55368d4a5<>+0(SB), Z6
+	VCMPPS            $0x11, Z6, Z5, K1
+	VBLENDMPS         Z10, Z2, K1, Z10
+	VCMPPS            $0x11, Z6, Z5, K1
+	VBLENDMPS         Z9, Z3, K1, Z9
+	VCMPPS            $0x11, Z6, Z5, K1
+	VBLENDMPS         Z14, Z4, K1, Z5
+	VMULPS            Z5, Z5, Z2
+	VMAXPS            Z7, Z0, Z3
+	VSQRTPS           Z3, Z3
+	VSUBPS            Z3, Z5, Z5
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z5, Z7, K1, Z5
+	VMULPS            Z5, Z5, Z5
+	VEXTRACTF64X4     $0x01, Z5, Y3
+	VADDPS            Y5, Y3, Y3
+	VCVTPS2PD         Y3, Z3
+	VADDPD            Z3, Z31, Z31
+	VSUBPS            Z0, Z2, Z2
+	VMULPS            Z2, Z1, Z1
+	VMULPS            Z2, Z1, Z1
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z1, Z7, K1, Z0
+	VEXTRACTF64X4     $0x01, Z0, Y1
+	VADDPS            Y0, Y1, Y1
+	VCVTPS2PD         Y1, Z1
+	VADDPD            Z1, Z30, Z30
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPD           Z10, (BX)(R10*4)
+	VMOVUPD           Z9, 64(BX)(R10*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS         Z9, Z10, Z0
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS         Z9, Z10, Z1
+	IMUL3Q            $+256, R9, R10
+	VCVTPS2PD         Y0, Z2
+	VMOVUPD           Z2, (DI)(R10*1)
+	VEXTRACTF64X4     $0x01, Z0, Y2
+	VCVTPS2PD         Y2, Z2
+	VMOVUPD           Z2, 64(DI)(R10*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 128(DI)(R10*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 192(DI)(R10*1)
+	ADDQ              $+1, R9
+
+test71:
+	CMPQ          R9, R8
+	JL            body71
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
+DATA c3f8000003f800000<>+0(SB)/8, $0x3f8000003f800000
+GLOBL c3f8000003f800000<>(SB), RODATA|NOPTR, $8
+
+DATA c3f0000003f000000<>+0(SB)/8, $0x3f0000003f000000
+GLOBL c3f0000003f000000<>(SB), RODATA|NOPTR, $8
+
+DATA c0080000000800000<>+0(SB)/8, $0x0080000000800000
+GLOBL c0080000000800000<>(SB), RODATA|NOPTR, $8
+
+DATA c4000000040000000<>+0(SB)/8, $0x4000000040000000
+GLOBL c4000000040000000<>(SB), RODATA|NOPTR, $8
+
+DATA c7fffffff7fffffff<>+0(SB)/8, $0x7fffffff7fffffff
+GLOBL c7fffffff7fffffff<>(SB), RODATA|NOPTR, $8
+
+DATA c0000001000000010<>+0(SB)/8, $0x0000001000000010
+GLOBL c0000001000000010<>(SB), RODATA|NOPTR, $8
+
+DATA c4b0000004b000000<>+0(SB)/8, $0x4b0000004b000000
+GLOBL c4b0000004b000000<>(SB), RODATA|NOPTR, $8
+
+DATA c3f2aaaab3f2aaaab<>+0(SB)/8, $0x3f2aaaab3f2aaaab
+GLOBL c3f2aaaab3f2aaaab<>(SB), RODATA|NOPTR, $8
+
+DATA c4b0015294b001529<>+0(SB)/8, $0x4b0015294b001529
+GLOBL c4b0015294b001529<>(SB), RODATA|NOPTR, $8
+
+DATA c3f3333333f333333<>+0(SB)/8, $0x3f3333333f333333
+GLOBL c3f3333333f333333<>(SB), RODATA|NOPTR, $8
+
+DATA c3ecccccd3ecccccd<>+0(SB)/8, $0x3ecccccd3ecccccd
+GLOBL c3ecccccd3ecccccd<>(SB), RODATA|NOPTR, $8
+
+DATA c4040000040400000<>+0(SB)/8, $0x4040000040400000
+GLOBL c4040000040400000<>(SB), RODATA|NOPTR, $8
+
+DATA c5368d4a55368d4a5<>+0(SB)/8, $0x5368d4a55368d4a5
+GLOBL c5368d4a55368d4a5<>(SB), RODATA|NOPTR, $8
+
+DATA lanes010111212313414515616717<>+0(SB)/8, $0x0000001000000000
+DATA lanes010111212313414515616717<>+8(SB)/8, $0x0000001100000001
+DATA lanes010111212313414515616717<>+16(SB)/8, $0x0000001200000002
+DATA lanes010111212313414515616717<>+24(SB)/8, $0x0000001300000003
+DATA lanes010111212313414515616717<>+32(SB)/8, $0x0000001400000004
+DATA lanes010111212313414515616717<>+40(SB)/8, $0x0000001500000005
+DATA lanes010111212313414515616717<>+48(SB)/8, $0x0000001600000006
+DATA lanes010111212313414515616717<>+56(SB)/8, $0x0000001700000007
+GLOBL lanes010111212313414515616717<>(SB), RODATA|NOPTR, $64
+
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+0(SB)/8, $0x0000001800000008
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+8(SB)/8, $0x0000001900000009
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+16(SB)/8, $0x0000001a0000000a
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+24(SB)/8, $0x0000001b0000000b
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+32(SB)/8, $0x0000001c0000000c
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+40(SB)/8, $0x0000001d0000000d
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+48(SB)/8, $0x0000001e0000000e
+DATA lanes818919a1ab1bc1cd1de1ef1f<>+56(SB)/8, $0x0000001f0000000f
+GLOBL lanes818919a1ab1bc1cd1de1ef1f<>(SB), RODATA|NOPTR, $64
+
+// func gaussianReflectSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·gaussianReflectSingleAVX512(SB), $1280-168
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         parameter_base+24(FP), DX
+	MOVQ         stride+48(FP), BX
+	MOVQ         strip_base+56(FP), BX
+	MOVQ         places_base+80(FP), SI
+	MOVQ         y_base+104(FP), DI
+	VCVTSD2SS    keep+128(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    pull+136(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	VCVTSD2SS    lambda+144(FP), X2, X2
+	VBROADCASTSS X2, Z2
+	MOVQ         places_len+88(FP), R8
+	MOVQ         $+0, R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	MOVQ         R8, R10
+	ADDQ         $-3, R10
+	JMP          test72
+
+body72:
+	IMUL3Q            $+64, R9, R11
+	PREFETCHT0        4096(CX)(R11*1)
+	PREFETCHT0        4160(CX)(R11*1)
+	PREFETCHT0        4224(CX)(R11*1)
+	PREFETCHT0        4288(CX)(R11*1)
+	IMUL3Q            $+256, R9, R11
+	PREFETCHT0        4096(DI)(R11*1)
+	PREFETCHT0        4352(DI)(R11*1)
+	PREFETCHT0        4608(DI)(R11*1)
+	PREFETCHT0        4864(DI)(R11*1)
+	PREFETCHT0        4160(DI)(R11*1)
+	PREFETCHT0        4416(DI)(R11*1)
+	PREFETCHT0        4672(DI)(R11*1)
+	PREFETCHT0        4928(DI)(R11*1)
+	PREFETCHT0        4224(DI)(R11*1)
+	PREFETCHT0        4480(DI)(R11*1)
+	PREFETCHT0        4736(DI)(R11*1)
+	PREFETCHT0        4992(DI)(R11*1)
+	PREFETCHT0        4288(DI)(R11*1)
+	PREFETCHT0        4544(DI)(R11*1)
+	PREFETCHT0        4800(DI)(R11*1)
+	PREFETCHT0        5056(DI)(R11*1)
+	IMUL3Q            $+64, R9, R11
+	VMOVUPS           (CX)(R11*1), Z0
+	VMOVUPS           64(CX)(R11*1), Z1
+	VMOVUPS           128(CX)(R11*1), Z2
+	VMOVUPS           192(CX)(R11*1), Z3
+	IMUL3Q            $+16, R9, R11
+	IMULQ             stride+48(FP), R11
+	IMUL3Q            $+16, R9, R12
+	ADDQ              $+16, R12
+	IMULQ             stride+48(FP), R12
+	IMUL3Q            $+16, R9, R13
+	ADDQ              $+32, R13
+	IMULQ             stride+48(FP), R13
+	IMUL3Q            $+16, R9, R14
+	ADDQ              $+48, R14
+	IMULQ             stride+48(FP), R14
+	VMOVUPS           (DX)(R11*4), Z4
+	VMOVUPS           (DX)(R12*4), Z5
+	VMOVUPS           (DX)(R13*4), Z6
+	VMOVUPS           (DX)(R14*4), Z7
+	MOVLQSX           (SI)(R9*4), R11
+	MOVLQSX           4(SI)(R9*4), R12
+	MOVLQSX           8(SI)(R9*4), R13
+	MOVLQSX           12(SI)(R9*4), R14
+	VMOVUPS           (BX)(R11*4), Z8
+	VMOVUPS           (BX)(R12*4), Z9
+	VMOVUPS           (BX)(R13*4), Z10
+	VMOVUPS           (BX)(R14*4), Z11
+	VMOVUPS           64(BX)(R11*4), Z12
+	VMOVUPS           64(BX)(R12*4), Z13
+	VMOVUPS           64(BX)(R13*4), Z14
+	VMOVUPS           64(BX)(R14*4), Z15
+	VMULPS            Z12, Z12, Z16
+	VMULPS            Z13, Z13, Z17
+	VMULPS            Z14, Z14, Z18
+	VMULPS            Z15, Z15, Z19
+	VFMADD231PS       Z8, Z8, Z16
+	VFMADD231PS       Z9, Z9, Z17
+	VFMADD231PS       Z10, Z10, Z18
+	VFMADD231PS       Z11, Z11, Z19
+	VSQRTPS           Z16, Z20
+	VSQRTPS           Z17, Z21
+	VSQRTPS           Z18, Z22
+	VSQRTPS           Z19, Z23
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z24
+	VMAXPS            Z24, Z0, Z25
+	VMAXPS            Z24, Z1, Z26
+	VMAXPS            Z24, Z2, Z27
+	VMAXPS            Z24, Z3, Z28
+	VSQRTPS           Z25, Z25
+	VSQRTPS           Z26, Z26
+	VSQRTPS           Z27, Z27
+	VSQRTPS           Z28, Z28
+	VSUBPS            Z25, Z20, Z20
+	VSUBPS            Z26, Z21, Z21
+	VSUBPS            Z27, Z22, Z22
+	VSUBPS            Z28, Z23, Z23
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z20, Z24, K1, Z20
+	VCMPPS            $0x00, Z1, Z1, K1
+	VBLENDMPS         Z21, Z24, K1, Z21
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z22, Z24, K1, Z22
+	VCMPPS            $0x00, Z3, Z3, K1
+	VBLENDMPS         Z23, Z24, K1, Z23
+	VMULPS            Z20, Z20, Z20
+	VMULPS            Z21, Z21, Z21
+	VMULPS            Z22, Z22, Z22
+	VMULPS            Z23, Z23, Z23
+	VEXTRACTF64X4     $0x01, Z20, Y25
+	VADDPS            Y20, Y25, Y25
+	VCVTPS2PD         Y25, Z25
+	VADDPD            Z25, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z21, Y20
+	VADDPS            Y21, Y20, Y20
+	VCVTPS2PD         Y20, Z20
+	VADDPD            Z20, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z22, Y20
+	VADDPS            Y22, Y20, Y20
+	VCVTPS2PD         Y20, Z20
+	VADDPD            Z20, Z31, Z31
+	VEXTRACTF64X4     $0x01, Z23, Y20
+	VADDPS            Y23, Y20, Y20
+	VCVTPS2PD         Y20, Z20
+	VADDPD            Z20, Z31, Z31
+	VSUBPS            Z0, Z16, Z16
+	VSUBPS            Z1, Z17, Z17
+	VSUBPS            Z2, Z18, Z18
+	VSUBPS            Z3, Z19, Z19
+	VMULPS            Z16, Z4, Z20
+	VMULPS            Z17, Z5, Z21
+	VMULPS            Z18, Z6, Z22
+	VMULPS            Z19, Z7, Z23
+	VMULPS            Z16, Z20, Z20
+	VMULPS            Z17, Z21, Z21
+	VMULPS            Z18, Z22, Z22
+	VMULPS            Z19, Z23, Z23
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z20, Z24, K1, Z20
+	VCMPPS            $0x00, Z1, Z1, K1
+	VBLENDMPS         Z21, Z24, K1, Z21
+	VCMPPS            $0x00, Z2, Z2, K1
+	VBLENDMPS         Z22, Z24, K1, Z22
+	VCMPPS            $0x00, Z3, Z3, K1
+	VBLENDMPS         Z23, Z24, K1, Z23
+	VEXTRACTF64X4     $0x01, Z20, Y16
+	VADDPS            Y20, Y16, Y16
+	VCVTPS2PD         Y16, Z16
+	VADDPD            Z16, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z21, Y16
+	VADDPS            Y21, Y16, Y16
+	VCVTPS2PD         Y16, Z16
+	VADDPD            Z16, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z22, Y16
+	VADDPS            Y22, Y16, Y16
+	VCVTPS2PD         Y16, Z16
+	VADDPD            Z16, Z30, Z30
+	VEXTRACTF64X4     $0x01, Z23, Y16
+	VADDPS            Y23, Y16, Y16
+	VCVTPS2PD         Y16, Z16
+	VADDPD            Z16, Z30, Z30
+	IMUL3Q            $+256, R9, R11
+	VCVTPD2PS         (DI)(R11*1), Y16
+	VCVTPD2PS         64(DI)(R11*1), Y17
+	VINSERTF64X4      $0x01, Y17, Z16, Z16
+	VCVTPD2PS         256(DI)(R11*1), Y17
+	VCVTPD2PS         320(DI)(R11*1), Y18
+	VINSERTF64X4      $0x01, Y18, Z17, Z17
+	VCVTPD2PS         512(DI)(R11*1), Y18
+	VCVTPD2PS         576(DI)(R11*1), Y19
+	VINSERTF64X4      $0x01, Y19, Z18, Z18
+	VCVTPD2PS         768(DI)(R11*1), Y19
+	VCVTPD2PS         832(DI)(R11*1), Y20
+	VINSERTF64X4      $0x01, Y20, Z19, Z19
+	VCVTPD2PS         128(DI)(R11*1), Y20
+	VCVTPD2PS         192(DI)(R11*1), Y21
+	VINSERTF64X4      $0x01, Y21, Z20, Z20
+	VCVTPD2PS         384(DI)(R11*1), Y21
+	VCVTPD2PS         448(DI)(R11*1), Y22
+	VINSERTF64X4      $0x01, Y22, Z21, Z21
+	VCVTPD2PS         640(DI)(R11*1), Y22
+	VCVTPD2PS         704(DI)(R11*1), Y23
+	VINSERTF64X4      $0x01, Y23, Z22, Z22
+	VCVTPD2PS         896(DI)(R11*1), Y23
+	VCVTPD2PS         960(DI)(R11*1), Y25
+	VINSERTF64X4      $0x01, Y25, Z23, Z23
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z25
+	VPERMI2PS         Z20, Z16, Z25
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z26
+	VPERMI2PS         Z21, Z17, Z26
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z27
+	VPERMI2PS         Z22, Z18, Z27
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z28
+	VPERMI2PS         Z23, Z19, Z28
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z29
+	VPERMI2PS         Z20, Z16, Z29
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z16
+	VPERMI2PS         Z21, Z17, Z16
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z17
+	VPERMI2PS         Z22, Z18, Z17
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z18
+	VPERMI2PS         Z23, Z19, Z18
+	VBROADCASTSD      c4000000040000000<>+0(SB), Z19
+	VFMSUB231PS       Z19, Z8, Z25
+	VFMSUB231PS       Z19, Z9, Z26
+	VFMSUB231PS       Z19, Z10, Z27
+	VFMSUB231PS       Z19, Z11, Z28
+	VFMSUB231PS       Z19, Z12, Z29
+	VFMSUB231PS       Z19, Z13, Z16
+	VFMSUB231PS       Z19, Z14, Z17
+	VFMSUB231PS       Z19, Z15, Z18
+	VMULPS            Z29, Z29, Z8
+	VMULPS            Z16, Z16, Z9
+	VMULPS            Z17, Z17, Z10
+	VMULPS            Z18, Z18, Z11
+	VFMADD231PS       Z25, Z25, Z8
+	VFMADD231PS       Z26, Z26, Z9
+	VFMADD231PS       Z27, Z27, Z10
+	VFMADD231PS       Z28, Z28, Z11
+	VRSQRT14PS        Z8, Z12
+	VRSQRT14PS        Z9, Z13
+	VRSQRT14PS        Z10, Z14
+	VRSQRT14PS        Z11, Z15
+	VMULPS            Z12, Z8, Z20
+	VMULPS            Z13, Z9, Z21
+	VMULPS            Z14, Z10, Z22
+	VMULPS            Z15, Z11, Z23
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z12, Z20
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z13, Z21
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z14, Z22
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z15, Z23
+	VMULPS            Z20, Z12, Z20
+	VMULPS            Z21, Z13, Z21
+	VMULPS            Z22, Z14, Z22
+	VMULPS            Z23, Z15, Z23
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z20, Z12
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z21, Z13
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z22, Z14
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z23, Z15
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z20
+	VCMPPS            $0x12, Z8, Z20, K1
+	VBLENDMPS         Z12, Z24, K1, Z12
+	VCMPPS            $0x12, Z9, Z20, K1
+	VBLENDMPS         Z13, Z24, K1, Z13
+	VCMPPS            $0x12, Z10, Z20, K1
+	VBLENDMPS         Z14, Z24, K1, Z14
+	VCMPPS            $0x12, Z11, Z20, K1
+	VBLENDMPS         Z15, Z24, K1, Z15
+	VMULPS            Z12, Z25, Z21
+	VMULPS            Z13, Z26, Z22
+	VMULPS            Z14, Z27, Z23
+	VMOVUPD           Z27, 192(AX)
+	VMULPS            Z15, Z28, Z27
+	VMOVUPD           Z28, 256(AX)
+	VMULPS            Z12, Z29, Z28
+	VMOVUPD           Z29, 320(AX)
+	VMULPS            Z13, Z16, Z29
+	VMOVUPD           Z16, 384(AX)
+	VMULPS            Z14, Z17, Z16
+	VMOVUPD           Z17, 448(AX)
+	VMULPS            Z15, Z18, Z17
+	VMOVUPD           Z18, 512(AX)
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z18
+	VCMPPS            $0x11, Z20, Z8, K1
+	VBLENDMPS         Z18, Z21, K1, Z21
+	VCMPPS            $0x11, Z20, Z9, K1
+	VBLENDMPS         Z18, Z22, K1, Z22
+	VCMPPS            $0x11, Z20, Z10, K1
+	VBLENDMPS         Z18, Z23, K1, Z23
+	VCMPPS            $0x11, Z20, Z11, K1
+	VBLENDMPS         Z18, Z27, K1, Z27
+	VMULPS            Z12, Z8, Z8
+	VMULPS            Z13, Z9, Z9
+	VMULPS            Z14, Z10, Z10
+	VMULPS            Z15, Z11, Z11
+	VMOVUPD           64(AX), Z12
+	VMULPS            Z12, Z4, Z4
+	VMULPS            Z5, Z12, Z5
+	VMULPS            Z6, Z12, Z6
+	VMULPS            Z7, Z12, Z7
+	VMULPS            Z19, Z4, Z4
+	VMULPS            Z19, Z5, Z5
+	VMULPS            Z19, Z6, Z6
+	VMULPS            Z19, Z7, Z7
+	VMOVUPD           (AX), Z13
+	VDIVPS            Z4, Z13, Z4
+	VDIVPS            Z5, Z13, Z5
+	VDIVPS            Z6, Z13, Z6
+	VDIVPS            Z7, Z13, Z7
+	VSUBPS            Z0, Z4, Z0
+	VSUBPS            Z1, Z5, Z1
+	VSUBPS            Z2, Z6, Z2
+	VSUBPS            Z3, Z7, Z3
+	VMULPS            Z8, Z4, Z4
+	VMULPS            Z9, Z5, Z5
+	VMULPS            Z10, Z6, Z6
+	VMULPS            Z11, Z7, Z7
+	VBROADCASTSD      c7fffffff7fffffff<>+0(SB), Z8
+	VANDPS            Z8, Z4, Z9
+	VANDPS            Z8, Z5, Z10
+	VANDPS            Z8, Z6, Z11
+	VANDPS            Z8, Z7, Z14
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z9, Z9
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z10, Z10
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z11, Z11
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z14, Z14
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z9, Z9
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z10, Z10
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z11, Z11
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z14, Z14
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z9, Z9
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z10, Z10
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z11, Z11
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z14, Z14
+	VBROADCASTSD      c3f2aaaab3f2aaaab<>+0(SB), Z15
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z15, Z9
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z15, Z10
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z15, Z11
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z15, Z14
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z9, Z9
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z10, Z10
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z11, Z11
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z14, Z14
+	VANDPS            Z8, Z0, Z15
+	VANDPS            Z8, Z1, Z13
+	VANDPS            Z8, Z2, Z12
+	VANDPS            Z8, Z3, Z18
+	VBROADCASTSD      c3f3333333f333333<>+0(SB), Z8
+	VBROADCASTSD      c3ecccccd3ecccccd<>+0(SB), Z19
+	VCMPPS            $0x11, Z24, Z0, K1
+	VMOVUPD           Z26, 576(AX)
+	VBLENDMPS         Z8, Z19, K1, Z26
+	VCMPPS            $0x11, Z24, Z1, K1
+	VMOVUPD           Z25, 640(AX)
+	VBLENDMPS         Z8, Z19, K1, Z25
+	VCMPPS            $0x11, Z24, Z2, K1
+	VMOVUPD           Z17, 704(AX)
+	VBLENDMPS         Z8, Z19, K1, Z17
+	VCMPPS            $0x11, Z24, Z3, K1
+	VMOVUPD           Z16, 768(AX)
+	VBLENDMPS         Z8, Z19, K1, Z16
+	VMOVAPD           Z15, Z8
+	VFMADD231PS       Z9, Z26, Z8
+	VMOVAPD           Z13, Z19
+	VFMADD231PS       Z10, Z25, Z19
+	VMOVUPD           Z29, 832(AX)
+	VMOVAPD           Z12, Z29
+	VFMADD231PS       Z11, Z17, Z29
+	VMOVUPD           Z28, 896(AX)
+	VMOVAPD           Z18, Z28
+	VFMADD231PS       Z14, Z16, Z28
+	VFMADD231PS       Z26, Z15, Z9
+	VFMADD231PS       Z25, Z13, Z10
+	VFMADD231PS       Z17, Z12, Z11
+	VFMADD231PS       Z16, Z18, Z14
+	VMAXPS            Z9, Z8, Z8
+	VMAXPS            Z10, Z19, Z19
+	VMAXPS            Z11, Z29, Z29
+	VMAXPS            Z14, Z28, Z28
+	VRSQRT14PS        Z8, Z9
+	VRSQRT14PS        Z19, Z10
+	VRSQRT14PS        Z29, Z11
+	VRSQRT14PS        Z28, Z12
+	VMULPS            Z9, Z4, Z13
+	VMULPS            Z10, Z5, Z14
+	VMULPS            Z11, Z6, Z15
+	VMULPS            Z12, Z7, Z16
+	VCMPPS            $0x11, Z24, Z0, K1
+	VBLENDMPS         Z8, Z13, K1, Z8
+	VCMPPS            $0x11, Z24, Z1, K1
+	VBLENDMPS         Z19, Z14, K1, Z19
+	VCMPPS            $0x11, Z24, Z2, K1
+	VBLENDMPS         Z29, Z15, K1, Z29
+	VCMPPS            $0x11, Z24, Z3, K1
+	VBLENDMPS         Z28, Z16, K1, Z28
+	VMULPS            Z9, Z8, Z8
+	VMULPS            Z10, Z19, Z19
+	VMULPS            Z11, Z29, Z29
+	VMULPS            Z12, Z28, Z28
+	VMOVAPD           Z0, Z9
+	VFMADD231PS       Z8, Z8, Z9
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z19, Z19, Z10
+	VMOVAPD           Z2, Z11
+	VFMADD231PS       Z29, Z29, Z11
+	VMOVAPD           Z3, Z12
+	VFMADD231PS       Z28, Z28, Z12
+	VFMSUB132PS       Z8, Z4, Z9
+	VFMSUB132PS       Z19, Z5, Z10
+	VFMSUB132PS       Z29, Z6, Z11
+	VFMSUB132PS       Z28, Z7, Z12
+	VBROADCASTSD      c4040000040400000<>+0(SB), Z13
+	VMULPS            Z13, Z8, Z14
+	VMULPS            Z13, Z19, Z15
+	VMULPS            Z13, Z29, Z16
+	VMULPS            Z13, Z28, Z17
+	VMOVAPD           Z0, Z18
+	VFMADD231PS       Z8, Z14, Z18
+	VMOVAPD           Z1, Z25
+	VFMADD231PS       Z19, Z15, Z25
+	VMOVAPD           Z2, Z26
+	VFMADD231PS       Z29, Z16, Z26
+	VMOVAPD           Z3, Z24
+	VFMADD231PS       Z28, Z17, Z24
+	VMOVUPD           Z27, 960(AX)
+	VMULPS            Z18, Z9, Z27
+	VMOVUPD           Z23, 1024(AX)
+	VMULPS            Z25, Z10, Z23
+	VMOVUPD           Z22, 1088(AX)
+	VMULPS            Z26, Z11, Z22
+	VMOVUPD           Z21, 1152(AX)
+	VMULPS            Z24, Z12, Z21
+	VFMADD132PS       Z18, Z20, Z18
+	VFMADD132PS       Z25, Z20, Z25
+	VFMADD132PS       Z26, Z20, Z26
+	VFMADD132PS       Z24, Z20, Z24
+	VFNMADD231PS      Z9, Z14, Z18
+	VFNMADD231PS      Z10, Z15, Z25
+	VFNMADD231PS      Z11, Z16, Z26
+	VFNMADD231PS      Z12, Z17, Z24
+	VRCP14PS          Z18, Z18
+	VRCP14PS          Z25, Z25
+	VRCP14PS          Z26, Z26
+	VRCP14PS          Z24, Z24
+	VMULPS            Z18, Z27, Z27
+	VMULPS            Z25, Z23, Z23
+	VMULPS            Z26, Z22, Z22
+	VMULPS            Z24, Z21, Z21
+	VSUBPS            Z27, Z8, Z8
+	VSUBPS            Z23, Z19, Z19
+	VSUBPS            Z22, Z29, Z29
+	VSUBPS            Z21, Z28, Z28
+	VMOVAPD           Z0, Z9
+	VFMADD231PS       Z8, Z8, Z9
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z19, Z19, Z10
+	VMOVAPD           Z2, Z11
+	VFMADD231PS       Z29, Z29, Z11
+	VMOVAPD           Z3, Z12
+	VFMADD231PS       Z28, Z28, Z12
+	VFMSUB132PS       Z8, Z4, Z9
+	VFMSUB132PS       Z19, Z5, Z10
+	VFMSUB132PS       Z29, Z6, Z11
+	VFMSUB132PS       Z28, Z7, Z12
+	VMULPS            Z13, Z8, Z14
+	VMULPS            Z13, Z19, Z15
+	VMULPS            Z13, Z29, Z16
+	VMULPS            Z13, Z28, Z17
+	VFMADD132PS       Z8, Z0, Z14
+	VFMADD132PS       Z19, Z1, Z15
+	VFMADD132PS       Z29, Z2, Z16
+	VFMADD132PS       Z28, Z3, Z17
+	VMAXPS            Z20, Z14, Z14
+	VMAXPS            Z20, Z15, Z15
+	VMAXPS            Z20, Z16, Z16
+	VMAXPS            Z20, Z17, Z17
+	VRCP14PS          Z14, Z14
+	VRCP14PS          Z15, Z15
+	VRCP14PS          Z16, Z16
+	VRCP14PS          Z17, Z17
+	VMULPS            Z14, Z9, Z9
+	VMULPS            Z15, Z10, Z10
+	VMULPS            Z16, Z11, Z11
+	VMULPS            Z17, Z12, Z12
+	VSUBPS            Z9, Z8, Z8
+	VSUBPS            Z10, Z19, Z19
+	VSUBPS            Z11, Z29, Z29
+	VSUBPS            Z12, Z28, Z28
+	VMOVAPD           Z0, Z9
+	VFMADD231PS       Z8, Z8, Z9
+	VMOVAPD           Z1, Z10
+	VFMADD231PS       Z19, Z19, Z10
+	VMOVAPD           Z2, Z11
+	VFMADD231PS       Z29, Z29, Z11
+	VMOVAPD           Z3, Z12
+	VFMADD231PS       Z28, Z28, Z12
+	VFMSUB231PS       Z8, Z9, Z4
+	VFMSUB231PS       Z19, Z10, Z5
+	VFMSUB231PS       Z29, Z11, Z6
+	VFMSUB231PS       Z28, Z12, Z7
+	VMULPS            Z13, Z8, Z9
+	VMULPS            Z13, Z19, Z10
+	VMULPS            Z13, Z29, Z11
+	VMULPS            Z13, Z28, Z12
+	VMOVAPD           Z0, Z14
+	VFMADD231PS       Z8, Z9, Z14
+	VMOVAPD           Z1, Z15
+	VFMADD231PS       Z19, Z10, Z15
+	VMOVAPD           Z2, Z16
+	VFMADD231PS       Z29, Z11, Z16
+	VMOVAPD           Z3, Z17
+	VFMADD231PS       Z28, Z12, Z17
+	VMULPS            Z14, Z4, Z18
+	VMULPS            Z15, Z5, Z21
+	VMULPS            Z16, Z6, Z22
+	VMULPS            Z17, Z7, Z23
+	VFMADD132PS       Z14, Z20, Z14
+	VFMADD132PS       Z15, Z20, Z15
+	VFMADD132PS       Z16, Z20, Z16
+	VFMADD132PS       Z17, Z20, Z17
+	VFNMADD231PS      Z4, Z9, Z14
+	VFNMADD231PS      Z5, Z10, Z15
+	VFNMADD231PS      Z6, Z11, Z16
+	VFNMADD231PS      Z7, Z12, Z17
+	VDIVPS            Z14, Z18, Z18
+	VDIVPS            Z15, Z21, Z21
+	VDIVPS            Z16, Z22, Z22
+	VDIVPS            Z17, Z23, Z23
+	VSUBPS            Z18, Z8, Z8
+	VSUBPS            Z21, Z19, Z19
+	VSUBPS            Z22, Z29, Z29
+	VSUBPS            Z23, Z28, Z28
+	VMULPS            1152(AX), Z8, Z4
+	VMULPS            1088(AX), Z19, Z5
+	VMULPS            1024(AX), Z29, Z6
+	VMULPS            960(AX), Z28, Z7
+	VMULPS            896(AX), Z8, Z8
+	VMULPS            832(AX), Z19, Z19
+	VMULPS            768(AX), Z29, Z29
+	VMULPS            704(AX), Z28, Z28
+	VBROADCASTSD      c5368d4a55368d4a5<>+0(SB), Z9
+	VMOVUPD           640(AX), Z10
+	VCMPPS            $0x11, Z9, Z0, K1
+	VBLENDMPS         Z4, Z10, K1, Z4
+	VMOVUPD           576(AX), Z10
+	VCMPPS            $0x11, Z9, Z1, K1
+	VBLENDMPS         Z5, Z10, K1, Z5
+	VMOVUPD           192(AX), Z10
+	VCMPPS            $0x11, Z9, Z2, K1
+	VBLENDMPS         Z6, Z10, K1, Z6
+	VMOVUPD           256(AX), Z10
+	VCMPPS            $0x11, Z9, Z3, K1
+	VBLENDMPS         Z7, Z10, K1, Z7
+	VMOVUPD           320(AX), Z10
+	VCMPPS            $0x11, Z9, Z0, K1
+	VBLENDMPS         Z8, Z10, K1, Z0
+	VMOVUPD           384(AX), Z8
+	VCMPPS            $0x11, Z9, Z1, K1
+	VBLENDMPS         Z19, Z8, K1, Z1
+	VMOVUPD           448(AX), Z8
+	VCMPPS            $0x11, Z9, Z2, K1
+	VBLENDMPS         Z29, Z8, K1, Z2
+	VMOVUPD           512(AX), Z8
+	VCMPPS            $0x11, Z9, Z3, K1
+	VBLENDMPS         Z28, Z8, K1, Z3
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPS           (BX)(R12*4), Z8
+	VMOVUPS           (BX)(R13*4), Z10
+	VMOVUPS           (BX)(R14*4), Z11
+	VMOVUPS           (BX)(R15*4), Z12
+	VMOVUPS           64(BX)(R12*4), Z14
+	VMOVUPS           64(BX)(R13*4), Z15
+	VMOVUPS           64(BX)(R14*4), Z16
+	VMOVUPS           64(BX)(R15*4), Z17
+	VSUBPS            Z8, Z4, Z4
+	VSUBPS            Z10, Z5, Z5
+	VSUBPS            Z11, Z6, Z6
+	VSUBPS            Z12, Z7, Z7
+	VSUBPS            Z14, Z0, Z0
+	VSUBPS            Z15, Z1, Z1
+	VSUBPS            Z16, Z2, Z2
+	VSUBPS            Z17, Z3, Z3
+	VCVTPD2PS         (DI)(R11*1), Y8
+	VCVTPD2PS         64(DI)(R11*1), Y10
+	VINSERTF64X4      $0x01, Y10, Z8, Z8
+	VCVTPD2PS         256(DI)(R11*1), Y10
+	VCVTPD2PS         320(DI)(R11*1), Y11
+	VINSERTF64X4      $0x01, Y11, Z10, Z10
+	VCVTPD2PS         512(DI)(R11*1), Y11
+	VCVTPD2PS         576(DI)(R11*1), Y12
+	VINSERTF64X4      $0x01, Y12, Z11, Z11
+	VCVTPD2PS         768(DI)(R11*1), Y12
+	VCVTPD2PS         832(DI)(R11*1), Y14
+	VINSERTF64X4      $0x01, Y14, Z12, Z12
+	VCVTPD2PS         128(DI)(R11*1), Y14
+	VCVTPD2PS         192(DI)(R11*1), Y15
+	VINSERTF64X4      $0x01, Y15, Z14, Z14
+	VCVTPD2PS         384(DI)(R11*1), Y15
+	VCVTPD2PS         448(DI)(R11*1), Y16
+	VINSERTF64X4      $0x01, Y16, Z15, Z15
+	VCVTPD2PS         640(DI)(R11*1), Y16
+	VCVTPD2PS         704(DI)(R11*1), Y17
+	VINSERTF64X4      $0x01, Y17, Z16, Z16
+	VCVTPD2PS         896(DI)(R11*1), Y17
+	VCVTPD2PS         960(DI)(R11*1), Y18
+	VINSERTF64X4      $0x01, Y18, Z17, Z17
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z18
+	VPERMI2PS         Z14, Z8, Z18
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z19
+	VPERMI2PS         Z15, Z10, Z19
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z21
+	VPERMI2PS         Z16, Z11, Z21
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z22
+	VPERMI2PS         Z17, Z12, Z22
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z23
+	VPERMI2PS         Z14, Z8, Z23
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z8
+	VPERMI2PS         Z15, Z10, Z8
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z10
+	VPERMI2PS         Z16, Z11, Z10
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z11
+	VPERMI2PS         Z17, Z12, Z11
+	VMOVUPD           128(AX), Z12
+	VFMADD231PS       Z12, Z4, Z18
+	VFMADD231PS       Z12, Z5, Z19
+	VFMADD231PS       Z12, Z6, Z21
+	VFMADD231PS       Z12, Z7, Z22
+	VFMADD231PS       Z12, Z0, Z23
+	VFMADD231PS       Z12, Z1, Z8
+	VFMADD231PS       Z12, Z2, Z10
+	VFMADD231PS       Z12, Z3, Z11
+	MOVLQSX           (SI)(R9*4), R12
+	MOVLQSX           4(SI)(R9*4), R13
+	MOVLQSX           8(SI)(R9*4), R14
+	MOVLQSX           12(SI)(R9*4), R15
+	VMOVUPD           Z18, (BX)(R12*4)
+	VMOVUPD           Z19, (BX)(R13*4)
+	VMOVUPD           Z21, (BX)(R14*4)
+	VMOVUPD           Z22, (BX)(R15*4)
+	VMOVUPD           Z23, 64(BX)(R12*4)
+	VMOVUPD           Z8, 64(BX)(R13*4)
+	VMOVUPD           Z10, 64(BX)(R14*4)
+	VMOVUPD           Z11, 64(BX)(R15*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS         Z23, Z18, Z0
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z1
+	VPERMI2PS         Z8, Z19, Z1
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z2
+	VPERMI2PS         Z10, Z21, Z2
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z3
+	VPERMI2PS         Z11, Z22, Z3
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z4
+	VPERMI2PS         Z23, Z18, Z4
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z5
+	VPERMI2PS         Z8, Z19, Z5
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z6
+	VPERMI2PS         Z10, Z21, Z6
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z7
+	VPERMI2PS         Z11, Z22, Z7
+	VCVTPS2PD         Y0, Z8
+	VMOVUPD           Z8, (DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z0, Y8
+	VCVTPS2PD         Y8, Z8
+	VMOVUPD           Z8, 64(DI)(R11*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 256(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 320(DI)(R11*1)
+	VCVTPS2PD         Y2, Z0
+	VMOVUPD           Z0, 512(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z2, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 576(DI)(R11*1)
+	VCVTPS2PD         Y3, Z0
+	VMOVUPD           Z0, 768(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z3, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 832(DI)(R11*1)
+	VCVTPS2PD         Y4, Z0
+	VMOVUPD           Z0, 128(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z4, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 192(DI)(R11*1)
+	VCVTPS2PD         Y5, Z0
+	VMOVUPD           Z0, 384(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z5, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 448(DI)(R11*1)
+	VCVTPS2PD         Y6, Z0
+	VMOVUPD           Z0, 640(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z6, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 704(DI)(R11*1)
+	VCVTPS2PD         Y7, Z0
+	VMOVUPD           Z0, 896(DI)(R11*1)
+	VEXTRACTF64X4     $0x01, Z7, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 960(DI)(R11*1)
+	ADDQ              $+4, R9
+
+test72:
+	CMPQ R9, R10
+	JL   body72
+	JMP  test73
+
+body73:
+	IMUL3Q            $+64, R9, R10
+	PREFETCHT0        4096(CX)(R10*1)
+	IMUL3Q            $+256, R9, R10
+	PREFETCHT0        4096(DI)(R10*1)
+	PREFETCHT0        4160(DI)(R10*1)
+	PREFETCHT0        4224(DI)(R10*1)
+	PREFETCHT0        4288(DI)(R10*1)
+	IMUL3Q            $+64, R9, R10
+	VMOVUPS           (CX)(R10*1), Z0
+	IMUL3Q            $+16, R9, R10
+	IMULQ             stride+48(FP), R10
+	VMOVUPS           (DX)(R10*4), Z1
+	MOVLQSX           (SI)(R9*4), R10
+	VMOVUPS           (BX)(R10*4), Z2
+	VMOVUPS           64(BX)(R10*4), Z3
+	VMULPS            Z3, Z3, Z4
+	VFMADD231PS       Z2, Z2, Z4
+	VSQRTPS           Z4, Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VMAXPS            Z6, Z0, Z7
+	VSQRTPS           Z7, Z7
+	VSUBPS            Z7, Z5, Z5
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z5, Z6, K1, Z5
+	VMULPS            Z5, Z5, Z5
+	VEXTRACTF64X4     $0x01, Z5, Y7
+	VADDPS            Y5, Y7, Y7
+	VCVTPS2PD         Y7, Z7
+	VADDPD            Z7, Z31, Z31
+	VSUBPS            Z0, Z4, Z4
+	VMULPS            Z4, Z1, Z5
+	VMULPS            Z4, Z5, Z5
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z5, Z6, K1, Z5
+	VEXTRACTF64X4     $0x01, Z5, Y4
+	VADDPS            Y5, Y4, Y4
+	VCVTPS2PD         Y4, Z4
+	VADDPD            Z4, Z30, Z30
+	IMUL3Q            $+256, R9, R10
+	VCVTPD2PS         (DI)(R10*1), Y4
+	VCVTPD2PS         64(DI)(R10*1), Y5
+	VINSERTF64X4      $0x01, Y5, Z4, Z4
+	VCVTPD2PS         128(DI)(R10*1), Y5
+	VCVTPD2PS         192(DI)(R10*1), Y7
+	VINSERTF64X4      $0x01, Y7, Z5, Z5
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z7
+	VPERMI2PS         Z5, Z4, Z7
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z8
+	VPERMI2PS         Z5, Z4, Z8
+	VBROADCASTSD      c4000000040000000<>+0(SB), Z4
+	VFMSUB231PS       Z4, Z2, Z7
+	VFMSUB231PS       Z4, Z3, Z8
+	VMULPS            Z8, Z8, Z2
+	VFMADD231PS       Z7, Z7, Z2
+	VRSQRT14PS        Z2, Z3
+	VMULPS            Z3, Z2, Z5
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z3, Z5
+	VMULPS            Z5, Z3, Z5
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z5, Z3
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z5
+	VCMPPS            $0x12, Z2, Z5, K1
+	VBLENDMPS         Z3, Z6, K1, Z3
+	VMULPS            Z3, Z7, Z9
+	VMULPS            Z3, Z8, Z10
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z11
+	VCMPPS            $0x11, Z5, Z2, K1
+	VBLENDMPS         Z11, Z9, K1, Z11
+	VMULPS            Z3, Z2, Z2
+	VMULPS            64(AX), Z1, Z1
+	VMULPS            Z4, Z1, Z1
+	VMOVUPD           (AX), Z3
+	VDIVPS            Z1, Z3, Z3
+	VSUBPS            Z0, Z3, Z0
+	VMULPS            Z2, Z3, Z3
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z3, Z1
+	VPSRLVD.BCST      c0000001000000010<>+0(SB), Z1, Z1
+	VORPS.BCST        c4b0000004b000000<>+0(SB), Z1, Z1
+	VSUBPS.BCST       c4b0000004b000000<>+0(SB), Z1, Z1
+	VBROADCASTSD      c3f2aaaab3f2aaaab<>+0(SB), Z2
+	VFMADD213PS.BCST  c4b0015294b001529<>+0(SB), Z2, Z1
+	VPSLLVD.BCST      c0000001000000010<>+0(SB), Z1, Z1
+	VANDPS.BCST       c7fffffff7fffffff<>+0(SB), Z0, Z2
+	VBROADCASTSD      c3f3333333f333333<>+0(SB), Z4
+	VBROADCASTSD      c3ecccccd3ecccccd<>+0(SB), Z9
+	VCMPPS            $0x11, Z6, Z0, K1
+	VBLENDMPS         Z4, Z9, K1, Z4
+	VMOVAPD           Z2, Z9
+	VFMADD231PS       Z1, Z4, Z9
+	VFMADD231PS       Z4, Z2, Z1
+	VMAXPS            Z1, Z9, Z9
+	VRSQRT14PS        Z9, Z1
+	VMULPS            Z1, Z3, Z2
+	VCMPPS            $0x11, Z6, Z0, K1
+	VBLENDMPS         Z9, Z2, K1, Z6
+	VMULPS            Z1, Z6, Z6
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z6, Z6, Z1
+	VFMSUB132PS       Z6, Z3, Z1
+	VBROADCASTSD      c4040000040400000<>+0(SB), Z2
+	VMULPS            Z2, Z6, Z4
+	VMOVAPD           Z0, Z9
+	VFMADD231PS       Z6, Z4, Z9
+	VMULPS            Z9, Z1, Z12
+	VFMADD132PS       Z9, Z5, Z9
+	VFNMADD231PS      Z1, Z4, Z9
+	VRCP14PS          Z9, Z9
+	VMULPS            Z9, Z12, Z12
+	VSUBPS            Z12, Z6, Z6
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z6, Z6, Z1
+	VFMSUB132PS       Z6, Z3, Z1
+	VMULPS            Z2, Z6, Z4
+	VFMADD132PS       Z6, Z0, Z4
+	VMAXPS            Z5, Z4, Z4
+	VRCP14PS          Z4, Z4
+	VMULPS            Z4, Z1, Z1
+	VSUBPS            Z1, Z6, Z6
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z6, Z6, Z1
+	VFMSUB231PS       Z6, Z1, Z3
+	VMULPS            Z2, Z6, Z2
+	VMOVAPD           Z0, Z1
+	VFMADD231PS       Z6, Z2, Z1
+	VMULPS            Z1, Z3, Z4
+	VFMADD231PS       Z1, Z1, Z5
+	VFNMADD231PS      Z3, Z2, Z5
+	VDIVPS            Z5, Z4, Z4
+	VSUBPS            Z4, Z6, Z6
+	VMULPS            Z6, Z11, Z11
+	VMULPS            Z6, Z10, Z10
+	VBROADCASTSD      c5368d4a55368d4a5<>+0(SB), Z1
+	VCMPPS            $0x11, Z1, Z0, K1
+	VBLENDMPS         Z11, Z7, K1, Z11
+	VCMPPS            $0x11, Z1, Z0, K1
+	VBLENDMPS         Z10, Z8, K1, Z0
+	MOVLQSX           (SI)(R9*4), R11
+	VMOVUPS           (BX)(R11*4), Z1
+	VMOVUPS           64(BX)(R11*4), Z2
+	VSUBPS            Z1, Z11, Z11
+	VSUBPS            Z2, Z0, Z0
+	VCVTPD2PS         (DI)(R10*1), Y1
+	VCVTPD2PS         64(DI)(R10*1), Y2
+	VINSERTF64X4      $0x01, Y2, Z1, Z1
+	VCVTPD2PS         128(DI)(R10*1), Y2
+	VCVTPD2PS         192(DI)(R10*1), Y3
+	VINSERTF64X4      $0x01, Y3, Z2, Z2
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z3
+	VPERMI2PS         Z2, Z1, Z3
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z4
+	VPERMI2PS         Z2, Z1, Z4
+	VFMADD231PS       128(AX), Z11, Z3
+	VFMADD231PS       128(AX), Z0, Z4
+	MOVLQSX           (SI)(R9*4), R11
+	VMOVUPD           Z3, (BX)(R11*4)
+	VMOVUPD           Z4, 64(BX)(R11*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS         Z4, Z3, Z0
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS         Z4, Z3, Z1
+	VCVTPS2PD         Y0, Z2
+	VMOVUPD           Z2, (DI)(R10*1)
+	VEXTRACTF64X4     $0x01, Z0, Y2
+	VCVTPS2PD         Y2, Z2
+	VMOVUPD           Z2, 64(DI)(R10*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 128(DI)(R10*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 192(DI)(R10*1)
+	ADDQ              $+1, R9
+
+test73:
+	CMPQ          R9, R8
+	JL            body73
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+152(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+160(FP)
+	VZEROUPPER
+	RET
+
+DATA lanes02468ace10121416181a1c1e<>+0(SB)/8, $0x0000000200000000
+DATA lanes02468ace10121416181a1c1e<>+8(SB)/8, $0x0000000600000004
+DATA lanes02468ace10121416181a1c1e<>+16(SB)/8, $0x0000000a00000008
+DATA lanes02468ace10121416181a1c1e<>+24(SB)/8, $0x0000000e0000000c
+DATA lanes02468ace10121416181a1c1e<>+32(SB)/8, $0x0000001200000010
+DATA lanes02468ace10121416181a1c1e<>+40(SB)/8, $0x0000001600000014
+DATA lanes02468ace10121416181a1c1e<>+48(SB)/8, $0x0000001a00000018
+DATA lanes02468ace10121416181a1c1e<>+56(SB)/8, $0x0000001e0000001c
+GLOBL lanes02468ace10121416181a1c1e<>(SB), RODATA|NOPTR, $64
+
+DATA lanes13579bdf11131517191b1d1f<>+0(SB)/8, $0x0000000300000001
+DATA lanes13579bdf11131517191b1d1f<>+8(SB)/8, $0x0000000700000005
+DATA lanes13579bdf11131517191b1d1f<>+16(SB)/8, $0x0000000b00000009
+DATA lanes13579bdf11131517191b1d1f<>+24(SB)/8, $0x0000000f0000000d
+DATA lanes13579bdf11131517191b1d1f<>+32(SB)/8, $0x0000001300000011
+DATA lanes13579bdf11131517191b1d1f<>+40(SB)/8, $0x0000001700000015
+DATA lanes13579bdf11131517191b1d1f<>+48(SB)/8, $0x0000001b00000019
+DATA lanes13579bdf11131517191b1d1f<>+56(SB)/8, $0x0000001f0000001d
+GLOBL lanes13579bdf11131517191b1d1f<>(SB), RODATA|NOPTR, $64
+
+// func amplitudeProxScoreSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeProxScoreSingleAVX512(SB), $192-160
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         dst_base+104(FP), SI
+	VCVTSD2SS    keep+128(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    pull+136(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	MOVQ         DI, R9
+	ADDQ         $-3, R9
+	JMP          test74
+
+body74:
+	IMUL3Q        $+64, R8, R10
+	PREFETCHT0    4096(CX)(R10*1)
+	PREFETCHT0    4160(CX)(R10*1)
+	PREFETCHT0    4224(CX)(R10*1)
+	PREFETCHT0    4288(CX)(R10*1)
+	IMUL3Q        $+256, R8, R10
+	PREFETCHT0    4096(SI)(R10*1)
+	PREFETCHT0    4352(SI)(R10*1)
+	PREFETCHT0    4608(SI)(R10*1)
+	PREFETCHT0    4864(SI)(R10*1)
+	PREFETCHT0    4160(SI)(R10*1)
+	PREFETCHT0    4416(SI)(R10*1)
+	PREFETCHT0    4672(SI)(R10*1)
+	PREFETCHT0    4928(SI)(R10*1)
+	PREFETCHT0    4224(SI)(R10*1)
+	PREFETCHT0    4480(SI)(R10*1)
+	PREFETCHT0    4736(SI)(R10*1)
+	PREFETCHT0    4992(SI)(R10*1)
+	PREFETCHT0    4288(SI)(R10*1)
+	PREFETCHT0    4544(SI)(R10*1)
+	PREFETCHT0    4800(SI)(R10*1)
+	PREFETCHT0    5056(SI)(R10*1)
+	IMUL3Q        $+64, R8, R10
+	VMOVUPS       (CX)(R10*1), Z0
+	VMOVUPS       64(CX)(R10*1), Z1
+	VMOVUPS       128(CX)(R10*1), Z2
+	VMOVUPS       192(CX)(R10*1), Z3
+	MOVLQSX       (BX)(R8*4), R10
+	MOVLQSX       4(BX)(R8*4), R11
+	MOVLQSX       8(BX)(R8*4), R12
+	MOVLQSX       12(BX)(R8*4), R13
+	VMOVUPS       (DX)(R10*4), Z4
+	VMOVUPS       (DX)(R11*4), Z5
+	VMOVUPS       (DX)(R12*4), Z6
+	VMOVUPS       (DX)(R13*4), Z7
+	VMOVUPS       64(DX)(R10*4), Z8
+	VMOVUPS       64(DX)(R11*4), Z9
+	VMOVUPS       64(DX)(R12*4), Z10
+	VMOVUPS       64(DX)(R13*4), Z11
+	VMULPS        Z8, Z8, Z12
+	VMULPS        Z9, Z9, Z13
+	VMULPS        Z10, Z10, Z14
+	VMULPS        Z11, Z11, Z15
+	VFMADD231PS   Z4, Z4, Z12
+	VFMADD231PS   Z5, Z5, Z13
+	VFMADD231PS   Z6, Z6, Z14
+	VFMADD231PS   Z7, Z7, Z15
+	VRSQRT14PS    Z12, Z16
+	VRSQRT14PS    Z13, Z17
+	VRSQRT14PS    Z14, Z18
+	VRSQRT14PS    Z15, Z19
+	VMULPS        Z16, Z12, Z20
+	VMULPS        Z17, Z13, Z21
+	VMULPS        Z18, Z14, Z22
+	VMULPS        Z19, Z15, Z23
+	VBROADCASTSD  c3f8000003f800000<>+0(SB), Z24
+	VFNMADD213PS  Z24, Z16, Z20
+	VFNMADD132PS  Z17, Z24, Z21
+	VFNMADD132PS  Z18, Z24, Z22
+	VFNMADD132PS  Z19, Z24, Z23
+	VMULPS        Z20, Z16, Z20
+	VMULPS        Z21, Z17, Z21
+	VMULPS        Z22, Z18, Z22
+	VMULPS        Z23, Z19, Z23
+	VBROADCASTSD  c3f0000003f000000<>+0(SB), Z25
+	VFMADD231PS   Z25, Z20, Z16
+	VFMADD231PS   Z25, Z21, Z17
+	VFMADD231PS   Z25, Z22, Z18
+	VFMADD231PS   Z25, Z23, Z19
+	VBROADCASTSD  c0080000000800000<>+0(SB), Z20
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z21
+	VCMPPS        $0x12, Z12, Z20, K1
+	VBLENDMPS     Z16, Z21, K1, Z16
+	VCMPPS        $0x12, Z13, Z20, K1
+	VBLENDMPS     Z17, Z21, K1, Z17
+	VCMPPS        $0x12, Z14, Z20, K1
+	VBLENDMPS     Z18, Z21, K1, Z18
+	VCMPPS        $0x12, Z15, Z20, K1
+	VBLENDMPS     Z19, Z21, K1, Z19
+	VMULPS        Z16, Z4, Z22
+	VMULPS        Z17, Z5, Z23
+	VMULPS        Z18, Z6, Z26
+	VMULPS        Z19, Z7, Z27
+	VMULPS        Z16, Z8, Z28
+	VMULPS        Z17, Z9, Z29
+	VMULPS        Z18, Z10, Z25
+	VMULPS        Z19, Z11, Z21
+	VCMPPS        $0x11, Z20, Z12, K1
+	VBLENDMPS     Z24, Z22, K1, Z22
+	VCMPPS        $0x11, Z20, Z13, K1
+	VBLENDMPS     Z24, Z23, K1, Z23
+	VCMPPS        $0x11, Z20, Z14, K1
+	VBLENDMPS     Z24, Z26, K1, Z26
+	VCMPPS        $0x11, Z20, Z15, K1
+	VBLENDMPS     Z24, Z27, K1, Z27
+	VMULPS        Z16, Z12, Z12
+	VMULPS        Z17, Z13, Z13
+	VMULPS        Z18, Z14, Z14
+	VMULPS        Z19, Z15, Z15
+	VMOVUPD       64(AX), Z16
+	VMULPS        Z16, Z0, Z17
+	VMULPS        Z1, Z16, Z18
+	VMULPS        Z2, Z16, Z19
+	VMULPS        Z3, Z16, Z20
+	VFMADD231PS   (AX), Z12, Z17
+	VFMADD231PS   (AX), Z13, Z18
+	VFMADD231PS   (AX), Z14, Z19
+	VFMADD231PS   (AX), Z15, Z20
+	VMULPS        Z17, Z22, Z22
+	VMULPS        Z18, Z23, Z23
+	VMULPS        Z19, Z26, Z26
+	VMULPS        Z20, Z27, Z27
+	VMULPS        Z17, Z28, Z28
+	VMULPS        Z18, Z29, Z29
+	VMULPS        Z19, Z25, Z25
+	VMULPS        Z20, Z21, Z21
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z22, Z4, K1, Z22
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z23, Z5, K1, Z23
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z26, Z6, K1, Z26
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z27, Z7, K1, Z27
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z28, Z8, K1, Z28
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z29, Z9, K1, Z29
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z25, Z10, K1, Z25
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z21, Z11, K1, Z21
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z17, Z12, K1, Z17
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z18, Z13, K1, Z18
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z19, Z14, K1, Z19
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z20, Z15, K1, Z20
+	VSUBPS        Z0, Z17, Z17
+	VSUBPS        Z1, Z18, Z18
+	VSUBPS        Z2, Z19, Z19
+	VSUBPS        Z3, Z20, Z20
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z4
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z17, Z4, K1, Z0
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z18, Z4, K1, Z1
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z19, Z4, K1, Z2
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z20, Z4, K1, Z3
+	VMULPS        Z0, Z0, Z5
+	VMULPS        Z1, Z1, Z6
+	VMULPS        Z2, Z2, Z7
+	VMULPS        Z3, Z3, Z8
+	VEXTRACTF64X4 $0x01, Z5, Y9
+	VADDPS        Y5, Y9, Y9
+	VCVTPS2PD     Y9, Z9
+	VADDPD        Z9, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z6, Y5
+	VADDPS        Y6, Y5, Y5
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z7, Y5
+	VADDPS        Y7, Y5, Y5
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z8, Y5
+	VADDPS        Y8, Y5, Y5
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z31, Z31
+	VMULPS        Z0, Z0, Z0
+	VMULPS        Z1, Z1, Z1
+	VMULPS        Z2, Z2, Z2
+	VMULPS        Z3, Z3, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y5
+	VADDPS        Y0, Y5, Y5
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y1, Y0, Y0
+	VCVTPS2PD     Y0, Z0
+	VADDPD        Z0, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPS        Y2, Y0, Y0
+	VCVTPS2PD     Y0, Z0
+	VADDPD        Z0, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPS        Y3, Y0, Y0
+	VCVTPS2PD     Y0, Z0
+	VADDPD        Z0, Z30, Z30
+	MOVLQSX       (BX)(R8*4), R10
+	MOVLQSX       4(BX)(R8*4), R11
+	MOVLQSX       8(BX)(R8*4), R12
+	MOVLQSX       12(BX)(R8*4), R13
+	VMOVUPD       Z22, (DX)(R10*4)
+	VMOVUPD       Z23, (DX)(R11*4)
+	VMOVUPD       Z26, (DX)(R12*4)
+	VMOVUPD       Z27, (DX)(R13*4)
+	VMOVUPD       Z28, 64(DX)(R10*4)
+	VMOVUPD       Z29, 64(DX)(R11*4)
+	VMOVUPD       Z25, 64(DX)(R12*4)
+	VMOVUPD       Z21, 64(DX)(R13*4)
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS     Z28, Z22, Z0
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z1
+	VPERMI2PS     Z29, Z23, Z1
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z2
+	VPERMI2PS     Z25, Z26, Z2
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z3
+	VPERMI2PS     Z21, Z27, Z3
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z5
+	VPERMI2PS     Z28, Z22, Z5
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z6
+	VPERMI2PS     Z29, Z23, Z6
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z7
+	VPERMI2PS     Z25, Z26, Z7
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z8
+	VPERMI2PS     Z21, Z27, Z8
+	IMUL3Q        $+256, R8, R10
+	VCVTPS2PD     Y0, Z9
+	VMOVUPD       Z9, (SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z0, Y9
+	VCVTPS2PD     Y9, Z9
+	VMOVUPD       Z9, 64(SI)(R10*1)
+	VCVTPS2PD     Y1, Z0
+	VMOVUPD       Z0, 256(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 320(SI)(R10*1)
+	VCVTPS2PD     Y2, Z0
+	VMOVUPD       Z0, 512(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 576(SI)(R10*1)
+	VCVTPS2PD     Y3, Z0
+	VMOVUPD       Z0, 768(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 832(SI)(R10*1)
+	VCVTPS2PD     Y5, Z0
+	VMOVUPD       Z0, 128(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 192(SI)(R10*1)
+	VCVTPS2PD     Y6, Z0
+	VMOVUPD       Z0, 384(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z6, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 448(SI)(R10*1)
+	VCVTPS2PD     Y7, Z0
+	VMOVUPD       Z0, 640(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z7, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 704(SI)(R10*1)
+	VCVTPS2PD     Y8, Z0
+	VMOVUPD       Z0, 896(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z8, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 960(SI)(R10*1)
+	ADDQ          $+4, R8
+
+test74:
+	CMPQ R8, R9
+	JL   body74
+	JMP  test75
+
+body75:
+	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        4096(CX)(R9*1)
+	IMUL3Q            $+256, R8, R9
+	PREFETCHT0        4096(SI)(R9*1)
+	PREFETCHT0        4160(SI)(R9*1)
+	PREFETCHT0        4224(SI)(R9*1)
+	PREFETCHT0        4288(SI)(R9*1)
+	IMUL3Q            $+64, R8, R9
+	VMOVUPS           (CX)(R9*1), Z0
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPS           (DX)(R9*4), Z1
+	VMOVUPS           64(DX)(R9*4), Z2
+	VMULPS            Z2, Z2, Z3
+	VFMADD231PS       Z1, Z1, Z3
+	VRSQRT14PS        Z3, Z4
+	VMULPS            Z4, Z3, Z5
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z4, Z5
+	VMULPS            Z5, Z4, Z5
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z5, Z4
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z5
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z6
+	VCMPPS            $0x12, Z3, Z5, K1
+	VBLENDMPS         Z4, Z6, K1, Z4
+	VMULPS            Z4, Z1, Z7
+	VMULPS            Z4, Z2, Z8
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z9
+	VCMPPS            $0x11, Z5, Z3, K1
+	VBLENDMPS         Z9, Z7, K1, Z5
+	VMULPS            Z4, Z3, Z3
+	VMULPS            64(AX), Z0, Z4
+	VFMADD231PS       (AX), Z3, Z4
+	VMULPS            Z4, Z5, Z5
+	VMULPS            Z4, Z8, Z8
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z5, Z1, K1, Z5
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z8, Z2, K1, Z8
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z4, Z3, K1, Z4
+	VSUBPS            Z0, Z4, Z4
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z4, Z6, K1, Z0
+	VMULPS            Z0, Z0, Z1
+	VEXTRACTF64X4     $0x01, Z1, Y2
+	VADDPS            Y1, Y2, Y2
+	VCVTPS2PD         Y2, Z2
+	VADDPD            Z2, Z31, Z31
+	VMULPS            Z0, Z0, Z0
+	VEXTRACTF64X4     $0x01, Z0, Y1
+	VADDPS            Y0, Y1, Y1
+	VCVTPS2PD         Y1, Z1
+	VADDPD            Z1, Z30, Z30
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPD           Z5, (DX)(R9*4)
+	VMOVUPD           Z8, 64(DX)(R9*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS         Z8, Z5, Z0
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS         Z8, Z5, Z1
+	IMUL3Q            $+256, R8, R9
+	VCVTPS2PD         Y0, Z2
+	VMOVUPD           Z2, (SI)(R9*1)
+	VEXTRACTF64X4     $0x01, Z0, Y2
+	VCVTPS2PD         Y2, Z2
+	VMOVUPD           Z2, 64(SI)(R9*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 128(SI)(R9*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 192(SI)(R9*1)
+	ADDQ              $+1, R8
+
+test75:
+	CMPQ          R8, DI
+	JL            body75
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+144(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+152(FP)
+	VZEROUPPER
+	RET
+
+// func amplitudeReflectSingleAVX512(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+// Requires: AVX
+TEXT ·amplitudeReflectSingleAVX512(SB), $256-168
+	LEAQ         63(SP), AX
+	ANDQ         $-64, AX
+	VXORPD       Z30, Z30, Z30
+	VXORPD       Z31, Z31, Z31
+	MOVQ         data_base+0(FP), CX
+	MOVQ         strip_base+56(FP), DX
+	MOVQ         places_base+80(FP), BX
+	MOVQ         y_base+104(FP), SI
+	VCVTSD2SS    keep+128(FP), X0, X0
+	VBROADCASTSS X0, Z0
+	VCVTSD2SS    pull+136(FP), X1, X1
+	VBROADCASTSS X1, Z1
+	VCVTSD2SS    lambda+144(FP), X2, X2
+	VBROADCASTSS X2, Z2
+	MOVQ         places_len+88(FP), DI
+	MOVQ         $+0, R8
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	MOVQ         DI, R9
+	ADDQ         $-3, R9
+	JMP          test76
+
+body76:
+	IMUL3Q        $+64, R8, R10
+	PREFETCHT0    4096(CX)(R10*1)
+	PREFETCHT0    4160(CX)(R10*1)
+	PREFETCHT0    4224(CX)(R10*1)
+	PREFETCHT0    4288(CX)(R10*1)
+	IMUL3Q        $+256, R8, R10
+	PREFETCHT0    4096(SI)(R10*1)
+	PREFETCHT0    4352(SI)(R10*1)
+	PREFETCHT0    4608(SI)(R10*1)
+	PREFETCHT0    4864(SI)(R10*1)
+	PREFETCHT0    4160(SI)(R10*1)
+	PREFETCHT0    4416(SI)(R10*1)
+	PREFETCHT0    4672(SI)(R10*1)
+	PREFETCHT0    4928(SI)(R10*1)
+	PREFETCHT0    4224(SI)(R10*1)
+	PREFETCHT0    4480(SI)(R10*1)
+	PREFETCHT0    4736(SI)(R10*1)
+	PREFETCHT0    4992(SI)(R10*1)
+	PREFETCHT0    4288(SI)(R10*1)
+	PREFETCHT0    4544(SI)(R10*1)
+	PREFETCHT0    4800(SI)(R10*1)
+	PREFETCHT0    5056(SI)(R10*1)
+	IMUL3Q        $+64, R8, R10
+	VMOVUPS       (CX)(R10*1), Z0
+	VMOVUPS       64(CX)(R10*1), Z1
+	VMOVUPS       128(CX)(R10*1), Z2
+	VMOVUPS       192(CX)(R10*1), Z3
+	MOVLQSX       (BX)(R8*4), R10
+	MOVLQSX       4(BX)(R8*4), R11
+	MOVLQSX       8(BX)(R8*4), R12
+	MOVLQSX       12(BX)(R8*4), R13
+	VMOVUPS       (DX)(R10*4), Z4
+	VMOVUPS       (DX)(R11*4), Z5
+	VMOVUPS       (DX)(R12*4), Z6
+	VMOVUPS       (DX)(R13*4), Z7
+	VMOVUPS       64(DX)(R10*4), Z8
+	VMOVUPS       64(DX)(R11*4), Z9
+	VMOVUPS       64(DX)(R12*4), Z10
+	VMOVUPS       64(DX)(R13*4), Z11
+	VMULPS        Z8, Z8, Z12
+	VMULPS        Z9, Z9, Z13
+	VMULPS        Z10, Z10, Z14
+	VMULPS        Z11, Z11, Z15
+	VFMADD231PS   Z4, Z4, Z12
+	VFMADD231PS   Z5, Z5, Z13
+	VFMADD231PS   Z6, Z6, Z14
+	VFMADD231PS   Z7, Z7, Z15
+	VSQRTPS       Z12, Z12
+	VSQRTPS       Z13, Z13
+	VSQRTPS       Z14, Z14
+	VSQRTPS       Z15, Z15
+	VSUBPS        Z0, Z12, Z12
+	VSUBPS        Z1, Z13, Z13
+	VSUBPS        Z2, Z14, Z14
+	VSUBPS        Z3, Z15, Z15
+	VBROADCASTSD  c0000000000000000<>+0(SB), Z16
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z12, Z16, K1, Z12
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z13, Z16, K1, Z13
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z14, Z16, K1, Z14
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z15, Z16, K1, Z15
+	VMULPS        Z12, Z12, Z17
+	VMULPS        Z13, Z13, Z18
+	VMULPS        Z14, Z14, Z19
+	VMULPS        Z15, Z15, Z20
+	VEXTRACTF64X4 $0x01, Z17, Y21
+	VADDPS        Y17, Y21, Y21
+	VCVTPS2PD     Y21, Z21
+	VADDPD        Z21, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z18, Y17
+	VADDPS        Y18, Y17, Y17
+	VCVTPS2PD     Y17, Z17
+	VADDPD        Z17, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z19, Y17
+	VADDPS        Y19, Y17, Y17
+	VCVTPS2PD     Y17, Z17
+	VADDPD        Z17, Z31, Z31
+	VEXTRACTF64X4 $0x01, Z20, Y17
+	VADDPS        Y20, Y17, Y17
+	VCVTPS2PD     Y17, Z17
+	VADDPD        Z17, Z31, Z31
+	VMULPS        Z12, Z12, Z12
+	VMULPS        Z13, Z13, Z13
+	VMULPS        Z14, Z14, Z14
+	VMULPS        Z15, Z15, Z15
+	VEXTRACTF64X4 $0x01, Z12, Y17
+	VADDPS        Y12, Y17, Y17
+	VCVTPS2PD     Y17, Z17
+	VADDPD        Z17, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z13, Y12
+	VADDPS        Y13, Y12, Y12
+	VCVTPS2PD     Y12, Z12
+	VADDPD        Z12, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z14, Y12
+	VADDPS        Y14, Y12, Y12
+	VCVTPS2PD     Y12, Z12
+	VADDPD        Z12, Z30, Z30
+	VEXTRACTF64X4 $0x01, Z15, Y12
+	VADDPS        Y15, Y12, Y12
+	VCVTPS2PD     Y12, Z12
+	VADDPD        Z12, Z30, Z30
+	IMUL3Q        $+256, R8, R10
+	VCVTPD2PS     (SI)(R10*1), Y12
+	VCVTPD2PS     64(SI)(R10*1), Y13
+	VINSERTF64X4  $0x01, Y13, Z12, Z12
+	VCVTPD2PS     256(SI)(R10*1), Y13
+	VCVTPD2PS     320(SI)(R10*1), Y14
+	VINSERTF64X4  $0x01, Y14, Z13, Z13
+	VCVTPD2PS     512(SI)(R10*1), Y14
+	VCVTPD2PS     576(SI)(R10*1), Y15
+	VINSERTF64X4  $0x01, Y15, Z14, Z14
+	VCVTPD2PS     768(SI)(R10*1), Y15
+	VCVTPD2PS     832(SI)(R10*1), Y17
+	VINSERTF64X4  $0x01, Y17, Z15, Z15
+	VCVTPD2PS     128(SI)(R10*1), Y17
+	VCVTPD2PS     192(SI)(R10*1), Y18
+	VINSERTF64X4  $0x01, Y18, Z17, Z17
+	VCVTPD2PS     384(SI)(R10*1), Y18
+	VCVTPD2PS     448(SI)(R10*1), Y19
+	VINSERTF64X4  $0x01, Y19, Z18, Z18
+	VCVTPD2PS     640(SI)(R10*1), Y19
+	VCVTPD2PS     704(SI)(R10*1), Y20
+	VINSERTF64X4  $0x01, Y20, Z19, Z19
+	VCVTPD2PS     896(SI)(R10*1), Y20
+	VCVTPD2PS     960(SI)(R10*1), Y21
+	VINSERTF64X4  $0x01, Y21, Z20, Z20
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z21
+	VPERMI2PS     Z17, Z12, Z21
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z22
+	VPERMI2PS     Z18, Z13, Z22
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z23
+	VPERMI2PS     Z19, Z14, Z23
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z24
+	VPERMI2PS     Z20, Z15, Z24
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z25
+	VPERMI2PS     Z17, Z12, Z25
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z12
+	VPERMI2PS     Z18, Z13, Z12
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z13
+	VPERMI2PS     Z19, Z14, Z13
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z14
+	VPERMI2PS     Z20, Z15, Z14
+	VBROADCASTSD  c4000000040000000<>+0(SB), Z15
+	VFMSUB231PS   Z15, Z4, Z21
+	VFMSUB231PS   Z15, Z5, Z22
+	VFMSUB231PS   Z15, Z6, Z23
+	VFMSUB231PS   Z15, Z7, Z24
+	VFMSUB231PS   Z15, Z8, Z25
+	VFMSUB231PS   Z15, Z9, Z12
+	VFMSUB231PS   Z15, Z10, Z13
+	VFMSUB231PS   Z15, Z11, Z14
+	VMULPS        Z25, Z25, Z4
+	VMULPS        Z12, Z12, Z5
+	VMULPS        Z13, Z13, Z6
+	VMULPS        Z14, Z14, Z7
+	VFMADD231PS   Z21, Z21, Z4
+	VFMADD231PS   Z22, Z22, Z5
+	VFMADD231PS   Z23, Z23, Z6
+	VFMADD231PS   Z24, Z24, Z7
+	VRSQRT14PS    Z4, Z8
+	VRSQRT14PS    Z5, Z9
+	VRSQRT14PS    Z6, Z10
+	VRSQRT14PS    Z7, Z11
+	VMULPS        Z8, Z4, Z17
+	VMULPS        Z9, Z5, Z18
+	VMULPS        Z10, Z6, Z19
+	VMULPS        Z11, Z7, Z20
+	VBROADCASTSD  c3f8000003f800000<>+0(SB), Z26
+	VFNMADD213PS  Z26, Z8, Z17
+	VFNMADD132PS  Z9, Z26, Z18
+	VFNMADD132PS  Z10, Z26, Z19
+	VFNMADD132PS  Z11, Z26, Z20
+	VMULPS        Z17, Z8, Z17
+	VMULPS        Z18, Z9, Z18
+	VMULPS        Z19, Z10, Z19
+	VMULPS        Z20, Z11, Z20
+	VBROADCASTSD  c3f0000003f000000<>+0(SB), Z27
+	VFMADD231PS   Z27, Z17, Z8
+	VFMADD231PS   Z27, Z18, Z9
+	VFMADD231PS   Z27, Z19, Z10
+	VFMADD231PS   Z27, Z20, Z11
+	VBROADCASTSD  c0080000000800000<>+0(SB), Z17
+	VCMPPS        $0x12, Z4, Z17, K1
+	VBLENDMPS     Z8, Z16, K1, Z8
+	VCMPPS        $0x12, Z5, Z17, K1
+	VBLENDMPS     Z9, Z16, K1, Z9
+	VCMPPS        $0x12, Z6, Z17, K1
+	VBLENDMPS     Z10, Z16, K1, Z10
+	VCMPPS        $0x12, Z7, Z17, K1
+	VBLENDMPS     Z11, Z16, K1, Z11
+	VMULPS        Z8, Z21, Z18
+	VMULPS        Z9, Z22, Z19
+	VMULPS        Z10, Z23, Z20
+	VMULPS        Z11, Z24, Z28
+	VMULPS        Z8, Z25, Z29
+	VMULPS        Z9, Z12, Z27
+	VMULPS        Z10, Z13, Z15
+	VMULPS        Z11, Z14, Z16
+	VCMPPS        $0x11, Z17, Z4, K1
+	VBLENDMPS     Z26, Z18, K1, Z18
+	VCMPPS        $0x11, Z17, Z5, K1
+	VBLENDMPS     Z26, Z19, K1, Z19
+	VCMPPS        $0x11, Z17, Z6, K1
+	VBLENDMPS     Z26, Z20, K1, Z20
+	VCMPPS        $0x11, Z17, Z7, K1
+	VBLENDMPS     Z26, Z28, K1, Z28
+	VMULPS        Z8, Z4, Z4
+	VMULPS        Z9, Z5, Z5
+	VMULPS        Z10, Z6, Z6
+	VMULPS        Z11, Z7, Z7
+	VMOVUPD       64(AX), Z8
+	VMULPS        Z8, Z0, Z9
+	VMULPS        Z1, Z8, Z10
+	VMULPS        Z2, Z8, Z11
+	VMULPS        Z3, Z8, Z17
+	VFMADD231PS   (AX), Z4, Z9
+	VFMADD231PS   (AX), Z5, Z10
+	VFMADD231PS   (AX), Z6, Z11
+	VFMADD231PS   (AX), Z7, Z17
+	VMULPS        Z9, Z18, Z18
+	VMULPS        Z10, Z19, Z19
+	VMULPS        Z11, Z20, Z20
+	VMULPS        Z17, Z28, Z28
+	VMULPS        Z9, Z29, Z29
+	VMULPS        Z10, Z27, Z27
+	VMULPS        Z11, Z15, Z15
+	VMULPS        Z17, Z16, Z16
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z18, Z21, K1, Z18
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z19, Z22, K1, Z19
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z20, Z23, K1, Z20
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z28, Z24, K1, Z28
+	VCMPPS        $0x00, Z0, Z0, K1
+	VBLENDMPS     Z29, Z25, K1, Z0
+	VCMPPS        $0x00, Z1, Z1, K1
+	VBLENDMPS     Z27, Z12, K1, Z1
+	VCMPPS        $0x00, Z2, Z2, K1
+	VBLENDMPS     Z15, Z13, K1, Z2
+	VCMPPS        $0x00, Z3, Z3, K1
+	VBLENDMPS     Z16, Z14, K1, Z3
+	MOVLQSX       (BX)(R8*4), R11
+	MOVLQSX       4(BX)(R8*4), R12
+	MOVLQSX       8(BX)(R8*4), R13
+	MOVLQSX       12(BX)(R8*4), R14
+	VMOVUPS       (DX)(R11*4), Z4
+	VMOVUPS       (DX)(R12*4), Z5
+	VMOVUPS       (DX)(R13*4), Z6
+	VMOVUPS       (DX)(R14*4), Z7
+	VMOVUPS       64(DX)(R11*4), Z9
+	VMOVUPS       64(DX)(R12*4), Z10
+	VMOVUPS       64(DX)(R13*4), Z11
+	VMOVUPS       64(DX)(R14*4), Z12
+	VSUBPS        Z4, Z18, Z18
+	VSUBPS        Z5, Z19, Z19
+	VSUBPS        Z6, Z20, Z20
+	VSUBPS        Z7, Z28, Z28
+	VSUBPS        Z9, Z0, Z0
+	VSUBPS        Z10, Z1, Z1
+	VSUBPS        Z11, Z2, Z2
+	VSUBPS        Z12, Z3, Z3
+	VCVTPD2PS     (SI)(R10*1), Y4
+	VCVTPD2PS     64(SI)(R10*1), Y5
+	VINSERTF64X4  $0x01, Y5, Z4, Z4
+	VCVTPD2PS     256(SI)(R10*1), Y5
+	VCVTPD2PS     320(SI)(R10*1), Y6
+	VINSERTF64X4  $0x01, Y6, Z5, Z5
+	VCVTPD2PS     512(SI)(R10*1), Y6
+	VCVTPD2PS     576(SI)(R10*1), Y7
+	VINSERTF64X4  $0x01, Y7, Z6, Z6
+	VCVTPD2PS     768(SI)(R10*1), Y7
+	VCVTPD2PS     832(SI)(R10*1), Y9
+	VINSERTF64X4  $0x01, Y9, Z7, Z7
+	VCVTPD2PS     128(SI)(R10*1), Y9
+	VCVTPD2PS     192(SI)(R10*1), Y10
+	VINSERTF64X4  $0x01, Y10, Z9, Z9
+	VCVTPD2PS     384(SI)(R10*1), Y10
+	VCVTPD2PS     448(SI)(R10*1), Y11
+	VINSERTF64X4  $0x01, Y11, Z10, Z10
+	VCVTPD2PS     640(SI)(R10*1), Y11
+	VCVTPD2PS     704(SI)(R10*1), Y12
+	VINSERTF64X4  $0x01, Y12, Z11, Z11
+	VCVTPD2PS     896(SI)(R10*1), Y12
+	VCVTPD2PS     960(SI)(R10*1), Y13
+	VINSERTF64X4  $0x01, Y13, Z12, Z12
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z13
+	VPERMI2PS     Z9, Z4, Z13
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z14
+	VPERMI2PS     Z10, Z5, Z14
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z15
+	VPERMI2PS     Z11, Z6, Z15
+	VMOVUPD       lanes02468ace10121416181a1c1e<>+0(SB), Z16
+	VPERMI2PS     Z12, Z7, Z16
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z17
+	VPERMI2PS     Z9, Z4, Z17
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z4
+	VPERMI2PS     Z10, Z5, Z4
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z5
+	VPERMI2PS     Z11, Z6, Z5
+	VMOVUPD       lanes13579bdf11131517191b1d1f<>+0(SB), Z6
+	VPERMI2PS     Z12, Z7, Z6
+	VMOVUPD       128(AX), Z7
+	VFMADD231PS   Z7, Z18, Z13
+	VFMADD231PS   Z7, Z19, Z14
+	VFMADD231PS   Z7, Z20, Z15
+	VFMADD231PS   Z7, Z28, Z16
+	VFMADD231PS   Z7, Z0, Z17
+	VFMADD231PS   Z7, Z1, Z4
+	VFMADD231PS   Z7, Z2, Z5
+	VFMADD231PS   Z7, Z3, Z6
+	MOVLQSX       (BX)(R8*4), R11
+	MOVLQSX       4(BX)(R8*4), R12
+	MOVLQSX       8(BX)(R8*4), R13
+	MOVLQSX       12(BX)(R8*4), R14
+	VMOVUPD       Z13, (DX)(R11*4)
+	VMOVUPD       Z14, (DX)(R12*4)
+	VMOVUPD       Z15, (DX)(R13*4)
+	VMOVUPD       Z16, (DX)(R14*4)
+	VMOVUPD       Z17, 64(DX)(R11*4)
+	VMOVUPD       Z4, 64(DX)(R12*4)
+	VMOVUPD       Z5, 64(DX)(R13*4)
+	VMOVUPD       Z6, 64(DX)(R14*4)
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS     Z17, Z13, Z0
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z1
+	VPERMI2PS     Z4, Z14, Z1
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z2
+	VPERMI2PS     Z5, Z15, Z2
+	VMOVUPD       lanes010111212313414515616717<>+0(SB), Z3
+	VPERMI2PS     Z6, Z16, Z3
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z9
+	VPERMI2PS     Z17, Z13, Z9
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z10
+	VPERMI2PS     Z4, Z14, Z10
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z4
+	VPERMI2PS     Z5, Z15, Z4
+	VMOVUPD       lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z5
+	VPERMI2PS     Z6, Z16, Z5
+	VCVTPS2PD     Y0, Z6
+	VMOVUPD       Z6, (SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z0, Y6
+	VCVTPS2PD     Y6, Z6
+	VMOVUPD       Z6, 64(SI)(R10*1)
+	VCVTPS2PD     Y1, Z0
+	VMOVUPD       Z0, 256(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 320(SI)(R10*1)
+	VCVTPS2PD     Y2, Z0
+	VMOVUPD       Z0, 512(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 576(SI)(R10*1)
+	VCVTPS2PD     Y3, Z0
+	VMOVUPD       Z0, 768(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 832(SI)(R10*1)
+	VCVTPS2PD     Y9, Z0
+	VMOVUPD       Z0, 128(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z9, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 192(SI)(R10*1)
+	VCVTPS2PD     Y10, Z0
+	VMOVUPD       Z0, 384(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z10, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 448(SI)(R10*1)
+	VCVTPS2PD     Y4, Z0
+	VMOVUPD       Z0, 640(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 704(SI)(R10*1)
+	VCVTPS2PD     Y5, Z0
+	VMOVUPD       Z0, 896(SI)(R10*1)
+	VEXTRACTF64X4 $0x01, Z5, Y0
+	VCVTPS2PD     Y0, Z0
+	VMOVUPD       Z0, 960(SI)(R10*1)
+	ADDQ          $+4, R8
+
+test76:
+	CMPQ R8, R9
+	JL   body76
+	JMP  test77
+
+body77:
+	IMUL3Q            $+64, R8, R9
+	PREFETCHT0        4096(CX)(R9*1)
+	IMUL3Q            $+256, R8, R9
+	PREFETCHT0        4096(SI)(R9*1)
+	PREFETCHT0        4160(SI)(R9*1)
+	PREFETCHT0        4224(SI)(R9*1)
+	PREFETCHT0        4288(SI)(R9*1)
+	IMUL3Q            $+64, R8, R9
+	VMOVUPS           (CX)(R9*1), Z0
+	MOVLQSX           (BX)(R8*4), R9
+	VMOVUPS           (DX)(R9*4), Z1
+	VMOVUPS           64(DX)(R9*4), Z2
+	VMULPS            Z2, Z2, Z3
+	VFMADD231PS       Z1, Z1, Z3
+	VSQRTPS           Z3, Z3
+	VSUBPS            Z0, Z3, Z3
+	VBROADCASTSD      c0000000000000000<>+0(SB), Z4
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z3, Z4, K1, Z3
+	VMULPS            Z3, Z3, Z5
+	VEXTRACTF64X4     $0x01, Z5, Y6
+	VADDPS            Y5, Y6, Y6
+	VCVTPS2PD         Y6, Z6
+	VADDPD            Z6, Z31, Z31
+	VMULPS            Z3, Z3, Z3
+	VEXTRACTF64X4     $0x01, Z3, Y5
+	VADDPS            Y3, Y5, Y5
+	VCVTPS2PD         Y5, Z5
+	VADDPD            Z5, Z30, Z30
+	IMUL3Q            $+256, R8, R9
+	VCVTPD2PS         (SI)(R9*1), Y3
+	VCVTPD2PS         64(SI)(R9*1), Y5
+	VINSERTF64X4      $0x01, Y5, Z3, Z3
+	VCVTPD2PS         128(SI)(R9*1), Y5
+	VCVTPD2PS         192(SI)(R9*1), Y6
+	VINSERTF64X4      $0x01, Y6, Z5, Z5
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z6
+	VPERMI2PS         Z5, Z3, Z6
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z7
+	VPERMI2PS         Z5, Z3, Z7
+	VFMSUB231PS.BCST  c4000000040000000<>+0(SB), Z1, Z6
+	VFMSUB231PS.BCST  c4000000040000000<>+0(SB), Z2, Z7
+	VMULPS            Z7, Z7, Z1
+	VFMADD231PS       Z6, Z6, Z1
+	VRSQRT14PS        Z1, Z2
+	VMULPS            Z2, Z1, Z3
+	VFNMADD213PS.BCST c3f8000003f800000<>+0(SB), Z2, Z3
+	VMULPS            Z3, Z2, Z3
+	VFMADD231PS.BCST  c3f0000003f000000<>+0(SB), Z3, Z2
+	VBROADCASTSD      c0080000000800000<>+0(SB), Z3
+	VCMPPS            $0x12, Z1, Z3, K1
+	VBLENDMPS         Z2, Z4, K1, Z2
+	VMULPS            Z2, Z6, Z4
+	VMULPS            Z2, Z7, Z5
+	VBROADCASTSD      c3f8000003f800000<>+0(SB), Z8
+	VCMPPS            $0x11, Z3, Z1, K1
+	VBLENDMPS         Z8, Z4, K1, Z3
+	VMULPS            Z2, Z1, Z1
+	VMULPS            64(AX), Z0, Z2
+	VFMADD231PS       (AX), Z1, Z2
+	VMULPS            Z2, Z3, Z3
+	VMULPS            Z2, Z5, Z5
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z3, Z6, K1, Z3
+	VCMPPS            $0x00, Z0, Z0, K1
+	VBLENDMPS         Z5, Z7, K1, Z0
+	MOVLQSX           (BX)(R8*4), R10
+	VMOVUPS           (DX)(R10*4), Z1
+	VMOVUPS           64(DX)(R10*4), Z2
+	VSUBPS            Z1, Z3, Z3
+	VSUBPS            Z2, Z0, Z0
+	VCVTPD2PS         (SI)(R9*1), Y1
+	VCVTPD2PS         64(SI)(R9*1), Y2
+	VINSERTF64X4      $0x01, Y2, Z1, Z1
+	VCVTPD2PS         128(SI)(R9*1), Y2
+	VCVTPD2PS         192(SI)(R9*1), Y4
+	VINSERTF64X4      $0x01, Y4, Z2, Z2
+	VMOVUPD           lanes02468ace10121416181a1c1e<>+0(SB), Z4
+	VPERMI2PS         Z2, Z1, Z4
+	VMOVUPD           lanes13579bdf11131517191b1d1f<>+0(SB), Z5
+	VPERMI2PS         Z2, Z1, Z5
+	VFMADD231PS       128(AX), Z3, Z4
+	VFMADD231PS       128(AX), Z0, Z5
+	MOVLQSX           (BX)(R8*4), R10
+	VMOVUPD           Z4, (DX)(R10*4)
+	VMOVUPD           Z5, 64(DX)(R10*4)
+	VMOVUPD           lanes010111212313414515616717<>+0(SB), Z0
+	VPERMI2PS         Z5, Z4, Z0
+	VMOVUPD           lanes818919a1ab1bc1cd1de1ef1f<>+0(SB), Z1
+	VPERMI2PS         Z5, Z4, Z1
+	VCVTPS2PD         Y0, Z2
+	VMOVUPD           Z2, (SI)(R9*1)
+	VEXTRACTF64X4     $0x01, Z0, Y2
+	VCVTPS2PD         Y2, Z2
+	VMOVUPD           Z2, 64(SI)(R9*1)
+	VCVTPS2PD         Y1, Z0
+	VMOVUPD           Z0, 128(SI)(R9*1)
+	VEXTRACTF64X4     $0x01, Z1, Y0
+	VCVTPS2PD         Y0, Z0
+	VMOVUPD           Z0, 192(SI)(R9*1)
+	ADDQ              $+1, R8
+
+test77:
+	CMPQ          R8, DI
+	JL            body77
+	VEXTRACTF64X4 $0x01, Z30, Y1
+	VADDPD        Y30, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum0+152(FP)
+	VEXTRACTF64X4 $0x01, Z31, Y1
+	VADDPD        Y31, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VHADDPD       X0, X0, X0
+	VMOVSD        X0, sum1+160(FP)
 	VZEROUPPER
 	RET

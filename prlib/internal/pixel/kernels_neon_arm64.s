@@ -2114,2032 +2114,6 @@ test2:
 	FMOVD F0, sum1+144(FP)
 	RET
 
-// func poissonProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
-TEXT ·poissonProxScoreNEON(SB), $656-160
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD parameter_base+24(FP), R1
-	MOVD stride+48(FP), R2
-	MOVD strip_base+56(FP), R3
-	MOVD places_base+80(FP), R4
-	MOVD dst_base+104(FP), R5
-	FMOVD keep+128(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVD pull+136(FP), F1
-	WORD $0x4e080421 // dup v1.2d, v1.d[0]
-	MOVD places_len+88(FP), R6
-	FSTPQ (F0, F1), 16(RSP)
-	MOVD ZR, R7
-	ADD R6<<0, ZR, R8
-	ADD $-3, R8
-	B test1
-body1:
-	ADD R7<<4, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	FLDPQ 32(R25), (F2, F3)
-	ADD R7<<1, ZR, R9
-	ADD R2<<0, ZR, R24
-	MUL R24, R9
-	ADD R7<<1, ZR, R10
-	ADD $2, R10
-	ADD R2<<0, ZR, R24
-	MUL R24, R10
-	ADD R7<<1, ZR, R11
-	ADD $4, R11
-	ADD R2<<0, ZR, R24
-	MUL R24, R11
-	ADD R7<<1, ZR, R12
-	ADD $6, R12
-	ADD R2<<0, ZR, R24
-	MUL R24, R12
-	ADD R9<<3, R1, R25
-	FMOVQ 0(R25), F4
-	ADD R10<<3, R1, R25
-	FMOVQ 0(R25), F5
-	ADD R11<<3, R1, R25
-	FMOVQ 0(R25), F6
-	ADD R12<<3, R1, R25
-	FMOVQ 0(R25), F7
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R12
-	MOVW 4(R25), R11
-	MOVW 8(R25), R10
-	MOVW 12(R25), R9
-	ADD R12<<3, R3, R25
-	FMOVQ 0(R25), F8
-	ADD R11<<3, R3, R25
-	FMOVQ 0(R25), F9
-	ADD R10<<3, R3, R25
-	FMOVQ 0(R25), F10
-	ADD R9<<3, R3, R25
-	FMOVQ 0(R25), F11
-	ADD R12<<3, R3, R25
-	FMOVQ 16(R25), F12
-	ADD R11<<3, R3, R25
-	FMOVQ 16(R25), F13
-	ADD R10<<3, R3, R25
-	FMOVQ 16(R25), F14
-	ADD R9<<3, R3, R25
-	FMOVQ 16(R25), F15
-	WORD $0x6e6cdd90 // fmul v16.2d, v12.2d, v12.2d
-	WORD $0x6e6dddb1 // fmul v17.2d, v13.2d, v13.2d
-	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
-	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
-	WORD $0x4e68cd10 // fmla v16.2d, v8.2d, v8.2d
-	WORD $0x4e69cd31 // fmla v17.2d, v9.2d, v9.2d
-	WORD $0x4e6acd52 // fmla v18.2d, v10.2d, v10.2d
-	WORD $0x4e6bcd73 // fmla v19.2d, v11.2d, v11.2d
-	WORD $0x6ee1fa14 // fsqrt v20.2d, v16.2d
-	WORD $0x6ee1fa35 // fsqrt v21.2d, v17.2d
-	WORD $0x6ee1fa56 // fsqrt v22.2d, v18.2d
-	WORD $0x6ee1fa77 // fsqrt v23.2d, v19.2d
-	FMOVQ 112(R26), F24
-	WORD $0x6e74ff14 // fdiv v20.2d, v24.2d, v20.2d
-	WORD $0x6e75ff15 // fdiv v21.2d, v24.2d, v21.2d
-	WORD $0x6e76ff16 // fdiv v22.2d, v24.2d, v22.2d
-	WORD $0x6e77ff17 // fdiv v23.2d, v24.2d, v23.2d
-	FMOVQ 304(R26), F25
-	FMOVQ 0(R26), F26
-	WORD $0x6e79e61b // fcmge v27.2d, v16.2d, v25.2d
-	WORD $0x6e7a1e9b // bsl v27.16b, v20.16b, v26.16b
-	WORD $0x6e79e634 // fcmge v20.2d, v17.2d, v25.2d
-	WORD $0x6e7a1eb4 // bsl v20.16b, v21.16b, v26.16b
-	WORD $0x6e79e655 // fcmge v21.2d, v18.2d, v25.2d
-	WORD $0x6e7a1ed5 // bsl v21.16b, v22.16b, v26.16b
-	WORD $0x6e79e676 // fcmge v22.2d, v19.2d, v25.2d
-	WORD $0x6e7a1ef6 // bsl v22.16b, v23.16b, v26.16b
-	WORD $0x6e7bdd17 // fmul v23.2d, v8.2d, v27.2d
-	WORD $0x6e74dd3c // fmul v28.2d, v9.2d, v20.2d
-	WORD $0x6e75dd5d // fmul v29.2d, v10.2d, v21.2d
-	FMOVQ F10, 48(RSP)
-	WORD $0x6e76dd6a // fmul v10.2d, v11.2d, v22.2d
-	FMOVQ F11, 64(RSP)
-	WORD $0x6e7bdd8b // fmul v11.2d, v12.2d, v27.2d
-	FMOVQ F12, 80(RSP)
-	WORD $0x6e74ddac // fmul v12.2d, v13.2d, v20.2d
-	FMOVQ F13, 96(RSP)
-	WORD $0x6e75ddcd // fmul v13.2d, v14.2d, v21.2d
-	FMOVQ F14, 112(RSP)
-	WORD $0x6e76ddee // fmul v14.2d, v15.2d, v22.2d
-	FMOVQ F15, 128(RSP)
-	WORD $0x6ef0e72f // fcmgt v15.2d, v25.2d, v16.2d
-	WORD $0x6e771f0f // bsl v15.16b, v24.16b, v23.16b
-	WORD $0x6ef1e737 // fcmgt v23.2d, v25.2d, v17.2d
-	WORD $0x6e7c1f17 // bsl v23.16b, v24.16b, v28.16b
-	WORD $0x6ef2e73c // fcmgt v28.2d, v25.2d, v18.2d
-	WORD $0x6e7d1f1c // bsl v28.16b, v24.16b, v29.16b
-	WORD $0x6ef3e73d // fcmgt v29.2d, v25.2d, v19.2d
-	WORD $0x6e6a1f1d // bsl v29.16b, v24.16b, v10.16b
-	WORD $0x6e7bde10 // fmul v16.2d, v16.2d, v27.2d
-	WORD $0x6e74de31 // fmul v17.2d, v17.2d, v20.2d
-	WORD $0x6e75de52 // fmul v18.2d, v18.2d, v21.2d
-	WORD $0x6e76de73 // fmul v19.2d, v19.2d, v22.2d
-	FMOVQ 16(RSP), F10
-	WORD $0x6e70dd54 // fmul v20.2d, v10.2d, v16.2d
-	WORD $0x6e71dd55 // fmul v21.2d, v10.2d, v17.2d
-	WORD $0x6e72dd56 // fmul v22.2d, v10.2d, v18.2d
-	WORD $0x6e73dd5b // fmul v27.2d, v10.2d, v19.2d
-	FMOVQ 352(R26), F10
-	WORD $0x6e6ade94 // fmul v20.2d, v20.2d, v10.2d
-	WORD $0x6e6adeb5 // fmul v21.2d, v21.2d, v10.2d
-	WORD $0x6e6aded6 // fmul v22.2d, v22.2d, v10.2d
-	WORD $0x6e6adf7b // fmul v27.2d, v27.2d, v10.2d
-	FMOVQ 32(RSP), F10
-	FMOVQ F19, 144(RSP)
-	WORD $0x6e60dd53 // fmul v19.2d, v10.2d, v0.2d
-	FMOVQ F18, 160(RSP)
-	WORD $0x6e61dd52 // fmul v18.2d, v10.2d, v1.2d
-	FMOVQ F17, 176(RSP)
-	WORD $0x6e62dd51 // fmul v17.2d, v10.2d, v2.2d
-	FMOVQ F16, 192(RSP)
-	WORD $0x6e63dd50 // fmul v16.2d, v10.2d, v3.2d
-	WORD $0x6e74de8a // fmul v10.2d, v20.2d, v20.2d
-	FMOVQ F3, 208(RSP)
-	WORD $0x6e75dea3 // fmul v3.2d, v21.2d, v21.2d
-	FMOVQ F2, 224(RSP)
-	WORD $0x6e76dec2 // fmul v2.2d, v22.2d, v22.2d
-	FMOVQ F1, 240(RSP)
-	WORD $0x6e7bdf61 // fmul v1.2d, v27.2d, v27.2d
-	FMOVQ F9, 256(RSP)
-	WORD $0x4ef3d489 // fsub v9.2d, v4.2d, v19.2d
-	FMOVQ F0, 272(RSP)
-	WORD $0x4ef2d4a0 // fsub v0.2d, v5.2d, v18.2d
-	FMOVQ F8, 288(RSP)
-	WORD $0x4ef1d4c8 // fsub v8.2d, v6.2d, v17.2d
-	FMOVQ F14, 304(RSP)
-	WORD $0x4ef0d4ee // fsub v14.2d, v7.2d, v16.2d
-	FMOVQ F13, 320(RSP)
-	FMOVQ 368(R26), F13
-	WORD $0x4eedcd49 // fmls v9.2d, v10.2d, v13.2d
-	WORD $0x4eedcc60 // fmls v0.2d, v3.2d, v13.2d
-	WORD $0x4eedcc48 // fmls v8.2d, v2.2d, v13.2d
-	WORD $0x4eedcc2e // fmls v14.2d, v1.2d, v13.2d
-	WORD $0x4e64d54a // fadd v10.2d, v10.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	FMOVQ F7, 336(RSP)
-	FMOVQ 272(R26), F7
-	WORD $0x4e67cd53 // fmla v19.2d, v10.2d, v7.2d
-	WORD $0x4e67cc72 // fmla v18.2d, v3.2d, v7.2d
-	WORD $0x4e67cc51 // fmla v17.2d, v2.2d, v7.2d
-	WORD $0x4e67cc30 // fmla v16.2d, v1.2d, v7.2d
-	WORD $0x6e73de93 // fmul v19.2d, v20.2d, v19.2d
-	WORD $0x6e72deb2 // fmul v18.2d, v21.2d, v18.2d
-	WORD $0x6e71ded1 // fmul v17.2d, v22.2d, v17.2d
-	WORD $0x6e70df70 // fmul v16.2d, v27.2d, v16.2d
-	FMOVQ 384(R26), F1
-	WORD $0x4e211e62 // and v2.16b, v19.16b, v1.16b
-	WORD $0x4e211e43 // and v3.16b, v18.16b, v1.16b
-	WORD $0x4e211e2a // and v10.16b, v17.16b, v1.16b
-	WORD $0x4e211e07 // and v7.16b, v16.16b, v1.16b
-	FMOVQ F6, 352(RSP)
-	FMOVQ 400(R26), F6
-	WORD $0x6ee64442 // ushl v2.2d, v2.2d, v6.2d
-	WORD $0x6ee64463 // ushl v3.2d, v3.2d, v6.2d
-	WORD $0x6ee6454a // ushl v10.2d, v10.2d, v6.2d
-	WORD $0x6ee644e7 // ushl v7.2d, v7.2d, v6.2d
-	FMOVQ 48(R26), F6
-	WORD $0x4ea61c42 // orr v2.16b, v2.16b, v6.16b
-	WORD $0x4ea61c63 // orr v3.16b, v3.16b, v6.16b
-	WORD $0x4ea61d4a // orr v10.16b, v10.16b, v6.16b
-	WORD $0x4ea61ce7 // orr v7.16b, v7.16b, v6.16b
-	FMOVQ 256(R26), F6
-	FMOVQ F5, 368(RSP)
-	FMOVQ 416(R26), F5
-	FMOVQ F4, 384(RSP)
-	VMOV V5.B16, V4.B16
-	WORD $0x4e66cc44 // fmla v4.2d, v2.2d, v6.2d
-	VMOV V5.B16, V2.B16
-	WORD $0x4e66cc62 // fmla v2.2d, v3.2d, v6.2d
-	VMOV V5.B16, V3.B16
-	WORD $0x4e66cd43 // fmla v3.2d, v10.2d, v6.2d
-	VMOV V5.B16, V10.B16
-	WORD $0x4e66ccea // fmla v10.2d, v7.2d, v6.2d
-	FMOVQ 432(R26), F7
-	WORD $0x6ee74484 // ushl v4.2d, v4.2d, v7.2d
-	WORD $0x6ee74442 // ushl v2.2d, v2.2d, v7.2d
-	WORD $0x6ee74463 // ushl v3.2d, v3.2d, v7.2d
-	WORD $0x6ee7454a // ushl v10.2d, v10.2d, v7.2d
-	WORD $0x4e211d27 // and v7.16b, v9.16b, v1.16b
-	WORD $0x4e211c05 // and v5.16b, v0.16b, v1.16b
-	WORD $0x4e211d06 // and v6.16b, v8.16b, v1.16b
-	FMOVQ F12, 400(RSP)
-	WORD $0x4e211dcc // and v12.16b, v14.16b, v1.16b
-	FMOVQ 448(R26), F1
-	FMOVQ F11, 416(RSP)
-	FMOVQ 240(R26), F11
-	FMOVQ F29, 432(RSP)
-	WORD $0x6ee9e75d // fcmgt v29.2d, v26.2d, v9.2d
-	WORD $0x6e6b1c3d // bsl v29.16b, v1.16b, v11.16b
-	FMOVQ F28, 448(RSP)
-	WORD $0x6ee0e75c // fcmgt v28.2d, v26.2d, v0.2d
-	WORD $0x6e6b1c3c // bsl v28.16b, v1.16b, v11.16b
-	FMOVQ F23, 464(RSP)
-	WORD $0x6ee8e757 // fcmgt v23.2d, v26.2d, v8.2d
-	WORD $0x6e6b1c37 // bsl v23.16b, v1.16b, v11.16b
-	FMOVQ F15, 480(RSP)
-	WORD $0x6eeee74f // fcmgt v15.2d, v26.2d, v14.2d
-	WORD $0x6e6b1c2f // bsl v15.16b, v1.16b, v11.16b
-	VMOV V7.B16, V1.B16
-	WORD $0x4e64cfa1 // fmla v1.2d, v29.2d, v4.2d
-	VMOV V5.B16, V11.B16
-	WORD $0x4e62cf8b // fmla v11.2d, v28.2d, v2.2d
-	FMOVQ F27, 496(RSP)
-	VMOV V6.B16, V27.B16
-	WORD $0x4e63cefb // fmla v27.2d, v23.2d, v3.2d
-	FMOVQ F22, 512(RSP)
-	VMOV V12.B16, V22.B16
-	WORD $0x4e6acdf6 // fmla v22.2d, v15.2d, v10.2d
-	WORD $0x4e67cfa4 // fmla v4.2d, v29.2d, v7.2d
-	WORD $0x4e65cf82 // fmla v2.2d, v28.2d, v5.2d
-	WORD $0x4e66cee3 // fmla v3.2d, v23.2d, v6.2d
-	WORD $0x4e6ccdea // fmla v10.2d, v15.2d, v12.2d
-	WORD $0x6ee4e425 // fcmgt v5.2d, v1.2d, v4.2d
-	WORD $0x6e641c25 // bsl v5.16b, v1.16b, v4.16b
-	WORD $0x6ee2e561 // fcmgt v1.2d, v11.2d, v2.2d
-	WORD $0x6e621d61 // bsl v1.16b, v11.16b, v2.16b
-	WORD $0x6ee3e762 // fcmgt v2.2d, v27.2d, v3.2d
-	WORD $0x6e631f62 // bsl v2.16b, v27.16b, v3.16b
-	WORD $0x6eeae6c3 // fcmgt v3.2d, v22.2d, v10.2d
-	WORD $0x6e6a1ec3 // bsl v3.16b, v22.16b, v10.16b
-	WORD $0x6ee1f8a4 // fsqrt v4.2d, v5.2d
-	WORD $0x6ee1f826 // fsqrt v6.2d, v1.2d
-	WORD $0x6ee1f847 // fsqrt v7.2d, v2.2d
-	WORD $0x6ee1f86a // fsqrt v10.2d, v3.2d
-	WORD $0x6e64ff04 // fdiv v4.2d, v24.2d, v4.2d
-	WORD $0x6e66ff06 // fdiv v6.2d, v24.2d, v6.2d
-	WORD $0x6e67ff07 // fdiv v7.2d, v24.2d, v7.2d
-	WORD $0x6e6aff0a // fdiv v10.2d, v24.2d, v10.2d
-	WORD $0x6e64de6b // fmul v11.2d, v19.2d, v4.2d
-	WORD $0x6e66de4c // fmul v12.2d, v18.2d, v6.2d
-	WORD $0x6e67de2f // fmul v15.2d, v17.2d, v7.2d
-	WORD $0x6e6ade16 // fmul v22.2d, v16.2d, v10.2d
-	WORD $0x6ee9e757 // fcmgt v23.2d, v26.2d, v9.2d
-	WORD $0x6e6b1cb7 // bsl v23.16b, v5.16b, v11.16b
-	WORD $0x6ee0e745 // fcmgt v5.2d, v26.2d, v0.2d
-	WORD $0x6e6c1c25 // bsl v5.16b, v1.16b, v12.16b
-	WORD $0x6ee8e741 // fcmgt v1.2d, v26.2d, v8.2d
-	WORD $0x6e6f1c41 // bsl v1.16b, v2.16b, v15.16b
-	WORD $0x6eeee742 // fcmgt v2.2d, v26.2d, v14.2d
-	WORD $0x6e761c62 // bsl v2.16b, v3.16b, v22.16b
-	WORD $0x6e64def7 // fmul v23.2d, v23.2d, v4.2d
-	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
-	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
-	WORD $0x6e6adc42 // fmul v2.2d, v2.2d, v10.2d
-	VMOV V9.B16, V3.B16
-	WORD $0x4e77cee3 // fmla v3.2d, v23.2d, v23.2d
-	VMOV V0.B16, V4.B16
-	WORD $0x4e65cca4 // fmla v4.2d, v5.2d, v5.2d
-	VMOV V8.B16, V6.B16
-	WORD $0x4e61cc26 // fmla v6.2d, v1.2d, v1.2d
-	VMOV V14.B16, V7.B16
-	WORD $0x4e62cc47 // fmla v7.2d, v2.2d, v2.2d
-	VMOV V19.B16, V10.B16
-	WORD $0x4ef7cc6a // fmls v10.2d, v3.2d, v23.2d
-	VMOV V18.B16, V3.B16
-	WORD $0x4ee5cc83 // fmls v3.2d, v4.2d, v5.2d
-	VMOV V17.B16, V4.B16
-	WORD $0x4ee1ccc4 // fmls v4.2d, v6.2d, v1.2d
-	VMOV V16.B16, V6.B16
-	WORD $0x4ee2cce6 // fmls v6.2d, v7.2d, v2.2d
-	WORD $0x6e6ddee7 // fmul v7.2d, v23.2d, v13.2d
-	WORD $0x6e6ddcab // fmul v11.2d, v5.2d, v13.2d
-	WORD $0x6e6ddc2c // fmul v12.2d, v1.2d, v13.2d
-	WORD $0x6e6ddc4f // fmul v15.2d, v2.2d, v13.2d
-	VMOV V9.B16, V22.B16
-	WORD $0x4e77ccf6 // fmla v22.2d, v7.2d, v23.2d
-	VMOV V0.B16, V27.B16
-	WORD $0x4e65cd7b // fmla v27.2d, v11.2d, v5.2d
-	VMOV V8.B16, V28.B16
-	WORD $0x4e61cd9c // fmla v28.2d, v12.2d, v1.2d
-	VMOV V14.B16, V29.B16
-	WORD $0x4e62cdfd // fmla v29.2d, v15.2d, v2.2d
-	WORD $0x6e76dd58 // fmul v24.2d, v10.2d, v22.2d
-	WORD $0x6e7bdc7a // fmul v26.2d, v3.2d, v27.2d
-	FMOVQ F21, 528(RSP)
-	WORD $0x6e7cdc95 // fmul v21.2d, v4.2d, v28.2d
-	FMOVQ F20, 544(RSP)
-	WORD $0x6e7ddcd4 // fmul v20.2d, v6.2d, v29.2d
-	VMOV V25.B16, V13.B16
-	WORD $0x4e76cecd // fmla v13.2d, v22.2d, v22.2d
-	VMOV V25.B16, V22.B16
-	WORD $0x4e7bcf76 // fmla v22.2d, v27.2d, v27.2d
-	VMOV V25.B16, V27.B16
-	WORD $0x4e7ccf9b // fmla v27.2d, v28.2d, v28.2d
-	VMOV V25.B16, V28.B16
-	WORD $0x4e7dcfbc // fmla v28.2d, v29.2d, v29.2d
-	WORD $0x4e67cd4d // fmla v13.2d, v10.2d, v7.2d
-	WORD $0x4e6bcc76 // fmla v22.2d, v3.2d, v11.2d
-	WORD $0x4e6ccc9b // fmla v27.2d, v4.2d, v12.2d
-	WORD $0x4e6fccdc // fmla v28.2d, v6.2d, v15.2d
-	FMOVQ 464(R26), F3
-	WORD $0x6e63df18 // fmul v24.2d, v24.2d, v3.2d
-	WORD $0x6e63df5a // fmul v26.2d, v26.2d, v3.2d
-	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
-	WORD $0x6e63de94 // fmul v20.2d, v20.2d, v3.2d
-	WORD $0x6e6dff18 // fdiv v24.2d, v24.2d, v13.2d
-	WORD $0x6e76ff5a // fdiv v26.2d, v26.2d, v22.2d
-	WORD $0x6e7bfeb5 // fdiv v21.2d, v21.2d, v27.2d
-	WORD $0x6e7cfe94 // fdiv v20.2d, v20.2d, v28.2d
-	WORD $0x4ef8d6f7 // fsub v23.2d, v23.2d, v24.2d
-	WORD $0x4efad4a5 // fsub v5.2d, v5.2d, v26.2d
-	WORD $0x4ef5d421 // fsub v1.2d, v1.2d, v21.2d
-	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
-	VMOV V9.B16, V4.B16
-	WORD $0x4e77cee4 // fmla v4.2d, v23.2d, v23.2d
-	VMOV V0.B16, V6.B16
-	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
-	VMOV V8.B16, V7.B16
-	WORD $0x4e61cc27 // fmla v7.2d, v1.2d, v1.2d
-	VMOV V14.B16, V10.B16
-	WORD $0x4e62cc4a // fmla v10.2d, v2.2d, v2.2d
-	VMOV V19.B16, V11.B16
-	WORD $0x4ef7cc8b // fmls v11.2d, v4.2d, v23.2d
-	VMOV V18.B16, V4.B16
-	WORD $0x4ee5ccc4 // fmls v4.2d, v6.2d, v5.2d
-	VMOV V17.B16, V6.B16
-	WORD $0x4ee1cce6 // fmls v6.2d, v7.2d, v1.2d
-	VMOV V16.B16, V7.B16
-	WORD $0x4ee2cd47 // fmls v7.2d, v10.2d, v2.2d
-	FMOVQ 368(R26), F10
-	WORD $0x6e6adeec // fmul v12.2d, v23.2d, v10.2d
-	WORD $0x6e6adcad // fmul v13.2d, v5.2d, v10.2d
-	WORD $0x6e6adc2f // fmul v15.2d, v1.2d, v10.2d
-	WORD $0x6e6adc54 // fmul v20.2d, v2.2d, v10.2d
-	VMOV V9.B16, V21.B16
-	WORD $0x4e77cd95 // fmla v21.2d, v12.2d, v23.2d
-	VMOV V0.B16, V12.B16
-	WORD $0x4e65cdac // fmla v12.2d, v13.2d, v5.2d
-	VMOV V8.B16, V13.B16
-	WORD $0x4e61cded // fmla v13.2d, v15.2d, v1.2d
-	VMOV V14.B16, V15.B16
-	WORD $0x4e62ce8f // fmla v15.2d, v20.2d, v2.2d
-	WORD $0x6ef9e6b4 // fcmgt v20.2d, v21.2d, v25.2d
-	WORD $0x6e791eb4 // bsl v20.16b, v21.16b, v25.16b
-	WORD $0x6ef9e595 // fcmgt v21.2d, v12.2d, v25.2d
-	WORD $0x6e791d95 // bsl v21.16b, v12.16b, v25.16b
-	WORD $0x6ef9e5ac // fcmgt v12.2d, v13.2d, v25.2d
-	WORD $0x6e791dac // bsl v12.16b, v13.16b, v25.16b
-	WORD $0x6ef9e5ed // fcmgt v13.2d, v15.2d, v25.2d
-	WORD $0x6e791ded // bsl v13.16b, v15.16b, v25.16b
-	WORD $0x6e63dd6b // fmul v11.2d, v11.2d, v3.2d
-	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
-	WORD $0x6e63dcc6 // fmul v6.2d, v6.2d, v3.2d
-	WORD $0x6e63dce7 // fmul v7.2d, v7.2d, v3.2d
-	WORD $0x6e74fd6b // fdiv v11.2d, v11.2d, v20.2d
-	WORD $0x6e75fc84 // fdiv v4.2d, v4.2d, v21.2d
-	WORD $0x6e6cfcc6 // fdiv v6.2d, v6.2d, v12.2d
-	WORD $0x6e6dfce7 // fdiv v7.2d, v7.2d, v13.2d
-	WORD $0x4eebd6f7 // fsub v23.2d, v23.2d, v11.2d
-	WORD $0x4ee4d4a5 // fsub v5.2d, v5.2d, v4.2d
-	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
-	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
-	VMOV V9.B16, V4.B16
-	WORD $0x4e77cee4 // fmla v4.2d, v23.2d, v23.2d
-	VMOV V0.B16, V6.B16
-	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
-	VMOV V8.B16, V7.B16
-	WORD $0x4e61cc27 // fmla v7.2d, v1.2d, v1.2d
-	VMOV V14.B16, V11.B16
-	WORD $0x4e62cc4b // fmla v11.2d, v2.2d, v2.2d
-	WORD $0x4ef7cc93 // fmls v19.2d, v4.2d, v23.2d
-	WORD $0x4ee5ccd2 // fmls v18.2d, v6.2d, v5.2d
-	WORD $0x4ee1ccf1 // fmls v17.2d, v7.2d, v1.2d
-	WORD $0x4ee2cd70 // fmls v16.2d, v11.2d, v2.2d
-	WORD $0x6e6adee4 // fmul v4.2d, v23.2d, v10.2d
-	WORD $0x6e6adca6 // fmul v6.2d, v5.2d, v10.2d
-	WORD $0x6e6adc27 // fmul v7.2d, v1.2d, v10.2d
-	WORD $0x6e6adc4b // fmul v11.2d, v2.2d, v10.2d
-	WORD $0x4e77cc89 // fmla v9.2d, v4.2d, v23.2d
-	WORD $0x4e65ccc0 // fmla v0.2d, v6.2d, v5.2d
-	WORD $0x4e61cce8 // fmla v8.2d, v7.2d, v1.2d
-	WORD $0x4e62cd6e // fmla v14.2d, v11.2d, v2.2d
-	WORD $0x6e69de6c // fmul v12.2d, v19.2d, v9.2d
-	WORD $0x6e60de4d // fmul v13.2d, v18.2d, v0.2d
-	WORD $0x6e68de2f // fmul v15.2d, v17.2d, v8.2d
-	WORD $0x6e6ede14 // fmul v20.2d, v16.2d, v14.2d
-	VMOV V25.B16, V21.B16
-	WORD $0x4e69cd35 // fmla v21.2d, v9.2d, v9.2d
-	VMOV V25.B16, V9.B16
-	WORD $0x4e60cc09 // fmla v9.2d, v0.2d, v0.2d
-	VMOV V25.B16, V0.B16
-	WORD $0x4e68cd00 // fmla v0.2d, v8.2d, v8.2d
-	VMOV V25.B16, V8.B16
-	WORD $0x4e6ecdc8 // fmla v8.2d, v14.2d, v14.2d
-	WORD $0x4e64ce75 // fmla v21.2d, v19.2d, v4.2d
-	WORD $0x4e66ce49 // fmla v9.2d, v18.2d, v6.2d
-	WORD $0x4e67ce20 // fmla v0.2d, v17.2d, v7.2d
-	WORD $0x4e6bce08 // fmla v8.2d, v16.2d, v11.2d
-	WORD $0x6e63dd8c // fmul v12.2d, v12.2d, v3.2d
-	WORD $0x6e63ddad // fmul v13.2d, v13.2d, v3.2d
-	WORD $0x6e63ddef // fmul v15.2d, v15.2d, v3.2d
-	WORD $0x6e63de94 // fmul v20.2d, v20.2d, v3.2d
-	WORD $0x6e75fd8c // fdiv v12.2d, v12.2d, v21.2d
-	WORD $0x6e69fdad // fdiv v13.2d, v13.2d, v9.2d
-	WORD $0x6e60fdef // fdiv v15.2d, v15.2d, v0.2d
-	WORD $0x6e68fe94 // fdiv v20.2d, v20.2d, v8.2d
-	WORD $0x4eecd6f7 // fsub v23.2d, v23.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
-	WORD $0x4ef4d442 // fsub v2.2d, v2.2d, v20.2d
-	FMOVQ 544(RSP), F0
-	WORD $0x4e60d6f7 // fadd v23.2d, v23.2d, v0.2d
-	FMOVQ 528(RSP), F0
-	WORD $0x4e60d4a5 // fadd v5.2d, v5.2d, v0.2d
-	FMOVQ 512(RSP), F0
-	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
-	FMOVQ 496(RSP), F0
-	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
-	FMOVQ 480(RSP), F0
-	WORD $0x6e77dc00 // fmul v0.2d, v0.2d, v23.2d
-	FMOVQ 464(RSP), F4
-	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
-	FMOVQ 448(RSP), F6
-	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
-	FMOVQ 432(RSP), F7
-	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
-	FMOVQ 416(RSP), F8
-	WORD $0x6e77dd08 // fmul v8.2d, v8.2d, v23.2d
-	FMOVQ 400(RSP), F9
-	WORD $0x6e65dd29 // fmul v9.2d, v9.2d, v5.2d
-	FMOVQ 320(RSP), F11
-	WORD $0x6e61dd6b // fmul v11.2d, v11.2d, v1.2d
-	FMOVQ 304(RSP), F12
-	WORD $0x6e62dd8c // fmul v12.2d, v12.2d, v2.2d
-	FLDPQ 272(RSP), (F13, F14)
-	WORD $0x4e6de5af // fcmeq v15.2d, v13.2d, v13.2d
-	WORD $0x6e6e1c0f // bsl v15.16b, v0.16b, v14.16b
-	FLDPQ 240(RSP), (F0, F14)
-	WORD $0x4e60e410 // fcmeq v16.2d, v0.2d, v0.2d
-	WORD $0x6e6e1c90 // bsl v16.16b, v4.16b, v14.16b
-	FMOVQ 224(RSP), F4
-	FMOVQ 48(RSP), F14
-	WORD $0x4e64e491 // fcmeq v17.2d, v4.2d, v4.2d
-	WORD $0x6e6e1cd1 // bsl v17.16b, v6.16b, v14.16b
-	FMOVQ 208(RSP), F6
-	FMOVQ 64(RSP), F14
-	WORD $0x4e66e4d2 // fcmeq v18.2d, v6.2d, v6.2d
-	WORD $0x6e6e1cf2 // bsl v18.16b, v7.16b, v14.16b
-	FMOVQ 80(RSP), F7
-	WORD $0x4e6de5ae // fcmeq v14.2d, v13.2d, v13.2d
-	WORD $0x6e671d0e // bsl v14.16b, v8.16b, v7.16b
-	FMOVQ 96(RSP), F7
-	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
-	WORD $0x6e671d28 // bsl v8.16b, v9.16b, v7.16b
-	FMOVQ 112(RSP), F7
-	WORD $0x4e64e489 // fcmeq v9.2d, v4.2d, v4.2d
-	WORD $0x6e671d69 // bsl v9.16b, v11.16b, v7.16b
-	FMOVQ 128(RSP), F7
-	WORD $0x4e66e4cb // fcmeq v11.2d, v6.2d, v6.2d
-	WORD $0x6e671d8b // bsl v11.16b, v12.16b, v7.16b
-	FMOVQ 192(RSP), F7
-	WORD $0x4e6de5ac // fcmeq v12.2d, v13.2d, v13.2d
-	WORD $0x6e671eec // bsl v12.16b, v23.16b, v7.16b
-	FMOVQ 176(RSP), F7
-	WORD $0x4e60e413 // fcmeq v19.2d, v0.2d, v0.2d
-	WORD $0x6e671cb3 // bsl v19.16b, v5.16b, v7.16b
-	FMOVQ 160(RSP), F5
-	WORD $0x4e64e487 // fcmeq v7.2d, v4.2d, v4.2d
-	WORD $0x6e651c27 // bsl v7.16b, v1.16b, v5.16b
-	FMOVQ 144(RSP), F1
-	WORD $0x4e66e4c5 // fcmeq v5.2d, v6.2d, v6.2d
-	WORD $0x6e611c45 // bsl v5.16b, v2.16b, v1.16b
-	WORD $0x6e6cdd81 // fmul v1.2d, v12.2d, v12.2d
-	WORD $0x6e73de62 // fmul v2.2d, v19.2d, v19.2d
-	WORD $0x6e67dcf4 // fmul v20.2d, v7.2d, v7.2d
-	WORD $0x6e65dcb5 // fmul v21.2d, v5.2d, v5.2d
-	FMOVQ 384(RSP), F22
-	WORD $0x4ef6d5b7 // fsub v23.2d, v13.2d, v22.2d
-	FMOVQ 368(RSP), F24
-	WORD $0x4ef8d41a // fsub v26.2d, v0.2d, v24.2d
-	FMOVQ 352(RSP), F27
-	WORD $0x4efbd49c // fsub v28.2d, v4.2d, v27.2d
-	FMOVQ 336(RSP), F29
-	WORD $0x4efdd4c3 // fsub v3.2d, v6.2d, v29.2d
-	FMOVQ 0(R26), F10
-	FMOVQ F11, 560(RSP)
-	WORD $0x6eeae6eb // fcmgt v11.2d, v23.2d, v10.2d
-	WORD $0x6e6a1eeb // bsl v11.16b, v23.16b, v10.16b
-	WORD $0x6eeae757 // fcmgt v23.2d, v26.2d, v10.2d
-	WORD $0x6e6a1f57 // bsl v23.16b, v26.16b, v10.16b
-	WORD $0x6eeae79a // fcmgt v26.2d, v28.2d, v10.2d
-	WORD $0x6e6a1f9a // bsl v26.16b, v28.16b, v10.16b
-	WORD $0x6eeae47c // fcmgt v28.2d, v3.2d, v10.2d
-	WORD $0x6e6a1c7c // bsl v28.16b, v3.16b, v10.16b
-	WORD $0x6ee1f96b // fsqrt v11.2d, v11.2d
-	WORD $0x6ee1faf7 // fsqrt v23.2d, v23.2d
-	WORD $0x6ee1fb5a // fsqrt v26.2d, v26.2d
-	WORD $0x6ee1fb9c // fsqrt v28.2d, v28.2d
-	WORD $0x4eebd58c // fsub v12.2d, v12.2d, v11.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4efad4e7 // fsub v7.2d, v7.2d, v26.2d
-	WORD $0x4efcd4a5 // fsub v5.2d, v5.2d, v28.2d
-	WORD $0x4e6de5a3 // fcmeq v3.2d, v13.2d, v13.2d
-	WORD $0x6e6a1d83 // bsl v3.16b, v12.16b, v10.16b
-	WORD $0x4e60e40b // fcmeq v11.2d, v0.2d, v0.2d
-	WORD $0x6e6a1e6b // bsl v11.16b, v19.16b, v10.16b
-	WORD $0x4e64e48c // fcmeq v12.2d, v4.2d, v4.2d
-	WORD $0x6e6a1cec // bsl v12.16b, v7.16b, v10.16b
-	WORD $0x4e66e4c7 // fcmeq v7.2d, v6.2d, v6.2d
-	WORD $0x6e6a1ca7 // bsl v7.16b, v5.16b, v10.16b
-	WORD $0x4e63cc7f // fmla v31.2d, v3.2d, v3.2d
-	WORD $0x4e6bcd7f // fmla v31.2d, v11.2d, v11.2d
-	WORD $0x4e6ccd9f // fmla v31.2d, v12.2d, v12.2d
-	WORD $0x4e67ccff // fmla v31.2d, v7.2d, v7.2d
-	WORD $0x4e76d421 // fadd v1.2d, v1.2d, v22.2d
-	WORD $0x4e78d442 // fadd v2.2d, v2.2d, v24.2d
-	WORD $0x4e7bd694 // fadd v20.2d, v20.2d, v27.2d
-	WORD $0x4e7dd6b5 // fadd v21.2d, v21.2d, v29.2d
-	FMOVQ 16(R26), F3
-	WORD $0x4ee38425 // add v5.2d, v1.2d, v3.2d
-	WORD $0x4ee38447 // add v7.2d, v2.2d, v3.2d
-	WORD $0x4ee3868b // add v11.2d, v20.2d, v3.2d
-	WORD $0x4ee386ac // add v12.2d, v21.2d, v3.2d
-	FMOVQ 32(R26), F19
-	WORD $0x6ef344b6 // ushl v22.2d, v5.2d, v19.2d
-	WORD $0x6ef344f7 // ushl v23.2d, v7.2d, v19.2d
-	WORD $0x6ef34578 // ushl v24.2d, v11.2d, v19.2d
-	WORD $0x6ef3459a // ushl v26.2d, v12.2d, v19.2d
-	FMOVQ 48(R26), F27
-	WORD $0x4ebb1ed6 // orr v22.16b, v22.16b, v27.16b
-	WORD $0x4ebb1ef7 // orr v23.16b, v23.16b, v27.16b
-	WORD $0x4ebb1f18 // orr v24.16b, v24.16b, v27.16b
-	WORD $0x4ebb1f5a // orr v26.16b, v26.16b, v27.16b
-	FMOVQ 64(R26), F28
-	WORD $0x4efcd6d6 // fsub v22.2d, v22.2d, v28.2d
-	WORD $0x4efcd6f7 // fsub v23.2d, v23.2d, v28.2d
-	WORD $0x4efcd718 // fsub v24.2d, v24.2d, v28.2d
-	WORD $0x4efcd75a // fsub v26.2d, v26.2d, v28.2d
-	FMOVQ 80(R26), F29
-	WORD $0x4e3d1ca5 // and v5.16b, v5.16b, v29.16b
-	WORD $0x4e3d1ce7 // and v7.16b, v7.16b, v29.16b
-	WORD $0x4e3d1d6b // and v11.16b, v11.16b, v29.16b
-	WORD $0x4e3d1d8c // and v12.16b, v12.16b, v29.16b
-	FMOVQ 96(R26), F29
-	WORD $0x4efd84a5 // add v5.2d, v5.2d, v29.2d
-	WORD $0x4efd84e7 // add v7.2d, v7.2d, v29.2d
-	WORD $0x4efd856b // add v11.2d, v11.2d, v29.2d
-	WORD $0x4efd858c // add v12.2d, v12.2d, v29.2d
-	FMOVQ 112(R26), F29
-	WORD $0x4efdd4bc // fsub v28.2d, v5.2d, v29.2d
-	WORD $0x4efdd4f3 // fsub v19.2d, v7.2d, v29.2d
-	WORD $0x4efdd563 // fsub v3.2d, v11.2d, v29.2d
-	WORD $0x4efdd59b // fsub v27.2d, v12.2d, v29.2d
-	WORD $0x4e7dd4a5 // fadd v5.2d, v5.2d, v29.2d
-	WORD $0x4e7dd4e7 // fadd v7.2d, v7.2d, v29.2d
-	WORD $0x4e7dd56b // fadd v11.2d, v11.2d, v29.2d
-	WORD $0x4e7dd58c // fadd v12.2d, v12.2d, v29.2d
-	WORD $0x6e65ff9c // fdiv v28.2d, v28.2d, v5.2d
-	WORD $0x6e67fe73 // fdiv v19.2d, v19.2d, v7.2d
-	WORD $0x6e6bfc63 // fdiv v3.2d, v3.2d, v11.2d
-	WORD $0x6e6cff7b // fdiv v27.2d, v27.2d, v12.2d
-	WORD $0x6e7cdf85 // fmul v5.2d, v28.2d, v28.2d
-	WORD $0x6e73de67 // fmul v7.2d, v19.2d, v19.2d
-	WORD $0x6e63dc6b // fmul v11.2d, v3.2d, v3.2d
-	WORD $0x6e7bdf6c // fmul v12.2d, v27.2d, v27.2d
-	FMOVQ 128(R26), F29
-	FMOVQ F9, 576(RSP)
-	FMOVQ 144(R26), F9
-	FMOVQ F8, 592(RSP)
-	VMOV V9.B16, V8.B16
-	WORD $0x4e65cfa8 // fmla v8.2d, v29.2d, v5.2d
-	FMOVQ F14, 608(RSP)
-	VMOV V9.B16, V14.B16
-	WORD $0x4e67cfae // fmla v14.2d, v29.2d, v7.2d
-	FMOVQ F18, 624(RSP)
-	VMOV V9.B16, V18.B16
-	WORD $0x4e6bcfb2 // fmla v18.2d, v29.2d, v11.2d
-	FMOVQ F17, 640(RSP)
-	VMOV V9.B16, V17.B16
-	WORD $0x4e6ccfb1 // fmla v17.2d, v29.2d, v12.2d
-	FMOVQ 160(R26), F9
-	VMOV V9.B16, V29.B16
-	WORD $0x4e65cd1d // fmla v29.2d, v8.2d, v5.2d
-	VMOV V9.B16, V8.B16
-	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
-	VMOV V9.B16, V14.B16
-	WORD $0x4e6bce4e // fmla v14.2d, v18.2d, v11.2d
-	VMOV V9.B16, V18.B16
-	WORD $0x4e6cce32 // fmla v18.2d, v17.2d, v12.2d
-	FMOVQ 176(R26), F17
-	VMOV V17.B16, V9.B16
-	WORD $0x4e65cfa9 // fmla v9.2d, v29.2d, v5.2d
-	VMOV V17.B16, V29.B16
-	WORD $0x4e67cd1d // fmla v29.2d, v8.2d, v7.2d
-	VMOV V17.B16, V8.B16
-	WORD $0x4e6bcdc8 // fmla v8.2d, v14.2d, v11.2d
-	VMOV V17.B16, V14.B16
-	WORD $0x4e6cce4e // fmla v14.2d, v18.2d, v12.2d
-	FMOVQ 192(R26), F18
-	VMOV V18.B16, V17.B16
-	WORD $0x4e65cd31 // fmla v17.2d, v9.2d, v5.2d
-	VMOV V18.B16, V9.B16
-	WORD $0x4e67cfa9 // fmla v9.2d, v29.2d, v7.2d
-	VMOV V18.B16, V29.B16
-	WORD $0x4e6bcd1d // fmla v29.2d, v8.2d, v11.2d
-	VMOV V18.B16, V8.B16
-	WORD $0x4e6ccdc8 // fmla v8.2d, v14.2d, v12.2d
-	FMOVQ 208(R26), F14
-	VMOV V14.B16, V18.B16
-	WORD $0x4e65ce32 // fmla v18.2d, v17.2d, v5.2d
-	VMOV V14.B16, V17.B16
-	WORD $0x4e67cd31 // fmla v17.2d, v9.2d, v7.2d
-	VMOV V14.B16, V9.B16
-	WORD $0x4e6bcfa9 // fmla v9.2d, v29.2d, v11.2d
-	VMOV V14.B16, V29.B16
-	WORD $0x4e6ccd1d // fmla v29.2d, v8.2d, v12.2d
-	FMOVQ 224(R26), F8
-	VMOV V8.B16, V14.B16
-	WORD $0x4e65ce4e // fmla v14.2d, v18.2d, v5.2d
-	VMOV V8.B16, V18.B16
-	WORD $0x4e67ce32 // fmla v18.2d, v17.2d, v7.2d
-	VMOV V8.B16, V17.B16
-	WORD $0x4e6bcd31 // fmla v17.2d, v9.2d, v11.2d
-	VMOV V8.B16, V9.B16
-	WORD $0x4e6ccfa9 // fmla v9.2d, v29.2d, v12.2d
-	FMOVQ 240(R26), F29
-	VMOV V29.B16, V8.B16
-	WORD $0x4e65cdc8 // fmla v8.2d, v14.2d, v5.2d
-	VMOV V29.B16, V14.B16
-	WORD $0x4e67ce4e // fmla v14.2d, v18.2d, v7.2d
-	VMOV V29.B16, V18.B16
-	WORD $0x4e6bce32 // fmla v18.2d, v17.2d, v11.2d
-	VMOV V29.B16, V17.B16
-	WORD $0x4e6ccd31 // fmla v17.2d, v9.2d, v12.2d
-	FMOVQ 256(R26), F9
-	VMOV V9.B16, V29.B16
-	WORD $0x4e65cd1d // fmla v29.2d, v8.2d, v5.2d
-	VMOV V9.B16, V8.B16
-	WORD $0x4e67cdc8 // fmla v8.2d, v14.2d, v7.2d
-	VMOV V9.B16, V14.B16
-	WORD $0x4e6bce4e // fmla v14.2d, v18.2d, v11.2d
-	VMOV V9.B16, V18.B16
-	WORD $0x4e6cce32 // fmla v18.2d, v17.2d, v12.2d
-	FMOVQ 272(R26), F17
-	VMOV V17.B16, V9.B16
-	WORD $0x4e65cfa9 // fmla v9.2d, v29.2d, v5.2d
-	VMOV V17.B16, V5.B16
-	WORD $0x4e67cd05 // fmla v5.2d, v8.2d, v7.2d
-	VMOV V17.B16, V7.B16
-	WORD $0x4e6bcdc7 // fmla v7.2d, v14.2d, v11.2d
-	VMOV V17.B16, V8.B16
-	WORD $0x4e6cce48 // fmla v8.2d, v18.2d, v12.2d
-	FMOVQ 288(R26), F11
-	WORD $0x6e6bded6 // fmul v22.2d, v22.2d, v11.2d
-	WORD $0x6e6bdef7 // fmul v23.2d, v23.2d, v11.2d
-	WORD $0x6e6bdf18 // fmul v24.2d, v24.2d, v11.2d
-	WORD $0x6e6bdf5a // fmul v26.2d, v26.2d, v11.2d
-	WORD $0x4e69cf96 // fmla v22.2d, v28.2d, v9.2d
-	WORD $0x4e65ce77 // fmla v23.2d, v19.2d, v5.2d
-	WORD $0x4e67cc78 // fmla v24.2d, v3.2d, v7.2d
-	WORD $0x4e68cf7a // fmla v26.2d, v27.2d, v8.2d
-	FMOVQ 320(R26), F3
-	WORD $0x6ee1e725 // fcmgt v5.2d, v25.2d, v1.2d
-	WORD $0x6e761c65 // bsl v5.16b, v3.16b, v22.16b
-	WORD $0x6ee2e727 // fcmgt v7.2d, v25.2d, v2.2d
-	WORD $0x6e771c67 // bsl v7.16b, v3.16b, v23.16b
-	WORD $0x6ef4e728 // fcmgt v8.2d, v25.2d, v20.2d
-	WORD $0x6e781c68 // bsl v8.16b, v3.16b, v24.16b
-	WORD $0x6ef5e729 // fcmgt v9.2d, v25.2d, v21.2d
-	WORD $0x6e7a1c69 // bsl v9.16b, v3.16b, v26.16b
-	WORD $0x6e65dda5 // fmul v5.2d, v13.2d, v5.2d
-	WORD $0x6e67dc07 // fmul v7.2d, v0.2d, v7.2d
-	WORD $0x6e68dc88 // fmul v8.2d, v4.2d, v8.2d
-	WORD $0x6e69dcc9 // fmul v9.2d, v6.2d, v9.2d
-	WORD $0x6eeae5ac // fcmgt v12.2d, v13.2d, v10.2d
-	WORD $0x6e6a1cac // bsl v12.16b, v5.16b, v10.16b
-	WORD $0x6eeae405 // fcmgt v5.2d, v0.2d, v10.2d
-	WORD $0x6e6a1ce5 // bsl v5.16b, v7.16b, v10.16b
-	WORD $0x6eeae487 // fcmgt v7.2d, v4.2d, v10.2d
-	WORD $0x6e6a1d07 // bsl v7.16b, v8.16b, v10.16b
-	WORD $0x6eeae4c8 // fcmgt v8.2d, v6.2d, v10.2d
-	WORD $0x6e6a1d28 // bsl v8.16b, v9.16b, v10.16b
-	WORD $0x4eecd421 // fsub v1.2d, v1.2d, v12.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee7d694 // fsub v20.2d, v20.2d, v7.2d
-	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
-	WORD $0x4e6de5a5 // fcmeq v5.2d, v13.2d, v13.2d
-	WORD $0x6e6a1c25 // bsl v5.16b, v1.16b, v10.16b
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e6a1c41 // bsl v1.16b, v2.16b, v10.16b
-	WORD $0x4e64e480 // fcmeq v0.2d, v4.2d, v4.2d
-	WORD $0x6e6a1e80 // bsl v0.16b, v20.16b, v10.16b
-	WORD $0x4e66e4c2 // fcmeq v2.2d, v6.2d, v6.2d
-	WORD $0x6e6a1ea2 // bsl v2.16b, v21.16b, v10.16b
-	WORD $0x4e65d7de // fadd v30.2d, v30.2d, v5.2d
-	WORD $0x4e61d7de // fadd v30.2d, v30.2d, v1.2d
-	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
-	WORD $0x4e62d7de // fadd v30.2d, v30.2d, v2.2d
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R9
-	MOVW 4(R25), R10
-	MOVW 8(R25), R11
-	MOVW 12(R25), R12
-	ADD R9<<3, R3, R25
-	FMOVQ F15, 0(R25)
-	ADD R10<<3, R3, R25
-	FMOVQ F16, 0(R25)
-	FMOVQ 640(RSP), F0
-	ADD R11<<3, R3, R25
-	FMOVQ F0, 0(R25)
-	FMOVQ 624(RSP), F1
-	ADD R12<<3, R3, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ 608(RSP), F2
-	ADD R9<<3, R3, R25
-	FMOVQ F2, 16(R25)
-	FMOVQ 592(RSP), F4
-	ADD R10<<3, R3, R25
-	FMOVQ F4, 16(R25)
-	FMOVQ 576(RSP), F5
-	ADD R11<<3, R3, R25
-	FMOVQ F5, 16(R25)
-	FMOVQ 560(RSP), F6
-	ADD R12<<3, R3, R25
-	FMOVQ F6, 16(R25)
-	WORD $0x4ec239e7 // zip1 v7.2d, v15.2d, v2.2d
-	WORD $0x4ec43a08 // zip1 v8.2d, v16.2d, v4.2d
-	WORD $0x4ec53809 // zip1 v9.2d, v0.2d, v5.2d
-	WORD $0x4ec6382c // zip1 v12.2d, v1.2d, v6.2d
-	WORD $0x4ec279ef // zip2 v15.2d, v15.2d, v2.2d
-	WORD $0x4ec47a10 // zip2 v16.2d, v16.2d, v4.2d
-	WORD $0x4ec57800 // zip2 v0.2d, v0.2d, v5.2d
-	WORD $0x4ec67821 // zip2 v1.2d, v1.2d, v6.2d
-	ADD R7<<5, R5, R25
-	FMOVQ F7, 0(R25)
-	FMOVQ F8, 32(R25)
-	FMOVQ F9, 64(R25)
-	FMOVQ F12, 96(R25)
-	FMOVQ F15, 16(R25)
-	FMOVQ F16, 48(R25)
-	FMOVQ F0, 80(R25)
-	FMOVQ F1, 112(R25)
-	ADD $4, R7
-test1:
-	CMP R8, R7
-	BLT body1
-	ADD R7<<0, ZR, R8
-	ADD R6<<0, ZR, R12
-	B test2
-body2:
-	ADD R8<<4, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R8<<1, ZR, R11
-	ADD R2<<0, ZR, R24
-	MUL R24, R11
-	ADD R11<<3, R1, R25
-	FMOVQ 0(R25), F1
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R11
-	ADD R11<<3, R3, R25
-	FLDPQ 0(R25), (F2, F3)
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
-	WORD $0x6ee1f885 // fsqrt v5.2d, v4.2d
-	FMOVQ 112(R26), F6
-	WORD $0x6e65fcc5 // fdiv v5.2d, v6.2d, v5.2d
-	FMOVQ 304(R26), F7
-	FMOVQ 0(R26), F8
-	WORD $0x6e67e489 // fcmge v9.2d, v4.2d, v7.2d
-	WORD $0x6e681ca9 // bsl v9.16b, v5.16b, v8.16b
-	WORD $0x6e69dc45 // fmul v5.2d, v2.2d, v9.2d
-	WORD $0x6e69dc6a // fmul v10.2d, v3.2d, v9.2d
-	WORD $0x6ee4e4eb // fcmgt v11.2d, v7.2d, v4.2d
-	WORD $0x6e651ccb // bsl v11.16b, v6.16b, v5.16b
-	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	FMOVQ 16(RSP), F5
-	WORD $0x6e64dca5 // fmul v5.2d, v5.2d, v4.2d
-	FMOVQ 352(R26), F9
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	FMOVQ 32(RSP), F9
-	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
-	WORD $0x6e65dcac // fmul v12.2d, v5.2d, v5.2d
-	WORD $0x4ee9d42d // fsub v13.2d, v1.2d, v9.2d
-	FMOVQ 368(R26), F14
-	WORD $0x4eeecd8d // fmls v13.2d, v12.2d, v14.2d
-	WORD $0x4e61d58c // fadd v12.2d, v12.2d, v1.2d
-	FMOVQ 272(R26), F15
-	WORD $0x4e6fcd89 // fmla v9.2d, v12.2d, v15.2d
-	WORD $0x6e69dca9 // fmul v9.2d, v5.2d, v9.2d
-	FMOVQ 384(R26), F12
-	WORD $0x4e2c1d30 // and v16.16b, v9.16b, v12.16b
-	FMOVQ 400(R26), F17
-	WORD $0x6ef14610 // ushl v16.2d, v16.2d, v17.2d
-	FMOVQ 48(R26), F17
-	WORD $0x4eb11e10 // orr v16.16b, v16.16b, v17.16b
-	FMOVQ 256(R26), F18
-	FMOVQ 416(R26), F19
-	WORD $0x4e72ce13 // fmla v19.2d, v16.2d, v18.2d
-	FMOVQ 432(R26), F16
-	WORD $0x6ef04673 // ushl v19.2d, v19.2d, v16.2d
-	WORD $0x4e2c1dac // and v12.16b, v13.16b, v12.16b
-	FMOVQ 448(R26), F16
-	FMOVQ 240(R26), F20
-	WORD $0x6eede515 // fcmgt v21.2d, v8.2d, v13.2d
-	WORD $0x6e741e15 // bsl v21.16b, v16.16b, v20.16b
-	VMOV V12.B16, V16.B16
-	WORD $0x4e73ceb0 // fmla v16.2d, v21.2d, v19.2d
-	WORD $0x4e6cceb3 // fmla v19.2d, v21.2d, v12.2d
-	WORD $0x6ef3e60c // fcmgt v12.2d, v16.2d, v19.2d
-	WORD $0x6e731e0c // bsl v12.16b, v16.16b, v19.16b
-	WORD $0x6ee1f990 // fsqrt v16.2d, v12.2d
-	WORD $0x6e70fcd0 // fdiv v16.2d, v6.2d, v16.2d
-	WORD $0x6e70dd33 // fmul v19.2d, v9.2d, v16.2d
-	WORD $0x6eede515 // fcmgt v21.2d, v8.2d, v13.2d
-	WORD $0x6e731d95 // bsl v21.16b, v12.16b, v19.16b
-	WORD $0x6e70deb5 // fmul v21.2d, v21.2d, v16.2d
-	VMOV V13.B16, V12.B16
-	WORD $0x4e75ceac // fmla v12.2d, v21.2d, v21.2d
-	VMOV V9.B16, V16.B16
-	WORD $0x4ef5cd90 // fmls v16.2d, v12.2d, v21.2d
-	WORD $0x6e6edeac // fmul v12.2d, v21.2d, v14.2d
-	VMOV V13.B16, V19.B16
-	WORD $0x4e75cd93 // fmla v19.2d, v12.2d, v21.2d
-	WORD $0x6e73de16 // fmul v22.2d, v16.2d, v19.2d
-	VMOV V7.B16, V23.B16
-	WORD $0x4e73ce77 // fmla v23.2d, v19.2d, v19.2d
-	WORD $0x4e6cce17 // fmla v23.2d, v16.2d, v12.2d
-	FMOVQ 464(R26), F12
-	WORD $0x6e6cded6 // fmul v22.2d, v22.2d, v12.2d
-	WORD $0x6e77fed6 // fdiv v22.2d, v22.2d, v23.2d
-	WORD $0x4ef6d6b5 // fsub v21.2d, v21.2d, v22.2d
-	VMOV V13.B16, V16.B16
-	WORD $0x4e75ceb0 // fmla v16.2d, v21.2d, v21.2d
-	VMOV V9.B16, V19.B16
-	WORD $0x4ef5ce13 // fmls v19.2d, v16.2d, v21.2d
-	WORD $0x6e6edeb0 // fmul v16.2d, v21.2d, v14.2d
-	VMOV V13.B16, V22.B16
-	WORD $0x4e75ce16 // fmla v22.2d, v16.2d, v21.2d
-	WORD $0x6ee7e6d0 // fcmgt v16.2d, v22.2d, v7.2d
-	WORD $0x6e671ed0 // bsl v16.16b, v22.16b, v7.16b
-	WORD $0x6e6cde73 // fmul v19.2d, v19.2d, v12.2d
-	WORD $0x6e70fe73 // fdiv v19.2d, v19.2d, v16.2d
-	WORD $0x4ef3d6b5 // fsub v21.2d, v21.2d, v19.2d
-	VMOV V13.B16, V16.B16
-	WORD $0x4e75ceb0 // fmla v16.2d, v21.2d, v21.2d
-	WORD $0x4ef5ce09 // fmls v9.2d, v16.2d, v21.2d
-	WORD $0x6e6edeae // fmul v14.2d, v21.2d, v14.2d
-	WORD $0x4e75cdcd // fmla v13.2d, v14.2d, v21.2d
-	WORD $0x6e6ddd30 // fmul v16.2d, v9.2d, v13.2d
-	VMOV V7.B16, V19.B16
-	WORD $0x4e6dcdb3 // fmla v19.2d, v13.2d, v13.2d
-	WORD $0x4e6ecd33 // fmla v19.2d, v9.2d, v14.2d
-	WORD $0x6e6cde10 // fmul v16.2d, v16.2d, v12.2d
-	WORD $0x6e73fe10 // fdiv v16.2d, v16.2d, v19.2d
-	WORD $0x4ef0d6b5 // fsub v21.2d, v21.2d, v16.2d
-	WORD $0x4e65d6b5 // fadd v21.2d, v21.2d, v5.2d
-	WORD $0x6e75dd6b // fmul v11.2d, v11.2d, v21.2d
-	WORD $0x6e75dd4a // fmul v10.2d, v10.2d, v21.2d
-	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
-	WORD $0x6e621d65 // bsl v5.16b, v11.16b, v2.16b
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e631d42 // bsl v2.16b, v10.16b, v3.16b
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e641ea3 // bsl v3.16b, v21.16b, v4.16b
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	WORD $0x4ee1d409 // fsub v9.2d, v0.2d, v1.2d
-	WORD $0x6ee8e52a // fcmgt v10.2d, v9.2d, v8.2d
-	WORD $0x6e681d2a // bsl v10.16b, v9.16b, v8.16b
-	WORD $0x6ee1f94a // fsqrt v10.2d, v10.2d
-	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
-	WORD $0x4e60e409 // fcmeq v9.2d, v0.2d, v0.2d
-	WORD $0x6e681c69 // bsl v9.16b, v3.16b, v8.16b
-	WORD $0x4e69cd3f // fmla v31.2d, v9.2d, v9.2d
-	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
-	FMOVQ 16(R26), F1
-	WORD $0x4ee18481 // add v1.2d, v4.2d, v1.2d
-	FMOVQ 32(R26), F3
-	WORD $0x6ee34423 // ushl v3.2d, v1.2d, v3.2d
-	WORD $0x4eb11c63 // orr v3.16b, v3.16b, v17.16b
-	FMOVQ 64(R26), F9
-	WORD $0x4ee9d463 // fsub v3.2d, v3.2d, v9.2d
-	FMOVQ 80(R26), F9
-	WORD $0x4e291c21 // and v1.16b, v1.16b, v9.16b
-	FMOVQ 96(R26), F9
-	WORD $0x4ee98421 // add v1.2d, v1.2d, v9.2d
-	WORD $0x4ee6d429 // fsub v9.2d, v1.2d, v6.2d
-	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
-	WORD $0x6e61fd29 // fdiv v9.2d, v9.2d, v1.2d
-	WORD $0x6e69dd21 // fmul v1.2d, v9.2d, v9.2d
-	FLDPQ 128(R26), (F6, F10)
-	WORD $0x4e61ccca // fmla v10.2d, v6.2d, v1.2d
-	FMOVQ 160(R26), F6
-	WORD $0x4e61cd46 // fmla v6.2d, v10.2d, v1.2d
-	FMOVQ 176(R26), F10
-	WORD $0x4e61ccca // fmla v10.2d, v6.2d, v1.2d
-	FMOVQ 192(R26), F6
-	WORD $0x4e61cd46 // fmla v6.2d, v10.2d, v1.2d
-	FMOVQ 208(R26), F10
-	WORD $0x4e61ccca // fmla v10.2d, v6.2d, v1.2d
-	FMOVQ 224(R26), F6
-	WORD $0x4e61cd46 // fmla v6.2d, v10.2d, v1.2d
-	WORD $0x4e61ccd4 // fmla v20.2d, v6.2d, v1.2d
-	WORD $0x4e61ce92 // fmla v18.2d, v20.2d, v1.2d
-	WORD $0x4e61ce4f // fmla v15.2d, v18.2d, v1.2d
-	FMOVQ 288(R26), F1
-	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
-	WORD $0x4e6fcd23 // fmla v3.2d, v9.2d, v15.2d
-	FMOVQ 320(R26), F1
-	WORD $0x6ee4e4e6 // fcmgt v6.2d, v7.2d, v4.2d
-	WORD $0x6e631c26 // bsl v6.16b, v1.16b, v3.16b
-	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
-	WORD $0x6ee8e401 // fcmgt v1.2d, v0.2d, v8.2d
-	WORD $0x6e681cc1 // bsl v1.16b, v6.16b, v8.16b
-	WORD $0x4ee1d484 // fsub v4.2d, v4.2d, v1.2d
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e681c81 // bsl v1.16b, v4.16b, v8.16b
-	WORD $0x4e61d7de // fadd v30.2d, v30.2d, v1.2d
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R11
-	ADD R11<<3, R3, R25
-	FSTPQ (F5, F2), 0(R25)
-	WORD $0x4ec238a0 // zip1 v0.2d, v5.2d, v2.2d
-	WORD $0x4ec278a5 // zip2 v5.2d, v5.2d, v2.2d
-	ADD R8<<5, R5, R25
-	FSTPQ (F0, F5), 0(R25)
-	ADD $1, R8
-test2:
-	CMP R12, R8
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+144(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+152(FP)
-	RET
-
-// func poissonReflectNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
-TEXT ·poissonReflectNEON(SB), $608-168
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD parameter_base+24(FP), R1
-	MOVD stride+48(FP), R2
-	MOVD strip_base+56(FP), R3
-	MOVD places_base+80(FP), R4
-	MOVD y_base+104(FP), R5
-	FMOVD keep+128(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVD pull+136(FP), F1
-	WORD $0x4e080421 // dup v1.2d, v1.d[0]
-	FMOVD lambda+144(FP), F2
-	WORD $0x4e080442 // dup v2.2d, v2.d[0]
-	MOVD places_len+88(FP), R6
-	FSTPQ (F0, F1), 16(RSP)
-	FMOVQ F2, 48(RSP)
-	MOVD ZR, R7
-	ADD R6<<0, ZR, R8
-	ADD $-3, R8
-	B test1
-body1:
-	ADD R7<<4, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	FLDPQ 32(R25), (F2, F3)
-	ADD R7<<1, ZR, R9
-	ADD R2<<0, ZR, R24
-	MUL R24, R9
-	ADD R7<<1, ZR, R10
-	ADD $2, R10
-	ADD R2<<0, ZR, R24
-	MUL R24, R10
-	ADD R7<<1, ZR, R11
-	ADD $4, R11
-	ADD R2<<0, ZR, R24
-	MUL R24, R11
-	ADD R7<<1, ZR, R12
-	ADD $6, R12
-	ADD R2<<0, ZR, R24
-	MUL R24, R12
-	ADD R9<<3, R1, R25
-	FMOVQ 0(R25), F4
-	ADD R10<<3, R1, R25
-	FMOVQ 0(R25), F5
-	ADD R11<<3, R1, R25
-	FMOVQ 0(R25), F6
-	ADD R12<<3, R1, R25
-	FMOVQ 0(R25), F7
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R12
-	MOVW 4(R25), R11
-	MOVW 8(R25), R10
-	MOVW 12(R25), R9
-	ADD R12<<3, R3, R25
-	FMOVQ 0(R25), F8
-	ADD R11<<3, R3, R25
-	FMOVQ 0(R25), F9
-	ADD R10<<3, R3, R25
-	FMOVQ 0(R25), F10
-	ADD R9<<3, R3, R25
-	FMOVQ 0(R25), F11
-	ADD R12<<3, R3, R25
-	FMOVQ 16(R25), F12
-	ADD R11<<3, R3, R25
-	FMOVQ 16(R25), F13
-	ADD R10<<3, R3, R25
-	FMOVQ 16(R25), F14
-	ADD R9<<3, R3, R25
-	FMOVQ 16(R25), F15
-	WORD $0x6e6cdd90 // fmul v16.2d, v12.2d, v12.2d
-	WORD $0x6e6dddb1 // fmul v17.2d, v13.2d, v13.2d
-	WORD $0x6e6eddd2 // fmul v18.2d, v14.2d, v14.2d
-	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
-	WORD $0x4e68cd10 // fmla v16.2d, v8.2d, v8.2d
-	WORD $0x4e69cd31 // fmla v17.2d, v9.2d, v9.2d
-	WORD $0x4e6acd52 // fmla v18.2d, v10.2d, v10.2d
-	WORD $0x4e6bcd73 // fmla v19.2d, v11.2d, v11.2d
-	WORD $0x6ee1fa14 // fsqrt v20.2d, v16.2d
-	WORD $0x6ee1fa35 // fsqrt v21.2d, v17.2d
-	WORD $0x6ee1fa56 // fsqrt v22.2d, v18.2d
-	WORD $0x6ee1fa77 // fsqrt v23.2d, v19.2d
-	WORD $0x4ee4d418 // fsub v24.2d, v0.2d, v4.2d
-	WORD $0x4ee5d439 // fsub v25.2d, v1.2d, v5.2d
-	WORD $0x4ee6d45a // fsub v26.2d, v2.2d, v6.2d
-	WORD $0x4ee7d47b // fsub v27.2d, v3.2d, v7.2d
-	FMOVQ 0(R26), F28
-	WORD $0x6efce71d // fcmgt v29.2d, v24.2d, v28.2d
-	WORD $0x6e7c1f1d // bsl v29.16b, v24.16b, v28.16b
-	WORD $0x6efce738 // fcmgt v24.2d, v25.2d, v28.2d
-	WORD $0x6e7c1f38 // bsl v24.16b, v25.16b, v28.16b
-	WORD $0x6efce759 // fcmgt v25.2d, v26.2d, v28.2d
-	WORD $0x6e7c1f59 // bsl v25.16b, v26.16b, v28.16b
-	WORD $0x6efce77a // fcmgt v26.2d, v27.2d, v28.2d
-	WORD $0x6e7c1f7a // bsl v26.16b, v27.16b, v28.16b
-	WORD $0x6ee1fbbd // fsqrt v29.2d, v29.2d
-	WORD $0x6ee1fb18 // fsqrt v24.2d, v24.2d
-	WORD $0x6ee1fb39 // fsqrt v25.2d, v25.2d
-	WORD $0x6ee1fb5a // fsqrt v26.2d, v26.2d
-	WORD $0x4efdd694 // fsub v20.2d, v20.2d, v29.2d
-	WORD $0x4ef8d6b5 // fsub v21.2d, v21.2d, v24.2d
-	WORD $0x4ef9d6d6 // fsub v22.2d, v22.2d, v25.2d
-	WORD $0x4efad6f7 // fsub v23.2d, v23.2d, v26.2d
-	WORD $0x4e60e418 // fcmeq v24.2d, v0.2d, v0.2d
-	WORD $0x6e7c1e98 // bsl v24.16b, v20.16b, v28.16b
-	WORD $0x4e61e434 // fcmeq v20.2d, v1.2d, v1.2d
-	WORD $0x6e7c1eb4 // bsl v20.16b, v21.16b, v28.16b
-	WORD $0x4e62e455 // fcmeq v21.2d, v2.2d, v2.2d
-	WORD $0x6e7c1ed5 // bsl v21.16b, v22.16b, v28.16b
-	WORD $0x4e63e476 // fcmeq v22.2d, v3.2d, v3.2d
-	WORD $0x6e7c1ef6 // bsl v22.16b, v23.16b, v28.16b
-	WORD $0x4e78cf1f // fmla v31.2d, v24.2d, v24.2d
-	WORD $0x4e74ce9f // fmla v31.2d, v20.2d, v20.2d
-	WORD $0x4e75cebf // fmla v31.2d, v21.2d, v21.2d
-	WORD $0x4e76cedf // fmla v31.2d, v22.2d, v22.2d
-	WORD $0x4e64d610 // fadd v16.2d, v16.2d, v4.2d
-	WORD $0x4e65d631 // fadd v17.2d, v17.2d, v5.2d
-	WORD $0x4e66d652 // fadd v18.2d, v18.2d, v6.2d
-	WORD $0x4e67d673 // fadd v19.2d, v19.2d, v7.2d
-	FMOVQ 16(R26), F20
-	WORD $0x4ef48615 // add v21.2d, v16.2d, v20.2d
-	WORD $0x4ef48636 // add v22.2d, v17.2d, v20.2d
-	WORD $0x4ef48657 // add v23.2d, v18.2d, v20.2d
-	WORD $0x4ef48678 // add v24.2d, v19.2d, v20.2d
-	FMOVQ 32(R26), F25
-	WORD $0x6ef946ba // ushl v26.2d, v21.2d, v25.2d
-	WORD $0x6ef946db // ushl v27.2d, v22.2d, v25.2d
-	WORD $0x6ef946fd // ushl v29.2d, v23.2d, v25.2d
-	WORD $0x6ef94714 // ushl v20.2d, v24.2d, v25.2d
-	FMOVQ 48(R26), F25
-	WORD $0x4eb91f5a // orr v26.16b, v26.16b, v25.16b
-	WORD $0x4eb91f7b // orr v27.16b, v27.16b, v25.16b
-	WORD $0x4eb91fbd // orr v29.16b, v29.16b, v25.16b
-	WORD $0x4eb91e94 // orr v20.16b, v20.16b, v25.16b
-	FMOVQ 64(R26), F25
-	WORD $0x4ef9d75a // fsub v26.2d, v26.2d, v25.2d
-	WORD $0x4ef9d77b // fsub v27.2d, v27.2d, v25.2d
-	WORD $0x4ef9d7bd // fsub v29.2d, v29.2d, v25.2d
-	WORD $0x4ef9d694 // fsub v20.2d, v20.2d, v25.2d
-	FMOVQ 80(R26), F25
-	WORD $0x4e391eb5 // and v21.16b, v21.16b, v25.16b
-	WORD $0x4e391ed6 // and v22.16b, v22.16b, v25.16b
-	WORD $0x4e391ef7 // and v23.16b, v23.16b, v25.16b
-	WORD $0x4e391f18 // and v24.16b, v24.16b, v25.16b
-	FMOVQ 96(R26), F25
-	WORD $0x4ef986b5 // add v21.2d, v21.2d, v25.2d
-	WORD $0x4ef986d6 // add v22.2d, v22.2d, v25.2d
-	WORD $0x4ef986f7 // add v23.2d, v23.2d, v25.2d
-	WORD $0x4ef98718 // add v24.2d, v24.2d, v25.2d
-	FMOVQ 112(R26), F25
-	FMOVQ F7, 64(RSP)
-	WORD $0x4ef9d6a7 // fsub v7.2d, v21.2d, v25.2d
-	FMOVQ F6, 80(RSP)
-	WORD $0x4ef9d6c6 // fsub v6.2d, v22.2d, v25.2d
-	FMOVQ F5, 96(RSP)
-	WORD $0x4ef9d6e5 // fsub v5.2d, v23.2d, v25.2d
-	FMOVQ F4, 112(RSP)
-	WORD $0x4ef9d704 // fsub v4.2d, v24.2d, v25.2d
-	WORD $0x4e79d6b5 // fadd v21.2d, v21.2d, v25.2d
-	WORD $0x4e79d6d6 // fadd v22.2d, v22.2d, v25.2d
-	WORD $0x4e79d6f7 // fadd v23.2d, v23.2d, v25.2d
-	WORD $0x4e79d718 // fadd v24.2d, v24.2d, v25.2d
-	WORD $0x6e75fce7 // fdiv v7.2d, v7.2d, v21.2d
-	WORD $0x6e76fcc6 // fdiv v6.2d, v6.2d, v22.2d
-	WORD $0x6e77fca5 // fdiv v5.2d, v5.2d, v23.2d
-	WORD $0x6e78fc84 // fdiv v4.2d, v4.2d, v24.2d
-	WORD $0x6e67dcf5 // fmul v21.2d, v7.2d, v7.2d
-	WORD $0x6e66dcd6 // fmul v22.2d, v6.2d, v6.2d
-	WORD $0x6e65dcb7 // fmul v23.2d, v5.2d, v5.2d
-	WORD $0x6e64dc98 // fmul v24.2d, v4.2d, v4.2d
-	FMOVQ 128(R26), F25
-	FMOVQ F15, 128(RSP)
-	FMOVQ 144(R26), F15
-	FMOVQ F14, 144(RSP)
-	VMOV V15.B16, V14.B16
-	WORD $0x4e75cf2e // fmla v14.2d, v25.2d, v21.2d
-	FMOVQ F13, 160(RSP)
-	VMOV V15.B16, V13.B16
-	WORD $0x4e76cf2d // fmla v13.2d, v25.2d, v22.2d
-	FMOVQ F12, 176(RSP)
-	VMOV V15.B16, V12.B16
-	WORD $0x4e77cf2c // fmla v12.2d, v25.2d, v23.2d
-	FMOVQ F11, 192(RSP)
-	VMOV V15.B16, V11.B16
-	WORD $0x4e78cf2b // fmla v11.2d, v25.2d, v24.2d
-	FMOVQ 160(R26), F15
-	VMOV V15.B16, V25.B16
-	WORD $0x4e75cdd9 // fmla v25.2d, v14.2d, v21.2d
-	VMOV V15.B16, V14.B16
-	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	VMOV V15.B16, V13.B16
-	WORD $0x4e77cd8d // fmla v13.2d, v12.2d, v23.2d
-	VMOV V15.B16, V12.B16
-	WORD $0x4e78cd6c // fmla v12.2d, v11.2d, v24.2d
-	FMOVQ 176(R26), F11
-	VMOV V11.B16, V15.B16
-	WORD $0x4e75cf2f // fmla v15.2d, v25.2d, v21.2d
-	VMOV V11.B16, V25.B16
-	WORD $0x4e76cdd9 // fmla v25.2d, v14.2d, v22.2d
-	VMOV V11.B16, V14.B16
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	VMOV V11.B16, V13.B16
-	WORD $0x4e78cd8d // fmla v13.2d, v12.2d, v24.2d
-	FMOVQ 192(R26), F12
-	VMOV V12.B16, V11.B16
-	WORD $0x4e75cdeb // fmla v11.2d, v15.2d, v21.2d
-	VMOV V12.B16, V15.B16
-	WORD $0x4e76cf2f // fmla v15.2d, v25.2d, v22.2d
-	VMOV V12.B16, V25.B16
-	WORD $0x4e77cdd9 // fmla v25.2d, v14.2d, v23.2d
-	VMOV V12.B16, V14.B16
-	WORD $0x4e78cdae // fmla v14.2d, v13.2d, v24.2d
-	FMOVQ 208(R26), F13
-	VMOV V13.B16, V12.B16
-	WORD $0x4e75cd6c // fmla v12.2d, v11.2d, v21.2d
-	VMOV V13.B16, V11.B16
-	WORD $0x4e76cdeb // fmla v11.2d, v15.2d, v22.2d
-	VMOV V13.B16, V15.B16
-	WORD $0x4e77cf2f // fmla v15.2d, v25.2d, v23.2d
-	VMOV V13.B16, V25.B16
-	WORD $0x4e78cdd9 // fmla v25.2d, v14.2d, v24.2d
-	FMOVQ 224(R26), F14
-	VMOV V14.B16, V13.B16
-	WORD $0x4e75cd8d // fmla v13.2d, v12.2d, v21.2d
-	VMOV V14.B16, V12.B16
-	WORD $0x4e76cd6c // fmla v12.2d, v11.2d, v22.2d
-	VMOV V14.B16, V11.B16
-	WORD $0x4e77cdeb // fmla v11.2d, v15.2d, v23.2d
-	VMOV V14.B16, V15.B16
-	WORD $0x4e78cf2f // fmla v15.2d, v25.2d, v24.2d
-	FMOVQ 240(R26), F25
-	VMOV V25.B16, V14.B16
-	WORD $0x4e75cdae // fmla v14.2d, v13.2d, v21.2d
-	VMOV V25.B16, V13.B16
-	WORD $0x4e76cd8d // fmla v13.2d, v12.2d, v22.2d
-	VMOV V25.B16, V12.B16
-	WORD $0x4e77cd6c // fmla v12.2d, v11.2d, v23.2d
-	VMOV V25.B16, V11.B16
-	WORD $0x4e78cdeb // fmla v11.2d, v15.2d, v24.2d
-	FMOVQ 256(R26), F15
-	VMOV V15.B16, V25.B16
-	WORD $0x4e75cdd9 // fmla v25.2d, v14.2d, v21.2d
-	VMOV V15.B16, V14.B16
-	WORD $0x4e76cdae // fmla v14.2d, v13.2d, v22.2d
-	VMOV V15.B16, V13.B16
-	WORD $0x4e77cd8d // fmla v13.2d, v12.2d, v23.2d
-	VMOV V15.B16, V12.B16
-	WORD $0x4e78cd6c // fmla v12.2d, v11.2d, v24.2d
-	FMOVQ 272(R26), F11
-	VMOV V11.B16, V15.B16
-	WORD $0x4e75cf2f // fmla v15.2d, v25.2d, v21.2d
-	VMOV V11.B16, V21.B16
-	WORD $0x4e76cdd5 // fmla v21.2d, v14.2d, v22.2d
-	VMOV V11.B16, V14.B16
-	WORD $0x4e77cdae // fmla v14.2d, v13.2d, v23.2d
-	VMOV V11.B16, V13.B16
-	WORD $0x4e78cd8d // fmla v13.2d, v12.2d, v24.2d
-	FMOVQ 288(R26), F12
-	WORD $0x6e6cdf5a // fmul v26.2d, v26.2d, v12.2d
-	WORD $0x6e6cdf7b // fmul v27.2d, v27.2d, v12.2d
-	WORD $0x6e6cdfbd // fmul v29.2d, v29.2d, v12.2d
-	WORD $0x6e6cde94 // fmul v20.2d, v20.2d, v12.2d
-	WORD $0x4e6fccfa // fmla v26.2d, v7.2d, v15.2d
-	WORD $0x4e75ccdb // fmla v27.2d, v6.2d, v21.2d
-	WORD $0x4e6eccbd // fmla v29.2d, v5.2d, v14.2d
-	WORD $0x4e6dcc94 // fmla v20.2d, v4.2d, v13.2d
-	FLDPQ 304(R26), (F4, F5)
-	WORD $0x6ef0e486 // fcmgt v6.2d, v4.2d, v16.2d
-	WORD $0x6e7a1ca6 // bsl v6.16b, v5.16b, v26.16b
-	WORD $0x6ef1e487 // fcmgt v7.2d, v4.2d, v17.2d
-	WORD $0x6e7b1ca7 // bsl v7.16b, v5.16b, v27.16b
-	WORD $0x6ef2e48d // fcmgt v13.2d, v4.2d, v18.2d
-	WORD $0x6e7d1cad // bsl v13.16b, v5.16b, v29.16b
-	WORD $0x6ef3e48e // fcmgt v14.2d, v4.2d, v19.2d
-	WORD $0x6e741cae // bsl v14.16b, v5.16b, v20.16b
-	WORD $0x6e66dc06 // fmul v6.2d, v0.2d, v6.2d
-	WORD $0x6e67dc27 // fmul v7.2d, v1.2d, v7.2d
-	WORD $0x6e6ddc4d // fmul v13.2d, v2.2d, v13.2d
-	WORD $0x6e6edc6e // fmul v14.2d, v3.2d, v14.2d
-	WORD $0x6efce40f // fcmgt v15.2d, v0.2d, v28.2d
-	WORD $0x6e7c1ccf // bsl v15.16b, v6.16b, v28.16b
-	WORD $0x6efce426 // fcmgt v6.2d, v1.2d, v28.2d
-	WORD $0x6e7c1ce6 // bsl v6.16b, v7.16b, v28.16b
-	WORD $0x6efce447 // fcmgt v7.2d, v2.2d, v28.2d
-	WORD $0x6e7c1da7 // bsl v7.16b, v13.16b, v28.16b
-	WORD $0x6efce46d // fcmgt v13.2d, v3.2d, v28.2d
-	WORD $0x6e7c1dcd // bsl v13.16b, v14.16b, v28.16b
-	WORD $0x4eefd610 // fsub v16.2d, v16.2d, v15.2d
-	WORD $0x4ee6d631 // fsub v17.2d, v17.2d, v6.2d
-	WORD $0x4ee7d652 // fsub v18.2d, v18.2d, v7.2d
-	WORD $0x4eedd673 // fsub v19.2d, v19.2d, v13.2d
-	WORD $0x4e60e406 // fcmeq v6.2d, v0.2d, v0.2d
-	WORD $0x6e7c1e06 // bsl v6.16b, v16.16b, v28.16b
-	WORD $0x4e61e427 // fcmeq v7.2d, v1.2d, v1.2d
-	WORD $0x6e7c1e27 // bsl v7.16b, v17.16b, v28.16b
-	WORD $0x4e62e44d // fcmeq v13.2d, v2.2d, v2.2d
-	WORD $0x6e7c1e4d // bsl v13.16b, v18.16b, v28.16b
-	WORD $0x4e63e46e // fcmeq v14.2d, v3.2d, v3.2d
-	WORD $0x6e7c1e6e // bsl v14.16b, v19.16b, v28.16b
-	WORD $0x4e66d7de // fadd v30.2d, v30.2d, v6.2d
-	WORD $0x4e67d7de // fadd v30.2d, v30.2d, v7.2d
-	WORD $0x4e6dd7de // fadd v30.2d, v30.2d, v13.2d
-	WORD $0x4e6ed7de // fadd v30.2d, v30.2d, v14.2d
-	ADD R7<<5, R5, R25
-	FMOVQ 0(R25), F6
-	FMOVQ 32(R25), F7
-	FMOVQ 64(R25), F13
-	FMOVQ 96(R25), F14
-	FMOVQ 16(R25), F15
-	FMOVQ 48(R25), F16
-	FMOVQ 80(R25), F17
-	FMOVQ 112(R25), F18
-	WORD $0x4ecf18d3 // uzp1 v19.2d, v6.2d, v15.2d
-	WORD $0x4ed018f4 // uzp1 v20.2d, v7.2d, v16.2d
-	WORD $0x4ed119b5 // uzp1 v21.2d, v13.2d, v17.2d
-	WORD $0x4ed219d6 // uzp1 v22.2d, v14.2d, v18.2d
-	WORD $0x4ecf58c6 // uzp2 v6.2d, v6.2d, v15.2d
-	WORD $0x4ed058e7 // uzp2 v7.2d, v7.2d, v16.2d
-	WORD $0x4ed159ad // uzp2 v13.2d, v13.2d, v17.2d
-	WORD $0x4ed259ce // uzp2 v14.2d, v14.2d, v18.2d
-	WORD $0x4eebcd13 // fmls v19.2d, v8.2d, v11.2d
-	WORD $0x4eebcd34 // fmls v20.2d, v9.2d, v11.2d
-	WORD $0x4eebcd55 // fmls v21.2d, v10.2d, v11.2d
-	FMOVQ 192(RSP), F8
-	WORD $0x4eebcd16 // fmls v22.2d, v8.2d, v11.2d
-	FMOVQ 176(RSP), F8
-	WORD $0x4eebcd06 // fmls v6.2d, v8.2d, v11.2d
-	FMOVQ 160(RSP), F8
-	WORD $0x4eebcd07 // fmls v7.2d, v8.2d, v11.2d
-	FMOVQ 144(RSP), F8
-	WORD $0x4eebcd0d // fmls v13.2d, v8.2d, v11.2d
-	FMOVQ 128(RSP), F8
-	WORD $0x4eebcd0e // fmls v14.2d, v8.2d, v11.2d
-	WORD $0x6e66dcc8 // fmul v8.2d, v6.2d, v6.2d
-	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
-	WORD $0x6e6dddaa // fmul v10.2d, v13.2d, v13.2d
-	WORD $0x6e6eddcf // fmul v15.2d, v14.2d, v14.2d
-	WORD $0x4e73ce68 // fmla v8.2d, v19.2d, v19.2d
-	WORD $0x4e74ce89 // fmla v9.2d, v20.2d, v20.2d
-	WORD $0x4e75ceaa // fmla v10.2d, v21.2d, v21.2d
-	WORD $0x4e76cecf // fmla v15.2d, v22.2d, v22.2d
-	WORD $0x6ee1f910 // fsqrt v16.2d, v8.2d
-	WORD $0x6ee1f931 // fsqrt v17.2d, v9.2d
-	WORD $0x6ee1f952 // fsqrt v18.2d, v10.2d
-	WORD $0x6ee1f9f7 // fsqrt v23.2d, v15.2d
-	FMOVQ 112(R26), F24
-	WORD $0x6e70ff10 // fdiv v16.2d, v24.2d, v16.2d
-	WORD $0x6e71ff11 // fdiv v17.2d, v24.2d, v17.2d
-	WORD $0x6e72ff12 // fdiv v18.2d, v24.2d, v18.2d
-	WORD $0x6e77ff17 // fdiv v23.2d, v24.2d, v23.2d
-	WORD $0x6e64e519 // fcmge v25.2d, v8.2d, v4.2d
-	WORD $0x6e7c1e19 // bsl v25.16b, v16.16b, v28.16b
-	WORD $0x6e64e530 // fcmge v16.2d, v9.2d, v4.2d
-	WORD $0x6e7c1e30 // bsl v16.16b, v17.16b, v28.16b
-	WORD $0x6e64e551 // fcmge v17.2d, v10.2d, v4.2d
-	WORD $0x6e7c1e51 // bsl v17.16b, v18.16b, v28.16b
-	WORD $0x6e64e5f2 // fcmge v18.2d, v15.2d, v4.2d
-	WORD $0x6e7c1ef2 // bsl v18.16b, v23.16b, v28.16b
-	WORD $0x6e79de77 // fmul v23.2d, v19.2d, v25.2d
-	WORD $0x6e70de9a // fmul v26.2d, v20.2d, v16.2d
-	WORD $0x6e71debb // fmul v27.2d, v21.2d, v17.2d
-	WORD $0x6e72dedd // fmul v29.2d, v22.2d, v18.2d
-	WORD $0x6e79dcc5 // fmul v5.2d, v6.2d, v25.2d
-	WORD $0x6e70dcec // fmul v12.2d, v7.2d, v16.2d
-	FMOVQ F7, 208(RSP)
-	WORD $0x6e71dda7 // fmul v7.2d, v13.2d, v17.2d
-	FMOVQ F13, 224(RSP)
-	WORD $0x6e72ddcd // fmul v13.2d, v14.2d, v18.2d
-	FMOVQ F14, 240(RSP)
-	FMOVQ 464(R26), F14
-	WORD $0x6e6edef7 // fmul v23.2d, v23.2d, v14.2d
-	WORD $0x6e6edf5a // fmul v26.2d, v26.2d, v14.2d
-	WORD $0x6e6edf7b // fmul v27.2d, v27.2d, v14.2d
-	WORD $0x6e6edfbd // fmul v29.2d, v29.2d, v14.2d
-	FMOVQ F6, 256(RSP)
-	WORD $0x6ee8e486 // fcmgt v6.2d, v4.2d, v8.2d
-	WORD $0x6e771f06 // bsl v6.16b, v24.16b, v23.16b
-	WORD $0x6ee9e497 // fcmgt v23.2d, v4.2d, v9.2d
-	WORD $0x6e7a1f17 // bsl v23.16b, v24.16b, v26.16b
-	WORD $0x6eeae49a // fcmgt v26.2d, v4.2d, v10.2d
-	WORD $0x6e7b1f1a // bsl v26.16b, v24.16b, v27.16b
-	WORD $0x6eefe49b // fcmgt v27.2d, v4.2d, v15.2d
-	WORD $0x6e7d1f1b // bsl v27.16b, v24.16b, v29.16b
-	WORD $0x6e79dd08 // fmul v8.2d, v8.2d, v25.2d
-	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
-	WORD $0x6e71dd4a // fmul v10.2d, v10.2d, v17.2d
-	WORD $0x6e72ddef // fmul v15.2d, v15.2d, v18.2d
-	FMOVQ 16(RSP), F16
-	WORD $0x6e68de08 // fmul v8.2d, v16.2d, v8.2d
-	WORD $0x6e69de09 // fmul v9.2d, v16.2d, v9.2d
-	WORD $0x6e6ade0a // fmul v10.2d, v16.2d, v10.2d
-	WORD $0x6e6fde0f // fmul v15.2d, v16.2d, v15.2d
-	FMOVQ 352(R26), F17
-	WORD $0x6e71dd08 // fmul v8.2d, v8.2d, v17.2d
-	WORD $0x6e71dd29 // fmul v9.2d, v9.2d, v17.2d
-	WORD $0x6e71dd4a // fmul v10.2d, v10.2d, v17.2d
-	WORD $0x6e71ddef // fmul v15.2d, v15.2d, v17.2d
-	FMOVQ 32(RSP), F18
-	WORD $0x6e60de59 // fmul v25.2d, v18.2d, v0.2d
-	WORD $0x6e61de5d // fmul v29.2d, v18.2d, v1.2d
-	WORD $0x6e62de51 // fmul v17.2d, v18.2d, v2.2d
-	WORD $0x6e63de50 // fmul v16.2d, v18.2d, v3.2d
-	WORD $0x6e68dd12 // fmul v18.2d, v8.2d, v8.2d
-	FMOVQ F3, 272(RSP)
-	WORD $0x6e69dd23 // fmul v3.2d, v9.2d, v9.2d
-	FMOVQ F2, 288(RSP)
-	WORD $0x6e6add42 // fmul v2.2d, v10.2d, v10.2d
-	FMOVQ F1, 304(RSP)
-	WORD $0x6e6fdde1 // fmul v1.2d, v15.2d, v15.2d
-	FMOVQ F0, 320(RSP)
-	FMOVQ 112(RSP), F0
-	FMOVQ F22, 336(RSP)
-	WORD $0x4ef9d416 // fsub v22.2d, v0.2d, v25.2d
-	FMOVQ F21, 352(RSP)
-	FMOVQ 96(RSP), F21
-	FMOVQ F20, 368(RSP)
-	WORD $0x4efdd6b4 // fsub v20.2d, v21.2d, v29.2d
-	FMOVQ F19, 384(RSP)
-	FMOVQ 80(RSP), F19
-	FMOVQ F13, 400(RSP)
-	WORD $0x4ef1d66d // fsub v13.2d, v19.2d, v17.2d
-	FMOVQ F7, 416(RSP)
-	FMOVQ 64(RSP), F7
-	FMOVQ F12, 432(RSP)
-	WORD $0x4ef0d4ec // fsub v12.2d, v7.2d, v16.2d
-	FMOVQ F5, 448(RSP)
-	FMOVQ 368(R26), F5
-	WORD $0x4ee5ce56 // fmls v22.2d, v18.2d, v5.2d
-	WORD $0x4ee5cc74 // fmls v20.2d, v3.2d, v5.2d
-	WORD $0x4ee5cc4d // fmls v13.2d, v2.2d, v5.2d
-	WORD $0x4ee5cc2c // fmls v12.2d, v1.2d, v5.2d
-	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
-	WORD $0x4e75d463 // fadd v3.2d, v3.2d, v21.2d
-	WORD $0x4e73d442 // fadd v2.2d, v2.2d, v19.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4e6bce59 // fmla v25.2d, v18.2d, v11.2d
-	WORD $0x4e6bcc7d // fmla v29.2d, v3.2d, v11.2d
-	WORD $0x4e6bcc51 // fmla v17.2d, v2.2d, v11.2d
-	WORD $0x4e6bcc30 // fmla v16.2d, v1.2d, v11.2d
-	WORD $0x6e79dd19 // fmul v25.2d, v8.2d, v25.2d
-	WORD $0x6e7ddd3d // fmul v29.2d, v9.2d, v29.2d
-	WORD $0x6e71dd51 // fmul v17.2d, v10.2d, v17.2d
-	WORD $0x6e70ddf0 // fmul v16.2d, v15.2d, v16.2d
-	FMOVQ 384(R26), F0
-	WORD $0x4e201f21 // and v1.16b, v25.16b, v0.16b
-	WORD $0x4e201fa2 // and v2.16b, v29.16b, v0.16b
-	WORD $0x4e201e23 // and v3.16b, v17.16b, v0.16b
-	WORD $0x4e201e07 // and v7.16b, v16.16b, v0.16b
-	FMOVQ 400(R26), F18
-	WORD $0x6ef24421 // ushl v1.2d, v1.2d, v18.2d
-	WORD $0x6ef24442 // ushl v2.2d, v2.2d, v18.2d
-	WORD $0x6ef24463 // ushl v3.2d, v3.2d, v18.2d
-	WORD $0x6ef244e7 // ushl v7.2d, v7.2d, v18.2d
-	FMOVQ 48(R26), F19
-	WORD $0x4eb31c21 // orr v1.16b, v1.16b, v19.16b
-	WORD $0x4eb31c42 // orr v2.16b, v2.16b, v19.16b
-	WORD $0x4eb31c63 // orr v3.16b, v3.16b, v19.16b
-	WORD $0x4eb31ce7 // orr v7.16b, v7.16b, v19.16b
-	FMOVQ 256(R26), F21
-	FMOVQ 416(R26), F18
-	VMOV V18.B16, V11.B16
-	WORD $0x4e75cc2b // fmla v11.2d, v1.2d, v21.2d
-	VMOV V18.B16, V1.B16
-	WORD $0x4e75cc41 // fmla v1.2d, v2.2d, v21.2d
-	VMOV V18.B16, V2.B16
-	WORD $0x4e75cc62 // fmla v2.2d, v3.2d, v21.2d
-	VMOV V18.B16, V3.B16
-	WORD $0x4e75cce3 // fmla v3.2d, v7.2d, v21.2d
-	FMOVQ 432(R26), F7
-	WORD $0x6ee7456b // ushl v11.2d, v11.2d, v7.2d
-	WORD $0x6ee74421 // ushl v1.2d, v1.2d, v7.2d
-	WORD $0x6ee74442 // ushl v2.2d, v2.2d, v7.2d
-	WORD $0x6ee74463 // ushl v3.2d, v3.2d, v7.2d
-	WORD $0x4e201ec7 // and v7.16b, v22.16b, v0.16b
-	WORD $0x4e201e92 // and v18.16b, v20.16b, v0.16b
-	WORD $0x4e201db5 // and v21.16b, v13.16b, v0.16b
-	WORD $0x4e201d93 // and v19.16b, v12.16b, v0.16b
-	FMOVQ 448(R26), F0
-	FMOVQ F27, 464(RSP)
-	FMOVQ 240(R26), F27
-	FMOVQ F26, 480(RSP)
-	WORD $0x6ef6e79a // fcmgt v26.2d, v28.2d, v22.2d
-	WORD $0x6e7b1c1a // bsl v26.16b, v0.16b, v27.16b
-	FMOVQ F23, 496(RSP)
-	WORD $0x6ef4e797 // fcmgt v23.2d, v28.2d, v20.2d
-	WORD $0x6e7b1c17 // bsl v23.16b, v0.16b, v27.16b
-	FMOVQ F6, 512(RSP)
-	WORD $0x6eede786 // fcmgt v6.2d, v28.2d, v13.2d
-	WORD $0x6e7b1c06 // bsl v6.16b, v0.16b, v27.16b
-	FMOVQ F15, 528(RSP)
-	WORD $0x6eece78f // fcmgt v15.2d, v28.2d, v12.2d
-	WORD $0x6e7b1c0f // bsl v15.16b, v0.16b, v27.16b
-	VMOV V7.B16, V0.B16
-	WORD $0x4e6bcf40 // fmla v0.2d, v26.2d, v11.2d
-	VMOV V18.B16, V27.B16
-	WORD $0x4e61cefb // fmla v27.2d, v23.2d, v1.2d
-	FMOVQ F10, 544(RSP)
-	VMOV V21.B16, V10.B16
-	WORD $0x4e62ccca // fmla v10.2d, v6.2d, v2.2d
-	FMOVQ F9, 560(RSP)
-	VMOV V19.B16, V9.B16
-	WORD $0x4e63cde9 // fmla v9.2d, v15.2d, v3.2d
-	WORD $0x4e67cf4b // fmla v11.2d, v26.2d, v7.2d
-	WORD $0x4e72cee1 // fmla v1.2d, v23.2d, v18.2d
-	WORD $0x4e75ccc2 // fmla v2.2d, v6.2d, v21.2d
-	WORD $0x4e73cde3 // fmla v3.2d, v15.2d, v19.2d
-	WORD $0x6eebe406 // fcmgt v6.2d, v0.2d, v11.2d
-	WORD $0x6e6b1c06 // bsl v6.16b, v0.16b, v11.16b
-	WORD $0x6ee1e760 // fcmgt v0.2d, v27.2d, v1.2d
-	WORD $0x6e611f60 // bsl v0.16b, v27.16b, v1.16b
-	WORD $0x6ee2e541 // fcmgt v1.2d, v10.2d, v2.2d
-	WORD $0x6e621d41 // bsl v1.16b, v10.16b, v2.16b
-	WORD $0x6ee3e522 // fcmgt v2.2d, v9.2d, v3.2d
-	WORD $0x6e631d22 // bsl v2.16b, v9.16b, v3.16b
-	WORD $0x6ee1f8c3 // fsqrt v3.2d, v6.2d
-	WORD $0x6ee1f807 // fsqrt v7.2d, v0.2d
-	WORD $0x6ee1f829 // fsqrt v9.2d, v1.2d
-	WORD $0x6ee1f84a // fsqrt v10.2d, v2.2d
-	WORD $0x6e63ff03 // fdiv v3.2d, v24.2d, v3.2d
-	WORD $0x6e67ff07 // fdiv v7.2d, v24.2d, v7.2d
-	WORD $0x6e69ff09 // fdiv v9.2d, v24.2d, v9.2d
-	WORD $0x6e6aff0a // fdiv v10.2d, v24.2d, v10.2d
-	WORD $0x6e63df2b // fmul v11.2d, v25.2d, v3.2d
-	WORD $0x6e67dfaf // fmul v15.2d, v29.2d, v7.2d
-	WORD $0x6e69de32 // fmul v18.2d, v17.2d, v9.2d
-	WORD $0x6e6ade13 // fmul v19.2d, v16.2d, v10.2d
-	WORD $0x6ef6e795 // fcmgt v21.2d, v28.2d, v22.2d
-	WORD $0x6e6b1cd5 // bsl v21.16b, v6.16b, v11.16b
-	WORD $0x6ef4e786 // fcmgt v6.2d, v28.2d, v20.2d
-	WORD $0x6e6f1c06 // bsl v6.16b, v0.16b, v15.16b
-	WORD $0x6eede780 // fcmgt v0.2d, v28.2d, v13.2d
-	WORD $0x6e721c20 // bsl v0.16b, v1.16b, v18.16b
-	WORD $0x6eece781 // fcmgt v1.2d, v28.2d, v12.2d
-	WORD $0x6e731c41 // bsl v1.16b, v2.16b, v19.16b
-	WORD $0x6e63deb5 // fmul v21.2d, v21.2d, v3.2d
-	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
-	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
-	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
-	VMOV V22.B16, V2.B16
-	WORD $0x4e75cea2 // fmla v2.2d, v21.2d, v21.2d
-	VMOV V20.B16, V3.B16
-	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
-	VMOV V13.B16, V7.B16
-	WORD $0x4e60cc07 // fmla v7.2d, v0.2d, v0.2d
-	VMOV V12.B16, V9.B16
-	WORD $0x4e61cc29 // fmla v9.2d, v1.2d, v1.2d
-	VMOV V25.B16, V10.B16
-	WORD $0x4ef5cc4a // fmls v10.2d, v2.2d, v21.2d
-	VMOV V29.B16, V2.B16
-	WORD $0x4ee6cc62 // fmls v2.2d, v3.2d, v6.2d
-	VMOV V17.B16, V3.B16
-	WORD $0x4ee0cce3 // fmls v3.2d, v7.2d, v0.2d
-	VMOV V16.B16, V7.B16
-	WORD $0x4ee1cd27 // fmls v7.2d, v9.2d, v1.2d
-	WORD $0x6e65dea9 // fmul v9.2d, v21.2d, v5.2d
-	WORD $0x6e65dccb // fmul v11.2d, v6.2d, v5.2d
-	WORD $0x6e65dc0f // fmul v15.2d, v0.2d, v5.2d
-	WORD $0x6e65dc32 // fmul v18.2d, v1.2d, v5.2d
-	VMOV V22.B16, V19.B16
-	WORD $0x4e75cd33 // fmla v19.2d, v9.2d, v21.2d
-	VMOV V20.B16, V23.B16
-	WORD $0x4e66cd77 // fmla v23.2d, v11.2d, v6.2d
-	VMOV V13.B16, V26.B16
-	WORD $0x4e60cdfa // fmla v26.2d, v15.2d, v0.2d
-	VMOV V12.B16, V27.B16
-	WORD $0x4e61ce5b // fmla v27.2d, v18.2d, v1.2d
-	WORD $0x6e73dd58 // fmul v24.2d, v10.2d, v19.2d
-	WORD $0x6e77dc5c // fmul v28.2d, v2.2d, v23.2d
-	FMOVQ F8, 576(RSP)
-	WORD $0x6e7adc68 // fmul v8.2d, v3.2d, v26.2d
-	WORD $0x6e7bdce5 // fmul v5.2d, v7.2d, v27.2d
-	FMOVQ F16, 592(RSP)
-	VMOV V4.B16, V16.B16
-	WORD $0x4e73ce70 // fmla v16.2d, v19.2d, v19.2d
-	VMOV V4.B16, V19.B16
-	WORD $0x4e77cef3 // fmla v19.2d, v23.2d, v23.2d
-	VMOV V4.B16, V23.B16
-	WORD $0x4e7acf57 // fmla v23.2d, v26.2d, v26.2d
-	VMOV V4.B16, V26.B16
-	WORD $0x4e7bcf7a // fmla v26.2d, v27.2d, v27.2d
-	WORD $0x4e69cd50 // fmla v16.2d, v10.2d, v9.2d
-	WORD $0x4e6bcc53 // fmla v19.2d, v2.2d, v11.2d
-	WORD $0x4e6fcc77 // fmla v23.2d, v3.2d, v15.2d
-	WORD $0x4e72ccfa // fmla v26.2d, v7.2d, v18.2d
-	WORD $0x6e6edf18 // fmul v24.2d, v24.2d, v14.2d
-	WORD $0x6e6edf9c // fmul v28.2d, v28.2d, v14.2d
-	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
-	WORD $0x6e6edca5 // fmul v5.2d, v5.2d, v14.2d
-	WORD $0x6e70ff18 // fdiv v24.2d, v24.2d, v16.2d
-	WORD $0x6e73ff9c // fdiv v28.2d, v28.2d, v19.2d
-	WORD $0x6e77fd08 // fdiv v8.2d, v8.2d, v23.2d
-	WORD $0x6e7afca5 // fdiv v5.2d, v5.2d, v26.2d
-	WORD $0x4ef8d6b5 // fsub v21.2d, v21.2d, v24.2d
-	WORD $0x4efcd4c6 // fsub v6.2d, v6.2d, v28.2d
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	VMOV V22.B16, V2.B16
-	WORD $0x4e75cea2 // fmla v2.2d, v21.2d, v21.2d
-	VMOV V20.B16, V3.B16
-	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
-	VMOV V13.B16, V5.B16
-	WORD $0x4e60cc05 // fmla v5.2d, v0.2d, v0.2d
-	VMOV V12.B16, V7.B16
-	WORD $0x4e61cc27 // fmla v7.2d, v1.2d, v1.2d
-	VMOV V25.B16, V8.B16
-	WORD $0x4ef5cc48 // fmls v8.2d, v2.2d, v21.2d
-	VMOV V29.B16, V2.B16
-	WORD $0x4ee6cc62 // fmls v2.2d, v3.2d, v6.2d
-	VMOV V17.B16, V3.B16
-	WORD $0x4ee0cca3 // fmls v3.2d, v5.2d, v0.2d
-	FMOVQ 592(RSP), F5
-	VMOV V5.B16, V9.B16
-	WORD $0x4ee1cce9 // fmls v9.2d, v7.2d, v1.2d
-	FMOVQ 368(R26), F7
-	WORD $0x6e67deaa // fmul v10.2d, v21.2d, v7.2d
-	WORD $0x6e67dccb // fmul v11.2d, v6.2d, v7.2d
-	WORD $0x6e67dc0f // fmul v15.2d, v0.2d, v7.2d
-	WORD $0x6e67dc30 // fmul v16.2d, v1.2d, v7.2d
-	VMOV V22.B16, V18.B16
-	WORD $0x4e75cd52 // fmla v18.2d, v10.2d, v21.2d
-	VMOV V20.B16, V10.B16
-	WORD $0x4e66cd6a // fmla v10.2d, v11.2d, v6.2d
-	VMOV V13.B16, V11.B16
-	WORD $0x4e60cdeb // fmla v11.2d, v15.2d, v0.2d
-	VMOV V12.B16, V15.B16
-	WORD $0x4e61ce0f // fmla v15.2d, v16.2d, v1.2d
-	WORD $0x6ee4e650 // fcmgt v16.2d, v18.2d, v4.2d
-	WORD $0x6e641e50 // bsl v16.16b, v18.16b, v4.16b
-	WORD $0x6ee4e552 // fcmgt v18.2d, v10.2d, v4.2d
-	WORD $0x6e641d52 // bsl v18.16b, v10.16b, v4.16b
-	WORD $0x6ee4e56a // fcmgt v10.2d, v11.2d, v4.2d
-	WORD $0x6e641d6a // bsl v10.16b, v11.16b, v4.16b
-	WORD $0x6ee4e5eb // fcmgt v11.2d, v15.2d, v4.2d
-	WORD $0x6e641deb // bsl v11.16b, v15.16b, v4.16b
-	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
-	WORD $0x6e6edc42 // fmul v2.2d, v2.2d, v14.2d
-	WORD $0x6e6edc63 // fmul v3.2d, v3.2d, v14.2d
-	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
-	WORD $0x6e70fd08 // fdiv v8.2d, v8.2d, v16.2d
-	WORD $0x6e72fc42 // fdiv v2.2d, v2.2d, v18.2d
-	WORD $0x6e6afc63 // fdiv v3.2d, v3.2d, v10.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x4ee8d6b5 // fsub v21.2d, v21.2d, v8.2d
-	WORD $0x4ee2d4c6 // fsub v6.2d, v6.2d, v2.2d
-	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	VMOV V22.B16, V2.B16
-	WORD $0x4e75cea2 // fmla v2.2d, v21.2d, v21.2d
-	VMOV V20.B16, V3.B16
-	WORD $0x4e66ccc3 // fmla v3.2d, v6.2d, v6.2d
-	VMOV V13.B16, V8.B16
-	WORD $0x4e60cc08 // fmla v8.2d, v0.2d, v0.2d
-	VMOV V12.B16, V9.B16
-	WORD $0x4e61cc29 // fmla v9.2d, v1.2d, v1.2d
-	WORD $0x4ef5cc59 // fmls v25.2d, v2.2d, v21.2d
-	WORD $0x4ee6cc7d // fmls v29.2d, v3.2d, v6.2d
-	WORD $0x4ee0cd11 // fmls v17.2d, v8.2d, v0.2d
-	WORD $0x4ee1cd25 // fmls v5.2d, v9.2d, v1.2d
-	WORD $0x6e67dea2 // fmul v2.2d, v21.2d, v7.2d
-	WORD $0x6e67dcc3 // fmul v3.2d, v6.2d, v7.2d
-	WORD $0x6e67dc08 // fmul v8.2d, v0.2d, v7.2d
-	WORD $0x6e67dc29 // fmul v9.2d, v1.2d, v7.2d
-	WORD $0x4e75cc56 // fmla v22.2d, v2.2d, v21.2d
-	WORD $0x4e66cc74 // fmla v20.2d, v3.2d, v6.2d
-	WORD $0x4e60cd0d // fmla v13.2d, v8.2d, v0.2d
-	WORD $0x4e61cd2c // fmla v12.2d, v9.2d, v1.2d
-	WORD $0x6e76df2a // fmul v10.2d, v25.2d, v22.2d
-	WORD $0x6e74dfab // fmul v11.2d, v29.2d, v20.2d
-	WORD $0x6e6dde2f // fmul v15.2d, v17.2d, v13.2d
-	WORD $0x6e6cdcb0 // fmul v16.2d, v5.2d, v12.2d
-	VMOV V4.B16, V18.B16
-	WORD $0x4e76ced2 // fmla v18.2d, v22.2d, v22.2d
-	VMOV V4.B16, V19.B16
-	WORD $0x4e74ce93 // fmla v19.2d, v20.2d, v20.2d
-	VMOV V4.B16, V20.B16
-	WORD $0x4e6dcdb4 // fmla v20.2d, v13.2d, v13.2d
-	VMOV V4.B16, V13.B16
-	WORD $0x4e6ccd8d // fmla v13.2d, v12.2d, v12.2d
-	WORD $0x4e62cf32 // fmla v18.2d, v25.2d, v2.2d
-	WORD $0x4e63cfb3 // fmla v19.2d, v29.2d, v3.2d
-	WORD $0x4e68ce34 // fmla v20.2d, v17.2d, v8.2d
-	WORD $0x4e69ccad // fmla v13.2d, v5.2d, v9.2d
-	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
-	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	WORD $0x6e6eddef // fmul v15.2d, v15.2d, v14.2d
-	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
-	WORD $0x6e72fd4a // fdiv v10.2d, v10.2d, v18.2d
-	WORD $0x6e73fd6b // fdiv v11.2d, v11.2d, v19.2d
-	WORD $0x6e74fdef // fdiv v15.2d, v15.2d, v20.2d
-	WORD $0x6e6dfe10 // fdiv v16.2d, v16.2d, v13.2d
-	WORD $0x4eead6b5 // fsub v21.2d, v21.2d, v10.2d
-	WORD $0x4eebd4c6 // fsub v6.2d, v6.2d, v11.2d
-	WORD $0x4eefd400 // fsub v0.2d, v0.2d, v15.2d
-	WORD $0x4ef0d421 // fsub v1.2d, v1.2d, v16.2d
-	FMOVQ 576(RSP), F2
-	WORD $0x4e62d6b5 // fadd v21.2d, v21.2d, v2.2d
-	FMOVQ 560(RSP), F2
-	WORD $0x4e62d4c6 // fadd v6.2d, v6.2d, v2.2d
-	FMOVQ 544(RSP), F2
-	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
-	FMOVQ 528(RSP), F2
-	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
-	FMOVQ 512(RSP), F2
-	WORD $0x6e75dc42 // fmul v2.2d, v2.2d, v21.2d
-	FMOVQ 496(RSP), F3
-	WORD $0x6e66dc63 // fmul v3.2d, v3.2d, v6.2d
-	FMOVQ 480(RSP), F5
-	WORD $0x6e60dca5 // fmul v5.2d, v5.2d, v0.2d
-	FMOVQ 464(RSP), F8
-	WORD $0x6e61dd08 // fmul v8.2d, v8.2d, v1.2d
-	FMOVQ 448(RSP), F9
-	WORD $0x6e75dd29 // fmul v9.2d, v9.2d, v21.2d
-	FMOVQ 432(RSP), F10
-	WORD $0x6e66dd4a // fmul v10.2d, v10.2d, v6.2d
-	FMOVQ 416(RSP), F6
-	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
-	FMOVQ 400(RSP), F0
-	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
-	FMOVQ 384(RSP), F1
-	WORD $0x6e6edc21 // fmul v1.2d, v1.2d, v14.2d
-	FMOVQ 368(RSP), F11
-	WORD $0x6e6edd6b // fmul v11.2d, v11.2d, v14.2d
-	FMOVQ 352(RSP), F12
-	WORD $0x6e6edd8c // fmul v12.2d, v12.2d, v14.2d
-	FMOVQ 336(RSP), F13
-	WORD $0x6e6eddad // fmul v13.2d, v13.2d, v14.2d
-	FMOVQ 320(RSP), F15
-	WORD $0x4e6fe5f0 // fcmeq v16.2d, v15.2d, v15.2d
-	WORD $0x6e611c50 // bsl v16.16b, v2.16b, v1.16b
-	FMOVQ 304(RSP), F1
-	WORD $0x4e61e422 // fcmeq v2.2d, v1.2d, v1.2d
-	WORD $0x6e6b1c62 // bsl v2.16b, v3.16b, v11.16b
-	FMOVQ 288(RSP), F3
-	WORD $0x4e63e46b // fcmeq v11.2d, v3.2d, v3.2d
-	WORD $0x6e6c1cab // bsl v11.16b, v5.16b, v12.16b
-	FMOVQ 272(RSP), F5
-	WORD $0x4e65e4ac // fcmeq v12.2d, v5.2d, v5.2d
-	WORD $0x6e6d1d0c // bsl v12.16b, v8.16b, v13.16b
-	WORD $0x6e6edd29 // fmul v9.2d, v9.2d, v14.2d
-	WORD $0x6e6edd4a // fmul v10.2d, v10.2d, v14.2d
-	WORD $0x6e6edcc6 // fmul v6.2d, v6.2d, v14.2d
-	WORD $0x6e6edc00 // fmul v0.2d, v0.2d, v14.2d
-	FMOVQ 256(RSP), F8
-	WORD $0x6e6edd08 // fmul v8.2d, v8.2d, v14.2d
-	FMOVQ 208(RSP), F13
-	WORD $0x6e6eddad // fmul v13.2d, v13.2d, v14.2d
-	FMOVQ 224(RSP), F17
-	WORD $0x6e6ede31 // fmul v17.2d, v17.2d, v14.2d
-	FMOVQ 240(RSP), F18
-	WORD $0x6e6ede52 // fmul v18.2d, v18.2d, v14.2d
-	WORD $0x4e6fe5f3 // fcmeq v19.2d, v15.2d, v15.2d
-	WORD $0x6e681d33 // bsl v19.16b, v9.16b, v8.16b
-	WORD $0x4e61e428 // fcmeq v8.2d, v1.2d, v1.2d
-	WORD $0x6e6d1d48 // bsl v8.16b, v10.16b, v13.16b
-	WORD $0x4e63e461 // fcmeq v1.2d, v3.2d, v3.2d
-	WORD $0x6e711cc1 // bsl v1.16b, v6.16b, v17.16b
-	WORD $0x4e65e4a3 // fcmeq v3.2d, v5.2d, v5.2d
-	WORD $0x6e721c03 // bsl v3.16b, v0.16b, v18.16b
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R9
-	MOVW 4(R25), R10
-	MOVW 8(R25), R11
-	MOVW 12(R25), R12
-	ADD R9<<3, R3, R25
-	FMOVQ 0(R25), F0
-	ADD R10<<3, R3, R25
-	FMOVQ 0(R25), F5
-	ADD R11<<3, R3, R25
-	FMOVQ 0(R25), F6
-	ADD R12<<3, R3, R25
-	FMOVQ 0(R25), F9
-	ADD R9<<3, R3, R25
-	FMOVQ 16(R25), F10
-	ADD R10<<3, R3, R25
-	FMOVQ 16(R25), F13
-	ADD R11<<3, R3, R25
-	FMOVQ 16(R25), F15
-	ADD R12<<3, R3, R25
-	FMOVQ 16(R25), F17
-	WORD $0x4ee0d610 // fsub v16.2d, v16.2d, v0.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d56b // fsub v11.2d, v11.2d, v6.2d
-	WORD $0x4ee9d58c // fsub v12.2d, v12.2d, v9.2d
-	WORD $0x4eead673 // fsub v19.2d, v19.2d, v10.2d
-	WORD $0x4eedd508 // fsub v8.2d, v8.2d, v13.2d
-	WORD $0x4eefd421 // fsub v1.2d, v1.2d, v15.2d
-	WORD $0x4ef1d463 // fsub v3.2d, v3.2d, v17.2d
-	ADD R7<<5, R5, R25
-	FMOVQ 0(R25), F0
-	FMOVQ 32(R25), F5
-	FMOVQ 64(R25), F6
-	FMOVQ 96(R25), F9
-	FMOVQ 16(R25), F10
-	FMOVQ 48(R25), F13
-	FMOVQ 80(R25), F15
-	FMOVQ 112(R25), F17
-	WORD $0x4eca1812 // uzp1 v18.2d, v0.2d, v10.2d
-	WORD $0x4ecd18b4 // uzp1 v20.2d, v5.2d, v13.2d
-	WORD $0x4ecf18d5 // uzp1 v21.2d, v6.2d, v15.2d
-	WORD $0x4ed11936 // uzp1 v22.2d, v9.2d, v17.2d
-	WORD $0x4eca5800 // uzp2 v0.2d, v0.2d, v10.2d
-	WORD $0x4ecd58a5 // uzp2 v5.2d, v5.2d, v13.2d
-	WORD $0x4ecf58c6 // uzp2 v6.2d, v6.2d, v15.2d
-	WORD $0x4ed15929 // uzp2 v9.2d, v9.2d, v17.2d
-	FMOVQ 48(RSP), F10
-	WORD $0x4e6ace12 // fmla v18.2d, v16.2d, v10.2d
-	WORD $0x4e6acc54 // fmla v20.2d, v2.2d, v10.2d
-	WORD $0x4e6acd75 // fmla v21.2d, v11.2d, v10.2d
-	WORD $0x4e6acd96 // fmla v22.2d, v12.2d, v10.2d
-	WORD $0x4e6ace60 // fmla v0.2d, v19.2d, v10.2d
-	WORD $0x4e6acd05 // fmla v5.2d, v8.2d, v10.2d
-	WORD $0x4e6acc26 // fmla v6.2d, v1.2d, v10.2d
-	WORD $0x4e6acc69 // fmla v9.2d, v3.2d, v10.2d
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R12
-	MOVW 4(R25), R11
-	MOVW 8(R25), R10
-	MOVW 12(R25), R9
-	ADD R12<<3, R3, R25
-	FMOVQ F18, 0(R25)
-	ADD R11<<3, R3, R25
-	FMOVQ F20, 0(R25)
-	ADD R10<<3, R3, R25
-	FMOVQ F21, 0(R25)
-	ADD R9<<3, R3, R25
-	FMOVQ F22, 0(R25)
-	ADD R12<<3, R3, R25
-	FMOVQ F0, 16(R25)
-	ADD R11<<3, R3, R25
-	FMOVQ F5, 16(R25)
-	ADD R10<<3, R3, R25
-	FMOVQ F6, 16(R25)
-	ADD R9<<3, R3, R25
-	FMOVQ F9, 16(R25)
-	WORD $0x4ec03a41 // zip1 v1.2d, v18.2d, v0.2d
-	WORD $0x4ec53a82 // zip1 v2.2d, v20.2d, v5.2d
-	WORD $0x4ec63aa3 // zip1 v3.2d, v21.2d, v6.2d
-	WORD $0x4ec93ac8 // zip1 v8.2d, v22.2d, v9.2d
-	WORD $0x4ec07a52 // zip2 v18.2d, v18.2d, v0.2d
-	WORD $0x4ec57a94 // zip2 v20.2d, v20.2d, v5.2d
-	WORD $0x4ec67ab5 // zip2 v21.2d, v21.2d, v6.2d
-	WORD $0x4ec97ad6 // zip2 v22.2d, v22.2d, v9.2d
-	ADD R7<<5, R5, R25
-	FMOVQ F1, 0(R25)
-	FMOVQ F2, 32(R25)
-	FMOVQ F3, 64(R25)
-	FMOVQ F8, 96(R25)
-	FMOVQ F18, 16(R25)
-	FMOVQ F20, 48(R25)
-	FMOVQ F21, 80(R25)
-	FMOVQ F22, 112(R25)
-	ADD $4, R7
-test1:
-	CMP R8, R7
-	BLT body1
-	ADD R7<<0, ZR, R8
-	ADD R6<<0, ZR, R9
-	B test2
-body2:
-	ADD R8<<4, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R8<<1, ZR, R10
-	ADD R2<<0, ZR, R24
-	MUL R24, R10
-	ADD R10<<3, R1, R25
-	FMOVQ 0(R25), F1
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R10
-	ADD R10<<3, R3, R25
-	FLDPQ 0(R25), (F2, F3)
-	WORD $0x6e63dc64 // fmul v4.2d, v3.2d, v3.2d
-	WORD $0x4e62cc44 // fmla v4.2d, v2.2d, v2.2d
-	WORD $0x6ee1f885 // fsqrt v5.2d, v4.2d
-	WORD $0x4ee1d406 // fsub v6.2d, v0.2d, v1.2d
-	FMOVQ 0(R26), F7
-	WORD $0x6ee7e4c8 // fcmgt v8.2d, v6.2d, v7.2d
-	WORD $0x6e671cc8 // bsl v8.16b, v6.16b, v7.16b
-	WORD $0x6ee1f908 // fsqrt v8.2d, v8.2d
-	WORD $0x4ee8d4a5 // fsub v5.2d, v5.2d, v8.2d
-	WORD $0x4e60e406 // fcmeq v6.2d, v0.2d, v0.2d
-	WORD $0x6e671ca6 // bsl v6.16b, v5.16b, v7.16b
-	WORD $0x4e66ccdf // fmla v31.2d, v6.2d, v6.2d
-	WORD $0x4e61d484 // fadd v4.2d, v4.2d, v1.2d
-	FMOVQ 16(R26), F5
-	WORD $0x4ee58485 // add v5.2d, v4.2d, v5.2d
-	FMOVQ 32(R26), F6
-	WORD $0x6ee644a6 // ushl v6.2d, v5.2d, v6.2d
-	FMOVQ 48(R26), F8
-	WORD $0x4ea81cc6 // orr v6.16b, v6.16b, v8.16b
-	FMOVQ 64(R26), F9
-	WORD $0x4ee9d4c6 // fsub v6.2d, v6.2d, v9.2d
-	FMOVQ 80(R26), F9
-	WORD $0x4e291ca5 // and v5.16b, v5.16b, v9.16b
-	FMOVQ 96(R26), F9
-	WORD $0x4ee984a5 // add v5.2d, v5.2d, v9.2d
-	FMOVQ 112(R26), F9
-	WORD $0x4ee9d4aa // fsub v10.2d, v5.2d, v9.2d
-	WORD $0x4e69d4a5 // fadd v5.2d, v5.2d, v9.2d
-	WORD $0x6e65fd4a // fdiv v10.2d, v10.2d, v5.2d
-	WORD $0x6e6add45 // fmul v5.2d, v10.2d, v10.2d
-	FLDPQ 128(R26), (F11, F12)
-	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
-	FMOVQ 160(R26), F11
-	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
-	FMOVQ 176(R26), F12
-	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
-	FMOVQ 192(R26), F11
-	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
-	FMOVQ 208(R26), F12
-	WORD $0x4e65cd6c // fmla v12.2d, v11.2d, v5.2d
-	FMOVQ 224(R26), F11
-	WORD $0x4e65cd8b // fmla v11.2d, v12.2d, v5.2d
-	FMOVQ 240(R26), F12
-	VMOV V12.B16, V13.B16
-	WORD $0x4e65cd6d // fmla v13.2d, v11.2d, v5.2d
-	FMOVQ 256(R26), F11
-	VMOV V11.B16, V14.B16
-	WORD $0x4e65cdae // fmla v14.2d, v13.2d, v5.2d
-	FMOVQ 272(R26), F13
-	VMOV V13.B16, V15.B16
-	WORD $0x4e65cdcf // fmla v15.2d, v14.2d, v5.2d
-	FMOVQ 288(R26), F5
-	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
-	WORD $0x4e6fcd46 // fmla v6.2d, v10.2d, v15.2d
-	FLDPQ 304(R26), (F5, F10)
-	WORD $0x6ee4e4ae // fcmgt v14.2d, v5.2d, v4.2d
-	WORD $0x6e661d4e // bsl v14.16b, v10.16b, v6.16b
-	WORD $0x6e6edc0e // fmul v14.2d, v0.2d, v14.2d
-	WORD $0x6ee7e406 // fcmgt v6.2d, v0.2d, v7.2d
-	WORD $0x6e671dc6 // bsl v6.16b, v14.16b, v7.16b
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4e60e406 // fcmeq v6.2d, v0.2d, v0.2d
-	WORD $0x6e671c86 // bsl v6.16b, v4.16b, v7.16b
-	WORD $0x4e66d7de // fadd v30.2d, v30.2d, v6.2d
-	ADD R8<<5, R5, R25
-	FLDPQ 0(R25), (F4, F6)
-	WORD $0x4ec6188a // uzp1 v10.2d, v4.2d, v6.2d
-	WORD $0x4ec65884 // uzp2 v4.2d, v4.2d, v6.2d
-	WORD $0x4eedcc4a // fmls v10.2d, v2.2d, v13.2d
-	WORD $0x4eedcc64 // fmls v4.2d, v3.2d, v13.2d
-	WORD $0x6e64dc82 // fmul v2.2d, v4.2d, v4.2d
-	WORD $0x4e6acd42 // fmla v2.2d, v10.2d, v10.2d
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	WORD $0x6e63fd23 // fdiv v3.2d, v9.2d, v3.2d
-	WORD $0x6e65e446 // fcmge v6.2d, v2.2d, v5.2d
-	WORD $0x6e671c66 // bsl v6.16b, v3.16b, v7.16b
-	WORD $0x6e66dd43 // fmul v3.2d, v10.2d, v6.2d
-	WORD $0x6e66dc8e // fmul v14.2d, v4.2d, v6.2d
-	FMOVQ 464(R26), F15
-	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
-	WORD $0x6ee2e4b0 // fcmgt v16.2d, v5.2d, v2.2d
-	WORD $0x6e631d30 // bsl v16.16b, v9.16b, v3.16b
-	WORD $0x6e66dc42 // fmul v2.2d, v2.2d, v6.2d
-	FMOVQ 16(RSP), F3
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	FMOVQ 352(R26), F2
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	FMOVQ 32(RSP), F2
-	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
-	WORD $0x6e63dc66 // fmul v6.2d, v3.2d, v3.2d
-	WORD $0x4ee2d431 // fsub v17.2d, v1.2d, v2.2d
-	FMOVQ 368(R26), F18
-	WORD $0x4ef2ccd1 // fmls v17.2d, v6.2d, v18.2d
-	WORD $0x4e61d4c6 // fadd v6.2d, v6.2d, v1.2d
-	WORD $0x4e6dccc2 // fmla v2.2d, v6.2d, v13.2d
-	WORD $0x6e62dc62 // fmul v2.2d, v3.2d, v2.2d
-	FMOVQ 384(R26), F1
-	WORD $0x4e211c46 // and v6.16b, v2.16b, v1.16b
-	FMOVQ 400(R26), F13
-	WORD $0x6eed44c6 // ushl v6.2d, v6.2d, v13.2d
-	WORD $0x4ea81cc6 // orr v6.16b, v6.16b, v8.16b
-	FMOVQ 416(R26), F8
-	WORD $0x4e6bccc8 // fmla v8.2d, v6.2d, v11.2d
-	FMOVQ 432(R26), F6
-	WORD $0x6ee64508 // ushl v8.2d, v8.2d, v6.2d
-	WORD $0x4e211e21 // and v1.16b, v17.16b, v1.16b
-	FMOVQ 448(R26), F6
-	WORD $0x6ef1e4eb // fcmgt v11.2d, v7.2d, v17.2d
-	WORD $0x6e6c1ccb // bsl v11.16b, v6.16b, v12.16b
-	VMOV V1.B16, V6.B16
-	WORD $0x4e68cd66 // fmla v6.2d, v11.2d, v8.2d
-	WORD $0x4e61cd68 // fmla v8.2d, v11.2d, v1.2d
-	WORD $0x6ee8e4c1 // fcmgt v1.2d, v6.2d, v8.2d
-	WORD $0x6e681cc1 // bsl v1.16b, v6.16b, v8.16b
-	WORD $0x6ee1f826 // fsqrt v6.2d, v1.2d
-	WORD $0x6e66fd29 // fdiv v9.2d, v9.2d, v6.2d
-	WORD $0x6e69dc46 // fmul v6.2d, v2.2d, v9.2d
-	WORD $0x6ef1e4e8 // fcmgt v8.2d, v7.2d, v17.2d
-	WORD $0x6e661c28 // bsl v8.16b, v1.16b, v6.16b
-	WORD $0x6e69dd08 // fmul v8.2d, v8.2d, v9.2d
-	VMOV V17.B16, V1.B16
-	WORD $0x4e68cd01 // fmla v1.2d, v8.2d, v8.2d
-	VMOV V2.B16, V6.B16
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
-	WORD $0x6e72dd01 // fmul v1.2d, v8.2d, v18.2d
-	VMOV V17.B16, V7.B16
-	WORD $0x4e68cc27 // fmla v7.2d, v1.2d, v8.2d
-	WORD $0x6e67dcc9 // fmul v9.2d, v6.2d, v7.2d
-	VMOV V5.B16, V11.B16
-	WORD $0x4e67cceb // fmla v11.2d, v7.2d, v7.2d
-	WORD $0x4e61cccb // fmla v11.2d, v6.2d, v1.2d
-	WORD $0x6e6fdd29 // fmul v9.2d, v9.2d, v15.2d
-	WORD $0x6e6bfd29 // fdiv v9.2d, v9.2d, v11.2d
-	WORD $0x4ee9d508 // fsub v8.2d, v8.2d, v9.2d
-	VMOV V17.B16, V1.B16
-	WORD $0x4e68cd01 // fmla v1.2d, v8.2d, v8.2d
-	VMOV V2.B16, V6.B16
-	WORD $0x4ee8cc26 // fmls v6.2d, v1.2d, v8.2d
-	WORD $0x6e72dd01 // fmul v1.2d, v8.2d, v18.2d
-	VMOV V17.B16, V7.B16
-	WORD $0x4e68cc27 // fmla v7.2d, v1.2d, v8.2d
-	WORD $0x6ee5e4e1 // fcmgt v1.2d, v7.2d, v5.2d
-	WORD $0x6e651ce1 // bsl v1.16b, v7.16b, v5.16b
-	WORD $0x6e6fdcc6 // fmul v6.2d, v6.2d, v15.2d
-	WORD $0x6e61fcc6 // fdiv v6.2d, v6.2d, v1.2d
-	WORD $0x4ee6d508 // fsub v8.2d, v8.2d, v6.2d
-	VMOV V17.B16, V1.B16
-	WORD $0x4e68cd01 // fmla v1.2d, v8.2d, v8.2d
-	WORD $0x4ee8cc22 // fmls v2.2d, v1.2d, v8.2d
-	WORD $0x6e72dd12 // fmul v18.2d, v8.2d, v18.2d
-	WORD $0x4e68ce51 // fmla v17.2d, v18.2d, v8.2d
-	WORD $0x6e71dc41 // fmul v1.2d, v2.2d, v17.2d
-	WORD $0x4e71ce25 // fmla v5.2d, v17.2d, v17.2d
-	WORD $0x4e72cc45 // fmla v5.2d, v2.2d, v18.2d
-	WORD $0x6e6fdc21 // fmul v1.2d, v1.2d, v15.2d
-	WORD $0x6e65fc21 // fdiv v1.2d, v1.2d, v5.2d
-	WORD $0x4ee1d508 // fsub v8.2d, v8.2d, v1.2d
-	WORD $0x4e63d508 // fadd v8.2d, v8.2d, v3.2d
-	WORD $0x6e68de10 // fmul v16.2d, v16.2d, v8.2d
-	WORD $0x6e68ddce // fmul v14.2d, v14.2d, v8.2d
-	WORD $0x6e6fdd4a // fmul v10.2d, v10.2d, v15.2d
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e6a1e01 // bsl v1.16b, v16.16b, v10.16b
-	WORD $0x6e6fddce // fmul v14.2d, v14.2d, v15.2d
-	WORD $0x6e6fdc84 // fmul v4.2d, v4.2d, v15.2d
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e641dc2 // bsl v2.16b, v14.16b, v4.16b
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R10
-	ADD R10<<3, R3, R25
-	FLDPQ 0(R25), (F0, F3)
-	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
-	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
-	ADD R8<<5, R5, R25
-	FLDPQ 0(R25), (F0, F3)
-	WORD $0x4ec31804 // uzp1 v4.2d, v0.2d, v3.2d
-	WORD $0x4ec35800 // uzp2 v0.2d, v0.2d, v3.2d
-	FMOVQ 48(RSP), F3
-	WORD $0x4e63cc24 // fmla v4.2d, v1.2d, v3.2d
-	WORD $0x4e63cc40 // fmla v0.2d, v2.2d, v3.2d
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R10
-	ADD R10<<3, R3, R25
-	FSTPQ (F4, F0), 0(R25)
-	WORD $0x4ec03881 // zip1 v1.2d, v4.2d, v0.2d
-	WORD $0x4ec07884 // zip2 v4.2d, v4.2d, v0.2d
-	ADD R8<<5, R5, R25
-	FSTPQ (F1, F4), 0(R25)
-	ADD $1, R8
-test2:
-	CMP R9, R8
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+152(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+160(FP)
-	RET
-
 // func poissonMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
 TEXT ·poissonMoveTruncatedNEON(SB), $48-160
 	MOVD $constants<>(SB), R26
@@ -6000,6 +3974,1361 @@ test2:
 	FMOVD F0, sum1+144(FP)
 	RET
 
+// func gaussianMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+TEXT ·gaussianMoveTruncatedNEON(SB), $48-160
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD parameter_base+24(FP), R1
+	MOVD stride+48(FP), R2
+	MOVD strip_base+56(FP), R3
+	MOVD places_base+80(FP), R4
+	MOVD v_base+104(FP), R5
+	FMOVD t+128(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVD gamma+136(FP), F1
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	MOVD places_len+88(FP), R6
+	FSTPQ (F0, F1), 16(RSP)
+	MOVD ZR, R7
+	ADD R6<<0, ZR, R8
+	ADD $-1, R8
+	B test1
+body1:
+	ADD R7<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R7<<1, ZR, R9
+	ADD R2<<0, ZR, R24
+	MUL R24, R9
+	ADD R7<<1, ZR, R10
+	ADD $2, R10
+	ADD R2<<0, ZR, R24
+	MUL R24, R10
+	ADD R9<<3, R1, R25
+	FMOVQ 0(R25), F2
+	ADD R10<<3, R1, R25
+	FMOVQ 0(R25), F3
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R10
+	MOVW 4(R25), R9
+	ADD R10<<3, R3, R25
+	FMOVQ 0(R25), F4
+	ADD R9<<3, R3, R25
+	FMOVQ 0(R25), F5
+	ADD R10<<3, R3, R25
+	FMOVQ 16(R25), F6
+	ADD R9<<3, R3, R25
+	FMOVQ 16(R25), F7
+	ADD R7<<5, R5, R25
+	FMOVQ 0(R25), F8
+	FMOVQ 32(R25), F9
+	FMOVQ 16(R25), F10
+	FMOVQ 48(R25), F11
+	WORD $0x4eca190c // uzp1 v12.2d, v8.2d, v10.2d
+	WORD $0x4ecb192d // uzp1 v13.2d, v9.2d, v11.2d
+	WORD $0x4eca5908 // uzp2 v8.2d, v8.2d, v10.2d
+	WORD $0x4ecb5929 // uzp2 v9.2d, v9.2d, v11.2d
+	FMOVQ 16(RSP), F10
+	WORD $0x4e6acc8c // fmla v12.2d, v4.2d, v10.2d
+	WORD $0x4e6accad // fmla v13.2d, v5.2d, v10.2d
+	WORD $0x4e6accc8 // fmla v8.2d, v6.2d, v10.2d
+	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
+	WORD $0x4ec83984 // zip1 v4.2d, v12.2d, v8.2d
+	WORD $0x4ec939a5 // zip1 v5.2d, v13.2d, v9.2d
+	WORD $0x4ec87986 // zip2 v6.2d, v12.2d, v8.2d
+	WORD $0x4ec979a7 // zip2 v7.2d, v13.2d, v9.2d
+	FMOVQ F4, 0(R25)
+	FMOVQ F5, 32(R25)
+	FMOVQ F6, 16(R25)
+	FMOVQ F7, 48(R25)
+	WORD $0x6e68dd04 // fmul v4.2d, v8.2d, v8.2d
+	WORD $0x6e69dd25 // fmul v5.2d, v9.2d, v9.2d
+	WORD $0x4e6ccd84 // fmla v4.2d, v12.2d, v12.2d
+	WORD $0x4e6dcda5 // fmla v5.2d, v13.2d, v13.2d
+	WORD $0x6ee1f886 // fsqrt v6.2d, v4.2d
+	WORD $0x6ee1f8a7 // fsqrt v7.2d, v5.2d
+	FMOVQ 0(R26), F11
+	WORD $0x6eebe40e // fcmgt v14.2d, v0.2d, v11.2d
+	WORD $0x6e6b1c0e // bsl v14.16b, v0.16b, v11.16b
+	WORD $0x6eebe42f // fcmgt v15.2d, v1.2d, v11.2d
+	WORD $0x6e6b1c2f // bsl v15.16b, v1.16b, v11.16b
+	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
+	WORD $0x6ee1f9ef // fsqrt v15.2d, v15.2d
+	WORD $0x4eeed4ce // fsub v14.2d, v6.2d, v14.2d
+	WORD $0x4eefd4ef // fsub v15.2d, v7.2d, v15.2d
+	WORD $0x4e60e410 // fcmeq v16.2d, v0.2d, v0.2d
+	WORD $0x6e6b1dd0 // bsl v16.16b, v14.16b, v11.16b
+	WORD $0x4e61e42e // fcmeq v14.2d, v1.2d, v1.2d
+	WORD $0x6e6b1dee // bsl v14.16b, v15.16b, v11.16b
+	WORD $0x4e70ce1f // fmla v31.2d, v16.2d, v16.2d
+	WORD $0x4e6ecddf // fmla v31.2d, v14.2d, v14.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
+	WORD $0x6e6b1c44 // bsl v4.16b, v2.16b, v11.16b
+	WORD $0x4e61e422 // fcmeq v2.2d, v1.2d, v1.2d
+	WORD $0x6e6b1c62 // bsl v2.16b, v3.16b, v11.16b
+	WORD $0x4e64d7de // fadd v30.2d, v30.2d, v4.2d
+	WORD $0x4e62d7de // fadd v30.2d, v30.2d, v2.2d
+	WORD $0x6eebe402 // fcmgt v2.2d, v0.2d, v11.2d
+	WORD $0x6e6b1c02 // bsl v2.16b, v0.16b, v11.16b
+	WORD $0x6eebe423 // fcmgt v3.2d, v1.2d, v11.2d
+	WORD $0x6e6b1c23 // bsl v3.16b, v1.16b, v11.16b
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	FMOVQ 32(RSP), F4
+	VMOV V6.B16, V5.B16
+	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
+	VMOV V7.B16, V14.B16
+	WORD $0x4e64ccee // fmla v14.2d, v7.2d, v4.2d
+	WORD $0x4ee2d4cf // fsub v15.2d, v6.2d, v2.2d
+	WORD $0x4ee3d4f0 // fsub v16.2d, v7.2d, v3.2d
+	WORD $0x6e66fdef // fdiv v15.2d, v15.2d, v6.2d
+	WORD $0x6e67fe10 // fdiv v16.2d, v16.2d, v7.2d
+	WORD $0x6ee2e4a6 // fcmgt v6.2d, v5.2d, v2.2d
+	WORD $0x6e6b1de6 // bsl v6.16b, v15.16b, v11.16b
+	WORD $0x6ee3e5c2 // fcmgt v2.2d, v14.2d, v3.2d
+	WORD $0x6e6b1e02 // bsl v2.16b, v16.16b, v11.16b
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e6b1cc3 // bsl v3.16b, v6.16b, v11.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e6b1c40 // bsl v0.16b, v2.16b, v11.16b
+	WORD $0x6e63dd8c // fmul v12.2d, v12.2d, v3.2d
+	WORD $0x6e60ddad // fmul v13.2d, v13.2d, v0.2d
+	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
+	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R9
+	MOVW 4(R25), R10
+	ADD R9<<3, R3, R25
+	FMOVQ F12, 0(R25)
+	ADD R10<<3, R3, R25
+	FMOVQ F13, 0(R25)
+	ADD R9<<3, R3, R25
+	FMOVQ F8, 16(R25)
+	ADD R10<<3, R3, R25
+	FMOVQ F9, 16(R25)
+	ADD $2, R7
+test1:
+	CMP R8, R7
+	BLT body1
+	ADD R7<<0, ZR, R8
+	ADD R6<<0, ZR, R10
+	B test2
+body2:
+	ADD R8<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R8<<1, ZR, R9
+	ADD R2<<0, ZR, R24
+	MUL R24, R9
+	ADD R9<<3, R1, R25
+	FMOVQ 0(R25), F1
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R9
+	ADD R9<<3, R3, R25
+	FLDPQ 0(R25), (F2, F3)
+	ADD R8<<5, R5, R25
+	FLDPQ 0(R25), (F4, F5)
+	WORD $0x4ec51886 // uzp1 v6.2d, v4.2d, v5.2d
+	WORD $0x4ec55884 // uzp2 v4.2d, v4.2d, v5.2d
+	FMOVQ 16(RSP), F5
+	WORD $0x4e65cc46 // fmla v6.2d, v2.2d, v5.2d
+	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
+	WORD $0x4ec438c2 // zip1 v2.2d, v6.2d, v4.2d
+	WORD $0x4ec478c3 // zip2 v3.2d, v6.2d, v4.2d
+	FSTPQ (F2, F3), 0(R25)
+	WORD $0x6e64dc82 // fmul v2.2d, v4.2d, v4.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
+	FMOVQ 0(R26), F5
+	WORD $0x6ee5e407 // fcmgt v7.2d, v0.2d, v5.2d
+	WORD $0x6e651c07 // bsl v7.16b, v0.16b, v5.16b
+	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
+	WORD $0x4ee7d467 // fsub v7.2d, v3.2d, v7.2d
+	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
+	WORD $0x6e651ce8 // bsl v8.16b, v7.16b, v5.16b
+	WORD $0x4e68cd1f // fmla v31.2d, v8.2d, v8.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
+	WORD $0x6e651c22 // bsl v2.16b, v1.16b, v5.16b
+	WORD $0x4e62d7de // fadd v30.2d, v30.2d, v2.2d
+	WORD $0x6ee5e401 // fcmgt v1.2d, v0.2d, v5.2d
+	WORD $0x6e651c01 // bsl v1.16b, v0.16b, v5.16b
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	FMOVQ 32(RSP), F2
+	VMOV V3.B16, V7.B16
+	WORD $0x4e62cc67 // fmla v7.2d, v3.2d, v2.2d
+	WORD $0x4ee1d462 // fsub v2.2d, v3.2d, v1.2d
+	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
+	WORD $0x6ee1e4e3 // fcmgt v3.2d, v7.2d, v1.2d
+	WORD $0x6e651c43 // bsl v3.16b, v2.16b, v5.16b
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e651c61 // bsl v1.16b, v3.16b, v5.16b
+	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
+	WORD $0x6e61dc84 // fmul v4.2d, v4.2d, v1.2d
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R9
+	ADD R9<<3, R3, R25
+	FSTPQ (F6, F4), 0(R25)
+	ADD $1, R8
+test2:
+	CMP R10, R8
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+144(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+152(FP)
+	RET
+
+// func amplitudeValueNEON(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
+TEXT ·amplitudeValueNEON(SB), $0-88
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD v_len+64(FP), R2
+	MOVD ZR, R3
+	ADD R2<<0, ZR, R4
+	ADD $-3, R4
+	B test1
+body1:
+	ADD R3<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R3<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	FMOVQ 0(R26), F4
+	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
+	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
+	WORD $0x4e65d7ff // fadd v31.2d, v31.2d, v5.2d
+	WORD $0x4e60d7ff // fadd v31.2d, v31.2d, v0.2d
+	ADD $4, R3
+test1:
+	CMP R4, R3
+	BLT body1
+	ADD R3<<0, ZR, R4
+	ADD R2<<0, ZR, R5
+	ADD $-1, R5
+	B test2
+body2:
+	ADD R4<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R4<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	FMOVQ 0(R26), F2
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
+	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
+	ADD $2, R4
+test2:
+	CMP R5, R4
+	BLT body2
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum0+80(FP)
+	RET
+
+// func amplitudeScoreNEON(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
+TEXT ·amplitudeScoreNEON(SB), $0-96
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD v_len+64(FP), R2
+	MOVD ZR, R3
+	ADD R2<<0, ZR, R4
+	ADD $-3, R4
+	B test1
+body1:
+	ADD R3<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R3<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	FMOVQ 0(R26), F4
+	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
+	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
+	WORD $0x4e65ccbf // fmla v31.2d, v5.2d, v5.2d
+	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
+	WORD $0x4e65ccbe // fmla v30.2d, v5.2d, v5.2d
+	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
+	ADD $4, R3
+test1:
+	CMP R4, R3
+	BLT body1
+	ADD R3<<0, ZR, R4
+	ADD R2<<0, ZR, R5
+	ADD $-1, R5
+	B test2
+body2:
+	ADD R4<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R4<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	FMOVQ 0(R26), F2
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
+	WORD $0x4e63cc7f // fmla v31.2d, v3.2d, v3.2d
+	WORD $0x4e63cc7e // fmla v30.2d, v3.2d, v3.2d
+	ADD $2, R4
+test2:
+	CMP R5, R4
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+80(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+88(FP)
+	RET
+
+// func amplitudeGradientNEON(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
+TEXT ·amplitudeGradientNEON(SB), $0-104
+	MOVD $constants<>(SB), R26
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD dst_base+80(FP), R2
+	MOVD v_len+64(FP), R3
+	MOVD ZR, R4
+	ADD R3<<0, ZR, R5
+	ADD $-3, R5
+	B test1
+body1:
+	ADD R4<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R4<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
+	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
+	WORD $0x4e67cce5 // fmla v5.2d, v7.2d, v7.2d
+	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
+	WORD $0x6ee1f8a9 // fsqrt v9.2d, v5.2d
+	FMOVQ 112(R26), F10
+	WORD $0x6e68fd48 // fdiv v8.2d, v10.2d, v8.2d
+	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
+	FMOVQ 304(R26), F11
+	FMOVQ 0(R26), F12
+	WORD $0x6e6be48d // fcmge v13.2d, v4.2d, v11.2d
+	WORD $0x6e6c1d0d // bsl v13.16b, v8.16b, v12.16b
+	WORD $0x6e6be4a8 // fcmge v8.2d, v5.2d, v11.2d
+	WORD $0x6e6c1d28 // bsl v8.16b, v9.16b, v12.16b
+	WORD $0x6e6ddcc6 // fmul v6.2d, v6.2d, v13.2d
+	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
+	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
+	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
+	WORD $0x6ee4e569 // fcmgt v9.2d, v11.2d, v4.2d
+	WORD $0x6e661d49 // bsl v9.16b, v10.16b, v6.16b
+	WORD $0x6ee5e566 // fcmgt v6.2d, v11.2d, v5.2d
+	WORD $0x6e671d46 // bsl v6.16b, v10.16b, v7.16b
+	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
+	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	FMOVQ 272(R26), F7
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
+	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
+	WORD $0x6e6c1c88 // bsl v8.16b, v4.16b, v12.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e6c1ca0 // bsl v0.16b, v5.16b, v12.16b
+	WORD $0x6e68dd29 // fmul v9.2d, v9.2d, v8.2d
+	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
+	WORD $0x4ec23920 // zip1 v0.2d, v9.2d, v2.2d
+	WORD $0x4ec338c1 // zip1 v1.2d, v6.2d, v3.2d
+	WORD $0x4ec27929 // zip2 v9.2d, v9.2d, v2.2d
+	WORD $0x4ec378c6 // zip2 v6.2d, v6.2d, v3.2d
+	ADD R4<<4, R2, R25
+	FMOVQ F0, 0(R25)
+	FMOVQ F1, 32(R25)
+	FMOVQ F9, 16(R25)
+	FMOVQ F6, 48(R25)
+	ADD $4, R4
+test1:
+	CMP R5, R4
+	BLT body1
+	ADD R4<<0, ZR, R5
+	ADD R3<<0, ZR, R6
+	ADD $-1, R6
+	B test2
+body2:
+	ADD R5<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R5<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
+	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
+	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
+	FMOVQ 112(R26), F5
+	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
+	FMOVQ 304(R26), F6
+	FMOVQ 0(R26), F7
+	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
+	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
+	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
+	WORD $0x6e68dc21 // fmul v1.2d, v1.2d, v8.2d
+	WORD $0x6ee2e4c4 // fcmgt v4.2d, v6.2d, v2.2d
+	WORD $0x6e631ca4 // bsl v4.16b, v5.16b, v3.16b
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	FMOVQ 272(R26), F3
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e671c43 // bsl v3.16b, v2.16b, v7.16b
+	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	WORD $0x4ec13880 // zip1 v0.2d, v4.2d, v1.2d
+	WORD $0x4ec17884 // zip2 v4.2d, v4.2d, v1.2d
+	ADD R5<<4, R2, R25
+	FSTPQ (F0, F4), 0(R25)
+	ADD $2, R5
+test2:
+	CMP R6, R5
+	BLT body2
+	RET
+
+// func amplitudeAlongNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+TEXT ·amplitudeAlongNEON(SB), $32-128
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD u_base+80(FP), R2
+	FMOVD t+104(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	MOVD v_len+64(FP), R3
+	FMOVQ F0, 16(RSP)
+	MOVD ZR, R4
+	ADD R3<<0, ZR, R5
+	ADD $-3, R5
+	B test1
+body1:
+	ADD R4<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R4<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	ADD R4<<4, R2, R25
+	FMOVQ 0(R25), F4
+	FMOVQ 32(R25), F5
+	FMOVQ 16(R25), F8
+	FMOVQ 48(R25), F9
+	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
+	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
+	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
+	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
+	FMOVQ 16(RSP), F8
+	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
+	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
+	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
+	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
+	WORD $0x6e62dc49 // fmul v9.2d, v2.2d, v2.2d
+	WORD $0x6e63dc6c // fmul v12.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc9 // fmla v9.2d, v6.2d, v6.2d
+	WORD $0x4e67ccec // fmla v12.2d, v7.2d, v7.2d
+	WORD $0x6e64dc8d // fmul v13.2d, v4.2d, v4.2d
+	WORD $0x6e65dcae // fmul v14.2d, v5.2d, v5.2d
+	WORD $0x4e6acd4d // fmla v13.2d, v10.2d, v10.2d
+	WORD $0x4e6bcd6e // fmla v14.2d, v11.2d, v11.2d
+	WORD $0x6ee1f92f // fsqrt v15.2d, v9.2d
+	WORD $0x6ee1f990 // fsqrt v16.2d, v12.2d
+	FMOVQ 112(R26), F17
+	WORD $0x6e6ffe2f // fdiv v15.2d, v17.2d, v15.2d
+	WORD $0x6e70fe30 // fdiv v16.2d, v17.2d, v16.2d
+	FMOVQ 304(R26), F18
+	FMOVQ 0(R26), F19
+	WORD $0x6e72e534 // fcmge v20.2d, v9.2d, v18.2d
+	WORD $0x6e731df4 // bsl v20.16b, v15.16b, v19.16b
+	WORD $0x6e72e58f // fcmge v15.2d, v12.2d, v18.2d
+	WORD $0x6e731e0f // bsl v15.16b, v16.16b, v19.16b
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	WORD $0x4e6accc2 // fmla v2.2d, v6.2d, v10.2d
+	WORD $0x4e6bcce3 // fmla v3.2d, v7.2d, v11.2d
+	WORD $0x6e74dc42 // fmul v2.2d, v2.2d, v20.2d
+	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
+	WORD $0x6ee1f9a4 // fsqrt v4.2d, v13.2d
+	WORD $0x6ee1f9c5 // fsqrt v5.2d, v14.2d
+	WORD $0x6e72e526 // fcmge v6.2d, v9.2d, v18.2d
+	WORD $0x6e641c46 // bsl v6.16b, v2.16b, v4.16b
+	WORD $0x6e72e582 // fcmge v2.2d, v12.2d, v18.2d
+	WORD $0x6e651c62 // bsl v2.16b, v3.16b, v5.16b
+	VMOV V13.B16, V3.B16
+	WORD $0x4ee6ccc3 // fmls v3.2d, v6.2d, v6.2d
+	VMOV V14.B16, V4.B16
+	WORD $0x4ee2cc44 // fmls v4.2d, v2.2d, v2.2d
+	VMOV V0.B16, V5.B16
+	WORD $0x4ef4cd25 // fmls v5.2d, v9.2d, v20.2d
+	VMOV V1.B16, V7.B16
+	WORD $0x4eefcd87 // fmls v7.2d, v12.2d, v15.2d
+	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
+	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
+	WORD $0x6e74dc14 // fmul v20.2d, v0.2d, v20.2d
+	WORD $0x6e6fdc2f // fmul v15.2d, v1.2d, v15.2d
+	WORD $0x4ee3ce8d // fmls v13.2d, v20.2d, v3.2d
+	WORD $0x4ee4cdee // fmls v14.2d, v15.2d, v4.2d
+	FMOVQ 512(R26), F2
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e731ca3 // bsl v3.16b, v5.16b, v19.16b
+	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
+	WORD $0x6e731ce4 // bsl v4.16b, v7.16b, v19.16b
+	WORD $0x4e63d7de // fadd v30.2d, v30.2d, v3.2d
+	WORD $0x4e64d7de // fadd v30.2d, v30.2d, v4.2d
+	FMOVQ 272(R26), F3
+	WORD $0x6e63ddad // fmul v13.2d, v13.2d, v3.2d
+	WORD $0x6e63ddce // fmul v14.2d, v14.2d, v3.2d
+	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
+	WORD $0x6e731da4 // bsl v4.16b, v13.16b, v19.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e731dc0 // bsl v0.16b, v14.16b, v19.16b
+	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
+	WORD $0x4e60d7ff // fadd v31.2d, v31.2d, v0.2d
+	ADD $4, R4
+test1:
+	CMP R5, R4
+	BLT body1
+	ADD R4<<0, ZR, R5
+	ADD R3<<0, ZR, R6
+	ADD $-1, R6
+	B test2
+body2:
+	ADD R5<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R5<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	ADD R5<<4, R2, R25
+	FLDPQ 0(R25), (F2, F4)
+	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
+	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
+	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
+	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
+	WORD $0x6ee1f887 // fsqrt v7.2d, v4.2d
+	FMOVQ 112(R26), F8
+	WORD $0x6e67fd08 // fdiv v8.2d, v8.2d, v7.2d
+	FMOVQ 304(R26), F7
+	FMOVQ 0(R26), F9
+	WORD $0x6e67e48a // fcmge v10.2d, v4.2d, v7.2d
+	WORD $0x6e691d0a // bsl v10.16b, v8.16b, v9.16b
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	WORD $0x4e65cc61 // fmla v1.2d, v3.2d, v5.2d
+	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
+	WORD $0x6ee1f8c2 // fsqrt v2.2d, v6.2d
+	WORD $0x6e67e483 // fcmge v3.2d, v4.2d, v7.2d
+	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
+	VMOV V6.B16, V1.B16
+	WORD $0x4ee3cc61 // fmls v1.2d, v3.2d, v3.2d
+	VMOV V0.B16, V2.B16
+	WORD $0x4eeacc82 // fmls v2.2d, v4.2d, v10.2d
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	WORD $0x6e6adc0a // fmul v10.2d, v0.2d, v10.2d
+	WORD $0x4ee1cd46 // fmls v6.2d, v10.2d, v1.2d
+	FMOVQ 512(R26), F1
+	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e691c41 // bsl v1.16b, v2.16b, v9.16b
+	WORD $0x4e61d7de // fadd v30.2d, v30.2d, v1.2d
+	FMOVQ 272(R26), F1
+	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
+	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
+	WORD $0x6e691cc1 // bsl v1.16b, v6.16b, v9.16b
+	WORD $0x4e61d7ff // fadd v31.2d, v31.2d, v1.2d
+	ADD $2, R5
+test2:
+	CMP R6, R5
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+112(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+120(FP)
+	RET
+
+// func amplitudeFisherNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
+TEXT ·amplitudeFisherNEON(SB), $0-112
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD u_base+80(FP), R1
+	MOVD v_len+64(FP), R2
+	MOVD ZR, R3
+	ADD R2<<0, ZR, R4
+	ADD $-3, R4
+	B test1
+body1:
+	ADD R3<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FMOVQ 272(R26), F2
+	FMOVQ 0(R26), F3
+	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
+	WORD $0x6e631c44 // bsl v4.16b, v2.16b, v3.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
+	ADD R3<<4, R1, R25
+	FMOVQ 0(R25), F1
+	FMOVQ 32(R25), F5
+	FMOVQ 16(R25), F6
+	FMOVQ 48(R25), F7
+	WORD $0x4ec61828 // uzp1 v8.2d, v1.2d, v6.2d
+	WORD $0x4ec718a9 // uzp1 v9.2d, v5.2d, v7.2d
+	WORD $0x4ec65821 // uzp2 v1.2d, v1.2d, v6.2d
+	WORD $0x4ec758a5 // uzp2 v5.2d, v5.2d, v7.2d
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
+	WORD $0x4e68cd01 // fmla v1.2d, v8.2d, v8.2d
+	WORD $0x4e69cd25 // fmla v5.2d, v9.2d, v9.2d
+	WORD $0x4e61cc9f // fmla v31.2d, v4.2d, v1.2d
+	WORD $0x4e65cc1f // fmla v31.2d, v0.2d, v5.2d
+	ADD $4, R3
+test1:
+	CMP R4, R3
+	BLT body1
+	ADD R3<<0, ZR, R4
+	ADD R2<<0, ZR, R5
+	ADD $-1, R5
+	B test2
+body2:
+	ADD R4<<3, R0, R25
+	FMOVQ 0(R25), F0
+	FMOVQ 272(R26), F1
+	FMOVQ 0(R26), F2
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
+	ADD R4<<4, R1, R25
+	FLDPQ 0(R25), (F0, F1)
+	WORD $0x4ec11802 // uzp1 v2.2d, v0.2d, v1.2d
+	WORD $0x4ec15800 // uzp2 v0.2d, v0.2d, v1.2d
+	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
+	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
+	WORD $0x4e60cc7f // fmla v31.2d, v3.2d, v0.2d
+	ADD $2, R4
+test2:
+	CMP R5, R4
+	BLT body2
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum0+104(FP)
+	RET
+
+// func amplitudeProxNEON(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
+TEXT ·amplitudeProxNEON(SB), $48-120
+	MOVD $constants<>(SB), R26
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD dst_base+80(FP), R2
+	FMOVD keep+104(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVD pull+112(FP), F1
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	MOVD v_len+64(FP), R3
+	FSTPQ (F0, F1), 16(RSP)
+	MOVD ZR, R4
+	ADD R3<<0, ZR, R5
+	ADD $-7, R5
+	B test1
+body1:
+	ADD R4<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FLDPQ 32(R25), (F2, F3)
+	ADD R4<<4, R1, R25
+	FMOVQ 0(R25), F4
+	FMOVQ 32(R25), F5
+	FMOVQ 64(R25), F6
+	FMOVQ 96(R25), F7
+	FMOVQ 16(R25), F8
+	FMOVQ 48(R25), F9
+	FMOVQ 80(R25), F10
+	FMOVQ 112(R25), F11
+	WORD $0x4ec8188c // uzp1 v12.2d, v4.2d, v8.2d
+	WORD $0x4ec918ad // uzp1 v13.2d, v5.2d, v9.2d
+	WORD $0x4eca18ce // uzp1 v14.2d, v6.2d, v10.2d
+	WORD $0x4ecb18ef // uzp1 v15.2d, v7.2d, v11.2d
+	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
+	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
+	WORD $0x4eca58c6 // uzp2 v6.2d, v6.2d, v10.2d
+	WORD $0x4ecb58e7 // uzp2 v7.2d, v7.2d, v11.2d
+	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
+	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
+	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
+	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
+	WORD $0x4e6ccd88 // fmla v8.2d, v12.2d, v12.2d
+	WORD $0x4e6dcda9 // fmla v9.2d, v13.2d, v13.2d
+	WORD $0x4e6ecdca // fmla v10.2d, v14.2d, v14.2d
+	WORD $0x4e6fcdeb // fmla v11.2d, v15.2d, v15.2d
+	WORD $0x6ee1f910 // fsqrt v16.2d, v8.2d
+	WORD $0x6ee1f931 // fsqrt v17.2d, v9.2d
+	WORD $0x6ee1f952 // fsqrt v18.2d, v10.2d
+	WORD $0x6ee1f973 // fsqrt v19.2d, v11.2d
+	FMOVQ 112(R26), F20
+	WORD $0x6e70fe90 // fdiv v16.2d, v20.2d, v16.2d
+	WORD $0x6e71fe91 // fdiv v17.2d, v20.2d, v17.2d
+	WORD $0x6e72fe92 // fdiv v18.2d, v20.2d, v18.2d
+	WORD $0x6e73fe93 // fdiv v19.2d, v20.2d, v19.2d
+	FMOVQ 304(R26), F21
+	FMOVQ 0(R26), F22
+	WORD $0x6e75e517 // fcmge v23.2d, v8.2d, v21.2d
+	WORD $0x6e761e17 // bsl v23.16b, v16.16b, v22.16b
+	WORD $0x6e75e530 // fcmge v16.2d, v9.2d, v21.2d
+	WORD $0x6e761e30 // bsl v16.16b, v17.16b, v22.16b
+	WORD $0x6e75e551 // fcmge v17.2d, v10.2d, v21.2d
+	WORD $0x6e761e51 // bsl v17.16b, v18.16b, v22.16b
+	WORD $0x6e75e572 // fcmge v18.2d, v11.2d, v21.2d
+	WORD $0x6e761e72 // bsl v18.16b, v19.16b, v22.16b
+	WORD $0x6e77dd93 // fmul v19.2d, v12.2d, v23.2d
+	WORD $0x6e70ddb8 // fmul v24.2d, v13.2d, v16.2d
+	WORD $0x6e71ddd9 // fmul v25.2d, v14.2d, v17.2d
+	WORD $0x6e72ddfa // fmul v26.2d, v15.2d, v18.2d
+	WORD $0x6e77dc9b // fmul v27.2d, v4.2d, v23.2d
+	WORD $0x6e70dcbc // fmul v28.2d, v5.2d, v16.2d
+	WORD $0x6e71dcdd // fmul v29.2d, v6.2d, v17.2d
+	WORD $0x6e72dcfe // fmul v30.2d, v7.2d, v18.2d
+	WORD $0x6ee8e6bf // fcmgt v31.2d, v21.2d, v8.2d
+	WORD $0x6e731e9f // bsl v31.16b, v20.16b, v19.16b
+	WORD $0x6ee9e6b3 // fcmgt v19.2d, v21.2d, v9.2d
+	WORD $0x6e781e93 // bsl v19.16b, v20.16b, v24.16b
+	WORD $0x6eeae6b8 // fcmgt v24.2d, v21.2d, v10.2d
+	WORD $0x6e791e98 // bsl v24.16b, v20.16b, v25.16b
+	WORD $0x6eebe6b9 // fcmgt v25.2d, v21.2d, v11.2d
+	WORD $0x6e7a1e99 // bsl v25.16b, v20.16b, v26.16b
+	WORD $0x6e77dd08 // fmul v8.2d, v8.2d, v23.2d
+	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
+	WORD $0x6e71dd4a // fmul v10.2d, v10.2d, v17.2d
+	WORD $0x6e72dd6b // fmul v11.2d, v11.2d, v18.2d
+	FMOVQ 32(RSP), F16
+	WORD $0x6e60de11 // fmul v17.2d, v16.2d, v0.2d
+	WORD $0x6e61de12 // fmul v18.2d, v16.2d, v1.2d
+	WORD $0x6e62de17 // fmul v23.2d, v16.2d, v2.2d
+	WORD $0x6e63de1a // fmul v26.2d, v16.2d, v3.2d
+	FMOVQ 16(RSP), F16
+	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
+	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
+	WORD $0x4e6ace17 // fmla v23.2d, v16.2d, v10.2d
+	WORD $0x4e6bce1a // fmla v26.2d, v16.2d, v11.2d
+	WORD $0x6e71dfff // fmul v31.2d, v31.2d, v17.2d
+	WORD $0x6e72de73 // fmul v19.2d, v19.2d, v18.2d
+	WORD $0x6e77df18 // fmul v24.2d, v24.2d, v23.2d
+	WORD $0x6e7adf39 // fmul v25.2d, v25.2d, v26.2d
+	WORD $0x6e71df7b // fmul v27.2d, v27.2d, v17.2d
+	WORD $0x6e72df9c // fmul v28.2d, v28.2d, v18.2d
+	WORD $0x6e77dfbd // fmul v29.2d, v29.2d, v23.2d
+	WORD $0x6e7adfde // fmul v30.2d, v30.2d, v26.2d
+	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
+	WORD $0x6e6c1fe8 // bsl v8.16b, v31.16b, v12.16b
+	WORD $0x4e61e429 // fcmeq v9.2d, v1.2d, v1.2d
+	WORD $0x6e6d1e69 // bsl v9.16b, v19.16b, v13.16b
+	WORD $0x4e62e44a // fcmeq v10.2d, v2.2d, v2.2d
+	WORD $0x6e6e1f0a // bsl v10.16b, v24.16b, v14.16b
+	WORD $0x4e63e46b // fcmeq v11.2d, v3.2d, v3.2d
+	WORD $0x6e6f1f2b // bsl v11.16b, v25.16b, v15.16b
+	WORD $0x4e60e40c // fcmeq v12.2d, v0.2d, v0.2d
+	WORD $0x6e641f6c // bsl v12.16b, v27.16b, v4.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e651f80 // bsl v0.16b, v28.16b, v5.16b
+	WORD $0x4e62e441 // fcmeq v1.2d, v2.2d, v2.2d
+	WORD $0x6e661fa1 // bsl v1.16b, v29.16b, v6.16b
+	WORD $0x4e63e462 // fcmeq v2.2d, v3.2d, v3.2d
+	WORD $0x6e671fc2 // bsl v2.16b, v30.16b, v7.16b
+	WORD $0x4ecc3903 // zip1 v3.2d, v8.2d, v12.2d
+	WORD $0x4ec03924 // zip1 v4.2d, v9.2d, v0.2d
+	WORD $0x4ec13945 // zip1 v5.2d, v10.2d, v1.2d
+	WORD $0x4ec23966 // zip1 v6.2d, v11.2d, v2.2d
+	WORD $0x4ecc7908 // zip2 v8.2d, v8.2d, v12.2d
+	WORD $0x4ec07929 // zip2 v9.2d, v9.2d, v0.2d
+	WORD $0x4ec1794a // zip2 v10.2d, v10.2d, v1.2d
+	WORD $0x4ec2796b // zip2 v11.2d, v11.2d, v2.2d
+	ADD R4<<4, R2, R25
+	FMOVQ F3, 0(R25)
+	FMOVQ F4, 32(R25)
+	FMOVQ F5, 64(R25)
+	FMOVQ F6, 96(R25)
+	FMOVQ F8, 16(R25)
+	FMOVQ F9, 48(R25)
+	FMOVQ F10, 80(R25)
+	FMOVQ F11, 112(R25)
+	ADD $8, R4
+test1:
+	CMP R5, R4
+	BLT body1
+	ADD R4<<0, ZR, R5
+	ADD R3<<0, ZR, R6
+	ADD $-1, R6
+	B test2
+body2:
+	ADD R5<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R5<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
+	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
+	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
+	FMOVQ 112(R26), F5
+	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
+	FMOVQ 304(R26), F6
+	FMOVQ 0(R26), F7
+	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
+	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
+	WORD $0x6e68dc64 // fmul v4.2d, v3.2d, v8.2d
+	WORD $0x6e68dc27 // fmul v7.2d, v1.2d, v8.2d
+	WORD $0x6ee2e4c9 // fcmgt v9.2d, v6.2d, v2.2d
+	WORD $0x6e641ca9 // bsl v9.16b, v5.16b, v4.16b
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	FMOVQ 32(RSP), F4
+	WORD $0x6e60dc84 // fmul v4.2d, v4.2d, v0.2d
+	FMOVQ 16(RSP), F5
+	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
+	WORD $0x6e64dd29 // fmul v9.2d, v9.2d, v4.2d
+	WORD $0x6e64dce7 // fmul v7.2d, v7.2d, v4.2d
+	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
+	WORD $0x6e631d22 // bsl v2.16b, v9.16b, v3.16b
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e611ce3 // bsl v3.16b, v7.16b, v1.16b
+	WORD $0x4ec33840 // zip1 v0.2d, v2.2d, v3.2d
+	WORD $0x4ec37842 // zip2 v2.2d, v2.2d, v3.2d
+	ADD R5<<4, R2, R25
+	FSTPQ (F0, F2), 0(R25)
+	ADD $2, R5
+test2:
+	CMP R6, R5
+	BLT body2
+	RET
+
+// func amplitudeMoveNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
+TEXT ·amplitudeMoveNEON(SB), $32-128
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD u_base+80(FP), R2
+	FMOVD t+104(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	MOVD v_len+64(FP), R3
+	FMOVQ F0, 16(RSP)
+	MOVD ZR, R4
+	ADD R3<<0, ZR, R5
+	ADD $-3, R5
+	B test1
+body1:
+	ADD R4<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R4<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	ADD R4<<4, R2, R25
+	FMOVQ 0(R25), F4
+	FMOVQ 32(R25), F5
+	FMOVQ 16(R25), F8
+	FMOVQ 48(R25), F9
+	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
+	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
+	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
+	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
+	FMOVQ 16(RSP), F8
+	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
+	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
+	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
+	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
+	WORD $0x4ec238c4 // zip1 v4.2d, v6.2d, v2.2d
+	WORD $0x4ec338e5 // zip1 v5.2d, v7.2d, v3.2d
+	WORD $0x4ec278c9 // zip2 v9.2d, v6.2d, v2.2d
+	WORD $0x4ec378ea // zip2 v10.2d, v7.2d, v3.2d
+	ADD R4<<4, R1, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F5, 32(R25)
+	FMOVQ F9, 16(R25)
+	FMOVQ F10, 48(R25)
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	FMOVQ 0(R26), F4
+	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
+	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
+	WORD $0x4e65ccbf // fmla v31.2d, v5.2d, v5.2d
+	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
+	WORD $0x4e65ccbe // fmla v30.2d, v5.2d, v5.2d
+	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
+	ADD $4, R4
+test1:
+	CMP R5, R4
+	BLT body1
+	ADD R4<<0, ZR, R5
+	ADD R3<<0, ZR, R6
+	ADD $-1, R6
+	B test2
+body2:
+	ADD R5<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R5<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	ADD R5<<4, R2, R25
+	FLDPQ 0(R25), (F2, F4)
+	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
+	WORD $0x4ec13862 // zip1 v2.2d, v3.2d, v1.2d
+	WORD $0x4ec17864 // zip2 v4.2d, v3.2d, v1.2d
+	ADD R5<<4, R1, R25
+	FSTPQ (F2, F4), 0(R25)
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	FMOVQ 0(R26), F2
+	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
+	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
+	WORD $0x4e63cc7f // fmla v31.2d, v3.2d, v3.2d
+	WORD $0x4e63cc7e // fmla v30.2d, v3.2d, v3.2d
+	ADD $2, R5
+test2:
+	CMP R6, R5
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+112(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+120(FP)
+	RET
+
+// func amplitudeAdvanceNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
+TEXT ·amplitudeAdvanceNEON(SB), $32-152
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD v_base+56(FP), R1
+	MOVD u_base+80(FP), R2
+	FMOVD t+104(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	MOVD dst_base+112(FP), R3
+	MOVD v_len+64(FP), R4
+	FMOVQ F0, 16(RSP)
+	MOVD ZR, R5
+	ADD R4<<0, ZR, R6
+	ADD $-3, R6
+	B test1
+body1:
+	ADD R5<<3, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R5<<4, R1, R25
+	FMOVQ 0(R25), F2
+	FMOVQ 32(R25), F3
+	FMOVQ 16(R25), F4
+	FMOVQ 48(R25), F5
+	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
+	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
+	ADD R5<<4, R2, R25
+	FMOVQ 0(R25), F4
+	FMOVQ 32(R25), F5
+	FMOVQ 16(R25), F8
+	FMOVQ 48(R25), F9
+	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
+	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
+	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
+	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
+	FMOVQ 16(RSP), F8
+	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
+	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
+	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
+	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
+	WORD $0x4ec238c4 // zip1 v4.2d, v6.2d, v2.2d
+	WORD $0x4ec338e5 // zip1 v5.2d, v7.2d, v3.2d
+	WORD $0x4ec278c9 // zip2 v9.2d, v6.2d, v2.2d
+	WORD $0x4ec378ea // zip2 v10.2d, v7.2d, v3.2d
+	ADD R5<<4, R1, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F5, 32(R25)
+	FMOVQ F9, 16(R25)
+	FMOVQ F10, 48(R25)
+	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
+	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
+	WORD $0x4e67cce5 // fmla v5.2d, v7.2d, v7.2d
+	WORD $0x6ee1f889 // fsqrt v9.2d, v4.2d
+	WORD $0x6ee1f8aa // fsqrt v10.2d, v5.2d
+	FMOVQ 112(R26), F11
+	WORD $0x6e69fd69 // fdiv v9.2d, v11.2d, v9.2d
+	WORD $0x6e6afd6a // fdiv v10.2d, v11.2d, v10.2d
+	FMOVQ 304(R26), F12
+	FMOVQ 0(R26), F13
+	WORD $0x6e6ce48e // fcmge v14.2d, v4.2d, v12.2d
+	WORD $0x6e6d1d2e // bsl v14.16b, v9.16b, v13.16b
+	WORD $0x6e6ce4a9 // fcmge v9.2d, v5.2d, v12.2d
+	WORD $0x6e6d1d49 // bsl v9.16b, v10.16b, v13.16b
+	WORD $0x6e6edcca // fmul v10.2d, v6.2d, v14.2d
+	WORD $0x6e69dcef // fmul v15.2d, v7.2d, v9.2d
+	WORD $0x6e6edc50 // fmul v16.2d, v2.2d, v14.2d
+	WORD $0x6e69dc71 // fmul v17.2d, v3.2d, v9.2d
+	WORD $0x6ee4e592 // fcmgt v18.2d, v12.2d, v4.2d
+	WORD $0x6e6a1d72 // bsl v18.16b, v11.16b, v10.16b
+	WORD $0x6ee5e58a // fcmgt v10.2d, v12.2d, v5.2d
+	WORD $0x6e6f1d6a // bsl v10.16b, v11.16b, v15.16b
+	WORD $0x6e6edc84 // fmul v4.2d, v4.2d, v14.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	FMOVQ 272(R26), F9
+	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	WORD $0x4e60e40e // fcmeq v14.2d, v0.2d, v0.2d
+	WORD $0x6e6d1c8e // bsl v14.16b, v4.16b, v13.16b
+	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
+	WORD $0x6e6d1ca4 // bsl v4.16b, v5.16b, v13.16b
+	WORD $0x6e6ede52 // fmul v18.2d, v18.2d, v14.2d
+	WORD $0x6e64dd4a // fmul v10.2d, v10.2d, v4.2d
+	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
+	WORD $0x6e64de31 // fmul v17.2d, v17.2d, v4.2d
+	WORD $0x4ed03a44 // zip1 v4.2d, v18.2d, v16.2d
+	WORD $0x4ed13945 // zip1 v5.2d, v10.2d, v17.2d
+	WORD $0x4ed07a52 // zip2 v18.2d, v18.2d, v16.2d
+	WORD $0x4ed1794a // zip2 v10.2d, v10.2d, v17.2d
+	ADD R5<<4, R3, R25
+	FMOVQ F4, 0(R25)
+	FMOVQ F5, 32(R25)
+	FMOVQ F18, 16(R25)
+	FMOVQ F10, 48(R25)
+	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
+	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
+	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
+	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
+	WORD $0x6e6d1c44 // bsl v4.16b, v2.16b, v13.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e6d1c60 // bsl v0.16b, v3.16b, v13.16b
+	WORD $0x4e64cc9f // fmla v31.2d, v4.2d, v4.2d
+	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
+	WORD $0x4e64cc9e // fmla v30.2d, v4.2d, v4.2d
+	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
+	ADD $4, R5
+test1:
+	CMP R6, R5
+	BLT body1
+	ADD R5<<0, ZR, R6
+	ADD R4<<0, ZR, R7
+	ADD $-1, R7
+	B test2
+body2:
+	ADD R6<<3, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R6<<4, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
+	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
+	ADD R6<<4, R2, R25
+	FLDPQ 0(R25), (F2, F4)
+	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
+	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
+	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
+	WORD $0x4ec13862 // zip1 v2.2d, v3.2d, v1.2d
+	WORD $0x4ec17864 // zip2 v4.2d, v3.2d, v1.2d
+	ADD R6<<4, R1, R25
+	FSTPQ (F2, F4), 0(R25)
+	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
+	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
+	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
+	FMOVQ 112(R26), F5
+	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
+	FMOVQ 304(R26), F6
+	FMOVQ 0(R26), F7
+	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
+	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
+	WORD $0x6e68dc64 // fmul v4.2d, v3.2d, v8.2d
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x6ee2e4ca // fcmgt v10.2d, v6.2d, v2.2d
+	WORD $0x6e641caa // bsl v10.16b, v5.16b, v4.16b
+	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	FMOVQ 272(R26), F4
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
+	WORD $0x6e671c44 // bsl v4.16b, v2.16b, v7.16b
+	WORD $0x6e64dd4a // fmul v10.2d, v10.2d, v4.2d
+	WORD $0x6e64dd29 // fmul v9.2d, v9.2d, v4.2d
+	WORD $0x4ec93942 // zip1 v2.2d, v10.2d, v9.2d
+	WORD $0x4ec9794a // zip2 v10.2d, v10.2d, v9.2d
+	ADD R6<<4, R3, R25
+	FSTPQ (F2, F10), 0(R25)
+	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
+	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
+	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
+	WORD $0x6e671c22 // bsl v2.16b, v1.16b, v7.16b
+	WORD $0x4e62cc5f // fmla v31.2d, v2.2d, v2.2d
+	WORD $0x4e62cc5e // fmla v30.2d, v2.2d, v2.2d
+	ADD $2, R6
+test2:
+	CMP R7, R6
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+136(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+144(FP)
+	RET
+
+// func amplitudeMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
+TEXT ·amplitudeMoveTruncatedNEON(SB), $48-160
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD strip_base+56(FP), R1
+	MOVD places_base+80(FP), R2
+	MOVD v_base+104(FP), R3
+	FMOVD t+128(FP), F0
+	WORD $0x4e080400 // dup v0.2d, v0.d[0]
+	FMOVD gamma+136(FP), F1
+	WORD $0x4e080421 // dup v1.2d, v1.d[0]
+	MOVD places_len+88(FP), R4
+	FSTPQ (F0, F1), 16(RSP)
+	MOVD ZR, R5
+	ADD R4<<0, ZR, R6
+	ADD $-1, R6
+	B test1
+body1:
+	ADD R5<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R7
+	MOVW 4(R25), R8
+	ADD R7<<3, R1, R25
+	FMOVQ 0(R25), F2
+	ADD R8<<3, R1, R25
+	FMOVQ 0(R25), F3
+	ADD R7<<3, R1, R25
+	FMOVQ 16(R25), F4
+	ADD R8<<3, R1, R25
+	FMOVQ 16(R25), F5
+	ADD R5<<5, R3, R25
+	FMOVQ 0(R25), F6
+	FMOVQ 32(R25), F7
+	FMOVQ 16(R25), F8
+	FMOVQ 48(R25), F9
+	WORD $0x4ec818ca // uzp1 v10.2d, v6.2d, v8.2d
+	WORD $0x4ec918eb // uzp1 v11.2d, v7.2d, v9.2d
+	WORD $0x4ec858c6 // uzp2 v6.2d, v6.2d, v8.2d
+	WORD $0x4ec958e7 // uzp2 v7.2d, v7.2d, v9.2d
+	FMOVQ 16(RSP), F8
+	WORD $0x4e68cc4a // fmla v10.2d, v2.2d, v8.2d
+	WORD $0x4e68cc6b // fmla v11.2d, v3.2d, v8.2d
+	WORD $0x4e68cc86 // fmla v6.2d, v4.2d, v8.2d
+	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
+	WORD $0x4ec63942 // zip1 v2.2d, v10.2d, v6.2d
+	WORD $0x4ec73963 // zip1 v3.2d, v11.2d, v7.2d
+	WORD $0x4ec67944 // zip2 v4.2d, v10.2d, v6.2d
+	WORD $0x4ec77965 // zip2 v5.2d, v11.2d, v7.2d
+	FMOVQ F2, 0(R25)
+	FMOVQ F3, 32(R25)
+	FMOVQ F4, 16(R25)
+	FMOVQ F5, 48(R25)
+	WORD $0x6e66dcc2 // fmul v2.2d, v6.2d, v6.2d
+	WORD $0x6e67dce3 // fmul v3.2d, v7.2d, v7.2d
+	WORD $0x4e6acd42 // fmla v2.2d, v10.2d, v10.2d
+	WORD $0x4e6bcd63 // fmla v3.2d, v11.2d, v11.2d
+	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
+	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
+	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
+	WORD $0x4ee1d465 // fsub v5.2d, v3.2d, v1.2d
+	FMOVQ 0(R26), F9
+	WORD $0x4e60e40c // fcmeq v12.2d, v0.2d, v0.2d
+	WORD $0x6e691c8c // bsl v12.16b, v4.16b, v9.16b
+	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
+	WORD $0x6e691ca4 // bsl v4.16b, v5.16b, v9.16b
+	WORD $0x4e6ccd9f // fmla v31.2d, v12.2d, v12.2d
+	WORD $0x4e64cc9f // fmla v31.2d, v4.2d, v4.2d
+	WORD $0x4e6ccd9e // fmla v30.2d, v12.2d, v12.2d
+	WORD $0x4e64cc9e // fmla v30.2d, v4.2d, v4.2d
+	FMOVQ 32(RSP), F4
+	VMOV V2.B16, V5.B16
+	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
+	VMOV V3.B16, V12.B16
+	WORD $0x4e64cc6c // fmla v12.2d, v3.2d, v4.2d
+	WORD $0x4ee0d44d // fsub v13.2d, v2.2d, v0.2d
+	WORD $0x4ee1d46e // fsub v14.2d, v3.2d, v1.2d
+	WORD $0x6e62fdad // fdiv v13.2d, v13.2d, v2.2d
+	WORD $0x6e63fdce // fdiv v14.2d, v14.2d, v3.2d
+	WORD $0x6ee0e4a2 // fcmgt v2.2d, v5.2d, v0.2d
+	WORD $0x6e691da2 // bsl v2.16b, v13.16b, v9.16b
+	WORD $0x6ee1e583 // fcmgt v3.2d, v12.2d, v1.2d
+	WORD $0x6e691dc3 // bsl v3.16b, v14.16b, v9.16b
+	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
+	WORD $0x6e691c45 // bsl v5.16b, v2.16b, v9.16b
+	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
+	WORD $0x6e691c60 // bsl v0.16b, v3.16b, v9.16b
+	WORD $0x6e65dd4a // fmul v10.2d, v10.2d, v5.2d
+	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
+	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
+	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R8
+	MOVW 4(R25), R7
+	ADD R8<<3, R1, R25
+	FMOVQ F10, 0(R25)
+	ADD R7<<3, R1, R25
+	FMOVQ F11, 0(R25)
+	ADD R8<<3, R1, R25
+	FMOVQ F6, 16(R25)
+	ADD R7<<3, R1, R25
+	FMOVQ F7, 16(R25)
+	ADD $2, R5
+test1:
+	CMP R6, R5
+	BLT body1
+	ADD R5<<0, ZR, R6
+	ADD R4<<0, ZR, R7
+	B test2
+body2:
+	ADD R6<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R8
+	ADD R8<<3, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	ADD R6<<5, R3, R25
+	FLDPQ 0(R25), (F3, F4)
+	WORD $0x4ec41865 // uzp1 v5.2d, v3.2d, v4.2d
+	WORD $0x4ec45863 // uzp2 v3.2d, v3.2d, v4.2d
+	FMOVQ 16(RSP), F4
+	WORD $0x4e64cc25 // fmla v5.2d, v1.2d, v4.2d
+	WORD $0x4e64cc43 // fmla v3.2d, v2.2d, v4.2d
+	WORD $0x4ec338a1 // zip1 v1.2d, v5.2d, v3.2d
+	WORD $0x4ec378a2 // zip2 v2.2d, v5.2d, v3.2d
+	FSTPQ (F1, F2), 0(R25)
+	WORD $0x6e63dc61 // fmul v1.2d, v3.2d, v3.2d
+	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
+	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
+	WORD $0x4ee0d422 // fsub v2.2d, v1.2d, v0.2d
+	FMOVQ 0(R26), F4
+	WORD $0x4e60e406 // fcmeq v6.2d, v0.2d, v0.2d
+	WORD $0x6e641c46 // bsl v6.16b, v2.16b, v4.16b
+	WORD $0x4e66ccdf // fmla v31.2d, v6.2d, v6.2d
+	WORD $0x4e66ccde // fmla v30.2d, v6.2d, v6.2d
+	FMOVQ 32(RSP), F2
+	VMOV V1.B16, V6.B16
+	WORD $0x4e62cc26 // fmla v6.2d, v1.2d, v2.2d
+	WORD $0x4ee0d422 // fsub v2.2d, v1.2d, v0.2d
+	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
+	WORD $0x6ee0e4c1 // fcmgt v1.2d, v6.2d, v0.2d
+	WORD $0x6e641c41 // bsl v1.16b, v2.16b, v4.16b
+	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
+	WORD $0x6e641c22 // bsl v2.16b, v1.16b, v4.16b
+	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
+	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R8
+	ADD R8<<3, R1, R25
+	FSTPQ (F5, F3), 0(R25)
+	ADD $1, R6
+test2:
+	CMP R7, R6
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+144(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+152(FP)
+	RET
+
 // func gaussianProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 TEXT ·gaussianProxScoreNEON(SB), $496-160
 	MOVD $constants<>(SB), R26
@@ -7537,1199 +6866,6 @@ test2:
 	FMOVD F0, sum1+160(FP)
 	RET
 
-// func gaussianMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-TEXT ·gaussianMoveTruncatedNEON(SB), $48-160
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD parameter_base+24(FP), R1
-	MOVD stride+48(FP), R2
-	MOVD strip_base+56(FP), R3
-	MOVD places_base+80(FP), R4
-	MOVD v_base+104(FP), R5
-	FMOVD t+128(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVD gamma+136(FP), F1
-	WORD $0x4e080421 // dup v1.2d, v1.d[0]
-	MOVD places_len+88(FP), R6
-	FSTPQ (F0, F1), 16(RSP)
-	MOVD ZR, R7
-	ADD R6<<0, ZR, R8
-	ADD $-1, R8
-	B test1
-body1:
-	ADD R7<<4, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R7<<1, ZR, R9
-	ADD R2<<0, ZR, R24
-	MUL R24, R9
-	ADD R7<<1, ZR, R10
-	ADD $2, R10
-	ADD R2<<0, ZR, R24
-	MUL R24, R10
-	ADD R9<<3, R1, R25
-	FMOVQ 0(R25), F2
-	ADD R10<<3, R1, R25
-	FMOVQ 0(R25), F3
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R10
-	MOVW 4(R25), R9
-	ADD R10<<3, R3, R25
-	FMOVQ 0(R25), F4
-	ADD R9<<3, R3, R25
-	FMOVQ 0(R25), F5
-	ADD R10<<3, R3, R25
-	FMOVQ 16(R25), F6
-	ADD R9<<3, R3, R25
-	FMOVQ 16(R25), F7
-	ADD R7<<5, R5, R25
-	FMOVQ 0(R25), F8
-	FMOVQ 32(R25), F9
-	FMOVQ 16(R25), F10
-	FMOVQ 48(R25), F11
-	WORD $0x4eca190c // uzp1 v12.2d, v8.2d, v10.2d
-	WORD $0x4ecb192d // uzp1 v13.2d, v9.2d, v11.2d
-	WORD $0x4eca5908 // uzp2 v8.2d, v8.2d, v10.2d
-	WORD $0x4ecb5929 // uzp2 v9.2d, v9.2d, v11.2d
-	FMOVQ 16(RSP), F10
-	WORD $0x4e6acc8c // fmla v12.2d, v4.2d, v10.2d
-	WORD $0x4e6accad // fmla v13.2d, v5.2d, v10.2d
-	WORD $0x4e6accc8 // fmla v8.2d, v6.2d, v10.2d
-	WORD $0x4e6acce9 // fmla v9.2d, v7.2d, v10.2d
-	WORD $0x4ec83984 // zip1 v4.2d, v12.2d, v8.2d
-	WORD $0x4ec939a5 // zip1 v5.2d, v13.2d, v9.2d
-	WORD $0x4ec87986 // zip2 v6.2d, v12.2d, v8.2d
-	WORD $0x4ec979a7 // zip2 v7.2d, v13.2d, v9.2d
-	FMOVQ F4, 0(R25)
-	FMOVQ F5, 32(R25)
-	FMOVQ F6, 16(R25)
-	FMOVQ F7, 48(R25)
-	WORD $0x6e68dd04 // fmul v4.2d, v8.2d, v8.2d
-	WORD $0x6e69dd25 // fmul v5.2d, v9.2d, v9.2d
-	WORD $0x4e6ccd84 // fmla v4.2d, v12.2d, v12.2d
-	WORD $0x4e6dcda5 // fmla v5.2d, v13.2d, v13.2d
-	WORD $0x6ee1f886 // fsqrt v6.2d, v4.2d
-	WORD $0x6ee1f8a7 // fsqrt v7.2d, v5.2d
-	FMOVQ 0(R26), F11
-	WORD $0x6eebe40e // fcmgt v14.2d, v0.2d, v11.2d
-	WORD $0x6e6b1c0e // bsl v14.16b, v0.16b, v11.16b
-	WORD $0x6eebe42f // fcmgt v15.2d, v1.2d, v11.2d
-	WORD $0x6e6b1c2f // bsl v15.16b, v1.16b, v11.16b
-	WORD $0x6ee1f9ce // fsqrt v14.2d, v14.2d
-	WORD $0x6ee1f9ef // fsqrt v15.2d, v15.2d
-	WORD $0x4eeed4ce // fsub v14.2d, v6.2d, v14.2d
-	WORD $0x4eefd4ef // fsub v15.2d, v7.2d, v15.2d
-	WORD $0x4e60e410 // fcmeq v16.2d, v0.2d, v0.2d
-	WORD $0x6e6b1dd0 // bsl v16.16b, v14.16b, v11.16b
-	WORD $0x4e61e42e // fcmeq v14.2d, v1.2d, v1.2d
-	WORD $0x6e6b1dee // bsl v14.16b, v15.16b, v11.16b
-	WORD $0x4e70ce1f // fmla v31.2d, v16.2d, v16.2d
-	WORD $0x4e6ecddf // fmla v31.2d, v14.2d, v14.2d
-	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
-	WORD $0x6e6b1c44 // bsl v4.16b, v2.16b, v11.16b
-	WORD $0x4e61e422 // fcmeq v2.2d, v1.2d, v1.2d
-	WORD $0x6e6b1c62 // bsl v2.16b, v3.16b, v11.16b
-	WORD $0x4e64d7de // fadd v30.2d, v30.2d, v4.2d
-	WORD $0x4e62d7de // fadd v30.2d, v30.2d, v2.2d
-	WORD $0x6eebe402 // fcmgt v2.2d, v0.2d, v11.2d
-	WORD $0x6e6b1c02 // bsl v2.16b, v0.16b, v11.16b
-	WORD $0x6eebe423 // fcmgt v3.2d, v1.2d, v11.2d
-	WORD $0x6e6b1c23 // bsl v3.16b, v1.16b, v11.16b
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	FMOVQ 32(RSP), F4
-	VMOV V6.B16, V5.B16
-	WORD $0x4e64ccc5 // fmla v5.2d, v6.2d, v4.2d
-	VMOV V7.B16, V14.B16
-	WORD $0x4e64ccee // fmla v14.2d, v7.2d, v4.2d
-	WORD $0x4ee2d4cf // fsub v15.2d, v6.2d, v2.2d
-	WORD $0x4ee3d4f0 // fsub v16.2d, v7.2d, v3.2d
-	WORD $0x6e66fdef // fdiv v15.2d, v15.2d, v6.2d
-	WORD $0x6e67fe10 // fdiv v16.2d, v16.2d, v7.2d
-	WORD $0x6ee2e4a6 // fcmgt v6.2d, v5.2d, v2.2d
-	WORD $0x6e6b1de6 // bsl v6.16b, v15.16b, v11.16b
-	WORD $0x6ee3e5c2 // fcmgt v2.2d, v14.2d, v3.2d
-	WORD $0x6e6b1e02 // bsl v2.16b, v16.16b, v11.16b
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e6b1cc3 // bsl v3.16b, v6.16b, v11.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e6b1c40 // bsl v0.16b, v2.16b, v11.16b
-	WORD $0x6e63dd8c // fmul v12.2d, v12.2d, v3.2d
-	WORD $0x6e60ddad // fmul v13.2d, v13.2d, v0.2d
-	WORD $0x6e63dd08 // fmul v8.2d, v8.2d, v3.2d
-	WORD $0x6e60dd29 // fmul v9.2d, v9.2d, v0.2d
-	ADD R7<<2, R4, R25
-	MOVW 0(R25), R9
-	MOVW 4(R25), R10
-	ADD R9<<3, R3, R25
-	FMOVQ F12, 0(R25)
-	ADD R10<<3, R3, R25
-	FMOVQ F13, 0(R25)
-	ADD R9<<3, R3, R25
-	FMOVQ F8, 16(R25)
-	ADD R10<<3, R3, R25
-	FMOVQ F9, 16(R25)
-	ADD $2, R7
-test1:
-	CMP R8, R7
-	BLT body1
-	ADD R7<<0, ZR, R8
-	ADD R6<<0, ZR, R10
-	B test2
-body2:
-	ADD R8<<4, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R8<<1, ZR, R9
-	ADD R2<<0, ZR, R24
-	MUL R24, R9
-	ADD R9<<3, R1, R25
-	FMOVQ 0(R25), F1
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R9
-	ADD R9<<3, R3, R25
-	FLDPQ 0(R25), (F2, F3)
-	ADD R8<<5, R5, R25
-	FLDPQ 0(R25), (F4, F5)
-	WORD $0x4ec51886 // uzp1 v6.2d, v4.2d, v5.2d
-	WORD $0x4ec55884 // uzp2 v4.2d, v4.2d, v5.2d
-	FMOVQ 16(RSP), F5
-	WORD $0x4e65cc46 // fmla v6.2d, v2.2d, v5.2d
-	WORD $0x4e65cc64 // fmla v4.2d, v3.2d, v5.2d
-	WORD $0x4ec438c2 // zip1 v2.2d, v6.2d, v4.2d
-	WORD $0x4ec478c3 // zip2 v3.2d, v6.2d, v4.2d
-	FSTPQ (F2, F3), 0(R25)
-	WORD $0x6e64dc82 // fmul v2.2d, v4.2d, v4.2d
-	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
-	WORD $0x6ee1f843 // fsqrt v3.2d, v2.2d
-	FMOVQ 0(R26), F5
-	WORD $0x6ee5e407 // fcmgt v7.2d, v0.2d, v5.2d
-	WORD $0x6e651c07 // bsl v7.16b, v0.16b, v5.16b
-	WORD $0x6ee1f8e7 // fsqrt v7.2d, v7.2d
-	WORD $0x4ee7d467 // fsub v7.2d, v3.2d, v7.2d
-	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
-	WORD $0x6e651ce8 // bsl v8.16b, v7.16b, v5.16b
-	WORD $0x4e68cd1f // fmla v31.2d, v8.2d, v8.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e651c22 // bsl v2.16b, v1.16b, v5.16b
-	WORD $0x4e62d7de // fadd v30.2d, v30.2d, v2.2d
-	WORD $0x6ee5e401 // fcmgt v1.2d, v0.2d, v5.2d
-	WORD $0x6e651c01 // bsl v1.16b, v0.16b, v5.16b
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	FMOVQ 32(RSP), F2
-	VMOV V3.B16, V7.B16
-	WORD $0x4e62cc67 // fmla v7.2d, v3.2d, v2.2d
-	WORD $0x4ee1d462 // fsub v2.2d, v3.2d, v1.2d
-	WORD $0x6e63fc42 // fdiv v2.2d, v2.2d, v3.2d
-	WORD $0x6ee1e4e3 // fcmgt v3.2d, v7.2d, v1.2d
-	WORD $0x6e651c43 // bsl v3.16b, v2.16b, v5.16b
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e651c61 // bsl v1.16b, v3.16b, v5.16b
-	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
-	WORD $0x6e61dc84 // fmul v4.2d, v4.2d, v1.2d
-	ADD R8<<2, R4, R25
-	MOVW 0(R25), R9
-	ADD R9<<3, R3, R25
-	FSTPQ (F6, F4), 0(R25)
-	ADD $1, R8
-test2:
-	CMP R10, R8
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+144(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+152(FP)
-	RET
-
-// func amplitudeValueNEON(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64)
-TEXT ·amplitudeValueNEON(SB), $0-88
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD v_len+64(FP), R2
-	MOVD ZR, R3
-	ADD R2<<0, ZR, R4
-	ADD $-3, R4
-	B test1
-body1:
-	ADD R3<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R3<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
-	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	FMOVQ 0(R26), F4
-	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
-	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
-	WORD $0x4e65d7ff // fadd v31.2d, v31.2d, v5.2d
-	WORD $0x4e60d7ff // fadd v31.2d, v31.2d, v0.2d
-	ADD $4, R3
-test1:
-	CMP R4, R3
-	BLT body1
-	ADD R3<<0, ZR, R4
-	ADD R2<<0, ZR, R5
-	ADD $-1, R5
-	B test2
-body2:
-	ADD R4<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R4<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	FMOVQ 0(R26), F2
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
-	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
-	ADD $2, R4
-test2:
-	CMP R5, R4
-	BLT body2
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum0+80(FP)
-	RET
-
-// func amplitudeScoreNEON(data []float64, parameter []float64, stride int, v []complex128) (sum0 float64, sum1 float64)
-TEXT ·amplitudeScoreNEON(SB), $0-96
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD v_len+64(FP), R2
-	MOVD ZR, R3
-	ADD R2<<0, ZR, R4
-	ADD $-3, R4
-	B test1
-body1:
-	ADD R3<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R3<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
-	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
-	FMOVQ 0(R26), F4
-	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
-	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
-	WORD $0x4e65ccbf // fmla v31.2d, v5.2d, v5.2d
-	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
-	WORD $0x4e65ccbe // fmla v30.2d, v5.2d, v5.2d
-	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
-	ADD $4, R3
-test1:
-	CMP R4, R3
-	BLT body1
-	ADD R3<<0, ZR, R4
-	ADD R2<<0, ZR, R5
-	ADD $-1, R5
-	B test2
-body2:
-	ADD R4<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R4<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
-	FMOVQ 0(R26), F2
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
-	WORD $0x4e63cc7f // fmla v31.2d, v3.2d, v3.2d
-	WORD $0x4e63cc7e // fmla v30.2d, v3.2d, v3.2d
-	ADD $2, R4
-test2:
-	CMP R5, R4
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+80(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+88(FP)
-	RET
-
-// func amplitudeGradientNEON(data []float64, parameter []float64, stride int, v []complex128, dst []complex128)
-TEXT ·amplitudeGradientNEON(SB), $0-104
-	MOVD $constants<>(SB), R26
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD dst_base+80(FP), R2
-	MOVD v_len+64(FP), R3
-	MOVD ZR, R4
-	ADD R3<<0, ZR, R5
-	ADD $-3, R5
-	B test1
-body1:
-	ADD R4<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R4<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
-	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
-	WORD $0x4e67cce5 // fmla v5.2d, v7.2d, v7.2d
-	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
-	WORD $0x6ee1f8a9 // fsqrt v9.2d, v5.2d
-	FMOVQ 112(R26), F10
-	WORD $0x6e68fd48 // fdiv v8.2d, v10.2d, v8.2d
-	WORD $0x6e69fd49 // fdiv v9.2d, v10.2d, v9.2d
-	FMOVQ 304(R26), F11
-	FMOVQ 0(R26), F12
-	WORD $0x6e6be48d // fcmge v13.2d, v4.2d, v11.2d
-	WORD $0x6e6c1d0d // bsl v13.16b, v8.16b, v12.16b
-	WORD $0x6e6be4a8 // fcmge v8.2d, v5.2d, v11.2d
-	WORD $0x6e6c1d28 // bsl v8.16b, v9.16b, v12.16b
-	WORD $0x6e6ddcc6 // fmul v6.2d, v6.2d, v13.2d
-	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
-	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
-	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	WORD $0x6ee4e569 // fcmgt v9.2d, v11.2d, v4.2d
-	WORD $0x6e661d49 // bsl v9.16b, v10.16b, v6.16b
-	WORD $0x6ee5e566 // fcmgt v6.2d, v11.2d, v5.2d
-	WORD $0x6e671d46 // bsl v6.16b, v10.16b, v7.16b
-	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
-	WORD $0x6e68dca5 // fmul v5.2d, v5.2d, v8.2d
-	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
-	FMOVQ 272(R26), F7
-	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
-	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
-	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
-	WORD $0x6e6c1c88 // bsl v8.16b, v4.16b, v12.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e6c1ca0 // bsl v0.16b, v5.16b, v12.16b
-	WORD $0x6e68dd29 // fmul v9.2d, v9.2d, v8.2d
-	WORD $0x6e60dcc6 // fmul v6.2d, v6.2d, v0.2d
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
-	WORD $0x4ec23920 // zip1 v0.2d, v9.2d, v2.2d
-	WORD $0x4ec338c1 // zip1 v1.2d, v6.2d, v3.2d
-	WORD $0x4ec27929 // zip2 v9.2d, v9.2d, v2.2d
-	WORD $0x4ec378c6 // zip2 v6.2d, v6.2d, v3.2d
-	ADD R4<<4, R2, R25
-	FMOVQ F0, 0(R25)
-	FMOVQ F1, 32(R25)
-	FMOVQ F9, 16(R25)
-	FMOVQ F6, 48(R25)
-	ADD $4, R4
-test1:
-	CMP R5, R4
-	BLT body1
-	ADD R4<<0, ZR, R5
-	ADD R3<<0, ZR, R6
-	ADD $-1, R6
-	B test2
-body2:
-	ADD R5<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R5<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
-	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
-	FMOVQ 112(R26), F5
-	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
-	FMOVQ 304(R26), F6
-	FMOVQ 0(R26), F7
-	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
-	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
-	WORD $0x6e68dc63 // fmul v3.2d, v3.2d, v8.2d
-	WORD $0x6e68dc21 // fmul v1.2d, v1.2d, v8.2d
-	WORD $0x6ee2e4c4 // fcmgt v4.2d, v6.2d, v2.2d
-	WORD $0x6e631ca4 // bsl v4.16b, v5.16b, v3.16b
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	FMOVQ 272(R26), F3
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e671c43 // bsl v3.16b, v2.16b, v7.16b
-	WORD $0x6e63dc84 // fmul v4.2d, v4.2d, v3.2d
-	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
-	WORD $0x4ec13880 // zip1 v0.2d, v4.2d, v1.2d
-	WORD $0x4ec17884 // zip2 v4.2d, v4.2d, v1.2d
-	ADD R5<<4, R2, R25
-	FSTPQ (F0, F4), 0(R25)
-	ADD $2, R5
-test2:
-	CMP R6, R5
-	BLT body2
-	RET
-
-// func amplitudeAlongNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-TEXT ·amplitudeAlongNEON(SB), $32-128
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD u_base+80(FP), R2
-	FMOVD t+104(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	MOVD v_len+64(FP), R3
-	FMOVQ F0, 16(RSP)
-	MOVD ZR, R4
-	ADD R3<<0, ZR, R5
-	ADD $-3, R5
-	B test1
-body1:
-	ADD R4<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R4<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	ADD R4<<4, R2, R25
-	FMOVQ 0(R25), F4
-	FMOVQ 32(R25), F5
-	FMOVQ 16(R25), F8
-	FMOVQ 48(R25), F9
-	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
-	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
-	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
-	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
-	FMOVQ 16(RSP), F8
-	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
-	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
-	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
-	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
-	WORD $0x6e62dc49 // fmul v9.2d, v2.2d, v2.2d
-	WORD $0x6e63dc6c // fmul v12.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc9 // fmla v9.2d, v6.2d, v6.2d
-	WORD $0x4e67ccec // fmla v12.2d, v7.2d, v7.2d
-	WORD $0x6e64dc8d // fmul v13.2d, v4.2d, v4.2d
-	WORD $0x6e65dcae // fmul v14.2d, v5.2d, v5.2d
-	WORD $0x4e6acd4d // fmla v13.2d, v10.2d, v10.2d
-	WORD $0x4e6bcd6e // fmla v14.2d, v11.2d, v11.2d
-	WORD $0x6ee1f92f // fsqrt v15.2d, v9.2d
-	WORD $0x6ee1f990 // fsqrt v16.2d, v12.2d
-	FMOVQ 112(R26), F17
-	WORD $0x6e6ffe2f // fdiv v15.2d, v17.2d, v15.2d
-	WORD $0x6e70fe30 // fdiv v16.2d, v17.2d, v16.2d
-	FMOVQ 304(R26), F18
-	FMOVQ 0(R26), F19
-	WORD $0x6e72e534 // fcmge v20.2d, v9.2d, v18.2d
-	WORD $0x6e731df4 // bsl v20.16b, v15.16b, v19.16b
-	WORD $0x6e72e58f // fcmge v15.2d, v12.2d, v18.2d
-	WORD $0x6e731e0f // bsl v15.16b, v16.16b, v19.16b
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
-	WORD $0x4e6accc2 // fmla v2.2d, v6.2d, v10.2d
-	WORD $0x4e6bcce3 // fmla v3.2d, v7.2d, v11.2d
-	WORD $0x6e74dc42 // fmul v2.2d, v2.2d, v20.2d
-	WORD $0x6e6fdc63 // fmul v3.2d, v3.2d, v15.2d
-	WORD $0x6ee1f9a4 // fsqrt v4.2d, v13.2d
-	WORD $0x6ee1f9c5 // fsqrt v5.2d, v14.2d
-	WORD $0x6e72e526 // fcmge v6.2d, v9.2d, v18.2d
-	WORD $0x6e641c46 // bsl v6.16b, v2.16b, v4.16b
-	WORD $0x6e72e582 // fcmge v2.2d, v12.2d, v18.2d
-	WORD $0x6e651c62 // bsl v2.16b, v3.16b, v5.16b
-	VMOV V13.B16, V3.B16
-	WORD $0x4ee6ccc3 // fmls v3.2d, v6.2d, v6.2d
-	VMOV V14.B16, V4.B16
-	WORD $0x4ee2cc44 // fmls v4.2d, v2.2d, v2.2d
-	VMOV V0.B16, V5.B16
-	WORD $0x4ef4cd25 // fmls v5.2d, v9.2d, v20.2d
-	VMOV V1.B16, V7.B16
-	WORD $0x4eefcd87 // fmls v7.2d, v12.2d, v15.2d
-	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
-	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
-	WORD $0x6e74dc14 // fmul v20.2d, v0.2d, v20.2d
-	WORD $0x6e6fdc2f // fmul v15.2d, v1.2d, v15.2d
-	WORD $0x4ee3ce8d // fmls v13.2d, v20.2d, v3.2d
-	WORD $0x4ee4cdee // fmls v14.2d, v15.2d, v4.2d
-	FMOVQ 512(R26), F2
-	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
-	WORD $0x6e62dce7 // fmul v7.2d, v7.2d, v2.2d
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e731ca3 // bsl v3.16b, v5.16b, v19.16b
-	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
-	WORD $0x6e731ce4 // bsl v4.16b, v7.16b, v19.16b
-	WORD $0x4e63d7de // fadd v30.2d, v30.2d, v3.2d
-	WORD $0x4e64d7de // fadd v30.2d, v30.2d, v4.2d
-	FMOVQ 272(R26), F3
-	WORD $0x6e63ddad // fmul v13.2d, v13.2d, v3.2d
-	WORD $0x6e63ddce // fmul v14.2d, v14.2d, v3.2d
-	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
-	WORD $0x6e731da4 // bsl v4.16b, v13.16b, v19.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e731dc0 // bsl v0.16b, v14.16b, v19.16b
-	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
-	WORD $0x4e60d7ff // fadd v31.2d, v31.2d, v0.2d
-	ADD $4, R4
-test1:
-	CMP R5, R4
-	BLT body1
-	ADD R4<<0, ZR, R5
-	ADD R3<<0, ZR, R6
-	ADD $-1, R6
-	B test2
-body2:
-	ADD R5<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R5<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	ADD R5<<4, R2, R25
-	FLDPQ 0(R25), (F2, F4)
-	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	FMOVQ 16(RSP), F4
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
-	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
-	WORD $0x4e63cc64 // fmla v4.2d, v3.2d, v3.2d
-	WORD $0x6e62dc46 // fmul v6.2d, v2.2d, v2.2d
-	WORD $0x4e65cca6 // fmla v6.2d, v5.2d, v5.2d
-	WORD $0x6ee1f887 // fsqrt v7.2d, v4.2d
-	FMOVQ 112(R26), F8
-	WORD $0x6e67fd08 // fdiv v8.2d, v8.2d, v7.2d
-	FMOVQ 304(R26), F7
-	FMOVQ 0(R26), F9
-	WORD $0x6e67e48a // fcmge v10.2d, v4.2d, v7.2d
-	WORD $0x6e691d0a // bsl v10.16b, v8.16b, v9.16b
-	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
-	WORD $0x4e65cc61 // fmla v1.2d, v3.2d, v5.2d
-	WORD $0x6e6adc21 // fmul v1.2d, v1.2d, v10.2d
-	WORD $0x6ee1f8c2 // fsqrt v2.2d, v6.2d
-	WORD $0x6e67e483 // fcmge v3.2d, v4.2d, v7.2d
-	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
-	VMOV V6.B16, V1.B16
-	WORD $0x4ee3cc61 // fmls v1.2d, v3.2d, v3.2d
-	VMOV V0.B16, V2.B16
-	WORD $0x4eeacc82 // fmls v2.2d, v4.2d, v10.2d
-	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
-	WORD $0x6e6adc0a // fmul v10.2d, v0.2d, v10.2d
-	WORD $0x4ee1cd46 // fmls v6.2d, v10.2d, v1.2d
-	FMOVQ 512(R26), F1
-	WORD $0x6e61dc42 // fmul v2.2d, v2.2d, v1.2d
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e691c41 // bsl v1.16b, v2.16b, v9.16b
-	WORD $0x4e61d7de // fadd v30.2d, v30.2d, v1.2d
-	FMOVQ 272(R26), F1
-	WORD $0x6e61dcc6 // fmul v6.2d, v6.2d, v1.2d
-	WORD $0x4e60e401 // fcmeq v1.2d, v0.2d, v0.2d
-	WORD $0x6e691cc1 // bsl v1.16b, v6.16b, v9.16b
-	WORD $0x4e61d7ff // fadd v31.2d, v31.2d, v1.2d
-	ADD $2, R5
-test2:
-	CMP R6, R5
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+112(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+120(FP)
-	RET
-
-// func amplitudeFisherNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64)
-TEXT ·amplitudeFisherNEON(SB), $0-112
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD u_base+80(FP), R1
-	MOVD v_len+64(FP), R2
-	MOVD ZR, R3
-	ADD R2<<0, ZR, R4
-	ADD $-3, R4
-	B test1
-body1:
-	ADD R3<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	FMOVQ 272(R26), F2
-	FMOVQ 0(R26), F3
-	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
-	WORD $0x6e631c44 // bsl v4.16b, v2.16b, v3.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
-	ADD R3<<4, R1, R25
-	FMOVQ 0(R25), F1
-	FMOVQ 32(R25), F5
-	FMOVQ 16(R25), F6
-	FMOVQ 48(R25), F7
-	WORD $0x4ec61828 // uzp1 v8.2d, v1.2d, v6.2d
-	WORD $0x4ec718a9 // uzp1 v9.2d, v5.2d, v7.2d
-	WORD $0x4ec65821 // uzp2 v1.2d, v1.2d, v6.2d
-	WORD $0x4ec758a5 // uzp2 v5.2d, v5.2d, v7.2d
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x6e65dca5 // fmul v5.2d, v5.2d, v5.2d
-	WORD $0x4e68cd01 // fmla v1.2d, v8.2d, v8.2d
-	WORD $0x4e69cd25 // fmla v5.2d, v9.2d, v9.2d
-	WORD $0x4e61cc9f // fmla v31.2d, v4.2d, v1.2d
-	WORD $0x4e65cc1f // fmla v31.2d, v0.2d, v5.2d
-	ADD $4, R3
-test1:
-	CMP R4, R3
-	BLT body1
-	ADD R3<<0, ZR, R4
-	ADD R2<<0, ZR, R5
-	ADD $-1, R5
-	B test2
-body2:
-	ADD R4<<3, R0, R25
-	FMOVQ 0(R25), F0
-	FMOVQ 272(R26), F1
-	FMOVQ 0(R26), F2
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
-	ADD R4<<4, R1, R25
-	FLDPQ 0(R25), (F0, F1)
-	WORD $0x4ec11802 // uzp1 v2.2d, v0.2d, v1.2d
-	WORD $0x4ec15800 // uzp2 v0.2d, v0.2d, v1.2d
-	WORD $0x6e60dc00 // fmul v0.2d, v0.2d, v0.2d
-	WORD $0x4e62cc40 // fmla v0.2d, v2.2d, v2.2d
-	WORD $0x4e60cc7f // fmla v31.2d, v3.2d, v0.2d
-	ADD $2, R4
-test2:
-	CMP R5, R4
-	BLT body2
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum0+104(FP)
-	RET
-
-// func amplitudeProxNEON(data []float64, parameter []float64, stride int, v []complex128, dst []complex128, keep float64, pull float64)
-TEXT ·amplitudeProxNEON(SB), $48-120
-	MOVD $constants<>(SB), R26
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD dst_base+80(FP), R2
-	FMOVD keep+104(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVD pull+112(FP), F1
-	WORD $0x4e080421 // dup v1.2d, v1.d[0]
-	MOVD v_len+64(FP), R3
-	FSTPQ (F0, F1), 16(RSP)
-	MOVD ZR, R4
-	ADD R3<<0, ZR, R5
-	ADD $-7, R5
-	B test1
-body1:
-	ADD R4<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	FLDPQ 32(R25), (F2, F3)
-	ADD R4<<4, R1, R25
-	FMOVQ 0(R25), F4
-	FMOVQ 32(R25), F5
-	FMOVQ 64(R25), F6
-	FMOVQ 96(R25), F7
-	FMOVQ 16(R25), F8
-	FMOVQ 48(R25), F9
-	FMOVQ 80(R25), F10
-	FMOVQ 112(R25), F11
-	WORD $0x4ec8188c // uzp1 v12.2d, v4.2d, v8.2d
-	WORD $0x4ec918ad // uzp1 v13.2d, v5.2d, v9.2d
-	WORD $0x4eca18ce // uzp1 v14.2d, v6.2d, v10.2d
-	WORD $0x4ecb18ef // uzp1 v15.2d, v7.2d, v11.2d
-	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
-	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
-	WORD $0x4eca58c6 // uzp2 v6.2d, v6.2d, v10.2d
-	WORD $0x4ecb58e7 // uzp2 v7.2d, v7.2d, v11.2d
-	WORD $0x6e64dc88 // fmul v8.2d, v4.2d, v4.2d
-	WORD $0x6e65dca9 // fmul v9.2d, v5.2d, v5.2d
-	WORD $0x6e66dcca // fmul v10.2d, v6.2d, v6.2d
-	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
-	WORD $0x4e6ccd88 // fmla v8.2d, v12.2d, v12.2d
-	WORD $0x4e6dcda9 // fmla v9.2d, v13.2d, v13.2d
-	WORD $0x4e6ecdca // fmla v10.2d, v14.2d, v14.2d
-	WORD $0x4e6fcdeb // fmla v11.2d, v15.2d, v15.2d
-	WORD $0x6ee1f910 // fsqrt v16.2d, v8.2d
-	WORD $0x6ee1f931 // fsqrt v17.2d, v9.2d
-	WORD $0x6ee1f952 // fsqrt v18.2d, v10.2d
-	WORD $0x6ee1f973 // fsqrt v19.2d, v11.2d
-	FMOVQ 112(R26), F20
-	WORD $0x6e70fe90 // fdiv v16.2d, v20.2d, v16.2d
-	WORD $0x6e71fe91 // fdiv v17.2d, v20.2d, v17.2d
-	WORD $0x6e72fe92 // fdiv v18.2d, v20.2d, v18.2d
-	WORD $0x6e73fe93 // fdiv v19.2d, v20.2d, v19.2d
-	FMOVQ 304(R26), F21
-	FMOVQ 0(R26), F22
-	WORD $0x6e75e517 // fcmge v23.2d, v8.2d, v21.2d
-	WORD $0x6e761e17 // bsl v23.16b, v16.16b, v22.16b
-	WORD $0x6e75e530 // fcmge v16.2d, v9.2d, v21.2d
-	WORD $0x6e761e30 // bsl v16.16b, v17.16b, v22.16b
-	WORD $0x6e75e551 // fcmge v17.2d, v10.2d, v21.2d
-	WORD $0x6e761e51 // bsl v17.16b, v18.16b, v22.16b
-	WORD $0x6e75e572 // fcmge v18.2d, v11.2d, v21.2d
-	WORD $0x6e761e72 // bsl v18.16b, v19.16b, v22.16b
-	WORD $0x6e77dd93 // fmul v19.2d, v12.2d, v23.2d
-	WORD $0x6e70ddb8 // fmul v24.2d, v13.2d, v16.2d
-	WORD $0x6e71ddd9 // fmul v25.2d, v14.2d, v17.2d
-	WORD $0x6e72ddfa // fmul v26.2d, v15.2d, v18.2d
-	WORD $0x6e77dc9b // fmul v27.2d, v4.2d, v23.2d
-	WORD $0x6e70dcbc // fmul v28.2d, v5.2d, v16.2d
-	WORD $0x6e71dcdd // fmul v29.2d, v6.2d, v17.2d
-	WORD $0x6e72dcfe // fmul v30.2d, v7.2d, v18.2d
-	WORD $0x6ee8e6bf // fcmgt v31.2d, v21.2d, v8.2d
-	WORD $0x6e731e9f // bsl v31.16b, v20.16b, v19.16b
-	WORD $0x6ee9e6b3 // fcmgt v19.2d, v21.2d, v9.2d
-	WORD $0x6e781e93 // bsl v19.16b, v20.16b, v24.16b
-	WORD $0x6eeae6b8 // fcmgt v24.2d, v21.2d, v10.2d
-	WORD $0x6e791e98 // bsl v24.16b, v20.16b, v25.16b
-	WORD $0x6eebe6b9 // fcmgt v25.2d, v21.2d, v11.2d
-	WORD $0x6e7a1e99 // bsl v25.16b, v20.16b, v26.16b
-	WORD $0x6e77dd08 // fmul v8.2d, v8.2d, v23.2d
-	WORD $0x6e70dd29 // fmul v9.2d, v9.2d, v16.2d
-	WORD $0x6e71dd4a // fmul v10.2d, v10.2d, v17.2d
-	WORD $0x6e72dd6b // fmul v11.2d, v11.2d, v18.2d
-	FMOVQ 32(RSP), F16
-	WORD $0x6e60de11 // fmul v17.2d, v16.2d, v0.2d
-	WORD $0x6e61de12 // fmul v18.2d, v16.2d, v1.2d
-	WORD $0x6e62de17 // fmul v23.2d, v16.2d, v2.2d
-	WORD $0x6e63de1a // fmul v26.2d, v16.2d, v3.2d
-	FMOVQ 16(RSP), F16
-	WORD $0x4e68ce11 // fmla v17.2d, v16.2d, v8.2d
-	WORD $0x4e69ce12 // fmla v18.2d, v16.2d, v9.2d
-	WORD $0x4e6ace17 // fmla v23.2d, v16.2d, v10.2d
-	WORD $0x4e6bce1a // fmla v26.2d, v16.2d, v11.2d
-	WORD $0x6e71dfff // fmul v31.2d, v31.2d, v17.2d
-	WORD $0x6e72de73 // fmul v19.2d, v19.2d, v18.2d
-	WORD $0x6e77df18 // fmul v24.2d, v24.2d, v23.2d
-	WORD $0x6e7adf39 // fmul v25.2d, v25.2d, v26.2d
-	WORD $0x6e71df7b // fmul v27.2d, v27.2d, v17.2d
-	WORD $0x6e72df9c // fmul v28.2d, v28.2d, v18.2d
-	WORD $0x6e77dfbd // fmul v29.2d, v29.2d, v23.2d
-	WORD $0x6e7adfde // fmul v30.2d, v30.2d, v26.2d
-	WORD $0x4e60e408 // fcmeq v8.2d, v0.2d, v0.2d
-	WORD $0x6e6c1fe8 // bsl v8.16b, v31.16b, v12.16b
-	WORD $0x4e61e429 // fcmeq v9.2d, v1.2d, v1.2d
-	WORD $0x6e6d1e69 // bsl v9.16b, v19.16b, v13.16b
-	WORD $0x4e62e44a // fcmeq v10.2d, v2.2d, v2.2d
-	WORD $0x6e6e1f0a // bsl v10.16b, v24.16b, v14.16b
-	WORD $0x4e63e46b // fcmeq v11.2d, v3.2d, v3.2d
-	WORD $0x6e6f1f2b // bsl v11.16b, v25.16b, v15.16b
-	WORD $0x4e60e40c // fcmeq v12.2d, v0.2d, v0.2d
-	WORD $0x6e641f6c // bsl v12.16b, v27.16b, v4.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e651f80 // bsl v0.16b, v28.16b, v5.16b
-	WORD $0x4e62e441 // fcmeq v1.2d, v2.2d, v2.2d
-	WORD $0x6e661fa1 // bsl v1.16b, v29.16b, v6.16b
-	WORD $0x4e63e462 // fcmeq v2.2d, v3.2d, v3.2d
-	WORD $0x6e671fc2 // bsl v2.16b, v30.16b, v7.16b
-	WORD $0x4ecc3903 // zip1 v3.2d, v8.2d, v12.2d
-	WORD $0x4ec03924 // zip1 v4.2d, v9.2d, v0.2d
-	WORD $0x4ec13945 // zip1 v5.2d, v10.2d, v1.2d
-	WORD $0x4ec23966 // zip1 v6.2d, v11.2d, v2.2d
-	WORD $0x4ecc7908 // zip2 v8.2d, v8.2d, v12.2d
-	WORD $0x4ec07929 // zip2 v9.2d, v9.2d, v0.2d
-	WORD $0x4ec1794a // zip2 v10.2d, v10.2d, v1.2d
-	WORD $0x4ec2796b // zip2 v11.2d, v11.2d, v2.2d
-	ADD R4<<4, R2, R25
-	FMOVQ F3, 0(R25)
-	FMOVQ F4, 32(R25)
-	FMOVQ F5, 64(R25)
-	FMOVQ F6, 96(R25)
-	FMOVQ F8, 16(R25)
-	FMOVQ F9, 48(R25)
-	FMOVQ F10, 80(R25)
-	FMOVQ F11, 112(R25)
-	ADD $8, R4
-test1:
-	CMP R5, R4
-	BLT body1
-	ADD R4<<0, ZR, R5
-	ADD R3<<0, ZR, R6
-	ADD $-1, R6
-	B test2
-body2:
-	ADD R5<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R5<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
-	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
-	FMOVQ 112(R26), F5
-	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
-	FMOVQ 304(R26), F6
-	FMOVQ 0(R26), F7
-	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
-	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
-	WORD $0x6e68dc64 // fmul v4.2d, v3.2d, v8.2d
-	WORD $0x6e68dc27 // fmul v7.2d, v1.2d, v8.2d
-	WORD $0x6ee2e4c9 // fcmgt v9.2d, v6.2d, v2.2d
-	WORD $0x6e641ca9 // bsl v9.16b, v5.16b, v4.16b
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	FMOVQ 32(RSP), F4
-	WORD $0x6e60dc84 // fmul v4.2d, v4.2d, v0.2d
-	FMOVQ 16(RSP), F5
-	WORD $0x4e62cca4 // fmla v4.2d, v5.2d, v2.2d
-	WORD $0x6e64dd29 // fmul v9.2d, v9.2d, v4.2d
-	WORD $0x6e64dce7 // fmul v7.2d, v7.2d, v4.2d
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e631d22 // bsl v2.16b, v9.16b, v3.16b
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e611ce3 // bsl v3.16b, v7.16b, v1.16b
-	WORD $0x4ec33840 // zip1 v0.2d, v2.2d, v3.2d
-	WORD $0x4ec37842 // zip2 v2.2d, v2.2d, v3.2d
-	ADD R5<<4, R2, R25
-	FSTPQ (F0, F2), 0(R25)
-	ADD $2, R5
-test2:
-	CMP R6, R5
-	BLT body2
-	RET
-
-// func amplitudeMoveNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64) (sum0 float64, sum1 float64)
-TEXT ·amplitudeMoveNEON(SB), $32-128
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD u_base+80(FP), R2
-	FMOVD t+104(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	MOVD v_len+64(FP), R3
-	FMOVQ F0, 16(RSP)
-	MOVD ZR, R4
-	ADD R3<<0, ZR, R5
-	ADD $-3, R5
-	B test1
-body1:
-	ADD R4<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R4<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	ADD R4<<4, R2, R25
-	FMOVQ 0(R25), F4
-	FMOVQ 32(R25), F5
-	FMOVQ 16(R25), F8
-	FMOVQ 48(R25), F9
-	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
-	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
-	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
-	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
-	FMOVQ 16(RSP), F8
-	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
-	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
-	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
-	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
-	WORD $0x4ec238c4 // zip1 v4.2d, v6.2d, v2.2d
-	WORD $0x4ec338e5 // zip1 v5.2d, v7.2d, v3.2d
-	WORD $0x4ec278c9 // zip2 v9.2d, v6.2d, v2.2d
-	WORD $0x4ec378ea // zip2 v10.2d, v7.2d, v3.2d
-	ADD R4<<4, R1, R25
-	FMOVQ F4, 0(R25)
-	FMOVQ F5, 32(R25)
-	FMOVQ F9, 16(R25)
-	FMOVQ F10, 48(R25)
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
-	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
-	FMOVQ 0(R26), F4
-	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
-	WORD $0x6e641c45 // bsl v5.16b, v2.16b, v4.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e641c60 // bsl v0.16b, v3.16b, v4.16b
-	WORD $0x4e65ccbf // fmla v31.2d, v5.2d, v5.2d
-	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
-	WORD $0x4e65ccbe // fmla v30.2d, v5.2d, v5.2d
-	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
-	ADD $4, R4
-test1:
-	CMP R5, R4
-	BLT body1
-	ADD R4<<0, ZR, R5
-	ADD R3<<0, ZR, R6
-	ADD $-1, R6
-	B test2
-body2:
-	ADD R5<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R5<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	ADD R5<<4, R2, R25
-	FLDPQ 0(R25), (F2, F4)
-	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	FMOVQ 16(RSP), F4
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
-	WORD $0x4ec13862 // zip1 v2.2d, v3.2d, v1.2d
-	WORD $0x4ec17864 // zip2 v4.2d, v3.2d, v1.2d
-	ADD R5<<4, R1, R25
-	FSTPQ (F2, F4), 0(R25)
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
-	FMOVQ 0(R26), F2
-	WORD $0x4e60e403 // fcmeq v3.2d, v0.2d, v0.2d
-	WORD $0x6e621c23 // bsl v3.16b, v1.16b, v2.16b
-	WORD $0x4e63cc7f // fmla v31.2d, v3.2d, v3.2d
-	WORD $0x4e63cc7e // fmla v30.2d, v3.2d, v3.2d
-	ADD $2, R5
-test2:
-	CMP R6, R5
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+112(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+120(FP)
-	RET
-
-// func amplitudeAdvanceNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128, t float64, dst []complex128) (sum0 float64, sum1 float64)
-TEXT ·amplitudeAdvanceNEON(SB), $32-152
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD v_base+56(FP), R1
-	MOVD u_base+80(FP), R2
-	FMOVD t+104(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	MOVD dst_base+112(FP), R3
-	MOVD v_len+64(FP), R4
-	FMOVQ F0, 16(RSP)
-	MOVD ZR, R5
-	ADD R4<<0, ZR, R6
-	ADD $-3, R6
-	B test1
-body1:
-	ADD R5<<3, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R5<<4, R1, R25
-	FMOVQ 0(R25), F2
-	FMOVQ 32(R25), F3
-	FMOVQ 16(R25), F4
-	FMOVQ 48(R25), F5
-	WORD $0x4ec41846 // uzp1 v6.2d, v2.2d, v4.2d
-	WORD $0x4ec51867 // uzp1 v7.2d, v3.2d, v5.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	WORD $0x4ec55863 // uzp2 v3.2d, v3.2d, v5.2d
-	ADD R5<<4, R2, R25
-	FMOVQ 0(R25), F4
-	FMOVQ 32(R25), F5
-	FMOVQ 16(R25), F8
-	FMOVQ 48(R25), F9
-	WORD $0x4ec8188a // uzp1 v10.2d, v4.2d, v8.2d
-	WORD $0x4ec918ab // uzp1 v11.2d, v5.2d, v9.2d
-	WORD $0x4ec85884 // uzp2 v4.2d, v4.2d, v8.2d
-	WORD $0x4ec958a5 // uzp2 v5.2d, v5.2d, v9.2d
-	FMOVQ 16(RSP), F8
-	WORD $0x4e68cd46 // fmla v6.2d, v10.2d, v8.2d
-	WORD $0x4e68cd67 // fmla v7.2d, v11.2d, v8.2d
-	WORD $0x4e68cc82 // fmla v2.2d, v4.2d, v8.2d
-	WORD $0x4e68cca3 // fmla v3.2d, v5.2d, v8.2d
-	WORD $0x4ec238c4 // zip1 v4.2d, v6.2d, v2.2d
-	WORD $0x4ec338e5 // zip1 v5.2d, v7.2d, v3.2d
-	WORD $0x4ec278c9 // zip2 v9.2d, v6.2d, v2.2d
-	WORD $0x4ec378ea // zip2 v10.2d, v7.2d, v3.2d
-	ADD R5<<4, R1, R25
-	FMOVQ F4, 0(R25)
-	FMOVQ F5, 32(R25)
-	FMOVQ F9, 16(R25)
-	FMOVQ F10, 48(R25)
-	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
-	WORD $0x6e63dc65 // fmul v5.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc4 // fmla v4.2d, v6.2d, v6.2d
-	WORD $0x4e67cce5 // fmla v5.2d, v7.2d, v7.2d
-	WORD $0x6ee1f889 // fsqrt v9.2d, v4.2d
-	WORD $0x6ee1f8aa // fsqrt v10.2d, v5.2d
-	FMOVQ 112(R26), F11
-	WORD $0x6e69fd69 // fdiv v9.2d, v11.2d, v9.2d
-	WORD $0x6e6afd6a // fdiv v10.2d, v11.2d, v10.2d
-	FMOVQ 304(R26), F12
-	FMOVQ 0(R26), F13
-	WORD $0x6e6ce48e // fcmge v14.2d, v4.2d, v12.2d
-	WORD $0x6e6d1d2e // bsl v14.16b, v9.16b, v13.16b
-	WORD $0x6e6ce4a9 // fcmge v9.2d, v5.2d, v12.2d
-	WORD $0x6e6d1d49 // bsl v9.16b, v10.16b, v13.16b
-	WORD $0x6e6edcca // fmul v10.2d, v6.2d, v14.2d
-	WORD $0x6e69dcef // fmul v15.2d, v7.2d, v9.2d
-	WORD $0x6e6edc50 // fmul v16.2d, v2.2d, v14.2d
-	WORD $0x6e69dc71 // fmul v17.2d, v3.2d, v9.2d
-	WORD $0x6ee4e592 // fcmgt v18.2d, v12.2d, v4.2d
-	WORD $0x6e6a1d72 // bsl v18.16b, v11.16b, v10.16b
-	WORD $0x6ee5e58a // fcmgt v10.2d, v12.2d, v5.2d
-	WORD $0x6e6f1d6a // bsl v10.16b, v11.16b, v15.16b
-	WORD $0x6e6edc84 // fmul v4.2d, v4.2d, v14.2d
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
-	FMOVQ 272(R26), F9
-	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
-	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
-	WORD $0x4e60e40e // fcmeq v14.2d, v0.2d, v0.2d
-	WORD $0x6e6d1c8e // bsl v14.16b, v4.16b, v13.16b
-	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
-	WORD $0x6e6d1ca4 // bsl v4.16b, v5.16b, v13.16b
-	WORD $0x6e6ede52 // fmul v18.2d, v18.2d, v14.2d
-	WORD $0x6e64dd4a // fmul v10.2d, v10.2d, v4.2d
-	WORD $0x6e6ede10 // fmul v16.2d, v16.2d, v14.2d
-	WORD $0x6e64de31 // fmul v17.2d, v17.2d, v4.2d
-	WORD $0x4ed03a44 // zip1 v4.2d, v18.2d, v16.2d
-	WORD $0x4ed13945 // zip1 v5.2d, v10.2d, v17.2d
-	WORD $0x4ed07a52 // zip2 v18.2d, v18.2d, v16.2d
-	WORD $0x4ed1794a // zip2 v10.2d, v10.2d, v17.2d
-	ADD R5<<4, R3, R25
-	FMOVQ F4, 0(R25)
-	FMOVQ F5, 32(R25)
-	FMOVQ F18, 16(R25)
-	FMOVQ F10, 48(R25)
-	WORD $0x6e62dc42 // fmul v2.2d, v2.2d, v2.2d
-	WORD $0x6e63dc63 // fmul v3.2d, v3.2d, v3.2d
-	WORD $0x4e66ccc2 // fmla v2.2d, v6.2d, v6.2d
-	WORD $0x4e67cce3 // fmla v3.2d, v7.2d, v7.2d
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
-	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
-	WORD $0x6e6d1c44 // bsl v4.16b, v2.16b, v13.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e6d1c60 // bsl v0.16b, v3.16b, v13.16b
-	WORD $0x4e64cc9f // fmla v31.2d, v4.2d, v4.2d
-	WORD $0x4e60cc1f // fmla v31.2d, v0.2d, v0.2d
-	WORD $0x4e64cc9e // fmla v30.2d, v4.2d, v4.2d
-	WORD $0x4e60cc1e // fmla v30.2d, v0.2d, v0.2d
-	ADD $4, R5
-test1:
-	CMP R6, R5
-	BLT body1
-	ADD R5<<0, ZR, R6
-	ADD R4<<0, ZR, R7
-	ADD $-1, R7
-	B test2
-body2:
-	ADD R6<<3, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R6<<4, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	WORD $0x4ec21823 // uzp1 v3.2d, v1.2d, v2.2d
-	WORD $0x4ec25821 // uzp2 v1.2d, v1.2d, v2.2d
-	ADD R6<<4, R2, R25
-	FLDPQ 0(R25), (F2, F4)
-	WORD $0x4ec41845 // uzp1 v5.2d, v2.2d, v4.2d
-	WORD $0x4ec45842 // uzp2 v2.2d, v2.2d, v4.2d
-	FMOVQ 16(RSP), F4
-	WORD $0x4e64cca3 // fmla v3.2d, v5.2d, v4.2d
-	WORD $0x4e64cc41 // fmla v1.2d, v2.2d, v4.2d
-	WORD $0x4ec13862 // zip1 v2.2d, v3.2d, v1.2d
-	WORD $0x4ec17864 // zip2 v4.2d, v3.2d, v1.2d
-	ADD R6<<4, R1, R25
-	FSTPQ (F2, F4), 0(R25)
-	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	WORD $0x4e63cc62 // fmla v2.2d, v3.2d, v3.2d
-	WORD $0x6ee1f844 // fsqrt v4.2d, v2.2d
-	FMOVQ 112(R26), F5
-	WORD $0x6e64fca4 // fdiv v4.2d, v5.2d, v4.2d
-	FMOVQ 304(R26), F6
-	FMOVQ 0(R26), F7
-	WORD $0x6e66e448 // fcmge v8.2d, v2.2d, v6.2d
-	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
-	WORD $0x6e68dc64 // fmul v4.2d, v3.2d, v8.2d
-	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
-	WORD $0x6ee2e4ca // fcmgt v10.2d, v6.2d, v2.2d
-	WORD $0x6e641caa // bsl v10.16b, v5.16b, v4.16b
-	WORD $0x6e68dc42 // fmul v2.2d, v2.2d, v8.2d
-	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
-	FMOVQ 272(R26), F4
-	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
-	WORD $0x4e60e404 // fcmeq v4.2d, v0.2d, v0.2d
-	WORD $0x6e671c44 // bsl v4.16b, v2.16b, v7.16b
-	WORD $0x6e64dd4a // fmul v10.2d, v10.2d, v4.2d
-	WORD $0x6e64dd29 // fmul v9.2d, v9.2d, v4.2d
-	WORD $0x4ec93942 // zip1 v2.2d, v10.2d, v9.2d
-	WORD $0x4ec9794a // zip2 v10.2d, v10.2d, v9.2d
-	ADD R6<<4, R3, R25
-	FSTPQ (F2, F10), 0(R25)
-	WORD $0x6e61dc21 // fmul v1.2d, v1.2d, v1.2d
-	WORD $0x4e63cc61 // fmla v1.2d, v3.2d, v3.2d
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	WORD $0x4ee0d421 // fsub v1.2d, v1.2d, v0.2d
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e671c22 // bsl v2.16b, v1.16b, v7.16b
-	WORD $0x4e62cc5f // fmla v31.2d, v2.2d, v2.2d
-	WORD $0x4e62cc5e // fmla v30.2d, v2.2d, v2.2d
-	ADD $2, R6
-test2:
-	CMP R7, R6
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+136(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+144(FP)
-	RET
-
 // func amplitudeProxScoreNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
 TEXT ·amplitudeProxScoreNEON(SB), $64-160
 	MOVD $constants<>(SB), R26
@@ -9376,168 +7512,6 @@ test2:
 	FMOVD F0, sum1+160(FP)
 	RET
 
-// func amplitudeMoveTruncatedNEON(data []float64, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t float64, gamma float64) (sum0 float64, sum1 float64)
-TEXT ·amplitudeMoveTruncatedNEON(SB), $48-160
-	MOVD $constants<>(SB), R26
-	FMOVQ 0(R26), F30
-	FMOVQ 0(R26), F31
-	MOVD data_base+0(FP), R0
-	MOVD strip_base+56(FP), R1
-	MOVD places_base+80(FP), R2
-	MOVD v_base+104(FP), R3
-	FMOVD t+128(FP), F0
-	WORD $0x4e080400 // dup v0.2d, v0.d[0]
-	FMOVD gamma+136(FP), F1
-	WORD $0x4e080421 // dup v1.2d, v1.d[0]
-	MOVD places_len+88(FP), R4
-	FSTPQ (F0, F1), 16(RSP)
-	MOVD ZR, R5
-	ADD R4<<0, ZR, R6
-	ADD $-1, R6
-	B test1
-body1:
-	ADD R5<<4, R0, R25
-	FLDPQ 0(R25), (F0, F1)
-	ADD R5<<2, R2, R25
-	MOVW 0(R25), R7
-	MOVW 4(R25), R8
-	ADD R7<<3, R1, R25
-	FMOVQ 0(R25), F2
-	ADD R8<<3, R1, R25
-	FMOVQ 0(R25), F3
-	ADD R7<<3, R1, R25
-	FMOVQ 16(R25), F4
-	ADD R8<<3, R1, R25
-	FMOVQ 16(R25), F5
-	ADD R5<<5, R3, R25
-	FMOVQ 0(R25), F6
-	FMOVQ 32(R25), F7
-	FMOVQ 16(R25), F8
-	FMOVQ 48(R25), F9
-	WORD $0x4ec818ca // uzp1 v10.2d, v6.2d, v8.2d
-	WORD $0x4ec918eb // uzp1 v11.2d, v7.2d, v9.2d
-	WORD $0x4ec858c6 // uzp2 v6.2d, v6.2d, v8.2d
-	WORD $0x4ec958e7 // uzp2 v7.2d, v7.2d, v9.2d
-	FMOVQ 16(RSP), F8
-	WORD $0x4e68cc4a // fmla v10.2d, v2.2d, v8.2d
-	WORD $0x4e68cc6b // fmla v11.2d, v3.2d, v8.2d
-	WORD $0x4e68cc86 // fmla v6.2d, v4.2d, v8.2d
-	WORD $0x4e68cca7 // fmla v7.2d, v5.2d, v8.2d
-	WORD $0x4ec63942 // zip1 v2.2d, v10.2d, v6.2d
-	WORD $0x4ec73963 // zip1 v3.2d, v11.2d, v7.2d
-	WORD $0x4ec67944 // zip2 v4.2d, v10.2d, v6.2d
-	WORD $0x4ec77965 // zip2 v5.2d, v11.2d, v7.2d
-	FMOVQ F2, 0(R25)
-	FMOVQ F3, 32(R25)
-	FMOVQ F4, 16(R25)
-	FMOVQ F5, 48(R25)
-	WORD $0x6e66dcc2 // fmul v2.2d, v6.2d, v6.2d
-	WORD $0x6e67dce3 // fmul v3.2d, v7.2d, v7.2d
-	WORD $0x4e6acd42 // fmla v2.2d, v10.2d, v10.2d
-	WORD $0x4e6bcd63 // fmla v3.2d, v11.2d, v11.2d
-	WORD $0x6ee1f842 // fsqrt v2.2d, v2.2d
-	WORD $0x6ee1f863 // fsqrt v3.2d, v3.2d
-	WORD $0x4ee0d444 // fsub v4.2d, v2.2d, v0.2d
-	WORD $0x4ee1d465 // fsub v5.2d, v3.2d, v1.2d
-	FMOVQ 0(R26), F9
-	WORD $0x4e60e40c // fcmeq v12.2d, v0.2d, v0.2d
-	WORD $0x6e691c8c // bsl v12.16b, v4.16b, v9.16b
-	WORD $0x4e61e424 // fcmeq v4.2d, v1.2d, v1.2d
-	WORD $0x6e691ca4 // bsl v4.16b, v5.16b, v9.16b
-	WORD $0x4e6ccd9f // fmla v31.2d, v12.2d, v12.2d
-	WORD $0x4e64cc9f // fmla v31.2d, v4.2d, v4.2d
-	WORD $0x4e6ccd9e // fmla v30.2d, v12.2d, v12.2d
-	WORD $0x4e64cc9e // fmla v30.2d, v4.2d, v4.2d
-	FMOVQ 32(RSP), F4
-	VMOV V2.B16, V5.B16
-	WORD $0x4e64cc45 // fmla v5.2d, v2.2d, v4.2d
-	VMOV V3.B16, V12.B16
-	WORD $0x4e64cc6c // fmla v12.2d, v3.2d, v4.2d
-	WORD $0x4ee0d44d // fsub v13.2d, v2.2d, v0.2d
-	WORD $0x4ee1d46e // fsub v14.2d, v3.2d, v1.2d
-	WORD $0x6e62fdad // fdiv v13.2d, v13.2d, v2.2d
-	WORD $0x6e63fdce // fdiv v14.2d, v14.2d, v3.2d
-	WORD $0x6ee0e4a2 // fcmgt v2.2d, v5.2d, v0.2d
-	WORD $0x6e691da2 // bsl v2.16b, v13.16b, v9.16b
-	WORD $0x6ee1e583 // fcmgt v3.2d, v12.2d, v1.2d
-	WORD $0x6e691dc3 // bsl v3.16b, v14.16b, v9.16b
-	WORD $0x4e60e405 // fcmeq v5.2d, v0.2d, v0.2d
-	WORD $0x6e691c45 // bsl v5.16b, v2.16b, v9.16b
-	WORD $0x4e61e420 // fcmeq v0.2d, v1.2d, v1.2d
-	WORD $0x6e691c60 // bsl v0.16b, v3.16b, v9.16b
-	WORD $0x6e65dd4a // fmul v10.2d, v10.2d, v5.2d
-	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
-	WORD $0x6e65dcc6 // fmul v6.2d, v6.2d, v5.2d
-	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
-	ADD R5<<2, R2, R25
-	MOVW 0(R25), R8
-	MOVW 4(R25), R7
-	ADD R8<<3, R1, R25
-	FMOVQ F10, 0(R25)
-	ADD R7<<3, R1, R25
-	FMOVQ F11, 0(R25)
-	ADD R8<<3, R1, R25
-	FMOVQ F6, 16(R25)
-	ADD R7<<3, R1, R25
-	FMOVQ F7, 16(R25)
-	ADD $2, R5
-test1:
-	CMP R6, R5
-	BLT body1
-	ADD R5<<0, ZR, R6
-	ADD R4<<0, ZR, R7
-	B test2
-body2:
-	ADD R6<<4, R0, R25
-	FMOVQ 0(R25), F0
-	ADD R6<<2, R2, R25
-	MOVW 0(R25), R8
-	ADD R8<<3, R1, R25
-	FLDPQ 0(R25), (F1, F2)
-	ADD R6<<5, R3, R25
-	FLDPQ 0(R25), (F3, F4)
-	WORD $0x4ec41865 // uzp1 v5.2d, v3.2d, v4.2d
-	WORD $0x4ec45863 // uzp2 v3.2d, v3.2d, v4.2d
-	FMOVQ 16(RSP), F4
-	WORD $0x4e64cc25 // fmla v5.2d, v1.2d, v4.2d
-	WORD $0x4e64cc43 // fmla v3.2d, v2.2d, v4.2d
-	WORD $0x4ec338a1 // zip1 v1.2d, v5.2d, v3.2d
-	WORD $0x4ec378a2 // zip2 v2.2d, v5.2d, v3.2d
-	FSTPQ (F1, F2), 0(R25)
-	WORD $0x6e63dc61 // fmul v1.2d, v3.2d, v3.2d
-	WORD $0x4e65cca1 // fmla v1.2d, v5.2d, v5.2d
-	WORD $0x6ee1f821 // fsqrt v1.2d, v1.2d
-	WORD $0x4ee0d422 // fsub v2.2d, v1.2d, v0.2d
-	FMOVQ 0(R26), F4
-	WORD $0x4e60e406 // fcmeq v6.2d, v0.2d, v0.2d
-	WORD $0x6e641c46 // bsl v6.16b, v2.16b, v4.16b
-	WORD $0x4e66ccdf // fmla v31.2d, v6.2d, v6.2d
-	WORD $0x4e66ccde // fmla v30.2d, v6.2d, v6.2d
-	FMOVQ 32(RSP), F2
-	VMOV V1.B16, V6.B16
-	WORD $0x4e62cc26 // fmla v6.2d, v1.2d, v2.2d
-	WORD $0x4ee0d422 // fsub v2.2d, v1.2d, v0.2d
-	WORD $0x6e61fc42 // fdiv v2.2d, v2.2d, v1.2d
-	WORD $0x6ee0e4c1 // fcmgt v1.2d, v6.2d, v0.2d
-	WORD $0x6e641c41 // bsl v1.16b, v2.16b, v4.16b
-	WORD $0x4e60e402 // fcmeq v2.2d, v0.2d, v0.2d
-	WORD $0x6e641c22 // bsl v2.16b, v1.16b, v4.16b
-	WORD $0x6e62dca5 // fmul v5.2d, v5.2d, v2.2d
-	WORD $0x6e62dc63 // fmul v3.2d, v3.2d, v2.2d
-	ADD R6<<2, R2, R25
-	MOVW 0(R25), R8
-	ADD R8<<3, R1, R25
-	FSTPQ (F5, F3), 0(R25)
-	ADD $1, R6
-test2:
-	CMP R7, R6
-	BLT body2
-	WORD $0x7e70dbc0 // faddp d0, v30.2d
-	FMOVD F0, sum0+144(FP)
-	WORD $0x7e70dbe0 // faddp d0, v31.2d
-	FMOVD F0, sum1+152(FP)
-	RET
-
 // func quarticNEON(data []float64, parameter []float64, stride int, v []complex128, u []complex128) (sum0 float64, sum1 float64, sum2 float64, sum3 float64)
 TEXT ·quarticNEON(SB), $0-136
 	MOVD $constants<>(SB), R26
@@ -9921,6 +7895,2521 @@ test2:
 	BLT body2
 	RET
 
+// func gaussianProxScoreSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+TEXT ·gaussianProxScoreSingleNEON(SB), $496-160
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD parameter_base+24(FP), R1
+	MOVD stride+48(FP), R2
+	MOVD strip_base+56(FP), R3
+	MOVD places_base+80(FP), R4
+	MOVD dst_base+104(FP), R5
+	FMOVD keep+128(FP), F0
+	FCVTDS F0, F0
+	WORD $0x4e040400 // dup v0.4s, v0.s[0]
+	FMOVD pull+136(FP), F1
+	FCVTDS F1, F1
+	WORD $0x4e040421 // dup v1.4s, v1.s[0]
+	MOVD places_len+88(FP), R6
+	FSTPQ (F0, F1), 16(RSP)
+	MOVD ZR, R7
+	ADD R6<<0, ZR, R8
+	ADD $-3, R8
+	B test1
+body1:
+	ADD R7<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FLDPQ 32(R25), (F2, F3)
+	ADD R7<<2, ZR, R9
+	ADD R2<<0, ZR, R24
+	MUL R24, R9
+	ADD R7<<2, ZR, R10
+	ADD $4, R10
+	ADD R2<<0, ZR, R24
+	MUL R24, R10
+	ADD R7<<2, ZR, R11
+	ADD $8, R11
+	ADD R2<<0, ZR, R24
+	MUL R24, R11
+	ADD R7<<2, ZR, R12
+	ADD $12, R12
+	ADD R2<<0, ZR, R24
+	MUL R24, R12
+	ADD R9<<2, R1, R25
+	FMOVQ 0(R25), F4
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F5
+	ADD R11<<2, R1, R25
+	FMOVQ 0(R25), F6
+	ADD R12<<2, R1, R25
+	FMOVQ 0(R25), F7
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R12
+	MOVW 4(R25), R11
+	MOVW 8(R25), R10
+	MOVW 12(R25), R9
+	ADD R12<<2, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R11<<2, R3, R25
+	FMOVQ 0(R25), F9
+	ADD R10<<2, R3, R25
+	FMOVQ 0(R25), F10
+	ADD R9<<2, R3, R25
+	FMOVQ 0(R25), F11
+	ADD R12<<2, R3, R25
+	FMOVQ 16(R25), F12
+	ADD R11<<2, R3, R25
+	FMOVQ 16(R25), F13
+	ADD R10<<2, R3, R25
+	FMOVQ 16(R25), F14
+	ADD R9<<2, R3, R25
+	FMOVQ 16(R25), F15
+	WORD $0x6e2cdd90 // fmul v16.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
+	WORD $0x6e2eddd2 // fmul v18.4s, v14.4s, v14.4s
+	WORD $0x6e2fddf3 // fmul v19.4s, v15.4s, v15.4s
+	WORD $0x4e28cd10 // fmla v16.4s, v8.4s, v8.4s
+	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
+	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
+	WORD $0x6ea1fa14 // fsqrt v20.4s, v16.4s
+	WORD $0x6ea1fa35 // fsqrt v21.4s, v17.4s
+	WORD $0x6ea1fa56 // fsqrt v22.4s, v18.4s
+	WORD $0x6ea1fa77 // fsqrt v23.4s, v19.4s
+	FMOVQ 528(R26), F24
+	WORD $0x6e34ff14 // fdiv v20.4s, v24.4s, v20.4s
+	WORD $0x6e35ff15 // fdiv v21.4s, v24.4s, v21.4s
+	WORD $0x6e36ff16 // fdiv v22.4s, v24.4s, v22.4s
+	WORD $0x6e37ff17 // fdiv v23.4s, v24.4s, v23.4s
+	FMOVQ 544(R26), F25
+	FMOVQ 0(R26), F26
+	WORD $0x6e39e61b // fcmge v27.4s, v16.4s, v25.4s
+	WORD $0x6e7a1e9b // bsl v27.16b, v20.16b, v26.16b
+	WORD $0x6e39e634 // fcmge v20.4s, v17.4s, v25.4s
+	WORD $0x6e7a1eb4 // bsl v20.16b, v21.16b, v26.16b
+	WORD $0x6e39e655 // fcmge v21.4s, v18.4s, v25.4s
+	WORD $0x6e7a1ed5 // bsl v21.16b, v22.16b, v26.16b
+	WORD $0x6e39e676 // fcmge v22.4s, v19.4s, v25.4s
+	WORD $0x6e7a1ef6 // bsl v22.16b, v23.16b, v26.16b
+	WORD $0x6e3bdd17 // fmul v23.4s, v8.4s, v27.4s
+	WORD $0x6e34dd3c // fmul v28.4s, v9.4s, v20.4s
+	WORD $0x6e35dd5d // fmul v29.4s, v10.4s, v21.4s
+	FMOVQ F10, 48(RSP)
+	WORD $0x6e36dd6a // fmul v10.4s, v11.4s, v22.4s
+	FMOVQ F11, 64(RSP)
+	WORD $0x6e3bdd8b // fmul v11.4s, v12.4s, v27.4s
+	FMOVQ F12, 80(RSP)
+	WORD $0x6e34ddac // fmul v12.4s, v13.4s, v20.4s
+	FMOVQ F13, 96(RSP)
+	WORD $0x6e35ddcd // fmul v13.4s, v14.4s, v21.4s
+	FMOVQ F14, 112(RSP)
+	WORD $0x6e36ddee // fmul v14.4s, v15.4s, v22.4s
+	FMOVQ F15, 128(RSP)
+	WORD $0x6eb0e72f // fcmgt v15.4s, v25.4s, v16.4s
+	WORD $0x6e771f0f // bsl v15.16b, v24.16b, v23.16b
+	WORD $0x6eb1e737 // fcmgt v23.4s, v25.4s, v17.4s
+	WORD $0x6e7c1f17 // bsl v23.16b, v24.16b, v28.16b
+	WORD $0x6eb2e73c // fcmgt v28.4s, v25.4s, v18.4s
+	WORD $0x6e7d1f1c // bsl v28.16b, v24.16b, v29.16b
+	WORD $0x6eb3e73d // fcmgt v29.4s, v25.4s, v19.4s
+	WORD $0x6e6a1f1d // bsl v29.16b, v24.16b, v10.16b
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e34de31 // fmul v17.4s, v17.4s, v20.4s
+	WORD $0x6e35de52 // fmul v18.4s, v18.4s, v21.4s
+	WORD $0x6e36de73 // fmul v19.4s, v19.4s, v22.4s
+	FMOVQ 32(RSP), F10
+	WORD $0x6e24dd54 // fmul v20.4s, v10.4s, v4.4s
+	WORD $0x6e25dd55 // fmul v21.4s, v10.4s, v5.4s
+	WORD $0x6e26dd56 // fmul v22.4s, v10.4s, v6.4s
+	WORD $0x6e27dd5b // fmul v27.4s, v10.4s, v7.4s
+	FMOVQ 560(R26), F10
+	WORD $0x6e2ade94 // fmul v20.4s, v20.4s, v10.4s
+	WORD $0x6e2adeb5 // fmul v21.4s, v21.4s, v10.4s
+	WORD $0x6e2aded6 // fmul v22.4s, v22.4s, v10.4s
+	WORD $0x6e2adf7b // fmul v27.4s, v27.4s, v10.4s
+	FMOVQ 16(RSP), F10
+	WORD $0x6e34fd54 // fdiv v20.4s, v10.4s, v20.4s
+	WORD $0x6e35fd55 // fdiv v21.4s, v10.4s, v21.4s
+	WORD $0x6e36fd56 // fdiv v22.4s, v10.4s, v22.4s
+	WORD $0x6e3bfd5b // fdiv v27.4s, v10.4s, v27.4s
+	WORD $0x4ea0d68a // fsub v10.4s, v20.4s, v0.4s
+	FMOVQ F7, 144(RSP)
+	WORD $0x4ea1d6a7 // fsub v7.4s, v21.4s, v1.4s
+	FMOVQ F6, 160(RSP)
+	WORD $0x4ea2d6c6 // fsub v6.4s, v22.4s, v2.4s
+	FMOVQ F5, 176(RSP)
+	WORD $0x4ea3d765 // fsub v5.4s, v27.4s, v3.4s
+	WORD $0x6e30de94 // fmul v20.4s, v20.4s, v16.4s
+	WORD $0x6e31deb5 // fmul v21.4s, v21.4s, v17.4s
+	WORD $0x6e32ded6 // fmul v22.4s, v22.4s, v18.4s
+	WORD $0x6e33df7b // fmul v27.4s, v27.4s, v19.4s
+	FMOVQ F4, 192(RSP)
+	FMOVQ 576(R26), F4
+	FMOVQ F3, 208(RSP)
+	WORD $0x4e241e83 // and v3.16b, v20.16b, v4.16b
+	FMOVQ F2, 224(RSP)
+	WORD $0x4e241ea2 // and v2.16b, v21.16b, v4.16b
+	FMOVQ F1, 240(RSP)
+	WORD $0x4e241ec1 // and v1.16b, v22.16b, v4.16b
+	FMOVQ F0, 256(RSP)
+	WORD $0x4e241f60 // and v0.16b, v27.16b, v4.16b
+	FMOVQ F19, 272(RSP)
+	FMOVQ 592(R26), F19
+	WORD $0x6eb34463 // ushl v3.4s, v3.4s, v19.4s
+	WORD $0x6eb34442 // ushl v2.4s, v2.4s, v19.4s
+	WORD $0x6eb34421 // ushl v1.4s, v1.4s, v19.4s
+	WORD $0x6eb34400 // ushl v0.4s, v0.4s, v19.4s
+	FMOVQ 608(R26), F19
+	WORD $0x4eb31c63 // orr v3.16b, v3.16b, v19.16b
+	WORD $0x4eb31c42 // orr v2.16b, v2.16b, v19.16b
+	WORD $0x4eb31c21 // orr v1.16b, v1.16b, v19.16b
+	WORD $0x4eb31c00 // orr v0.16b, v0.16b, v19.16b
+	WORD $0x4eb3d463 // fsub v3.4s, v3.4s, v19.4s
+	WORD $0x4eb3d442 // fsub v2.4s, v2.4s, v19.4s
+	WORD $0x4eb3d421 // fsub v1.4s, v1.4s, v19.4s
+	WORD $0x4eb3d400 // fsub v0.4s, v0.4s, v19.4s
+	FMOVQ 624(R26), F19
+	FMOVQ F18, 288(RSP)
+	FMOVQ 640(R26), F18
+	FMOVQ F17, 304(RSP)
+	VMOV V18.B16, V17.B16
+	WORD $0x4e33cc71 // fmla v17.4s, v3.4s, v19.4s
+	VMOV V18.B16, V3.B16
+	WORD $0x4e33cc43 // fmla v3.4s, v2.4s, v19.4s
+	VMOV V18.B16, V2.B16
+	WORD $0x4e33cc22 // fmla v2.4s, v1.4s, v19.4s
+	VMOV V18.B16, V1.B16
+	WORD $0x4e33cc01 // fmla v1.4s, v0.4s, v19.4s
+	FMOVQ 656(R26), F0
+	WORD $0x6ea04631 // ushl v17.4s, v17.4s, v0.4s
+	WORD $0x6ea04463 // ushl v3.4s, v3.4s, v0.4s
+	WORD $0x6ea04442 // ushl v2.4s, v2.4s, v0.4s
+	WORD $0x6ea04421 // ushl v1.4s, v1.4s, v0.4s
+	WORD $0x4e241d40 // and v0.16b, v10.16b, v4.16b
+	WORD $0x4e241cf2 // and v18.16b, v7.16b, v4.16b
+	WORD $0x4e241cd3 // and v19.16b, v6.16b, v4.16b
+	FMOVQ F16, 320(RSP)
+	WORD $0x4e241cb0 // and v16.16b, v5.16b, v4.16b
+	FMOVQ 672(R26), F4
+	FMOVQ F9, 336(RSP)
+	FMOVQ 688(R26), F9
+	FMOVQ F8, 352(RSP)
+	WORD $0x6eaae748 // fcmgt v8.4s, v26.4s, v10.4s
+	WORD $0x6e691c88 // bsl v8.16b, v4.16b, v9.16b
+	FMOVQ F14, 368(RSP)
+	WORD $0x6ea7e74e // fcmgt v14.4s, v26.4s, v7.4s
+	WORD $0x6e691c8e // bsl v14.16b, v4.16b, v9.16b
+	FMOVQ F13, 384(RSP)
+	WORD $0x6ea6e74d // fcmgt v13.4s, v26.4s, v6.4s
+	WORD $0x6e691c8d // bsl v13.16b, v4.16b, v9.16b
+	FMOVQ F12, 400(RSP)
+	WORD $0x6ea5e74c // fcmgt v12.4s, v26.4s, v5.4s
+	WORD $0x6e691c8c // bsl v12.16b, v4.16b, v9.16b
+	VMOV V0.B16, V4.B16
+	WORD $0x4e31cd04 // fmla v4.4s, v8.4s, v17.4s
+	VMOV V18.B16, V9.B16
+	WORD $0x4e23cdc9 // fmla v9.4s, v14.4s, v3.4s
+	FMOVQ F11, 416(RSP)
+	VMOV V19.B16, V11.B16
+	WORD $0x4e22cdab // fmla v11.4s, v13.4s, v2.4s
+	FMOVQ F29, 432(RSP)
+	VMOV V16.B16, V29.B16
+	WORD $0x4e21cd9d // fmla v29.4s, v12.4s, v1.4s
+	WORD $0x4e20cd11 // fmla v17.4s, v8.4s, v0.4s
+	WORD $0x4e32cdc3 // fmla v3.4s, v14.4s, v18.4s
+	WORD $0x4e33cda2 // fmla v2.4s, v13.4s, v19.4s
+	WORD $0x4e30cd81 // fmla v1.4s, v12.4s, v16.4s
+	WORD $0x6eb1e480 // fcmgt v0.4s, v4.4s, v17.4s
+	WORD $0x6e711c80 // bsl v0.16b, v4.16b, v17.16b
+	WORD $0x6ea3e524 // fcmgt v4.4s, v9.4s, v3.4s
+	WORD $0x6e631d24 // bsl v4.16b, v9.16b, v3.16b
+	WORD $0x6ea2e563 // fcmgt v3.4s, v11.4s, v2.4s
+	WORD $0x6e621d63 // bsl v3.16b, v11.16b, v2.16b
+	WORD $0x6ea1e7a2 // fcmgt v2.4s, v29.4s, v1.4s
+	WORD $0x6e611fa2 // bsl v2.16b, v29.16b, v1.16b
+	WORD $0x6ea1f801 // fsqrt v1.4s, v0.4s
+	WORD $0x6ea1f888 // fsqrt v8.4s, v4.4s
+	WORD $0x6ea1f869 // fsqrt v9.4s, v3.4s
+	WORD $0x6ea1f84b // fsqrt v11.4s, v2.4s
+	WORD $0x6e21ff01 // fdiv v1.4s, v24.4s, v1.4s
+	WORD $0x6e28ff08 // fdiv v8.4s, v24.4s, v8.4s
+	WORD $0x6e29ff09 // fdiv v9.4s, v24.4s, v9.4s
+	WORD $0x6e2bff0b // fdiv v11.4s, v24.4s, v11.4s
+	WORD $0x6e21de8c // fmul v12.4s, v20.4s, v1.4s
+	WORD $0x6e28dead // fmul v13.4s, v21.4s, v8.4s
+	WORD $0x6e29dece // fmul v14.4s, v22.4s, v9.4s
+	WORD $0x6e2bdf70 // fmul v16.4s, v27.4s, v11.4s
+	WORD $0x6eaae751 // fcmgt v17.4s, v26.4s, v10.4s
+	WORD $0x6e6c1c11 // bsl v17.16b, v0.16b, v12.16b
+	WORD $0x6ea7e740 // fcmgt v0.4s, v26.4s, v7.4s
+	WORD $0x6e6d1c80 // bsl v0.16b, v4.16b, v13.16b
+	WORD $0x6ea6e744 // fcmgt v4.4s, v26.4s, v6.4s
+	WORD $0x6e6e1c64 // bsl v4.16b, v3.16b, v14.16b
+	WORD $0x6ea5e743 // fcmgt v3.4s, v26.4s, v5.4s
+	WORD $0x6e701c43 // bsl v3.16b, v2.16b, v16.16b
+	WORD $0x6e21de31 // fmul v17.4s, v17.4s, v1.4s
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e2bdc63 // fmul v3.4s, v3.4s, v11.4s
+	VMOV V10.B16, V1.B16
+	WORD $0x4e31ce21 // fmla v1.4s, v17.4s, v17.4s
+	VMOV V7.B16, V2.B16
+	WORD $0x4e20cc02 // fmla v2.4s, v0.4s, v0.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e24cc88 // fmla v8.4s, v4.4s, v4.4s
+	VMOV V5.B16, V9.B16
+	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
+	VMOV V20.B16, V11.B16
+	WORD $0x4eb1cc2b // fmls v11.4s, v1.4s, v17.4s
+	VMOV V21.B16, V1.B16
+	WORD $0x4ea0cc41 // fmls v1.4s, v2.4s, v0.4s
+	VMOV V22.B16, V2.B16
+	WORD $0x4ea4cd02 // fmls v2.4s, v8.4s, v4.4s
+	VMOV V27.B16, V8.B16
+	WORD $0x4ea3cd28 // fmls v8.4s, v9.4s, v3.4s
+	FMOVQ 704(R26), F9
+	WORD $0x6e29de2c // fmul v12.4s, v17.4s, v9.4s
+	WORD $0x6e29dc0d // fmul v13.4s, v0.4s, v9.4s
+	WORD $0x6e29dc8e // fmul v14.4s, v4.4s, v9.4s
+	WORD $0x6e29dc70 // fmul v16.4s, v3.4s, v9.4s
+	VMOV V10.B16, V18.B16
+	WORD $0x4e31cd92 // fmla v18.4s, v12.4s, v17.4s
+	VMOV V7.B16, V19.B16
+	WORD $0x4e20cdb3 // fmla v19.4s, v13.4s, v0.4s
+	VMOV V6.B16, V29.B16
+	WORD $0x4e24cddd // fmla v29.4s, v14.4s, v4.4s
+	VMOV V5.B16, V24.B16
+	WORD $0x4e23ce18 // fmla v24.4s, v16.4s, v3.4s
+	WORD $0x6e32dd7a // fmul v26.4s, v11.4s, v18.4s
+	FMOVQ F28, 448(RSP)
+	WORD $0x6e33dc3c // fmul v28.4s, v1.4s, v19.4s
+	FMOVQ F23, 464(RSP)
+	WORD $0x6e3ddc57 // fmul v23.4s, v2.4s, v29.4s
+	FMOVQ F15, 480(RSP)
+	WORD $0x6e38dd0f // fmul v15.4s, v8.4s, v24.4s
+	VMOV V25.B16, V9.B16
+	WORD $0x4e32ce49 // fmla v9.4s, v18.4s, v18.4s
+	VMOV V25.B16, V18.B16
+	WORD $0x4e33ce72 // fmla v18.4s, v19.4s, v19.4s
+	VMOV V25.B16, V19.B16
+	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
+	VMOV V25.B16, V29.B16
+	WORD $0x4e38cf1d // fmla v29.4s, v24.4s, v24.4s
+	WORD $0x4e2ccd69 // fmla v9.4s, v11.4s, v12.4s
+	WORD $0x4e2dcc32 // fmla v18.4s, v1.4s, v13.4s
+	WORD $0x4e2ecc53 // fmla v19.4s, v2.4s, v14.4s
+	WORD $0x4e30cd1d // fmla v29.4s, v8.4s, v16.4s
+	FMOVQ 720(R26), F1
+	WORD $0x6e21df5a // fmul v26.4s, v26.4s, v1.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21def7 // fmul v23.4s, v23.4s, v1.4s
+	WORD $0x6e21ddef // fmul v15.4s, v15.4s, v1.4s
+	WORD $0x6e29ff5a // fdiv v26.4s, v26.4s, v9.4s
+	WORD $0x6e32ff9c // fdiv v28.4s, v28.4s, v18.4s
+	WORD $0x6e33fef7 // fdiv v23.4s, v23.4s, v19.4s
+	WORD $0x6e3dfdef // fdiv v15.4s, v15.4s, v29.4s
+	WORD $0x4ebad631 // fsub v17.4s, v17.4s, v26.4s
+	WORD $0x4ebcd400 // fsub v0.4s, v0.4s, v28.4s
+	WORD $0x4eb7d484 // fsub v4.4s, v4.4s, v23.4s
+	WORD $0x4eafd463 // fsub v3.4s, v3.4s, v15.4s
+	VMOV V10.B16, V2.B16
+	WORD $0x4e31ce22 // fmla v2.4s, v17.4s, v17.4s
+	VMOV V7.B16, V8.B16
+	WORD $0x4e20cc08 // fmla v8.4s, v0.4s, v0.4s
+	VMOV V6.B16, V9.B16
+	WORD $0x4e24cc89 // fmla v9.4s, v4.4s, v4.4s
+	VMOV V5.B16, V11.B16
+	WORD $0x4e23cc6b // fmla v11.4s, v3.4s, v3.4s
+	VMOV V20.B16, V12.B16
+	WORD $0x4eb1cc4c // fmls v12.4s, v2.4s, v17.4s
+	VMOV V21.B16, V2.B16
+	WORD $0x4ea0cd02 // fmls v2.4s, v8.4s, v0.4s
+	VMOV V22.B16, V8.B16
+	WORD $0x4ea4cd28 // fmls v8.4s, v9.4s, v4.4s
+	VMOV V27.B16, V9.B16
+	WORD $0x4ea3cd69 // fmls v9.4s, v11.4s, v3.4s
+	FMOVQ 704(R26), F11
+	WORD $0x6e2bde2d // fmul v13.4s, v17.4s, v11.4s
+	WORD $0x6e2bdc0e // fmul v14.4s, v0.4s, v11.4s
+	WORD $0x6e2bdc8f // fmul v15.4s, v4.4s, v11.4s
+	WORD $0x6e2bdc70 // fmul v16.4s, v3.4s, v11.4s
+	VMOV V10.B16, V18.B16
+	WORD $0x4e31cdb2 // fmla v18.4s, v13.4s, v17.4s
+	VMOV V7.B16, V13.B16
+	WORD $0x4e20cdcd // fmla v13.4s, v14.4s, v0.4s
+	VMOV V6.B16, V14.B16
+	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
+	VMOV V5.B16, V15.B16
+	WORD $0x4e23ce0f // fmla v15.4s, v16.4s, v3.4s
+	WORD $0x6eb9e650 // fcmgt v16.4s, v18.4s, v25.4s
+	WORD $0x6e791e50 // bsl v16.16b, v18.16b, v25.16b
+	WORD $0x6eb9e5b2 // fcmgt v18.4s, v13.4s, v25.4s
+	WORD $0x6e791db2 // bsl v18.16b, v13.16b, v25.16b
+	WORD $0x6eb9e5cd // fcmgt v13.4s, v14.4s, v25.4s
+	WORD $0x6e791dcd // bsl v13.16b, v14.16b, v25.16b
+	WORD $0x6eb9e5ee // fcmgt v14.4s, v15.4s, v25.4s
+	WORD $0x6e791dee // bsl v14.16b, v15.16b, v25.16b
+	WORD $0x6e21dd8c // fmul v12.4s, v12.4s, v1.4s
+	WORD $0x6e21dc42 // fmul v2.4s, v2.4s, v1.4s
+	WORD $0x6e21dd08 // fmul v8.4s, v8.4s, v1.4s
+	WORD $0x6e21dd29 // fmul v9.4s, v9.4s, v1.4s
+	WORD $0x6e30fd8c // fdiv v12.4s, v12.4s, v16.4s
+	WORD $0x6e32fc42 // fdiv v2.4s, v2.4s, v18.4s
+	WORD $0x6e2dfd08 // fdiv v8.4s, v8.4s, v13.4s
+	WORD $0x6e2efd29 // fdiv v9.4s, v9.4s, v14.4s
+	WORD $0x4eacd631 // fsub v17.4s, v17.4s, v12.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
+	VMOV V10.B16, V2.B16
+	WORD $0x4e31ce22 // fmla v2.4s, v17.4s, v17.4s
+	VMOV V7.B16, V8.B16
+	WORD $0x4e20cc08 // fmla v8.4s, v0.4s, v0.4s
+	VMOV V6.B16, V9.B16
+	WORD $0x4e24cc89 // fmla v9.4s, v4.4s, v4.4s
+	VMOV V5.B16, V12.B16
+	WORD $0x4e23cc6c // fmla v12.4s, v3.4s, v3.4s
+	WORD $0x4eb1cc54 // fmls v20.4s, v2.4s, v17.4s
+	WORD $0x4ea0cd15 // fmls v21.4s, v8.4s, v0.4s
+	WORD $0x4ea4cd36 // fmls v22.4s, v9.4s, v4.4s
+	WORD $0x4ea3cd9b // fmls v27.4s, v12.4s, v3.4s
+	WORD $0x6e2bde22 // fmul v2.4s, v17.4s, v11.4s
+	WORD $0x6e2bdc08 // fmul v8.4s, v0.4s, v11.4s
+	WORD $0x6e2bdc89 // fmul v9.4s, v4.4s, v11.4s
+	WORD $0x6e2bdc6c // fmul v12.4s, v3.4s, v11.4s
+	VMOV V10.B16, V13.B16
+	WORD $0x4e31cc4d // fmla v13.4s, v2.4s, v17.4s
+	VMOV V7.B16, V14.B16
+	WORD $0x4e20cd0e // fmla v14.4s, v8.4s, v0.4s
+	VMOV V6.B16, V15.B16
+	WORD $0x4e24cd2f // fmla v15.4s, v9.4s, v4.4s
+	VMOV V5.B16, V16.B16
+	WORD $0x4e23cd90 // fmla v16.4s, v12.4s, v3.4s
+	WORD $0x6e2dde92 // fmul v18.4s, v20.4s, v13.4s
+	WORD $0x6e2edeb3 // fmul v19.4s, v21.4s, v14.4s
+	WORD $0x6e2fded7 // fmul v23.4s, v22.4s, v15.4s
+	WORD $0x6e30df78 // fmul v24.4s, v27.4s, v16.4s
+	VMOV V25.B16, V26.B16
+	WORD $0x4e2dcdba // fmla v26.4s, v13.4s, v13.4s
+	VMOV V25.B16, V13.B16
+	WORD $0x4e2ecdcd // fmla v13.4s, v14.4s, v14.4s
+	VMOV V25.B16, V14.B16
+	WORD $0x4e2fcdee // fmla v14.4s, v15.4s, v15.4s
+	VMOV V25.B16, V15.B16
+	WORD $0x4e30ce0f // fmla v15.4s, v16.4s, v16.4s
+	WORD $0x4e22ce9a // fmla v26.4s, v20.4s, v2.4s
+	WORD $0x4e28cead // fmla v13.4s, v21.4s, v8.4s
+	WORD $0x4e29cece // fmla v14.4s, v22.4s, v9.4s
+	WORD $0x4e2ccf6f // fmla v15.4s, v27.4s, v12.4s
+	WORD $0x6e21de52 // fmul v18.4s, v18.4s, v1.4s
+	WORD $0x6e21de73 // fmul v19.4s, v19.4s, v1.4s
+	WORD $0x6e21def7 // fmul v23.4s, v23.4s, v1.4s
+	WORD $0x6e21df18 // fmul v24.4s, v24.4s, v1.4s
+	WORD $0x6e3afe52 // fdiv v18.4s, v18.4s, v26.4s
+	WORD $0x6e2dfe73 // fdiv v19.4s, v19.4s, v13.4s
+	WORD $0x6e2efef7 // fdiv v23.4s, v23.4s, v14.4s
+	WORD $0x6e2fff18 // fdiv v24.4s, v24.4s, v15.4s
+	WORD $0x4eb2d631 // fsub v17.4s, v17.4s, v18.4s
+	WORD $0x4eb3d400 // fsub v0.4s, v0.4s, v19.4s
+	WORD $0x4eb7d484 // fsub v4.4s, v4.4s, v23.4s
+	WORD $0x4eb8d463 // fsub v3.4s, v3.4s, v24.4s
+	FMOVQ 480(RSP), F2
+	WORD $0x6e31dc42 // fmul v2.4s, v2.4s, v17.4s
+	FMOVQ 464(RSP), F8
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	FMOVQ 448(RSP), F9
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	FMOVQ 432(RSP), F12
+	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
+	FMOVQ 416(RSP), F13
+	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	FMOVQ 400(RSP), F14
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	FMOVQ 384(RSP), F15
+	WORD $0x6e24ddef // fmul v15.4s, v15.4s, v4.4s
+	FMOVQ 368(RSP), F16
+	WORD $0x6e23de10 // fmul v16.4s, v16.4s, v3.4s
+	FMOVQ 736(R26), F18
+	FMOVQ 352(RSP), F19
+	WORD $0x6eaae654 // fcmgt v20.4s, v18.4s, v10.4s
+	WORD $0x6e731c54 // bsl v20.16b, v2.16b, v19.16b
+	FMOVQ 336(RSP), F2
+	WORD $0x6ea7e653 // fcmgt v19.4s, v18.4s, v7.4s
+	WORD $0x6e621d13 // bsl v19.16b, v8.16b, v2.16b
+	FMOVQ 48(RSP), F2
+	WORD $0x6ea6e648 // fcmgt v8.4s, v18.4s, v6.4s
+	WORD $0x6e621d28 // bsl v8.16b, v9.16b, v2.16b
+	FMOVQ 64(RSP), F2
+	WORD $0x6ea5e649 // fcmgt v9.4s, v18.4s, v5.4s
+	WORD $0x6e621d89 // bsl v9.16b, v12.16b, v2.16b
+	FMOVQ 80(RSP), F2
+	WORD $0x6eaae64c // fcmgt v12.4s, v18.4s, v10.4s
+	WORD $0x6e621dac // bsl v12.16b, v13.16b, v2.16b
+	FMOVQ 96(RSP), F2
+	WORD $0x6ea7e64d // fcmgt v13.4s, v18.4s, v7.4s
+	WORD $0x6e621dcd // bsl v13.16b, v14.16b, v2.16b
+	FMOVQ 112(RSP), F2
+	WORD $0x6ea6e64e // fcmgt v14.4s, v18.4s, v6.4s
+	WORD $0x6e621dee // bsl v14.16b, v15.16b, v2.16b
+	FMOVQ 128(RSP), F2
+	WORD $0x6ea5e64f // fcmgt v15.4s, v18.4s, v5.4s
+	WORD $0x6e621e0f // bsl v15.16b, v16.16b, v2.16b
+	FMOVQ 320(RSP), F2
+	WORD $0x6eaae650 // fcmgt v16.4s, v18.4s, v10.4s
+	WORD $0x6e621e30 // bsl v16.16b, v17.16b, v2.16b
+	FMOVQ 304(RSP), F2
+	WORD $0x6ea7e64a // fcmgt v10.4s, v18.4s, v7.4s
+	WORD $0x6e621c0a // bsl v10.16b, v0.16b, v2.16b
+	FMOVQ 288(RSP), F0
+	WORD $0x6ea6e642 // fcmgt v2.4s, v18.4s, v6.4s
+	WORD $0x6e601c82 // bsl v2.16b, v4.16b, v0.16b
+	FMOVQ 272(RSP), F0
+	WORD $0x6ea5e644 // fcmgt v4.4s, v18.4s, v5.4s
+	WORD $0x6e601c64 // bsl v4.16b, v3.16b, v0.16b
+	WORD $0x6e30de00 // fmul v0.4s, v16.4s, v16.4s
+	WORD $0x6e2add43 // fmul v3.4s, v10.4s, v10.4s
+	WORD $0x6e22dc45 // fmul v5.4s, v2.4s, v2.4s
+	WORD $0x6e24dc86 // fmul v6.4s, v4.4s, v4.4s
+	FMOVQ 0(R26), F7
+	FMOVQ 256(RSP), F17
+	WORD $0x6ea7e635 // fcmgt v21.4s, v17.4s, v7.4s
+	WORD $0x6e671e35 // bsl v21.16b, v17.16b, v7.16b
+	FMOVQ 240(RSP), F22
+	WORD $0x6ea7e6d7 // fcmgt v23.4s, v22.4s, v7.4s
+	WORD $0x6e671ed7 // bsl v23.16b, v22.16b, v7.16b
+	FMOVQ 224(RSP), F24
+	WORD $0x6ea7e71a // fcmgt v26.4s, v24.4s, v7.4s
+	WORD $0x6e671f1a // bsl v26.16b, v24.16b, v7.16b
+	FMOVQ 208(RSP), F27
+	WORD $0x6ea7e77c // fcmgt v28.4s, v27.4s, v7.4s
+	WORD $0x6e671f7c // bsl v28.16b, v27.16b, v7.16b
+	WORD $0x6ea1fab5 // fsqrt v21.4s, v21.4s
+	WORD $0x6ea1faf7 // fsqrt v23.4s, v23.4s
+	WORD $0x6ea1fb5a // fsqrt v26.4s, v26.4s
+	WORD $0x6ea1fb9c // fsqrt v28.4s, v28.4s
+	WORD $0x4eb5d610 // fsub v16.4s, v16.4s, v21.4s
+	WORD $0x4eb7d54a // fsub v10.4s, v10.4s, v23.4s
+	WORD $0x4ebad442 // fsub v2.4s, v2.4s, v26.4s
+	WORD $0x4ebcd484 // fsub v4.4s, v4.4s, v28.4s
+	WORD $0x4e31e635 // fcmeq v21.4s, v17.4s, v17.4s
+	WORD $0x6e671e15 // bsl v21.16b, v16.16b, v7.16b
+	WORD $0x4e36e6d0 // fcmeq v16.4s, v22.4s, v22.4s
+	WORD $0x6e671d50 // bsl v16.16b, v10.16b, v7.16b
+	WORD $0x4e38e70a // fcmeq v10.4s, v24.4s, v24.4s
+	WORD $0x6e671c4a // bsl v10.16b, v2.16b, v7.16b
+	WORD $0x4e3be762 // fcmeq v2.4s, v27.4s, v27.4s
+	WORD $0x6e671c82 // bsl v2.16b, v4.16b, v7.16b
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x6e22dc42 // fmul v2.4s, v2.4s, v2.4s
+	WORD $0x0e617aa4 // fcvtl v4.2d, v21.2s
+	WORD $0x4e617ab7 // fcvtl2 v23.2d, v21.4s
+	WORD $0x4e77d484 // fadd v4.2d, v4.2d, v23.2d
+	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
+	WORD $0x0e617a04 // fcvtl v4.2d, v16.2s
+	WORD $0x4e617a15 // fcvtl2 v21.2d, v16.4s
+	WORD $0x4e75d484 // fadd v4.2d, v4.2d, v21.2d
+	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
+	WORD $0x0e617944 // fcvtl v4.2d, v10.2s
+	WORD $0x4e617950 // fcvtl2 v16.2d, v10.4s
+	WORD $0x4e70d484 // fadd v4.2d, v4.2d, v16.2d
+	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
+	WORD $0x0e617844 // fcvtl v4.2d, v2.2s
+	WORD $0x4e61784a // fcvtl2 v10.2d, v2.4s
+	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
+	WORD $0x4e64d7ff // fadd v31.2d, v31.2d, v4.2d
+	WORD $0x4eb1d400 // fsub v0.4s, v0.4s, v17.4s
+	WORD $0x4eb6d463 // fsub v3.4s, v3.4s, v22.4s
+	WORD $0x4eb8d4a5 // fsub v5.4s, v5.4s, v24.4s
+	WORD $0x4ebbd4c6 // fsub v6.4s, v6.4s, v27.4s
+	FMOVQ 192(RSP), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 176(RSP), F4
+	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
+	FMOVQ 160(RSP), F10
+	WORD $0x6e25dd4a // fmul v10.4s, v10.4s, v5.4s
+	FMOVQ 144(RSP), F16
+	WORD $0x6e26de10 // fmul v16.4s, v16.4s, v6.4s
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
+	WORD $0x6e25dd4a // fmul v10.4s, v10.4s, v5.4s
+	WORD $0x6e26de10 // fmul v16.4s, v16.4s, v6.4s
+	WORD $0x4e31e620 // fcmeq v0.4s, v17.4s, v17.4s
+	WORD $0x6e671c40 // bsl v0.16b, v2.16b, v7.16b
+	WORD $0x4e36e6c2 // fcmeq v2.4s, v22.4s, v22.4s
+	WORD $0x6e671c82 // bsl v2.16b, v4.16b, v7.16b
+	WORD $0x4e38e703 // fcmeq v3.4s, v24.4s, v24.4s
+	WORD $0x6e671d43 // bsl v3.16b, v10.16b, v7.16b
+	WORD $0x4e3be764 // fcmeq v4.4s, v27.4s, v27.4s
+	WORD $0x6e671e04 // bsl v4.16b, v16.16b, v7.16b
+	WORD $0x0e617805 // fcvtl v5.2d, v0.2s
+	WORD $0x4e617806 // fcvtl2 v6.2d, v0.4s
+	WORD $0x4e66d4a5 // fadd v5.2d, v5.2d, v6.2d
+	WORD $0x4e65d7de // fadd v30.2d, v30.2d, v5.2d
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617845 // fcvtl2 v5.2d, v2.4s
+	WORD $0x4e65d400 // fadd v0.2d, v0.2d, v5.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	WORD $0x0e617860 // fcvtl v0.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617882 // fcvtl2 v2.2d, v4.4s
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R9
+	MOVW 4(R25), R10
+	MOVW 8(R25), R11
+	MOVW 12(R25), R12
+	ADD R9<<2, R3, R25
+	FMOVQ F20, 0(R25)
+	ADD R10<<2, R3, R25
+	FMOVQ F19, 0(R25)
+	ADD R11<<2, R3, R25
+	FMOVQ F8, 0(R25)
+	ADD R12<<2, R3, R25
+	FMOVQ F9, 0(R25)
+	ADD R9<<2, R3, R25
+	FMOVQ F12, 16(R25)
+	ADD R10<<2, R3, R25
+	FMOVQ F13, 16(R25)
+	ADD R11<<2, R3, R25
+	FMOVQ F14, 16(R25)
+	ADD R12<<2, R3, R25
+	FMOVQ F15, 16(R25)
+	WORD $0x4e8c3a80 // zip1 v0.4s, v20.4s, v12.4s
+	WORD $0x4e8d3a62 // zip1 v2.4s, v19.4s, v13.4s
+	WORD $0x4e8e3903 // zip1 v3.4s, v8.4s, v14.4s
+	WORD $0x4e8f3924 // zip1 v4.4s, v9.4s, v15.4s
+	WORD $0x4e8c7a94 // zip2 v20.4s, v20.4s, v12.4s
+	WORD $0x4e8d7a73 // zip2 v19.4s, v19.4s, v13.4s
+	WORD $0x4e8e7908 // zip2 v8.4s, v8.4s, v14.4s
+	WORD $0x4e8f7929 // zip2 v9.4s, v9.4s, v15.4s
+	ADD R7<<6, R5, R25
+	WORD $0x0e617805 // fcvtl v5.2d, v0.2s
+	WORD $0x4e617806 // fcvtl2 v6.2d, v0.4s
+	FSTPQ (F5, F6), 0(R25)
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617845 // fcvtl2 v5.2d, v2.4s
+	FSTPQ (F0, F5), 64(R25)
+	WORD $0x0e617860 // fcvtl v0.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	FSTPQ (F0, F2), 128(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617882 // fcvtl2 v2.2d, v4.4s
+	FSTPQ (F0, F2), 192(R25)
+	WORD $0x0e617a80 // fcvtl v0.2d, v20.2s
+	WORD $0x4e617a82 // fcvtl2 v2.2d, v20.4s
+	FSTPQ (F0, F2), 32(R25)
+	WORD $0x0e617a60 // fcvtl v0.2d, v19.2s
+	WORD $0x4e617a62 // fcvtl2 v2.2d, v19.4s
+	FSTPQ (F0, F2), 96(R25)
+	WORD $0x0e617900 // fcvtl v0.2d, v8.2s
+	WORD $0x4e617902 // fcvtl2 v2.2d, v8.4s
+	FSTPQ (F0, F2), 160(R25)
+	WORD $0x0e617920 // fcvtl v0.2d, v9.2s
+	WORD $0x4e617922 // fcvtl2 v2.2d, v9.4s
+	FSTPQ (F0, F2), 224(R25)
+	ADD $4, R7
+test1:
+	CMP R8, R7
+	BLT body1
+	ADD R7<<0, ZR, R8
+	ADD R6<<0, ZR, R12
+	B test2
+body2:
+	ADD R8<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R8<<2, ZR, R11
+	ADD R2<<0, ZR, R24
+	MUL R24, R11
+	ADD R11<<2, R1, R25
+	FMOVQ 0(R25), F1
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R11
+	ADD R11<<2, R3, R25
+	FLDPQ 0(R25), (F2, F3)
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	WORD $0x4e22cc44 // fmla v4.4s, v2.4s, v2.4s
+	WORD $0x6ea1f885 // fsqrt v5.4s, v4.4s
+	FMOVQ 528(R26), F6
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	FMOVQ 544(R26), F7
+	FMOVQ 0(R26), F8
+	WORD $0x6e27e489 // fcmge v9.4s, v4.4s, v7.4s
+	WORD $0x6e681ca9 // bsl v9.16b, v5.16b, v8.16b
+	WORD $0x6e29dc45 // fmul v5.4s, v2.4s, v9.4s
+	WORD $0x6e29dc6a // fmul v10.4s, v3.4s, v9.4s
+	WORD $0x6ea4e4eb // fcmgt v11.4s, v7.4s, v4.4s
+	WORD $0x6e651ccb // bsl v11.16b, v6.16b, v5.16b
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	FMOVQ 32(RSP), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	FMOVQ 560(R26), F9
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	FMOVQ 16(RSP), F9
+	WORD $0x6e25fd29 // fdiv v9.4s, v9.4s, v5.4s
+	WORD $0x4ea0d525 // fsub v5.4s, v9.4s, v0.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	FMOVQ 576(R26), F12
+	WORD $0x4e2c1d2d // and v13.16b, v9.16b, v12.16b
+	FMOVQ 592(R26), F14
+	WORD $0x6eae45ad // ushl v13.4s, v13.4s, v14.4s
+	FMOVQ 608(R26), F14
+	WORD $0x4eae1dad // orr v13.16b, v13.16b, v14.16b
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	FLDPQ 624(R26), (F14, F15)
+	WORD $0x4e2ecdaf // fmla v15.4s, v13.4s, v14.4s
+	FMOVQ 656(R26), F13
+	WORD $0x6ead45ef // ushl v15.4s, v15.4s, v13.4s
+	WORD $0x4e2c1cac // and v12.16b, v5.16b, v12.16b
+	FLDPQ 672(R26), (F13, F14)
+	WORD $0x6ea5e510 // fcmgt v16.4s, v8.4s, v5.4s
+	WORD $0x6e6e1db0 // bsl v16.16b, v13.16b, v14.16b
+	VMOV V12.B16, V13.B16
+	WORD $0x4e2fce0d // fmla v13.4s, v16.4s, v15.4s
+	WORD $0x4e2cce0f // fmla v15.4s, v16.4s, v12.4s
+	WORD $0x6eafe5ac // fcmgt v12.4s, v13.4s, v15.4s
+	WORD $0x6e6f1dac // bsl v12.16b, v13.16b, v15.16b
+	WORD $0x6ea1f98d // fsqrt v13.4s, v12.4s
+	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
+	WORD $0x6e26dd2d // fmul v13.4s, v9.4s, v6.4s
+	WORD $0x6ea5e50e // fcmgt v14.4s, v8.4s, v5.4s
+	WORD $0x6e6d1d8e // bsl v14.16b, v12.16b, v13.16b
+	WORD $0x6e26ddce // fmul v14.4s, v14.4s, v6.4s
+	VMOV V5.B16, V6.B16
+	WORD $0x4e2ecdc6 // fmla v6.4s, v14.4s, v14.4s
+	VMOV V9.B16, V12.B16
+	WORD $0x4eaecccc // fmls v12.4s, v6.4s, v14.4s
+	FMOVQ 704(R26), F6
+	WORD $0x6e26ddcd // fmul v13.4s, v14.4s, v6.4s
+	VMOV V5.B16, V15.B16
+	WORD $0x4e2ecdaf // fmla v15.4s, v13.4s, v14.4s
+	WORD $0x6e2fdd90 // fmul v16.4s, v12.4s, v15.4s
+	VMOV V7.B16, V17.B16
+	WORD $0x4e2fcdf1 // fmla v17.4s, v15.4s, v15.4s
+	WORD $0x4e2dcd91 // fmla v17.4s, v12.4s, v13.4s
+	FMOVQ 720(R26), F12
+	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
+	WORD $0x6e31fe10 // fdiv v16.4s, v16.4s, v17.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	VMOV V5.B16, V13.B16
+	WORD $0x4e2ecdcd // fmla v13.4s, v14.4s, v14.4s
+	VMOV V9.B16, V15.B16
+	WORD $0x4eaecdaf // fmls v15.4s, v13.4s, v14.4s
+	WORD $0x6e26ddcd // fmul v13.4s, v14.4s, v6.4s
+	VMOV V5.B16, V16.B16
+	WORD $0x4e2ecdb0 // fmla v16.4s, v13.4s, v14.4s
+	WORD $0x6ea7e60d // fcmgt v13.4s, v16.4s, v7.4s
+	WORD $0x6e671e0d // bsl v13.16b, v16.16b, v7.16b
+	WORD $0x6e2cddef // fmul v15.4s, v15.4s, v12.4s
+	WORD $0x6e2dfdef // fdiv v15.4s, v15.4s, v13.4s
+	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
+	VMOV V5.B16, V13.B16
+	WORD $0x4e2ecdcd // fmla v13.4s, v14.4s, v14.4s
+	WORD $0x4eaecda9 // fmls v9.4s, v13.4s, v14.4s
+	WORD $0x6e26ddc6 // fmul v6.4s, v14.4s, v6.4s
+	VMOV V5.B16, V13.B16
+	WORD $0x4e2ecccd // fmla v13.4s, v6.4s, v14.4s
+	WORD $0x6e2ddd2f // fmul v15.4s, v9.4s, v13.4s
+	WORD $0x4e2dcda7 // fmla v7.4s, v13.4s, v13.4s
+	WORD $0x4e26cd27 // fmla v7.4s, v9.4s, v6.4s
+	WORD $0x6e2cddef // fmul v15.4s, v15.4s, v12.4s
+	WORD $0x6e27fdef // fdiv v15.4s, v15.4s, v7.4s
+	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	FMOVQ 736(R26), F6
+	WORD $0x6ea5e4c7 // fcmgt v7.4s, v6.4s, v5.4s
+	WORD $0x6e621d67 // bsl v7.16b, v11.16b, v2.16b
+	WORD $0x6ea5e4c2 // fcmgt v2.4s, v6.4s, v5.4s
+	WORD $0x6e631d42 // bsl v2.16b, v10.16b, v3.16b
+	WORD $0x6ea5e4c3 // fcmgt v3.4s, v6.4s, v5.4s
+	WORD $0x6e641dc3 // bsl v3.16b, v14.16b, v4.16b
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	WORD $0x6ea8e405 // fcmgt v5.4s, v0.4s, v8.4s
+	WORD $0x6e681c05 // bsl v5.16b, v0.16b, v8.16b
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4e20e405 // fcmeq v5.4s, v0.4s, v0.4s
+	WORD $0x6e681c65 // bsl v5.16b, v3.16b, v8.16b
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x0e6178a3 // fcvtl v3.2d, v5.2s
+	WORD $0x4e6178a6 // fcvtl2 v6.2d, v5.4s
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x4e20e403 // fcmeq v3.4s, v0.4s, v0.4s
+	WORD $0x6e681c23 // bsl v3.16b, v1.16b, v8.16b
+	WORD $0x0e617860 // fcvtl v0.2d, v3.2s
+	WORD $0x4e617861 // fcvtl2 v1.2d, v3.4s
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R11
+	ADD R11<<2, R3, R25
+	FSTPQ (F7, F2), 0(R25)
+	WORD $0x4e8238e0 // zip1 v0.4s, v7.4s, v2.4s
+	WORD $0x4e8278e7 // zip2 v7.4s, v7.4s, v2.4s
+	ADD R8<<6, R5, R25
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617802 // fcvtl2 v2.2d, v0.4s
+	FSTPQ (F1, F2), 0(R25)
+	WORD $0x0e6178e0 // fcvtl v0.2d, v7.2s
+	WORD $0x4e6178e1 // fcvtl2 v1.2d, v7.4s
+	FSTPQ (F0, F1), 32(R25)
+	ADD $1, R8
+test2:
+	CMP R12, R8
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+144(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+152(FP)
+	RET
+
+// func gaussianReflectSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+TEXT ·gaussianReflectSingleNEON(SB), $336-168
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD parameter_base+24(FP), R1
+	MOVD stride+48(FP), R2
+	MOVD strip_base+56(FP), R3
+	MOVD places_base+80(FP), R4
+	MOVD y_base+104(FP), R5
+	FMOVD keep+128(FP), F0
+	FCVTDS F0, F0
+	WORD $0x4e040400 // dup v0.4s, v0.s[0]
+	FMOVD pull+136(FP), F1
+	FCVTDS F1, F1
+	WORD $0x4e040421 // dup v1.4s, v1.s[0]
+	FMOVD lambda+144(FP), F2
+	FCVTDS F2, F2
+	WORD $0x4e040442 // dup v2.4s, v2.s[0]
+	MOVD places_len+88(FP), R6
+	FSTPQ (F0, F1), 16(RSP)
+	FMOVQ F2, 48(RSP)
+	MOVD ZR, R7
+	ADD R6<<0, ZR, R8
+	ADD $-3, R8
+	B test1
+body1:
+	ADD R7<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FLDPQ 32(R25), (F2, F3)
+	ADD R7<<2, ZR, R9
+	ADD R2<<0, ZR, R24
+	MUL R24, R9
+	ADD R7<<2, ZR, R10
+	ADD $4, R10
+	ADD R2<<0, ZR, R24
+	MUL R24, R10
+	ADD R7<<2, ZR, R11
+	ADD $8, R11
+	ADD R2<<0, ZR, R24
+	MUL R24, R11
+	ADD R7<<2, ZR, R12
+	ADD $12, R12
+	ADD R2<<0, ZR, R24
+	MUL R24, R12
+	ADD R9<<2, R1, R25
+	FMOVQ 0(R25), F4
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F5
+	ADD R11<<2, R1, R25
+	FMOVQ 0(R25), F6
+	ADD R12<<2, R1, R25
+	FMOVQ 0(R25), F7
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R12
+	MOVW 4(R25), R11
+	MOVW 8(R25), R10
+	MOVW 12(R25), R9
+	ADD R12<<2, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R11<<2, R3, R25
+	FMOVQ 0(R25), F9
+	ADD R10<<2, R3, R25
+	FMOVQ 0(R25), F10
+	ADD R9<<2, R3, R25
+	FMOVQ 0(R25), F11
+	ADD R12<<2, R3, R25
+	FMOVQ 16(R25), F12
+	ADD R11<<2, R3, R25
+	FMOVQ 16(R25), F13
+	ADD R10<<2, R3, R25
+	FMOVQ 16(R25), F14
+	ADD R9<<2, R3, R25
+	FMOVQ 16(R25), F15
+	WORD $0x6e2cdd90 // fmul v16.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
+	WORD $0x6e2eddd2 // fmul v18.4s, v14.4s, v14.4s
+	WORD $0x6e2fddf3 // fmul v19.4s, v15.4s, v15.4s
+	WORD $0x4e28cd10 // fmla v16.4s, v8.4s, v8.4s
+	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
+	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
+	WORD $0x6ea1fa14 // fsqrt v20.4s, v16.4s
+	WORD $0x6ea1fa35 // fsqrt v21.4s, v17.4s
+	WORD $0x6ea1fa56 // fsqrt v22.4s, v18.4s
+	WORD $0x6ea1fa77 // fsqrt v23.4s, v19.4s
+	FMOVQ 0(R26), F24
+	WORD $0x6eb8e419 // fcmgt v25.4s, v0.4s, v24.4s
+	WORD $0x6e781c19 // bsl v25.16b, v0.16b, v24.16b
+	WORD $0x6eb8e43a // fcmgt v26.4s, v1.4s, v24.4s
+	WORD $0x6e781c3a // bsl v26.16b, v1.16b, v24.16b
+	WORD $0x6eb8e45b // fcmgt v27.4s, v2.4s, v24.4s
+	WORD $0x6e781c5b // bsl v27.16b, v2.16b, v24.16b
+	WORD $0x6eb8e47c // fcmgt v28.4s, v3.4s, v24.4s
+	WORD $0x6e781c7c // bsl v28.16b, v3.16b, v24.16b
+	WORD $0x6ea1fb39 // fsqrt v25.4s, v25.4s
+	WORD $0x6ea1fb5a // fsqrt v26.4s, v26.4s
+	WORD $0x6ea1fb7b // fsqrt v27.4s, v27.4s
+	WORD $0x6ea1fb9c // fsqrt v28.4s, v28.4s
+	WORD $0x4eb9d694 // fsub v20.4s, v20.4s, v25.4s
+	WORD $0x4ebad6b5 // fsub v21.4s, v21.4s, v26.4s
+	WORD $0x4ebbd6d6 // fsub v22.4s, v22.4s, v27.4s
+	WORD $0x4ebcd6f7 // fsub v23.4s, v23.4s, v28.4s
+	WORD $0x4e20e419 // fcmeq v25.4s, v0.4s, v0.4s
+	WORD $0x6e781e99 // bsl v25.16b, v20.16b, v24.16b
+	WORD $0x4e21e434 // fcmeq v20.4s, v1.4s, v1.4s
+	WORD $0x6e781eb4 // bsl v20.16b, v21.16b, v24.16b
+	WORD $0x4e22e455 // fcmeq v21.4s, v2.4s, v2.4s
+	WORD $0x6e781ed5 // bsl v21.16b, v22.16b, v24.16b
+	WORD $0x4e23e476 // fcmeq v22.4s, v3.4s, v3.4s
+	WORD $0x6e781ef6 // bsl v22.16b, v23.16b, v24.16b
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x0e617b37 // fcvtl v23.2d, v25.2s
+	WORD $0x4e617b3a // fcvtl2 v26.2d, v25.4s
+	WORD $0x4e7ad6f7 // fadd v23.2d, v23.2d, v26.2d
+	WORD $0x4e77d7ff // fadd v31.2d, v31.2d, v23.2d
+	WORD $0x0e617a97 // fcvtl v23.2d, v20.2s
+	WORD $0x4e617a99 // fcvtl2 v25.2d, v20.4s
+	WORD $0x4e79d6f7 // fadd v23.2d, v23.2d, v25.2d
+	WORD $0x4e77d7ff // fadd v31.2d, v31.2d, v23.2d
+	WORD $0x0e617ab4 // fcvtl v20.2d, v21.2s
+	WORD $0x4e617ab7 // fcvtl2 v23.2d, v21.4s
+	WORD $0x4e77d694 // fadd v20.2d, v20.2d, v23.2d
+	WORD $0x4e74d7ff // fadd v31.2d, v31.2d, v20.2d
+	WORD $0x0e617ad4 // fcvtl v20.2d, v22.2s
+	WORD $0x4e617ad5 // fcvtl2 v21.2d, v22.4s
+	WORD $0x4e75d694 // fadd v20.2d, v20.2d, v21.2d
+	WORD $0x4e74d7ff // fadd v31.2d, v31.2d, v20.2d
+	WORD $0x4ea0d610 // fsub v16.4s, v16.4s, v0.4s
+	WORD $0x4ea1d631 // fsub v17.4s, v17.4s, v1.4s
+	WORD $0x4ea2d652 // fsub v18.4s, v18.4s, v2.4s
+	WORD $0x4ea3d673 // fsub v19.4s, v19.4s, v3.4s
+	WORD $0x6e30dc94 // fmul v20.4s, v4.4s, v16.4s
+	WORD $0x6e31dcb5 // fmul v21.4s, v5.4s, v17.4s
+	WORD $0x6e32dcd6 // fmul v22.4s, v6.4s, v18.4s
+	WORD $0x6e33dcf7 // fmul v23.4s, v7.4s, v19.4s
+	WORD $0x6e30de94 // fmul v20.4s, v20.4s, v16.4s
+	WORD $0x6e31deb5 // fmul v21.4s, v21.4s, v17.4s
+	WORD $0x6e32ded6 // fmul v22.4s, v22.4s, v18.4s
+	WORD $0x6e33def7 // fmul v23.4s, v23.4s, v19.4s
+	WORD $0x4e20e410 // fcmeq v16.4s, v0.4s, v0.4s
+	WORD $0x6e781e90 // bsl v16.16b, v20.16b, v24.16b
+	WORD $0x4e21e431 // fcmeq v17.4s, v1.4s, v1.4s
+	WORD $0x6e781eb1 // bsl v17.16b, v21.16b, v24.16b
+	WORD $0x4e22e452 // fcmeq v18.4s, v2.4s, v2.4s
+	WORD $0x6e781ed2 // bsl v18.16b, v22.16b, v24.16b
+	WORD $0x4e23e473 // fcmeq v19.4s, v3.4s, v3.4s
+	WORD $0x6e781ef3 // bsl v19.16b, v23.16b, v24.16b
+	WORD $0x0e617a14 // fcvtl v20.2d, v16.2s
+	WORD $0x4e617a15 // fcvtl2 v21.2d, v16.4s
+	WORD $0x4e75d694 // fadd v20.2d, v20.2d, v21.2d
+	WORD $0x4e74d7de // fadd v30.2d, v30.2d, v20.2d
+	WORD $0x0e617a30 // fcvtl v16.2d, v17.2s
+	WORD $0x4e617a34 // fcvtl2 v20.2d, v17.4s
+	WORD $0x4e74d610 // fadd v16.2d, v16.2d, v20.2d
+	WORD $0x4e70d7de // fadd v30.2d, v30.2d, v16.2d
+	WORD $0x0e617a50 // fcvtl v16.2d, v18.2s
+	WORD $0x4e617a51 // fcvtl2 v17.2d, v18.4s
+	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
+	WORD $0x4e70d7de // fadd v30.2d, v30.2d, v16.2d
+	WORD $0x0e617a70 // fcvtl v16.2d, v19.2s
+	WORD $0x4e617a71 // fcvtl2 v17.2d, v19.4s
+	WORD $0x4e71d610 // fadd v16.2d, v16.2d, v17.2d
+	WORD $0x4e70d7de // fadd v30.2d, v30.2d, v16.2d
+	ADD R7<<6, R5, R25
+	FLDPQ 0(R25), (F16, F17)
+	WORD $0x0e616a10 // fcvtn v16.2s, v16.2d
+	WORD $0x4e616a30 // fcvtn2 v16.4s, v17.2d
+	FLDPQ 64(R25), (F17, F18)
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	WORD $0x4e616a51 // fcvtn2 v17.4s, v18.2d
+	FLDPQ 128(R25), (F18, F19)
+	WORD $0x0e616a52 // fcvtn v18.2s, v18.2d
+	WORD $0x4e616a72 // fcvtn2 v18.4s, v19.2d
+	FLDPQ 192(R25), (F19, F20)
+	WORD $0x0e616a73 // fcvtn v19.2s, v19.2d
+	WORD $0x4e616a93 // fcvtn2 v19.4s, v20.2d
+	FLDPQ 32(R25), (F20, F21)
+	WORD $0x0e616a94 // fcvtn v20.2s, v20.2d
+	WORD $0x4e616ab4 // fcvtn2 v20.4s, v21.2d
+	FLDPQ 96(R25), (F21, F22)
+	WORD $0x0e616ab5 // fcvtn v21.2s, v21.2d
+	WORD $0x4e616ad5 // fcvtn2 v21.4s, v22.2d
+	FLDPQ 160(R25), (F22, F23)
+	WORD $0x0e616ad6 // fcvtn v22.2s, v22.2d
+	WORD $0x4e616af6 // fcvtn2 v22.4s, v23.2d
+	FLDPQ 224(R25), (F23, F25)
+	WORD $0x0e616af7 // fcvtn v23.2s, v23.2d
+	WORD $0x4e616b37 // fcvtn2 v23.4s, v25.2d
+	WORD $0x4e941a19 // uzp1 v25.4s, v16.4s, v20.4s
+	WORD $0x4e951a3a // uzp1 v26.4s, v17.4s, v21.4s
+	WORD $0x4e961a5b // uzp1 v27.4s, v18.4s, v22.4s
+	WORD $0x4e971a7c // uzp1 v28.4s, v19.4s, v23.4s
+	WORD $0x4e945a10 // uzp2 v16.4s, v16.4s, v20.4s
+	WORD $0x4e955a31 // uzp2 v17.4s, v17.4s, v21.4s
+	WORD $0x4e965a52 // uzp2 v18.4s, v18.4s, v22.4s
+	WORD $0x4e975a73 // uzp2 v19.4s, v19.4s, v23.4s
+	FMOVQ 560(R26), F20
+	WORD $0x4eb4cd19 // fmls v25.4s, v8.4s, v20.4s
+	WORD $0x4eb4cd3a // fmls v26.4s, v9.4s, v20.4s
+	WORD $0x4eb4cd5b // fmls v27.4s, v10.4s, v20.4s
+	WORD $0x4eb4cd7c // fmls v28.4s, v11.4s, v20.4s
+	WORD $0x4eb4cd90 // fmls v16.4s, v12.4s, v20.4s
+	WORD $0x4eb4cdb1 // fmls v17.4s, v13.4s, v20.4s
+	WORD $0x4eb4cdd2 // fmls v18.4s, v14.4s, v20.4s
+	WORD $0x4eb4cdf3 // fmls v19.4s, v15.4s, v20.4s
+	WORD $0x6e30de08 // fmul v8.4s, v16.4s, v16.4s
+	WORD $0x6e31de29 // fmul v9.4s, v17.4s, v17.4s
+	WORD $0x6e32de4a // fmul v10.4s, v18.4s, v18.4s
+	WORD $0x6e33de6b // fmul v11.4s, v19.4s, v19.4s
+	WORD $0x4e39cf28 // fmla v8.4s, v25.4s, v25.4s
+	WORD $0x4e3acf49 // fmla v9.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6a // fmla v10.4s, v27.4s, v27.4s
+	WORD $0x4e3ccf8b // fmla v11.4s, v28.4s, v28.4s
+	WORD $0x6ea1f90c // fsqrt v12.4s, v8.4s
+	WORD $0x6ea1f92d // fsqrt v13.4s, v9.4s
+	WORD $0x6ea1f94e // fsqrt v14.4s, v10.4s
+	WORD $0x6ea1f96f // fsqrt v15.4s, v11.4s
+	FMOVQ 528(R26), F21
+	WORD $0x6e2cfeac // fdiv v12.4s, v21.4s, v12.4s
+	WORD $0x6e2dfead // fdiv v13.4s, v21.4s, v13.4s
+	WORD $0x6e2efeae // fdiv v14.4s, v21.4s, v14.4s
+	WORD $0x6e2ffeaf // fdiv v15.4s, v21.4s, v15.4s
+	FMOVQ 544(R26), F22
+	WORD $0x6e36e517 // fcmge v23.4s, v8.4s, v22.4s
+	WORD $0x6e781d97 // bsl v23.16b, v12.16b, v24.16b
+	WORD $0x6e36e52c // fcmge v12.4s, v9.4s, v22.4s
+	WORD $0x6e781dac // bsl v12.16b, v13.16b, v24.16b
+	WORD $0x6e36e54d // fcmge v13.4s, v10.4s, v22.4s
+	WORD $0x6e781dcd // bsl v13.16b, v14.16b, v24.16b
+	WORD $0x6e36e56e // fcmge v14.4s, v11.4s, v22.4s
+	WORD $0x6e781dee // bsl v14.16b, v15.16b, v24.16b
+	WORD $0x6e37df2f // fmul v15.4s, v25.4s, v23.4s
+	WORD $0x6e2cdf5d // fmul v29.4s, v26.4s, v12.4s
+	FMOVQ F26, 64(RSP)
+	WORD $0x6e2ddf7a // fmul v26.4s, v27.4s, v13.4s
+	FMOVQ F27, 80(RSP)
+	WORD $0x6e2edf9b // fmul v27.4s, v28.4s, v14.4s
+	FMOVQ F28, 96(RSP)
+	WORD $0x6e37de1c // fmul v28.4s, v16.4s, v23.4s
+	FMOVQ F16, 112(RSP)
+	WORD $0x6e2cde30 // fmul v16.4s, v17.4s, v12.4s
+	FMOVQ F17, 128(RSP)
+	WORD $0x6e2dde51 // fmul v17.4s, v18.4s, v13.4s
+	FMOVQ F18, 144(RSP)
+	WORD $0x6e2ede72 // fmul v18.4s, v19.4s, v14.4s
+	FMOVQ F19, 160(RSP)
+	FMOVQ 720(R26), F19
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	WORD $0x6e33dfbd // fmul v29.4s, v29.4s, v19.4s
+	WORD $0x6e33df5a // fmul v26.4s, v26.4s, v19.4s
+	WORD $0x6e33df7b // fmul v27.4s, v27.4s, v19.4s
+	FMOVQ F25, 176(RSP)
+	WORD $0x6ea8e6d9 // fcmgt v25.4s, v22.4s, v8.4s
+	WORD $0x6e6f1eb9 // bsl v25.16b, v21.16b, v15.16b
+	WORD $0x6ea9e6cf // fcmgt v15.4s, v22.4s, v9.4s
+	WORD $0x6e7d1eaf // bsl v15.16b, v21.16b, v29.16b
+	WORD $0x6eaae6dd // fcmgt v29.4s, v22.4s, v10.4s
+	WORD $0x6e7a1ebd // bsl v29.16b, v21.16b, v26.16b
+	WORD $0x6eabe6da // fcmgt v26.4s, v22.4s, v11.4s
+	WORD $0x6e7b1eba // bsl v26.16b, v21.16b, v27.16b
+	WORD $0x6e37dd08 // fmul v8.4s, v8.4s, v23.4s
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	FMOVQ 32(RSP), F12
+	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
+	WORD $0x6e25dd85 // fmul v5.4s, v12.4s, v5.4s
+	WORD $0x6e26dd86 // fmul v6.4s, v12.4s, v6.4s
+	WORD $0x6e27dd87 // fmul v7.4s, v12.4s, v7.4s
+	WORD $0x6e34dc84 // fmul v4.4s, v4.4s, v20.4s
+	WORD $0x6e34dca5 // fmul v5.4s, v5.4s, v20.4s
+	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
+	WORD $0x6e34dce7 // fmul v7.4s, v7.4s, v20.4s
+	FMOVQ 16(RSP), F13
+	WORD $0x6e24fda4 // fdiv v4.4s, v13.4s, v4.4s
+	WORD $0x6e25fda5 // fdiv v5.4s, v13.4s, v5.4s
+	WORD $0x6e26fda6 // fdiv v6.4s, v13.4s, v6.4s
+	WORD $0x6e27fda7 // fdiv v7.4s, v13.4s, v7.4s
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a1 // fsub v1.4s, v5.4s, v1.4s
+	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
+	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e2bdce7 // fmul v7.4s, v7.4s, v11.4s
+	FMOVQ 576(R26), F8
+	WORD $0x4e281c89 // and v9.16b, v4.16b, v8.16b
+	WORD $0x4e281caa // and v10.16b, v5.16b, v8.16b
+	WORD $0x4e281ccb // and v11.16b, v6.16b, v8.16b
+	WORD $0x4e281cee // and v14.16b, v7.16b, v8.16b
+	FMOVQ 592(R26), F23
+	WORD $0x6eb74529 // ushl v9.4s, v9.4s, v23.4s
+	WORD $0x6eb7454a // ushl v10.4s, v10.4s, v23.4s
+	WORD $0x6eb7456b // ushl v11.4s, v11.4s, v23.4s
+	WORD $0x6eb745ce // ushl v14.4s, v14.4s, v23.4s
+	FMOVQ 608(R26), F27
+	WORD $0x4ebb1d29 // orr v9.16b, v9.16b, v27.16b
+	WORD $0x4ebb1d4a // orr v10.16b, v10.16b, v27.16b
+	WORD $0x4ebb1d6b // orr v11.16b, v11.16b, v27.16b
+	WORD $0x4ebb1dce // orr v14.16b, v14.16b, v27.16b
+	WORD $0x4ebbd529 // fsub v9.4s, v9.4s, v27.4s
+	WORD $0x4ebbd54a // fsub v10.4s, v10.4s, v27.4s
+	WORD $0x4ebbd56b // fsub v11.4s, v11.4s, v27.4s
+	WORD $0x4ebbd5ce // fsub v14.4s, v14.4s, v27.4s
+	FLDPQ 624(R26), (F27, F23)
+	VMOV V23.B16, V13.B16
+	WORD $0x4e3bcd2d // fmla v13.4s, v9.4s, v27.4s
+	VMOV V23.B16, V9.B16
+	WORD $0x4e3bcd49 // fmla v9.4s, v10.4s, v27.4s
+	VMOV V23.B16, V10.B16
+	WORD $0x4e3bcd6a // fmla v10.4s, v11.4s, v27.4s
+	VMOV V23.B16, V11.B16
+	WORD $0x4e3bcdcb // fmla v11.4s, v14.4s, v27.4s
+	FMOVQ 656(R26), F14
+	WORD $0x6eae45ad // ushl v13.4s, v13.4s, v14.4s
+	WORD $0x6eae4529 // ushl v9.4s, v9.4s, v14.4s
+	WORD $0x6eae454a // ushl v10.4s, v10.4s, v14.4s
+	WORD $0x6eae456b // ushl v11.4s, v11.4s, v14.4s
+	WORD $0x4e281c0e // and v14.16b, v0.16b, v8.16b
+	WORD $0x4e281c37 // and v23.16b, v1.16b, v8.16b
+	WORD $0x4e281c5b // and v27.16b, v2.16b, v8.16b
+	WORD $0x4e281c6c // and v12.16b, v3.16b, v8.16b
+	FLDPQ 672(R26), (F8, F20)
+	FMOVQ F18, 192(RSP)
+	WORD $0x6ea0e712 // fcmgt v18.4s, v24.4s, v0.4s
+	WORD $0x6e741d12 // bsl v18.16b, v8.16b, v20.16b
+	FMOVQ F17, 208(RSP)
+	WORD $0x6ea1e711 // fcmgt v17.4s, v24.4s, v1.4s
+	WORD $0x6e741d11 // bsl v17.16b, v8.16b, v20.16b
+	FMOVQ F16, 224(RSP)
+	WORD $0x6ea2e710 // fcmgt v16.4s, v24.4s, v2.4s
+	WORD $0x6e741d10 // bsl v16.16b, v8.16b, v20.16b
+	FMOVQ F28, 240(RSP)
+	WORD $0x6ea3e71c // fcmgt v28.4s, v24.4s, v3.4s
+	WORD $0x6e741d1c // bsl v28.16b, v8.16b, v20.16b
+	VMOV V14.B16, V8.B16
+	WORD $0x4e2dce48 // fmla v8.4s, v18.4s, v13.4s
+	VMOV V23.B16, V20.B16
+	WORD $0x4e29ce34 // fmla v20.4s, v17.4s, v9.4s
+	FMOVQ F26, 256(RSP)
+	VMOV V27.B16, V26.B16
+	WORD $0x4e2ace1a // fmla v26.4s, v16.4s, v10.4s
+	FMOVQ F29, 272(RSP)
+	VMOV V12.B16, V29.B16
+	WORD $0x4e2bcf9d // fmla v29.4s, v28.4s, v11.4s
+	WORD $0x4e2ece4d // fmla v13.4s, v18.4s, v14.4s
+	WORD $0x4e37ce29 // fmla v9.4s, v17.4s, v23.4s
+	WORD $0x4e3bce0a // fmla v10.4s, v16.4s, v27.4s
+	WORD $0x4e2ccf8b // fmla v11.4s, v28.4s, v12.4s
+	WORD $0x6eade50c // fcmgt v12.4s, v8.4s, v13.4s
+	WORD $0x6e6d1d0c // bsl v12.16b, v8.16b, v13.16b
+	WORD $0x6ea9e688 // fcmgt v8.4s, v20.4s, v9.4s
+	WORD $0x6e691e88 // bsl v8.16b, v20.16b, v9.16b
+	WORD $0x6eaae749 // fcmgt v9.4s, v26.4s, v10.4s
+	WORD $0x6e6a1f49 // bsl v9.16b, v26.16b, v10.16b
+	WORD $0x6eabe7aa // fcmgt v10.4s, v29.4s, v11.4s
+	WORD $0x6e6b1faa // bsl v10.16b, v29.16b, v11.16b
+	WORD $0x6ea1f98b // fsqrt v11.4s, v12.4s
+	WORD $0x6ea1f90d // fsqrt v13.4s, v8.4s
+	WORD $0x6ea1f92e // fsqrt v14.4s, v9.4s
+	WORD $0x6ea1f950 // fsqrt v16.4s, v10.4s
+	WORD $0x6e2bfeab // fdiv v11.4s, v21.4s, v11.4s
+	WORD $0x6e2dfead // fdiv v13.4s, v21.4s, v13.4s
+	WORD $0x6e2efeae // fdiv v14.4s, v21.4s, v14.4s
+	WORD $0x6e30feb0 // fdiv v16.4s, v21.4s, v16.4s
+	WORD $0x6e2bdc91 // fmul v17.4s, v4.4s, v11.4s
+	WORD $0x6e2ddcb2 // fmul v18.4s, v5.4s, v13.4s
+	WORD $0x6e2edcd4 // fmul v20.4s, v6.4s, v14.4s
+	WORD $0x6e30dcf7 // fmul v23.4s, v7.4s, v16.4s
+	WORD $0x6ea0e71a // fcmgt v26.4s, v24.4s, v0.4s
+	WORD $0x6e711d9a // bsl v26.16b, v12.16b, v17.16b
+	WORD $0x6ea1e70c // fcmgt v12.4s, v24.4s, v1.4s
+	WORD $0x6e721d0c // bsl v12.16b, v8.16b, v18.16b
+	WORD $0x6ea2e708 // fcmgt v8.4s, v24.4s, v2.4s
+	WORD $0x6e741d28 // bsl v8.16b, v9.16b, v20.16b
+	WORD $0x6ea3e709 // fcmgt v9.4s, v24.4s, v3.4s
+	WORD $0x6e771d49 // bsl v9.16b, v10.16b, v23.16b
+	WORD $0x6e2bdf5a // fmul v26.4s, v26.4s, v11.4s
+	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
+	WORD $0x6e2edd08 // fmul v8.4s, v8.4s, v14.4s
+	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
+	VMOV V0.B16, V10.B16
+	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
+	VMOV V1.B16, V11.B16
+	WORD $0x4e2ccd8b // fmla v11.4s, v12.4s, v12.4s
+	VMOV V2.B16, V13.B16
+	WORD $0x4e28cd0d // fmla v13.4s, v8.4s, v8.4s
+	VMOV V3.B16, V14.B16
+	WORD $0x4e29cd2e // fmla v14.4s, v9.4s, v9.4s
+	VMOV V4.B16, V16.B16
+	WORD $0x4ebacd50 // fmls v16.4s, v10.4s, v26.4s
+	VMOV V5.B16, V10.B16
+	WORD $0x4eaccd6a // fmls v10.4s, v11.4s, v12.4s
+	VMOV V6.B16, V11.B16
+	WORD $0x4ea8cdab // fmls v11.4s, v13.4s, v8.4s
+	VMOV V7.B16, V13.B16
+	WORD $0x4ea9cdcd // fmls v13.4s, v14.4s, v9.4s
+	FMOVQ 704(R26), F14
+	WORD $0x6e2edf51 // fmul v17.4s, v26.4s, v14.4s
+	WORD $0x6e2edd92 // fmul v18.4s, v12.4s, v14.4s
+	WORD $0x6e2edd14 // fmul v20.4s, v8.4s, v14.4s
+	WORD $0x6e2edd37 // fmul v23.4s, v9.4s, v14.4s
+	VMOV V0.B16, V27.B16
+	WORD $0x4e3ace3b // fmla v27.4s, v17.4s, v26.4s
+	VMOV V1.B16, V28.B16
+	WORD $0x4e2cce5c // fmla v28.4s, v18.4s, v12.4s
+	VMOV V2.B16, V29.B16
+	WORD $0x4e28ce9d // fmla v29.4s, v20.4s, v8.4s
+	VMOV V3.B16, V21.B16
+	WORD $0x4e29cef5 // fmla v21.4s, v23.4s, v9.4s
+	WORD $0x6e3bde18 // fmul v24.4s, v16.4s, v27.4s
+	FMOVQ F15, 288(RSP)
+	WORD $0x6e3cdd4f // fmul v15.4s, v10.4s, v28.4s
+	FMOVQ F25, 304(RSP)
+	WORD $0x6e3ddd79 // fmul v25.4s, v11.4s, v29.4s
+	WORD $0x6e35ddae // fmul v14.4s, v13.4s, v21.4s
+	FMOVQ F7, 320(RSP)
+	VMOV V22.B16, V7.B16
+	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	VMOV V22.B16, V27.B16
+	WORD $0x4e3ccf9b // fmla v27.4s, v28.4s, v28.4s
+	VMOV V22.B16, V28.B16
+	WORD $0x4e3dcfbc // fmla v28.4s, v29.4s, v29.4s
+	VMOV V22.B16, V29.B16
+	WORD $0x4e35cebd // fmla v29.4s, v21.4s, v21.4s
+	WORD $0x4e31ce07 // fmla v7.4s, v16.4s, v17.4s
+	WORD $0x4e32cd5b // fmla v27.4s, v10.4s, v18.4s
+	WORD $0x4e34cd7c // fmla v28.4s, v11.4s, v20.4s
+	WORD $0x4e37cdbd // fmla v29.4s, v13.4s, v23.4s
+	WORD $0x6e33df18 // fmul v24.4s, v24.4s, v19.4s
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	WORD $0x6e33df39 // fmul v25.4s, v25.4s, v19.4s
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	WORD $0x6e27ff18 // fdiv v24.4s, v24.4s, v7.4s
+	WORD $0x6e3bfdef // fdiv v15.4s, v15.4s, v27.4s
+	WORD $0x6e3cff39 // fdiv v25.4s, v25.4s, v28.4s
+	WORD $0x6e3dfdce // fdiv v14.4s, v14.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eafd58c // fsub v12.4s, v12.4s, v15.4s
+	WORD $0x4eb9d508 // fsub v8.4s, v8.4s, v25.4s
+	WORD $0x4eaed529 // fsub v9.4s, v9.4s, v14.4s
+	VMOV V0.B16, V7.B16
+	WORD $0x4e3acf47 // fmla v7.4s, v26.4s, v26.4s
+	VMOV V1.B16, V10.B16
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	VMOV V2.B16, V11.B16
+	WORD $0x4e28cd0b // fmla v11.4s, v8.4s, v8.4s
+	VMOV V3.B16, V13.B16
+	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
+	VMOV V4.B16, V14.B16
+	WORD $0x4ebaccee // fmls v14.4s, v7.4s, v26.4s
+	VMOV V5.B16, V7.B16
+	WORD $0x4eaccd47 // fmls v7.4s, v10.4s, v12.4s
+	VMOV V6.B16, V10.B16
+	WORD $0x4ea8cd6a // fmls v10.4s, v11.4s, v8.4s
+	FMOVQ 320(RSP), F11
+	VMOV V11.B16, V15.B16
+	WORD $0x4ea9cdaf // fmls v15.4s, v13.4s, v9.4s
+	FMOVQ 704(R26), F13
+	WORD $0x6e2ddf50 // fmul v16.4s, v26.4s, v13.4s
+	WORD $0x6e2ddd91 // fmul v17.4s, v12.4s, v13.4s
+	WORD $0x6e2ddd12 // fmul v18.4s, v8.4s, v13.4s
+	WORD $0x6e2ddd34 // fmul v20.4s, v9.4s, v13.4s
+	VMOV V0.B16, V21.B16
+	WORD $0x4e3ace15 // fmla v21.4s, v16.4s, v26.4s
+	VMOV V1.B16, V16.B16
+	WORD $0x4e2cce30 // fmla v16.4s, v17.4s, v12.4s
+	VMOV V2.B16, V17.B16
+	WORD $0x4e28ce51 // fmla v17.4s, v18.4s, v8.4s
+	VMOV V3.B16, V18.B16
+	WORD $0x4e29ce92 // fmla v18.4s, v20.4s, v9.4s
+	WORD $0x6eb6e6b4 // fcmgt v20.4s, v21.4s, v22.4s
+	WORD $0x6e761eb4 // bsl v20.16b, v21.16b, v22.16b
+	WORD $0x6eb6e615 // fcmgt v21.4s, v16.4s, v22.4s
+	WORD $0x6e761e15 // bsl v21.16b, v16.16b, v22.16b
+	WORD $0x6eb6e630 // fcmgt v16.4s, v17.4s, v22.4s
+	WORD $0x6e761e30 // bsl v16.16b, v17.16b, v22.16b
+	WORD $0x6eb6e651 // fcmgt v17.4s, v18.4s, v22.4s
+	WORD $0x6e761e51 // bsl v17.16b, v18.16b, v22.16b
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	WORD $0x6e33dce7 // fmul v7.4s, v7.4s, v19.4s
+	WORD $0x6e33dd4a // fmul v10.4s, v10.4s, v19.4s
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	WORD $0x6e34fdce // fdiv v14.4s, v14.4s, v20.4s
+	WORD $0x6e35fce7 // fdiv v7.4s, v7.4s, v21.4s
+	WORD $0x6e30fd4a // fdiv v10.4s, v10.4s, v16.4s
+	WORD $0x6e31fdef // fdiv v15.4s, v15.4s, v17.4s
+	WORD $0x4eaed75a // fsub v26.4s, v26.4s, v14.4s
+	WORD $0x4ea7d58c // fsub v12.4s, v12.4s, v7.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	VMOV V0.B16, V7.B16
+	WORD $0x4e3acf47 // fmla v7.4s, v26.4s, v26.4s
+	VMOV V1.B16, V10.B16
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	VMOV V2.B16, V14.B16
+	WORD $0x4e28cd0e // fmla v14.4s, v8.4s, v8.4s
+	VMOV V3.B16, V15.B16
+	WORD $0x4e29cd2f // fmla v15.4s, v9.4s, v9.4s
+	WORD $0x4ebacce4 // fmls v4.4s, v7.4s, v26.4s
+	WORD $0x4eaccd45 // fmls v5.4s, v10.4s, v12.4s
+	WORD $0x4ea8cdc6 // fmls v6.4s, v14.4s, v8.4s
+	WORD $0x4ea9cdeb // fmls v11.4s, v15.4s, v9.4s
+	WORD $0x6e2ddf47 // fmul v7.4s, v26.4s, v13.4s
+	WORD $0x6e2ddd8a // fmul v10.4s, v12.4s, v13.4s
+	WORD $0x6e2ddd0e // fmul v14.4s, v8.4s, v13.4s
+	WORD $0x6e2ddd2f // fmul v15.4s, v9.4s, v13.4s
+	VMOV V0.B16, V16.B16
+	WORD $0x4e3accf0 // fmla v16.4s, v7.4s, v26.4s
+	VMOV V1.B16, V17.B16
+	WORD $0x4e2ccd51 // fmla v17.4s, v10.4s, v12.4s
+	VMOV V2.B16, V18.B16
+	WORD $0x4e28cdd2 // fmla v18.4s, v14.4s, v8.4s
+	VMOV V3.B16, V20.B16
+	WORD $0x4e29cdf4 // fmla v20.4s, v15.4s, v9.4s
+	WORD $0x6e30dc95 // fmul v21.4s, v4.4s, v16.4s
+	WORD $0x6e31dcb7 // fmul v23.4s, v5.4s, v17.4s
+	WORD $0x6e32dcd8 // fmul v24.4s, v6.4s, v18.4s
+	WORD $0x6e34dd79 // fmul v25.4s, v11.4s, v20.4s
+	VMOV V22.B16, V27.B16
+	WORD $0x4e30ce1b // fmla v27.4s, v16.4s, v16.4s
+	VMOV V22.B16, V16.B16
+	WORD $0x4e31ce30 // fmla v16.4s, v17.4s, v17.4s
+	VMOV V22.B16, V17.B16
+	WORD $0x4e32ce51 // fmla v17.4s, v18.4s, v18.4s
+	VMOV V22.B16, V18.B16
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e27cc9b // fmla v27.4s, v4.4s, v7.4s
+	WORD $0x4e2accb0 // fmla v16.4s, v5.4s, v10.4s
+	WORD $0x4e2eccd1 // fmla v17.4s, v6.4s, v14.4s
+	WORD $0x4e2fcd72 // fmla v18.4s, v11.4s, v15.4s
+	WORD $0x6e33deb5 // fmul v21.4s, v21.4s, v19.4s
+	WORD $0x6e33def7 // fmul v23.4s, v23.4s, v19.4s
+	WORD $0x6e33df18 // fmul v24.4s, v24.4s, v19.4s
+	WORD $0x6e33df39 // fmul v25.4s, v25.4s, v19.4s
+	WORD $0x6e3bfeb5 // fdiv v21.4s, v21.4s, v27.4s
+	WORD $0x6e30fef7 // fdiv v23.4s, v23.4s, v16.4s
+	WORD $0x6e31ff18 // fdiv v24.4s, v24.4s, v17.4s
+	WORD $0x6e32ff39 // fdiv v25.4s, v25.4s, v18.4s
+	WORD $0x4eb5d75a // fsub v26.4s, v26.4s, v21.4s
+	WORD $0x4eb7d58c // fsub v12.4s, v12.4s, v23.4s
+	WORD $0x4eb8d508 // fsub v8.4s, v8.4s, v24.4s
+	WORD $0x4eb9d529 // fsub v9.4s, v9.4s, v25.4s
+	FMOVQ 304(RSP), F4
+	WORD $0x6e3adc84 // fmul v4.4s, v4.4s, v26.4s
+	FMOVQ 288(RSP), F5
+	WORD $0x6e2cdca5 // fmul v5.4s, v5.4s, v12.4s
+	FMOVQ 272(RSP), F6
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 256(RSP), F7
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FMOVQ 240(RSP), F10
+	WORD $0x6e3add4a // fmul v10.4s, v10.4s, v26.4s
+	FMOVQ 224(RSP), F11
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	FMOVQ 208(RSP), F12
+	WORD $0x6e28dd8c // fmul v12.4s, v12.4s, v8.4s
+	FMOVQ 192(RSP), F8
+	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
+	FMOVQ 176(RSP), F9
+	WORD $0x6e33dd29 // fmul v9.4s, v9.4s, v19.4s
+	FMOVQ 64(RSP), F14
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	FMOVQ 80(RSP), F15
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	FMOVQ 96(RSP), F16
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 736(R26), F17
+	WORD $0x6ea0e632 // fcmgt v18.4s, v17.4s, v0.4s
+	WORD $0x6e691c92 // bsl v18.16b, v4.16b, v9.16b
+	WORD $0x6ea1e624 // fcmgt v4.4s, v17.4s, v1.4s
+	WORD $0x6e6e1ca4 // bsl v4.16b, v5.16b, v14.16b
+	WORD $0x6ea2e625 // fcmgt v5.4s, v17.4s, v2.4s
+	WORD $0x6e6f1cc5 // bsl v5.16b, v6.16b, v15.16b
+	WORD $0x6ea3e626 // fcmgt v6.4s, v17.4s, v3.4s
+	WORD $0x6e701ce6 // bsl v6.16b, v7.16b, v16.16b
+	WORD $0x6e33dd4a // fmul v10.4s, v10.4s, v19.4s
+	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
+	WORD $0x6e33dd8c // fmul v12.4s, v12.4s, v19.4s
+	WORD $0x6e33dd08 // fmul v8.4s, v8.4s, v19.4s
+	FMOVQ 112(RSP), F7
+	WORD $0x6e33dce7 // fmul v7.4s, v7.4s, v19.4s
+	FMOVQ 128(RSP), F9
+	WORD $0x6e33dd29 // fmul v9.4s, v9.4s, v19.4s
+	FMOVQ 144(RSP), F14
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	FMOVQ 160(RSP), F15
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	WORD $0x6ea0e630 // fcmgt v16.4s, v17.4s, v0.4s
+	WORD $0x6e671d50 // bsl v16.16b, v10.16b, v7.16b
+	WORD $0x6ea1e620 // fcmgt v0.4s, v17.4s, v1.4s
+	WORD $0x6e691d60 // bsl v0.16b, v11.16b, v9.16b
+	WORD $0x6ea2e621 // fcmgt v1.4s, v17.4s, v2.4s
+	WORD $0x6e6e1d81 // bsl v1.16b, v12.16b, v14.16b
+	WORD $0x6ea3e622 // fcmgt v2.4s, v17.4s, v3.4s
+	WORD $0x6e6f1d02 // bsl v2.16b, v8.16b, v15.16b
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R9
+	MOVW 4(R25), R10
+	MOVW 8(R25), R11
+	MOVW 12(R25), R12
+	ADD R9<<2, R3, R25
+	FMOVQ 0(R25), F3
+	ADD R10<<2, R3, R25
+	FMOVQ 0(R25), F7
+	ADD R11<<2, R3, R25
+	FMOVQ 0(R25), F8
+	ADD R12<<2, R3, R25
+	FMOVQ 0(R25), F9
+	ADD R9<<2, R3, R25
+	FMOVQ 16(R25), F10
+	ADD R10<<2, R3, R25
+	FMOVQ 16(R25), F11
+	ADD R11<<2, R3, R25
+	FMOVQ 16(R25), F12
+	ADD R12<<2, R3, R25
+	FMOVQ 16(R25), F14
+	WORD $0x4ea3d652 // fsub v18.4s, v18.4s, v3.4s
+	WORD $0x4ea7d484 // fsub v4.4s, v4.4s, v7.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4ea9d4c6 // fsub v6.4s, v6.4s, v9.4s
+	WORD $0x4eaad610 // fsub v16.4s, v16.4s, v10.4s
+	WORD $0x4eabd400 // fsub v0.4s, v0.4s, v11.4s
+	WORD $0x4eacd421 // fsub v1.4s, v1.4s, v12.4s
+	WORD $0x4eaed442 // fsub v2.4s, v2.4s, v14.4s
+	ADD R7<<6, R5, R25
+	FLDPQ 0(R25), (F3, F7)
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	WORD $0x4e6168e3 // fcvtn2 v3.4s, v7.2d
+	FLDPQ 64(R25), (F7, F8)
+	WORD $0x0e6168e7 // fcvtn v7.2s, v7.2d
+	WORD $0x4e616907 // fcvtn2 v7.4s, v8.2d
+	FLDPQ 128(R25), (F8, F9)
+	WORD $0x0e616908 // fcvtn v8.2s, v8.2d
+	WORD $0x4e616928 // fcvtn2 v8.4s, v9.2d
+	FLDPQ 192(R25), (F9, F10)
+	WORD $0x0e616929 // fcvtn v9.2s, v9.2d
+	WORD $0x4e616949 // fcvtn2 v9.4s, v10.2d
+	FLDPQ 32(R25), (F10, F11)
+	WORD $0x0e61694a // fcvtn v10.2s, v10.2d
+	WORD $0x4e61696a // fcvtn2 v10.4s, v11.2d
+	FLDPQ 96(R25), (F11, F12)
+	WORD $0x0e61696b // fcvtn v11.2s, v11.2d
+	WORD $0x4e61698b // fcvtn2 v11.4s, v12.2d
+	FLDPQ 160(R25), (F12, F14)
+	WORD $0x0e61698c // fcvtn v12.2s, v12.2d
+	WORD $0x4e6169cc // fcvtn2 v12.4s, v14.2d
+	FLDPQ 224(R25), (F14, F15)
+	WORD $0x0e6169ce // fcvtn v14.2s, v14.2d
+	WORD $0x4e6169ee // fcvtn2 v14.4s, v15.2d
+	WORD $0x4e8a186f // uzp1 v15.4s, v3.4s, v10.4s
+	WORD $0x4e8b18f4 // uzp1 v20.4s, v7.4s, v11.4s
+	WORD $0x4e8c1915 // uzp1 v21.4s, v8.4s, v12.4s
+	WORD $0x4e8e1937 // uzp1 v23.4s, v9.4s, v14.4s
+	WORD $0x4e8a5863 // uzp2 v3.4s, v3.4s, v10.4s
+	WORD $0x4e8b58e7 // uzp2 v7.4s, v7.4s, v11.4s
+	WORD $0x4e8c5908 // uzp2 v8.4s, v8.4s, v12.4s
+	WORD $0x4e8e5929 // uzp2 v9.4s, v9.4s, v14.4s
+	FMOVQ 48(RSP), F10
+	WORD $0x4e2ace4f // fmla v15.4s, v18.4s, v10.4s
+	WORD $0x4e2acc94 // fmla v20.4s, v4.4s, v10.4s
+	WORD $0x4e2accb5 // fmla v21.4s, v5.4s, v10.4s
+	WORD $0x4e2accd7 // fmla v23.4s, v6.4s, v10.4s
+	WORD $0x4e2ace03 // fmla v3.4s, v16.4s, v10.4s
+	WORD $0x4e2acc07 // fmla v7.4s, v0.4s, v10.4s
+	WORD $0x4e2acc28 // fmla v8.4s, v1.4s, v10.4s
+	WORD $0x4e2acc49 // fmla v9.4s, v2.4s, v10.4s
+	ADD R7<<2, R4, R25
+	MOVW 0(R25), R12
+	MOVW 4(R25), R11
+	MOVW 8(R25), R10
+	MOVW 12(R25), R9
+	ADD R12<<2, R3, R25
+	FMOVQ F15, 0(R25)
+	ADD R11<<2, R3, R25
+	FMOVQ F20, 0(R25)
+	ADD R10<<2, R3, R25
+	FMOVQ F21, 0(R25)
+	ADD R9<<2, R3, R25
+	FMOVQ F23, 0(R25)
+	ADD R12<<2, R3, R25
+	FMOVQ F3, 16(R25)
+	ADD R11<<2, R3, R25
+	FMOVQ F7, 16(R25)
+	ADD R10<<2, R3, R25
+	FMOVQ F8, 16(R25)
+	ADD R9<<2, R3, R25
+	FMOVQ F9, 16(R25)
+	WORD $0x4e8339e0 // zip1 v0.4s, v15.4s, v3.4s
+	WORD $0x4e873a81 // zip1 v1.4s, v20.4s, v7.4s
+	WORD $0x4e883aa2 // zip1 v2.4s, v21.4s, v8.4s
+	WORD $0x4e893ae4 // zip1 v4.4s, v23.4s, v9.4s
+	WORD $0x4e8379ef // zip2 v15.4s, v15.4s, v3.4s
+	WORD $0x4e877a94 // zip2 v20.4s, v20.4s, v7.4s
+	WORD $0x4e887ab5 // zip2 v21.4s, v21.4s, v8.4s
+	WORD $0x4e897af7 // zip2 v23.4s, v23.4s, v9.4s
+	ADD R7<<6, R5, R25
+	WORD $0x0e617803 // fcvtl v3.2d, v0.2s
+	WORD $0x4e617805 // fcvtl2 v5.2d, v0.4s
+	FSTPQ (F3, F5), 0(R25)
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617823 // fcvtl2 v3.2d, v1.4s
+	FSTPQ (F0, F3), 64(R25)
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617841 // fcvtl2 v1.2d, v2.4s
+	FSTPQ (F0, F1), 128(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617881 // fcvtl2 v1.2d, v4.4s
+	FSTPQ (F0, F1), 192(R25)
+	WORD $0x0e6179e0 // fcvtl v0.2d, v15.2s
+	WORD $0x4e6179e1 // fcvtl2 v1.2d, v15.4s
+	FSTPQ (F0, F1), 32(R25)
+	WORD $0x0e617a80 // fcvtl v0.2d, v20.2s
+	WORD $0x4e617a81 // fcvtl2 v1.2d, v20.4s
+	FSTPQ (F0, F1), 96(R25)
+	WORD $0x0e617aa0 // fcvtl v0.2d, v21.2s
+	WORD $0x4e617aa1 // fcvtl2 v1.2d, v21.4s
+	FSTPQ (F0, F1), 160(R25)
+	WORD $0x0e617ae0 // fcvtl v0.2d, v23.2s
+	WORD $0x4e617ae1 // fcvtl2 v1.2d, v23.4s
+	FSTPQ (F0, F1), 224(R25)
+	ADD $4, R7
+test1:
+	CMP R8, R7
+	BLT body1
+	ADD R7<<0, ZR, R8
+	ADD R6<<0, ZR, R9
+	B test2
+body2:
+	ADD R8<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R8<<2, ZR, R10
+	ADD R2<<0, ZR, R24
+	MUL R24, R10
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F1
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R10
+	ADD R10<<2, R3, R25
+	FLDPQ 0(R25), (F2, F3)
+	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
+	WORD $0x4e22cc44 // fmla v4.4s, v2.4s, v2.4s
+	WORD $0x6ea1f885 // fsqrt v5.4s, v4.4s
+	FMOVQ 0(R26), F6
+	WORD $0x6ea6e407 // fcmgt v7.4s, v0.4s, v6.4s
+	WORD $0x6e661c07 // bsl v7.16b, v0.16b, v6.16b
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4e20e407 // fcmeq v7.4s, v0.4s, v0.4s
+	WORD $0x6e661ca7 // bsl v7.16b, v5.16b, v6.16b
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x0e6178e5 // fcvtl v5.2d, v7.2s
+	WORD $0x4e6178e8 // fcvtl2 v8.2d, v7.4s
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x4e65d7ff // fadd v31.2d, v31.2d, v5.2d
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x6e24dc25 // fmul v5.4s, v1.4s, v4.4s
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x4e20e404 // fcmeq v4.4s, v0.4s, v0.4s
+	WORD $0x6e661ca4 // bsl v4.16b, v5.16b, v6.16b
+	WORD $0x0e617885 // fcvtl v5.2d, v4.2s
+	WORD $0x4e617887 // fcvtl2 v7.2d, v4.4s
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	WORD $0x4e65d7de // fadd v30.2d, v30.2d, v5.2d
+	ADD R8<<6, R5, R25
+	FLDPQ 0(R25), (F4, F5)
+	WORD $0x0e616884 // fcvtn v4.2s, v4.2d
+	WORD $0x4e6168a4 // fcvtn2 v4.4s, v5.2d
+	FLDPQ 32(R25), (F5, F7)
+	WORD $0x0e6168a5 // fcvtn v5.2s, v5.2d
+	WORD $0x4e6168e5 // fcvtn2 v5.4s, v7.2d
+	WORD $0x4e851887 // uzp1 v7.4s, v4.4s, v5.4s
+	WORD $0x4e855884 // uzp2 v4.4s, v4.4s, v5.4s
+	FMOVQ 560(R26), F5
+	WORD $0x4ea5cc47 // fmls v7.4s, v2.4s, v5.4s
+	WORD $0x4ea5cc64 // fmls v4.4s, v3.4s, v5.4s
+	WORD $0x6e24dc82 // fmul v2.4s, v4.4s, v4.4s
+	WORD $0x4e27cce2 // fmla v2.4s, v7.4s, v7.4s
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	FMOVQ 528(R26), F8
+	WORD $0x6e23fd03 // fdiv v3.4s, v8.4s, v3.4s
+	FMOVQ 544(R26), F9
+	WORD $0x6e29e44a // fcmge v10.4s, v2.4s, v9.4s
+	WORD $0x6e661c6a // bsl v10.16b, v3.16b, v6.16b
+	WORD $0x6e2adce3 // fmul v3.4s, v7.4s, v10.4s
+	WORD $0x6e2adc8b // fmul v11.4s, v4.4s, v10.4s
+	FMOVQ 720(R26), F12
+	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
+	WORD $0x6ea2e52d // fcmgt v13.4s, v9.4s, v2.4s
+	WORD $0x6e631d0d // bsl v13.16b, v8.16b, v3.16b
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	FMOVQ 32(RSP), F3
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	FMOVQ 16(RSP), F1
+	WORD $0x6e23fc21 // fdiv v1.4s, v1.4s, v3.4s
+	WORD $0x4ea0d420 // fsub v0.4s, v1.4s, v0.4s
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FMOVQ 576(R26), F2
+	WORD $0x4e221c23 // and v3.16b, v1.16b, v2.16b
+	FMOVQ 592(R26), F5
+	WORD $0x6ea54463 // ushl v3.4s, v3.4s, v5.4s
+	FMOVQ 608(R26), F5
+	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	FLDPQ 624(R26), (F5, F10)
+	WORD $0x4e25cc6a // fmla v10.4s, v3.4s, v5.4s
+	FMOVQ 656(R26), F3
+	WORD $0x6ea3454a // ushl v10.4s, v10.4s, v3.4s
+	WORD $0x4e221c02 // and v2.16b, v0.16b, v2.16b
+	FLDPQ 672(R26), (F3, F5)
+	WORD $0x6ea0e4ce // fcmgt v14.4s, v6.4s, v0.4s
+	WORD $0x6e651c6e // bsl v14.16b, v3.16b, v5.16b
+	VMOV V2.B16, V3.B16
+	WORD $0x4e2acdc3 // fmla v3.4s, v14.4s, v10.4s
+	WORD $0x4e22cdca // fmla v10.4s, v14.4s, v2.4s
+	WORD $0x6eaae462 // fcmgt v2.4s, v3.4s, v10.4s
+	WORD $0x6e6a1c62 // bsl v2.16b, v3.16b, v10.16b
+	WORD $0x6ea1f843 // fsqrt v3.4s, v2.4s
+	WORD $0x6e23fd08 // fdiv v8.4s, v8.4s, v3.4s
+	WORD $0x6e28dc23 // fmul v3.4s, v1.4s, v8.4s
+	WORD $0x6ea0e4c5 // fcmgt v5.4s, v6.4s, v0.4s
+	WORD $0x6e631c45 // bsl v5.16b, v2.16b, v3.16b
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	VMOV V0.B16, V2.B16
+	WORD $0x4e25cca2 // fmla v2.4s, v5.4s, v5.4s
+	VMOV V1.B16, V3.B16
+	WORD $0x4ea5cc43 // fmls v3.4s, v2.4s, v5.4s
+	FMOVQ 704(R26), F2
+	WORD $0x6e22dca6 // fmul v6.4s, v5.4s, v2.4s
+	VMOV V0.B16, V8.B16
+	WORD $0x4e25ccc8 // fmla v8.4s, v6.4s, v5.4s
+	WORD $0x6e28dc6a // fmul v10.4s, v3.4s, v8.4s
+	VMOV V9.B16, V14.B16
+	WORD $0x4e28cd0e // fmla v14.4s, v8.4s, v8.4s
+	WORD $0x4e26cc6e // fmla v14.4s, v3.4s, v6.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2efd4a // fdiv v10.4s, v10.4s, v14.4s
+	WORD $0x4eaad4a5 // fsub v5.4s, v5.4s, v10.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
+	VMOV V1.B16, V6.B16
+	WORD $0x4ea5cc66 // fmls v6.4s, v3.4s, v5.4s
+	WORD $0x6e22dca3 // fmul v3.4s, v5.4s, v2.4s
+	VMOV V0.B16, V8.B16
+	WORD $0x4e25cc68 // fmla v8.4s, v3.4s, v5.4s
+	WORD $0x6ea9e503 // fcmgt v3.4s, v8.4s, v9.4s
+	WORD $0x6e691d03 // bsl v3.16b, v8.16b, v9.16b
+	WORD $0x6e2cdcc6 // fmul v6.4s, v6.4s, v12.4s
+	WORD $0x6e23fcc6 // fdiv v6.4s, v6.4s, v3.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
+	WORD $0x4ea5cc61 // fmls v1.4s, v3.4s, v5.4s
+	WORD $0x6e22dca2 // fmul v2.4s, v5.4s, v2.4s
+	VMOV V0.B16, V3.B16
+	WORD $0x4e25cc43 // fmla v3.4s, v2.4s, v5.4s
+	WORD $0x6e23dc26 // fmul v6.4s, v1.4s, v3.4s
+	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
+	WORD $0x4e22cc29 // fmla v9.4s, v1.4s, v2.4s
+	WORD $0x6e2cdcc6 // fmul v6.4s, v6.4s, v12.4s
+	WORD $0x6e29fcc6 // fdiv v6.4s, v6.4s, v9.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
+	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
+	WORD $0x6e2cdce7 // fmul v7.4s, v7.4s, v12.4s
+	FMOVQ 736(R26), F1
+	WORD $0x6ea0e422 // fcmgt v2.4s, v1.4s, v0.4s
+	WORD $0x6e671da2 // bsl v2.16b, v13.16b, v7.16b
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdc84 // fmul v4.4s, v4.4s, v12.4s
+	WORD $0x6ea0e423 // fcmgt v3.4s, v1.4s, v0.4s
+	WORD $0x6e641d63 // bsl v3.16b, v11.16b, v4.16b
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R10
+	ADD R10<<2, R3, R25
+	FLDPQ 0(R25), (F0, F1)
+	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
+	WORD $0x4ea1d463 // fsub v3.4s, v3.4s, v1.4s
+	ADD R8<<6, R5, R25
+	FLDPQ 0(R25), (F0, F1)
+	WORD $0x0e616800 // fcvtn v0.2s, v0.2d
+	WORD $0x4e616820 // fcvtn2 v0.4s, v1.2d
+	FLDPQ 32(R25), (F1, F4)
+	WORD $0x0e616821 // fcvtn v1.2s, v1.2d
+	WORD $0x4e616881 // fcvtn2 v1.4s, v4.2d
+	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
+	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
+	FMOVQ 48(RSP), F1
+	WORD $0x4e21cc44 // fmla v4.4s, v2.4s, v1.4s
+	WORD $0x4e21cc60 // fmla v0.4s, v3.4s, v1.4s
+	ADD R8<<2, R4, R25
+	MOVW 0(R25), R10
+	ADD R10<<2, R3, R25
+	FSTPQ (F4, F0), 0(R25)
+	WORD $0x4e803881 // zip1 v1.4s, v4.4s, v0.4s
+	WORD $0x4e807884 // zip2 v4.4s, v4.4s, v0.4s
+	ADD R8<<6, R5, R25
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617822 // fcvtl2 v2.2d, v1.4s
+	FSTPQ (F0, F2), 0(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617881 // fcvtl2 v1.2d, v4.4s
+	FSTPQ (F0, F1), 32(R25)
+	ADD $1, R8
+test2:
+	CMP R9, R8
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+152(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+160(FP)
+	RET
+
+// func amplitudeProxScoreSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, dst []complex128, keep float64, pull float64) (sum0 float64, sum1 float64)
+TEXT ·amplitudeProxScoreSingleNEON(SB), $64-160
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD strip_base+56(FP), R1
+	MOVD places_base+80(FP), R2
+	MOVD dst_base+104(FP), R3
+	FMOVD keep+128(FP), F0
+	FCVTDS F0, F0
+	WORD $0x4e040400 // dup v0.4s, v0.s[0]
+	FMOVD pull+136(FP), F1
+	FCVTDS F1, F1
+	WORD $0x4e040421 // dup v1.4s, v1.s[0]
+	MOVD places_len+88(FP), R4
+	FSTPQ (F0, F1), 16(RSP)
+	MOVD ZR, R5
+	ADD R4<<0, ZR, R6
+	ADD $-3, R6
+	B test1
+body1:
+	ADD R5<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FLDPQ 32(R25), (F2, F3)
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R7
+	MOVW 4(R25), R8
+	MOVW 8(R25), R9
+	MOVW 12(R25), R10
+	ADD R7<<2, R1, R25
+	FMOVQ 0(R25), F4
+	ADD R8<<2, R1, R25
+	FMOVQ 0(R25), F5
+	ADD R9<<2, R1, R25
+	FMOVQ 0(R25), F6
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F7
+	ADD R7<<2, R1, R25
+	FMOVQ 16(R25), F8
+	ADD R8<<2, R1, R25
+	FMOVQ 16(R25), F9
+	ADD R9<<2, R1, R25
+	FMOVQ 16(R25), F10
+	ADD R10<<2, R1, R25
+	FMOVQ 16(R25), F11
+	WORD $0x6e28dd0c // fmul v12.4s, v8.4s, v8.4s
+	WORD $0x6e29dd2d // fmul v13.4s, v9.4s, v9.4s
+	WORD $0x6e2add4e // fmul v14.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd6f // fmul v15.4s, v11.4s, v11.4s
+	WORD $0x4e24cc8c // fmla v12.4s, v4.4s, v4.4s
+	WORD $0x4e25ccad // fmla v13.4s, v5.4s, v5.4s
+	WORD $0x4e26ccce // fmla v14.4s, v6.4s, v6.4s
+	WORD $0x4e27ccef // fmla v15.4s, v7.4s, v7.4s
+	WORD $0x6ea1f990 // fsqrt v16.4s, v12.4s
+	WORD $0x6ea1f9b1 // fsqrt v17.4s, v13.4s
+	WORD $0x6ea1f9d2 // fsqrt v18.4s, v14.4s
+	WORD $0x6ea1f9f3 // fsqrt v19.4s, v15.4s
+	FMOVQ 528(R26), F20
+	WORD $0x6e30fe90 // fdiv v16.4s, v20.4s, v16.4s
+	WORD $0x6e31fe91 // fdiv v17.4s, v20.4s, v17.4s
+	WORD $0x6e32fe92 // fdiv v18.4s, v20.4s, v18.4s
+	WORD $0x6e33fe93 // fdiv v19.4s, v20.4s, v19.4s
+	FMOVQ 544(R26), F21
+	FMOVQ 0(R26), F22
+	WORD $0x6e35e597 // fcmge v23.4s, v12.4s, v21.4s
+	WORD $0x6e761e17 // bsl v23.16b, v16.16b, v22.16b
+	WORD $0x6e35e5b0 // fcmge v16.4s, v13.4s, v21.4s
+	WORD $0x6e761e30 // bsl v16.16b, v17.16b, v22.16b
+	WORD $0x6e35e5d1 // fcmge v17.4s, v14.4s, v21.4s
+	WORD $0x6e761e51 // bsl v17.16b, v18.16b, v22.16b
+	WORD $0x6e35e5f2 // fcmge v18.4s, v15.4s, v21.4s
+	WORD $0x6e761e72 // bsl v18.16b, v19.16b, v22.16b
+	WORD $0x6e37dc93 // fmul v19.4s, v4.4s, v23.4s
+	WORD $0x6e30dcb8 // fmul v24.4s, v5.4s, v16.4s
+	WORD $0x6e31dcd9 // fmul v25.4s, v6.4s, v17.4s
+	WORD $0x6e32dcfa // fmul v26.4s, v7.4s, v18.4s
+	WORD $0x6e37dd1b // fmul v27.4s, v8.4s, v23.4s
+	WORD $0x6e30dd3c // fmul v28.4s, v9.4s, v16.4s
+	WORD $0x6e31dd5d // fmul v29.4s, v10.4s, v17.4s
+	WORD $0x6e32dd76 // fmul v22.4s, v11.4s, v18.4s
+	FMOVQ F11, 48(RSP)
+	WORD $0x6eace6ab // fcmgt v11.4s, v21.4s, v12.4s
+	WORD $0x6e731e8b // bsl v11.16b, v20.16b, v19.16b
+	WORD $0x6eade6b3 // fcmgt v19.4s, v21.4s, v13.4s
+	WORD $0x6e781e93 // bsl v19.16b, v20.16b, v24.16b
+	WORD $0x6eaee6b8 // fcmgt v24.4s, v21.4s, v14.4s
+	WORD $0x6e791e98 // bsl v24.16b, v20.16b, v25.16b
+	WORD $0x6eafe6b9 // fcmgt v25.4s, v21.4s, v15.4s
+	WORD $0x6e7a1e99 // bsl v25.16b, v20.16b, v26.16b
+	WORD $0x6e37dd8c // fmul v12.4s, v12.4s, v23.4s
+	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	FMOVQ 32(RSP), F16
+	WORD $0x6e20de11 // fmul v17.4s, v16.4s, v0.4s
+	WORD $0x6e21de12 // fmul v18.4s, v16.4s, v1.4s
+	WORD $0x6e22de17 // fmul v23.4s, v16.4s, v2.4s
+	WORD $0x6e23de1a // fmul v26.4s, v16.4s, v3.4s
+	FMOVQ 16(RSP), F16
+	WORD $0x4e2cce11 // fmla v17.4s, v16.4s, v12.4s
+	WORD $0x4e2dce12 // fmla v18.4s, v16.4s, v13.4s
+	WORD $0x4e2ece17 // fmla v23.4s, v16.4s, v14.4s
+	WORD $0x4e2fce1a // fmla v26.4s, v16.4s, v15.4s
+	WORD $0x6e31dd6b // fmul v11.4s, v11.4s, v17.4s
+	WORD $0x6e32de73 // fmul v19.4s, v19.4s, v18.4s
+	WORD $0x6e37df18 // fmul v24.4s, v24.4s, v23.4s
+	WORD $0x6e3adf39 // fmul v25.4s, v25.4s, v26.4s
+	WORD $0x6e31df7b // fmul v27.4s, v27.4s, v17.4s
+	WORD $0x6e32df9c // fmul v28.4s, v28.4s, v18.4s
+	WORD $0x6e37dfbd // fmul v29.4s, v29.4s, v23.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	WORD $0x4e20e410 // fcmeq v16.4s, v0.4s, v0.4s
+	WORD $0x6e641d70 // bsl v16.16b, v11.16b, v4.16b
+	WORD $0x4e21e424 // fcmeq v4.4s, v1.4s, v1.4s
+	WORD $0x6e651e64 // bsl v4.16b, v19.16b, v5.16b
+	WORD $0x4e22e445 // fcmeq v5.4s, v2.4s, v2.4s
+	WORD $0x6e661f05 // bsl v5.16b, v24.16b, v6.16b
+	WORD $0x4e23e466 // fcmeq v6.4s, v3.4s, v3.4s
+	WORD $0x6e671f26 // bsl v6.16b, v25.16b, v7.16b
+	WORD $0x4e20e407 // fcmeq v7.4s, v0.4s, v0.4s
+	WORD $0x6e681f67 // bsl v7.16b, v27.16b, v8.16b
+	WORD $0x4e21e428 // fcmeq v8.4s, v1.4s, v1.4s
+	WORD $0x6e691f88 // bsl v8.16b, v28.16b, v9.16b
+	WORD $0x4e22e449 // fcmeq v9.4s, v2.4s, v2.4s
+	WORD $0x6e6a1fa9 // bsl v9.16b, v29.16b, v10.16b
+	FMOVQ 48(RSP), F10
+	WORD $0x4e23e46b // fcmeq v11.4s, v3.4s, v3.4s
+	WORD $0x6e6a1ecb // bsl v11.16b, v22.16b, v10.16b
+	WORD $0x4e20e40a // fcmeq v10.4s, v0.4s, v0.4s
+	WORD $0x6e6c1e2a // bsl v10.16b, v17.16b, v12.16b
+	WORD $0x4e21e42c // fcmeq v12.4s, v1.4s, v1.4s
+	WORD $0x6e6d1e4c // bsl v12.16b, v18.16b, v13.16b
+	WORD $0x4e22e44d // fcmeq v13.4s, v2.4s, v2.4s
+	WORD $0x6e6e1eed // bsl v13.16b, v23.16b, v14.16b
+	WORD $0x4e23e46e // fcmeq v14.4s, v3.4s, v3.4s
+	WORD $0x6e6f1f4e // bsl v14.16b, v26.16b, v15.16b
+	WORD $0x4ea0d54a // fsub v10.4s, v10.4s, v0.4s
+	WORD $0x4ea1d58c // fsub v12.4s, v12.4s, v1.4s
+	WORD $0x4ea2d5ad // fsub v13.4s, v13.4s, v2.4s
+	WORD $0x4ea3d5ce // fsub v14.4s, v14.4s, v3.4s
+	FMOVQ 0(R26), F15
+	WORD $0x4e20e411 // fcmeq v17.4s, v0.4s, v0.4s
+	WORD $0x6e6f1d51 // bsl v17.16b, v10.16b, v15.16b
+	WORD $0x4e21e420 // fcmeq v0.4s, v1.4s, v1.4s
+	WORD $0x6e6f1d80 // bsl v0.16b, v12.16b, v15.16b
+	WORD $0x4e22e441 // fcmeq v1.4s, v2.4s, v2.4s
+	WORD $0x6e6f1da1 // bsl v1.16b, v13.16b, v15.16b
+	WORD $0x4e23e462 // fcmeq v2.4s, v3.4s, v3.4s
+	WORD $0x6e6f1dc2 // bsl v2.16b, v14.16b, v15.16b
+	WORD $0x6e31de23 // fmul v3.4s, v17.4s, v17.4s
+	WORD $0x6e20dc0a // fmul v10.4s, v0.4s, v0.4s
+	WORD $0x6e21dc2c // fmul v12.4s, v1.4s, v1.4s
+	WORD $0x6e22dc4d // fmul v13.4s, v2.4s, v2.4s
+	WORD $0x0e61786e // fcvtl v14.2d, v3.2s
+	WORD $0x4e617872 // fcvtl2 v18.2d, v3.4s
+	WORD $0x4e72d5ce // fadd v14.2d, v14.2d, v18.2d
+	WORD $0x4e6ed7ff // fadd v31.2d, v31.2d, v14.2d
+	WORD $0x0e617943 // fcvtl v3.2d, v10.2s
+	WORD $0x4e61794e // fcvtl2 v14.2d, v10.4s
+	WORD $0x4e6ed463 // fadd v3.2d, v3.2d, v14.2d
+	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
+	WORD $0x0e617983 // fcvtl v3.2d, v12.2s
+	WORD $0x4e61798a // fcvtl2 v10.2d, v12.4s
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
+	WORD $0x0e6179a3 // fcvtl v3.2d, v13.2s
+	WORD $0x4e6179aa // fcvtl2 v10.2d, v13.4s
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4e63d7ff // fadd v31.2d, v31.2d, v3.2d
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
+	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
+	WORD $0x6e22dc42 // fmul v2.4s, v2.4s, v2.4s
+	WORD $0x0e617a23 // fcvtl v3.2d, v17.2s
+	WORD $0x4e617a2a // fcvtl2 v10.2d, v17.4s
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4e63d7de // fadd v30.2d, v30.2d, v3.2d
+	WORD $0x0e617803 // fcvtl v3.2d, v0.2s
+	WORD $0x4e61780a // fcvtl2 v10.2d, v0.4s
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4e63d7de // fadd v30.2d, v30.2d, v3.2d
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617823 // fcvtl2 v3.2d, v1.4s
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617841 // fcvtl2 v1.2d, v2.4s
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R10
+	MOVW 4(R25), R9
+	MOVW 8(R25), R8
+	MOVW 12(R25), R7
+	ADD R10<<2, R1, R25
+	FMOVQ F16, 0(R25)
+	ADD R9<<2, R1, R25
+	FMOVQ F4, 0(R25)
+	ADD R8<<2, R1, R25
+	FMOVQ F5, 0(R25)
+	ADD R7<<2, R1, R25
+	FMOVQ F6, 0(R25)
+	ADD R10<<2, R1, R25
+	FMOVQ F7, 16(R25)
+	ADD R9<<2, R1, R25
+	FMOVQ F8, 16(R25)
+	ADD R8<<2, R1, R25
+	FMOVQ F9, 16(R25)
+	ADD R7<<2, R1, R25
+	FMOVQ F11, 16(R25)
+	WORD $0x4e873a00 // zip1 v0.4s, v16.4s, v7.4s
+	WORD $0x4e883881 // zip1 v1.4s, v4.4s, v8.4s
+	WORD $0x4e8938a2 // zip1 v2.4s, v5.4s, v9.4s
+	WORD $0x4e8b38c3 // zip1 v3.4s, v6.4s, v11.4s
+	WORD $0x4e877a10 // zip2 v16.4s, v16.4s, v7.4s
+	WORD $0x4e887884 // zip2 v4.4s, v4.4s, v8.4s
+	WORD $0x4e8978a5 // zip2 v5.4s, v5.4s, v9.4s
+	WORD $0x4e8b78c6 // zip2 v6.4s, v6.4s, v11.4s
+	ADD R5<<6, R3, R25
+	WORD $0x0e617807 // fcvtl v7.2d, v0.2s
+	WORD $0x4e617808 // fcvtl2 v8.2d, v0.4s
+	FSTPQ (F7, F8), 0(R25)
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617827 // fcvtl2 v7.2d, v1.4s
+	FSTPQ (F0, F7), 64(R25)
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617841 // fcvtl2 v1.2d, v2.4s
+	FSTPQ (F0, F1), 128(R25)
+	WORD $0x0e617860 // fcvtl v0.2d, v3.2s
+	WORD $0x4e617861 // fcvtl2 v1.2d, v3.4s
+	FSTPQ (F0, F1), 192(R25)
+	WORD $0x0e617a00 // fcvtl v0.2d, v16.2s
+	WORD $0x4e617a01 // fcvtl2 v1.2d, v16.4s
+	FSTPQ (F0, F1), 32(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617881 // fcvtl2 v1.2d, v4.4s
+	FSTPQ (F0, F1), 96(R25)
+	WORD $0x0e6178a0 // fcvtl v0.2d, v5.2s
+	WORD $0x4e6178a1 // fcvtl2 v1.2d, v5.4s
+	FSTPQ (F0, F1), 160(R25)
+	WORD $0x0e6178c0 // fcvtl v0.2d, v6.2s
+	WORD $0x4e6178c1 // fcvtl2 v1.2d, v6.4s
+	FSTPQ (F0, F1), 224(R25)
+	ADD $4, R5
+test1:
+	CMP R6, R5
+	BLT body1
+	ADD R5<<0, ZR, R6
+	ADD R4<<0, ZR, R7
+	B test2
+body2:
+	ADD R6<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R8
+	ADD R8<<2, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
+	WORD $0x4e21cc23 // fmla v3.4s, v1.4s, v1.4s
+	WORD $0x6ea1f864 // fsqrt v4.4s, v3.4s
+	FMOVQ 528(R26), F5
+	WORD $0x6e24fca4 // fdiv v4.4s, v5.4s, v4.4s
+	FMOVQ 544(R26), F6
+	FMOVQ 0(R26), F7
+	WORD $0x6e26e468 // fcmge v8.4s, v3.4s, v6.4s
+	WORD $0x6e671c88 // bsl v8.16b, v4.16b, v7.16b
+	WORD $0x6e28dc24 // fmul v4.4s, v1.4s, v8.4s
+	WORD $0x6e28dc49 // fmul v9.4s, v2.4s, v8.4s
+	WORD $0x6ea3e4ca // fcmgt v10.4s, v6.4s, v3.4s
+	WORD $0x6e641caa // bsl v10.16b, v5.16b, v4.16b
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	FMOVQ 32(RSP), F4
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	FMOVQ 16(RSP), F5
+	WORD $0x4e23cca4 // fmla v4.4s, v5.4s, v3.4s
+	WORD $0x6e24dd4a // fmul v10.4s, v10.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e20e405 // fcmeq v5.4s, v0.4s, v0.4s
+	WORD $0x6e611d45 // bsl v5.16b, v10.16b, v1.16b
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e621d21 // bsl v1.16b, v9.16b, v2.16b
+	WORD $0x4e20e402 // fcmeq v2.4s, v0.4s, v0.4s
+	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
+	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
+	WORD $0x4e20e403 // fcmeq v3.4s, v0.4s, v0.4s
+	WORD $0x6e671c43 // bsl v3.16b, v2.16b, v7.16b
+	WORD $0x6e23dc60 // fmul v0.4s, v3.4s, v3.4s
+	WORD $0x0e617802 // fcvtl v2.2d, v0.2s
+	WORD $0x4e617804 // fcvtl2 v4.2d, v0.4s
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e62d7ff // fadd v31.2d, v31.2d, v2.2d
+	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
+	WORD $0x0e617860 // fcvtl v0.2d, v3.2s
+	WORD $0x4e617862 // fcvtl2 v2.2d, v3.4s
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e60d7de // fadd v30.2d, v30.2d, v0.2d
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R8
+	ADD R8<<2, R1, R25
+	FSTPQ (F5, F1), 0(R25)
+	WORD $0x4e8138a0 // zip1 v0.4s, v5.4s, v1.4s
+	WORD $0x4e8178a5 // zip2 v5.4s, v5.4s, v1.4s
+	ADD R6<<6, R3, R25
+	WORD $0x0e617801 // fcvtl v1.2d, v0.2s
+	WORD $0x4e617802 // fcvtl2 v2.2d, v0.4s
+	FSTPQ (F1, F2), 0(R25)
+	WORD $0x0e6178a0 // fcvtl v0.2d, v5.2s
+	WORD $0x4e6178a1 // fcvtl2 v1.2d, v5.4s
+	FSTPQ (F0, F1), 32(R25)
+	ADD $1, R6
+test2:
+	CMP R7, R6
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+144(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+152(FP)
+	RET
+
+// func amplitudeReflectSingleNEON(data []float32, parameter []float32, stride int, strip []float32, places []int32, y []complex128, keep float64, pull float64, lambda float64) (sum0 float64, sum1 float64)
+TEXT ·amplitudeReflectSingleNEON(SB), $96-168
+	MOVD $constants<>(SB), R26
+	FMOVQ 0(R26), F30
+	FMOVQ 0(R26), F31
+	MOVD data_base+0(FP), R0
+	MOVD strip_base+56(FP), R1
+	MOVD places_base+80(FP), R2
+	MOVD y_base+104(FP), R3
+	FMOVD keep+128(FP), F0
+	FCVTDS F0, F0
+	WORD $0x4e040400 // dup v0.4s, v0.s[0]
+	FMOVD pull+136(FP), F1
+	FCVTDS F1, F1
+	WORD $0x4e040421 // dup v1.4s, v1.s[0]
+	FMOVD lambda+144(FP), F2
+	FCVTDS F2, F2
+	WORD $0x4e040442 // dup v2.4s, v2.s[0]
+	MOVD places_len+88(FP), R4
+	FSTPQ (F0, F1), 16(RSP)
+	FMOVQ F2, 48(RSP)
+	MOVD ZR, R5
+	ADD R4<<0, ZR, R6
+	ADD $-3, R6
+	B test1
+body1:
+	ADD R5<<4, R0, R25
+	FLDPQ 0(R25), (F0, F1)
+	FLDPQ 32(R25), (F2, F3)
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R7
+	MOVW 4(R25), R8
+	MOVW 8(R25), R9
+	MOVW 12(R25), R10
+	ADD R7<<2, R1, R25
+	FMOVQ 0(R25), F4
+	ADD R8<<2, R1, R25
+	FMOVQ 0(R25), F5
+	ADD R9<<2, R1, R25
+	FMOVQ 0(R25), F6
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F7
+	ADD R7<<2, R1, R25
+	FMOVQ 16(R25), F8
+	ADD R8<<2, R1, R25
+	FMOVQ 16(R25), F9
+	ADD R9<<2, R1, R25
+	FMOVQ 16(R25), F10
+	ADD R10<<2, R1, R25
+	FMOVQ 16(R25), F11
+	WORD $0x6e28dd0c // fmul v12.4s, v8.4s, v8.4s
+	WORD $0x6e29dd2d // fmul v13.4s, v9.4s, v9.4s
+	WORD $0x6e2add4e // fmul v14.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd6f // fmul v15.4s, v11.4s, v11.4s
+	WORD $0x4e24cc8c // fmla v12.4s, v4.4s, v4.4s
+	WORD $0x4e25ccad // fmla v13.4s, v5.4s, v5.4s
+	WORD $0x4e26ccce // fmla v14.4s, v6.4s, v6.4s
+	WORD $0x4e27ccef // fmla v15.4s, v7.4s, v7.4s
+	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
+	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
+	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
+	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	WORD $0x4ea0d58c // fsub v12.4s, v12.4s, v0.4s
+	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
+	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
+	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
+	FMOVQ 0(R26), F16
+	WORD $0x4e20e411 // fcmeq v17.4s, v0.4s, v0.4s
+	WORD $0x6e701d91 // bsl v17.16b, v12.16b, v16.16b
+	WORD $0x4e21e42c // fcmeq v12.4s, v1.4s, v1.4s
+	WORD $0x6e701dac // bsl v12.16b, v13.16b, v16.16b
+	WORD $0x4e22e44d // fcmeq v13.4s, v2.4s, v2.4s
+	WORD $0x6e701dcd // bsl v13.16b, v14.16b, v16.16b
+	WORD $0x4e23e46e // fcmeq v14.4s, v3.4s, v3.4s
+	WORD $0x6e701dee // bsl v14.16b, v15.16b, v16.16b
+	WORD $0x6e31de2f // fmul v15.4s, v17.4s, v17.4s
+	WORD $0x6e2cdd92 // fmul v18.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb3 // fmul v19.4s, v13.4s, v13.4s
+	WORD $0x6e2eddd4 // fmul v20.4s, v14.4s, v14.4s
+	WORD $0x0e6179f5 // fcvtl v21.2d, v15.2s
+	WORD $0x4e6179f6 // fcvtl2 v22.2d, v15.4s
+	WORD $0x4e76d6b5 // fadd v21.2d, v21.2d, v22.2d
+	WORD $0x4e75d7ff // fadd v31.2d, v31.2d, v21.2d
+	WORD $0x0e617a4f // fcvtl v15.2d, v18.2s
+	WORD $0x4e617a55 // fcvtl2 v21.2d, v18.4s
+	WORD $0x4e75d5ef // fadd v15.2d, v15.2d, v21.2d
+	WORD $0x4e6fd7ff // fadd v31.2d, v31.2d, v15.2d
+	WORD $0x0e617a6f // fcvtl v15.2d, v19.2s
+	WORD $0x4e617a72 // fcvtl2 v18.2d, v19.4s
+	WORD $0x4e72d5ef // fadd v15.2d, v15.2d, v18.2d
+	WORD $0x4e6fd7ff // fadd v31.2d, v31.2d, v15.2d
+	WORD $0x0e617a8f // fcvtl v15.2d, v20.2s
+	WORD $0x4e617a92 // fcvtl2 v18.2d, v20.4s
+	WORD $0x4e72d5ef // fadd v15.2d, v15.2d, v18.2d
+	WORD $0x4e6fd7ff // fadd v31.2d, v31.2d, v15.2d
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x0e617a2f // fcvtl v15.2d, v17.2s
+	WORD $0x4e617a32 // fcvtl2 v18.2d, v17.4s
+	WORD $0x4e72d5ef // fadd v15.2d, v15.2d, v18.2d
+	WORD $0x4e6fd7de // fadd v30.2d, v30.2d, v15.2d
+	WORD $0x0e61798f // fcvtl v15.2d, v12.2s
+	WORD $0x4e617991 // fcvtl2 v17.2d, v12.4s
+	WORD $0x4e71d5ef // fadd v15.2d, v15.2d, v17.2d
+	WORD $0x4e6fd7de // fadd v30.2d, v30.2d, v15.2d
+	WORD $0x0e6179ac // fcvtl v12.2d, v13.2s
+	WORD $0x4e6179af // fcvtl2 v15.2d, v13.4s
+	WORD $0x4e6fd58c // fadd v12.2d, v12.2d, v15.2d
+	WORD $0x4e6cd7de // fadd v30.2d, v30.2d, v12.2d
+	WORD $0x0e6179cc // fcvtl v12.2d, v14.2s
+	WORD $0x4e6179cd // fcvtl2 v13.2d, v14.4s
+	WORD $0x4e6dd58c // fadd v12.2d, v12.2d, v13.2d
+	WORD $0x4e6cd7de // fadd v30.2d, v30.2d, v12.2d
+	ADD R5<<6, R3, R25
+	FLDPQ 0(R25), (F12, F13)
+	WORD $0x0e61698c // fcvtn v12.2s, v12.2d
+	WORD $0x4e6169ac // fcvtn2 v12.4s, v13.2d
+	FLDPQ 64(R25), (F13, F14)
+	WORD $0x0e6169ad // fcvtn v13.2s, v13.2d
+	WORD $0x4e6169cd // fcvtn2 v13.4s, v14.2d
+	FLDPQ 128(R25), (F14, F15)
+	WORD $0x0e6169ce // fcvtn v14.2s, v14.2d
+	WORD $0x4e6169ee // fcvtn2 v14.4s, v15.2d
+	FLDPQ 192(R25), (F15, F17)
+	WORD $0x0e6169ef // fcvtn v15.2s, v15.2d
+	WORD $0x4e616a2f // fcvtn2 v15.4s, v17.2d
+	FLDPQ 32(R25), (F17, F18)
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	WORD $0x4e616a51 // fcvtn2 v17.4s, v18.2d
+	FLDPQ 96(R25), (F18, F19)
+	WORD $0x0e616a52 // fcvtn v18.2s, v18.2d
+	WORD $0x4e616a72 // fcvtn2 v18.4s, v19.2d
+	FLDPQ 160(R25), (F19, F20)
+	WORD $0x0e616a73 // fcvtn v19.2s, v19.2d
+	WORD $0x4e616a93 // fcvtn2 v19.4s, v20.2d
+	FLDPQ 224(R25), (F20, F21)
+	WORD $0x0e616a94 // fcvtn v20.2s, v20.2d
+	WORD $0x4e616ab4 // fcvtn2 v20.4s, v21.2d
+	WORD $0x4e911995 // uzp1 v21.4s, v12.4s, v17.4s
+	WORD $0x4e9219b6 // uzp1 v22.4s, v13.4s, v18.4s
+	WORD $0x4e9319d7 // uzp1 v23.4s, v14.4s, v19.4s
+	WORD $0x4e9419f8 // uzp1 v24.4s, v15.4s, v20.4s
+	WORD $0x4e91598c // uzp2 v12.4s, v12.4s, v17.4s
+	WORD $0x4e9259ad // uzp2 v13.4s, v13.4s, v18.4s
+	WORD $0x4e9359ce // uzp2 v14.4s, v14.4s, v19.4s
+	WORD $0x4e9459ef // uzp2 v15.4s, v15.4s, v20.4s
+	FMOVQ 560(R26), F17
+	WORD $0x4eb1cc95 // fmls v21.4s, v4.4s, v17.4s
+	WORD $0x4eb1ccb6 // fmls v22.4s, v5.4s, v17.4s
+	WORD $0x4eb1ccd7 // fmls v23.4s, v6.4s, v17.4s
+	WORD $0x4eb1ccf8 // fmls v24.4s, v7.4s, v17.4s
+	WORD $0x4eb1cd0c // fmls v12.4s, v8.4s, v17.4s
+	WORD $0x4eb1cd2d // fmls v13.4s, v9.4s, v17.4s
+	WORD $0x4eb1cd4e // fmls v14.4s, v10.4s, v17.4s
+	WORD $0x4eb1cd6f // fmls v15.4s, v11.4s, v17.4s
+	WORD $0x6e2cdd84 // fmul v4.4s, v12.4s, v12.4s
+	WORD $0x6e2ddda5 // fmul v5.4s, v13.4s, v13.4s
+	WORD $0x6e2eddc6 // fmul v6.4s, v14.4s, v14.4s
+	WORD $0x6e2fdde7 // fmul v7.4s, v15.4s, v15.4s
+	WORD $0x4e35cea4 // fmla v4.4s, v21.4s, v21.4s
+	WORD $0x4e36cec5 // fmla v5.4s, v22.4s, v22.4s
+	WORD $0x4e37cee6 // fmla v6.4s, v23.4s, v23.4s
+	WORD $0x4e38cf07 // fmla v7.4s, v24.4s, v24.4s
+	WORD $0x6ea1f888 // fsqrt v8.4s, v4.4s
+	WORD $0x6ea1f8a9 // fsqrt v9.4s, v5.4s
+	WORD $0x6ea1f8ca // fsqrt v10.4s, v6.4s
+	WORD $0x6ea1f8eb // fsqrt v11.4s, v7.4s
+	FMOVQ 528(R26), F18
+	WORD $0x6e28fe48 // fdiv v8.4s, v18.4s, v8.4s
+	WORD $0x6e29fe49 // fdiv v9.4s, v18.4s, v9.4s
+	WORD $0x6e2afe4a // fdiv v10.4s, v18.4s, v10.4s
+	WORD $0x6e2bfe4b // fdiv v11.4s, v18.4s, v11.4s
+	FMOVQ 544(R26), F19
+	WORD $0x6e33e494 // fcmge v20.4s, v4.4s, v19.4s
+	WORD $0x6e701d14 // bsl v20.16b, v8.16b, v16.16b
+	WORD $0x6e33e4a8 // fcmge v8.4s, v5.4s, v19.4s
+	WORD $0x6e701d28 // bsl v8.16b, v9.16b, v16.16b
+	WORD $0x6e33e4c9 // fcmge v9.4s, v6.4s, v19.4s
+	WORD $0x6e701d49 // bsl v9.16b, v10.16b, v16.16b
+	WORD $0x6e33e4ea // fcmge v10.4s, v7.4s, v19.4s
+	WORD $0x6e701d6a // bsl v10.16b, v11.16b, v16.16b
+	WORD $0x6e34deab // fmul v11.4s, v21.4s, v20.4s
+	WORD $0x6e28ded9 // fmul v25.4s, v22.4s, v8.4s
+	WORD $0x6e29defa // fmul v26.4s, v23.4s, v9.4s
+	WORD $0x6e2adf1b // fmul v27.4s, v24.4s, v10.4s
+	WORD $0x6e34dd9c // fmul v28.4s, v12.4s, v20.4s
+	WORD $0x6e28ddbd // fmul v29.4s, v13.4s, v8.4s
+	WORD $0x6e29ddd1 // fmul v17.4s, v14.4s, v9.4s
+	WORD $0x6e2addf0 // fmul v16.4s, v15.4s, v10.4s
+	FMOVQ F15, 64(RSP)
+	FMOVQ 720(R26), F15
+	WORD $0x6e2fdd6b // fmul v11.4s, v11.4s, v15.4s
+	WORD $0x6e2fdf39 // fmul v25.4s, v25.4s, v15.4s
+	WORD $0x6e2fdf5a // fmul v26.4s, v26.4s, v15.4s
+	WORD $0x6e2fdf7b // fmul v27.4s, v27.4s, v15.4s
+	FMOVQ F14, 80(RSP)
+	WORD $0x6ea4e66e // fcmgt v14.4s, v19.4s, v4.4s
+	WORD $0x6e6b1e4e // bsl v14.16b, v18.16b, v11.16b
+	WORD $0x6ea5e66b // fcmgt v11.4s, v19.4s, v5.4s
+	WORD $0x6e791e4b // bsl v11.16b, v18.16b, v25.16b
+	WORD $0x6ea6e679 // fcmgt v25.4s, v19.4s, v6.4s
+	WORD $0x6e7a1e59 // bsl v25.16b, v18.16b, v26.16b
+	WORD $0x6ea7e67a // fcmgt v26.4s, v19.4s, v7.4s
+	WORD $0x6e7b1e5a // bsl v26.16b, v18.16b, v27.16b
+	WORD $0x6e34dc84 // fmul v4.4s, v4.4s, v20.4s
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
+	FMOVQ 32(RSP), F8
+	WORD $0x6e20dd09 // fmul v9.4s, v8.4s, v0.4s
+	WORD $0x6e21dd0a // fmul v10.4s, v8.4s, v1.4s
+	WORD $0x6e22dd14 // fmul v20.4s, v8.4s, v2.4s
+	WORD $0x6e23dd1b // fmul v27.4s, v8.4s, v3.4s
+	FMOVQ 16(RSP), F8
+	WORD $0x4e24cd09 // fmla v9.4s, v8.4s, v4.4s
+	WORD $0x4e25cd0a // fmla v10.4s, v8.4s, v5.4s
+	WORD $0x4e26cd14 // fmla v20.4s, v8.4s, v6.4s
+	WORD $0x4e27cd1b // fmla v27.4s, v8.4s, v7.4s
+	WORD $0x6e29ddce // fmul v14.4s, v14.4s, v9.4s
+	WORD $0x6e2add6b // fmul v11.4s, v11.4s, v10.4s
+	WORD $0x6e34df39 // fmul v25.4s, v25.4s, v20.4s
+	WORD $0x6e3bdf5a // fmul v26.4s, v26.4s, v27.4s
+	WORD $0x6e29df9c // fmul v28.4s, v28.4s, v9.4s
+	WORD $0x6e2adfbd // fmul v29.4s, v29.4s, v10.4s
+	WORD $0x6e34de31 // fmul v17.4s, v17.4s, v20.4s
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e2fdeb5 // fmul v21.4s, v21.4s, v15.4s
+	WORD $0x6e2fded6 // fmul v22.4s, v22.4s, v15.4s
+	WORD $0x6e2fdef7 // fmul v23.4s, v23.4s, v15.4s
+	WORD $0x6e2fdf18 // fmul v24.4s, v24.4s, v15.4s
+	WORD $0x4e20e404 // fcmeq v4.4s, v0.4s, v0.4s
+	WORD $0x6e751dc4 // bsl v4.16b, v14.16b, v21.16b
+	WORD $0x4e21e425 // fcmeq v5.4s, v1.4s, v1.4s
+	WORD $0x6e761d65 // bsl v5.16b, v11.16b, v22.16b
+	WORD $0x4e22e446 // fcmeq v6.4s, v2.4s, v2.4s
+	WORD $0x6e771f26 // bsl v6.16b, v25.16b, v23.16b
+	WORD $0x4e23e467 // fcmeq v7.4s, v3.4s, v3.4s
+	WORD $0x6e781f47 // bsl v7.16b, v26.16b, v24.16b
+	WORD $0x6e2fdf9c // fmul v28.4s, v28.4s, v15.4s
+	WORD $0x6e2fdfbd // fmul v29.4s, v29.4s, v15.4s
+	WORD $0x6e2fde31 // fmul v17.4s, v17.4s, v15.4s
+	WORD $0x6e2fde10 // fmul v16.4s, v16.4s, v15.4s
+	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	FMOVQ 80(RSP), F9
+	WORD $0x6e2fdd29 // fmul v9.4s, v9.4s, v15.4s
+	FMOVQ 64(RSP), F10
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x4e20e40b // fcmeq v11.4s, v0.4s, v0.4s
+	WORD $0x6e6c1f8b // bsl v11.16b, v28.16b, v12.16b
+	WORD $0x4e21e420 // fcmeq v0.4s, v1.4s, v1.4s
+	WORD $0x6e6d1fa0 // bsl v0.16b, v29.16b, v13.16b
+	WORD $0x4e22e441 // fcmeq v1.4s, v2.4s, v2.4s
+	WORD $0x6e691e21 // bsl v1.16b, v17.16b, v9.16b
+	WORD $0x4e23e462 // fcmeq v2.4s, v3.4s, v3.4s
+	WORD $0x6e6a1e02 // bsl v2.16b, v16.16b, v10.16b
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R10
+	MOVW 4(R25), R9
+	MOVW 8(R25), R8
+	MOVW 12(R25), R7
+	ADD R10<<2, R1, R25
+	FMOVQ 0(R25), F3
+	ADD R9<<2, R1, R25
+	FMOVQ 0(R25), F9
+	ADD R8<<2, R1, R25
+	FMOVQ 0(R25), F10
+	ADD R7<<2, R1, R25
+	FMOVQ 0(R25), F12
+	ADD R10<<2, R1, R25
+	FMOVQ 16(R25), F13
+	ADD R9<<2, R1, R25
+	FMOVQ 16(R25), F14
+	ADD R8<<2, R1, R25
+	FMOVQ 16(R25), F16
+	ADD R7<<2, R1, R25
+	FMOVQ 16(R25), F17
+	WORD $0x4ea3d484 // fsub v4.4s, v4.4s, v3.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eacd4e7 // fsub v7.4s, v7.4s, v12.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed400 // fsub v0.4s, v0.4s, v14.4s
+	WORD $0x4eb0d421 // fsub v1.4s, v1.4s, v16.4s
+	WORD $0x4eb1d442 // fsub v2.4s, v2.4s, v17.4s
+	ADD R5<<6, R3, R25
+	FLDPQ 0(R25), (F3, F9)
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	WORD $0x4e616923 // fcvtn2 v3.4s, v9.2d
+	FLDPQ 64(R25), (F9, F10)
+	WORD $0x0e616929 // fcvtn v9.2s, v9.2d
+	WORD $0x4e616949 // fcvtn2 v9.4s, v10.2d
+	FLDPQ 128(R25), (F10, F12)
+	WORD $0x0e61694a // fcvtn v10.2s, v10.2d
+	WORD $0x4e61698a // fcvtn2 v10.4s, v12.2d
+	FLDPQ 192(R25), (F12, F13)
+	WORD $0x0e61698c // fcvtn v12.2s, v12.2d
+	WORD $0x4e6169ac // fcvtn2 v12.4s, v13.2d
+	FLDPQ 32(R25), (F13, F14)
+	WORD $0x0e6169ad // fcvtn v13.2s, v13.2d
+	WORD $0x4e6169cd // fcvtn2 v13.4s, v14.2d
+	FLDPQ 96(R25), (F14, F16)
+	WORD $0x0e6169ce // fcvtn v14.2s, v14.2d
+	WORD $0x4e616a0e // fcvtn2 v14.4s, v16.2d
+	FLDPQ 160(R25), (F16, F17)
+	WORD $0x0e616a10 // fcvtn v16.2s, v16.2d
+	WORD $0x4e616a30 // fcvtn2 v16.4s, v17.2d
+	FLDPQ 224(R25), (F17, F20)
+	WORD $0x0e616a31 // fcvtn v17.2s, v17.2d
+	WORD $0x4e616a91 // fcvtn2 v17.4s, v20.2d
+	WORD $0x4e8d1874 // uzp1 v20.4s, v3.4s, v13.4s
+	WORD $0x4e8e1935 // uzp1 v21.4s, v9.4s, v14.4s
+	WORD $0x4e901956 // uzp1 v22.4s, v10.4s, v16.4s
+	WORD $0x4e911997 // uzp1 v23.4s, v12.4s, v17.4s
+	WORD $0x4e8d5863 // uzp2 v3.4s, v3.4s, v13.4s
+	WORD $0x4e8e5929 // uzp2 v9.4s, v9.4s, v14.4s
+	WORD $0x4e90594a // uzp2 v10.4s, v10.4s, v16.4s
+	WORD $0x4e91598c // uzp2 v12.4s, v12.4s, v17.4s
+	FMOVQ 48(RSP), F13
+	WORD $0x4e2dcc94 // fmla v20.4s, v4.4s, v13.4s
+	WORD $0x4e2dccb5 // fmla v21.4s, v5.4s, v13.4s
+	WORD $0x4e2dccd6 // fmla v22.4s, v6.4s, v13.4s
+	WORD $0x4e2dccf7 // fmla v23.4s, v7.4s, v13.4s
+	WORD $0x4e2dcd63 // fmla v3.4s, v11.4s, v13.4s
+	WORD $0x4e2dcc09 // fmla v9.4s, v0.4s, v13.4s
+	WORD $0x4e2dcc2a // fmla v10.4s, v1.4s, v13.4s
+	WORD $0x4e2dcc4c // fmla v12.4s, v2.4s, v13.4s
+	ADD R5<<2, R2, R25
+	MOVW 0(R25), R7
+	MOVW 4(R25), R8
+	MOVW 8(R25), R9
+	MOVW 12(R25), R10
+	ADD R7<<2, R1, R25
+	FMOVQ F20, 0(R25)
+	ADD R8<<2, R1, R25
+	FMOVQ F21, 0(R25)
+	ADD R9<<2, R1, R25
+	FMOVQ F22, 0(R25)
+	ADD R10<<2, R1, R25
+	FMOVQ F23, 0(R25)
+	ADD R7<<2, R1, R25
+	FMOVQ F3, 16(R25)
+	ADD R8<<2, R1, R25
+	FMOVQ F9, 16(R25)
+	ADD R9<<2, R1, R25
+	FMOVQ F10, 16(R25)
+	ADD R10<<2, R1, R25
+	FMOVQ F12, 16(R25)
+	WORD $0x4e833a80 // zip1 v0.4s, v20.4s, v3.4s
+	WORD $0x4e893aa1 // zip1 v1.4s, v21.4s, v9.4s
+	WORD $0x4e8a3ac2 // zip1 v2.4s, v22.4s, v10.4s
+	WORD $0x4e8c3ae4 // zip1 v4.4s, v23.4s, v12.4s
+	WORD $0x4e837a94 // zip2 v20.4s, v20.4s, v3.4s
+	WORD $0x4e897ab5 // zip2 v21.4s, v21.4s, v9.4s
+	WORD $0x4e8a7ad6 // zip2 v22.4s, v22.4s, v10.4s
+	WORD $0x4e8c7af7 // zip2 v23.4s, v23.4s, v12.4s
+	ADD R5<<6, R3, R25
+	WORD $0x0e617803 // fcvtl v3.2d, v0.2s
+	WORD $0x4e617805 // fcvtl2 v5.2d, v0.4s
+	FSTPQ (F3, F5), 0(R25)
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617823 // fcvtl2 v3.2d, v1.4s
+	FSTPQ (F0, F3), 64(R25)
+	WORD $0x0e617840 // fcvtl v0.2d, v2.2s
+	WORD $0x4e617841 // fcvtl2 v1.2d, v2.4s
+	FSTPQ (F0, F1), 128(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617881 // fcvtl2 v1.2d, v4.4s
+	FSTPQ (F0, F1), 192(R25)
+	WORD $0x0e617a80 // fcvtl v0.2d, v20.2s
+	WORD $0x4e617a81 // fcvtl2 v1.2d, v20.4s
+	FSTPQ (F0, F1), 32(R25)
+	WORD $0x0e617aa0 // fcvtl v0.2d, v21.2s
+	WORD $0x4e617aa1 // fcvtl2 v1.2d, v21.4s
+	FSTPQ (F0, F1), 96(R25)
+	WORD $0x0e617ac0 // fcvtl v0.2d, v22.2s
+	WORD $0x4e617ac1 // fcvtl2 v1.2d, v22.4s
+	FSTPQ (F0, F1), 160(R25)
+	WORD $0x0e617ae0 // fcvtl v0.2d, v23.2s
+	WORD $0x4e617ae1 // fcvtl2 v1.2d, v23.4s
+	FSTPQ (F0, F1), 224(R25)
+	ADD $4, R5
+test1:
+	CMP R6, R5
+	BLT body1
+	ADD R5<<0, ZR, R6
+	ADD R4<<0, ZR, R10
+	B test2
+body2:
+	ADD R6<<4, R0, R25
+	FMOVQ 0(R25), F0
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R9
+	ADD R9<<2, R1, R25
+	FLDPQ 0(R25), (F1, F2)
+	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
+	WORD $0x4e21cc23 // fmla v3.4s, v1.4s, v1.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	WORD $0x4ea0d463 // fsub v3.4s, v3.4s, v0.4s
+	FMOVQ 0(R26), F4
+	WORD $0x4e20e405 // fcmeq v5.4s, v0.4s, v0.4s
+	WORD $0x6e641c65 // bsl v5.16b, v3.16b, v4.16b
+	WORD $0x6e25dca3 // fmul v3.4s, v5.4s, v5.4s
+	WORD $0x0e617866 // fcvtl v6.2d, v3.2s
+	WORD $0x4e617867 // fcvtl2 v7.2d, v3.4s
+	WORD $0x4e67d4c6 // fadd v6.2d, v6.2d, v7.2d
+	WORD $0x4e66d7ff // fadd v31.2d, v31.2d, v6.2d
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x0e6178a3 // fcvtl v3.2d, v5.2s
+	WORD $0x4e6178a6 // fcvtl2 v6.2d, v5.4s
+	WORD $0x4e66d463 // fadd v3.2d, v3.2d, v6.2d
+	WORD $0x4e63d7de // fadd v30.2d, v30.2d, v3.2d
+	ADD R6<<6, R3, R25
+	FLDPQ 0(R25), (F3, F5)
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	WORD $0x4e6168a3 // fcvtn2 v3.4s, v5.2d
+	FLDPQ 32(R25), (F5, F6)
+	WORD $0x0e6168a5 // fcvtn v5.2s, v5.2d
+	WORD $0x4e6168c5 // fcvtn2 v5.4s, v6.2d
+	WORD $0x4e851866 // uzp1 v6.4s, v3.4s, v5.4s
+	WORD $0x4e855863 // uzp2 v3.4s, v3.4s, v5.4s
+	FMOVQ 560(R26), F5
+	WORD $0x4ea5cc26 // fmls v6.4s, v1.4s, v5.4s
+	WORD $0x4ea5cc43 // fmls v3.4s, v2.4s, v5.4s
+	WORD $0x6e23dc61 // fmul v1.4s, v3.4s, v3.4s
+	WORD $0x4e26ccc1 // fmla v1.4s, v6.4s, v6.4s
+	WORD $0x6ea1f822 // fsqrt v2.4s, v1.4s
+	FMOVQ 528(R26), F5
+	WORD $0x6e22fca2 // fdiv v2.4s, v5.4s, v2.4s
+	FMOVQ 544(R26), F7
+	WORD $0x6e27e428 // fcmge v8.4s, v1.4s, v7.4s
+	WORD $0x6e641c48 // bsl v8.16b, v2.16b, v4.16b
+	WORD $0x6e28dcc2 // fmul v2.4s, v6.4s, v8.4s
+	WORD $0x6e28dc64 // fmul v4.4s, v3.4s, v8.4s
+	FMOVQ 720(R26), F9
+	WORD $0x6e29dc42 // fmul v2.4s, v2.4s, v9.4s
+	WORD $0x6ea1e4ea // fcmgt v10.4s, v7.4s, v1.4s
+	WORD $0x6e621caa // bsl v10.16b, v5.16b, v2.16b
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	FMOVQ 32(RSP), F2
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	FMOVQ 16(RSP), F5
+	WORD $0x4e21cca2 // fmla v2.4s, v5.4s, v1.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x4e20e401 // fcmeq v1.4s, v0.4s, v0.4s
+	WORD $0x6e661d41 // bsl v1.16b, v10.16b, v6.16b
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x4e20e402 // fcmeq v2.4s, v0.4s, v0.4s
+	WORD $0x6e631c82 // bsl v2.16b, v4.16b, v3.16b
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R9
+	ADD R9<<2, R1, R25
+	FLDPQ 0(R25), (F0, F3)
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	ADD R6<<6, R3, R25
+	FLDPQ 0(R25), (F0, F3)
+	WORD $0x0e616800 // fcvtn v0.2s, v0.2d
+	WORD $0x4e616860 // fcvtn2 v0.4s, v3.2d
+	FLDPQ 32(R25), (F3, F4)
+	WORD $0x0e616863 // fcvtn v3.2s, v3.2d
+	WORD $0x4e616883 // fcvtn2 v3.4s, v4.2d
+	WORD $0x4e831804 // uzp1 v4.4s, v0.4s, v3.4s
+	WORD $0x4e835800 // uzp2 v0.4s, v0.4s, v3.4s
+	FMOVQ 48(RSP), F3
+	WORD $0x4e23cc24 // fmla v4.4s, v1.4s, v3.4s
+	WORD $0x4e23cc40 // fmla v0.4s, v2.4s, v3.4s
+	ADD R6<<2, R2, R25
+	MOVW 0(R25), R9
+	ADD R9<<2, R1, R25
+	FSTPQ (F4, F0), 0(R25)
+	WORD $0x4e803881 // zip1 v1.4s, v4.4s, v0.4s
+	WORD $0x4e807884 // zip2 v4.4s, v4.4s, v0.4s
+	ADD R6<<6, R3, R25
+	WORD $0x0e617820 // fcvtl v0.2d, v1.2s
+	WORD $0x4e617822 // fcvtl2 v2.2d, v1.4s
+	FSTPQ (F0, F2), 0(R25)
+	WORD $0x0e617880 // fcvtl v0.2d, v4.2s
+	WORD $0x4e617881 // fcvtl2 v1.2d, v4.4s
+	FSTPQ (F0, F1), 32(R25)
+	ADD $1, R6
+test2:
+	CMP R10, R6
+	BLT body2
+	WORD $0x7e70dbc0 // faddp d0, v30.2d
+	FMOVD F0, sum0+152(FP)
+	WORD $0x7e70dbe0 // faddp d0, v31.2d
+	FMOVD F0, sum1+160(FP)
+	RET
+
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x0000000000000000
 DATA constants<>+16(SB)/8, $0x00095f619980c433
@@ -9987,4 +10476,32 @@ DATA constants<>+496(SB)/8, $0x58d8c8dac6a0342a
 DATA constants<>+504(SB)/8, $0x58d8c8dac6a0342a
 DATA constants<>+512(SB)/8, $0xc000000000000000
 DATA constants<>+520(SB)/8, $0xc000000000000000
-GLOBL constants<>(SB), 24, $528
+DATA constants<>+528(SB)/8, $0x3f8000003f800000
+DATA constants<>+536(SB)/8, $0x3f8000003f800000
+DATA constants<>+544(SB)/8, $0x0080000000800000
+DATA constants<>+552(SB)/8, $0x0080000000800000
+DATA constants<>+560(SB)/8, $0x4000000040000000
+DATA constants<>+568(SB)/8, $0x4000000040000000
+DATA constants<>+576(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+584(SB)/8, $0x7fffffff7fffffff
+DATA constants<>+592(SB)/8, $0xfffffff0fffffff0
+DATA constants<>+600(SB)/8, $0xfffffff0fffffff0
+DATA constants<>+608(SB)/8, $0x4b0000004b000000
+DATA constants<>+616(SB)/8, $0x4b0000004b000000
+DATA constants<>+624(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+632(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constants<>+640(SB)/8, $0x4b0015294b001529
+DATA constants<>+648(SB)/8, $0x4b0015294b001529
+DATA constants<>+656(SB)/8, $0x0000001000000010
+DATA constants<>+664(SB)/8, $0x0000001000000010
+DATA constants<>+672(SB)/8, $0x3f3333333f333333
+DATA constants<>+680(SB)/8, $0x3f3333333f333333
+DATA constants<>+688(SB)/8, $0x3ecccccd3ecccccd
+DATA constants<>+696(SB)/8, $0x3ecccccd3ecccccd
+DATA constants<>+704(SB)/8, $0x4040000040400000
+DATA constants<>+712(SB)/8, $0x4040000040400000
+DATA constants<>+720(SB)/8, $0xbf800000bf800000
+DATA constants<>+728(SB)/8, $0xbf800000bf800000
+DATA constants<>+736(SB)/8, $0x5368d4a55368d4a5
+DATA constants<>+744(SB)/8, $0x5368d4a55368d4a5
+GLOBL constants<>(SB), 24, $752

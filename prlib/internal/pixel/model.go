@@ -14,8 +14,6 @@ type formulas struct {
 	prox          func(data, parameter []float64, stride int, v, dst []complex128, keep, pull float64)
 	move          func(data, parameter []float64, stride int, v, u []complex128, t float64) (value, misfit float64)
 	advance       func(data, parameter []float64, stride int, v, u []complex128, t float64, dst []complex128) (value, misfit float64)
-	proxScore     func(data, parameter []float64, stride int, strip []float64, places []int32, dst []complex128, keep, pull float64) (value, misfit float64)
-	reflect       func(data, parameter []float64, stride int, strip []float64, places []int32, y []complex128, keep, pull, lambda float64) (value, misfit float64)
 	moveTruncated func(data, parameter []float64, stride int, strip []float64, places []int32, v []complex128, t, gamma float64) (value, misfit float64)
 }
 
@@ -25,15 +23,15 @@ var models = sync.OnceValue(func() *catalogue {
 	for path, k := range &kernelSets {
 		c.poisson[path] = formulas{
 			k.poissonValue, k.poissonScore, k.poissonGradient, k.poissonAlong, k.poissonFisher, k.poissonProx,
-			k.poissonMove, k.poissonAdvance, k.poissonProxScore, k.poissonReflect, k.poissonMoveTruncated,
+			k.poissonMove, k.poissonAdvance, k.poissonMoveTruncated,
 		}
 		c.gaussian[path] = formulas{
 			k.gaussianValue, k.gaussianScore, k.gaussianGradient, k.gaussianAlong, k.gaussianFisher, k.gaussianProx,
-			k.gaussianMove, k.gaussianAdvance, k.gaussianProxScore, k.gaussianReflect, k.gaussianMoveTruncated,
+			k.gaussianMove, k.gaussianAdvance, k.gaussianMoveTruncated,
 		}
 		c.amplitude[path] = formulas{
 			k.amplitudeValue, k.amplitudeScore, k.amplitudeGradient, k.amplitudeAlong, k.amplitudeFisher, k.amplitudeProx,
-			k.amplitudeMove, k.amplitudeAdvance, k.amplitudeProxScore, k.amplitudeReflect, k.amplitudeMoveTruncated,
+			k.amplitudeMove, k.amplitudeAdvance, k.amplitudeMoveTruncated,
 		}
 	}
 	return &c

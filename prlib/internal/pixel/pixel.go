@@ -3,10 +3,10 @@
 package pixel
 
 import (
-	"math"
 	"slices"
 
 	"example.com/prlab/prlib/internal/cpu"
+	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/parallel"
 )
 
@@ -60,18 +60,9 @@ func (l *Loss) Parts(n int) (parts []*Loss) {
 
 // Reorder returns the loss whose pixel j is pixel order[j] of l, or unmeasured if that is negative.
 func (l *Loss) Reorder(order []int) *Loss {
-	pick := func(values []float64) []float64 {
-		picked := cpu.Make[float64](len(order))
-		for j, i := range order {
-			if picked[j] = math.NaN(); i >= 0 {
-				picked[j] = values[i]
-			}
-		}
-		return picked
-	}
-	reordered := &Loss{l.model, pick(l.data), l.parameter}
+	reordered := &Loss{l.model, fft.Reorder[float64](l.data, order, 1), l.parameter}
 	if l.parameter.stride != 0 {
-		reordered.parameter = Varying(pick(l.parameter.values))
+		reordered.parameter = Varying(fft.Reorder[float64](l.parameter.values, order, 1))
 	}
 	return reordered
 }

@@ -16,21 +16,6 @@ func (s Strip) path() (path, n int) {
 	return path, len(s.Places) * s.Lanes
 }
 
-// ProxScore applies Prox to v, copies the result to dst, and returns its Score.
-func (l *Loss) ProxScore(dst []complex128, v Strip, alpha float64) (value, misfit float64) {
-	path, n := v.path()
-	keep, pull := blend(alpha)
-	return l.model[path].proxScore(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, dst[:n], keep, pull)
-}
-
-// Reflect adds λ(Prox(2v − y) − v) to y, as Douglas and Rachford do. It returns
-// the Score of v, which it then replaces by y.
-func (l *Loss) Reflect(y []complex128, v Strip, alpha, lambda float64) (value, misfit float64) {
-	path, n := v.path()
-	keep, pull := blend(alpha)
-	return l.model[path].reflect(l.data[:n], l.parameter.values, l.parameter.stride, v.Values, v.Places, y[:n], keep, pull, lambda)
-}
-
 // MoveTruncated adds t·u to v and returns its Score. It replaces u by the
 // gradient that [Truncated] gives at the new v.
 func (l *Loss) MoveTruncated(v []complex128, t float64, u Strip, gamma float64) (value, misfit float64) {

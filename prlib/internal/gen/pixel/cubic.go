@@ -37,6 +37,14 @@ func cubicRoot(f *simd.Func, p, q simd.Vec) simd.Vec {
 // twoThirdsPower returns a positive number within 4 % of q^⅔, since the bits of
 // a number are nearly a linear function of its logarithm.
 func twoThirdsPower(f *simd.Func, q simd.Vec) simd.Vec {
+	if f.Single {
+		const offset = 0x1529 // as below
+		if f.Lanes == 1 {
+			return q.Abs().Go(fmt.Sprintf("math.Float32frombits(math.Float32bits(%%s)/3*2 + %#x<<16)", offset))
+		}
+		upper := q.Abs().ShiftRight(16).Or(f.Const(1 << 23)).Sub(f.Const(1 << 23))
+		return upper.MulAdd(f.Const(2./3), f.Const(1<<23+offset)).ShiftLeft(16)
+	}
 	const offset = 0x154ff000 // a third of the upper half of 1, less a bias that centres the error
 	if f.Lanes == 1 {
 		return q.Abs().Go(fmt.Sprintf("math.Float64frombits(math.Float64bits(%%s)/3*2 + %#x<<32)", offset))

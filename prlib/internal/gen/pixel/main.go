@@ -1,5 +1,5 @@
 // Command pixel generates the kernels of prlib/internal/pixel: every loop of
-// this file, fused.go and strip.go for every noise model of models.go.
+// this file, fused.go and strip.go for the noise models of models.go.
 package main
 
 import (
@@ -11,10 +11,15 @@ import (
 
 func main() {
 	squares := func(p pixels) model { return gaussian{p.f, p.data, p.parameter} }
+	moduli := func(p pixels) model { return amplitude{p.f, p.data} }
 	all := slices.Concat(
 		kernels("poisson", func(p pixels) model { return poisson{p.f, p.data, p.parameter} }),
 		kernels("gaussian", squares),
-		kernels("amplitude", func(p pixels) model { return amplitude{p.f, p.data} }),
+		kernels("amplitude", moduli),
+		simd.AlsoSingle(
+			onStrip("gaussianProxScore", squares, proxScore), onStrip("gaussianReflect", squares, reflect),
+			onStrip("amplitudeProxScore", moduli, proxScore), onStrip("amplitudeReflect", moduli, reflect),
+		),
 		[]simd.Kernel{
 			{Name: "quartic", Body: quartic}, onStrip("stripQuartic", squares, stripQuartic),
 			{Name: "truncated", Body: weighted(truncated)}, {Name: "reweighted", Body: weighted(reweighted)},
@@ -50,7 +55,7 @@ func kernels(name string, at func(pixels) model) []simd.Kernel {
 		kernel("Value", value), kernel("Score", score), kernel("Gradient", gradient),
 		kernel("Along", along), kernel("Fisher", fisher), kernel("Prox", prox),
 		kernel("Move", move), kernel("Advance", advance),
-		onStrip(name+"ProxScore", at, proxScore), onStrip(name+"Reflect", at, reflect), onStrip(name+"MoveTruncated", at, moveTruncated),
+		onStrip(name+"MoveTruncated", at, moveTruncated),
 	}
 }
 

@@ -94,7 +94,11 @@ func (g gaussian) information(norm simd.Vec) simd.Vec { return g.w.Mul(norm).Sca
 func (g gaussian) prox(t, keep, pull simd.Vec) (simd.Vec, simd.Cond) {
 	c := keep.Div(pull.Mul(g.w).Scale(2))
 	p := c.Sub(g.d)
-	return cubicRoot(g.Func, p, c.Mul(t)), p.Less(g.Const(1e120))
+	huge := 1e120
+	if g.Single {
+		huge = 1e12
+	}
+	return cubicRoot(g.Func, p, c.Mul(t)), p.Less(g.Const(huge))
 }
 
 // amplitude is (|z| − a)².
