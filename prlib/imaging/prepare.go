@@ -39,6 +39,8 @@ type Pattern struct {
 	Warnings []string
 	// Suspicion, unless zero, says why the data may not be an oversampled intensity. It is among the warnings.
 	Suspicion Reason
+
+	given prlib.Shape // to which Center refers: after picking, summing and choosing a colour
 }
 
 // preparation is the state of one call of Prepare.
@@ -162,7 +164,7 @@ func (p *preparation) sample(cells pattern.Cells) (Pattern, error) {
 		p.Background = floor.Mean / area
 	}
 	p.note("background_level", "%.4g", p.Background)
-	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side}
+	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side, given: p.y.Shape}
 	if len(p.background.Data) > 0 {
 		out.BackgroundMap = cells.Sum(p.background, 0).Uncentered()
 	}

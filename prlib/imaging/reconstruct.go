@@ -72,7 +72,6 @@ type Start struct {
 // [prlib.Interrupted] and no error. A start that fails, fails alone; if all do,
 // the result holds the best estimate before that, if any, beside the error.
 func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstruction, error) {
-	given := pattern.Shape // the values may be let go once they are prepared
 	p, err := f.Prepare(pattern)
 	if err != nil {
 		return Reconstruction{}, err
@@ -87,7 +86,7 @@ func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstr
 		attempts = s.repeat()
 	} else if attempts, err = s.search(); err != nil {
 		return Reconstruction{}, err
-	} else if err = s.preferMiddle(attempts, given); err != nil {
+	} else if err = s.preferMiddle(attempts); err != nil {
 		return Reconstruction{}, err
 	}
 	r, err := s.conclude(attempts)

@@ -68,9 +68,19 @@ func TestComplexObjectOnACentredPatternGetsNoRamp(t *testing.T) {
 	grid.Each(truth.Shape, func(i int, at []int) {
 		truth.Data[i] *= cmplx.Rect(1, math.Sin(float64(at[0])/3)+0.008*float64(at[1]*at[1]))
 	})
-	r := prlib.Must(imaging.FarField{Starts: 8}.Reconstruct(t.Context(), counts(intensity(truth), 1e8)))
-	if e := distance(r.X, truth); e > 0.1 || r.Setting("center") != "24,24" || r.Residual > 0.05 {
-		t.Errorf("error %.2f and residual %.3f about the centre %s", e, r.Residual, r.Setting("center"))
+	y := counts(intensity(truth), 1e8)
+	frames, colour := prlib.New[float64](2, 48, 48), prlib.New[float64](48, 48, 3)
+	for i, v := range y.Data {
+		frames.Data[i], frames.Data[len(y.Data)+i], colour.Data[3*i] = math.Floor(v/2), math.Ceil(v/2), v
+	}
+	for _, stored := range []struct {
+		as imaging.Detector
+		y  prlib.Real
+	}{{y: y}, {imaging.Detector{Sum: true}, frames}, {imaging.Detector{Colour: true, Channel: "red"}, colour}} {
+		r := prlib.Must(imaging.FarField{Starts: 8, Detector: stored.as}.Reconstruct(t.Context(), stored.y))
+		if e := distance(r.X, truth); e > 0.1 || r.Setting("center") != "24,24" || r.Residual > 0.05 {
+			t.Errorf("stored as %v: error %.2f and residual %.3f about the centre %s", stored.y.Shape, e, r.Residual, r.Setting("center"))
+		}
 	}
 }
 
