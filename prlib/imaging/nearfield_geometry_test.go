@@ -120,6 +120,9 @@ func TestNearFieldRunsTheCallersMethod(t *testing.T) {
 		if contrastError(h.X, truth) > 0.3 || (h.Setting("tv") == "") != (n.Priors == nil) || n.Solver != nil && h.Solver != n.Solver.Name() {
 			t.Errorf("%s: %v with an error of %.2f, and tv %q", name, h.Result, contrastError(h.X, truth), h.Setting("tv"))
 		}
+		if got := h.Setting("precision"); !strings.HasPrefix(got, "single in the search") {
+			t.Errorf("%s is said to work in %q", name, got)
+		}
 	}
 	speckle := prlib.New[complex128](truth.Shape...)
 	for i := range speckle.Data {

@@ -125,7 +125,9 @@ func (h *holography) finish(t trial, stated prlib.Loss) trial {
 	h.Options = slices.Concat([]prlib.Option{prlib.WorkIn(h.Precision)}, h.Options)
 	if h.asked() {
 		h.note("start_model", "%v", t.model)
-		return h.fitAsAsked(t, stated)
+		t = h.fitAsAsked(t, stated)
+		h.notePrecision(h.Precision, t.result)
+		return t
 	}
 	h.note("method", "fista")
 	h.note("object_model", "%v", t.model)

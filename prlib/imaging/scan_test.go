@@ -94,6 +94,9 @@ func TestScanIsNotFooledByItsInput(t *testing.T) {
 	if r = fit(imaging.Scan{Positions: s.Stated.Slice(0, 0, 60), Priors: []prlib.Prior{prior.Real{}}}, s.Frames.Slice(0, 0, 60)); r.Verdict.Grade == imaging.Trust {
 		t.Errorf("a false constraint: %v", r.Verdict)
 	}
+	if said := slices.DeleteFunc(r.Settings, func(s prlib.Setting) bool { return s.Name != "precision" }); len(said) != 1 || !strings.HasSuffix(said[0].Value, "then double") {
+		t.Errorf("with a last fit, the precision is %v", said)
+	}
 
 	// Exposures repeat at places too far apart for the probe to overlap.
 	apart := prlib.New[float64](32, 2)

@@ -131,7 +131,7 @@ func TestSettingsSayWhatLacksSinglePrecision(t *testing.T) {
 		start        prlib.Option
 	}{
 		{"lbfgs", "double: this method", nil}, {"2*raar+2*er", "single", nil}, {"2*hio+2*lbfgs+2*er", "single, and double", nil},
-		{"2*lbfgs+2*er", "single, and double", nil}, {"hio", "double: the start", glaring},
+		{"2*lbfgs+2*er", "single, and double", nil}, {"hio", "double: the start", glaring}, {"hio", "double: the start", prlib.StartAt(x.Scale(1e-25))},
 	} {
 		r := prlib.Must(prlib.Solve(t.Context(), p, prlib.Must(ByName(c.solver, Settings{})), c.start, prlib.Iterations(6), prlib.Tolerance(0), prlib.WorkIn(prlib.Single)))
 		if got := r.Setting("precision"); !strings.HasPrefix(got, c.want) || c.want == "single" && got != c.want {

@@ -88,16 +88,19 @@ func TestFusedLossesMatchPlainOnes(t *testing.T) {
 
 func TestFusedPlanesAgreeInSinglePrecision(t *testing.T) {
 	kerneltest.OnEveryPath(t, func(t *testing.T) {
-		for _, scale := range []float64{1e-30, 1, 1e30} {
+		for _, scale := range []float64{1e-60, 1e-30, 1, 1e30, 1e60} {
 			A := kernelPlanes(13, 35)
 			p := kernelCounts(A)
 			y := p.Loss.Data().Intensity.Scale(scale)
 			y.Data[5] = math.NaN()
 			data, start := prlib.Data{Intensity: y, Background: 0.1 * scale}, kernelSignal(A, 3).Scale(complex(math.Sqrt(scale), 0))
 			weights := prlib.Map(y, func(y float64) float64 { return 1 / (scale + y) })
-			for _, l := range []prlib.Loss{prlib.Must(loss.NewWeightedGaussian(data, weights)), prlib.Must(loss.NewAmplitude(data))} {
+			for l, alpha := range map[prlib.Loss]float64{
+				prlib.Must(loss.NewWeightedGaussian(data, weights)): 0.4, prlib.Must(loss.NewAmplitude(data)): 0.4,
+				prlib.Must(loss.NewGaussian(data, 1e-6*scale)): 1e-12 * scale, prlib.Must(loss.NewGaussian(data, 0)): 1 / scale,
+			} {
 				solve := func(in prlib.Precision) prlib.Result {
-					return prlib.Must(prlib.Solve(t.Context(), p.WithLoss(l), solver.DR{Alpha: 0.4}, prlib.StartAt(start), prlib.Iterations(4), prlib.Tolerance(0), prlib.WorkIn(in)))
+					return prlib.Must(prlib.Solve(t.Context(), p.WithLoss(l), solver.DR{Alpha: alpha}, prlib.StartAt(start), prlib.Iterations(4), prlib.Tolerance(0), prlib.WorkIn(in)))
 				}
 				got, want := solve(prlib.Single), solve(prlib.Double)
 				if g, w := got.Trace[3], want.Trace[3]; got.Setting("precision") != "single" || !(math.Abs(g.Cost/w.Cost-1) < 1e-4 && math.Abs(g.Residual/w.Residual-1) < 1e-4) {

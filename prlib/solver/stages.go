@@ -80,7 +80,7 @@ func (s *stages) begin(next *stage) (err error) {
 	}
 	s.stepper, s.score = stepper, next.run.ScoreOf(stepper)
 	if s.single, s.double = s.single || s.InSingle(), s.double || !s.InSingle(); s.single && s.double {
-		s.run.Note("precision", "single, and double in the stages that have no single precision")
+		s.run.Note("precision", "single, and double in some stages")
 	}
 	if s.least[0] = s.score.Residual; next.final {
 		s.held = fit{}

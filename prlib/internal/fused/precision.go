@@ -11,6 +11,8 @@ const (
 	SingleFloor = 1e-6
 	// brightestStart is the factor between a start's field and the data at which single precision would round the data away.
 	brightestStart = 1e3
+	// faintestStart is that at which the squares of the start's darker pixels would underflow.
+	faintestStart = 1e-10
 )
 
 // singleUnit returns the power of two that brings the data's moduli near 1, so that float32 can hold
@@ -20,8 +22,8 @@ func singleUnit(run *prlib.Run, startNorm float64) float64 {
 		return 0
 	}
 	modulus, norm := run.Modulus()
-	if !(startNorm < brightestStart*norm) {
-		run.Note("precision", "double: the start is too bright for single precision")
+	if !(startNorm < brightestStart*norm) || 0 < startNorm && startNorm < faintestStart*norm {
+		run.Note("precision", "double: the start is too far from the scale of the data for single precision")
 		return 0
 	}
 	run.Note("precision", "single")
