@@ -84,6 +84,8 @@ func (r result) peerName() string {
 		return "our double"
 	case r.peer.threads != r.ours.threads:
 		return "one thread"
+	case r.peer.workload == r.ours.workload:
+		return fmt.Sprint("the same, ", r.peer.shape)
 	}
 	return fmt.Sprintf("our %s, %v", strings.ToUpper(r.peer.workload), r.peer.shape)
 }
