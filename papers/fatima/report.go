@@ -54,10 +54,13 @@ func plots(t papers.Table, axis string, b float64) []show.Panel {
 
 // overSizes returns the median ratio of two methods. The sizes of one seed share
 // their random numbers, so each seed counts once, with its median over them.
+// A seed that lacks a size would measure something else, and is left out.
 func overSizes(t papers.Table, column, method, other string) papers.Interval {
 	var ratios []float64
 	for _, seed := range t.Levels("seed") {
-		ratios = append(ratios, papers.Median(race.Ratios(t.Where("seed", seed), column, method, other)).Value)
+		if of := t.Where("seed", seed); len(of.Levels("size")) == len(t.Levels("size")) {
+			ratios = append(ratios, papers.Median(race.Ratios(of, column, method, other)).Value)
+		}
 	}
 	return papers.Median(ratios)
 }

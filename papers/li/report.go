@@ -69,7 +69,8 @@ func qualityClaims(c *papers.Claims, quality, plain papers.Table) {
 	better("TV lowers the error further", "Poisson + TV", "Poisson")
 	hologram := plain.Where("system", "holographic").Where("method", fisher)
 	rise := papers.Median(papers.Ratios(hologram.Floats("nrmse"), hologram.Floats("least nrmse")))
-	c.Add("Without TV, the hologram's error passes a minimum", rise.Above(1), "The last NRMSE is above the least by %v%%",
+	const visible = 1.01 // the last error is never below the least, so the claim needs a margin
+	c.Add("Without TV, the hologram's error passes a minimum (and rises by 1% or more)", rise.AtLeast(visible), "The last NRMSE is above the least by %v%%",
 		papers.Interval{Value: 100 * (rise.Value - 1), Low: 100 * (rise.Low - 1), High: 100 * (rise.High - 1)})
 }
 
@@ -93,7 +94,8 @@ func stepClaims(c *papers.Claims, t papers.Tables) {
 		}
 		return outcomes
 	}
-	c.Add("With a large background, the Hessian's step can diverge", papers.Rate(diverged(hessian)).Above(0),
+	const sometimes = 0.1 // no number of trials could refute a mere "can"
+	c.Add("With a large background, the Hessian's step can diverge (in a tenth of the trials or more)", papers.Rate(diverged(hessian)).AtLeast(sometimes),
 		"At b = %v it ends above its start in %s trials, and Fisher WF in %s", largeBackground, papers.Count(diverged(hessian)), papers.Count(diverged(fisher)))
 	race.OnEach(c, "With its negative values set to zero, it is slower than Fisher WF", t["hessian"], "b", "Its iterations over Fisher WF's", ratio("iterations", clipped, fisher), above1)
 }

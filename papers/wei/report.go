@@ -162,7 +162,7 @@ func limits(t papers.Tables) show.Rows {
 	rows := show.Rows{{"Problem", "Method", "Exact", "Median error", "Median applications"}}
 	for _, problem := range [][]string{
 		{"Vector, 2.2n", "2.2n", "2.2n-ours"}, {"Vector, 2.05n", "2.05n-rivals", "2.05n-auto"},
-		{"Image, three masks", "3-masks", "3-masks-ours"}, {"Image, two masks", "2-masks"}, {"White signal, 3n", "white"},
+		{"Image, three masks", "3-masks", "3-masks-ours"}, {"Image, two masks", "2-masks"}, {"Image, twelve masks", "12-masks"}, {"White signal, 3n", "white"},
 	} {
 		for _, experiment := range problem[1:] {
 			for _, method := range t[experiment].Levels("solver") {

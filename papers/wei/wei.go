@@ -37,6 +37,7 @@ var (
 	weisTAF  = study.Label("taf, step 0.6", solver.TAF{Step: 0.6, Published: true})
 	twf      = solver.TWF{Published: true}
 	wf       = solver.WF{Published: true}
+	randomWF = study.Label("wf, random start", wf, prlib.Start(prlib.RandomStart{}))
 	outcomes = []string{"solver", "success", "error", "applications"}
 )
 
@@ -133,6 +134,7 @@ func Paper(full bool) papers.Paper {
 		ours(vectors.at("2.05n-rivals", 2.05, closely, fsaf, ourFSAF, solver.Sobolev{})),
 		ours(images.at("3-masks-ours", 3, closely, ourFSAF, solver.Auto{})),
 		ours(images.at("2-masks", 2, prlib.Applications(800), fsaf, solver.Sobolev{}, solver.Auto{})),
+		ours(images.at("12-masks", 12, closely, randomWF)),
 		ours(white.at("white", 3, closely, fsaf, solver.Auto{})),
 	)}
 }
