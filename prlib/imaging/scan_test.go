@@ -185,3 +185,12 @@ func TestOrdinarySolversWorkOnAScan(t *testing.T) {
 		}
 	}
 }
+
+func TestNearFieldScanFindsBroadPhase(t *testing.T) {
+	const faintSpeckles = 115 // whose fringes hardly show a tilt
+	s := prlib.Must(simulate.RandomScan(1e6, faintSpeckles))
+	r := prlib.Must(settingsFor(s).Reconstruct(t.Context(), prlib.Data{Intensity: s.Frames}))
+	if correlation, nrmse := scanScore(r, s); s.Distance == 0 || !recovered(correlation, nrmse) {
+		t.Errorf("at a distance of %g: correlation %.3f, NRMSE %.3f", s.Distance, correlation, nrmse)
+	}
+}

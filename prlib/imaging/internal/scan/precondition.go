@@ -32,7 +32,7 @@ func (e Estimate) preconditioner(detector prlib.Operator) func(dst, g []complex1
 		slopes += d * (vec.Abs2(o[i+1]-o[i]) + vec.Abs2(o[i+columns]-o[i])) / 2
 	}
 	contrast := max(1-vec.Abs2(mean)/(light*dose.Sum()), 10*flattest)
-	slowPhase, weights := e.slowPhase(dose), dose.AddConst(dimmest*dose.Max()).Data
+	slowPhase, weights := e.slowPhase(dose, detector), dose.AddConst(dimmest*dose.Max()).Data
 	for m := range e.Probes.Shape[0] {
 		share := max(vec.Dot(e.Probes.Plane(m).Data, e.Probes.Plane(m).Data)/power, weakest)
 		weights = append(weights, slices.Repeat([]float64{share * light / power}, e.Probes.Shape[1:].Len())...)
@@ -59,14 +59,19 @@ func along(u, z complex128) float64 { return real(u)*real(z) + imag(u)*imag(z) }
 
 // slowPhase returns what adds a step in the object's long waves of phase. One that is longer
 // than the probe only tilts it, so its information falls as the square of its frequency.
-func (e Estimate) slowPhase(dose prlib.Real) func(dst, g []complex128) {
-	const sharp = 0.3 // of the probe's radius: the reciprocal of the blur by which a frame resolves a tilt
+func (e Estimate) slowPhase(dose prlib.Real, detector prlib.Operator) func(dst, g []complex128) {
+	const (
+		sharp = 0.3 // of the probe's radius: the reciprocal of the blur by which a frame resolves a tilt
+		// In the near field a tilt hardly moves the fringes. The object's own fringes and the prior resist it too, by about this factor.
+		stiffer = 2.5
+	)
 	beam, shape := e.Beam(), e.Object.Shape
 	center, spread := Centroid(beam), 0.0
 	grid.Each(beam.Shape, func(i int, at []int) {
 		spread += beam.Data[i] * math.Hypot(float64(at[0])-center[0], float64(at[1])-center[1])
 	})
 	reach, lowest := 2*math.Pi*sharp*max(spread/beam.Sum(), 1), 0.5/float64(slices.Max(shape))
+	reach = min(reach, max(stiffer*tiltSeen(e.Probes.Plane(0), detector), 1))
 	boost := fft.New(shape...).Prepare(prlib.Map(fourier.Radius(shape), func(f float64) complex128 {
 		return complex(1/(reach*reach*(f*f+lowest*lowest)), 0)
 	}).Data)
@@ -82,4 +87,19 @@ func (e Estimate) slowPhase(dose prlib.Real) func(dst, g []complex128) {
 			dst[i] += vec.Times(real(phase[i]), u)
 		}
 	}
+}
+
+// tiltSeen returns the relative change of a probe's moduli at the detector for a tilt of one cycle a pixel,
+// to first order, with the two axes in quadrature.
+func tiltSeen(probe prlib.Complex, detector prlib.Operator) float64 {
+	field, sum := prlib.Must(prlib.Field(detector, probe)).Data, 0.0
+	for axis := range 2 {
+		change := probe.Clone()
+		grid.Each(change.Shape, func(i int, at []int) { change.Data[i] *= complex(0, 2*math.Pi*float64(at[axis])) })
+		for i, z := range prlib.Must(prlib.Field(detector, change)).Data {
+			seen := along(vec.Sign(field[i]), z)
+			sum += seen * seen
+		}
+	}
+	return math.Sqrt(sum / vec.Dot(field, field))
 }
