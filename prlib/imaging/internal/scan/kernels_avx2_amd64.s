@@ -298,7 +298,7 @@ TEXT ·compareModuliAVX2(SB), $0-160
 body9:
 	MOVLQSX      (CX)(R8*4), R9
 	IMUL3Q       $+32, R8, R10
-	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   4096(DX)(R10*1)
 	VMOVUPD      (AX)(R9*8), Y0
 	VMOVUPD      32(AX)(R9*8), Y1
 	VMOVUPD      (DX)(R10*1), Y2
@@ -342,7 +342,7 @@ test9:
 body10:
 	MOVLQSX      (CX)(R8*4), R9
 	IMUL3Q       $+32, R8, R10
-	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   4096(DX)(R10*1)
 	VMOVUPD      (AX)(R9*8), Y0
 	VMOVUPD      32(AX)(R9*8), Y1
 	VMOVUPD      (DX)(R10*1), Y2
@@ -435,7 +435,7 @@ TEXT ·compareCountsAVX2(SB), $0-160
 body11:
 	MOVLQSX      (CX)(R9*4), R10
 	IMUL3Q       $+32, R9, R11
-	PREFETCHT0   2048(DX)(R11*1)
+	PREFETCHT0   4096(DX)(R11*1)
 	VMOVUPD      (AX)(R10*8), Y0
 	VMOVUPD      32(AX)(R10*8), Y1
 	VMOVUPD      (DX)(R11*1), Y2
@@ -511,7 +511,7 @@ test11:
 body12:
 	MOVLQSX      (CX)(R9*4), R10
 	IMUL3Q       $+32, R9, R11
-	PREFETCHT0   2048(DX)(R11*1)
+	PREFETCHT0   4096(DX)(R11*1)
 	VMOVUPD      (AX)(R10*8), Y0
 	VMOVUPD      32(AX)(R10*8), Y1
 	VMOVUPD      (DX)(R11*1), Y2
@@ -1538,7 +1538,7 @@ TEXT ·compareModuliSingleAVX2(SB), $0-160
 body32:
 	MOVLQSX      (CX)(R8*4), R9
 	IMUL3Q       $+32, R8, R10
-	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   4096(DX)(R10*1)
 	VMOVUPS      (AX)(R9*4), Y0
 	VMOVUPS      32(AX)(R9*4), Y1
 	VMOVUPS      (DX)(R10*1), Y2
@@ -1595,7 +1595,7 @@ test32:
 body33:
 	MOVLQSX      (CX)(R8*4), R9
 	IMUL3Q       $+32, R8, R10
-	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   4096(DX)(R10*1)
 	VMOVUPS      (AX)(R9*4), Y0
 	VMOVUPS      32(AX)(R9*4), Y1
 	VMOVUPS      (DX)(R10*1), Y2
@@ -1699,7 +1699,7 @@ TEXT ·compareCountsSingleAVX2(SB), $0-160
 body34:
 	MOVLQSX      (CX)(R9*4), R10
 	IMUL3Q       $+32, R9, R11
-	PREFETCHT0   2048(DX)(R11*1)
+	PREFETCHT0   4096(DX)(R11*1)
 	VMOVUPS      (AX)(R10*4), Y0
 	VMOVUPS      32(AX)(R10*4), Y1
 	VMOVUPS      (DX)(R11*1), Y2
@@ -1782,7 +1782,7 @@ test34:
 body35:
 	MOVLQSX      (CX)(R9*4), R10
 	IMUL3Q       $+32, R9, R11
-	PREFETCHT0   2048(DX)(R11*1)
+	PREFETCHT0   4096(DX)(R11*1)
 	VMOVUPS      (AX)(R10*4), Y0
 	VMOVUPS      32(AX)(R10*4), Y1
 	VMOVUPS      (DX)(R11*1), Y2

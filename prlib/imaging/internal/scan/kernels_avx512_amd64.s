@@ -298,7 +298,7 @@ TEXT ·compareModuliAVX512(SB), $0-160
 body9:
 	MOVLQSX      (CX)(R8*4), R9
 	IMUL3Q       $+64, R8, R10
-	PREFETCHT0   2048(DX)(R10*1)
+	PREFETCHT0   4096(DX)(R10*1)
 	VMOVUPD      (AX)(R9*8), Z0
 	VMOVUPD      64(AX)(R9*8), Z1
 	VMOVUPD      (DX)(R10*1), Z2
@@ -356,7 +356,7 @@ test9:
 body10:
 	MOVLQSX           (CX)(R8*4), R9
 	IMUL3Q            $+64, R8, R10
-	PREFETCHT0        2048(DX)(R10*1)
+	PREFETCHT0        4096(DX)(R10*1)
 	VMOVUPD           (AX)(R9*8), Z0
 	VMOVUPD           64(AX)(R9*8), Z1
 	VMOVUPD           (DX)(R10*1), Z2
@@ -459,7 +459,7 @@ TEXT ·compareCountsAVX512(SB), $0-160
 body11:
 	MOVLQSX          (CX)(R9*4), R10
 	IMUL3Q           $+64, R9, R11
-	PREFETCHT0       2048(DX)(R11*1)
+	PREFETCHT0       4096(DX)(R11*1)
 	VMOVUPD          (AX)(R10*8), Z0
 	VMOVUPD          64(AX)(R10*8), Z1
 	VMOVUPD          (DX)(R11*1), Z2
@@ -548,7 +548,7 @@ test11:
 body12:
 	MOVLQSX          (CX)(R9*4), R10
 	IMUL3Q           $+64, R9, R11
-	PREFETCHT0       2048(DX)(R11*1)
+	PREFETCHT0       4096(DX)(R11*1)
 	VMOVUPD          (AX)(R10*8), Z0
 	VMOVUPD          64(AX)(R10*8), Z1
 	VMOVUPD          (DX)(R11*1), Z2
@@ -1536,7 +1536,7 @@ TEXT ·compareModuliSingleAVX512(SB), $0-160
 body32:
 	MOVLQSX       (CX)(R8*4), R9
 	IMUL3Q        $+64, R8, R10
-	PREFETCHT0    2048(DX)(R10*1)
+	PREFETCHT0    4096(DX)(R10*1)
 	VMOVUPS       (AX)(R9*4), Z0
 	VMOVUPS       64(AX)(R9*4), Z1
 	VMOVUPS       (DX)(R10*1), Z2
@@ -1593,7 +1593,7 @@ test32:
 body33:
 	MOVLQSX           (CX)(R8*4), R9
 	IMUL3Q            $+64, R8, R10
-	PREFETCHT0        2048(DX)(R10*1)
+	PREFETCHT0        4096(DX)(R10*1)
 	VMOVUPS           (AX)(R9*4), Z0
 	VMOVUPS           64(AX)(R9*4), Z1
 	VMOVUPS           (DX)(R10*1), Z2
@@ -1687,7 +1687,7 @@ TEXT ·compareCountsSingleAVX512(SB), $0-160
 body34:
 	MOVLQSX          (CX)(R9*4), R10
 	IMUL3Q           $+64, R9, R11
-	PREFETCHT0       2048(DX)(R11*1)
+	PREFETCHT0       4096(DX)(R11*1)
 	VMOVUPS          (AX)(R10*4), Z0
 	VMOVUPS          64(AX)(R10*4), Z1
 	VMOVUPS          (DX)(R11*1), Z2
@@ -1770,7 +1770,7 @@ test34:
 body35:
 	MOVLQSX          (CX)(R9*4), R10
 	IMUL3Q           $+64, R9, R11
-	PREFETCHT0       2048(DX)(R11*1)
+	PREFETCHT0       4096(DX)(R11*1)
 	VMOVUPS          (AX)(R10*4), Z0
 	VMOVUPS          64(AX)(R10*4), Z1
 	VMOVUPS          (DX)(R11*1), Z2
