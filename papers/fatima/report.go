@@ -22,7 +22,7 @@ func report(t papers.Tables) (r papers.Report) {
 	for _, b := range backgrounds {
 		of := matrices.Where("b", b)
 		matrixClaims(&r.Claims, of, b)
-		r.Tables[matrixName(b)] = race.Work(of, "size")
+		r.Tables[matrixName(b)] = turned(race.Work(of, "size"), "M×N")
 		alongM.Panels = append(alongM.Panels, plots(of.Where("N", 100), "M", b)...)
 		alongN.Panels = append(alongN.Panels, plots(of.Where("M", 4000), "N", b)...)
 	}
@@ -40,6 +40,18 @@ func bySize(t papers.Table) papers.Table {
 	size := len(t[0])
 	slices.SortStableFunc(sized[1:], func(a, b []string) int { return cmp.Compare(a[size], b[size]) })
 	return sized
+}
+
+// turned exchanges rows and columns, since a page has no room for twelve sizes across.
+func turned(rows show.Rows, corner string) show.Rows {
+	out := make(show.Rows, len(rows[0]))
+	for _, row := range rows {
+		for i, cell := range row {
+			out[i] = append(out[i], cell)
+		}
+	}
+	out[0][0] = corner
+	return out
 }
 
 // plots returns the median seconds and NRMSE along the axis "M" or "N".
