@@ -39,8 +39,6 @@ type Pattern struct {
 	Warnings []string
 	// Suspicion, unless zero, says why the data may not be an oversampled intensity. It is among the warnings.
 	Suspicion Reason
-
-	given prlib.Shape // to which Center refers: after picking, summing and choosing a colour
 }
 
 // preparation is the state of one call of Prepare.
@@ -58,23 +56,26 @@ type preparation struct {
 // Prepare masks the defects of a pattern, finds its centre and the size of the
 // object, and crops and bins it. It leaves its argument as it is.
 func (f FarField) Prepare(raw prlib.Real) (Pattern, error) {
+	return (&preparation{FarField: f}).prepare(raw)
+}
+
+func (p *preparation) prepare(raw prlib.Real) (Pattern, error) {
 	if err := raw.Check(); err != nil {
 		return Pattern{}, fmt.Errorf("the pattern: %w", err)
 	}
 	if len(raw.Data) < 4 {
 		return Pattern{}, errTooSmall(raw.Shape)
 	}
-	if err := f.check(); err != nil {
+	if err := p.check(); err != nil {
 		return Pattern{}, err
 	}
 	if err := memory.Check("preparing the pattern", 4*8*int64(len(raw.Data))); err != nil {
 		return Pattern{}, fmt.Errorf("%w: crop it first", err)
 	}
-	p := preparation{FarField: f}
 	if err := p.mask(raw); err != nil {
 		return Pattern{}, err
 	}
-	if shape := p.y.Shape; len(shape) == 3 && slices.Min(shape) < fewestFrames && !f.known() {
+	if shape := p.y.Shape; len(shape) == 3 && slices.Min(shape) < fewestFrames && !p.known() {
 		p.warn("The pattern is %v, and was taken as a volume. If these are exposures of one 2D pattern, add them up with --sum.", shape)
 	}
 	p.locate(p.y.Shape)
@@ -164,7 +165,7 @@ func (p *preparation) sample(cells pattern.Cells) (Pattern, error) {
 		p.Background = floor.Mean / area
 	}
 	p.note("background_level", "%.4g", p.Background)
-	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side, given: p.y.Shape}
+	out := Pattern{Data: prlib.Data{Intensity: y.Uncentered(), Background: area * p.Background}, Center: p.center, Bin: cells.Side}
 	if len(p.background.Data) > 0 {
 		out.BackgroundMap = cells.Sum(p.background, 0).Uncentered()
 	}

@@ -72,7 +72,9 @@ type Start struct {
 // [prlib.Interrupted] and no error. A start that fails, fails alone; if all do,
 // the result holds the best estimate before that, if any, beside the error.
 func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstruction, error) {
-	p, err := f.Prepare(pattern)
+	prepared := &preparation{FarField: f}
+	p, err := prepared.prepare(pattern)
+	given := prepared.y.Shape // as on the detector, after summing; the values may now be let go
 	if err != nil {
 		return Reconstruction{}, err
 	}
@@ -86,7 +88,7 @@ func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstr
 		attempts = s.repeat()
 	} else if attempts, err = s.search(); err != nil {
 		return Reconstruction{}, err
-	} else if err = s.preferMiddle(attempts); err != nil {
+	} else if err = s.preferMiddle(attempts, given); err != nil {
 		return Reconstruction{}, err
 	}
 	r, err := s.conclude(attempts)

@@ -75,9 +75,9 @@ func tilt(x prlib.Complex, offset []float64, sign float64) prlib.Complex {
 // preferMiddle moves zero frequency to the middle of the pattern as given, if
 // that is near and the object is complex. Symmetry does not fix such an object's
 // centre, so data that were centred with care know better.
-func (s *session) preferMiddle(ranked []*attempt) (err error) {
+func (s *session) preferMiddle(ranked []*attempt, given prlib.Shape) (err error) {
 	const complexEnough = 0.1 // as imaginaryShare
-	best, p, given := ranked[0], &s.pattern, s.pattern.given
+	best, p := ranked[0], &s.pattern
 	// In speckles. A Bragg peak is put only roughly in the middle of a scan, and a ramp would read as strain.
 	near := []float64{0.5, 0.5, 0.1}[len(given)-1]
 	if s.Center != nil || !best.usable() || best.kind != anyComplex || imaginaryShare(best.X) < complexEnough {
