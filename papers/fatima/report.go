@@ -69,8 +69,9 @@ func plots(t papers.Table, axis string, b float64) []show.Panel {
 // A seed that lacks a size would measure something else, and is left out.
 func overSizes(t papers.Table, column, method, other string) papers.Interval {
 	var ratios []float64
+	sizes := len(t.Levels("size"))
 	for _, seed := range t.Levels("seed") {
-		if of := t.Where("seed", seed); len(of.Levels("size")) == len(t.Levels("size")) {
+		if of := t.Where("seed", seed); len(of.Levels("size")) == sizes {
 			ratios = append(ratios, papers.Median(race.Ratios(of, column, method, other)).Value)
 		}
 	}

@@ -25,8 +25,15 @@ func (h *hdf5File) table(name string) (rows [][]float64) {
 		return nil
 	}
 	a, err := d.Real()
-	for i := 0; err == nil && i < len(a.Data)/3; i++ {
-		rows = append(rows, a.Take(map[bool]int{true: 0, false: 1}[a.Shape[1] == 3], i).Data)
+	if err != nil {
+		return nil
+	}
+	axis := 0
+	if a.Shape[1] != 3 {
+		axis = 1
+	}
+	for i := range a.Shape[axis] {
+		rows = append(rows, a.Take(axis, i).Data)
 	}
 	return rows
 }

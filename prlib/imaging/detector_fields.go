@@ -36,14 +36,21 @@ func (c *cleaning) field(name string, raw prlib.Real, scene Scene) ([]float64, e
 		y.Shape = shape[len(shape)-axes:]
 	}
 	c.note(name+"_frames", "%d", len(y.Data)/y.Shape.Len())
-	mean, counts := prlib.New[float64](y.Shape...), make([]float64, y.Shape.Len())
-	for i, v := range y.Data {
-		if k := i % len(counts); !math.IsNaN(v) {
-			mean.Data[k], counts[k] = mean.Data[k]+v, counts[k]+1
+	return perPixel(c, "--"+name, meanFrame(y.Data, y.Shape))
+}
+
+// meanFrame returns the mean of each pixel over the frames in which it is measured, and NaN where there are none.
+func meanFrame(frames []float64, shape prlib.Shape) prlib.Real {
+	mean, counts := prlib.New[float64](shape...), make([]float64, shape.Len())
+	for frame := range slices.Chunk(frames, len(counts)) {
+		for i, y := range frame {
+			if !math.IsNaN(y) {
+				mean.Data[i], counts[i] = mean.Data[i]+y, counts[i]+1
+			}
 		}
 	}
-	floats.Div(mean.Data, counts) // NaN where no frame has a value
-	return perPixel(c, "--"+name, mean)
+	floats.Div(mean.Data, counts)
+	return mean
 }
 
 // addBackground sets the background from a given map and the dark field, and returns

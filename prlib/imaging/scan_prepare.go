@@ -71,7 +71,7 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 			background.Data[i%len(background.Data)] += b / float64(len(p.stated))
 		}
 	}
-	p.mean = meanFrame(p.data.Light)
+	p.mean = meanFrame(p.data.Light.Data, p.frame())
 	p.hideDefects(photon)
 	if p.unit = stat.Mean(measuredValues(p.mean.Data), nil); !(p.unit > 0) {
 		return errors.New("the frames hold no light above their background: check --dark and --background")
@@ -107,20 +107,6 @@ func (p *ptychography) normalize(frame prlib.Real) prlib.Real {
 		copy(frame.Data, frame.Uncentered().Data)
 	}
 	return frame
-}
-
-// meanFrame returns the mean of each pixel over the frames in which it is measured.
-func meanFrame(stack prlib.Real) prlib.Real {
-	mean, counts := prlib.New[float64](stack.Shape[1:]...), make([]float64, stack.Shape[1:].Len())
-	for frame := range slices.Chunk(stack.Data, len(counts)) {
-		for i, y := range frame {
-			if !math.IsNaN(y) {
-				mean.Data[i], counts[i] = mean.Data[i]+y, counts[i]+1
-			}
-		}
-	}
-	floats.Div(mean.Data, counts)
-	return mean
 }
 
 // hideDefects hides in every frame the pixels that stand out of the mean as hot or dead.
