@@ -1,5 +1,6 @@
 // Package metric measures how good a reconstruction is: against a truth, once
 // what intensities cannot tell is removed, and without one, by resolution curves.
+// [CramerRao] gives the error that the noise allows.
 package metric
 
 import (
