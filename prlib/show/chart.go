@@ -1,7 +1,6 @@
 package show
 
 import (
-	"image/color"
 	"math"
 	"slices"
 
@@ -9,6 +8,8 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"example.com/prlab/prlib/show/internal/paint"
 )
 
 // chart is a plot that is ready to draw.
@@ -19,11 +20,32 @@ type chart struct {
 	legend legend
 	bar    *colourBar  // of the heat map
 	names  []plot.Tick // of its rows
+	// fixedHeight is that of the axes with their labels, or zero to follow the width.
+	fixedHeight vg.Length
 }
+
+// bandOpacity is how much of a series' colour its band has, out of 255.
+const bandOpacity = 40
 
 func (c *chart) title() string { return c.Title }
 
+func (c *chart) texts() []string {
+	texts := []string{c.Title, c.XLabel, c.YLabel}
+	for _, s := range c.Series {
+		texts = append(texts, s.Name)
+	}
+	if c.Heat != nil {
+		texts = append(append(texts, c.Heat.Label), c.Heat.YNames...)
+	}
+	return texts
+}
+
+func (c *chart) setHeight(height vg.Length) { c.fixedHeight = height }
+
 func (c *chart) axesHeight(width vg.Length) vg.Length {
+	if c.fixedHeight > 0 {
+		return c.fixedHeight
+	}
 	return max(min(100+0.34*width, 0.9*width), vg.Length(len(c.names)+3)*tickSize*lineSpacing)
 }
 
@@ -36,11 +58,18 @@ func (c *chart) draw(area draw.Canvas) {
 	axes.Min.Y += 4
 	p := plot.New()
 	p.BackgroundColor = nil
-	xTicks := setAxis(&p.X, c.x, c.XLabel, axes.Size().X, c.x.ticksAcross(axes.Size().X-40))
-	yTicks := slices.Clone(c.names)
-	if yTicks == nil {
-		yTicks = c.y.ticks(max(3, int(axes.Size().Y/32)))
+	xTicks := c.x.ticksAcross(axes.Size().X - 40)
+	if len(c.XTicks) > 0 {
+		xTicks = c.x.ticksAt(c.XTicks)
 	}
+	yTicks := c.y.ticks(max(3, int(axes.Size().Y/32)))
+	switch {
+	case c.names != nil:
+		yTicks = slices.Clone(c.names)
+	case len(c.YTicks) > 0:
+		yTicks = c.y.ticksAt(c.YTicks)
+	}
+	xTicks = setAxis(&p.X, c.x, c.XLabel, axes.Size().X, xTicks)
 	yTicks = setAxis(&p.Y, c.y, c.YLabel, axes.Size().Y, yTicks)
 
 	data := p.DataCanvas(axes)
@@ -158,7 +187,7 @@ func (c *chart) drawSpread(data draw.Canvas, s Series, p pen) {
 	var lower, upper []vg.Point
 	fill := func() {
 		slices.Reverse(upper)
-		shade := color.NRGBA{R: p.colour.R, G: p.colour.G, B: p.colour.B, A: 34}
+		shade := paint.Translucent(data, p.colour, bandOpacity)
 		data.FillPolygon(shade, data.ClipPolygonXY(append(lower, upper...)))
 		lower, upper = nil, nil
 	}

@@ -24,29 +24,9 @@ import (
 	"example.com/prlab/prlib/show/internal/paint"
 )
 
-// Sizes, in points.
-const (
-	figureWidth   = 620
-	narrowWidth   = 280
-	lonePlot      = 430
-	widestImage   = 220
-	narrowestTile = 100
-	gutter        = 8
-)
-
-// maxPanels bounds the memory that one figure takes.
-const maxPanels = 144
-
 // Panel is a part of a figure: a [Plot] or an [Image].
 type Panel interface {
 	tiles() ([]tile, error)
-}
-
-// tile fills one place in a figure's grid.
-type tile interface {
-	title() string
-	height(width vg.Length) vg.Length
-	draw(c draw.Canvas)
 }
 
 // Figure is a grid of panels.
@@ -58,8 +38,15 @@ type Figure struct {
 	// SharedRange gives images one colour scale, and plots one vertical range.
 	// Only panels with the same label, colour map and kind of scale share.
 	SharedRange bool
+	// SharedLegend puts one legend for all plots below the figure. Plots whose
+	// legends are the same share one without it.
+	SharedLegend bool
 	// Narrow fits a phone or a journal's column: plots one above another, or images in pairs.
 	Narrow bool
+	// Width and Height are the size of the whole figure in millimetres, such as 86
+	// for a journal's column. Text keeps its size of 8 to 11.5 points, so print the
+	// figure without scaling it. Zero picks a size that suits a screen.
+	Width, Height float64
 }
 
 // Panels shows plots and images side by side.
@@ -77,7 +64,9 @@ func (f Figure) show(id string) {
 		complain(err)
 	case display.Active():
 		content := display.Content{display.PNG: data, display.Text: f.String()}
-		if f.Narrow = true; os.Getenv(display.EnvNarrow) == "true" {
+		if os.Getenv(display.EnvNarrow) == "true" {
+			f.Narrow = true
+			f.Width, f.Height = 0, 0
 			content[display.NarrowPNG], _ = f.PNG() // What can be drawn wide can be drawn narrow.
 		}
 		complain(display.Send(display.Message{Data: content, DisplayID: id}))
@@ -108,7 +97,8 @@ func (f Figure) PNG() ([]byte, error) {
 	return b.Bytes(), err
 }
 
-// Save writes f to a file whose name ends in .png, .svg or .pdf.
+// Save writes f to a file whose name ends in .png, .svg or .pdf. If the font
+// lacks a character, Save draws a box and says so on standard error.
 func (f Figure) Save(path string) error {
 	return atomicfile.Write(path, func(w io.Writer) error { return f.write(w, strings.ToLower(filepath.Ext(path))) })
 }
@@ -118,6 +108,7 @@ func (f Figure) write(w io.Writer, format string) error {
 	if err != nil {
 		return err
 	}
+	g.warnOfMissingGlyphs()
 	width, height := g.size()
 	var vector vg.CanvasWriterTo
 	switch format {
@@ -140,177 +131,17 @@ func (f Figure) write(w io.Writer, format string) error {
 	return err
 }
 
-// grid is a figure whose sizes are settled.
-type grid struct {
-	title   string
-	tiles   []tile
-	columns int
-	width   vg.Length // of one tile
-	legend  legend    // below all tiles, if their plots agree
-}
-
-func (f Figure) layOut() (*grid, error) {
-	g := &grid{title: f.Title}
-	for i, p := range f.Panels {
-		if p == nil {
-			return nil, fmt.Errorf("panel %d is nil", i+1)
-		}
-		tiles, err := p.tiles()
-		if err != nil {
-			return nil, fmt.Errorf("panel %d: %w", i+1, err)
-		}
-		g.tiles = append(g.tiles, tiles...)
-	}
-	if n := len(g.tiles); n == 0 || n > maxPanels {
-		return nil, fmt.Errorf("a figure holds from 1 to %d panels, not %d", maxPanels, n)
-	}
-	if f.Columns < 0 {
-		return nil, fmt.Errorf("a figure cannot have %d columns", f.Columns)
-	}
-	var charts []*chart
+// warnOfMissingGlyphs names, once in a program, each character that is drawn as a box.
+func (g *grid) warnOfMissingGlyphs() {
+	texts := []string{g.title}
 	for _, t := range g.tiles {
-		if c, ok := t.(*chart); ok {
-			charts = append(charts, c)
+		texts = append(texts, t.texts()...)
+	}
+	for _, s := range texts {
+		for _, r := range paint.Missing(s) {
+			if _, again := warned.LoadOrStore(r, true); !again {
+				fmt.Fprintf(os.Stderr, "warning: the figure shows a box for %q (%U) in %q: its font has Latin, Greek and Cyrillic letters and the common signs\n", r, r, s)
+			}
 		}
 	}
-	if f.SharedRange {
-		shareRanges(g.tiles)
-	}
-	g.legend = assignPens(charts)
-
-	g.columns = min(cmp.Or(f.Columns, defaultColumns(len(g.tiles), len(charts) > 0)), len(g.tiles))
-	g.width = max(figureWidth/vg.Length(g.columns), narrowestTile)
-	if len(charts) == 0 {
-		g.width = min(g.width, widestImage)
-	} else {
-		g.width = min(max(g.width, 1.5*narrowestTile), lonePlot)
-	}
-	if f.Narrow {
-		if g.columns = min(g.columns, 2); len(charts) > 0 {
-			g.columns = 1
-		}
-		g.width = narrowWidth / vg.Length(g.columns)
-		for _, c := range charts { // A shared legend could be screens away.
-			c.legend = append(c.legend, g.legend...)
-		}
-		g.legend = nil
-	}
-	g.shareBars()
-	return g, nil
-}
-
-// shareBars leaves one colour bar below neighbours whose bars are the same,
-// and one in the figure if all are.
-func (g *grid) shareBars() {
-	same := func(a, b tile) bool {
-		p, _ := a.(*picture)
-		q, _ := b.(*picture)
-		return p != nil && q != nil && p.bar != nil && q.bar != nil && *p.bar == *q.bar && p.rows*q.cols == q.rows*p.cols
-	}
-	all := !slices.ContainsFunc(g.tiles, func(t tile) bool { return !same(t, g.tiles[0]) })
-	lastRow := (len(g.tiles) - 1) / g.columns
-	for i := len(g.tiles) - 1; i >= 0; i-- {
-		p, _ := g.tiles[i].(*picture)
-		if all && i/g.columns < lastRow {
-			p.barless = true
-		} else if i%g.columns > 0 && same(g.tiles[i-1], g.tiles[i]) {
-			p.barless, g.tiles[i-1].(*picture).barReach = true, p.barReach+g.width
-		}
-	}
-}
-
-func defaultColumns(tiles int, plots bool) int {
-	switch {
-	case plots && (tiles == 2 || tiles == 4):
-		return 2
-	case plots, tiles%3 == 0 && tiles%4 != 0, tiles == 5:
-		return 3
-	}
-	return 4
-}
-
-// shareRanges widens each scale to cover the others of its kind.
-func shareRanges(tiles []tile) {
-	type kind struct {
-		label    string
-		colours  Colormap
-		log, bar bool
-	}
-	groups := map[kind][]*scale{}
-	add := func(k kind, s *scale) { groups[k] = append(groups[k], s) }
-	for _, t := range tiles {
-		var bar *colourBar
-		switch t := t.(type) {
-		case *chart:
-			add(kind{label: t.YLabel, log: t.LogY}, &t.y)
-			bar = t.bar
-		case *picture:
-			bar = t.bar
-		}
-		if bar != nil {
-			add(kind{bar.label, bar.colours, bar.log, true}, &bar.scale)
-		}
-	}
-	for _, group := range groups {
-		all := *group[0]
-		for _, s := range group {
-			all.lo, all.hi = min(all.lo, s.lo), max(all.hi, s.hi)
-			all.whole = all.whole && s.whole
-		}
-		for _, s := range group {
-			*s = all
-		}
-	}
-}
-
-func (g *grid) rowHeight(row []tile) (titles, total vg.Length) {
-	for _, t := range row {
-		if t.title() != "" {
-			titles = titleSize * lineSpacing
-		}
-		total = max(total, t.height(g.width-2*gutter))
-	}
-	return titles, titles + total + gutter
-}
-
-func (g *grid) size() (width, height vg.Length) {
-	width = g.width * vg.Length(g.columns)
-	height = gutter + g.legend.height(width)
-	if g.title != "" {
-		height += headingSize * lineSpacing
-	}
-	for row := range slices.Chunk(g.tiles, g.columns) {
-		_, h := g.rowHeight(row)
-		height += h
-	}
-	return width, height
-}
-
-func (g *grid) draw(c draw.Canvas) {
-	c.SetColor(paper)
-	c.Fill(c.Path())
-	c.Max.Y -= gutter
-	if g.title != "" {
-		caption(takeTop(&c, headingSize*lineSpacing), g.title, headingSize)
-	}
-	for row := range slices.Chunk(g.tiles, g.columns) {
-		titles, height := g.rowHeight(row)
-		strip := takeTop(&c, height)
-		for j, t := range row {
-			area := strip
-			area.Min.X += vg.Length(j)*g.width + gutter
-			area.Max.X = area.Min.X + g.width - 2*gutter
-			caption(takeTop(&area, titles), t.title(), titleSize)
-			t.draw(area)
-		}
-	}
-	g.legend.draw(c)
-}
-
-// takeTop cuts a strip off the top of c and returns it.
-func takeTop(c *draw.Canvas, height vg.Length) draw.Canvas {
-	strip := *c
-	c.Max.Y -= height
-	strip.Min.Y = c.Max.Y
-	return strip
 }

@@ -168,7 +168,8 @@ func TestSharedRange(t *testing.T) {
 
 func TestSolversKeepTheirColours(t *testing.T) {
 	names := []string{"mine", "hio, β = 0.7", "HIO", "er (damped)", "wf-fisher", "raar"}
-	pens, _ := choosePens(names)
+	pens := map[string]pen{}
+	penCase{}.choose(pens, names)
 	if pens["HIO"].colour != blue || pens["wf-fisher"].colour != blue || pens["er (damped)"].colour != orange || pens["raar"].colour != green {
 		t.Errorf("pens %v", pens)
 	}
@@ -212,6 +213,7 @@ func TestBadFiguresSayWhy(t *testing.T) {
 		"must rise":         Image{Data: corners, Range: Range{2, 1}},
 		"must be positive":  Plot{LogY: true, YRange: Range{0, 1}},
 		"1 values of X":     Plot{Series: []Series{{X: []float64{1}}}},
+		`as in "#0072b2"`:   Plot{Series: []Series{{Color: "red"}}},
 		"Low and High":      Plot{Series: []Series{{Y: []float64{1}, Low: []float64{0}}}},
 		"call for 0×0":      Plot{Heat: &Heat{Values: corners}},
 		"1 YNames for 2":    Plot{Heat: &Heat{X: []float64{1, 2}, Y: []float64{1, 2}, YNames: []string{"a"}, Values: corners}},

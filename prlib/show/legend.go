@@ -26,37 +26,42 @@ type entry struct {
 }
 
 // assignPens gives each name one pen in all charts, and each chart a legend.
-// If several charts would have the same legend, it returns that instead.
-func assignPens(charts []*chart) legend {
+func assignPens(charts []*chart) {
 	var names []string
+	pens, used := map[string]pen{}, penCase{}
 	for _, c := range charts {
 		for _, s := range c.Series {
-			if s.Name != "" && !s.isRule() && !slices.Contains(names, s.Name) {
+			colour, chosen := parseColour(s.Color)
+			if chosen {
+				used[colour] = 1
+			}
+			if s.Name == "" || s.isRule() {
+				continue
+			}
+			if _, known := pens[s.Name]; chosen && !known {
+				pens[s.Name] = pen{colour: colour}
+			}
+			if !slices.Contains(names, s.Name) {
 				names = append(names, s.Name)
 			}
 		}
 	}
-	pens, used := choosePens(names)
+	used.choose(pens, names)
 	for _, c := range charts {
 		c.assignPens(pens, maps.Clone(used))
 	}
-	differs := func(c *chart) bool { return !slices.Equal(c.legend, charts[0].legend) }
-	if len(charts) < 2 || slices.ContainsFunc(charts, differs) {
-		return nil
-	}
-	shared := charts[0].legend
-	for _, c := range charts {
-		c.legend = nil
-	}
-	return shared
 }
 
 func (c *chart) assignPens(named map[string]pen, used penCase) {
 	for _, s := range c.Series {
-		p, ok := named[s.Name]
-		if s.isRule() {
+		p, known := named[s.Name]
+		colour, chosen := parseColour(s.Color)
+		switch {
+		case chosen:
+			p = pen{colour: colour}
+		case s.isRule():
 			p = used.take(ruleInk)
-		} else if !ok {
+		case !known:
 			p = used.takeRarest()
 		}
 		c.pens = append(c.pens, p)
@@ -64,6 +69,27 @@ func (c *chart) assignPens(named map[string]pen, used penCase) {
 			c.legend = append(c.legend, entry{s.Name, s.Style, p})
 		}
 	}
+}
+
+// legendsAgree reports whether there are several charts, all with the same legend.
+func legendsAgree(charts []*chart) bool {
+	differs := func(c *chart) bool { return !slices.Equal(c.legend, charts[0].legend) }
+	return len(charts) > 1 && !slices.ContainsFunc(charts, differs)
+}
+
+// shareLegends takes the legends from the charts and returns them as one.
+func shareLegends(charts []*chart) legend {
+	var shared legend
+	for _, c := range charts {
+		for _, e := range c.legend {
+			same := func(other entry) bool { return other.name == e.name && other.pen == e.pen }
+			if !slices.ContainsFunc(shared, same) {
+				shared = append(shared, e)
+			}
+		}
+		c.legend = nil
+	}
+	return shared
 }
 
 func (e entry) label(width vg.Length) (text.Style, string) {

@@ -26,7 +26,12 @@ type picture struct {
 	// A picture is barless if another draws its bar, which then reaches further to the right.
 	barless  bool
 	barReach vg.Length
+	// maxHeight is zero unless the figure has a size of its own.
+	maxHeight vg.Length
 }
+
+// tallestPicture is the most height that a picture takes, as a multiple of its panel's width.
+const tallestPicture = 1.3
 
 // cuts returns the one plane of a matrix, or the three central ones of a volume.
 func cuts(title string, shape prlib.Shape) []*picture {
@@ -82,13 +87,26 @@ func isPhotograph(t tile) bool {
 
 func (p *picture) title() string { return p.name }
 
+func (p *picture) texts() []string {
+	if p.bar == nil {
+		return []string{p.name}
+	}
+	return []string{p.name, p.bar.label}
+}
+
+func (p *picture) setHeight(height vg.Length) { p.maxHeight = height }
+
 // size keeps pixels square, unless that would leave only a sliver.
 func (p *picture) size(width vg.Length) vg.Point {
 	aspect := min(max(vg.Length(p.rows)/vg.Length(p.cols), 0.1), 10)
-	height := min(aspect*width, 1.3*width, widestImage*1.3)
-	if width > widestImage { // Beside a plot, be as tall as its axes.
-		height = min(height, 0.82*widestImage)
+	limit := tallestPicture * width
+	switch {
+	case p.maxHeight > 0:
+		limit = p.maxHeight
+	case width > widestImage: // Beside a plot, be as tall as its axes.
+		limit = 0.82 * widestImage
 	}
+	height := min(aspect*width, limit)
 	return vg.Point{X: height / aspect, Y: height}
 }
 
@@ -133,7 +151,7 @@ func drawScaleBar(c draw.Canvas, span float64) {
 	length := c.Size().X * vg.Length(multiple*math.Pow10(exponent)/span)
 	corner := c.Min.Add(vg.Point{X: 3, Y: 3})
 	plate := vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: max(length, style.Width(label)) + 6, Y: 16})}
-	c.SetColor(color.NRGBA{R: 255, G: 255, B: 255, A: 215})
+	c.SetColor(paint.Translucent(c, paper, 215))
 	c.Fill(plate.Path())
 	middle := vg.Point{X: (plate.Min.X + plate.Max.X) / 2, Y: corner.Y + 3.5}
 	c.StrokeLine2(draw.LineStyle{Color: ink, Width: 2}, middle.X-length/2, middle.Y, middle.X+length/2, middle.Y)

@@ -14,6 +14,9 @@ type Plot struct {
 	// LogX and LogY leave out the points that are not positive.
 	LogX, LogY     bool
 	XRange, YRange Range
+	// XTicks and YTicks, if set, are the values that the axes label. Those
+	// outside an axis's range are left out.
+	XTicks, YTicks []float64
 	Series         []Series
 	Heat           *Heat
 
@@ -30,6 +33,9 @@ type Series struct {
 	// Low and High, if set, bound a band around the curve, or error bars on [Dots].
 	Low, High []float64
 	Style     Style
+	// Color, written as in "#0072b2", replaces the automatic colour. The figure's
+	// other series of the same name take it too.
+	Color string
 }
 
 // Style is how a series joins its points.
@@ -83,7 +89,10 @@ func (s Series) isRule() bool {
 }
 
 func (s Series) check() error {
+	_, isColour := parseColour(s.Color)
 	switch n := len(s.Y); {
+	case s.Color != "" && !isColour:
+		return fmt.Errorf(`series %q has the colour %q: write red, green and blue in hexadecimal, as in "#0072b2"`, s.Name, s.Color)
 	case len(s.X) != n:
 		return fmt.Errorf("series %q has %d values of X and %d of Y", s.Name, len(s.X), n)
 	case len(s.Low)+len(s.High) > 0 && (len(s.Low) != n || len(s.High) != n):

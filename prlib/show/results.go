@@ -28,11 +28,7 @@ func TracePlot(x, y string, results ...prlib.Result) Plot {
 	p := Plot{XLabel: traceLabels[x], YLabel: traceLabels[y], LogY: slices.Contains([]string{"gap", "residual", "nrmse"}, y)}
 	lowest := math.Inf(1)
 	for _, res := range results {
-		for _, r := range res.Trace {
-			if r.Cost < lowest {
-				lowest = r.Cost
-			}
-		}
+		lowest = min(lowest, lowestCost(res.Trace))
 	}
 	column := func(t prlib.Trace, name string) []float64 {
 		shift := 0.0
@@ -52,6 +48,17 @@ func TracePlot(x, y string, results ...prlib.Result) Plot {
 		p.Add(Series{Name: res.Solver, X: column(res.Trace, x), Y: column(res.Trace, y)})
 	}
 	return p
+}
+
+// lowestCost returns the least cost in t that is a number, or +Inf.
+func lowestCost(t prlib.Trace) float64 {
+	lowest := math.Inf(1)
+	for _, r := range t {
+		if r.Cost < lowest {
+			lowest = r.Cost
+		}
+	}
+	return lowest
 }
 
 // Summary returns a table with a row for each result: its solver, why it ended,

@@ -93,13 +93,40 @@ func (s scale) position(v float64) float64 {
 	return (math.Log(max(v, 0)) - math.Log(s.lo)) / (math.Log(s.hi) - math.Log(s.lo))
 }
 
-// ticks returns at most about n round values.
+// ticks returns about n round values, and at least the two that it takes to read a scale.
 func (s scale) ticks(n int) []plot.Tick {
+	const finest = 12 // With this many, some multiple of 1, 2 or 5 falls twice in any range.
+	ticks := s.roundTicks(n)
+	for ; len(ticks) < 2 && n < finest; n++ {
+		ticks = s.roundTicks(n + 1)
+	}
+	return ticks
+}
+
+// ticksAt returns ticks at those of the values that lie on the scale.
+func (s scale) ticksAt(values []float64) []plot.Tick {
+	var ticks []plot.Tick
+	for _, v := range values {
+		if v >= s.lo && v <= s.hi {
+			ticks = append(ticks, plot.Tick{Value: v, Label: s.label(v)})
+		}
+	}
+	return ticks
+}
+
+// label writes v with a power of ten if the scale's numbers would be long without one.
+func (s scale) label(v float64) string {
+	size := max(math.Abs(s.lo), math.Abs(s.hi))
+	return number(v, size >= 1e5 || size < 1e-3 || s.log && s.lo <= 1e-4)
+}
+
+// roundTicks returns at most about n round values.
+func (s scale) roundTicks(n int) []plot.Tick {
 	if s.log && s.hi > 5*s.lo {
 		return s.logTicks(n)
 	}
 	rough := (s.hi - s.lo) / float64(n)
-	if s.whole && s.hi-s.lo >= 1 {
+	if s.whole && math.Floor(s.hi) > math.Ceil(s.lo) {
 		rough = max(rough, 1)
 	}
 	exponent := int(math.Floor(math.Log10(rough)))
@@ -109,11 +136,10 @@ func (s scale) ticks(n int) []plot.Tick {
 			break
 		}
 	}
-	size := max(math.Abs(s.lo), math.Abs(s.hi))
 	var ticks []plot.Tick
 	for k := range 2 * n {
 		if v := (math.Ceil(s.lo/step-1e-9) + float64(k)) * step; v <= s.hi+1e-9*step {
-			ticks = append(ticks, plot.Tick{Value: min(max(v, s.lo), s.hi), Label: number(v, size >= 1e5 || size < 1e-3)})
+			ticks = append(ticks, plot.Tick{Value: min(max(v, s.lo), s.hi), Label: s.label(v)})
 		}
 	}
 	return ticks
@@ -132,7 +158,7 @@ func (s scale) logTicks(n int) []plot.Tick {
 	for e := int(math.Floor(math.Log10(s.lo))); e <= int(math.Ceil(math.Log10(s.hi))); e++ {
 		for _, m := range multiples {
 			if v := m * math.Pow10(e); e%stride == 0 && v >= s.lo && v <= s.hi {
-				ticks = append(ticks, plot.Tick{Value: v, Label: number(v, s.hi >= 1e5 || s.lo <= 1e-4)})
+				ticks = append(ticks, plot.Tick{Value: v, Label: s.label(v)})
 			}
 		}
 	}

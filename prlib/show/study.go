@@ -48,17 +48,29 @@ func SuccessPlot(res study.Results, x string, by ...string) Plot {
 // ErrorPlot is like [SuccessPlot] for the median error, with a band between the
 // quartiles. Against iterations, applications or seconds it needs traces.
 func ErrorPlot(res study.Results, x string, by ...string) Plot {
-	p := MedianPlot(res, x, "error", by...)
-	if p.err == nil && isEffort(x) && !slices.ContainsFunc(res.Trials, func(t study.Trial) bool { return len(t.Trace) > 0 }) {
-		p.err = fmt.Errorf("the error against %s needs traces: set the study's Traces", x)
-	}
-	return p
+	return MedianPlot(res, x, "error", by...)
 }
 
-// MedianPlot is like [ErrorPlot] for another column y, such as "applications_to_success".
+// MedianPlot is like [ErrorPlot] for another column y. Against an axis of the study,
+// y is a column of the results, such as "applications_to_success". Against
+// iterations, applications or seconds, y is a column of the traces, as for
+// [TracePlot], and a trial that has ended keeps its last value. The "gap" is then
+// measured from the lowest cost that any trial reached on the same instance.
 func MedianPlot(res study.Results, x, y string, by ...string) Plot {
-	if isEffort(x) && y != "error" {
-		return Plot{err: fmt.Errorf("only the error can be plotted against %s: plot %s against an axis of the study", x, y)}
+	if x == "iteration" && !slices.ContainsFunc(res.Axes, func(a study.Axis) bool { return a.Name == x }) {
+		x = "iterations" // A trace's name for it.
+	}
+	label := strings.ReplaceAll(y, "_", " ")
+	if isEffort(x) {
+		if !slices.ContainsFunc(res.Trials, func(t study.Trial) bool { return len(t.Trace) > 0 }) {
+			return Plot{err: fmt.Errorf("the %s against %s needs traces: set the study's Traces", y, x)}
+		}
+		var err error
+		res.Trials, err = tracesOf(res.Trials, y)
+		if err != nil {
+			return Plot{err: err}
+		}
+		label = cmp.Or(traceLabels[y], label)
 	}
 	p := studyPlot(res, y, x, by, func(g study.Group) (y, low, high float64) {
 		if math.IsInf(g.Median, 0) {
@@ -69,8 +81,70 @@ func MedianPlot(res study.Results, x, y string, by ...string) Plot {
 		}
 		return g.Median, g.Q1, g.Q3
 	})
-	p.YLabel, p.LogY = "median "+strings.ReplaceAll(y, "_", " "), y != "cost" && y != "success"
+	p.YLabel = "median " + label
+	p.LogY = y != "cost" && y != "success"
 	return p
+}
+
+// MedianTracePlot is [TracePlot] for repeated runs. Results with the same Solver
+// make one curve, their median, with a band between the quartiles. A run that has
+// ended keeps its last value. The column x is "iteration", "applications" or
+// "seconds", and goes on a log scale. For the "gap", the first run of each solver
+// is taken to be on one problem, the second run of each on another, and so on.
+func MedianTracePlot(x, y string, results ...prlib.Result) Plot {
+	if x != "iteration" && !isEffort(x) {
+		return Plot{err: fmt.Errorf("a median runs along iteration, applications or seconds, not %q", x)}
+	}
+	if len(results) == 0 {
+		return Plot{err: errors.New("a median needs at least one result")}
+	}
+	var res study.Results
+	runs := map[string]uint64{}
+	for i, r := range results {
+		if len(r.Trace) == 0 {
+			return Plot{err: fmt.Errorf("result %d has no trace", i+1)}
+		}
+		last := r.Trace[len(r.Trace)-1]
+		res.Trials = append(res.Trials, study.Trial{Solver: r.Solver, Seed: runs[r.Solver], Record: last, Trace: r.Trace})
+		runs[r.Solver]++
+	}
+	return MedianPlot(res, x, y, "solver")
+}
+
+// tracesOf returns copies of the trials whose traces hold a column in place of
+// the error, which is what [study.Results.Course] sums up.
+func tracesOf(trials []study.Trial, column string) ([]study.Trial, error) {
+	if column == "error" {
+		return trials, nil
+	}
+	instance := func(t study.Trial) string { return fmt.Sprint(t.Seed, t.At) }
+	lowest := map[string]float64{}
+	if column == "gap" {
+		column = "cost"
+		for _, t := range trials {
+			key := instance(t)
+			if _, seen := lowest[key]; !seen {
+				lowest[key] = math.Inf(1)
+			}
+			lowest[key] = min(lowest[key], lowestCost(t.Trace))
+		}
+	}
+	trials = slices.Clone(trials)
+	for i, t := range trials {
+		if len(t.Trace) == 0 {
+			continue
+		}
+		values, err := t.Trace.Column(column)
+		if err != nil {
+			return nil, err
+		}
+		shift := lowest[instance(t)]
+		trials[i].Trace = slices.Clone(t.Trace)
+		for k, v := range values {
+			trials[i].Trace[k].NRMSE = v - shift
+		}
+	}
+	return trials, nil
 }
 
 func isEffort(column string) bool {

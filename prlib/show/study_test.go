@@ -44,13 +44,58 @@ func TestStudyPlots(t *testing.T) {
 		t.Error(err)
 	}
 	for want, p := range map[string]show.Plot{
-		"needs traces":   show.ErrorPlot(res, "seconds"),
-		`no column "n"`:  show.SuccessPlot(res, "n"),
-		"no place":       show.SuccessMap(res, "solver", "m"),
-		"only the error": show.MedianPlot(res, "seconds", "cost"),
+		"needs traces":               show.ErrorPlot(res, "seconds"),
+		`no column "n"`:              show.SuccessPlot(res, "n"),
+		"no place":                   show.SuccessMap(res, "solver", "m"),
+		"cost against seconds needs": show.MedianPlot(res, "seconds", "cost"),
+		"at least one result":        show.MedianTracePlot("seconds", "cost"),
+		"has no trace":               show.MedianTracePlot("seconds", "cost", prlib.Result{}),
+		`not "cost"`:                 show.MedianTracePlot("cost", "nrmse", run("a", 1)),
+		`no column "costs"`:          show.MedianTracePlot("iteration", "costs", run("a", 1)),
 	} {
 		if _, err := (show.Figure{Panels: []show.Panel{p}}).PNG(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
+	}
+}
+
+// run returns a result whose trace has the costs from iteration 1 on, and residuals of twice as much.
+func run(solver string, costs ...float64) prlib.Result {
+	res := prlib.Result{Solver: solver}
+	for i, cost := range costs {
+		res.Record = prlib.Record{Iteration: i + 1, Score: prlib.Score{Cost: cost, Residual: 2 * cost}, NRMSE: math.NaN()}
+		res.Trace = append(res.Trace, res.Record)
+	}
+	return res
+}
+
+func TestMediansOfAnyColumnOfATrace(t *testing.T) {
+	// There are three problems. Solver a stops early on the second.
+	results := []prlib.Result{
+		run("a", 9, 5, 3), run("a", 29, 27), run("a", 19, 16, 15),
+		run("b", 9, 2, 1), run("b", 29, 22, 20), run("b", 19, 13, 10),
+	}
+	trials := study.Results{Solvers: []string{"a", "b"}}
+	for i, r := range results {
+		trials.Trials = append(trials.Trials, study.Trial{Solver: r.Solver, Seed: uint64(i % 3), Record: r.Record, Trace: r.Trace})
+	}
+	for column, want := range map[string][3][]float64{ // the lower quartile, the median and the upper quartile
+		"cost":     {{14, 10.5, 9}, {19, 16, 15}, {24, 21.5, 21}},
+		"residual": {{28, 21, 18}, {38, 32, 30}, {48, 43, 42}},
+		"gap":      {{8.5, 5, 3.5}, {9, 6, 5}, {9, 6.5, 6}},
+	} {
+		for _, p := range []show.Plot{show.MedianTracePlot("iteration", column, results...), show.MedianPlot(trials, "iterations", column)} {
+			if len(p.Series) != 2 {
+				t.Fatalf("%s: %d curves", column, len(p.Series))
+			}
+			s := p.Series[0]
+			got := [][]float64{s.Low, s.Y, s.High}
+			if s.Name != "a" || !slices.Equal(s.X, []float64{1, 2, 3}) || !slices.EqualFunc(got, want[:], slices.Equal) {
+				t.Errorf("%s: got %+v, want %v", column, s, want)
+			}
+		}
+	}
+	if !math.IsNaN(results[0].Trace[0].NRMSE) {
+		t.Error("plotting changed a trace")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot/font"
@@ -79,6 +80,13 @@ func rgb(hex uint32) color.RGBA {
 	return color.RGBA{R: uint8(hex >> 16), G: uint8(hex >> 8), B: uint8(hex), A: 255}
 }
 
+// parseColour reads a colour that is written as in "#0072b2".
+func parseColour(s string) (color.RGBA, bool) {
+	digits, ok := strings.CutPrefix(s, "#")
+	hex, err := strconv.ParseUint(digits, 16, 24)
+	return rgb(uint32(hex)), ok && len(digits) == 6 && err == nil
+}
+
 // pen is how a series is drawn. Series that must share a colour differ in repeat.
 type pen struct {
 	colour color.RGBA
@@ -113,10 +121,13 @@ func (used penCase) takeRarest() pen {
 	return used.take(slices.MinFunc(palette, func(a, b color.RGBA) int { return used[a] - used[b] }))
 }
 
-// choosePens gives each name a pen. A solver's name always gets that solver's
-// colour; a variant such as "hio, β = 0.7" gets it if it is still free.
-func choosePens(names []string) (map[string]pen, penCase) {
-	pens, used := map[string]pen{}, penCase{}
+// choose adds a pen for each name that has none. A solver's name always gets that
+// solver's colour; a variant such as "hio, β = 0.7" gets it if it is still free.
+func (used penCase) choose(pens map[string]pen, names []string) {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		_, ok := pens[name]
+		return ok
+	})
 	for _, name := range names {
 		if colour, ok := solverColours[strings.ToLower(name)]; ok {
 			pens[name] = used.take(colour)
@@ -133,7 +144,6 @@ func choosePens(names []string) (map[string]pen, penCase) {
 			pens[name] = used.takeRarest()
 		}
 	}
-	return pens, used
 }
 
 func textStyle(size vg.Length, x text.XAlignment, y text.YAlignment) text.Style {

@@ -5,7 +5,6 @@ import (
 	"image/color"
 	"testing"
 
-	"golang.org/x/image/font/sfnt"
 	"pgregory.net/rapid"
 
 	_ "example.com/prlab/internal/testenv/seeded"
@@ -52,12 +51,8 @@ func TestShrinkingAverages(t *testing.T) {
 }
 
 func TestTheSignsOfOurFormulasHaveGlyphs(t *testing.T) {
-	for _, r := range "‖−×≈≤≥√∞∂∇∈⟨⟩→±·°µπσαβχψℓ⁻⁰⁹₊₀ₖᵢᴴᵀ…" {
-		if s, ok := standIns()[r]; ok {
-			r = s.r
-		}
-		if glyph, err := face().GlyphIndex(new(sfnt.Buffer), r); glyph == 0 || err != nil {
-			t.Errorf("no glyph for %c", r)
-		}
+	const signs = "‖−×≈≤≥√∞∂∇∈⟨⟩→±·°µπσαβχψℓ⁻⁰⁹₊₀ₖᵢᴴᵀ…∼∣∥∘ℝℂ"
+	if got := string(Missing(signs + "相位")); got != "相位" {
+		t.Errorf("no glyphs for %s, want only 相位", got)
 	}
 }

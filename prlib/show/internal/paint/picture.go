@@ -32,13 +32,26 @@ func Picture(c draw.Canvas, rows, cols int, at func(i, j int) color.RGBA) {
 	size := c.Size()
 	density := max(2*DPI/vg.Inch, vg.Length(cols)/size.X, vg.Length(rows)/size.Y)
 	density = min(density, maxSide/max(size.X, size.Y))
-	target := image.NewRGBA(image.Rect(0, 0, int(size.X*density+1), int(size.Y*density+1)))
+	// A whole number of pixels across the short side keeps the proportions of a thin bar.
+	short := min(size.X, size.Y)
+	density = vg.Length(math.Ceil(float64(short*density))) / short
+	target := image.NewRGBA(image.Rect(0, 0, int(size.X*density+0.5), int(size.Y*density+0.5)))
 	if _, ok := backend(c).(*vgpdf.Canvas); ok { // It draws pictures upside down.
 		resample(target, target.Rect, rows, cols, func(i, j int) color.RGBA { return at(rows-1-i, j) })
 	} else {
 		resample(target, target.Rect, rows, cols, at)
 	}
 	c.DrawImage(c.Rectangle, target)
+}
+
+// Translucent returns an opaque colour with the opacity alpha, for use on c.
+func Translucent(c draw.Canvas, colour color.RGBA, alpha uint8) color.Color {
+	if _, ok := backend(c).(*vgpdf.Canvas); ok {
+		// This canvas does not divide the channels by alpha, and would darken the colour.
+		colour.A = alpha
+		return colour
+	}
+	return color.NRGBA{R: colour.R, G: colour.G, B: colour.B, A: alpha}
 }
 
 // backend returns the canvas under any number of croppings.

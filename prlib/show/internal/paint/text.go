@@ -5,6 +5,7 @@ package paint
 import (
 	"strings"
 	"sync"
+	"unicode"
 
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"golang.org/x/image/font/sfnt"
@@ -90,13 +91,31 @@ var standIns = sync.OnceValue(func() map[rune]stand {
 	}
 	add("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789−+", scriptSize, 0.36)
 	add("₀₁₂₃₄₅₆₇₈₉₋₊ₖₘₙₚₛₜ", "0123456789−+kmnpst", scriptSize, -0.16)
-	add("⟨⟩∈∝⋅∗\n\t", "‹›ϵα·*  ", 1, 0)
+	add("⟨⟩∈∝⋅∗∼∣∥∘ℝℂ\n\t", "‹›ϵα·*~|‖◦RC  ", 1, 0)
 	return m
 })
+
+// Missing returns the characters of s that would be drawn as an empty box.
+func Missing(s string) []rune {
+	var buffer sfnt.Buffer
+	var missing []rune
+	for _, r := range strings.ToValidUTF8(s, "?") {
+		drawn := r
+		if st, ok := standIns()[r]; ok {
+			drawn = st.r
+		}
+		glyph, err := face().GlyphIndex(&buffer, drawn)
+		if glyph == 0 || err != nil {
+			missing = append(missing, r)
+		}
+	}
+	return missing
+}
 
 // outline returns the shape and the width of s, which starts at the origin.
 func outline(s string, size vg.Length) (path vg.Path, width vg.Length) {
 	var buffer sfnt.Buffer
+	var middle vg.Length // of the last letter
 	unit := size / vg.Length(em)
 	for _, r := range strings.ToValidUTF8(s, "?") {
 		st, ok := standIns()[r]
@@ -107,10 +126,17 @@ func outline(s string, size vg.Length) (path vg.Path, width vg.Length) {
 		glyph, _ := face().GlyphIndex(&buffer, st.r)
 		advance, _ := face().GlyphAdvance(&buffer, glyph, em, 0)
 		segments, _ := face().LoadGlyph(&buffer, glyph, em, nil)
+		left, step := width, vg.Length(advance)*unit*st.width
+		if unicode.Is(unicode.Mn, r) { // An accent, as in x̂, stands over its letter.
+			bounds := segments.Bounds()
+			left = middle - vg.Length(bounds.Min.X+bounds.Max.X)*unit/2
+		} else {
+			middle = left + step/2
+		}
 		path = appendGlyph(path, segments, func(p fixed.Point26_6) vg.Point {
-			return vg.Point{X: width + vg.Length(p.X)*unit*st.width, Y: st.raise*size - vg.Length(p.Y)*unit*st.height}
+			return vg.Point{X: left + vg.Length(p.X)*unit*st.width, Y: st.raise*size - vg.Length(p.Y)*unit*st.height}
 		})
-		width += vg.Length(advance) * unit * st.width
+		width += step
 	}
 	return path, width
 }
