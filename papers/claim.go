@@ -1,8 +1,11 @@
 package papers
 
 import (
+	"cmp"
 	"fmt"
+	"html"
 	"slices"
+	"strings"
 
 	"example.com/prlab/internal/display"
 	"example.com/prlab/internal/table"
@@ -16,20 +19,38 @@ const (
 	Fails Verdict = iota - 1
 	Undecided
 	Holds
+	// Tie says that two methods are shown to be within 15% of each other.
+	Tie
+	// Untestable is for a claim that depends on a picture or a program that we lack.
+	Untestable
 )
 
+// not turns Holds into Fails and Fails into Holds.
 func (v Verdict) not() Verdict { return -v }
 
-// All judges a claim of several parts: it fails if one does, and holds if all do.
+// All judges a claim of several parts by the weakest of them. From weakest to
+// strongest, a part fails, is untestable, is undecided, is a tie, or holds.
 func All(parts ...Verdict) Verdict {
-	if len(parts) == 0 {
-		return Undecided
+	for _, v := range []Verdict{Fails, Untestable, Undecided, Tie, Holds} {
+		if slices.Contains(parts, v) {
+			return v
+		}
 	}
-	return slices.Min(parts)
+	return Undecided
 }
 
 func (v Verdict) String() string {
-	return [...]string{"✗ fails", "not decided at this size", "✓ holds"}[v-Fails]
+	switch v {
+	case Fails:
+		return "✗ fails"
+	case Holds:
+		return "✓ holds"
+	case Tie:
+		return "a tie"
+	case Untestable:
+		return "not testable as stated"
+	}
+	return "not decided at this size"
 }
 
 // Claim sets what a paper says beside what we have measured.
@@ -46,9 +67,24 @@ func (c *Claims) Add(paper string, verdict Verdict, ours string, args ...any) {
 	*c = append(*c, Claim{paper, fmt.Sprintf(ours, args...), verdict})
 }
 
+// insteadLead opens the sentence that [Claims.Instead] adds.
+const insteadLead = "What does hold: "
+
+// Instead adds to the last claim, if it fails, the nearest thing that does hold.
+// The text is formatted as by fmt.Sprintf.
+func (c Claims) Instead(nearest string, args ...any) {
+	if len(c) == 0 || c[len(c)-1].Verdict != Fails {
+		return
+	}
+	last := &c[len(c)-1]
+	last.Ours = strings.TrimSuffix(last.Ours, ".") + ". " + insteadLead + fmt.Sprintf(nearest, args...)
+}
+
 // Records returns the claims as a table.
-func (c Claims) Records() [][]string {
-	records := [][]string{{"The paper's claim", "Here, with 95% intervals", "Verdict"}}
+func (c Claims) Records() [][]string { return c.records("The paper's claim") }
+
+func (c Claims) records(heading string) [][]string {
+	records := [][]string{{heading, "What we measure, with 95% intervals", "Verdict"}}
 	for _, claim := range c {
 		records = append(records, []string{claim.Paper, claim.Ours, claim.Verdict.String()})
 	}
@@ -64,15 +100,51 @@ func (c Claims) count(v Verdict) (n int) {
 	return n
 }
 
-func (c Claims) tally() string {
-	return fmt.Sprintf("Claims that hold: %d. That fail: %d. Not decided at this size: %d.", c.count(Holds), c.count(Fails), c.count(Undecided))
+// tally counts the verdicts in a sentence that names the source of the claims.
+func (c Claims) tally(source string) string {
+	var counts []string
+	for _, words := range []struct {
+		verdict   Verdict
+		one, many string
+	}{
+		{Holds, "holds", "hold"},
+		{Tie, "is a tie", "are ties"},
+		{Fails, "fails", "fail"},
+		{Untestable, "is not testable as stated", "are not testable as stated"},
+		{Undecided, "is not decided", "are not decided"},
+	} {
+		switch n := c.count(words.verdict); {
+		case n == 1:
+			counts = append(counts, "1 "+words.one)
+		case n > 1:
+			counts = append(counts, fmt.Sprint(n, " ", words.many))
+		}
+	}
+	source = cmp.Or(source, "the paper")
+	if len(counts) == 0 {
+		return fmt.Sprintf("No claim of %s has been judged.", source)
+	}
+	return fmt.Sprintf("Of the claims of %s, %s.", source, list(counts))
+}
+
+// list joins words as in "a, b and c".
+func list(words []string) string {
+	last := len(words) - 1
+	if last == 0 {
+		return words[0]
+	}
+	return strings.Join(words[:last], ", ") + " and " + words[last]
 }
 
 // Show displays the claims in a notebook, and how many have each verdict.
-func (c Claims) Show() {
-	text := table.Text(c.Records(), len(c)) + c.tally()
-	html := fmt.Sprintf(`%s<p class="%s">%s</p>`, table.HTML(c.Records(), len(c)), display.VerdictClass, c.tally())
-	if !display.Active() || display.Send(display.Message{Data: display.Content{display.HTML: html, display.Text: text}}) != nil {
+func (c Claims) Show() { c.show("") }
+
+func (c Claims) show(source string) {
+	tally := c.tally(source)
+	text := table.Text(c.Records(), len(c)) + tally
+	page := fmt.Sprintf(`%s<p class="%s">%s</p>`, table.HTML(c.Records(), len(c)), display.VerdictClass, html.EscapeString(tally))
+	message := display.Message{Data: display.Content{display.HTML: page, display.Text: text}}
+	if !display.Active() || display.Send(message) != nil {
 		fmt.Println(text)
 	}
 }

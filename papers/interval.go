@@ -126,15 +126,25 @@ func (i Interval) AtLeast(bound float64) Verdict { return i.Within(bound, math.I
 // AtMost judges the claim that the figure is bound or less.
 func (i Interval) AtMost(bound float64) Verdict { return i.Within(math.Inf(-1), bound) }
 
-// Above judges the claim that the figure exceeds bound, so a tie fails.
+// Above judges the claim that the figure exceeds bound, so equality fails.
 func (i Interval) Above(bound float64) Verdict { return i.AtMost(bound).not() }
 
-// Below judges the claim that the figure is under bound, so a tie fails.
+// Below judges the claim that the figure is under bound, so equality fails.
 func (i Interval) Below(bound float64) Verdict { return i.AtLeast(bound).not() }
 
 // About judges the claim that the figure is within 15% of a positive one.
 func (i Interval) About(claimed float64) Verdict {
 	return i.Within((1-leeway)*claimed, (1+leeway)*claimed)
+}
+
+// Beats judges the claim that a method is better than a rival, from the ratio of
+// the rival's time, work or error to the method's. It is a tie if neither
+// figure can be more than 15% above the other.
+func (i Interval) Beats() Verdict {
+	if i.Within(1/(1+leeway), 1+leeway) == Holds {
+		return Tie
+	}
+	return i.Above(1)
 }
 
 // String returns the interval to three digits, as in "2.13 (1.9 to 2.4)".

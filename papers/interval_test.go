@@ -70,9 +70,29 @@ func TestVerdicts(t *testing.T) {
 		"far":          {papers.Exactly(0.8).About(1), papers.Fails},
 		"one open":     {papers.All(papers.Holds, papers.Undecided), papers.Undecided},
 		"one false":    {papers.All(papers.Undecided, papers.Fails), papers.Fails},
+		"one level":    {papers.All(papers.Holds, papers.Tie), papers.Tie},
+		"level, open":  {papers.All(papers.Tie, papers.Undecided), papers.Undecided},
+		"level":        {papers.Interval{Value: 1, Low: 0.9, High: 1.1}.Beats(), papers.Tie},
+		"ahead":        {papers.Interval{Value: 1.1, Low: 1.05, High: 1.2}.Beats(), papers.Holds},
+		"behind":       {papers.Interval{Value: 0.9, Low: 0.8, High: 0.95}.Beats(), papers.Fails},
+		"level or not": {papers.Interval{Value: 1, Low: 0.9, High: 1.2}.Beats(), papers.Undecided},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("%s: %v, want %v", name, c[0], c[1])
+		}
+	}
+}
+
+func TestOnlyAFailureNamesWhatHoldsInstead(t *testing.T) {
+	var claims papers.Claims
+	claims.Instead("nothing")
+	for _, verdict := range []papers.Verdict{papers.Holds, papers.Fails} {
+		claims.Add("It is twice as fast.", verdict, "The ratio is %g.", 1.5)
+		claims.Instead("it is %s.", "faster")
+	}
+	for i, want := range []string{"The ratio is 1.5.", "The ratio is 1.5. What does hold: it is faster."} {
+		if claims[i].Ours != want {
+			t.Errorf("claim %d reads %q, want %q", i, claims[i].Ours, want)
 		}
 	}
 }

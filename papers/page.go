@@ -28,8 +28,8 @@ func (p Paper) PagePath() string { return cmp.Or(p.Page, pageFolder+"/"+p.Name+"
 
 // WritePage rewrites the paper's page below root, and its figures, from the
 // stored tables. It fills what lies between the lines "[begin NAME]: #" and
-// "[end NAME]: #", which Markdown hides, for the names "claims" and "trials" and
-// the keys of the [Report].
+// "[end NAME]: #", which Markdown hides, for the names "claims", "beyond" and
+// "trials" and the keys of the [Report].
 func (p Paper) WritePage(root string) error {
 	pg, err := p.page(root)
 	if err != nil {
@@ -67,9 +67,13 @@ func (p Paper) page(root string) (page, error) {
 		return page{}, err
 	}
 	pg, report := page{path, string(old), string(old), map[string]show.Figure{}}, p.Report(tables)
-	blocks := map[string]string{"claims": markdown(report.Claims) + "\n" + report.Claims.tally() + "\n", "trials": markdown(p.trials(tables))}
-	if p.Page != "" {
-		clear(blocks)
+	blocks := map[string]string{}
+	if p.Page == "" {
+		blocks["claims"] = markdown(report.Claims) + "\n" + report.Claims.tally(p.Cite) + "\n"
+		blocks["trials"] = markdown(p.trials(tables))
+	}
+	if len(report.Beyond) > 0 {
+		blocks["beyond"] = markdown(Table(report.Beyond.records("The statement that we test")))
 	}
 	for name, t := range report.Tables {
 		blocks[name] = markdown(t)

@@ -1,9 +1,10 @@
 // Package papers reruns the experiments of publications and judges their claims
-// by one rule: a claim holds, fails or is not decided, by a 95% interval.
+// by one rule: every method runs as the paper ran it, and a 95% interval of the
+// paper's own measure gives the [Verdict].
 //
-// Each paper is a package below this one. Its notebook and the command
-// papers/reproduce, which writes docs/reproduction, share its experiments.
-// These packages serve those two, and are outside the promise of a stable API.
+// Each paper is a package below this one. The command papers/reproduce runs its
+// experiments, stores the trials and writes its page in docs/reproduction. The
+// paper's notebook builds the main experiment anew, and ends with the stored trials.
 package papers
 
 import (
@@ -27,6 +28,8 @@ import (
 type Paper struct {
 	// Name is that of its page in docs/reproduction and its folder in data/reproduction.
 	Name string
+	// Cite names the publication in a sentence, as in "Li et al. (2022)".
+	Cite string
 	// Page is the path of another page, for a comparison that follows no paper. It gets only the report's tables.
 	Page        string
 	Experiments []Experiment
@@ -36,7 +39,10 @@ type Paper struct {
 
 // Report is what a paper's tables say. The keys name blocks of its page.
 type Report struct {
-	Claims  Claims
+	// Claims are the paper's own, each judged with every method as the paper ran it.
+	Claims Claims
+	// Beyond holds what we find with other rivals or settings. It is no part of the tally.
+	Beyond  Claims
 	Tables  map[string]show.Tabular
 	Figures map[string]show.Figure
 }
@@ -132,6 +138,16 @@ func (p Paper) Read(tables Tables) Report {
 		}
 	}
 	return p.Report(all)
+}
+
+// ShowClaims displays the verdicts of the stored trials in a notebook, with their tally.
+func (p Paper) ShowClaims() error {
+	tables, err := p.Stored()
+	if err != nil {
+		return err
+	}
+	p.Read(tables).Claims.show(p.Cite)
+	return nil
 }
 
 // Stored returns the tables of data/reproduction, which are of the paper's own sizes.
