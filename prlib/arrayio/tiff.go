@@ -184,13 +184,39 @@ func (f *File) scanTIFF(r *io.SectionReader) error {
 			return err
 		}
 	}
-	// Single frames beside one stack of their shape are its darks or flats.
-	stacks := filter(f.items, func(it item) bool { return !it.Shape.Equal(all[0].pages[0].shape()) })
-	if len(all) > 1 && len(stacks) == 1 && endsWith(stacks[0].Shape, all[0].pages[0].shape()) {
-		f.main = stacks[0].Name
-		f.warnings = []string{fmt.Sprintf("the stack %s was read, without %d more series of single frames, which prlab info lists", f.main, len(all)-1)}
+	if len(all) > 1 {
+		return f.chooseSeries(all)
 	}
 	return nil
+}
+
+// chooseSeries decides what is read from a file of several series when none is named.
+func (f *File) chooseSeries(all []*tiffSeries) error {
+	// Single frames beside one stack of their shape are its darks or flats.
+	frame := all[0].pages[0].shape()
+	stacks := filter(f.items, func(it item) bool { return !it.Shape.Equal(frame) })
+	if len(stacks) == 1 && endsWith(stacks[0].Shape, frame) {
+		f.main = stacks[0].Name
+		f.warnings = []string{fmt.Sprintf("the stack %s was read, without %d more series of single frames, which prlab info lists", f.main, len(all)-1)}
+		return nil
+	}
+	// Programs that join files copy each one's description, so pages that are all alike make one stack.
+	joined := &tiffSeries{description: all[0].description}
+	for _, s := range all {
+		if !s.pages[0].stacksOn(all[0].pages[0]) || s.truncated() {
+			return nil
+		}
+		joined.pages = append(joined.pages, s.pages...)
+	}
+	slices.SortFunc(joined.pages, func(a, b *tiffPage) int { return a.number - b.number })
+	it, err := joined.item()
+	if err != nil {
+		return err
+	}
+	it.Name = "pages"
+	f.main = it.Name
+	f.warnings = []string{fmt.Sprintf("the file describes %d series, and all their pages were read as one stack: prlab info lists each", len(all))}
+	return f.add(it)
 }
 
 // series follows the chain of pages and groups those that can be stacked.
@@ -221,7 +247,8 @@ func (t *tiffFile) series(offset int64) ([]*tiffSeries, error) {
 		if len(all) == 0 {
 			images = omeImages(own.description)
 		}
-		page.image = images[len(seen)-1]
+		page.number = len(seen) - 1
+		page.image = images[page.number]
 		if s := open[page.tiffLayout]; s != nil && s.takes(own) {
 			s.pages = append(s.pages, page)
 		} else {
@@ -231,13 +258,22 @@ func (t *tiffFile) series(offset int64) ([]*tiffSeries, error) {
 	return all, nil
 }
 
-// takes reports whether the first page of next belongs to s. A described page begins a new series,
-// as in tifffile, except that frames which were appended one by one under one name stay a stack.
+// takes reports whether the first page of next belongs to s. As in tifffile, a
+// described page begins a new series once s has all the pages that it describes.
 func (s *tiffSeries) takes(next *tiffSeries) bool {
 	page := s.pages[0].shape().Len()
-	unfinished := s.described.Len() > len(s.pages)*page && !s.continues()
-	return next.described == nil || unfinished || s.described.Len() <= page && next.described.Len() == page && s.label == next.label
+	switch {
+	case next.described == nil:
+		return true
+	case s.described.Len() > len(s.pages)*page: // ImageJ and others repeat the description on every page.
+		return !s.truncated()
+	}
+	// Frames that were appended one by one under one name stay a stack.
+	return s.described.Len() <= page && next.described.Len() == page && s.label == next.label
 }
+
+// truncated reports whether tifffile says that it gave tags to the first frame of s alone.
+func (s *tiffSeries) truncated() bool { return strings.Contains(s.description, `"truncated": true`) }
 
 // omeImages returns the image that an OME description assigns each page to, unless the pages lie in several files.
 func omeImages(description string) map[int]int {
@@ -314,7 +350,7 @@ func (s *tiffSeries) continues() bool {
 		return false
 	}
 	if !strings.HasPrefix(s.description, "ImageJ=") {
-		return strings.Contains(s.description, `"truncated": true`)
+		return s.truncated()
 	}
 	return p.offsets.offset < offsets[0] && p.file.r.Size() > offsets[0]+p.size()+8
 }

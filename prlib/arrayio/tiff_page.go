@@ -61,6 +61,14 @@ type tiffPage struct {
 	blockWidth, blockHeight                    int
 	offsets, counts                            tiffField
 	valueType                                  Type
+	number                                     int // in the file, from 0
+}
+
+// stacksOn reports whether two pages have the same shape and type.
+func (p *tiffPage) stacksOn(other *tiffPage) bool {
+	layout := p.tiffLayout
+	layout.image = other.image
+	return layout == other.tiffLayout
 }
 
 func (d *tiffDirectory) page() (*tiffPage, error) {
