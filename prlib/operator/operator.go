@@ -1,6 +1,9 @@
 // Package operator provides the linear maps A from a signal to the field at
 // the detector, and the transforms T that penalties act on.
 //
+// A new kind of experiment is built from parts, with [Compose], [Stack],
+// [Diagonal], [Crop], [Pad] and [Func].
+//
 // Every DFT here is unitary and has zero frequency first.
 package operator
 
@@ -18,6 +21,9 @@ type dims struct{ in, out prlib.Shape }
 func newDims(in, out prlib.Shape) dims { return dims{slices.Clone(in), slices.Clone(out)} }
 
 func (d dims) Dims() (in, out prlib.Shape) { return d.in, d.out }
+
+// AdjointIsTested spares runs on the operators of this package a test of the adjoint.
+func (dims) AdjointIsTested() bool { return true }
 
 // checkSignal returns an error unless a signal can have this shape.
 func checkSignal(shape prlib.Shape) error {

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/adjoint"
 	"example.com/prlab/prlib/internal/fft"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/parallel"
@@ -21,7 +22,7 @@ type scaled struct {
 	signals parallel.Stock[[]complex128]
 }
 
-// Each of these lends one optional method to a scaled operator.
+// Each of these lends one optional method to an operator that is made of others.
 type (
 	withOffset    struct{ offset []complex128 }
 	withDiagonal  struct{ diagonal []float64 }
@@ -115,12 +116,10 @@ func (s *scaled) Stack() model.Stack {
 }
 
 // Warnings returns those of the inner operator.
-func (s *scaled) Warnings() []string {
-	if w, ok := s.inner.(interface{ Warnings() []string }); ok {
-		return w.Warnings()
-	}
-	return nil
-}
+func (s *scaled) Warnings() []string { return warningsOf(s.inner) }
+
+// AdjointIsTested reports whether that of the inner operator is.
+func (s *scaled) AdjointIsTested() bool { return adjoint.Tested(s.inner) }
 
 // Rows returns the matrix of the inner operator, if it states one, at the new scale.
 func (s *scaled) Rows() model.Rows {
