@@ -1,9 +1,11 @@
 package prlib
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"example.com/prlab/prlib/internal/adjoint"
 	"example.com/prlab/prlib/internal/vec"
 )
 
@@ -19,6 +21,27 @@ func (l *loop) result(solver string, status Status) Result {
 	}
 	r.Settings, r.Warnings = l.run.ledger.settings, l.run.ledger.warnings
 	return r
+}
+
+// blameAdjoint tests the operator's adjoint after a run that did not fit the data. If it
+// is wrong, that replaces the run's warnings, whose advice would point elsewhere.
+func (l *loop) blameAdjoint(r Result, err error) (Result, error) {
+	if err == nil && (r.Status == Interrupted || r.Residual <= l.tolerance) {
+		return r, nil
+	}
+	in, out := l.run.Operator.Dims()
+	if !adjoint.Wrong(l.run.Operator, in.Len(), out.Len()) {
+		return r, err
+	}
+	warning := adjoint.Fault + " " + adjoint.Cure
+	r.Warnings = []string{warning}
+	if r.Status == Converged {
+		r.Status = Stalled
+	}
+	if err != nil {
+		err = fmt.Errorf("%s It ended with: %w", warning, err)
+	}
+	return r, err
 }
 
 func (l *loop) conclude(r *Result) {

@@ -51,7 +51,7 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	if err != nil {
 		err = fmt.Errorf("%s, iteration %d: %w", solver.Name(), l.run.Iteration(), err)
 	}
-	return l.result(solver.Name(), status), err
+	return l.blameAdjoint(l.result(solver.Name(), status), err)
 }
 
 // loop is the state of one call of Solve.

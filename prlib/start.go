@@ -1,11 +1,30 @@
 package prlib
 
 import (
+	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
 )
+
+// Initialize returns the starting point that start makes for the problem, without
+// solving it. The result holds the point, its score and the applications that it took.
+// With the same [Seed], it is the point from which [Solve] would begin, so [StartAt]
+// lets several solvers share one start and pay for it once.
+func Initialize(ctx context.Context, p Problem, start Initializer, opts ...Option) (Result, error) {
+	if start == nil {
+		return Result{Status: Failed}, errors.New("there is no start to make: package initial has some")
+	}
+	idle := NewSolver(start.Name(), func(*Run, Complex) func() { return func() {} })
+	r, err := Solve(ctx, p, idle, append(slices.Clip(opts), Start(start), Iterations(0))...)
+	if r.Status == IterationLimit {
+		r.Status = Finished
+	}
+	return r, err
+}
 
 type givenStart struct{ x Complex }
 

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/adjoint"
 	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/random"
 	"example.com/prlab/prlib/internal/vec"
@@ -50,6 +51,10 @@ func Judge(ctx context.Context, p prlib.Problem, r prlib.Result) (Verdict, error
 	j := &judgement{p: p, x: r.X, residual: score.Residual, A: model.Examine(p.Operator), noise: model.Recognize(p)}
 	if r.Status == prlib.Interrupted {
 		j.judgeStatus(prlib.Interrupted)
+		return j.verdict(), nil
+	}
+	if in, out := p.Operator.Dims(); adjoint.Wrong(p.Operator, in.Len(), out.Len()) {
+		j.find(Reject, adjoint.Cure, adjoint.Fault)
 		return j.verdict(), nil
 	}
 	if j.judgeStatus(r.Status); vec.Norm(r.X.Data) == 0 {

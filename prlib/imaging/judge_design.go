@@ -1,7 +1,6 @@
 package imaging
 
 import (
-	"context"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -28,16 +27,12 @@ const (
 
 // judgeDesign reports whether the data can fix x at all, and doubts what they leave open.
 func (j *judgement) judgeDesign() bool {
-	count := prlib.NewSolver("count", func(run *prlib.Run, _ prlib.Complex) func() {
-		j.redundancy = model.Redundancy(run)
-		return func() {}
-	})
 	p, d := j.p, model.DomainOf(j.p)
 	_, realShare := vec.RealAxis(j.x.Data)
 	if realShare > 1-exactFit {
 		p = p.With(prior.Real{}) // the solver has found a real signal, which takes half the measurements
 	}
-	_, _ = prlib.Solve(context.Background(), p, count, prlib.StartAt(j.x), prlib.Iterations(0)) // the second fit meets any error again
+	j.redundancy = j.A.Redundancy(p)
 	if j.redundancy > 0 && j.redundancy <= 1 && d.Linear() && len(d.Penalties) == 0 {
 		grade := Doubt
 		if j.redundancy < hopeless {

@@ -2,8 +2,10 @@ package imaging
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"example.com/prlab/prlib"
@@ -14,6 +16,18 @@ import (
 	"example.com/prlab/prlib/simulate"
 	"example.com/prlab/prlib/solver"
 )
+
+func TestJudgeBlamesAWrongAdjointAndNotTheMasks(t *testing.T) {
+	x := prlib.Must(simulate.RandomSignal(1, 64))
+	masks := prlib.Must(simulate.PhaseMasks(6, x.Shape, 1))
+	right, unconjugated := prlib.Must(operator.MaskedDFT(masks, nil)), prlib.Must(operator.MaskedDFT(masks.Conj(), nil))
+	A := prlib.Must(operator.Func(x.Shape, masks.Shape, right.Forward, unconjugated.Adjoint))
+	p := prlib.Must(simulate.Noiseless(A, x))
+	v := prlib.Must(Judge(t.Context(), p, prlib.Must(prlib.Solve(t.Context(), p, solver.LBFGS{}))))
+	if said := fmt.Sprint(v); v.Grade != Reject || !strings.Contains(said, "Adjoint") || strings.Contains(said, "masks") {
+		t.Errorf("the verdict is %s", said)
+	}
+}
 
 // judged is a problem with its truth, and the way to solve it.
 type judged struct {

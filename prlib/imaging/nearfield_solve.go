@@ -210,10 +210,11 @@ func (h *holography) begin(s *scene, m hologram.Model, transport bool) trial {
 	if p, t.err = s.problem(s.all, t.bare()); t.err != nil {
 		return t
 	}
-	if t.result, t.err = prlib.Solve(h.ctx, p, solver.FISTA{}, prlib.Start(start), prlib.Iterations(0)); t.err != nil {
+	if t.result, t.err = prlib.Initialize(h.ctx, p, start); t.err != nil {
 		return t
 	}
 	x := t.result.X
+	p.Project(x.Data)
 	if h.DeltaBeta == 0 {
 		cmplxs.Scale(cmplx.Conj(backgroundPhase(x.Framed(0, s.frame()...))), x.Data)
 	}

@@ -28,10 +28,13 @@ func Unknowns(p prlib.Problem) int {
 
 // Redundancy returns the number of distinct measurements for each real unknown.
 // At 1 or less, the data alone cannot fix the signal.
-func Redundancy(run *prlib.Run) float64 {
+func Redundancy(run *prlib.Run) float64 { return OperatorOf(run).Redundancy(run.Problem) }
+
+// Redundancy is the function of that name for a problem with this operator, outside a run.
+func (o *Operator) Redundancy(p prlib.Problem) float64 {
 	const ample = 3 // even if halved
-	ratio := PixelsPerUnknown(run.Problem)
-	if ratio < ample && DomainOf(run.Problem).Real && OperatorOf(run).mirrored() {
+	ratio := PixelsPerUnknown(p)
+	if ratio < ample && DomainOf(p).Real && o.mirrored() {
 		return ratio / 2
 	}
 	return ratio
