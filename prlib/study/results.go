@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/prlab/prlib"
@@ -140,6 +141,32 @@ func formatAll(values []any) []string {
 		texts[i] = format(v)
 	}
 	return texts
+}
+
+// History returns the traces that [Study.Traces] asked for as one table, with a
+// header and a row for each record, as encoding/csv and gota's LoadRecords take it.
+// The columns are the axes, then solver, start and seed, and then those of
+// [prlib.Trace.Records], where nrmse is the instance's measure of error.
+func (r Results) History() [][]string {
+	var header []string
+	for _, axis := range r.Axes {
+		header = append(header, axis.Name)
+	}
+	columns := prlib.Trace{{}}.Records()[0]
+	table := [][]string{slices.Concat(header, []string{"solver", "start", "seed"}, columns)}
+	for _, t := range r.Trials {
+		var key []string
+		for _, axis := range r.Axes {
+			key = append(key, t.At[axis.Name])
+		}
+		key = append(key, t.Solver, t.Start, strconv.FormatUint(t.Seed, 10))
+		for _, record := range t.Trace.Records()[1:] {
+			row := make([]string, len(table[0]))
+			copy(row, slices.Concat(key, record))
+			table = append(table, row)
+		}
+	}
+	return table
 }
 
 // Varying returns the names of the columns that tell the study's cases apart:

@@ -89,3 +89,21 @@ func TestSelecting(t *testing.T) {
 	_, err = summary.At("timid")
 	wantError(t, err, "no group")
 }
+
+func TestHistoryHasARowForEachRecord(t *testing.T) {
+	res := study.Results{Axes: []study.Axis{study.Over("masks", 3, 4)}, Trials: []study.Trial{
+		{At: study.Point{"masks": "3"}, Solver: "a", Start: "default", Seed: 1},
+		{At: study.Point{"masks": "4"}, Solver: "b", Start: "flat", Seed: 2, Trace: prlib.Trace{
+			{Applications: 1, NRMSE: 0.5},
+			{Iteration: 1, Applications: 3, Seconds: 0.25, Score: prlib.Score{Cost: 7, Residual: 0.1}, NRMSE: 1e-12},
+		}},
+	}}
+	want := [][]string{
+		{"masks", "solver", "start", "seed", "iteration", "seconds", "applications", "cost", "residual", "nrmse"},
+		{"4", "b", "flat", "2", "0", "0", "1", "0", "0", "0.5"},
+		{"4", "b", "flat", "2", "1", "0.25", "3", "7", "0.1", "1e-12"},
+	}
+	if got := res.History(); !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
