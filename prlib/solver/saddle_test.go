@@ -37,6 +37,29 @@ func TestSO2DTakesTheStepsThatItShows(t *testing.T) {
 	}
 }
 
+// The search must end where the differences of ψ vanish, at a minimum along α and a maximum along β.
+func TestNewtonStepsFindTheSaddle(t *testing.T) {
+	const h = 1e-4
+	p, _, box := farField("camera", 16)
+	searches := 0
+	watch := func(search solver.Saddle) {
+		searches++
+		tau := search.Path[len(search.Path)-1]
+		psi := func(alpha, beta float64) float64 {
+			return search.Value(tau[0]+alpha, tau[1]+beta) - search.Value(tau[0], tau[1])
+		}
+		for _, side := range []float64{-h, h} {
+			if !(psi(side, 0) > 0 && psi(0, side) < 0) {
+				t.Errorf("iteration %d: %v is no saddle point", search.Iteration, tau)
+			}
+		}
+	}
+	runProjection(t, p.With(prior.Support(box)), solver.SO2D{NewtonSteps: 12, Watch: watch}, prlib.Iterations(10))
+	if searches != 10 {
+		t.Errorf("saw %d searches, want 10", searches)
+	}
+}
+
 func TestSaddleSearchesNeedFewerIterationsThanHIO(t *testing.T) {
 	p, truth, _ := farField("cell", 16)
 	p = p.With(prior.Support(grid.Box(truth.Shape, prlib.Shape{17, 17})))

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -32,6 +33,10 @@ type SO2D struct {
 	// Step 7 leaves its test and its line search open: either way, a trial that
 	// raises Φ is dropped for the true Hessian in a smaller region.
 	Published bool
+	// NewtonSteps, unless zero, replaces the quasi-Newton search by the plainer one
+	// that the paper derives first: so many Newton steps with the true Hessian
+	// (eq. 31), from HIO's step. The whole step is then taken, as if Published.
+	NewtonSteps int
 }
 
 // Saddle is the search in one iteration of [SO2D]. It is valid only during the
@@ -72,12 +77,22 @@ func (s SO2D) begin(run *prlib.Run, x prlib.Complex, directions int) (prlib.Step
 	if err := checkRelaxation("β", beta, 0.9); err != nil {
 		return nil, err
 	}
+	if s.NewtonSteps < 0 {
+		return nil, fmt.Errorf("the number of Newton steps is %d: give a few, or 0 for the quasi-Newton search", s.NewtonSteps)
+	}
 	run.Note("beta", "%g", beta)
 	sides, err := beginProjection(run, s, s.Alpha)
 	if err != nil {
 		return nil, err
 	}
-	t := &saddleStepper{published: s.Published, watch: s.Watch, sides: sides, hio: project.Vector{1, beta}, misfitIsCost: sides.Detector.MisfitIsCost()}
+	t := &saddleStepper{
+		published:    s.Published || s.NewtonSteps > 0,
+		newtonSteps:  s.NewtonSteps,
+		watch:        s.Watch,
+		sides:        sides,
+		hio:          project.Vector{1, beta},
+		misfitIsCost: sides.Detector.MisfitIsCost(),
+	}
 	if modulus, _ := run.Modulus(); sides.Detector.Classical() {
 		t.space = project.NewSpace(directions, modulus)
 	} else {
@@ -110,11 +125,12 @@ var undershoot = project.Vector{0.87, 0.87, 0.6, 0.6}
 type saddleStepper struct {
 	project.Subspace // Ps, which holds the estimate
 
-	published bool
-	watch     func(Saddle)
-	sides     project.Sides
-	space     *project.Space // ρ, Ps ρ, Pm ρ and Ps Pm ρ as the fields R, Rs, P and Q
-	hio       project.Vector // the step (1, β)
+	published   bool
+	newtonSteps int
+	watch       func(Saddle)
+	sides       project.Sides
+	space       *project.Space // ρ, Ps ρ, Pm ρ and Ps Pm ρ as the fields R, Rs, P and Q
+	hio         project.Vector // the step (1, β)
 
 	recent   [5]project.Vector // the saddle points of the last searches
 	hessians [5]project.Matrix
@@ -151,6 +167,9 @@ func (s *saddleStepper) Step() (prlib.Status, error) {
 
 // search returns the saddle point τ of eq. 23, and the misfit of the estimate.
 func (s *saddleStepper) search() (tau project.Vector, misfit float64) {
+	if s.newtonSteps > 0 {
+		return s.newtonSearch()
+	}
 	_, norm := s.sides.Run.Modulus()
 	tau, meanHessian := s.guess()                                      // 2, 3
 	gradient, gram, misfit := s.space.Survey(tau)                      // 4: eq. 26
@@ -176,6 +195,24 @@ func (s *saddleStepper) search() (tau project.Vector, misfit float64) {
 		tau = tau.Plus(1, region.NewtonStep(gradient)) // free, since nothing needs its gradient
 	}
 	return s.remember(tau, &region), misfit
+}
+
+// newtonSearch is search with the true Hessian at every step.
+func (s *saddleStepper) newtonSearch() (tau project.Vector, misfit float64) {
+	_, norm := s.sides.Run.Modulus()
+	tau = s.hio
+	gradient, gram, misfit := s.space.Survey(tau)
+	region := project.NewTrustRegion(gram, s.hio[1], noDirection*norm)
+	s.path = append(s.path[:0], tau)
+	for step := range s.newtonSteps {
+		if step > 0 {
+			gradient = s.space.Gradient(tau)
+		}
+		region.SetHessian(s.space.Hessian(tau, gram))
+		tau = tau.Plus(1, region.NewtonStep(gradient)) // eq. 31
+		s.path = append(s.path, tau)
+	}
+	return tau, misfit
 }
 
 // guess returns HIO's step and no Hessian at first, and then the means of the last five.
