@@ -41,8 +41,6 @@ for path in sys.argv[1:]:
         expect(max(map(len, c.source.expandtabs(4).splitlines())) <= 100, f"cell {n} has a line of over 100 characters")
         expect(not any(re.search("(?m)^error: ", o.get("text", "")) for o in c.outputs), f"cell {n} could not show something")
         expect("go-gota" not in c.source or "gota" in c.metadata.get("tags", []), f"cell {n} lacks the tag gota")
-    for c in nb.cells:
-        expect(c.cell_type == "code" or not re.search(r"\$[^$\n]*\\(?!text|log|exp|sin|cos|min|max)[a-z]+[^$\n]*\$", c.source), "it has TeX that pages do not set")
 `
 
 func TestJupyterReadsAndExportsEveryNotebook(t *testing.T) {

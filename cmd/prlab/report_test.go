@@ -102,7 +102,7 @@ show.Finding("%s: full %v, found %v", names.File, show.Full(), found)`)
 	b := browsertest.New(t)
 	for path, texts := range map[string][]string{
 		"reports/a #1.html":  {"My <script> study", "seed 42", "full sizes", "no stored output matches", finding, "/b.html"},
-		"reports/index.html": {"My <script> study", finding, "Mended", "Its first paragraph.", "/a%20%231.html"},
+		"reports/index.html": {"My <script> study", finding, "Mended", "Its first paragraph.", "/a%20%231.html", "phase-retrieval lab", "/manual-README-"},
 	} {
 		if faults := b.Open(path); len(faults) > 0 {
 			t.Errorf("%s: %q", path, faults)
@@ -119,44 +119,53 @@ show.Finding("%s: full %v, found %v", names.File, show.Full(), found)`)
 	}
 }
 
-func TestStoredOutputNeverContradictsThePage(t *testing.T) {
+func TestStoredOutputIsShownAsWhatItIs(t *testing.T) {
 	usersModule(t)
 	t.Setenv("PRLAB_DATA", "")
 	t.Setenv(envModules, "")
 	const path, code = "notebooks/a.ipynb", `!*go work init 2>/dev/null; go work use . "$GONB_DIR/.."
 %%
 show.Data("y.txt")
-show.Finding("%s", os.Getenv("RESULT"))`
-	shown := func(args ...string) bool {
+show.Finding("%s", os.Getenv("ABOVE"))`
+	const (
+		same    = "Stored output, from the same"
+		earlier = "Stored output of an earlier run"
+		dropped = "no stored output matches"
+	)
+	expect := func(situation, note string, args ...string) {
 		t.Helper()
 		if status, messages := runReport(t, args...); status != exitDone {
 			t.Fatalf("status %d:\n%s", status, messages)
 		}
-		return bytes.Contains(prlib.Must(os.ReadFile("reports/a.html")), []byte("old table"))
+		page := string(prlib.Must(os.ReadFile("reports/a.html")))
+		if shown := strings.Contains(page, "old table"); shown != (note != dropped) || !strings.Contains(page, note) {
+			t.Errorf("%s: the output is shown: %v; want the note %q", situation, shown, note)
+		}
 	}
-	t.Setenv("RESULT", "one")
 	writeNotebook(t, path, code, "import \"example.org/gota\"\n%%\ngota.Show()", "%%\nshow.Finding(\"%s\", os.Getenv(\"BELOW\"))")
 	nb := prlib.Must(notebook.Read(path))
-	nb.Cells[0].Outputs = []notebook.Output{notebook.Displayed(map[string]any{"text/plain": "one"})}
+	nb.Cells[0].Outputs = []notebook.Output{notebook.Displayed(map[string]any{"text/plain": "converged"})}
+	nb.Cells[2].Outputs = []notebook.Output{notebook.Displayed(map[string]any{"text/plain": "4.4e-06"})}
 	nb.Stamp(nb.Cells[1], false)
 	nb.Stamp(nb.Cells[2], false)
-	if err := nb.Write(path); err != nil || !shown() {
-		t.Fatalf("a current output is not shown (%v)", err)
+	if err := nb.Write(path); err != nil {
+		t.Fatal(err)
 	}
-	if shown("--full") {
-		t.Error("it is shown at other sizes")
-	}
-	if t.Setenv("RESULT", "two"); shown() {
-		t.Error("it is shown below other results")
-	}
-	t.Setenv("RESULT", "one")
-	if t.Setenv("BELOW", "new"); shown() {
-		t.Error("it is shown above other results")
-	}
-	t.Setenv("BELOW", "")
-	if t.Setenv("PRLAB_DATA", "measured"); shown() {
-		t.Error("it is shown with other data")
-	}
+	t.Setenv("ABOVE", "converged")
+	t.Setenv("BELOW", "4.4e-06")
+	expect("the same run", same)
+	expect("other sizes", dropped, "--full")
+	t.Setenv("PRLAB_DATA", "measured")
+	expect("other data", dropped)
+	t.Setenv("PRLAB_DATA", "")
+
+	// Rounding on another vector path can change a number several times over, or a word.
+	t.Setenv("BELOW", "2.2e-05")
+	expect("another number below", earlier)
+	t.Setenv("BELOW", "4.4e-06")
+	t.Setenv("ABOVE", "stalled")
+	expect("another word above", earlier, "--save")
+	expect("after saving the other results", earlier)
 }
 
 func TestReportRefusesWhatItCannotRun(t *testing.T) {

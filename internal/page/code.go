@@ -5,20 +5,18 @@ import (
 	"go/token"
 	"go/types"
 	"html"
-	"strconv"
 	"strings"
 )
 
-// longCode is the number of lines above which code would push the results off a screen.
-const longCode = 17
-
-// Code adds Go source in colour, which folds away behind its label. Long code begins folded.
+// Code adds Go source in colour, which the reader can fold away behind its label.
 func (p *Page) Code(label, source string) {
-	if lines := strings.Count(strings.TrimSpace(source), "\n") + 1; lines > longCode {
-		p.add(`<details class="code"><summary>%s: %s lines of code</summary>`, label, strconv.Itoa(lines))
-	} else {
-		p.add(`<details class="code" open><summary>%s</summary>`, label)
-	}
+	p.add(`<details class="code" open><summary>%s</summary>`, label)
+	p.body.WriteString("<pre>" + highlight(source) + "</pre></details>\n")
+}
+
+// SetUp is like [Page.Code] for lines that few readers need, such as imports. They begin folded.
+func (p *Page) SetUp(label, source string) {
+	p.add(`<details class="code set-up"><summary>%s</summary>`, label)
 	p.body.WriteString("<pre>" + highlight(source) + "</pre></details>\n")
 }
 

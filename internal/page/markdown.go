@@ -2,6 +2,8 @@ package page
 
 import (
 	"html"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -9,48 +11,37 @@ import (
 	"github.com/yuin/goldmark/extension"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/renderer"
+	goldhtml "github.com/yuin/goldmark/renderer/html"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"example.com/prlab/internal/page/mathml"
 )
 
+// markdown passes HTML on, so what it renders must go through [Page.HTML].
 var markdown = goldmark.New(
 	goldmark.WithExtensions(extension.GFM),
-	goldmark.WithParserOptions(parser.WithInlineParsers(util.Prioritized(&formula{}, 0))),
-	goldmark.WithRendererOptions(renderer.WithNodeRenderers(util.Prioritized(markupAsText{}, 0))),
+	goldmark.WithParserOptions(
+		parser.WithBlockParsers(util.Prioritized(displayParser{}, 0)),
+		parser.WithInlineParsers(util.Prioritized(formulaParser{}, 0)),
+	),
+	goldmark.WithRendererOptions(goldhtml.WithUnsafe(), renderer.WithNodeRenderers(util.Prioritized(notebookRenderer{}, 0))),
 )
 
 // Markdown adds formatted text, and lists its headings in the table of contents.
-// HTML in it stays text, and $…$ is a formula. Unless nil, link rewrites the address
-// of each link and picture; a link whose address it empties becomes plain text.
-func (p *Page) Markdown(source string, link func(address string) string) {
+// $…$ and $$…$$ hold formulas in TeX. HTML and addresses are treated as by [Page.HTML].
+func (p *Page) Markdown(source string, files Resolver) {
 	src := []byte(source)
 	doc := markdown.Parser().Parse(text.NewReader(src))
-	var dead []ast.Node
 	_ = ast.Walk(doc, func(node ast.Node, entering bool) (ast.WalkStatus, error) { // It returns no error.
-		switch n := node.(type) {
-		case *ast.Heading:
-			if entering && n.Level <= 3 {
-				n.SetAttributeString("id", []byte(p.anchor(plainText(n, src), n.Level)))
-			}
-		case *ast.Link:
-			if entering && link != nil {
-				if n.Destination = []byte(link(string(n.Destination))); len(n.Destination) == 0 {
-					dead = append(dead, n)
-				}
-			}
-		case *ast.Image:
-			if entering && link != nil {
-				n.Destination = []byte(link(string(n.Destination)))
-			}
+		if h, ok := node.(*ast.Heading); ok && entering && h.Level <= 3 {
+			h.SetAttributeString("id", []byte(p.anchor(plainText(h, src), h.Level)))
 		}
 		return ast.WalkContinue, nil
 	})
-	for _, n := range dead {
-		n.Parent().ReplaceChild(n.Parent(), n, ast.NewString([]byte(plainText(n, src))))
-	}
 	var b strings.Builder
 	p.fail(markdown.Renderer().Render(&b, src, doc))
-	p.HTML(b.String())
+	p.HTML(b.String(), files)
 }
 
 // Plain returns the words of the first block of Markdown source.
@@ -71,9 +62,11 @@ func plainText(node ast.Node, src []byte) string {
 		}
 		return string(n.Value(src))
 	case *formula:
-		return n.source
+		return mathml.Plain(n.tex)
 	case *ast.RawHTML:
-		return string(n.Segments.Value(src))
+		if tag := string(n.Segments.Value(src)); !isMarkup(tag) {
+			return tag
+		}
 	}
 	var b strings.Builder
 	for child := node.FirstChild(); child != nil; child = child.NextSibling() {
@@ -82,29 +75,40 @@ func plainText(node ast.Node, src []byte) string {
 	return b.String()
 }
 
-// markupAsText sets formulas, and shows the HTML in Markdown, which would otherwise be dropped.
-type markupAsText struct{}
+var tagName = regexp.MustCompile(`^</?([\w-]+)`)
 
-func (markupAsText) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
-	escape := func(w util.BufWriter, src []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
-		if !entering {
-			return ast.WalkContinue, nil
-		}
-		shown := html.EscapeString(plainText(node, src))
-		if block, ok := node.(*ast.HTMLBlock); ok {
-			lines := block.Lines().Value(src)
-			if block.HasClosure() {
-				lines = append(lines, block.ClosureLine.Value(src)...)
-			}
-			shown = "<p>" + html.EscapeString(string(lines)) + "</p>"
-		}
-		if f, ok := node.(*formula); ok {
-			shown = f.markup()
-		}
-		_, err := w.WriteString(shown)
-		return ast.WalkSkipChildren, err
+// isMarkup reports whether a tag within a sentence is a comment or one that pages keep.
+// Any other, such as the <name> of a file, stays text.
+func isMarkup(tag string) bool {
+	m := tagName.FindStringSubmatch(strings.ToLower(tag))
+	return m == nil || slices.Contains(elements, m[1])
+}
+
+// notebookRenderer renders formulas, and the tags within sentences.
+type notebookRenderer struct{}
+
+func (notebookRenderer) RegisterFuncs(r renderer.NodeRendererFuncRegisterer) {
+	for _, kind := range []ast.NodeKind{kindFormula, kindDisplay, ast.KindRawHTML} {
+		r.Register(kind, renderNode)
 	}
-	r.Register(kindFormula, escape)
-	r.Register(ast.KindRawHTML, escape)
-	r.Register(ast.KindHTMLBlock, escape)
+}
+
+func renderNode(w util.BufWriter, src []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
+	if !entering {
+		return ast.WalkContinue, nil
+	}
+	var markup string
+	switch n := node.(type) {
+	case *formula:
+		markup = typeset(n.tex, n.displayed)
+	case *display:
+		markup = "<p>" + typeset(n.tex.String(), true) + "</p>\n"
+	case *ast.RawHTML:
+		markup = string(n.Segments.Value(src))
+		if !isMarkup(markup) {
+			markup = html.EscapeString(markup)
+		}
+	}
+	_, err := w.WriteString(markup)
+	return ast.WalkSkipChildren, err
 }

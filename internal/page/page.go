@@ -28,6 +28,8 @@ import (
 // maxRows is the most rows that a table shows.
 const maxRows = 500
 
+const pngType = "image/png"
+
 var (
 	//go:embed page.html
 	markup string
@@ -160,17 +162,13 @@ func (p *Page) Picture(caption, alt string, data, narrow []byte) {
 	}
 	p.add("<figure><picture>")
 	if size, err := png.DecodeConfig(bytes.NewReader(narrow)); err == nil {
-		p.add(`<source media="screen and (max-width: 40rem)" width="%s" height="%s" srcset="%s">`, fmt.Sprint(size.Width), fmt.Sprint(size.Height), dataURL(narrow))
+		p.add(`<source media="screen and (max-width: 40rem)" width="%s" height="%s" srcset="%s">`, fmt.Sprint(size.Width), fmt.Sprint(size.Height), dataURL(pngType, narrow))
 	}
-	p.add(`<img alt="%s" width="%s" height="%s" src="%s"></picture>`, alt, fmt.Sprint(size.Width), fmt.Sprint(size.Height), dataURL(data))
+	p.add(`<img alt="%s" width="%s" height="%s" src="%s"></picture>`, alt, fmt.Sprint(size.Width), fmt.Sprint(size.Height), dataURL(pngType, data))
 	if caption != "" {
 		p.add("<figcaption>%s</figcaption>", caption)
 	}
 	p.add("</figure>")
-}
-
-func dataURL(png []byte) string {
-	return "data:image/png;base64," + base64.StdEncoding.EncodeToString(png)
 }
 
 // Table adds a table that readers can sort. Of more than 500 rows it shows both ends.
@@ -180,7 +178,7 @@ func (p *Page) Table(t show.Tabular) {
 		p.fail(err)
 		return
 	}
-	p.HTML(table.HTML(records, maxRows))
+	p.block(table.HTML(records, maxRows))
 }
 
 // Output adds text in a fixed-width font, as a program printed it.
@@ -199,13 +197,22 @@ func (p *Page) Command(words ...string) {
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
-// HTML adds markup as it is. The page's policy keeps it from running scripts
-// or reaching the network.
-func (p *Page) HTML(markup string) { p.body.WriteString(`<div class="block">` + markup + "</div>\n") }
+// block adds markup that is known to be safe.
+func (p *Page) block(markup string) { p.body.WriteString(`<div class="block">` + markup + "</div>\n") }
+
+// Stored sets apart what content adds, below a note on where it came from.
+func (p *Page) Stored(note string, content func()) {
+	p.add(`<div class="stored">`)
+	p.Note(note)
+	content()
+	p.add("</div>")
+}
 
 // Card is a link to another page, with a picture.
 type Card struct {
 	Link, Title, Text, Note string
+	// Subtitle may be empty.
+	Subtitle string
 	// Picture is a PNG file, or nil.
 	Picture []byte
 }
@@ -216,9 +223,13 @@ func (p *Page) Gallery(cards ...Card) {
 	for _, c := range cards {
 		p.add(`<a class="card" href="%s"><div class="picture">`, c.Link)
 		if c.Picture != nil {
-			p.add(`<img alt="" src="%s">`, dataURL(c.Picture))
+			p.add(`<img alt="" src="%s">`, dataURL(pngType, c.Picture))
 		}
-		p.add(`</div><h2>%s</h2><p>%s</p><p class="note">%s</p></a>`, c.Title, c.Text, c.Note)
+		p.add(`</div><h2>%s</h2>`, c.Title)
+		if c.Subtitle != "" {
+			p.add(`<p class="subtitle">%s</p>`, c.Subtitle)
+		}
+		p.add(`<p>%s</p><p class="note">%s</p></a>`, c.Text, c.Note)
 	}
 	p.add("</div>")
 }

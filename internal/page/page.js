@@ -30,7 +30,7 @@ for (const header of document.querySelectorAll("thead th")) {
 }
 
 const fold = document.getElementById("fold");
-const cells = document.querySelectorAll("details.code");
+const cells = document.querySelectorAll("details.code:not(.set-up)");
 const anyFolded = () => [...cells].some((cell) => !cell.open);
 const relabel = () => (fold.textContent = anyFolded() ? "Show all code" : "Hide code");
 fold.hidden = cells.length === 0;

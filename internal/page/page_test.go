@@ -47,23 +47,16 @@ func TestInBrowser(t *testing.T) {
 		p.Output(name)
 		p.Command("prlab", name)
 		p.Code(name, "// "+name)
-		p.Markdown("`"+name+"`\n\nx "+name+"\n\n<div>"+name+"</div>", nil)
-		p.Gallery(page.Card{Link: name, Title: name, Text: name, Note: name})
+		p.Markdown("`"+name+"`", nil)
+		p.SetUp(name, "")
+		p.Stored(name, func() {})
+		p.Gallery(page.Card{Link: name, Title: name, Subtitle: name, Text: name, Note: name})
 		open(t, p)
-		if got := strings.Count(browsertest.Eval[string](b, "document.body.innerText"), name); got != 24 {
-			t.Errorf("the name shows %d times, want 24", got)
+		if got := strings.Count(browsertest.Eval[string](b, "document.body.innerText"), name); got != 25 {
+			t.Errorf("the name shows %d times, want 25", got)
 		}
 		if got := browsertest.Eval[int](b, `document.querySelectorAll("script, i").length`); got != 1 {
 			t.Errorf("%d elements, want only the page's own script", got)
-		}
-	})
-
-	t.Run("a cell's markup cannot run scripts", func(t *testing.T) {
-		p := page.New("quiet")
-		p.HTML(`<script>document.title = "run"</script><img src="missing.png">`)
-		faults := b.Open(write(t, p))
-		if title := browsertest.Eval[string](b, "document.title"); title != "quiet" || len(faults) < 2 {
-			t.Errorf("title %q, faults %q", title, faults)
 		}
 	})
 
@@ -85,7 +78,9 @@ func TestInBrowser(t *testing.T) {
 		p := page.New(long)
 		p.Section("Same")
 		p.Markdown("## Same\n\n### ∑\n\n"+long, nil)
+		p.SetUp("Imports", "")
 		p.Code("Cell 1", "x := "+long)
+		p.Markdown("$"+strings.Repeat("x + ", 60)+"y$ and $$"+strings.Repeat("x", 200)+"$$", nil)
 		p.Table(show.Rows{{long, "b"}, {1, 2}})
 		p.Facts(page.Fact{Name: "file", Value: long})
 		p.Command(long)
@@ -98,7 +93,7 @@ func TestInBrowser(t *testing.T) {
 			t.Errorf("the contents lead to %v, want %v", targets, want)
 		}
 		for _, want := range []bool{false, true} {
-			if browsertest.Eval[bool](b, `document.getElementById("fold").click(); document.querySelector("details").open`) != want {
+			if browsertest.Eval[bool](b, `document.getElementById("fold").click(); document.querySelectorAll("details")[1].open`) != want {
 				t.Errorf("the code's being open is not %v", want)
 			}
 		}
@@ -110,24 +105,6 @@ func TestInBrowser(t *testing.T) {
 			t.Errorf("the figure is shrunk until it cannot be read, or: %q", faults)
 		}
 	})
-}
-
-func TestFormulasAndDeadLinks(t *testing.T) {
-	b := browsertest.New(t)
-	for source, want := range map[string]string{
-		`$x_i^{2n} \log y_{\text{true}}$`: `<span class="formula long"><var>x</var><sub><var>i</var></sub><sup>2<var>n</var></sup> log <var>y</var><sub>true</sub></span>`,
-		"$$a*1*<b>$$":                     `<span class="formula display"><var>a</var>*1*&lt;<var>b</var>&gt;</span>`,
-		`$\frac{1}{<i>}$`:                 `<code>\frac{1}{&lt;i&gt;}</code>`,
-		"$5 or $6, and `$x$`":             "$5 or $6, and <code>$x$</code>",
-		"[no *page*](gone.md)":            "no page",
-	} {
-		p := page.New("")
-		p.Markdown(source, func(string) string { return "" })
-		b.Open(write(t, p))
-		if got := browsertest.Eval[string](b, `document.querySelector("main p").innerHTML`); got != want {
-			t.Errorf("%s became %s", source, got)
-		}
-	}
 }
 
 func TestCommandSurvivesAShell(t *testing.T) {

@@ -41,5 +41,5 @@ func ExampleClaims() {
 	// The paper's claim  Our figure                   Holds?
 	// SO2D is faster     900 against 2100 iterations  ✓ yes
 	// by four times      2.3 times                    ✗ no
-	// Claims that hold: 1 of 2.
+	// The paper's claims that hold: 1 of 2.
 }

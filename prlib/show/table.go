@@ -171,7 +171,7 @@ func (c Claims) Show() {
 			held++
 		}
 	}
-	verdict := fmt.Sprintf("Claims that hold: %d of %d.", held, len(c))
+	verdict := fmt.Sprintf("The paper's claims that hold: %d of %d.", held, len(c))
 	send(display.Content{
 		display.HTML: fmt.Sprintf(`%s<p class="%s">%s</p>`, table.HTML(c.Records(), len(c)), display.VerdictClass, html.EscapeString(verdict)),
 		display.Text: table.Text(c.Records(), len(c)) + verdict,

@@ -18,23 +18,47 @@ const (
 	WidgetsTag = "widgets"
 )
 
-const stampKey = "prlab_stamp"
+// The keys that prlab adds to a cell's metadata.
+const (
+	stampKey   = "prlab_stamp"
+	earlierKey = "prlab_earlier"
+)
 
 // Stamp records in c what made its outputs, which must be those of a run just now.
 func (nb *Notebook) Stamp(c *Cell, full bool) {
-	var metadata map[string]json.RawMessage
-	if json.Unmarshal(c.Metadata, &metadata) != nil || metadata == nil {
-		metadata = map[string]json.RawMessage{}
-	}
+	metadata := c.metadata()
 	metadata[stampKey] = fmt.Appendf(nil, "%q", nb.digest(c, full))
-	c.Metadata, _ = json.Marshal(metadata) // It was JSON a moment ago.
+	delete(metadata, earlierKey)
+	c.setMetadata(metadata)
 }
 
 // Current reports whether the outputs of c are those that were stamped, and the
 // code up to c, the sizes and the measured data are those that made them.
 func (nb *Notebook) Current(c *Cell, full bool) bool {
+	return string(c.metadata()[stampKey]) == `"`+nb.digest(c, full)+`"`
+}
+
+// MarkEarlier records, until the next stamp, that the outputs of c come from a run
+// whose results differed from those that the other cells now hold.
+func (c *Cell) MarkEarlier() {
+	metadata := c.metadata()
+	metadata[earlierKey] = json.RawMessage("true")
+	c.setMetadata(metadata)
+}
+
+// Earlier reports whether c has the mark of [Cell.MarkEarlier].
+func (c *Cell) Earlier() bool { return c.metadata()[earlierKey] != nil }
+
+func (c *Cell) metadata() map[string]json.RawMessage {
 	var metadata map[string]json.RawMessage
-	return json.Unmarshal(c.Metadata, &metadata) == nil && string(metadata[stampKey]) == `"`+nb.digest(c, full)+`"`
+	if json.Unmarshal(c.Metadata, &metadata) != nil || metadata == nil {
+		return map[string]json.RawMessage{}
+	}
+	return metadata
+}
+
+func (c *Cell) setMetadata(metadata map[string]json.RawMessage) {
+	c.Metadata, _ = json.Marshal(metadata) // It was JSON a moment ago.
 }
 
 // digest leaves out the library, so that changing it does not outdate every notebook.
@@ -70,12 +94,4 @@ func (c *Cell) Tidy() {
 		blank := len(out.Data) == 1 && out.Data[display.HTML] != nil && out.Data.Text(display.HTML) == ""
 		return blank || c.Tagged(WidgetsTag) && out.Data[display.PNG] == nil
 	})
-}
-
-// Shown returns the words and numbers of the figures, tables and findings of c.
-func (c *Cell) Shown() (text string) {
-	for _, out := range c.Outputs {
-		text += out.Data.Text(display.Text)
-	}
-	return text
 }

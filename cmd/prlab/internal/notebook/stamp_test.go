@@ -24,6 +24,7 @@ func TestAStampKnowsWhatMadeTheOutputs(t *testing.T) {
 			Type: Code, Metadata: json.RawMessage(`{"tags": ["gota"]}`),
 			Outputs: []Output{Displayed(map[string]any{"text/plain": "1\n"})},
 		}, {Type: Code}}}
+		nb.Cells[2].MarkEarlier()
 		nb.Stamp(nb.Cells[2], false)
 		path := filepath.Join(t.TempDir(), "a.ipynb")
 		if err := nb.Write(path); err != nil {
@@ -34,7 +35,7 @@ func TestAStampKnowsWhatMadeTheOutputs(t *testing.T) {
 			t.Fatal(err)
 		}
 		c.change(nb.Cells)
-		if got := nb.Current(nb.Cells[2], c.full); got != c.current || !nb.Cells[2].Tagged(GotaTag) {
+		if got := nb.Current(nb.Cells[2], c.full); got != c.current || !nb.Cells[2].Tagged(GotaTag) || nb.Cells[2].Earlier() {
 			t.Errorf("after a change of %s: current %v, metadata %s", name, got, nb.Cells[2].Metadata)
 		}
 	}

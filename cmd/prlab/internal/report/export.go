@@ -14,53 +14,13 @@ import (
 	"example.com/prlab/internal/page"
 )
 
-// cardTag marks the cell whose first picture opens the page, and stands for it in the index.
-const cardTag = "card"
-
 var (
 	titleLine   = regexp.MustCompile(`\A\s*# .*\n?`)
 	seedLine    = regexp.MustCompile(`(?m)^\s*(?:const |var )?\s*seed(?:,? +\w+)* *= *(\d+)`)
 	colourCodes = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
+	// setUpLines matches the start of a cell, as far as it only prepares the module and imports packages.
+	setUpLines = regexp.MustCompile(`\A(?:\s*(?:!\*(?:.*\\\r?\n)*.*|%(?:no)?autoget\b|package main\b|import *\([^)]*\)|import +(?:\S+ +)?"[^"]*")[ \t]*(?://.*)?(?:\r?\n|\z))+`)
 )
-
-// highlights are the outputs that speak for a notebook. Any may be nil.
-type highlights struct {
-	finding, verdict, picture *notebook.Output
-	chosen                    bool   // the picture is from the tagged cell
-	data                      string // whether the picture's data are measured or simulated
-}
-
-func (j *job) highlights() (h highlights) {
-	code, measured := "", false
-	for _, c := range j.nb.Cells {
-		if j.outcomes[c] == runner.NotReached {
-			continue
-		}
-		code, measured = code+string(c.Source), measured || len(c.Measured) > 0
-		for i := range c.Outputs {
-			switch out := &c.Outputs[i]; {
-			case out.Data[display.PNG] != nil && !h.chosen && (c.Tagged(cardTag) || h.picture == nil):
-				h.picture, h.chosen, h.data = out, c.Tagged(cardTag), dataNote(code, measured)
-			case strings.Contains(out.Data.Text(display.HTML), `class="`+display.FindingClass):
-				h.finding = out
-			case strings.Contains(out.Data.Text(display.HTML), `class="`+display.VerdictClass):
-				h.verdict = out
-			}
-		}
-	}
-	return h
-}
-
-// dataNote says where the data of code came from, or nothing if it reads files of its own.
-func dataNote(code string, measured bool) string {
-	switch ownFiles := strings.Contains(code, "arrayio.") && !strings.Contains(code, "show.Data("); {
-	case measured:
-		return "Measured data. "
-	case (strings.Contains(code, "simulate.") || strings.Contains(code, "/prlab/papers")) && !ownFiles:
-		return "Simulated data. "
-	}
-	return ""
-}
 
 // export writes the notebook's page and makes its card.
 func (j *job) export(s *site, full bool) error {
@@ -76,20 +36,21 @@ func (j *job) export(s *site, full bool) error {
 	number := 0
 	for i, c := range j.nb.Cells {
 		source := string(c.Source)
+		files := document{site: s, path: j.path, attachments: c.Attachments}
 		switch c.Type {
 		case notebook.Markdown:
 			if title := titleLine.FindString(source); i == 0 && title != "" {
 				p.Title, source = page.Plain(title), source[len(title):]
 			}
 			j.card.Text = cmp.Or(j.card.Text, page.Plain(source))
-			p.Markdown(source, func(address string) string { return s.relink(address, j.path, c.Attachments) })
+			p.Markdown(source, files)
 		case notebook.Code:
 			if m := seedLine.FindStringSubmatch(source); m != nil && p.Seed == "" {
 				p.Seed = m[1]
 			}
 			number++
-			p.Code(fmt.Sprint("Cell ", number), source)
-			j.addOutputs(p, c, opening)
+			addCode(p, number, source)
+			j.addOutputs(p, c, opening, files)
 		}
 	}
 	j.card.Title, j.card.Note = p.Title, strings.TrimSpace(j.card.Note+" Run at "+p.Notes[0]+".")
@@ -99,33 +60,27 @@ func (j *job) export(s *site, full bool) error {
 	return p.Write(filepath.Join(s.dir, j.name+".html"))
 }
 
-// addOpening begins the page and the card with the finding and the tagged picture, and returns those.
-func (j *job) addOpening(p *page.Page) (opening []*notebook.Output) {
-	h := j.highlights()
-	j.card = &card{Name: j.name, Note: h.data}
-	if h.finding != nil {
-		j.card.Text, opening = h.finding.Data.Text(display.Text), append(opening, h.finding)
+// addCode adds the source of a cell, with its set-up and imports folded.
+func addCode(p *page.Page, number int, source string) {
+	setUp := setUpLines.FindString(source)
+	if setUp != "" {
+		p.SetUp(fmt.Sprintf("Cell %d: set-up and imports", number), strings.TrimSpace(setUp))
 	}
-	if h.picture != nil {
-		j.card.Picture = h.picture.Data.Bytes(display.PNG)
+	if rest := strings.TrimLeft(source[len(setUp):], "\r\n"); rest != "" {
+		p.Code(fmt.Sprint("Cell ", number), rest)
 	}
-	if h.chosen {
-		opening = append(opening, h.picture)
-	}
-	if h.verdict != nil {
-		text := h.verdict.Data.Text(display.Text)
-		j.card.Note += text[strings.LastIndex(text, "\n")+1:]
-	}
-	for _, out := range opening {
-		addOutput(p, *out)
-	}
-	if len(opening) > 0 && j.card.Note != "" {
-		p.Note(j.card.Note)
-	}
-	return opening
 }
 
-func (j *job) addOutputs(p *page.Page, c *notebook.Cell, opening []*notebook.Output) {
+func (j *job) addOutputs(p *page.Page, c *notebook.Cell, opening []*notebook.Output, files page.Resolver) {
+	outputs := func() {
+		for i, out := range c.Outputs {
+			if !slices.Contains(opening, &c.Outputs[i]) {
+				addOutput(p, out, files)
+			} else if out.Data[display.PNG] != nil {
+				p.Markdown("*Its figure [opens this page](#top).*", nil)
+			}
+		}
+	}
 	cure := "This cell needs gota: prlab report --download fetches it and runs the cell."
 	if c.Tagged(notebook.WidgetsTag) {
 		cure = "This cell's widgets need Jupyter: open the notebook with prlab lab."
@@ -134,28 +89,23 @@ func (j *job) addOutputs(p *page.Page, c *notebook.Cell, opening []*notebook.Out
 	case runner.NotReached:
 		p.Note("Not run.")
 	case runner.Stale:
-		p.Note("Not run, and no stored output matches this run's code, sizes, data and results. " + cure)
+		p.Note("Not run, and no stored output matches this run's code, sizes and data. " + cure)
+	case runner.Earlier:
+		p.Stored("Stored output of an earlier run of the same code and sizes. Some of that run's results differ from this page's, "+
+			"as they can on another processor or after a change to the library or a data file, so the numbers below may differ too. "+cure, outputs)
 	case runner.Stored:
-		p.Note("Stored output, from the same code, sizes and data. " + cure)
-	}
-	if j.outcomes[c] == runner.NotReached {
-		return
-	}
-	for i, out := range c.Outputs {
-		if !slices.Contains(opening, &c.Outputs[i]) {
-			addOutput(p, out)
-		} else if out.Data[display.PNG] != nil {
-			p.Markdown("*Its figure [opens this page](#top).*", nil)
-		}
-	}
-	if j.outcomes[c] == runner.Failed {
+		p.Stored("Stored output, from the same code, sizes and data. "+cure, outputs)
+	case runner.Ran:
+		outputs()
+	case runner.Failed:
+		outputs()
 		p.Warnings("This cell failed.")
 		p.Output(j.err.Error())
 	}
 }
 
 // addOutput adds the richest form of out that a page can show.
-func addOutput(p *page.Page, out notebook.Output) {
+func addOutput(p *page.Page, out notebook.Output, files page.Resolver) {
 	switch data := out.Data; {
 	case out.Text != nil:
 		p.Output(colourCodes.ReplaceAllString(string(*out.Text), ""))
@@ -164,11 +114,11 @@ func addOutput(p *page.Page, out notebook.Output) {
 	case data.Bytes(display.PNG) != nil:
 		p.Picture("", data.Text(display.Text), data.Bytes(display.PNG), data.Bytes(display.NarrowPNG))
 	case data.Text(display.HTML) != "":
-		p.HTML(data.Text(display.HTML))
+		p.HTML(data.Text(display.HTML), files)
 	case data.Text(display.SVG) != "":
-		p.HTML(data.Text(display.SVG))
+		p.HTML(data.Text(display.SVG), nil)
 	case data.Text(display.Markdown) != "":
-		p.Markdown(data.Text(display.Markdown), nil)
+		p.Markdown(data.Text(display.Markdown), files)
 	case data.Text(display.Text) != "":
 		p.Output(data.Text(display.Text))
 	}

@@ -1,18 +1,21 @@
 package report
 
 import (
-	"encoding/base64"
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"net/http"
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
 	"example.com/prlab/cmd/prlab/internal/notebook"
+	"example.com/prlab/internal/display"
 	"example.com/prlab/internal/page"
 )
 
@@ -35,42 +38,95 @@ func newSite(dir string, jobs []*job) *site {
 	return s
 }
 
-// relink makes an address in the file from work in its page: pictures move into the page, and
-// links to notebooks and Markdown files lead to their pages. It returns "" if there is no such page.
-func (s *site) relink(address, from string, attachments map[string]notebook.Bundle) string {
-	if name, ok := strings.CutPrefix(address, "attachment:"); ok {
-		for kind := range attachments[name] {
-			return embed(attachments[name].Bytes(kind), address)
-		}
-	}
+// document is a notebook's cell or a Markdown file, whose addresses must work in its page.
+type document struct {
+	site        *site
+	path        string
+	attachments map[string]notebook.Bundle
+}
+
+// local returns the file that an address names, if it is relative to the document.
+func (d document) local(address string) (u *url.URL, file string, ok bool) {
 	u, err := url.Parse(address)
 	if err != nil || u.IsAbs() || u.Path == "" || strings.HasPrefix(address, "/") {
+		return nil, "", false
+	}
+	file, err = filepath.Abs(filepath.Join(filepath.Dir(d.path), filepath.FromSlash(u.Path)))
+	return u, file, err == nil
+}
+
+// Link leads links to notebooks and Markdown files to their pages. It returns "" if there is no such page.
+func (d document) Link(address string) string {
+	u, file, ok := d.local(address)
+	if !ok {
 		return address
 	}
-	file, _ := filepath.Abs(filepath.Join(filepath.Dir(from), filepath.FromSlash(u.Path))) // If it fails, nothing is found.
 	switch ext := filepath.Ext(file); strings.ToLower(ext) {
 	case ".ipynb":
 		name := strings.TrimSuffix(filepath.Base(file), ext)
-		if _, err := os.Stat(filepath.Join(s.dir, name+".html")); err != nil && !s.notebooks[name] {
+		if _, err := os.Stat(filepath.Join(d.site.dir, name+".html")); err != nil && !d.site.notebooks[name] {
 			return ""
 		}
 		u.Path = name + ".html"
 	case ".md":
-		if u.Path = s.manualPage(file); u.Path == "" {
+		u.Path = d.site.manualPage(file)
+		if u.Path == "" {
 			return ""
 		}
-	case ".png", ".jpg", ".jpeg", ".gif", ".webp":
-		data, _ := os.ReadFile(file) // A missing picture stays a broken one.
-		return embed(data, address)
 	default:
-		dir, _ := filepath.Abs(s.dir)
+		dir, _ := filepath.Abs(d.site.dir)
 		relative, err := filepath.Rel(dir, file)
-		if err != nil || filepath.Ext(from) == ".md" { // The manual's links to source files do not travel.
+		if err != nil || filepath.Ext(d.path) == ".md" { // The manual's links to source files do not travel.
 			return ""
 		}
 		u.Path = filepath.ToSlash(relative)
 	}
 	return u.String()
+}
+
+// Picture returns an attachment of the cell, or a file beside the document.
+func (d document) Picture(address string) (mediaType string, data []byte) {
+	if name, ok := strings.CutPrefix(address, "attachment:"); ok {
+		return d.attachment(name)
+	}
+	_, file, ok := d.local(address)
+	if !ok || !slices.Contains(pictureExtensions, strings.ToLower(filepath.Ext(file))) {
+		return "", nil
+	}
+	data, _ = os.ReadFile(file) // The page says that the picture is missing.
+	return asPicture(data)
+}
+
+var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".svg"}
+
+func (d document) attachment(name string) (mediaType string, data []byte) {
+	bundle, ok := d.attachments[name]
+	if !ok {
+		name, _ = url.PathUnescape(name) // If it fails, nothing is found.
+		bundle = d.attachments[name]
+	}
+	for _, kind := range slices.Sorted(maps.Keys(bundle)) {
+		content := bundle.Bytes(kind)
+		if content == nil { // An SVG may be stored as text.
+			content = []byte(bundle.Text(kind))
+		}
+		mediaType, data = asPicture(content)
+		if data != nil {
+			break
+		}
+	}
+	return mediaType, data
+}
+
+// asPicture returns content with its media type, or nil if it is no picture.
+func asPicture(content []byte) (mediaType string, data []byte) {
+	switch kind := http.DetectContentType(content); {
+	case strings.HasPrefix(kind, "image/"):
+		return kind, content
+	case bytes.Contains(content, []byte("<svg")):
+		return display.SVG, content
+	}
+	return "", nil
 }
 
 // manualPage writes the page of a Markdown file, once, and returns its name, or "" if it is unreadable.
@@ -94,18 +150,10 @@ func (s *site) manualPage(file string) string {
 	if p.Index = indexName + ".html"; title != nil {
 		p.Title = page.Plain(string(title))
 	}
-	p.Markdown(string(source[len(title):]), func(address string) string { return s.relink(address, file, nil) })
+	p.Markdown(string(source[len(title):]), document{site: s, path: file})
 	err = p.Write(filepath.Join(s.dir, name))
 	s.Lock()
 	defer s.Unlock()
 	s.err = errors.Join(s.err, err)
 	return name
-}
-
-// embed returns a picture as an address, or fallback if data is no picture.
-func embed(data []byte, fallback string) string {
-	if kind := http.DetectContentType(data); strings.HasPrefix(kind, "image/") {
-		return "data:" + kind + ";base64," + base64.StdEncoding.EncodeToString(data)
-	}
-	return fallback
 }

@@ -69,6 +69,10 @@ func Write(ctx context.Context, paths []string, opts Options) (index string, err
 	errs := make([]error, len(jobs))
 	slots := make(chan struct{}, workers)
 	var running sync.WaitGroup
+	var manual string
+	if len(paths) > 0 {
+		running.Go(func() { manual = site.addManual(ctx, filepath.Dir(paths[0])) })
+	}
 	for i, j := range jobs {
 		slots <- struct{}{}
 		running.Go(func() {
@@ -77,7 +81,7 @@ func Write(ctx context.Context, paths []string, opts Options) (index string, err
 		})
 	}
 	running.Wait()
-	index, err = writeIndex(opts.Dir, jobs)
+	index, err = writeIndex(opts.Dir, jobs, manual)
 	if ctx.Err() != nil {
 		return index, ctx.Err()
 	}
@@ -162,7 +166,9 @@ func (p *progress) notebookDone(j *job, took time.Duration) {
 	case j.err != nil:
 		line = j.name + ": failed"
 	case slices.Contains(outcomes, runner.Stale):
-		line += ", without the cells that need gota or widgets: their stored output is of another run"
+		line += ", without the cells that need gota or widgets: their stored output is of other code, sizes or data"
+	case slices.Contains(outcomes, runner.Earlier):
+		line += ", with stored output for gota or widgets, from a run in which some results differed"
 	case slices.Contains(outcomes, runner.Stored):
 		line += ", with stored output for gota or widgets"
 	}

@@ -60,8 +60,14 @@ func TestShippedPagesFitAndLink(t *testing.T) {
 			t.Errorf("%s needs a finding, and a picture of simulated data in a cell tagged card", j.name)
 		}
 	}
-	if _, err := writeIndex(s.dir, jobs); err != nil {
+	if _, err := writeIndex(s.dir, jobs, s.addManual(t.Context(), testenv.Root(t))); err != nil {
 		t.Fatal(err)
+	}
+	index, _ := os.ReadFile(filepath.Join(s.dir, "index.html"))
+	for name, paper := range rebuiltPapers {
+		if !strings.Contains(string(index), paper) {
+			t.Errorf("the gallery does not name the paper of %s", name)
+		}
 	}
 	files, _ := filepath.Glob(filepath.Join(s.dir, "*.html"))
 	if len(files) <= len(jobs)+1 {
@@ -74,7 +80,7 @@ func TestShippedPagesFitAndLink(t *testing.T) {
 		if name := filepath.Base(file); s.notebooks[strings.TrimSuffix(name, ".html")] {
 			faults = append(faults, browsertest.Eval[[]string](b, `[
 				...[...document.querySelectorAll("td")].map(c => c.textContent).filter(text => /Inf\b|^\[/.test(text)),
-				...[...document.querySelectorAll("p > code")].map(c => c.textContent).filter(text => text.includes("\\")),
+				...[...document.querySelectorAll("code.tex")].map(c => c.title + " in " + c.textContent),
 				...document.images[0].getBoundingClientRect().bottom > innerHeight ? ["no picture on the first screen"] : []]`)...)
 		}
 		faults = append(faults, browsertest.Eval[[]string](b, overflowing)...)
@@ -102,7 +108,7 @@ func TestLinksToWhatHasNoPageBecomeText(t *testing.T) {
 	dir := t.TempDir()
 	s := newSite(dir, []*job{{name: "here"}})
 	for address, want := range map[string]string{"here.ipynb#a": "here.html#a", "gone.ipynb": "", "gone.md": "", "#a": "#a"} {
-		if got := s.relink(address, filepath.Join(dir, "from.ipynb"), nil); got != want {
+		if got := (document{site: s, path: filepath.Join(dir, "from.ipynb")}).Link(address); got != want {
 			t.Errorf("%s leads to %q, want %q", address, got, want)
 		}
 	}

@@ -2,6 +2,8 @@ package runner
 
 import (
 	"fmt"
+	"go/parser"
+	"go/token"
 	"strings"
 	"unicode"
 )
@@ -44,10 +46,21 @@ func splitCell(number int, source string) cell {
 			lines[first] = main + words[1] + "() }"
 		}
 	}
-	if body := strings.Join(lines, "\n") + closing; strings.TrimSpace(body) != "" {
+	body := withoutPackageClause(strings.Join(lines, "\n") + closing)
+	if strings.TrimSpace(body) != "" {
 		c.code = fmt.Sprintf("package main\n//line cell-%d:1:1\n%s\n", number, body)
 	}
 	return c
+}
+
+// withoutPackageClause blanks the "package main" of a program that was pasted into a cell, and moves nothing else.
+func withoutPackageClause(code string) string {
+	file, err := parser.ParseFile(token.NewFileSet(), "", code, parser.PackageClauseOnly)
+	if err != nil {
+		return code
+	}
+	from, to := file.Package-file.FileStart, file.Name.End()-file.FileStart
+	return code[:from] + strings.Repeat(" ", int(to-from)) + code[to:]
 }
 
 // splitWords splits s at spaces, except within double quotes.

@@ -17,9 +17,6 @@ import (
 	"example.com/prlab/cmd/prlab/internal/notebook"
 )
 
-// timed matches code that may show seconds, which differ from run to run.
-var timed = regexp.MustCompile(`[sS]econds|show\.(Summary|History)\(`)
-
 // Options adjust a run.
 type Options struct {
 	// Env holds variables to add to the environment of cells, as "NAME=value".
@@ -43,7 +40,11 @@ const (
 	Ran
 	// Stored means that the cell needs gota or widgets, and keeps the outputs that it had.
 	Stored
-	// Stale means the same of a cell whose outputs do not belong with this run, and are dropped.
+	// Earlier is like Stored, but the run that made the outputs had other results in
+	// other cells. No tolerance can tell why: an iteration can amplify the rounding
+	// of another processor until it looks like a change in the library or the data.
+	Earlier
+	// Stale means that such a cell's outputs are of other code, sizes or data, and are dropped.
 	Stale
 	Failed
 )
@@ -73,26 +74,35 @@ func Run(ctx context.Context, nb *notebook.Notebook, dir string, opts Options) (
 	}
 	defer os.RemoveAll(k.temp) //nolint:errcheck // It is a temporary folder.
 
-	outcomes, sameResults := map[*notebook.Cell]Outcome{}, true
+	outcomes := map[*notebook.Cell]Outcome{}
 	var stored []*notebook.Cell
+	sameResults := true
 	for _, c := range nb.Cells {
 		if c.Type != notebook.Code {
 			continue
 		}
 		number := len(outcomes) + 1
-		before, wasCurrent := c.Shown(), nb.Current(c, opts.Full)
-		switch outcomes[c], err = k.runCell(ctx, c, number); outcomes[c] {
+		before, wasCurrent := results(c), nb.Current(c, opts.Full)
+		outcomes[c], err = k.runCell(ctx, c, number)
+		switch outcomes[c] {
 		case Ran:
 			// The stamp knows neither the library nor files read without show.Data, but results show both.
 			witness := len(stored) == 0 || wasCurrent && c.Measured == nil && !timed.MatchString(string(c.Source))
-			sameResults = sameResults && (!witness || c.Shown() == before)
+			if witness && results(c) != before {
+				sameResults = false
+			}
 			nb.Stamp(c, opts.Full)
 		case Stored:
 			stored = append(stored, c)
 		}
 		for _, s := range stored {
-			if !sameResults || !nb.Current(s, opts.Full) {
-				outcomes[s], s.Outputs = Stale, []notebook.Output{}
+			switch {
+			case !nb.Current(s, opts.Full):
+				outcomes[s] = Stale
+				s.Outputs = []notebook.Output{}
+			case !sameResults || s.Earlier():
+				outcomes[s] = Earlier
+				s.MarkEarlier()
 			}
 		}
 		if ctx.Err() != nil {

@@ -53,11 +53,12 @@ func TestCellRules(t *testing.T) {
 		"import \"os\"\nvar n = 1\nvar loud = flag.Bool(\"loud\", false, \"\")\nfunc name() string { return \"old\" }\n%%\nn = 2\nfmt.Print(n)",
 		"func name() string { return os.Getenv(\"NAME\") }\n%env NAME \"a b\"\n%% -loud\ndir, _ := os.Getwd()\nfmt.Print(n, name(), *loud, filepath.Base(dir))",
 		"%rm name n\nfunc name() int { return 7 }\nfunc say() { fmt.Print(name(), *loud) }\n%exec say",
+		"// A whole program.\npackage main\n\nimport \"fmt\"\n\nfunc main() { fmt.Print(`\npackage main`) }",
 	)
 	if _, err := Run(t.Context(), nb, dir, Options{}); err != nil {
 		t.Fatal(err)
 	}
-	if got, want := transcript(nb), "2|1a btrue"+filepath.Base(dir)+"|7 false|"; got != want {
+	if got, want := transcript(nb), "2|1a btrue"+filepath.Base(dir)+"|7 false|\npackage main|"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
