@@ -68,7 +68,7 @@ var spaces = map[string]int{`\!`: -3, `\,`: 3, `\:`: 4, `\>`: 4, `\;`: 5, `\ `: 
 // accents gives the mark that each command puts above a letter, and wideAccents those that stretch.
 var (
 	accents     = pairs(`\hat ˆ  \bar ¯  \tilde ˜  \check ˇ  \breve ˘  \dot ˙  \ddot ¨  \vec →`)
-	wideAccents = pairs(`\widehat ˆ  \widetilde ˜  \overrightarrow →`)
+	wideAccents = pairs(`\widehat ^  \widetilde ~  \overrightarrow →`)
 	// combining gives the command for an accent that Unicode writes after its letter.
 	combining = pairs("\u0302 \\hat  \u0304 \\bar  \u0303 \\tilde  \u0307 \\dot  \u20d7 \\vec")
 )
