@@ -25,6 +25,7 @@ type Task interface {
 }
 
 // For calls t.Do for each i below n and returns when all calls have.
+// A panic on any thread reaches the caller, who can recover it.
 func For(n int, t Task) {
 	if n > 1 {
 		threads := min(n, runtime.GOMAXPROCS(0), MaxThreads)
@@ -58,6 +59,7 @@ type team struct {
 	inside  atomic.Int64 // workers at the task, plus open while more may join
 	left    chan struct{}
 	task    Task
+	failure atomic.Pointer[any] // the first panic of a worker in this round
 	workers []*worker
 	shares  [MaxThreads]share
 }
@@ -96,7 +98,11 @@ func (p *team) finish() {
 		<-p.left
 	}
 	p.task = nil
+	failure := p.failure.Swap(nil)
 	p.busy.Store(false)
+	if failure != nil {
+		panic(*failure)
+	}
 }
 
 func (p *team) work(thread int) {
@@ -112,6 +118,16 @@ func (p *team) work(thread int) {
 	}
 }
 
+// help is work on a worker's goroutine, where a panic would end the program.
+func (p *team) help(thread int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			p.failure.CompareAndSwap(nil, new(cause))
+		}
+	}()
+	p.work(thread)
+}
+
 func (p *team) serve(w *worker, thread int) {
 	var seen uint64
 	called := func() bool { return p.round.Load() != seen && int64(thread) < p.invited.Load() }
@@ -124,7 +140,7 @@ func (p *team) serve(w *worker, thread int) {
 		}
 		seen = p.round.Load()
 		if p.join() {
-			p.work(thread)
+			p.help(thread)
 			if p.inside.Add(-1) == 0 {
 				p.left <- struct{}{}
 			}

@@ -74,3 +74,29 @@ func TestEachItemOnceUnderContention(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+// failsOnAWorker holds the caller's thread back until a worker has panicked.
+type failsOnAWorker struct{ reached chan struct{} }
+
+func (f failsOnAWorker) Do(thread, _ int) {
+	if thread == 0 {
+		<-f.reached
+		return
+	}
+	close(f.reached)
+	panic("broken")
+}
+
+func TestAWorkersPanicReachesTheCaller(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	for range 2 { // the workers must survive it
+		func() {
+			defer func() {
+				if cause := recover(); cause != "broken" {
+					t.Errorf("recovered %v", cause)
+				}
+			}()
+			parallel.For(2, failsOnAWorker{make(chan struct{})})
+		}()
+	}
+}
