@@ -52,9 +52,14 @@ func (j *job) doubtToneCurve(out *outcome) {
 	out.verdict.Grade = out.verdict.Reasons[0].Grade
 }
 
+// stored returns the values as they were read, with the background that the flags give.
+func (j *job) stored() prlib.Data {
+	return prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap}
+}
+
 // data returns the intensities, with NaN at unmeasured pixels, and their background.
 func (j *job) data(scene imaging.Scene) (prlib.Data, error) {
-	c, err := j.detector.Clean(prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap}, scene)
+	c, err := j.detector.Clean(j.stored(), scene)
 	j.settings, j.warnings = append(j.settings, c.Settings...), append(j.warnings, c.Warnings...)
 	return c.Data, err
 }
@@ -97,6 +102,10 @@ var changes = [][2]string{
 	{"masked_hot", "%s pixels are hot, and were left unmeasured."},
 	{"masked_dead", "%s pixels are zero amid light, and were left unmeasured."},
 	{"masked_shadow", "%s pixels lie in a shadow, and were left unmeasured."},
+	{"hot_pixels", "%s pixels near the spot stand out from their neighbours, and were left unmeasured."},
+	{"masked_lost", "%s pixels lie in lines or frames that are much dimmer than their neighbours, and were left unmeasured."},
+	{"masked_stray", "%s pixels lie in spots or tracks that have no Friedel mate, and were left unmeasured."},
+	{"masked_unexplained", "%s pixels of the prepared pattern hold light that the object cannot explain, and were left unmeasured."},
 	{"uneven_light", "Every pixel was divided by a fitted profile of the beam, whose brightest part has %s times the light of its dimmest."},
 	{"exposures", "The holograms were divided by their relative exposures, %s."},
 	{"registration_pixels", "The holograms were brought into register, which moved them by up to %s pixels."},

@@ -55,7 +55,7 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 	if r.Setting("crop_limited") != "" {
 		p.Text("There are speckles beyond that window, which keeps the run short. --crop and --bin choose another.")
 	}
-	describeAccount(p, r)
+	describeCoherence(p, r)
 	model, misfit := r.Modelled, r.Pattern.Modulus()
 	if len(model.Data) == 0 {
 		return
@@ -79,17 +79,8 @@ func describePattern(p *page.Page, r imaging.Reconstruction) {
 	p.Panels("A good fit leaves a residual that looks like noise, with no trace of the fringes.", panels...)
 }
 
-// describeAccount says what was taken for no signal, and how coherent the light was.
-func describeAccount(p *page.Page, r imaging.Reconstruction) {
-	for _, kind := range [][2]string{
-		{"lost", "in lines or frames that are much dimmer than their neighbours"},
-		{"stray", "in spots and tracks that have no Friedel mate"},
-		{"unexplained", "of the prepared pattern that the object cannot explain"},
-	} {
-		if count := r.Setting("masked_" + kind[0]); count != "" && count != "0" {
-			p.Text("%s pixels %s were masked.", count, kind[1])
-		}
-	}
+// describeCoherence says how coherent the light was.
+func describeCoherence(p *page.Page, r imaging.Reconstruction) {
 	if length := r.Setting("coherence_length_pixels"); length != "" {
 		if length = byAxis(length) + " pixels"; r.Setting("coherence_length_nm") != "" {
 			length += ", or " + byAxis(r.Setting("coherence_length_nm")) + " nm along the detector's axes"

@@ -34,7 +34,7 @@ func (j *job) solveNearField(ctx context.Context) (outcome, error) {
 	if j.start != nil {
 		n.Options = append(n.Options, prlib.Start(j.start))
 	}
-	h, err := n.Reconstruct(ctx, prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap})
+	h, err := n.Reconstruct(ctx, j.stored())
 	return outcome{Result: h.Result, verdict: h.Verdict, extras: runfolder.Extras{Phase: h.Phase}, describe: func(report *page.Page) { describeHologram(report, h) }}, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/loss"
 	"example.com/prlab/prlib/prior"
+	"example.com/prlab/prlib/solver"
 )
 
 const (
@@ -18,26 +19,32 @@ const (
 	amplitudeNoise = "amplitude"
 )
 
-// ownNoise gives the loss for which each method was published, where that is
-// not the amplitude loss. Methods that suit any loss have "auto".
-var ownNoise = map[string]string{
-	"auto": automatic, "lbfgs": automatic,
-	"wf-fisher": poissonNoise, "mm": poissonNoise, "admm": poissonNoise, "pdmm": poissonNoise, "twf": poissonNoise,
-	"wf": gaussianNoise, "fswf": gaussianNoise,
+// ownNoise returns the loss for which a method was published, or "auto" if it suits any.
+func ownNoise(method prlib.Solver) string {
+	if stated, ok := method.(interface{ Needs() solver.Needs }); ok && stated.Needs().Fit == solver.FitIntensities {
+		return gaussianNoise
+	}
+	switch method.(type) {
+	case solver.Auto, solver.LBFGS:
+		return automatic
+	case solver.FisherWF, solver.MM, solver.ADMM, solver.PDMM, solver.TWF:
+		return poissonNoise
+	case solver.WF, solver.FSWF:
+		return gaussianNoise
+	}
+	return amplitudeNoise
 }
 
 // noise names the loss: the one asked for, or else the one that the other flags,
 // the solver and the data call for, in that order.
 func (j *job) noise(data prlib.Data) string {
-	own, ok := ownNoise[j.firstMethod().Name()]
+	own := ownNoise(j.firstMethod())
 	y := data.Intensity.Data
 	switch {
 	case j.Noise != automatic:
 		return j.Noise
 	case j.Sigma != nil:
 		return gaussianNoise
-	case !ok:
-		return amplitudeNoise
 	case own != automatic:
 		return own
 	case slices.ContainsFunc(y, func(v float64) bool { return v < 0 }):

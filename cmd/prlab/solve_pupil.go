@@ -26,22 +26,18 @@ func (c *solveCommand) pupilRules(na *float64) []flagRule {
 
 // solvePupil handles images of a point through focus. A single distance is the step between them.
 func (j *job) solvePupil(ctx context.Context, na float64) (outcome, error) {
-	data, err := j.data(imaging.PatternScene)
-	if err != nil {
-		return outcome{}, err
-	}
 	p := imaging.Pupil{
-		Optics: j.optics(), Distances: j.Distance.metres(),
+		Detector: j.detector, Optics: j.optics(), Distances: j.Distance.metres(),
 		NA: na, Crop: valueOr(j.Crop, 0), Solver: j.method, Options: j.options(0),
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
 	}
 	if len(p.Distances) == 1 {
 		step := p.Distances[0]
-		p.Distances = make([]float64, data.Intensity.Shape[0])
+		p.Distances = make([]float64, j.storedShape()[0])
 		for l := range p.Distances {
 			p.Distances[l] = step * float64(l)
 		}
 	}
-	w, err := p.Reconstruct(ctx, data)
+	w, err := p.Reconstruct(ctx, j.stored())
 	return outcome{Result: w.Result, verdict: w.Verdict, describe: func(report *page.Page) { describePupil(report, p, w) }}, err
 }

@@ -48,7 +48,7 @@ func (j *job) solveScan(ctx context.Context) (_ outcome, err error) {
 		Progress: func(done, total int) { j.progress.update(float64(done) / float64(total)) },
 	}
 	if s.Noise = j.Noise; j.Noise == automatic { // that for which the method was published
-		if s.Noise = amplitudeNoise; slices.Contains([]string{automatic, poissonNoise}, ownNoise[j.firstMethod().Name()]) {
+		if s.Noise = amplitudeNoise; slices.Contains([]string{automatic, poissonNoise}, ownNoise(j.firstMethod())) {
 			s.Noise = poissonNoise
 		}
 	}
@@ -66,7 +66,7 @@ func (j *job) solveScan(ctx context.Context) (_ outcome, err error) {
 		}
 	}
 	s.Probe = s.Probe.Squeeze()
-	r, err := s.Reconstruct(ctx, prlib.Data{Intensity: j.raw, Background: j.background, BackgroundMap: j.backgroundMap})
+	r, err := s.Reconstruct(ctx, j.stored())
 	extras := runfolder.Extras{Probes: r.Probes, Positions: r.Positions}
 	return outcome{Result: r.Result, verdict: r.Verdict, extras: extras, describe: func(report *page.Page) { describeScan(report, r) }}, err
 }

@@ -28,14 +28,23 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 		best.X = s.present(best)
 	}
 	r := Reconstruction{Pattern: s.pattern, Support: s.supportOf(best.X), Unexplained: s.flaws}
-	witnesses, averaged := align(ranked)
-	r.Agreed = s.judge(ranked, r.Support)
-	if r.Agreed && len(witnesses) > 1 {
-		s.resolve(&r, witnesses)
+	if s.fine == nil && len(ranked) > 1 { // nothing was refined
+		var err error
+		if s.fine, err = newView(s.pattern, shape, s.Seed, account{}); err != nil {
+			return r, err
+		}
 	}
+	witnesses, averaged := align(ranked)
 	own := best.X
 	if len(averaged) > 1 {
 		best.X = s.average(averaged, r.Support, best.kind)
+		// Starts that differ in their faint parts can have a mean that explains the fringes far worse.
+		if s.structureOf(best.X) > doubtfulResidual && s.structureOf(own) <= doubtfulResidual {
+			best.X, averaged = own, averaged[:1]
+			for _, a := range ranked[1:] {
+				a.Averaged = false
+			}
+		}
 	}
 	if s.searches() {
 		s.polish(best, r.Support)
@@ -53,6 +62,10 @@ func (s *session) conclude(ranked []*attempt) (Reconstruction, error) {
 	var err error
 	if r.Score, err = s.problem.Score(r.X); math.IsInf(r.Cost, 0) {
 		r.Cost = math.MaxFloat64 // a count where the model is dark
+	}
+	r.Agreed = s.judge(ranked, r)
+	if r.Agreed && len(witnesses) > 1 {
+		s.resolve(&r, witnesses)
 	}
 	r.Modelled = detected(s.problem, r.X)
 	for i := range r.Modelled.Data {
@@ -157,20 +170,6 @@ func (s *session) polish(a *attempt, support prlib.Mask) {
 	r, err := prlib.Solve(s.ctx, s.problem.With(a.kind.priors()...).With(prior.Support(support)), method, opts...)
 	a.extend(r, err)
 	s.adopt(r)
-}
-
-// adopt takes over what a solver has said, where nothing else speaks of it.
-func (s *session) adopt(r prlib.Result) {
-	for _, setting := range r.Settings {
-		if !slices.ContainsFunc(s.settings, func(t prlib.Setting) bool { return t.Name == setting.Name }) {
-			s.settings = append(s.settings, setting)
-		}
-	}
-	for _, warning := range r.Warnings {
-		if !slices.Contains(s.warnings, warning) {
-			s.warnings = append(s.warnings, warning)
-		}
-	}
 }
 
 // resolve estimates the resolution from the aligned objects.

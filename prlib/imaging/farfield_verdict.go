@@ -12,8 +12,11 @@ import (
 // about the pattern than its envelope does.
 const unexplained = 0.8
 
-// judge reports whether the ranked attempts bear out the best, and warns if not.
-func (s *session) judge(ranked []*attempt, support prlib.Mask) (agreed bool) {
+// doubtfulResidual is the structure of a residual, as a share of the fringes' modulus, from which an object is doubted.
+const doubtfulResidual = 2 * plainResidual
+
+// judge reports whether the ranked attempts bear out the object that is delivered, and warns if not.
+func (s *session) judge(ranked []*attempt, delivered Reconstruction) (agreed bool) {
 	best, closest := ranked[0], 0.0
 	var failures []string
 	for _, a := range ranked[1:] {
@@ -50,7 +53,7 @@ func (s *session) judge(ranked []*attempt, support prlib.Mask) (agreed bool) {
 		s.find(Trust, "", "Independent starts found this object: the closest correlates with the best by %.2f.", closest)
 	}
 	if len(ranked) > 1 && best.usable() && !s.interrupted() {
-		s.judgeFit(ranked, support)
+		s.judgeFit(ranked, delivered)
 	}
 	if len(ranked) > 1 {
 		s.note("agreement", "%.3f", closest)
@@ -59,8 +62,13 @@ func (s *session) judge(ranked []*attempt, support prlib.Mask) (agreed bool) {
 	return agreed
 }
 
+// structureOf returns what x leaves of the whole pattern's fringes, noise aside, as a share of their modulus.
+func (s *session) structureOf(x prlib.Complex) float64 {
+	return s.fine.structure(detected(s.problem, x))
+}
+
 // judgeFit looks for what agreement cannot show, since starts that share a false constraint agree too.
-func (s *session) judgeFit(ranked []*attempt, support prlib.Mask) {
+func (s *session) judgeFit(ranked []*attempt, delivered Reconstruction) {
 	const (
 		checkData    = "Look at the residual: mask what is no signal with --invalid, check --dark, --gamma and --amplitude, and drop a constraint that may be false."
 		large        = 0.4  // residual
@@ -69,24 +77,18 @@ func (s *session) judgeFit(ranked []*attempt, support prlib.Mask) {
 		crowdedGuess = 0.2  // a support that had to be found has less to spare
 		fewFlaws     = 0.06 // of the grid: a beamstop and its stalk cover less
 	)
-	best, v := ranked[0], s.fine
-	if v == nil {
-		var err error
-		if v, err = newView(s.pattern, s.pattern.Intensity.Shape, s.Seed, account{}); err != nil {
-			return
-		}
-	}
-	structure := v.structure(detected(s.problem, best.X))
+	best, support := ranked[0], delivered.Support
+	structure := s.structureOf(delivered.X)
 	s.note("residual_structure", "%.3f", structure)
 	switch {
-	case structure > 2*plainResidual:
+	case structure > doubtfulResidual:
 		grade := Doubt
 		if structure > 2*strangeResidual {
 			grade = Reject
 		}
 		s.find(grade, checkData, "The residual is not noise: the object misses the fringes by %.0f%% of their modulus.", 100*structure)
-	case best.Residual > large:
-		s.find(Doubt, "Trust only the outline. Count for longer, or crop and bin.", "The residual is large: %.2f.", best.Residual)
+	case delivered.Residual > large:
+		s.find(Doubt, "Trust only the outline. Count for longer, or crop and bin.", "The residual is large: %.2f.", delivered.Residual)
 	}
 	if i := slices.IndexFunc(ranked, func(a *attempt) bool {
 		return a.usable() && a.kind <= best.kind && a.Agreement < alike && a.HeldOut+negligible < clearly*best.HeldOut
@@ -96,7 +98,7 @@ func (s *session) judgeFit(ranked []*attempt, support prlib.Mask) {
 	if share := float64(vec.Count(support.Data)) / float64(len(support.Data)); (share > crowded || share > crowdedGuess && !s.known()) && len(support.Shape) > 1 {
 		s.find(Doubt, "Sample the pattern more finely.", "The support fills %.0f%% of the field, so other objects may have nearly the same pattern.", 100*share)
 	}
-	if share := float64(vec.Count(v.flaws.Data)) / float64(len(support.Data)); share > fewFlaws {
+	if share := float64(vec.Count(s.fine.flaws.Data)) / float64(len(support.Data)); share > fewFlaws {
 		s.find(Doubt, "Check that the mask in the report is a shadow or stray light.", "The object fits only after %.0f%% of the pattern was masked.", 100*share)
 	}
 	// What the preparation suspected is disproved by an object that explains the data as they are.

@@ -48,8 +48,10 @@ func (h *holography) conclude(t trial, began time.Time) Hologram {
 
 	// The margins are made for the fringes that there are, and the operator warns for the finest that there could be.
 	sampling := s.free.(interface{ Warnings() []string }).Warnings()
-	out.Warnings = slices.Concat(h.warnings, slices.DeleteFunc(out.Warnings, func(w string) bool { return slices.Contains(sampling, w) }))
-	out.Verdict, out.Settings = h.verdict(), slices.Concat(h.settings, out.Settings)
+	out.Warnings = slices.DeleteFunc(out.Warnings, func(w string) bool { return slices.Contains(sampling, w) })
+	h.adopt(out.Result)
+	out.Settings, out.Warnings = h.settings, h.warnings
+	out.Verdict = h.verdict()
 	seconds, applications := time.Since(began).Seconds()-out.Seconds, int(h.applications.Load())-out.Applications
 	out.Seconds, out.Applications = out.Seconds+seconds, out.Applications+applications
 	for i := range out.Trace {

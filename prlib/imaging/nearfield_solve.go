@@ -26,7 +26,8 @@ import (
 // the object that best predicts held-out pixels, fits it, and judges the result.
 //
 // When ctx ends, the result is the best so far, as for [prlib.Solve].
-func (n NearField) Reconstruct(ctx context.Context, data prlib.Data) (Hologram, error) {
+func (n NearField) Reconstruct(ctx context.Context, data prlib.Data) (_ Hologram, err error) {
+	defer catchPanic(&err)
 	began := time.Now()
 	e, err := n.prepare(ctx, data)
 	if err != nil {

@@ -23,6 +23,8 @@ type Pupil struct {
 	NA float64
 	// Distances place each image along the light's path, in metres, from any origin.
 	Distances []float64
+	// Detector says how the images are stored, and which pixels are unmeasured.
+	Detector Detector
 	// Crop keeps so many pixels a side about the spot.
 	Crop int
 
@@ -66,11 +68,9 @@ type Zernike struct {
 
 // Reconstruct finds the pupil from a stack with one image for each distance.
 // When ctx ends, it returns the best so far, with status [prlib.Interrupted].
-func (p Pupil) Reconstruct(ctx context.Context, data prlib.Data) (Wavefront, error) {
+func (p Pupil) Reconstruct(ctx context.Context, data prlib.Data) (_ Wavefront, err error) {
+	defer catchPanic(&err)
 	p.Optics.Index = cmp.Or(p.Optics.Index, 1)
-	if err := cmp.Or(data.Check(), p.check(data.Intensity.Shape)); err != nil {
-		return Wavefront{}, err
-	}
 	s, err := p.prepare(data)
 	if err != nil {
 		return Wavefront{}, err
@@ -104,7 +104,9 @@ func (p Pupil) Reconstruct(ctx context.Context, data prlib.Data) (Wavefront, err
 	s.note("dark_level", "%.5g", s.offset+whole.floor)
 	s.note("pupil_radius", "%.4g", w.Radius)
 	s.note("na", "%g", p.NA)
-	w.X, w.Settings, w.Warnings = front.Pupil, append(w.Settings, s.settings...), append(w.Warnings, s.warnings...)
+	s.adopt(whole.Result)
+	w.X = front.Pupil
+	w.Settings, w.Warnings = s.settings, s.warnings
 	return w, nil
 }
 

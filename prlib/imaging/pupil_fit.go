@@ -61,10 +61,18 @@ type pupilFit struct {
 	floor float64
 }
 
-// prepare cuts the stack about its spot, and holds part of it out.
-func (p Pupil) prepare(data prlib.Data) (*psfStack, error) {
+// prepare cleans the stack, cuts it about its spot, and holds part of it out.
+func (p Pupil) prepare(stored prlib.Data) (*psfStack, error) {
+	s := &psfStack{Pupil: p}
+	data, err := s.clean(p.Detector, stored, PatternScene)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.check(data.Intensity.Shape); err != nil {
+		return nil, err
+	}
 	y := lessBackground(data)
-	s := &psfStack{Pupil: p, spot: psf.Find(y)}
+	s.spot = psf.Find(y)
 	for _, z := range p.Distances {
 		s.z = append(s.z, z-p.Distances[s.spot.Plane])
 	}

@@ -71,7 +71,8 @@ type Start struct {
 // When ctx ends, the result holds the best object so far, with status
 // [prlib.Interrupted] and no error. A start that fails, fails alone; if all do,
 // the result holds the best estimate before that, if any, beside the error.
-func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (Reconstruction, error) {
+func (f FarField) Reconstruct(ctx context.Context, pattern prlib.Real) (_ Reconstruction, err error) {
+	defer catchPanic(&err)
 	prepared := &preparation{FarField: f}
 	p, err := prepared.prepare(pattern)
 	given := prepared.y.Shape // as on the detector, after summing; the values may now be let go

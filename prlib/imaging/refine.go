@@ -28,6 +28,7 @@ func (s *session) refine(ranked []*attempt) (err error) {
 	}
 	best := group[0]
 	s.testBlur(best)
+	coarseKind := best.kind // settle writes it, on another goroutine
 	for v := best.view; ; {
 		if v, err = s.finer(v); err != nil {
 			return err
@@ -36,7 +37,7 @@ func (s *session) refine(ranked []*attempt) (err error) {
 			s.fine, s.problem.Operator = v, v.exact // one ramp serves both
 			break
 		}
-		s.each(group, func(a *attempt) { s.settle(a, v, best.kind, usualThreshold, fitMost) })
+		s.each(group, func(a *attempt) { s.settle(a, v, coarseKind, usualThreshold, fitMost) })
 	}
 	heldOut := best.HeldOut // stays comparable with the other starts'
 	k, threshold := s.choose(best)

@@ -94,16 +94,14 @@ func (r Ptychogram) Closeup() (prlib.Complex, prlib.Mask) {
 // and positions together, and judges the result by two halves of the frames.
 //
 // When ctx ends, the result is the best so far, as for [prlib.Solve].
-func (s Scan) Reconstruct(ctx context.Context, data prlib.Data) (Ptychogram, error) {
+func (s Scan) Reconstruct(ctx context.Context, data prlib.Data) (_ Ptychogram, err error) {
+	defer catchPanic(&err)
 	p := &ptychography{Scan: s, ctx: ctx, meter: &meter{report: s.Progress}, began: time.Now()}
 	if err := p.prepare(data); err != nil {
 		return Ptychogram{}, err
 	}
 	defer p.meter.finish()
 	start := p.search()
-	if err := ctx.Err(); err != nil {
-		return Ptychogram{Result: prlib.Result{Status: prlib.Interrupted}}, err
-	}
 	if len(s.Probe.Data) > 0 && start.With(start.Probes, firstFrames(p.sites)).Overlap() < noOverlap {
 		return Ptychogram{}, errors.New("the probe does not overlap from one position to the next: give the positions in pixels of the object, or scan in finer steps")
 	}

@@ -37,8 +37,15 @@ func (p *ptychography) modes() int {
 }
 
 // spent reports whether a fit with this trace must end. A nil trace has no limit.
+// An empty one gets its first iteration even after an interrupt, so that there is a result.
 func (p *ptychography) spent(trace *prlib.Trace) bool {
-	return p.ctx.Err() != nil || trace != nil && p.Iterations > 0 && len(*trace) >= p.Iterations
+	switch {
+	case trace == nil:
+		return p.ctx.Err() != nil
+	case len(*trace) == 0:
+		return false
+	}
+	return p.ctx.Err() != nil || p.Iterations > 0 && len(*trace) >= p.Iterations
 }
 
 // record counts passes through the frames of e, and adds an iteration to the trace.

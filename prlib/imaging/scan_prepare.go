@@ -55,10 +55,11 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 		return err
 	}
 	p.data.Light = data.Intensity
-	if err := cmp.Or(p.placeWindows(), p.ctx.Err()); err != nil {
+	if err := p.placeWindows(); err != nil {
 		return err
 	}
-	if level, count := pattern.HideSaturated(data.Intensity); p.Detector.Saturation == 0 {
+	if p.Detector.Saturation == 0 {
+		level, count := pattern.HideSaturated(data.Intensity)
 		p.masked("saturated", count, fmt.Sprintf("are saturated at %g", level))
 	}
 	photon, background := pattern.Quantum(data.Intensity), prlib.New[float64](p.frame()...)
@@ -73,6 +74,7 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 	}
 	p.mean = meanFrame(p.data.Light.Data, p.frame())
 	p.hideDefects(photon)
+	p.note("unmeasured_pixels", "%d", len(data.Intensity.Data)-data.Measured())
 	if p.unit = stat.Mean(measuredValues(p.mean.Data), nil); !(p.unit > 0) {
 		return errors.New("the frames hold no light above their background: check --dark and --background")
 	}
@@ -98,7 +100,7 @@ func (p *ptychography) prepare(stored prlib.Data) error {
 	p.note("corner", "%t", p.Corner)
 	p.note("noise", "%s", cmp.Or(p.Noise, "poisson"))
 	p.fitter = scan.NewFitter(p.data, cmp.Or(p.Precision, prlib.Single))
-	return p.ctx.Err()
+	return nil
 }
 
 // normalize brings a frame to the unit and the layout of the fit, in place.

@@ -87,6 +87,9 @@ func (p *ptychography) search() scan.Estimate {
 	// A third go on after each round, and so does the best of those as stated.
 	for round, sweeps := range []int{6, 10, 16} {
 		sideBySide(len(field), func(i int) { field[i].misfit = p.sweep(field[i].Estimate, sweeps, round == 0, nil).Misfit })
+		if p.ctx.Err() != nil {
+			break // the misfits of an unfinished round cannot be compared
+		}
 		slices.SortStableFunc(field, func(a, b *candidate) int { return cmp.Compare(explained(b), explained(a)) })
 		stated, kept := slices.IndexFunc(field, func(c *candidate) bool { return c.orientation == 0 }), max(len(field)/3, 1)
 		if field[stated], field[min(stated, kept)] = field[min(stated, kept)], field[stated]; len(field) > kept {

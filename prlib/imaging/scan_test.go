@@ -2,7 +2,6 @@ package imaging_test
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -156,7 +155,7 @@ func TestScanKeepsWhatItHasWhenInterrupted(t *testing.T) {
 		}
 		r, err := settings.Reconstruct(ctx, prlib.Data{Intensity: s.Frames})
 		cancel()
-		if searching := at == 1; r.Status != prlib.Interrupted || searching != errors.Is(err, context.Canceled) || !searching && r.Verdict.Grade != imaging.Doubt {
+		if err != nil || r.Status != prlib.Interrupted || r.Verdict.Grade != imaging.Doubt || len(r.X.Data) == 0 {
 			t.Errorf("at %d: %v, %v, %v", at, r.Status, r.Verdict, err)
 		}
 	}

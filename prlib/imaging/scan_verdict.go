@@ -71,7 +71,8 @@ func (p *ptychography) conclude(start scan.Estimate, f scanFit) (r Ptychogram, e
 			if own.Residual > muchWorse*r.Residual {
 				p.find(Doubt, "Drop a constraint that may be false, or weaken the prior.", "The last fit, as asked for, leaves a residual of %.3g where the object that was judged leaves %.3g.", own.Residual, r.Residual)
 			}
-			r.Result, p.settings, p.warnings = own, slices.Concat(own.Settings, p.settings), append(p.warnings, own.Warnings...)
+			r.Result = own
+			p.adopt(own)
 			p.notePrecision(p.Precision, own)
 		}
 	}

@@ -75,7 +75,7 @@ func settled(ranked []*attempt, pixels int) bool {
 	switch rounds := len(ranked) / roundSize; {
 	case rounds == 1 && pixels <= small:
 		return false // a second costs little, and smooths the average
-	case rounds == 1 && ranked[0].structure > 2*plainResidual:
+	case rounds == 1 && ranked[0].structure > doubtfulResidual:
 		return false // other accounts have yet to be tried
 	case rounds > 1 && pixels > large:
 		// Measured volumes seldom come closer, for want of coherence.

@@ -1,6 +1,7 @@
 package imaging
 
 import (
+	"fmt"
 	"runtime"
 	"sync"
 
@@ -33,6 +34,13 @@ func onWorkers(n, workers int, work func(i int)) {
 		if cause != nil {
 			panic(cause)
 		}
+	}
+}
+
+// catchPanic, when deferred, turns a panic into an error. A caller's own solver or prior may cause one.
+func catchPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("the reconstruction panicked, perhaps in a solver or a prior that it was given: %v", cause)
 	}
 }
 
