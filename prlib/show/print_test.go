@@ -126,7 +126,9 @@ func TestAMissingGlyphIsNamedOnce(t *testing.T) {
 	os.Stderr = w
 	warned.Clear()
 	render(t, Figure{Title: "σ²", Panels: []Panel{Plot{Series: []Series{{Name: "相 1"}, {Name: "相 2"}}}}})
-	w.Close()
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
 	said, _ := io.ReadAll(r)
 	if strings.Count(string(said), "warning") != 1 || !strings.Contains(string(said), `'相' (U+76F8) in "相 1"`) {
 		t.Errorf("standard error: %s", said)

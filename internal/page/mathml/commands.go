@@ -114,7 +114,7 @@ func (p *parser) delimiter() string {
 	switch {
 	case s == ".":
 		return ""
-	case s == "" || !strings.Contains(openings+closings+bars+"/", s):
+	case s == "" || !strings.Contains(delimiters, s):
 		p.fail("%q is not a bracket", s)
 	}
 	return s

@@ -52,6 +52,8 @@ const (
 	punctuations = ",;"
 	// bars may open or close.
 	bars = "|‖"
+
+	delimiters = openings + closings + bars + "/"
 )
 
 // functions are set upright. Those with the value true take their scripts above and below in a display.
@@ -63,6 +65,8 @@ var functions = map[string]bool{
 }
 
 // spaces gives widths in mu, TeX's eighteenths of an em.
+//
+//nolint:gocritic // A backslash and a space are a command.
 var spaces = map[string]int{`\!`: -3, `\,`: 3, `\:`: 4, `\>`: 4, `\;`: 5, `\ `: 6, `~`: 6, `\quad`: quad, `\qquad`: 2 * quad}
 
 // accents gives the mark that each command puts above a letter, and wideAccents those that stretch.
