@@ -7,6 +7,7 @@ import (
 
 	"example.com/prlab/papers"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/metric"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
 	"example.com/prlab/prlib/show"
@@ -28,6 +29,8 @@ const (
 	shortLimit = 1000 // a generous reading of "a few hundred iterations"
 	timedSteps = 200  // enough to hide the set-up, and too few to solve the problem
 	repeats    = 20   // of what the paper gives no count for
+	// longLimit, in iterations, is for HIO on the camera, where its median lies far beyond the paper's limit.
+	longLimit = 300000
 )
 
 // pictures stand in for the paper's, which we do not have.
@@ -51,21 +54,30 @@ func Side(full bool) int {
 }
 
 // Paper returns the experiments. "cell" and "camera" are Fig. 4 and Table 1,
-// which "small" repeats on both pictures at the quick size.
+// which "small" repeats on both pictures at the quick size. "camera-long" lets
+// HIO go on from the first of the same starts.
 func Paper(full bool) papers.Paper {
 	side := Side(full)
 	var rivals []prlib.Solver
 	for _, m := range methods {
 		rivals = append(rivals, study.Label(m.name, m.solver))
 	}
-	race := func(name string, side int, pictures ...string) papers.Experiment {
-		return papers.Study(name, starts, plan(side, limit, pictures, rivals), "picture", "solver", "iterations_to_success")
+	race := func(name string, s study.Study) papers.Experiment {
+		return papers.Study(name, starts, s, "picture", "solver", "iterations_to_success")
 	}
-	descent := papers.Study("descent", 0, plan(side, shortLimit, pictures, []prlib.Solver{solver.CG{}, solver.HIO{}}), "picture", "solver", "residual")
-	positive := papers.Study("nonnegative", 0, plan(side, shortLimit, pictures, rivals[:1], prior.NonNegative{}), "picture", "success")
-	descent.Trials, positive.Trials = repeats, repeats
-	return papers.Paper{Name: "marchesini2007", Report: report, Experiments: []papers.Experiment{
-		race("cell", side, "cell"), race("camera", side, "camera"), race("small", smallSide, pictures...), descent, positive, cost(side),
+	long := race("camera-long", plan(side, longLimit, []string{"camera"}, solver.HIO{}))
+	long.Published = 0
+	long.Trials = repeats
+	descent := papers.Study("descent", 0, plan(side, shortLimit, pictures, solver.CG{}, solver.HIO{}), "picture", "solver", "residual")
+	descent.Trials = repeats
+	return papers.Paper{Name: "marchesini2007", Cite: "Marchesini (2007)", Report: report, Experiments: []papers.Experiment{
+		race("cell", plan(side, limit, []string{"cell"}, rivals...)),
+		race("camera", plan(side, limit, []string{"camera"}, rivals...)),
+		long,
+		race("small", plan(smallSide, limit, pictures, rivals...)),
+		descent,
+		nonNegative(side),
+		cost(side),
 	}}
 }
 
@@ -85,16 +97,37 @@ func RandomPhases(p prlib.Problem, seed uint64) prlib.Option {
 	return prlib.StartAt(v.Mul(m.Div(v.Abs()).Complex()).IFFT())
 }
 
-func plan(side, iterations int, pictures []string, solvers []prlib.Solver, priors ...prlib.Prior) study.Study {
+func plan(side, iterations int, pictures []string, solvers ...prlib.Solver) study.Study {
 	return study.Study{
 		Axes: []study.Axis{study.Over("picture", pictures...)},
 		Problem: func(at study.Point, seed uint64) (study.Instance, error) {
 			p, _ := Problem(at.Text("picture"), side)
-			return study.Instance{Problem: p.With(priors...), Options: []prlib.Option{RandomPhases(p, seed)}}, nil
+			return study.Instance{Problem: p, Options: []prlib.Option{RandomPhases(p, seed)}}, nil
 		},
 		Solvers: solvers, Success: solved,
 		Options: []prlib.Option{prlib.Iterations(iterations), prlib.Tolerance(solved)},
 	}
+}
+
+// nonNegative gives HIO the knowledge that the object is non-negative, and a short run.
+func nonNegative(side int) papers.Experiment {
+	trial := func(ctx context.Context, seed uint64) (rows show.Rows, _ error) {
+		for _, picture := range pictures {
+			p, truth := Problem(picture, side)
+			res, err := prlib.Solve(ctx, p.With(prior.NonNegative{}), solver.HIO{},
+				RandomPhases(p, seed), prlib.Iterations(shortLimit), prlib.Tolerance(solved))
+			if err != nil {
+				return nil, err
+			}
+			aligned, err := metric.Align(res.X, truth, metric.FarField)
+			if err != nil {
+				return nil, err
+			}
+			rows.Add(picture, res.Residual, aligned.NRMSE)
+		}
+		return rows, nil
+	}
+	return papers.Experiment{Name: "nonnegative", Trials: repeats, Columns: []string{"picture", "residual", "error"}, Trial: trial}
 }
 
 // cost measures the processor time of an iteration of each method in turn.

@@ -51,25 +51,40 @@ func raceOf(hio, search func(seed int) string) Race {
 	return r
 }
 
+// all gives every start the same iterations, or none for a failure.
+func all(n string) func(int) string { return func(int) string { return n } }
+
 func TestVerdictsFollowTheRace(t *testing.T) {
-	all := func(n string) func(int) string { return func(int) string { return n } }
 	sometimes := func(seed int) string { return map[bool]string{true: "1000"}[seed%5 > 0] }
 	const holds, open, fails = papers.Holds, papers.Undecided, papers.Fails
 	for name, c := range map[string]struct {
-		race Race
-		want [4]papers.Verdict // fewer, 4.3 times fewer, more often, always
+		race             Race
+		fewer, moreOften papers.Verdict
 	}{
-		"five times fewer":      {raceOf(all("5000"), all("1000")), [4]papers.Verdict{holds, holds, open, holds}},
-		"twice fewer":           {raceOf(all("2000"), all("1000")), [4]papers.Verdict{holds, fails, open, holds}},
-		"hio beyond the limit":  {raceOf(all(""), all("5000")), [4]papers.Verdict{holds, open, holds, holds}},
-		"both beyond the limit": {raceOf(all(""), all("")), [4]papers.Verdict{open, open, open, fails}},
-		"slow and unreliable":   {raceOf(all("500"), sometimes), [4]papers.Verdict{fails, fails, fails, fails}},
+		"five times fewer":      {raceOf(all("5000"), all("1000")), holds, open},
+		"a tenth fewer":         {raceOf(all("1100"), all("1000")), papers.Tie, open},
+		"hio beyond the limit":  {raceOf(all(""), all("5000")), holds, holds},
+		"both beyond the limit": {raceOf(all(""), all("")), open, open},
+		"slow and unreliable":   {raceOf(all("500"), sometimes), fails, fails},
 	} {
-		for i, claim := range c.race.claims()[:4] {
-			if claim.Verdict != c.want[i] {
-				t.Errorf("%s: %+v, want %v", name, claim, c.want[i])
-			}
+		race := comparison{Race: c.race}
+		if claim := race.speedClaims()[0]; claim.Verdict != c.fewer {
+			t.Errorf("%s: %+v, want %v", name, claim, c.fewer)
 		}
+		if claim := race.reliabilityClaims()[0]; claim.Verdict != c.moreOften {
+			t.Errorf("%s: %+v, want %v", name, claim, c.moreOften)
+		}
+	}
+}
+
+func TestACapGivesABoundAndNoRatio(t *testing.T) {
+	race := comparison{Race: raceOf(all(""), all("5000"))}
+	if got := wordGain(race.gain("camera", "so2d")); got != "at least 2" {
+		t.Errorf("the gain is %q, want at least 2", got)
+	}
+	race.long = raceOf(all("40000"), all(""))
+	if got := race.gain("camera", "so2d"); got != papers.Exactly(8) {
+		t.Errorf("with the longer runs the gain is %v, want 8", got)
 	}
 }
 

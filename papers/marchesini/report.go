@@ -2,173 +2,160 @@ package marchesini
 
 import (
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	"example.com/prlab/papers"
 	"example.com/prlab/prlib/show"
 )
 
-// always is the success rate that stands for "from every start": 250 of 250 show no more.
-const always = 0.98
-
-// table1 has the iterations for 50% success, and the cost of one in HIO's.
-var table1 = map[string]struct{ median, cost float64 }{"hio": {2790, 1}, "so2d": {656, 3}, "so4d": {605, 4}}
-
-// Race is a table of starts on both pictures.
-type Race papers.Table
+// searches are the paper's two methods.
+var searches = []string{"so2d", "so4d"}
 
 func report(t papers.Tables) papers.Report {
-	large, small := Race(slices.Concat(t["cell"], t["camera"][1:])), Race(t["small"])
+	large := comparison{Race: Race(slices.Concat(t["cell"], t["camera"][1:])), long: Race(t["camera-long"])}
+	small := comparison{Race: Race(t["small"])}
 	return papers.Report{
-		Claims: slices.Concat(large.claims(), costClaims(t["cost"]), shortClaims(t["descent"], t["nonnegative"])),
-		Tables: map[string]show.Tabular{"table1": large.Summary(), "small-table1": small.Summary(), "small-claims": small.claims()},
+		Claims: slices.Concat(
+			large.speedClaims(),
+			large.reliabilityClaims(),
+			descentClaims(t["descent"]),
+			large.tableClaims(),
+			nonNegativeClaims(t["nonnegative"]),
+			costClaims(t["cost"]),
+		),
+		Beyond: large.beyond(),
+		Tables: map[string]show.Tabular{
+			"table1":       large.summary(),
+			"small-table1": small.summary(),
+			"small-claims": small.speedClaims(),
+		},
 		Figures: map[string]show.Figure{
-			"fig1": TwoLines(), "fig4": large.Successes(), "small-fig4": small.Successes(),
+			"fig1":       TwoLines(),
+			"fig2":       saddleFigure(),
+			"descent":    descentFigure(),
+			"fig4":       large.Successes(),
+			"small-fig4": small.Successes(),
 		},
 	}
 }
 
-// iterations returns those to success from each start, and NaN for a failure.
-func (r Race) iterations(picture, solver string) []float64 {
-	return papers.Table(r).Where("picture", picture).Where("solver", solver).Floats("iterations_to_success")
-}
-
-// Gain returns the median over the starts of the slow method's iterations over the
-// fast one's. A run that fails needs anything from the limit up, and each end
-// of the interval takes the reading that widens it.
-func (r Race) Gain(picture, slow, fast string) papers.Interval {
-	a, b := r.iterations(picture, slow), r.iterations(picture, fast)
-	median := func(a, b []float64) papers.Interval { return papers.Median(papers.Ratios(a, b)) }
-	return papers.Interval{Value: median(capped(a), capped(b)).Value, Low: median(capped(a), b).Low, High: median(a, capped(b)).High}
-}
-
-func capped(iterations []float64) []float64 {
-	out := slices.Clone(iterations)
-	for i, n := range out {
-		if math.IsNaN(n) {
-			out[i] = limit
-		}
-	}
-	return out
-}
-
-// Outcomes returns 1 for each start that succeeded, and 0 for the others.
-func (r Race) Outcomes(picture, solver string) []float64 {
-	outcomes := r.iterations(picture, solver)
-	for i, n := range outcomes {
-		if outcomes[i] = 1; math.IsNaN(n) {
-			outcomes[i] = 0
-		}
-	}
-	return outcomes
-}
-
-// wins returns the solver's outcomes at the starts from which either it or HIO
-// succeeded, but not both. Their rate is McNemar's exact test.
-func (r Race) wins(picture, solver string) (outcomes []float64) {
-	hio := r.Outcomes(picture, "hio")
-	for i, success := range r.Outcomes(picture, solver) {
-		if success != hio[i] {
-			outcomes = append(outcomes, success)
-		}
-	}
-	return outcomes
-}
-
-// onBoth adds a claim that has to hold on each picture.
-func onBoth(c *papers.Claims, claim string, judge func(picture string) (papers.Verdict, string)) {
+// onBoth judges a claim that has to hold on each picture, and words its figures
+// as in "2 on the cell and 3 on the camera".
+func onBoth(judge func(picture string) (papers.Verdict, string)) (papers.Verdict, string) {
 	cell, onCell := judge("cell")
 	camera, onCamera := judge("camera")
-	c.Add(claim, papers.All(cell, camera), "cell: %s; camera: %s", onCell, onCamera)
+	return papers.All(cell, camera), fmt.Sprintf("%s on the cell and %s on the camera", onCell, onCamera)
 }
 
-func (r Race) claims() (c papers.Claims) {
-	fewer := func(claim, slow, fast string, by float64) {
-		onBoth(&c, claim, func(picture string) (papers.Verdict, string) {
-			gain := r.Gain(picture, slow, fast)
-			return gain.Above(by), fmt.Sprint(gain, " times fewer")
-		})
-	}
-	for _, s := range []string{"so2d", "so4d"} {
-		claimed := table1["hio"].median / table1[s].median
-		fewer(s+" needs fewer iterations than hio", "hio", s, 1)
-		fewer(fmt.Sprintf("%s needs %.1f times fewer", s, claimed), "hio", s, claimed)
-		onBoth(&c, s+" succeeds more often than hio", func(picture string) (papers.Verdict, string) {
-			return papers.Rate(r.wins(picture, s)).Above(0.5), papers.Count(r.wins(picture, s)) + " starts that only one solves"
-		})
-		onBoth(&c, s+" succeeds from every start", func(picture string) (papers.Verdict, string) {
-			return papers.Rate(r.Outcomes(picture, s)).AtLeast(always), papers.Count(r.Outcomes(picture, s))
-		})
-	}
-	fewer("so4d needs fewer iterations than so2d", "so2d", "so4d", 1)
-	return c
+// wordBoth words a figure of each picture, as onBoth does.
+func wordBoth(figure func(picture string) string) string {
+	_, text := onBoth(func(picture string) (papers.Verdict, string) { return papers.Undecided, figure(picture) })
+	return text
 }
 
-func costClaims(t papers.Table) (c papers.Claims) {
+// untestable is the verdict on a claim that needs what we lack, once we have trials to show in its place.
+func untestable(t papers.Table) papers.Verdict {
+	if t.Trials() == 0 {
+		return papers.Undecided
+	}
+	return papers.Untestable
+}
+
+func (c comparison) speedClaims() (claims papers.Claims) {
+	for _, s := range searches {
+		name := strings.ToUpper(s)
+		verdict, gains := onBoth(func(picture string) (papers.Verdict, string) {
+			gain := c.gain(picture, s)
+			return gain.Beats(), wordGain(gain)
+		})
+		claims.Add(name+" needs fewer iterations than HIO.", verdict, "The ratio of HIO's iterations to %s's is %s.", name, gains)
+	}
+	return claims
+}
+
+func (c comparison) successes(solver string) string {
+	return wordBoth(func(picture string) string { return papers.Count(c.Outcomes(picture, solver)) })
+}
+
+func (c comparison) reliabilityClaims() (claims papers.Claims) {
+	for _, s := range searches {
+		name := strings.ToUpper(s)
+		verdict, counts := onBoth(func(picture string) (papers.Verdict, string) {
+			return papers.Rate(c.wins(picture, s)).Above(0.5), papers.Count(c.Outcomes(picture, s))
+		})
+		claims.Add(name+" succeeds from more starts than HIO within 10,000 iterations.", verdict,
+			"%s solves %s. HIO solves %s.", name, counts, c.successes("hio"))
+	}
+	return claims
+}
+
+// tableClaims has the figures of Table 1, which describe the paper's own picture.
+func (c comparison) tableClaims() (claims papers.Claims) {
+	verdict := untestable(papers.Table(c.Race))
+	gains := func(solver string) string {
+		return wordBoth(func(picture string) string { return wordGain(c.gain(picture, solver)) })
+	}
+	claims.Add("On the paper's picture, SO2D needs 4.3 times fewer iterations than HIO, and SO4D 4.6 times fewer (Table 1).", verdict,
+		"The gain depends on the picture, and we lack the paper's. SO2D gains %s. SO4D gains %s.", gains("so2d"), gains("so4d"))
+	claims.Add("On the paper's picture, SO2D and SO4D succeed from all 250 starts within 10,000 iterations (Table 1).", verdict,
+		"This too depends on the picture. SO2D solves %s. SO4D solves %s.", c.successes("so2d"), c.successes("so4d"))
+	return claims
+}
+
+func descentClaims(t papers.Table) (claims papers.Claims) {
+	verdict, ratios := onBoth(func(picture string) (papers.Verdict, string) {
+		residuals := func(solver string) []float64 {
+			return t.Where("picture", picture).Where("solver", solver).Floats("residual")
+		}
+		ratio := papers.Median(papers.Ratios(residuals("cg"), residuals("hio")))
+		return ratio.Beats(), ratio.String()
+	})
+	claims.Add("Descent methods stop in a local minimum, and HIO gets past it.", verdict,
+		"After up to %d iterations, the ratio of conjugate gradients' residual to HIO's is %s.", shortLimit, ratios)
+	return claims
+}
+
+func nonNegativeClaims(t papers.Table) (claims papers.Claims) {
+	medians := func(column string) string {
+		return wordBoth(func(picture string) string {
+			return papers.Number(papers.Median(t.Where("picture", picture).Floats(column)).Value)
+		})
+	}
+	reached := 0
+	for _, residual := range t.Floats("residual") {
+		if residual <= solved {
+			reached++
+		}
+	}
+	claims.Add("On the paper's picture, HIO with non-negativity always converges within a few hundred iterations.", untestable(t),
+		"We lack the picture, and the paper sets no threshold here. After %d iterations, %d of our %d runs have a residual under 10⁻⁴. "+
+			"The median residual is %s. The median error is %s.",
+		shortLimit, reached, len(t)-1, medians("residual"), medians("error"))
+	return claims
+}
+
+func costClaims(t papers.Table) (claims papers.Claims) {
 	cost := func(solver string) papers.Interval {
 		return papers.Median(papers.Ratios(t.Where("solver", solver).Floats("seconds"), t.Where("solver", "hio").Floats("seconds")))
 	}
-	for _, s := range []string{"so2d", "so4d"} {
-		c.Add(fmt.Sprintf("An iteration of %s costs at most %g of hio's", s, table1[s].cost),
-			cost(s).AtMost(table1[s].cost), "%v; ours %v", cost(s), cost("our "+s))
-	}
-	return c
+	claims.Add("In the paper's MATLAB program, an iteration of SO2D takes 3 times as long as one of HIO, and one of SO4D 4 times.", untestable(t),
+		"We lack that program. In ours, SO2D takes %v times as long, and SO4D %v times.", cost("so2d"), cost("so4d"))
+	return claims
 }
 
-func shortClaims(descent, nonnegative papers.Table) (c papers.Claims) {
-	onBoth(&c, "Descent stops in a local minimum, and hio gets past it", func(picture string) (papers.Verdict, string) {
-		of := func(solver string) []float64 {
-			return descent.Where("picture", picture).Where("solver", solver).Floats("residual")
-		}
-		ratio := papers.Median(papers.Ratios(of("cg"), of("hio")))
-		return ratio.Above(1), fmt.Sprintf("cg's residual is %v times hio's", ratio)
+// beyond judges what the paper does not claim.
+func (c comparison) beyond() (claims papers.Claims) {
+	verdict, gains := onBoth(func(picture string) (papers.Verdict, string) {
+		gain := c.gain(picture, "our hio")
+		return gain.Beats(), wordGain(gain)
 	})
-	onBoth(&c, "With non-negativity, hio always succeeds within a few hundred iterations", func(picture string) (papers.Verdict, string) {
-		outcomes := nonnegative.Where("picture", picture).Floats("success")
-		return papers.Rate(outcomes).AtLeast(always), papers.Count(outcomes)
-	})
-	return c
-}
+	claims.Add("HIO with a fixed step of α = 1.8, which costs nothing extra, needs fewer iterations than HIO.", verdict,
+		"The ratio of HIO's iterations to its own is %s.", gains)
 
-// Summary is Table 1, in which ∞ is beyond the limit.
-func (r Race) Summary() show.Rows {
-	rows := show.Rows{{"Picture", "Solver", "Iterations for 50%", "For 100%", "Successes", "Gain on hio"}}
-	for _, picture := range papers.Table(r).Levels("picture") {
-		for _, m := range methods {
-			iterations, gain := r.iterations(picture, m.name), ""
-			last := fmt.Sprint(slices.Max(iterations))
-			if last == "NaN" {
-				last = "∞"
-			}
-			if m.name != "hio" {
-				gain = r.Gain(picture, "hio", m.name).String()
-			}
-			rows.Add(picture, m.name, papers.Median(iterations), last, papers.Count(r.Outcomes(picture, m.name)), gain)
-		}
-	}
-	return rows
-}
-
-// Successes is Fig. 4.
-func (r Race) Successes() (f show.Figure) {
-	for _, picture := range pictures {
-		plot := show.Plot{Title: picture, XLabel: "iterations", YLabel: "share of starts solved", YRange: show.Range{-0.03, 1.03}}
-		for _, m := range methods {
-			iterations := r.iterations(picture, m.name)
-			curve, share := show.Series{Name: m.name, X: []float64{0}, Y: []float64{0}, Style: show.Steps}, 0.0
-			for _, n := range slices.Sorted(slices.Values(iterations)) {
-				if !math.IsNaN(n) {
-					share += 1 / float64(len(iterations))
-					curve.Add(n, share)
-				}
-			}
-			if share < 1-1e-9 { // Failures hold the curve down to the limit.
-				curve.Add(limit, share)
-			}
-			plot.Add(curve)
-		}
-		f.Panels = append(f.Panels, plot)
-	}
-	return f
+	gain := c.Gain("cell", "so2d", "so4d")
+	claims.Add("On the cell, SO4D needs fewer iterations than SO2D.", gain.Beats(),
+		"The ratio of SO2D's iterations to SO4D's is %s. On the camera it is %s, which decides nothing.",
+		wordGain(gain), wordGain(c.Gain("camera", "so2d", "so4d")))
+	return claims
 }

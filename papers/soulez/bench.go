@@ -62,16 +62,32 @@ func (b Bench) Solve(ctx context.Context, p prlib.Problem, s prlib.Solver, opts 
 	return prlib.Must(prlib.Solve(ctx, p, s, append(opts, prlib.Watch(b.Truth))...))
 }
 
-// until runs with none of the library's stopping rules, until done says so of the trace.
+// run takes so many iterations, with none of the library's stopping rules.
+func (b Bench) run(ctx context.Context, p prlib.Problem, s prlib.Solver, iterations int, opts ...prlib.Option) prlib.Result {
+	return b.Solve(ctx, p, s, append(opts, prlib.Tolerance(0), prlib.Iterations(iterations))...)
+}
+
+// until runs until done says so of the trace, or for the longest run.
 func (b Bench) until(ctx context.Context, p prlib.Problem, s prlib.Solver, done func(prlib.Trace) bool, opts ...prlib.Option) (trace prlib.Trace) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	b.Solve(ctx, p, s, append(opts, prlib.Tolerance(0), prlib.Iterations(longestRun), prlib.Progress(func(now prlib.Record, _ int) {
-		if trace = append(trace, now); done(trace) {
+	record := prlib.Progress(func(now prlib.Record, _ int) {
+		trace = append(trace, now)
+		if done(trace) {
 			stop()
 		}
-	}))...)
+	})
+	b.run(ctx, p, s, longestRun, append(opts, record)...)
 	return trace
+}
+
+// dr returns a DR solver for each α. Zero is the library's automatic α.
+func dr(alphas ...float64) []prlib.Solver {
+	solvers := make([]prlib.Solver, len(alphas))
+	for i, alpha := range alphas {
+		solvers[i] = solver.DR{Alpha: alpha}
+	}
+	return solvers
 }
 
 // oracle runs each solver past its peak, and returns the record nearest the truth.
@@ -89,31 +105,41 @@ func pastPeak(trace prlib.Trace) bool {
 	return len(trace) > 2*Peak(trace).Iteration+grace
 }
 
-// AsPublished runs DR as §5B tunes it: from the printed start, with the largest α
-// that keeps χ² above 1 for three iterations. It returns α, the first iterate
-// within the noise, at which eq. 33 stops, and the peak of that run had it gone on.
-func (b Bench) AsPublished(ctx context.Context, p prlib.Problem, sigma float64) (alpha float64, stop, peak prlib.Record) {
-	const few = 3
-	start := b.PrintedStart(p)
+// fewIterations is how we read the "first few iterations" of §5B, for which χ² must stay above 1.
+const fewIterations = 3
+
+// byChiSquare runs DR as §5B tunes it, with the largest α that keeps χ² above 1
+// for a few iterations. It returns α, the first iterate within the noise, at which
+// eq. 33 stops, and the peak of that run had it gone on.
+func (b Bench) byChiSquare(ctx context.Context, p prlib.Problem, sigma float64, opts ...prlib.Option) (alpha float64, stop, peak prlib.Record) {
+	done := func(trace prlib.Trace) bool {
+		first := b.firstFit(trace)
+		return first >= 0 && (first <= fewIterations || pastPeak(trace))
+	}
 	for _, weight := range []float64{10, 3, 1, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001} {
 		alpha = weight * sigma * sigma
-		first := -1
-		trace := b.until(ctx, p, solver.DR{Alpha: alpha}, func(trace prlib.Trace) bool {
-			first = b.firstFit(trace)
-			return first >= 0 && (first <= few || pastPeak(trace))
-		}, start)
+		trace := b.until(ctx, p, solver.DR{Alpha: alpha}, done, opts...)
+		first := b.firstFit(trace)
 		if first < 0 {
 			first = len(trace) - 1
 		}
-		if stop, peak = trace[first], Peak(trace); first > few {
+		stop, peak = trace[first], Peak(trace)
+		if first > fewIterations {
 			break
 		}
 	}
 	return alpha, stop, peak
 }
 
+// AsPublished runs DR from [Bench.PrintedStart], with the largest α that keeps χ²
+// above 1 for three iterations (§5B). It returns α, the first iterate within the
+// noise, at which eq. 33 stops, and the peak of that run had it gone on.
+func (b Bench) AsPublished(ctx context.Context, p prlib.Problem, sigma float64) (alpha float64, stop, peak prlib.Record) {
+	return b.byChiSquare(ctx, p, sigma, b.PrintedStart(p))
+}
+
 // PrintedStart is √d in the first plane, which is imaginary where noise has made
-// d negative. The library's start is zero there.
+// d negative. The library's start, from which the claims are judged, is zero there.
 func (b Bench) PrintedStart(p prlib.Problem) prlib.Option {
 	x := b.Truth.Clone()
 	fresnel(x.Shape, 1, 1).Adjoint(x.Data, prlib.Map(p.Loss.Data().Intensity.Plane(0).Complex(), cmplx.Sqrt).Data)

@@ -64,8 +64,42 @@ func TestAClaimAtEveryLevelFailsWithOne(t *testing.T) {
 				}
 			}
 		}
-		if got, text := throughout(table, oracle, projection, near, math.Inf(1)); got != want {
-			t.Errorf("%s: %v, want %v", text, got, want)
+		gains := sweepOf(table, oracle, projection)
+		if got := gains.within(near, math.Inf(1)); got != want {
+			t.Errorf("%s: %v, want %v", gains.span(atSigma), got, want)
+		}
+	}
+}
+
+// In strong noise the start fits already, and a method that stops there must have the start's own SNR.
+func TestBothArmsShareTheirStart(t *testing.T) {
+	table := prlib.Must(Paper(false).Run(t.Context(), "gaussian", 3))
+	strong := table.Where("level", 1)
+	for _, method := range []string{projection, gsProjection, published} {
+		if got := lead(strong, "snr", method, start); got != papers.Exactly(0) {
+			t.Errorf("%s leads the start by %v dB", method, got)
+		}
+	}
+	for _, l := range asTuned(table) {
+		method := published
+		if l.level >= 0.3 {
+			method = oracle
+		}
+		if want := lead(table.Where("level", l.level), "snr", method, projection); l.lead != want {
+			t.Errorf("σ = %g: the gain is %v, want %v, that of %q", l.level, l.lead, want, method)
+		}
+	}
+}
+
+func TestOnlyASlightLeadIsATie(t *testing.T) {
+	for lead, want := range map[papers.Interval]papers.Verdict{
+		{Value: 0.02, Low: 0.01, High: 0.03}: papers.Holds,
+		papers.Exactly(0):                    papers.Tie,
+		{Value: 0, Low: -0.3, High: 0.3}:     papers.Undecided,
+		papers.Exactly(-0.2):                 papers.Fails,
+	} {
+		if got := ahead(lead); got != want {
+			t.Errorf("%v dB: %v, want %v", lead, got, want)
 		}
 	}
 }

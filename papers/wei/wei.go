@@ -27,6 +27,14 @@ const (
 	// tight is the tolerance near m = 2n, where the error is up to a hundred times
 	// the residual, and the default would stop some runs just short of exact.
 	tight = 1e-8
+	// gridSteps is the number of ratios that Fig. 4 tries in each unit of m/n.
+	gridSteps = 5
+	// leeway is the share by which a ratio or an error may differ from the paper's, whose signals are not ours.
+	leeway = 0.15
+	// noisyRun is the number of iterations in Fig. 6, by which every method has converged.
+	noisyRun = 300
+	// early is the iteration of Fig. 6 at which the methods' speeds are compared.
+	early = 10
 )
 
 // The methods run as published, unless their name says otherwise.
@@ -34,14 +42,16 @@ var (
 	fsaf     = solver.FSAF{Published: true}
 	ourFSAF  = study.Label("fsaf, ours", solver.FSAF{})
 	taf      = solver.TAF{Published: true}
-	weisTAF  = study.Label("taf, step 0.6", solver.TAF{Step: 0.6, Published: true})
+	slowTAF  = solver.TAF{Step: 0.6, Published: true} // the step that the paper quotes
+	weisTAF  = study.Label("taf, step 0.6", slowTAF)
 	twf      = solver.TWF{Published: true}
 	wf       = solver.WF{Published: true}
+	ourWF    = study.Label("wf, ours", solver.WF{})
 	randomWF = study.Label("wf, random start", wf, prlib.Start(prlib.RandomStart{}))
 	outcomes = []string{"solver", "success", "error", "applications"}
 )
 
-// need is what the paper says that a method needs to be exact in 95% of trials.
+// need is what the paper says that a rival needs to be exact in 95% of trials.
 type need struct {
 	key, title string
 	method     prlib.Solver
@@ -49,22 +59,30 @@ type need struct {
 	masks      int     // Table I; zero if it has none
 }
 
-var baselines = []need{
-	{"staf", "STAF", solver.STAF{}, 3.2, 0},
-	{"taf", "TAF at its authors' step of 0.9", taf, 3.4, 5},
-	{"taf-0.6", "TAF at Wei's step of 0.6", weisTAF, 3.4, 5},
-	{"twf", "TWF", twf, 4.4, 7},
-	{"wf", "WF", wf, 4.7, 13},
-}
+var (
+	stafNeeds = need{"staf", "STAF", solver.STAF{}, 3.2, 0}
+	tafNeeds  = need{"taf-0.6", "TAF", weisTAF, 3.4, 5}
+	twfNeeds  = need{"twf", "TWF", twf, 4.4, 7}
+	wfNeeds   = need{"wf", "WF", wf, 4.7, 13}
+	// baselines are the rivals as the paper ran them.
+	baselines = []need{stafNeeds, tafNeeds, twfNeeds, wfNeeds}
+	// swept has TAF at its own authors' step as well.
+	swept = []need{stafNeeds, {"taf", "TAF", taf, 3.4, 5}, tafNeeds, twfNeeds, wfNeeds}
+)
 
 // grid returns the multiples of 0.2 that just enclose 15% on either side of a
 // claimed ratio, so that the claim can fail in both directions.
 func grid(claimed float64) (ratios []float64) {
-	const steps = 5 // to a unit of m/n
-	for k := math.Floor(0.85 * claimed * steps); k <= math.Ceil(1.15*claimed*steps); k++ {
-		ratios = append(ratios, k/steps)
+	for k := math.Floor((1 - leeway) * claimed * gridSteps); k <= math.Ceil((1+leeway)*claimed*gridSteps); k++ {
+		ratios = append(ratios, k/gridSteps)
 	}
 	return ratios
+}
+
+// enough returns the largest ratio of the grid that is within 15% of the claimed
+// one. Showing that a method is reliable takes many trials, so they are spent there.
+func enough(claimed float64) float64 {
+	return math.Floor((1+leeway)*claimed*gridSteps) / gridSteps
 }
 
 // family makes the instance that has so many measurements for each sample.
@@ -120,23 +138,31 @@ func Paper(full bool) papers.Paper {
 		images.starts("fig3-image"),
 		vectors.sweep("fig4-fsaf", grid(2.2), fsaf, ourFSAF),
 	}
-	for _, b := range baselines {
+	for _, b := range swept {
 		list = append(list, vectors.sweep("fig4-"+b.key, grid(b.ratio), b.method))
 	}
 	for _, b := range baselines {
+		list = append(list, vectors.sweep("enough-"+b.key, []float64{enough(b.ratio)}, b.method))
+	}
+	for _, b := range swept {
 		if b.masks > 0 {
 			list = append(list, images.sweep("table1-"+b.key, []float64{float64(b.masks - 1), float64(b.masks)}, b.method))
 		}
 	}
-	return papers.Paper{Name: "wei2018", Report: report, Experiments: append(list, fig5(rows, columns), fig6(n),
+	list = append(list,
+		images.sweep("7-masks-twf", []float64{float64(twfNeeds.masks)}, twf),
+		fig5(rows, columns),
+		fig6(n),
 		ours(vectors.at("2.2n-ours", 2.2, closely, ourFSAF)),
 		ours(vectors.at("2.05n-auto", 2.05, closely, solver.Auto{})),
 		ours(vectors.at("2.05n-rivals", 2.05, closely, fsaf, ourFSAF, solver.Sobolev{})),
 		ours(images.at("3-masks-ours", 3, closely, ourFSAF, solver.Auto{})),
 		ours(images.at("2-masks", 2, prlib.Applications(800), fsaf, solver.Sobolev{}, solver.Auto{})),
 		ours(images.at("12-masks", 12, closely, randomWF)),
+		ours(images.at("13-masks", 13, closely, ourWF)),
 		ours(white.at("white", 3, closely, fsaf, solver.Auto{})),
-	)}
+	)
+	return papers.Paper{Name: "wei2018", Cite: "Wei et al. (2018)", Experiments: list, Report: report}
 }
 
 func fig5(rows, columns int) papers.Experiment {
@@ -154,13 +180,33 @@ func fig5(rows, columns int) papers.Experiment {
 	return papers.Experiment{Name: "fig5", Published: 1, Trials: repeats, Columns: []string{"masks", "error"}, Trial: trial}
 }
 
+// Fig. 6 runs these methods under these kinds of noise.
+var (
+	noisyMethods = []prlib.Solver{wf, twf, slowTAF, solver.STAF{}, fsaf, solver.FSWF{}}
+	noises       = []string{"amplitude", "intensity"}
+)
+
+// fig6 keeps the errors of Fig. 6 at a few iterations, of which the last is the run's end.
 func fig6(n int) papers.Experiment {
-	e := papers.Study("fig6", 1, study.Study{
-		Axes:    []study.Axis{study.Over("noise", "amplitude", "intensity")},
-		Problem: func(at study.Point, seed uint64) (study.Instance, error) { return Noisy(n, at.Text("noise"), seed) },
-		Solvers: []prlib.Solver{wf, twf, taf, solver.STAF{}, fsaf, solver.FSWF{}},
-		Options: []prlib.Option{prlib.Iterations(300)},
-	}, "noise", "solver", "error")
-	e.Trials = repeats
-	return e
+	trial := func(ctx context.Context, seed uint64) (table show.Rows, err error) {
+		for _, noise := range noises {
+			in, err := Noisy(n, noise, seed)
+			if err != nil {
+				return nil, err
+			}
+			for _, method := range noisyMethods {
+				res, err := prlib.Solve(ctx, in.Problem, method, prlib.Watch(in.Truth), prlib.Iterations(noisyRun), prlib.Seed(seed))
+				if err != nil {
+					return nil, err
+				}
+				for _, k := range []int{0, 1, 2, 3, 5, 7, early, 15, 20, 30, 50, 70, 100, 150, 200, noisyRun} {
+					last := len(res.Trace) - 1 // A run that has converged stays where it is.
+					table.Add(noise, method.Name(), k, res.Trace[min(k, last)].NRMSE)
+				}
+			}
+		}
+		return table, nil
+	}
+	columns := []string{"noise", "solver", "iteration", "error"}
+	return papers.Experiment{Name: "fig6", Published: 1, Trials: repeats, Columns: columns, Trial: trial}
 }

@@ -32,21 +32,50 @@ func TestAThresholdCanFailEitherWay(t *testing.T) {
 		want      papers.Verdict
 		words     string
 	}{
-		{4.1, 100, papers.Holds, "more than 4n; at most 4.2n"},
-		{4.1, 5, papers.Undecided, "more than 4n; 5 of 5 exact from 4.2n up"},
-		{3, 100, papers.Fails, "at most 3.6n"},
-		{6, 5, papers.Fails, "more than 5.2n"},
+		{4.1, 100, papers.Holds, "0 of 100 trials at 4n, and in 100 of 100 at 4.2n"},
+		{4.1, 5, papers.Undecided, "0 of 5 trials at 4n, and in 5 of 5 at 5n"},
+		{3, 100, papers.Fails, "100 of 100 at 3.6n"},
+		{6, 5, papers.Fails, "0 of 5 trials at 5.2n"},
 	} {
 		found := false
 		for _, claim := range Paper(false).Read(papers.Tables{"fig4-twf": stepAt(c.threshold, c.trials)}).Claims {
-			if claim.Paper == "Fig. 4: TWF needs about 4.4n" {
-				found = claim.Verdict == c.want && strings.HasPrefix(claim.Ours, c.words)
+			if strings.HasPrefix(claim.Paper, "TWF needs about 4.4n") {
+				found = claim.Verdict == c.want && strings.Contains(claim.Ours, c.words)
 				t.Log(claim)
 			}
 		}
 		if !found {
 			t.Errorf("no such claim: %+v", c)
 		}
+	}
+}
+
+func TestReliabilityIsThePapersCountOrElseAnInterval(t *testing.T) {
+	for _, c := range []struct {
+		exact, trials int
+		want          papers.Verdict
+	}{
+		{95, 100, papers.Holds},
+		{94, 100, papers.Fails},
+		{72, 72, papers.Holds},
+		{71, 71, papers.Undecided},
+		{19, 20, papers.Undecided},
+		{0, 2, papers.Fails},
+		{0, 0, papers.Undecided},
+	} {
+		outcomes := make([]float64, c.trials)
+		for i := range c.exact {
+			outcomes[i] = 1
+		}
+		if got := reliable(outcomes); got != c.want {
+			t.Errorf("%d of %d: %v, want %v", c.exact, c.trials, got, c.want)
+		}
+	}
+}
+
+func TestRepeatedSeedsCountOnce(t *testing.T) {
+	if got := papers.Count(outcomesAt(5, stepAt(4, 5), stepAt(4, 70))); got != "70 of 70" {
+		t.Errorf("%s, want 70 of 70", got)
 	}
 }
 
