@@ -24,7 +24,7 @@ type MM struct {
 	// Steps is the number of inner steps, of two applications each. Zero means
 	// 3 of conjugate gradients, 10 proximal ones, or 1 direct one.
 	Steps int
-	// Direct solves the normal equations (eq. 24), forming them with two
+	// Direct solves the normal equations (eq. 24). Forming them counts as two
 	// applications for each unknown. It allows up to 2048 unknowns.
 	Direct bool
 }
@@ -139,8 +139,13 @@ func (m *mmStepper) normalEquations() flow.Preconditioner {
 	H, unit := prlib.New[complex128](n, n), make([]complex128, n)
 	curve := func(dst, x []complex128) { m.bound.Curve(m.flow, dst, x) }
 	return func(f *flow.Flow, dst, g []complex128) {
-		clear(H.Data)
-		vec.AddColumns(H.Data, curve, unit, dst)
+		if A, ok := f.Run.Operator.(prlib.MatrixOperator); ok {
+			m.bound.Gram(H.Data, A.Matrix())
+			f.Run.Count(2 * n)
+		} else {
+			clear(H.Data)
+			vec.AddColumns(H.Data, curve, unit, dst)
+		}
 		for _, term := range f.Penalties.Terms {
 			term.Weights()
 			vec.AddColumns(H.Data, term.Curve, unit, dst)

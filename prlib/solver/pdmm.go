@@ -30,8 +30,8 @@ type PDMM struct {
 	// Steps is the most inner steps, of two applications each. Zero means 3,
 	// or 1000 if Published or with an InnerTolerance.
 	Steps int
-	// Published runs the inner loop until the cost has fallen or z has settled,
-	// and takes the move whatever it does. Without a background that can diverge.
+	// Published runs the inner loop until the cost has fallen. If the steps run out first,
+	// it takes the move whatever it does. Without a background that can diverge.
 	Published bool
 	// InnerTolerance, unless zero, is the paper's other rule for the inner loop:
 	// it ends when ‖Δz‖/‖z‖ is below this, and not as soon as the cost has fallen.
@@ -137,8 +137,7 @@ func (p *pdmmStepper) newDual(term *flow.Term) pdmmDual {
 // Step is step (iii) of Algorithms 1 and 2. Its part (a), d = Ax, is carried along,
 // and its part (d), the test for convergence, is left to the solve loop.
 func (p *pdmmStepper) Step() (prlib.Status, error) {
-	const settled = 1e-6 // ends a published loop in which the cost never falls
-	adaptive, eta1 := p.tolerance == 0, cmp.Or(p.tolerance, settled)
+	adaptive := p.tolerance == 0
 	p.pullZ()
 	p.respond()
 	p.run.Forward(p.u, p.move)
@@ -151,7 +150,7 @@ func (p *pdmmStepper) Step() (prlib.Status, error) {
 		if adaptive && p.try(1) {
 			return prlib.Running, nil // Remark 4
 		}
-		if (p.published || !adaptive) && sums[0] < eta1*eta1*sums[1] { // ‖Δz‖/‖z‖ < η₁
+		if sums[0] < p.tolerance*p.tolerance*sums[1] { // ‖Δz‖/‖z‖ < η₁
 			break
 		}
 	}

@@ -134,3 +134,32 @@ func TestPublishedMethodsSolveEasyProblems(t *testing.T) {
 		}
 	}
 }
+
+// With no background a few entries of z dwarf the rest, so z can look settled before the cost
+// has fallen. An inner loop that ended there would raise the cost, and x would never come to rest.
+func TestPublishedPDMMNeverRaisesTheCostOnAMatrixWithNoBackground(t *testing.T) {
+	for seed := range uint64(4) {
+		A := denseOf(prlib.Must(simulate.UniformMatrix(800, 20, seed)))
+		x := prlib.Must(simulate.RandomSignal(seed, 20)).Scale(0.2)
+		p := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{}, seed))
+		r := mustSolve(t, p, solver.PDMM{Published: true}, prlib.Iterations(600), prlib.Tolerance(0))
+		for i, now := range r.Trace[1:] {
+			if rise := now.Cost - r.Trace[i].Cost; rise > 1e-10 {
+				t.Errorf("seed %d: iteration %d raises the cost by %g", seed, now.Iteration, rise)
+				break
+			}
+		}
+	}
+}
+
+func TestDirectMMTakesTheSameStepsWithAndWithoutAStoredMatrix(t *testing.T) {
+	stored := withHoles(prlib.Must(simulate.Poisson(denseOf(gaussianMatrix(240, 20)), smoothWave(20), simulate.Exposure{Background: 0.1}, 1)))
+	applied := stored
+	applied.Operator = struct{ prlib.Operator }{stored.Operator}
+	options := []prlib.Option{prlib.StartAt(prlib.Must(simulate.RandomSignal(1, 20))), prlib.Iterations(5)}
+	want := mustSolve(t, applied, solver.MM{Direct: true}, options...)
+	got := mustSolve(t, stored, solver.MM{Direct: true}, append(options, prlib.Watch(want.X))...)
+	if got.NRMSE > 1e-9 || got.Applications != want.Applications {
+		t.Errorf("the estimates differ by %g, after %d applications and %d", got.NRMSE, got.Applications, want.Applications)
+	}
+}

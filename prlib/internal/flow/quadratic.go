@@ -17,12 +17,13 @@ type Quadratic struct {
 	curvature func(s, y, b float64) float64
 	weights   []float64
 	centre    []complex128
+	weighted  []complex128 // √W·A, made by Gram
 }
 
 // NewQuadratic returns the bound on a loss with a rule for W.
 func NewQuadratic(l prlib.Loss, curvature func(s, y, b float64) float64) *Quadratic {
 	n := len(l.Data().Intensity.Data)
-	return &Quadratic{l, curvature, make([]float64, n), make([]complex128, n)}
+	return &Quadratic{loss: l, curvature: curvature, weights: make([]float64, n), centre: make([]complex128, n)}
 }
 
 type quadraticArgs struct {
@@ -97,4 +98,17 @@ func (q *Quadratic) Curve(f *Flow, dst, x []complex128) {
 	f.Run.Forward(f.U, x)
 	vec.Weight(f.U, q.weights, f.U)
 	f.Run.Adjoint(dst, f.U)
+}
+
+// Gram sets dst to AᴴWA for a stored matrix A. One product of matrices is
+// several times faster than a call of Curve for each column.
+func (q *Quadratic) Gram(dst []complex128, A prlib.Complex) {
+	rows, cols := A.Shape[0], A.Shape[1]
+	if q.weighted == nil {
+		q.weighted = make([]complex128, len(A.Data))
+	}
+	for i, w := range q.weights {
+		vec.SetScaled(q.weighted[i*cols:][:cols], math.Sqrt(w), A.Data[i*cols:][:cols])
+	}
+	copy(dst, vec.Matrix{Rows: rows, Cols: cols, Data: q.weighted}.Gram())
 }
