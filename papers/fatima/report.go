@@ -3,6 +3,7 @@ package fatima
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/prlab/papers"
@@ -10,24 +11,35 @@ import (
 	"example.com/prlab/prlib/show"
 )
 
-// asAccurate is the most that PDMM's error may be, over a rival's, for their curves to overlap.
-const asAccurate = 1.05
-
-func report(t papers.Tables) (r papers.Report) {
-	tighter := papers.Median(race.Ratios(t["bound"], "excess", "mm", pdmm))
-	r.Claims.Add("PDMM's bound is tighter than MM's", tighter.Above(1), "At the truth, MM's lies %v times as far above the cost", tighter)
-	matrices := bySize(slices.Concat(t["measurements"], t["other-measurements"][1:], t["unknowns"][1:], t["other-unknowns"][1:]))
-	r.Tables = map[string]show.Tabular{"picture": pictureWork(t["picture"]), "inner": race.Work(t["inner"], "b"), "masks": race.Work(t["masks"], "side")}
-	alongM, alongN := show.Figure{Columns: 2}, show.Figure{Columns: 2}
+func report(t papers.Tables) papers.Report {
+	matrices := bySize(slices.Concat(t["measurements"], t["unknowns"][1:]))
+	r := papers.Report{
+		Claims: claims(t, matrices),
+		Beyond: beyond(t, matrices),
+		Tables: map[string]show.Tabular{
+			"picture": pictureWork(t["picture"]),
+			"inner":   race.Work(t["inner"], "b"),
+			"masks":   race.Work(t["masks"], "side"),
+		},
+	}
+	alongM := show.Figure{Columns: 2, SharedLegend: true}
+	alongN, alongTime := alongM, alongM
 	for _, b := range backgrounds {
 		of := matrices.Where("b", b)
-		matrixClaims(&r.Claims, of, b)
 		r.Tables[matrixName(b)] = turned(race.Work(of, "size"), "M×N")
-		alongM.Panels = append(alongM.Panels, plots(of.Where("N", 100), "M", b)...)
-		alongN.Panels = append(alongN.Panels, plots(of.Where("M", 4000), "N", b)...)
+		alongM.Panels = append(alongM.Panels, plots(of.Where("N", fewestUnknowns), "M", b)...)
+		alongN.Panels = append(alongN.Panels, plots(of.Where("M", fig6Rows), "N", b)...)
+		errors := errorCurves(t["fig6"].Where("b", b), "seconds")
+		errors.Title = matrixName(b)
+		alongTime.Panels = append(alongTime.Panels, errors)
 	}
-	r.Figures = map[string]show.Figure{"measurements": alongM, "unknowns": alongN}
-	pictureClaims(&r.Claims, t["picture"])
+	r.Figures = map[string]show.Figure{
+		"bound":        boundFigure(),
+		"measurements": alongM,
+		"unknowns":     alongN,
+		"fig6":         alongTime,
+		"fig8":         {Panels: []show.Panel{errorCurves(t["fig8"], "applications")}},
+	}
 	return r
 }
 
@@ -42,7 +54,7 @@ func bySize(t papers.Table) papers.Table {
 	return sized
 }
 
-// turned exchanges rows and columns, since a page has no room for twelve sizes across.
+// turned exchanges rows and columns, so that the sizes run down the page.
 func turned(rows show.Rows, corner string) show.Rows {
 	out := make(show.Rows, len(rows[0]))
 	for _, row := range rows {
@@ -58,59 +70,31 @@ func turned(rows show.Rows, corner string) show.Rows {
 func plots(t papers.Table, axis string, b float64) []show.Panel {
 	seconds, nrmse := t.Plot(axis, "seconds", "method", papers.Median), t.Plot(axis, "nrmse", "method", papers.Median)
 	for i := range seconds.Series { // Six bands would hide the curves.
-		seconds.Series[i].Low, seconds.Series[i].High, nrmse.Series[i].Low, nrmse.Series[i].High = nil, nil, nil, nil
+		seconds.Series[i].Low, seconds.Series[i].High = nil, nil
+		nrmse.Series[i].Low, nrmse.Series[i].High = nil, nil
 	}
-	seconds.Title, seconds.LogY, nrmse.Title, nrmse.YLabel = matrixName(b), true, matrixName(b), "NRMSE"
+	seconds.Title, seconds.LogY = matrixName(b), true
+	nrmse.Title, nrmse.YLabel = matrixName(b), "NRMSE"
 	return []show.Panel{seconds, nrmse}
 }
 
-// overSizes returns the median ratio of two methods. The sizes of one seed share
-// their random numbers, so each seed counts once, with its median over them.
-// A seed that lacks a size would measure something else, and is left out.
-func overSizes(t papers.Table, column, method, other string) papers.Interval {
-	var ratios []float64
-	sizes := len(t.Levels("size"))
-	for _, seed := range t.Levels("seed") {
-		if of := t.Where("seed", seed); len(of.Levels("size")) == sizes {
-			ratios = append(ratios, papers.Median(race.Ratios(of, column, method, other)).Value)
-		}
-	}
-	return papers.Median(ratios)
-}
-
-func matrixClaims(c *papers.Claims, t papers.Table, b float64) {
-	for _, rival := range [][2]string{{fisher, "WF"}, {"admm", "ADMM"}, {"mm", "MM"}} {
-		if rival[0] == "mm" && b == 0 {
-			continue
-		}
-		lead := overSizes(t, "seconds", rival[0], pdmm)
-		c.Add(fmt.Sprintf("At b = %g, PDMM is faster than %s, in the median over the sizes", b, rival[1]), lead.Above(1),
-			"Its seconds over PDMM's: %v. Over those of our guarded PDMM: %v", lead, overSizes(t, "seconds", rival[0], guarded))
-		nrmse := overSizes(t, "nrmse", pdmm, rival[0])
-		c.Add("…and as accurate, within 5%", nrmse.AtMost(asAccurate), "PDMM's NRMSE over its: %v. Guarded: %v", nrmse, overSizes(t, "nrmse", guarded, rival[0]))
-	}
-}
-
-func pictureClaims(c *papers.Claims, t papers.Table) {
-	// A factor of two parts "comparable" from "much faster".
-	const factor = 2
-	add := func(claim, column, rival string, test func(papers.Interval) papers.Verdict) {
-		own := papers.Median(race.Ratios(t, column, pdmm, rival))
-		c.Add(claim, test(own), "PDMM's %s over its: %v. Guarded: %v", column, own, papers.Median(race.Ratios(t, column, guarded, rival)))
-	}
-	accurate := func(i papers.Interval) papers.Verdict { return i.AtMost(asAccurate) }
-	add("With TV, PDMM is as accurate as MM (within 5%, after 600 applications each)", "nrmse", "mm", accurate)
-	add("…and as ADMM", "nrmse", "admm", accurate)
-	add("With TV, PDMM keeps up with MM (at most twice its seconds)", "seconds", "mm", func(i papers.Interval) papers.Verdict { return i.AtMost(factor) })
-	add("With TV, PDMM is much faster than ADMM (under half its seconds)", "seconds", "admm", func(i papers.Interval) papers.Verdict { return i.Below(1.0 / factor) })
+// errorCurves draws the NRMSE of the first trial against a measure of work.
+func errorCurves(t papers.Table, work string) show.Plot {
+	plot := race.CurvePlot(t, work, "nrmse")
+	plot.YLabel, plot.LogX = "NRMSE", true
+	return plot
 }
 
 func pictureWork(t papers.Table) show.Rows {
-	rows := show.Rows{{"method", "setting", "seconds", "applications", "last NRMSE"}}
+	rows := show.Rows{{"method", "setting", "applications to arrive", "last NRMSE"}}
 	for _, method := range t.Levels("method") {
 		of := t.Where("method", method)
-		median := func(column string) string { return papers.Number(papers.Median(of.Floats(column)).Value) }
-		rows.Add(method, of.Levels("setting")[0], median("seconds"), median("applications"), median("nrmse"))
+		median := func(column string) float64 { return papers.Median(of.Floats(column)).Value }
+		work := papers.Number(median("applications"))
+		if math.IsInf(median("applications"), 1) {
+			work = "over " + papers.Number(median("least applications"))
+		}
+		rows.Add(method, of.Levels("setting")[0], work, papers.Number(median("nrmse")))
 	}
 	return rows
 }

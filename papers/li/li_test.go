@@ -2,6 +2,7 @@ package li_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"example.com/prlab/papers"
@@ -26,6 +27,7 @@ func TestHeadlineNeedsEverySystem(t *testing.T) {
 	for want, seconds := range map[papers.Verdict]func(seed int) float64{
 		papers.Holds:     func(int) float64 { return 1.5 },
 		papers.Fails:     func(int) float64 { return 0.5 },
+		papers.Tie:       func(int) float64 { return 1.05 },
 		papers.Undecided: func(seed int) float64 { return 0.5 + float64(seed%2) },
 	} {
 		table := papers.Table{race.Columns("seed", "system")}
@@ -35,7 +37,8 @@ func TestHeadlineNeedsEverySystem(t *testing.T) {
 					if method.Method != "backtracking" {
 						time = 1
 					}
-					table = append(table, []string{fmt.Sprint(seed), system, method.Method, "", fmt.Sprint(time), "1", "3", "0", "1", "1"})
+					work := []string{fmt.Sprint(time), "1", "3"}
+					table = append(table, slices.Concat([]string{fmt.Sprint(seed), system, method.Method, ""}, work, []string{"0", "1", "1"}, work))
 				}
 			}
 		}

@@ -15,8 +15,20 @@ import (
 	"example.com/prlab/prlib/simulate"
 )
 
+const (
+	masked      = "masked"
+	holographic = "holographic"
+	gaussian    = "Gaussian"
+	fibre       = "fibre"
+)
+
 // Systems names the paper's four kinds of operator.
-var Systems = []string{"masked", "holographic", "Gaussian", "fibre"}
+var Systems = []string{masked, holographic, gaussian, fibre}
+
+var dfts = []string{masked, holographic}
+
+// meanCount is the mean of |Ax|², in photons a pixel.
+const meanCount = 0.25
 
 // Setup is the size of the systems, and their background.
 type Setup struct {
@@ -66,9 +78,9 @@ func Fibre(seed uint64) (prlib.Complex, error) {
 
 func (s Setup) truth(system string) prlib.Complex {
 	switch system {
-	case "Gaussian":
+	case gaussian:
 		return prlib.Must(simulate.Image("camera", 16, 16))
-	case "fibre":
+	case fibre:
 		modulus, phase := prlib.Must(simulate.Image("camera", 5, 11)), prlib.Must(simulate.Image("cell", 5, 11))
 		return prlib.Must(simulate.WithPhase(modulus, phase, math.Pi/2))
 	}
@@ -85,9 +97,28 @@ func (s Setup) Objects() show.Figure {
 		return show.Image{Title: title, Data: x.Abs(), Map: show.Gray, Range: show.Range{0, 1}}
 	}
 	return show.Figure{Columns: 4, Panels: []show.Panel{
-		grey("reference R", s.reference(1)), grey("masked, holographic", s.truth("masked")),
-		grey("Gaussian", s.truth("Gaussian")), grey("fibre, modulus", s.truth("fibre")),
+		grey("reference R", s.reference(1)), grey("masked, holographic", s.truth(masked)),
+		grey("Gaussian", s.truth(gaussian)), grey("fibre, modulus", s.truth(fibre)),
 	}}
+}
+
+// hologram is the DFT of x + R, on a grid of 4n − 1 pixels a side. That is
+// what the authors' code transforms, although their eq. 50 has [x, 0, R].
+type hologram struct {
+	prlib.DiagonalGram
+	reference []complex128 // the field of R
+}
+
+func (h hologram) Offset() []complex128 { return h.reference }
+
+func newHologram(reference prlib.Complex) (prlib.Operator, error) {
+	side := 4*reference.Shape[0] - 1
+	dft, err := operator.PaddedDFT(reference.Shape, prlib.Shape{side, side})
+	if err != nil {
+		return nil, err
+	}
+	field, err := prlib.Field(dft, reference)
+	return hologram{dft.(prlib.DiagonalGram), field.Data}, err
 }
 
 // System returns one of the [Systems] at 0.25 photons a pixel, with the paper's start.
@@ -98,13 +129,14 @@ func (s Setup) System(ctx context.Context, name string, seed uint64) (in race.In
 	var A prlib.Operator
 	var matrix prlib.Complex
 	switch name {
-	case "masked":
+	case masked:
 		A, err = operator.MaskedDFT(prlib.Must(simulate.BinaryMasks(21, x.Shape, seed)), operator.Oversampled(x.Shape))
-	case "holographic":
-		A, err = operator.Holographic(s.reference(seed), nil)
-	case "Gaussian":
+	case holographic:
+		A, err = newHologram(s.reference(seed))
+		first = ignoringReference{first}
+	case gaussian:
 		matrix, err = simulate.GaussianMatrix(s.Rows, len(x.Data), seed)
-	case "fibre":
+	case fibre:
 		matrix, err = Fibre(seed)
 		priors, first = nil, initial.Flat{}
 	default:
@@ -114,7 +146,7 @@ func (s Setup) System(ctx context.Context, name string, seed uint64) (in race.In
 		return in, err
 	}
 	expose := func(A prlib.Operator) prlib.Problem {
-		return prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 0.25, Background: s.Background}, seed)).With(priors...)
+		return prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: meanCount, Background: s.Background}, seed)).With(priors...)
 	}
 	in = race.Instance{Truth: x, Problem: func() prlib.Problem { return expose(prlib.Must(operator.Dense(matrix, x.Shape...))) }}
 	if A != nil {
@@ -122,4 +154,17 @@ func (s Setup) System(ctx context.Context, name string, seed uint64) (in race.In
 		in.Problem = func() prlib.Problem { return p }
 	}
 	return in.From(ctx, first)
+}
+
+// ignoringReference makes a start as the authors do, as if the counts were those of x alone.
+type ignoringReference struct{ prlib.Initializer }
+
+func (s ignoringReference) Initial(run *prlib.Run) (prlib.Complex, error) {
+	p := run.Problem
+	p.Operator = struct{ prlib.Operator }{p.Operator} // which hides its Offset
+	plain, err := run.Sub(p)
+	if err != nil {
+		return prlib.Complex{}, err
+	}
+	return s.Initializer.Initial(plain)
 }

@@ -177,20 +177,37 @@ func Results(laps []Lap) (results []prlib.Result) {
 
 // Columns returns those of [Rows]: the keys that tell races apart, and the figures of a lap.
 // Seconds, iterations and applications are those at its arrival, and are empty if there was none.
+// The last three columns are the least that arriving takes: the same figures, or those at
+// which the lap was cut off, or +Inf if it settled or overflowed short of the goal.
 func Columns(keys ...string) []string {
-	return append(keys, "method", "setting", "seconds", "iterations", "applications", "gap", "nrmse", "least nrmse")
+	return append(keys, "method", "setting", "seconds", "iterations", "applications", "gap", "nrmse", "least nrmse",
+		least+"seconds", least+"iterations", least+"applications")
 }
+
+// least begins the name of the column that bounds another from below.
+const least = "least "
 
 // Rows returns a row for each lap, which begins with the keys.
 func Rows(laps []Lap, keys ...any) (rows show.Rows) {
 	for _, lap := range laps {
 		work := []any{nil, nil, nil}
-		if lap.Arrival >= 0 {
-			at := lap.Trace[lap.Arrival]
-			work = []any{at.Seconds, at.Iteration, at.Applications}
+		bound := []any{math.Inf(1), math.Inf(1), math.Inf(1)}
+		switch {
+		case lap.Arrival >= 0:
+			work = workAt(lap.Trace[lap.Arrival])
+			bound = work
+		case lap.cutOff():
+			bound = workAt(lap.Record)
 		}
-		least := slices.Min(prlib.Must(lap.Trace.Column("nrmse")))
-		rows = append(rows, slices.Concat(keys, []any{lap.Solver, lap.Setting}, work, []any{lap.Gap, lap.NRMSE, least}))
+		leastError := slices.Min(prlib.Must(lap.Trace.Column("nrmse")))
+		rows = append(rows, slices.Concat(keys, []any{lap.Solver, lap.Setting}, work, []any{lap.Gap, lap.NRMSE, leastError}, bound))
 	}
 	return rows
+}
+
+func workAt(r prlib.Record) []any { return []any{r.Seconds, r.Iteration, r.Applications} }
+
+// cutOff reports whether a limit ended the lap, so that it might still have arrived.
+func (lap Lap) cutOff() bool {
+	return slices.Contains([]prlib.Status{prlib.Interrupted, prlib.ApplicationLimit, prlib.IterationLimit}, lap.Status)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,6 +47,7 @@ func Best(entries []Entry, tuning papers.Table) ([]Entry, error) {
 }
 
 // Ratios returns a column of one method over that of another, race by race.
+// For the work to arrive, which some runs lack, use [Compare].
 func Ratios(t papers.Table, column, method, other string) []float64 {
 	return papers.Ratios(t.Where("method", method).Floats(column), t.Where("method", other).Floats(column))
 }
@@ -79,12 +81,19 @@ func Grid(t papers.Table, down, across string, cell func(column papers.Table, ro
 }
 
 // Work returns a [Grid] of the methods, with the medians of the seconds and applications to arrive.
+// Where half of a method's runs were cut off, it gives the seconds that those exceed.
 func Work(t papers.Table, across string) show.Rows {
 	return Grid(t, "method", across, func(column papers.Table, method string) string {
 		of := column.Where("method", method)
-		text := papers.Number(1e3*papers.Median(of.Floats("seconds")).Value) + " ms, " + papers.Number(papers.Median(of.Floats("applications")).Value)
-		if strings.HasPrefix(text, "∞") {
-			text = "–"
+		median := func(column string) float64 { return papers.Median(of.Floats(column)).Value }
+		var text string
+		switch {
+		case math.IsInf(median(least+"seconds"), 1):
+			text = never
+		case math.IsInf(median("seconds"), 1):
+			text = "over " + milliseconds(median(least+"seconds"))
+		default:
+			text = milliseconds(median("seconds")) + ", " + papers.Number(median("applications"))
 		}
 		if setting := strings.Join(of.Levels("setting"), ", "); setting != "" {
 			text += " (" + setting + ")"
@@ -93,13 +102,4 @@ func Work(t papers.Table, across string) show.Rows {
 	})
 }
 
-// OnEach adds a claim that a figure meets a test for every value in a column.
-func OnEach(claims *papers.Claims, claim string, t papers.Table, column, what string, figure func(papers.Table) papers.Interval, test func(papers.Interval) papers.Verdict) {
-	var verdicts []papers.Verdict
-	var figures []string
-	for _, level := range t.Levels(column) {
-		i := figure(t.Where(column, level))
-		verdicts, figures = append(verdicts, test(i)), append(figures, fmt.Sprint(label(column, level), ": ", i))
-	}
-	claims.Add(claim, papers.All(verdicts...), "%s. %s", what, strings.Join(figures, "; "))
-}
+func milliseconds(seconds float64) string { return papers.Number(1e3*seconds) + " ms" }
