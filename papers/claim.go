@@ -23,20 +23,28 @@ const (
 	Tie
 	// Untestable is for a claim that depends on a picture or a program that we lack.
 	Untestable
+	// PartlyTied is for a claim of several parts, of which some hold and the rest are ties.
+	PartlyTied
 )
 
 // not turns Holds into Fails and Fails into Holds.
 func (v Verdict) not() Verdict { return -v }
 
-// All judges a claim of several parts by the weakest of them. From weakest to
-// strongest, a part fails, is untestable, is undecided, is a tie, or holds.
+// All judges a claim of several parts. It fails if one part does, and is otherwise
+// untestable or undecided if one part is. Parts that hold beside ties make it [PartlyTied].
 func All(parts ...Verdict) Verdict {
-	for _, v := range []Verdict{Fails, Untestable, Undecided, Tie, Holds} {
+	for _, v := range []Verdict{Fails, Untestable, Undecided} {
 		if slices.Contains(parts, v) {
 			return v
 		}
 	}
-	return Undecided
+	switch {
+	case len(parts) == 0:
+		return Undecided
+	case slices.Min(parts) == slices.Max(parts):
+		return parts[0]
+	}
+	return PartlyTied
 }
 
 func (v Verdict) String() string {
@@ -47,6 +55,8 @@ func (v Verdict) String() string {
 		return "✓ holds"
 	case Tie:
 		return "a tie"
+	case PartlyTied:
+		return "✓ holds in part, and ties in the rest"
 	case Untestable:
 		return "not testable as stated"
 	}
@@ -108,6 +118,7 @@ func (c Claims) tally(source string) string {
 		one, many string
 	}{
 		{Holds, "holds", "hold"},
+		{PartlyTied, "holds in part and ties in the rest", "hold in part and tie in the rest"},
 		{Tie, "is a tie", "are ties"},
 		{Fails, "fails", "fail"},
 		{Untestable, "is not testable as stated", "are not testable as stated"},

@@ -26,7 +26,9 @@ var paperChecks = map[string]string{
 		stored := prlib.Must(fatima.Masked(show.Context(), 32, seed))
 		sameProblem(p, stored.Problem())
 		same("start", start(p), stored.Start)
-		sameIterates(p, start(p), byHand, solver.PDMM{Published: true})`,
+		sameIterates(p, start(p), byHand, solver.PDMM{Published: true})
+		matrix := prlib.Must(fatima.Uniform(show.Context(), rows, 16, background, seed))
+		sameProblem(behindMatrix(matrix.Truth, 0, seed), matrix.Problem())`,
 	"04-saddle-point": `
 		p := problem(object(32), seed)
 		stored, _ := marchesini.Problem(picture, 32)

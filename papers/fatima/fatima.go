@@ -54,7 +54,7 @@ func Paper() papers.Paper {
 // tuning tries the settings that the paper leaves open, on a matrix and on a small picture.
 func tuning(ctx context.Context, seed uint64) (show.Rows, error) {
 	const b = 0.1 // MM needs a background
-	in, err := uniform(ctx, 2000, fewestUnknowns, b, seed)
+	in, err := Uniform(ctx, 2000, fewestUnknowns, b, seed)
 	if err != nil {
 		return nil, err
 	}

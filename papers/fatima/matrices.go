@@ -29,8 +29,8 @@ var (
 	toRest = race.Rules{Goal: race.Rest, Applications: 20000, Patience: 2}
 )
 
-// uniform returns an m×n matrix problem with the background b, and the paper's start.
-func uniform(ctx context.Context, m, n int, b float64, seed uint64) (race.Instance, error) {
+// Uniform returns an m×n matrix problem with the background b, and the paper's start.
+func Uniform(ctx context.Context, m, n int, b float64, seed uint64) (race.Instance, error) {
 	matrix, err := simulate.UniformMatrix(m, n, seed)
 	if err != nil {
 		return race.Instance{}, err
@@ -60,7 +60,7 @@ func matrixName(b float64) string { return fmt.Sprint("b = ", b) }
 
 // Matrix runs the race of Fig. 6 on an m×n matrix, with a background of 0.1 or 0.
 func Matrix(ctx context.Context, m, n int, b float64, seed uint64) ([]race.Lap, error) {
-	in, err := uniform(ctx, m, n, b, seed)
+	in, err := Uniform(ctx, m, n, b, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func inner(ctx context.Context, seed uint64) (rows show.Rows, err error) {
 	rules := toRest
 	rules.Patience = 10
 	for _, b := range backgrounds {
-		in, err := uniform(ctx, 1000, fewestUnknowns, b, seed)
+		in, err := Uniform(ctx, 1000, fewestUnknowns, b, seed)
 		if err != nil {
 			return nil, err
 		}

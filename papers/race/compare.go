@@ -118,7 +118,7 @@ func onEach[F fmt.Stringer](claims *papers.Claims, claim string, t papers.Table,
 	verdict := papers.All(verdicts...)
 	ours := what + ": " + strings.Join(figures, "; ") + "."
 	holdsSomewhere := len(cases[papers.Holds]) > 0
-	if holdsSomewhere && (verdict == papers.Tie || verdict == papers.Undecided) {
+	if holdsSomewhere && (verdict == papers.PartlyTied || verdict == papers.Undecided) {
 		ours += " The claim holds " + some(papers.Holds) + "."
 	}
 	claims.Add(claim, verdict, "%s", ours)

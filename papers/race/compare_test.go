@@ -93,7 +93,7 @@ func TestARowNamesTheCasesInWhichItsClaimHolds(t *testing.T) {
 		ending    string
 	}{
 		{2, 3, papers.Holds, "near, 2; far, 3."},
-		{1, 3, papers.Tie, "The claim holds in 1 of the 2 cases (far)."},
+		{1, 3, papers.PartlyTied, "The claim holds in 1 of the 2 cases (far)."},
 		{0.5, 3, papers.Fails, "the claim, in 1 of the 2 cases (far)."},
 		{0.5, 1, papers.Fails, "the opposite, in 1 of the 2 cases (near)."},
 	} {

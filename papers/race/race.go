@@ -25,8 +25,7 @@ type Instance struct {
 
 // From returns the instance with the start that first makes, which no run is charged for.
 func (in Instance) From(ctx context.Context, first prlib.Initializer) (Instance, error) {
-	idle := prlib.NewSolver("start", func(*prlib.Run, prlib.Complex) func() { return func() {} })
-	r, err := prlib.Solve(ctx, in.Problem(), idle, prlib.Start(first), prlib.Iterations(0))
+	r, err := prlib.Initialize(ctx, in.Problem(), first)
 	in.Start = r.X
 	return in, err
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"strings"
 	"testing"
 
 	"example.com/prlab/papers"
@@ -19,6 +20,20 @@ func TestNoClaimIsDecidedWithoutTrials(t *testing.T) {
 		for _, claim := range p.Read(nil).Claims {
 			if claim.Verdict != papers.Undecided {
 				t.Errorf("%s: %q: %v", name, claim.Paper, claim.Verdict)
+			}
+		}
+	}
+}
+
+func TestEveryFailureNamesWhatDoesHold(t *testing.T) {
+	for name, p := range known {
+		tables, err := p.Stored()
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, claim := range p.Read(tables).Claims {
+			if claim.Verdict == papers.Fails && !strings.Contains(claim.Ours, "What does hold: ") {
+				t.Errorf("%s: %q fails, and names nothing that holds: add that with Claims.Instead", name, claim.Paper)
 			}
 		}
 	}
