@@ -21,7 +21,8 @@ type options struct {
 	iterations   int // negative until set
 	applications int
 	seconds      float64
-	tolerance    float64
+	tolerance    float64 // negative until set
+	goal         float64 // a residual; zero for none
 	seed         uint64
 	precision    Precision
 	start        Initializer
@@ -69,12 +70,26 @@ func Seconds(limit float64) Option {
 // falls to tol, or when cost and
 // residual have moved by no more than that fraction over five iterations.
 // The default is 1e-7; with 0 a run never stops early.
+// To stop at a residual that is not small, use [StopAt].
 func Tolerance(tol float64) Option {
 	return func(o *options) error {
 		if !finite(tol) || tol < 0 {
 			return fmt.Errorf("the tolerance is %g: it must be finite and not negative", tol)
 		}
 		o.tolerance = tol
+		return nil
+	}
+}
+
+// StopAt ends the run, as [Converged], once the residual is at most the goal. Unless a [Tolerance]
+// is given too, there is then no test for a stall, so a method that roams can cross any plateau.
+// A run that ends short of its goal has a warning.
+func StopAt(goal float64) Option {
+	return func(o *options) error {
+		if !finite(goal) || goal <= 0 {
+			return fmt.Errorf("the residual to stop at is %g: it must be positive and finite", goal)
+		}
+		o.goal = goal
 		return nil
 	}
 }
@@ -141,7 +156,7 @@ func Peek(look func(now Record, estimate func() Complex)) Option {
 }
 
 func newOptions(signal Shape, opts []Option) (options, error) {
-	o := options{signal: signal, iterations: -1, applications: math.MaxInt, seconds: math.Inf(1), tolerance: defaultTolerance}
+	o := options{signal: signal, iterations: -1, applications: math.MaxInt, seconds: math.Inf(1), tolerance: -1}
 	for _, set := range opts {
 		if set == nil {
 			continue
@@ -149,6 +164,13 @@ func newOptions(signal Shape, opts []Option) (options, error) {
 		if err := set(&o); err != nil {
 			return o, err
 		}
+	}
+	switch {
+	case o.tolerance >= 0:
+	case o.goal > 0:
+		o.tolerance = 0
+	default:
+		o.tolerance = defaultTolerance
 	}
 	return o, nil
 }

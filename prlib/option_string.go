@@ -24,6 +24,7 @@ func (set Option) String() string {
 	add(o.applications > 0, "applications", o.applications)
 	add(o.seconds > 0, "seconds", o.seconds)
 	add(o.tolerance >= 0, "tolerance", o.tolerance)
+	add(o.goal > 0, "stop at", o.goal)
 	add(o.seed > 0, "seed", o.seed)
 	add(o.precision != "", "precision", o.precision)
 	if o.start != nil {

@@ -51,6 +51,9 @@ func Solve(ctx context.Context, p Problem, solver Solver, opts ...Option) (Resul
 	if err != nil {
 		err = fmt.Errorf("%s, iteration %d: %w", solver.Name(), l.run.Iteration(), err)
 	}
+	if err == nil {
+		l.warnIfShortOfGoal()
+	}
 	return l.blameAdjoint(l.result(solver.Name(), status), err)
 }
 
@@ -80,6 +83,9 @@ func (l *loop) begin(solver Solver) error {
 	l.run.Note("start", "%s", start.Name())
 	l.run.Note("seed", "%d", l.seed)
 	l.run.Note("tol", "%g", l.tolerance)
+	if l.goal > 0 {
+		l.run.Note("stop_at", "%g", l.goal)
+	}
 	switch l.precision {
 	case Single: // until the method says otherwise
 		l.run.Note("precision", "double: this method has no single precision for this problem")
@@ -178,6 +184,8 @@ func (l *loop) status(wish Status) Status {
 	_, planned := l.stepper.(Planner)
 	early := l.tolerance > 0
 	switch {
+	case l.goal > 0 && now.Residual <= l.goal:
+		return Converged
 	case early && now.Residual <= l.tolerance && !l.run.penalized():
 		return Converged
 	case wish == Finished, early && wish != Running:
@@ -194,6 +202,12 @@ func (l *loop) status(wish Status) Status {
 		return Interrupted
 	}
 	return Running
+}
+
+func (l *loop) warnIfShortOfGoal() {
+	if last := l.trace[len(l.trace)-1]; l.goal > 0 && last.Residual > l.goal {
+		l.run.Warn("The run ended at a residual of %.3g, short of its goal of %g. Allow more iterations, or try another seed.", last.Residual, l.goal)
+	}
 }
 
 func (l *loop) bestEstimate() Complex {

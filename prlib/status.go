@@ -11,7 +11,7 @@ type Status int
 // The reasons for which a run ends.
 const (
 	Running          Status = iota // it has not
-	Converged                      // the residual reached the tolerance, or the cost settled
+	Converged                      // the residual reached the tolerance or the goal, or the cost settled
 	NoiseLevel                     // the fit is as close as the noise allows
 	Finished                       // the solver's plan, such as a chain, is complete
 	IterationLimit                 // the iterations are used up
