@@ -1,23 +1,24 @@
 package solver
 
 import (
+	"slices"
+
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/model"
+	"example.com/prlab/prlib/internal/project"
 )
 
 // Auto picks the best method we know for the problem, and needs no tuning.
 // The result's "method" setting says what it picked. It goes by what the operator
 // and the loss compute, so your own are treated like the library's.
+//
+// It returns the minimum of the cost, with one exception. Behind masks or a matrix, with no
+// penalty and scarce photons or measurements, the posterior mean of [EP] has a lower error.
+// Auto then returns that, and says so in the setting "estimate". [LBFGS] gives the minimum.
 type Auto struct{}
 
 // Name returns "auto".
 func (Auto) Name() string { return "auto" }
-
-// ampleCounts is the number of pixels for each real unknown from which counts go
-// straight to the likelihood. That is 5 for a complex unknown, just above the 4.4
-// that truncated Wirtinger flow, a descent on that likelihood from a spectral
-// start, needs in Wei, Chen and Chen (2018), Fig. 4.
-const ampleCounts = 2.5
 
 // An autoMethod is a row of the decision table. Those of several stages have a file auto_*.go.
 // A threshold there that names no source was set by trial on simulated problems.
@@ -33,12 +34,35 @@ func pick(p prlib.Problem, A *model.Operator, noise model.Noise) autoMethod {
 		return FISTA{} // nothing else takes such a penalty
 	case len(model.DomainOf(p).Penalties) > 0:
 		return byLikelihood{} // only a descent heeds a penalty
-	case A.Propagates() || !p.Pixelwise() || A.FarField():
+	case A.Propagates() || !p.Pixelwise() || A.FarField() && !undersampled(p):
 		return byProjections{} // nothing is random, so a descent would stop in a local minimum
-	case noise.Is(model.Poisson) && model.PixelsPerUnknown(p) >= ampleCounts:
-		return byLikelihood{}
 	}
-	return byAmplitudes{} // masks and matrices
+	return pickSearch(p, A, noise) // masks and matrices
+}
+
+// undersampled reports whether a pattern has too few pixels for any fit to be the object.
+// The search for masks and matrices then gives the posterior mean, and a warning.
+func undersampled(p prlib.Problem) bool {
+	return model.PixelsPerUnknown(p) <= 1 && model.DomainOf(p).Linear() && !project.HasShrinkwrap(p)
+}
+
+// A searchMethod makes attempts from several starts, since any one can end in a local minimum.
+type searchMethod interface {
+	autoMethod
+	// search returns the plan. One that only makes a start neither warns nor refines its answer.
+	search(run *prlib.Run, x prlib.Complex, onlyStart bool) (*stages, error)
+}
+
+func pickSearch(p prlib.Problem, A *model.Operator, noise model.Noise) searchMethod {
+	switch light := measureLight(p, noise); {
+	case needsPursuit(p):
+		return byAmplitudes{} // EP's prior knows nothing of sparsity
+	case A.Real() && !model.DomainOf(p).Real:
+		return byAmplitudes{} // the mean of a signal and its conjugate is neither
+	case light.dim() || light.scarce():
+		return byCounts{}
+	}
+	return byAmplitudes{}
 }
 
 // DefaultStart returns the start that suits the method.
@@ -62,5 +86,17 @@ func (s Auto) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	if named, ok := method.(prlib.Solver); ok {
 		run.Note("method", "%s", named.Name())
 	}
+	if _, searches := method.(searchMethod); searches {
+		leaveOutUnseen(run)
+	}
 	return method.Begin(run, x)
+}
+
+// leaveOutUnseen sets to zero the pixels of which the data say nothing, so that they are no unknowns.
+func leaveOutUnseen(run *prlib.Run) {
+	unseen, seen := model.OperatorOf(run).Unseen(run.Problem)
+	if seen.Data != nil {
+		run.Priors = slices.Insert(run.Priors, 0, prlib.Prior(seen))
+		run.Warn("No light reaches the detector from %d pixels of the signal, so they were set to zero.", unseen)
+	}
 }

@@ -19,39 +19,32 @@ const (
 	clean = 1e-3
 	// margin is the factor by which a residual is well clear of a threshold.
 	margin = 100
-	// shake is the attempt, from 0, that shakes the best fit out of small defects.
-	// It begins there, so its agreement proves nothing.
-	shake = 2
 
-	// Two fits agree if their residuals are this close, and the fits themselves
-	// within this distance or this multiple of the noise.
-	sameResidual, sameSignal, noiseSpread = 0.02, 0.25, 1.5
+	// Two fits agree if their residuals are within the share sameResidual, and the fits
+	// themselves within the relative distance sameSignal, or noiseSpread times the noise.
+	sameResidual = 0.02
+	sameSignal   = 0.25
+	noiseSpread  = 1.5
 	// Above the noise level faint, a local minimum could hide behind the noise.
 	faint = 0.1
-	// A fit is poor if it takes this much noise to explain it, and this multiple of the photons'.
-	poorNoise, poorCounts = 0.3, 1.3
-	// countDeviation is that of the root of a Poisson count, ½, with a margin.
-	countDeviation = 0.55
-
-	// Small problems get more attempts: theirs cost little and fail more often.
-	smallSignal, smallAttempts, usualAttempts = 256, 10, 5
-	// On a large problem RAAR can take hundreds of steps only to confirm a good fit.
-	largeSignal = 4096
+	// A fit is poor if it takes the noise level poorNoise to explain it, and poorCounts times the photons'.
+	poorNoise  = 0.3
+	poorCounts = 1.3
 )
 
 // signalSet is what [byAmplitudes] has found within one set of signals: those that
 // the problem allows, or only the real ones among them.
 type signalSet struct {
-	within     *prlib.Run // with the amplitude loss
-	redundancy float64
-	assumed    bool // that x is real
-	counts     bool // the data are photon counts, whose noise is known
+	within      *prlib.Run // with the amplitude loss
+	redundancy  float64
+	assumed     bool    // that x is real
+	photonNoise float64 // the relative noise level that counting explains, or zero for other data
 
+	schedule  []attempt
 	attempts  int
 	best      fit
 	confirmed bool
-	promising bool // the first attempt fitted a large problem well
-	mean      fit  // EP's posterior mean, kept if the data are scarce
+	mean      fit // EP's posterior mean, kept if the data are scarce
 }
 
 func (m *signalSet) label(method string) string {
@@ -62,39 +55,27 @@ func (m *signalSet) label(method string) string {
 }
 
 // noise returns the relative noise level that would explain the best residual.
-func (m *signalSet) noise() float64 {
-	return m.best.Residual / math.Sqrt(max(1-1/m.redundancy, 1.0/margin))
+func (m *signalSet) noise() float64 { return m.noiseFor(m.best.Residual) }
+
+func (m *signalSet) noiseFor(residual float64) float64 {
+	return residual / math.Sqrt(max(1-1/m.redundancy, 1.0/margin))
 }
 
 // judge keeps an attempt's fit if it is the best, and decides whether the best can be trusted.
 func (m *signalSet) judge(f fit) {
-	agrees := m.best.found() && m.attempts != shake &&
-		math.Abs(f.Residual/m.best.Residual-1) < sameResidual && m.distance(f.x, m.best.x) < max(sameSignal, noiseSpread*m.noise())
-	if m.attempts++; !m.best.found() || f.Residual < m.best.Residual {
+	agrees := m.best.found() && !m.schedule[m.attempts].shakes && math.Abs(f.Residual/m.best.Residual-1) < sameResidual &&
+		distance(m.within, f.x, m.best.x) < max(sameSignal, noiseSpread*m.noise())
+	if !m.best.found() || f.Residual < m.best.Residual {
 		m.best = f
 	}
-	if m.attempts == 1 {
-		m.promising = len(f.x.Data) > largeSignal && m.noise() < faint
+	m.attempts++
+	if m.attempts == 1 && m.schedule[0].name == firstEP.name && len(f.x.Data) > largeSignal && m.noise() < faint {
+		m.schedule = confirmingSchedule
 	}
-	explained := m.redundancy >= scarce && m.noise() < min(m.photonNoise(), faint)
-	m.confirmed = agrees || explained || m.best.Residual < exact
-}
-
-// photonNoise returns the relative noise level that counting explains, or zero for other data.
-func (m *signalSet) photonNoise() float64 {
-	if !m.counts {
-		return 0
-	}
-	_, norm := m.within.Modulus()
-	return countDeviation * math.Sqrt(float64(m.within.Loss.Data().Measured())) / norm
-}
-
-// exhausted reports whether the attempts are over.
-func (m *signalSet) exhausted() bool {
-	if len(m.best.x.Data) <= smallSignal {
-		return m.confirmed || m.attempts >= smallAttempts
-	}
-	return m.confirmed || m.attempts >= usualAttempts
+	explained := m.redundancy >= scarce && m.noise() < min(m.photonNoise, faint)
+	// Often only one entry leads to a sparse signal, and the fit from it can only be set beside the failures.
+	standsOut := needsPursuit(m.within.Problem) && m.attempts == len(m.schedule) && m.best.Residual < f.Residual/2
+	m.confirmed = agrees || explained || standsOut || m.best.Residual < exact
 }
 
 // prefersMean reports whether EP's posterior mean is a better answer than the
@@ -104,9 +85,9 @@ func (m *signalSet) prefersMean() bool {
 }
 
 // distance returns the relative difference of two signals, but for what no data can tell.
-func (m *signalSet) distance(x, y prlib.Complex) float64 {
+func distance(run *prlib.Run, x, y prlib.Complex) float64 {
 	d := vec.PhaseAlignedError(x.Data, y.Data)
-	if model.OperatorOf(m.within).Real() {
+	if model.OperatorOf(run).Real() {
 		vec.Conjugate(y.Data)
 		d = min(d, vec.PhaseAlignedError(x.Data, y.Data))
 		vec.Conjugate(y.Data)
@@ -114,20 +95,20 @@ func (m *signalSet) distance(x, y prlib.Complex) float64 {
 	return d
 }
 
-// warn says so if the best fit cannot be trusted.
-func (m *signalSet) warn() {
-	poor := max(poorNoise, poorCounts*m.photonNoise())
-	m.warnOfConjugate()
+// warn says so if the best fit cannot be trusted, given its residual.
+func (m *signalSet) warn(residual float64) {
+	poor := max(poorNoise, poorCounts*m.photonNoise)
+	warnOfConjugate(m.within)
 	switch {
 	case !m.confirmed && m.redundancy > 1:
-		m.within.Warn("No two of %d attempts agreed, and the best leaves a residual of %.2g, so the answer may be a local minimum. Check the masks or the matrix and the centring of the data, or add measurements.", m.attempts, m.best.Residual)
-	case m.best.Residual > poor/2 && m.redundancy < scarce, m.noise() > poor && m.redundancy >= scarce:
-		m.within.Warn("The fit stays poor, with a residual of %.2g. Unless the data are that noisy, check the masks or the matrix and the centring of the data.", m.best.Residual)
+		m.within.Warn("No two of %d attempts agreed, and the best leaves a residual of %.2g, so the answer may be a local minimum. Check the masks or the matrix and the centring of the data, or add measurements.", m.attempts, residual)
+	case residual > poor/2 && m.redundancy < scarce, m.noiseFor(residual) > poor && m.redundancy >= scarce:
+		m.within.Warn("The fit stays poor, with a residual of %.2g. Unless the data are that noisy, check the masks or the matrix and the centring of the data.", residual)
 	}
 }
 
-func (m *signalSet) warnOfConjugate() {
-	if model.OperatorOf(m.within).Real() && !model.DomainOf(m.within.Problem).Real {
-		m.within.Warn("The matrix is real, so the data cannot tell a complex signal from its conjugate.")
+func warnOfConjugate(run *prlib.Run) {
+	if model.OperatorOf(run).Real() && !model.DomainOf(run.Problem).Real {
+		run.Warn("The matrix is real, so the data cannot tell a complex signal from its conjugate.")
 	}
 }

@@ -15,8 +15,9 @@ import (
 // it needs the fewest data, whether the signal is smooth or white, and stays
 // close to a smooth one when the data fix no unique answer.
 //
-// It fits the measured amplitudes, whatever the loss. It assumes rows of
-// similar length; where they differ greatly, [RAAR] does better.
+// With the Poisson loss, on photon counts or on counts times a gain, it uses the
+// exact likelihood. Otherwise it fits the measured amplitudes, whatever the loss.
+// On amplitudes it assumes rows of similar length; where they differ greatly, [STAF] does better.
 type EP struct{}
 
 // Name returns "ep".
@@ -33,22 +34,39 @@ const leastTrust = 0.1
 
 // Begin prepares a run from x, trusting it as far as it fits the data.
 func (e EP) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if _, err := beginPlainFit(run, e, model.Amplitude); err != nil {
+	fits := model.Amplitude
+	if model.NoiseOf(run).PhotonUnit() > 0 {
+		fits = model.Poisson
+	}
+	if _, err := beginPlainFit(run, e, fits); err != nil {
 		return nil, err
 	}
+	return beginEP(run, x)
+}
+
+// beginEP is Begin for a problem that has been checked.
+func beginEP(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 	s := &epStepper{run: run, x: x, back: run.NewSignal().Data, offset: model.OperatorOf(run).Offset}
-	s.p, s.q, s.field = run.NewField().Data, run.NewField().Data, run.NewField().Data
+	s.p = run.NewField().Data
+	s.q = run.NewField().Data
+	s.field = run.NewField().Data
 	run.Project(x.Data)
 	run.Field(s.field, x.Data)
-	s.realField = model.DomainOf(run.Problem).Real && model.OperatorOf(run).Real()
-	s.signal = posterior.NewSignal(run, s.realField)
-	modulus, norm := run.Modulus()
-	s.modulus, s.phi = modulus, norm*norm/float64(run.Loss.Data().Measured())
 
-	residual := run.Residual(s.field)
-	doubt := min(2*residual*residual, 1-leastTrust)
-	copy(s.p, s.field)
-	vec.Scale(s.p, math.Sqrt(1-doubt))
+	realField := model.DomainOf(run.Problem).Real && model.OperatorOf(run).Real()
+	unit := model.NoiseOf(run).PhotonUnit()
+	if unit > 0 {
+		s.energies = model.OperatorOf(run).UnevenRows()
+		s.detector = newCountDetector(run, x, &posterior.Counts{Data: run.Loss.Data(), Unit: unit, Energies: s.energies, RealField: realField})
+	} else {
+		s.detector = modulusDetector{run, realField}
+	}
+	s.phi = s.detector.power()
+	s.signal = posterior.NewSignal(run, s.detector.energy(), realField)
+	s.signal.Wary = unit > 0
+
+	doubt := min(s.detector.doubt(s.field), 1-leastTrust)
+	vec.SetScaled(s.p, math.Sqrt(1-doubt), s.field)
 	s.setVariance(doubt * s.phi)
 	return s, nil
 }
@@ -56,12 +74,12 @@ func (e EP) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
 // epStepper passes two Gaussian beliefs about the field back and forth:
 // N(p, v) from the signal to the data, and N(q, t) from the data to the signal.
 type epStepper struct {
-	run       *prlib.Run
-	signal    *posterior.Signal
-	modulus   []float64
-	phi       float64 // the mean intensity
-	offset    []complex128
-	realField bool
+	run      *prlib.Run
+	energies []float64 // of the rows, to which v is in proportion; nil if they count as even
+	signal   *posterior.Signal
+	detector epDetector
+	phi      float64 // the mean intensity
+	offset   []complex128
 
 	x           prlib.Complex
 	back        []complex128
@@ -70,13 +88,8 @@ type epStepper struct {
 }
 
 func (s *epStepper) Step() (prlib.Status, error) {
-	const damping = 0.2 // without it, two masks are not enough
-
-	// What the moduli add to p.
-	shrink := posterior.GivenModulus(s.q, s.p, s.v, s.modulus, s.realField) / s.v
-	shrink = min(max(shrink, 1e-3), 0.98)
-	t := s.v * shrink / (1 - shrink)
-	vec.Combine(s.q, 1/(1-shrink), s.q, -shrink/(1-shrink), s.p)
+	// What the data add to p.
+	t := s.detector.message(s.q, s.p, s.v)
 
 	// The signal that q suggests.
 	linear := s.q
@@ -90,22 +103,24 @@ func (s *epStepper) Step() (prlib.Status, error) {
 	s.run.Field(s.field, s.x.Data)
 
 	// What the signal adds to q.
-	vec.Combine(s.p, damping, s.p, (1-damping)/(1-a), s.field)
-	vec.AddScaled(s.p, -(1-damping)*a/(1-a), s.q)
+	damping := s.detector.damping(s.x.Data)
+	if s.energies == nil {
+		vec.Combine(s.p, damping, s.p, (1-damping)/(1-a), s.field)
+		vec.AddScaled(s.p, -(1-damping)*a/(1-a), s.q)
+	} else {
+		vec.Combine(s.q, 1, s.field, -1, s.q)
+		vec.Weight(s.q, s.energies, s.q)
+		vec.Combine3(s.p, damping, s.p, 1-damping, s.field, (1-damping)*a/(1-a), s.q)
+	}
 	deviation := damping*math.Sqrt(s.v) + (1-damping)*math.Sqrt(t*a/(1-a))
 	s.setVariance(deviation * deviation)
 	return prlib.Running, nil
 }
 
-// setVariance sets v, keeping it from claiming more than the misfit of p bears
-// out, which also makes room for noise.
+// setVariance sets v, keeping it from claiming more than the data bear out.
 func (s *epStepper) setVariance(v float64) {
 	const rounding = 1e-32
-	residual, parts := s.run.Residual(s.p), 1.5 // of the error, for the one along the modulus
-	if s.realField {
-		parts /= 2
-	}
-	s.v = min(max(v, (parts*residual*residual+rounding)*s.phi), (1-leastTrust)*s.phi)
+	s.v = min(max(v, (s.detector.leastDoubt(s.p)+rounding)*s.phi), (1-leastTrust)*s.phi)
 	// A belief that fades, or that data which no signal fits drive off, is brought back and hardly trusted.
 	const lost = 1e6
 	if power := vec.Dot(s.p, s.p) / float64(len(s.p)); 0 < power && power < leastTrust*s.phi || power > lost*s.phi {
@@ -115,4 +130,5 @@ func (s *epStepper) setVariance(v float64) {
 }
 
 func (s *epStepper) Estimate() prlib.Complex { return s.x }
-func (s *epStepper) Score() prlib.Score      { return s.run.ScoreAt(s.x, s.field) }
+
+func (s *epStepper) Score() prlib.Score { return s.run.ScoreAt(s.x, s.field) }

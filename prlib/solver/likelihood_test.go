@@ -140,18 +140,18 @@ func TestEverySolverReachesOneOptimum(t *testing.T) {
 			start := c.truth.Clone()
 			vec.AddScaled(start.Data, 0.05, prlib.Must(simulate.RandomSignal(9, start.Shape...)).Data)
 			opts := []prlib.Option{prlib.StartAt(start), prlib.Tolerance(1e-10), prlib.Iterations(3000)}
-			best := mustSolve(t, c.problem, solver.Auto{}, opts...)
+			best := mustSolve(t, c.problem, solver.LBFGS{Precondition: true}, opts...)
 			requireMinimum(t, c.problem, best.X)
 			for _, s := range likelihoodMethods {
 				r, err := prlib.Solve(t.Context(), c.problem, s, opts...)
 				if c.refuses(s) != (err != nil) || err != nil && !strings.Contains(err.Error(), "use ") && !strings.Contains(err.Error(), "Direct") {
 					t.Errorf("%#v: error %v; want a refusal that names a cure: %v", s, err, c.refuses(s))
 				}
-				if err != nil {
+				if err != nil || r.Setting("estimate") != "" { // the posterior mean is no minimum
 					continue
 				}
 				if gap := (r.Cost - best.Cost) / (best.Trace[0].Cost - best.Cost); math.Abs(gap) > 1e-5 {
-					t.Errorf("%#v ends %.2g of the gap from auto: %v", s, gap, r)
+					t.Errorf("%#v ends %.2g of the gap from lbfgs: %v", s, gap, r)
 				}
 				if fresh := prlib.Must(c.problem.Score(r.X)).Cost; math.Abs(fresh-r.Cost) > 1e-10*math.Abs(fresh) {
 					t.Errorf("%#v reports a cost of %.12g for an x that costs %.12g", s, r.Cost, fresh)

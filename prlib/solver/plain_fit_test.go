@@ -231,7 +231,7 @@ func TestAutoOnFewMeasurements(t *testing.T) {
 	}{
 		"smooth at 2.1n":     {noiseless(denseOf(gaussianMatrix(315, 150)), smoothWave(150)), smoothWave(150), 2e-5, "ep", ""},
 		"white at 3n":        {noiseless(denseOf(gaussianMatrix(180, 60)), white), white, 1e-5, "ep", ""},
-		"uneven rows":        {noiseless(denseOf(uneven), white), white, 1e-5, "raar", ""},
+		"uneven rows":        {noiseless(denseOf(uneven), white), white, 1e-5, "staf", ""},
 		"uniform matrix":     {noiseless(denseOf(prlib.Must(simulate.UniformMatrix(300, 60, 1))), white), white, 1e-5, "ep", ""},
 		"real matrix":        {noisy(denseOf(gaussianMatrix(240, 60).Real().Complex()), realWhite, 0.02), realWhite, 0.03, "real", ""},
 		"binary masks":       {noiseless(binary(4), grey), grey, 1e-5, "ep", ""},

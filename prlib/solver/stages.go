@@ -22,7 +22,7 @@ type stage struct {
 	until func() bool // may be nil
 	// then receives the outcome, and returns the next stage. Either may be nil, at the end.
 	then func(fit) *stage
-	// final shows this stage's estimate, even while an earlier one has a lower residual.
+	// final shows this stage's estimate, even while an earlier one has a lower cost.
 	final bool
 }
 
@@ -49,6 +49,7 @@ type stages struct {
 	stage, next    *stage
 	over           bool // the stage has ended
 	stepper        prlib.Stepper
+	suspended      bool        // a later stage takes the stepper up again
 	score          prlib.Score // of the stepper, in the stage's run
 	steps          int
 	least          [64]float64 // the lowest residual of the stage up to each of its last steps
@@ -64,7 +65,10 @@ func (s *stages) begin(next *stage) (err error) {
 	if s.keeper != nil {
 		s.save(s.keeper.Kept())
 	}
-	fused.Release(s.stepper)
+	if !s.suspended {
+		fused.Release(s.stepper)
+	}
+	s.suspended = false
 	s.stage, s.next, s.over, s.stepper, s.steps = next, nil, false, nil, 0
 	if next.name != "" {
 		reclaimFields(s.run)
@@ -90,6 +94,13 @@ func (s *stages) begin(next *stage) (err error) {
 		s.run.Note("method", "%s", s.summary())
 	}
 	return nil
+}
+
+// suspend keeps the current stepper whole, and returns the begin of a stage that takes it up again.
+func (s *stages) suspend() func(*prlib.Run, prlib.Complex) (prlib.Stepper, error) {
+	s.suspended = true
+	stepper := s.stepper
+	return func(*prlib.Run, prlib.Complex) (prlib.Stepper, error) { return stepper, nil }
 }
 
 func (s *stages) InSingle() bool { return fused.InSingle(s.stepper) }
@@ -157,9 +168,18 @@ func (s *stages) fall(steps int) float64 {
 	return s.least[(s.steps-steps)%len(s.least)] / s.least[s.steps%len(s.least)]
 }
 
+func (s *stages) stalled(rule stall) bool { return s.fall(rule.steps) < rule.factor }
+
+// hold keeps f if it is the best outcome so far.
+func (s *stages) hold(f fit) {
+	if !s.held.found() || f.Cost < s.held.Cost {
+		s.held = f
+	}
+}
+
 // holding reports whether the estimate is the held one.
 func (s *stages) holding() bool {
-	return s.stepper == nil || s.held.found() && (s.done() || s.held.Residual < s.score.Residual)
+	return s.stepper == nil || s.held.found() && (s.done() || s.held.Cost < s.score.Cost)
 }
 
 func (s *stages) Estimate() prlib.Complex {

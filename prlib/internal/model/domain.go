@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"example.com/prlab/prlib"
@@ -52,6 +53,17 @@ func (d *Domain) restrict(support []bool) {
 	for i, inside := range support {
 		d.Support[i] = d.Support[i] && inside
 	}
+}
+
+// Largest returns the most values of x that [prior.Largest] lets differ from zero, or math.MaxInt.
+func (d Domain) Largest() int {
+	most := math.MaxInt
+	for _, c := range d.Other {
+		if k, ok := c.(prior.Largest); ok {
+			most = min(most, int(k))
+		}
+	}
+	return most
 }
 
 // Linear reports whether the constraints describe a subspace.

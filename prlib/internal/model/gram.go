@@ -68,7 +68,7 @@ func (g *Gram) Solve(dst, q []complex128) {
 		vec.Weight(dst, g.reciprocals(), dst)
 	case g.formable:
 		if g.factor == nil {
-			g.factor = NewCholesky(g.Matrix(), g.domain)
+			g.factor = g.factorize()
 		}
 		g.factor.Solve(dst)
 	default:
@@ -77,6 +77,16 @@ func (g *Gram) Solve(dst, q []complex128) {
 		clear(dst)
 		g.cg.Solve(g, dst, g.work, steps, tolerance)
 	}
+}
+
+func (g *Gram) factorize() *Cholesky {
+	switch {
+	case g.domain.Support != nil:
+		return NewCholesky(g.Matrix(), g.domain)
+	case g.domain.Real:
+		return g.operator.realFactor()
+	}
+	return g.operator.complexFactor()
 }
 
 func (g *Gram) reciprocals() []float64 {

@@ -101,6 +101,32 @@ func Whole(data *prlib.Data) bool {
 		!slices.ContainsFunc(y, func(y float64) bool { return math.Abs(y-math.Round(y)) > slack })
 }
 
+// PhotonUnit returns the value of one photon if the loss is Poisson's, of counts or of counts
+// times a gain, and otherwise zero. The gain shows if every value is a multiple of the least.
+func (n Noise) PhotonUnit() float64 {
+	const slack = 1e-4 // of a photon, for values that were stored in single precision
+	if !n.Is(Poisson) {
+		return 0
+	}
+	y := n.loss.Data().Intensity.Data
+	least, most := math.Inf(1), 0.0
+	for _, v := range y {
+		if v > 0 {
+			least = min(least, v)
+			most = max(most, v)
+		}
+	}
+	between := func(v float64) bool { return math.Abs(v/least-math.Round(v/least)) > slack }
+	switch {
+	// One level alone has no step to show, and beyond 1/slack photons rounding would hide it.
+	case most > least && most*slack < least && !slices.ContainsFunc(y, between):
+		return least
+	case Whole(n.loss.Data()):
+		return 1
+	}
+	return 0
+}
+
 // WeightAt returns the weight of pixel i in a Gaussian loss.
 func (n Noise) WeightAt(i int) float64 { return n.Pixel.(*loss.Gaussian).WeightAt(i) }
 

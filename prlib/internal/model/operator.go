@@ -39,10 +39,16 @@ type Operator struct {
 	Real func() bool
 	// Stack returns the detector's planes, of which there are none unless A propagates.
 	Stack func() Stack
+	// UnevenRows returns the energy of each row over the mean, if A is a matrix whose
+	// rows differ far more in length than those of a random one. Otherwise it returns nil.
+	UnevenRows func() []float64
 
 	rows        func() Rows
+	lit         func() []bool
 	interrupted func() bool // ends a long probe
 	gram        func() prlib.Complex
+	// The factors of that matrix, on all complex signals and on all real ones.
+	complexFactor, realFactor func() *Cholesky
 }
 
 // Examine returns what is known of A. Within a run, use [OperatorOf].
@@ -54,11 +60,18 @@ func Examine(A prlib.Operator) *Operator {
 	}
 	o.Diagonal, o.Gain, o.Real = sync.OnceValue(o.findDiagonal), sync.OnceValue(o.findGain), sync.OnceValue(o.findReal)
 	o.Stack, o.rows, o.gram = sync.OnceValue(o.findStack), sync.OnceValue(o.findRows), sync.OnceValue(o.findGram)
+	o.lit = sync.OnceValue(o.findLit)
+	o.complexFactor = sync.OnceValue(func() *Cholesky { return NewCholesky(o.gram(), Domain{}) })
+	o.realFactor = sync.OnceValue(func() *Cholesky { return NewCholesky(o.gram(), Domain{Real: true}) })
+	o.UnevenRows = sync.OnceValue(o.findUnevenRows)
 	return o
 }
 
 // OperatorOf returns what is known of the run's operator, which is probed once in a run.
 func OperatorOf(run *prlib.Run) *Operator {
+	if o := shared(run.Context(), run.Operator); o != nil {
+		return o
+	}
 	known := runstate.Recall[[]*Operator](run.Context())
 	for _, o := range *known {
 		if identical(o.a, run.Operator) {

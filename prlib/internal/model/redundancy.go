@@ -26,6 +26,16 @@ func Unknowns(p prlib.Problem) int {
 	return 2 * n
 }
 
+// SparseUnknowns is like [Unknowns], but counts only the values that [prior.Largest] keeps.
+func SparseUnknowns(p prlib.Problem) int {
+	d, free := DomainOf(p), Unknowns(p)
+	kept := min(d.Largest(), free)
+	if d.Real {
+		return kept
+	}
+	return min(2*kept, free)
+}
+
 // Redundancy returns the number of distinct measurements for each real unknown.
 // At 1 or less, the data alone cannot fix the signal.
 func Redundancy(run *prlib.Run) float64 { return OperatorOf(run).Redundancy(run.Problem) }
@@ -42,5 +52,5 @@ func (o *Operator) Redundancy(p prlib.Problem) float64 {
 
 // PixelsPerUnknown is like [Redundancy], but counts a pixel and its mirror image as two.
 func PixelsPerUnknown(p prlib.Problem) float64 {
-	return float64(p.Loss.Data().Measured()) / float64(max(Unknowns(p), 1))
+	return float64(p.Loss.Data().Measured()) / float64(max(SparseUnknowns(p), 1))
 }

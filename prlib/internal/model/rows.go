@@ -4,6 +4,7 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/stat"
 
 	"example.com/prlab/prlib"
 	"example.com/prlab/prlib/internal/vec"
@@ -80,6 +81,26 @@ func (o *Operator) findRows() Rows {
 		return Rows{}
 	}
 	return Rows{matrix, 1}
+}
+
+func (o *Operator) findUnevenRows() []float64 {
+	const (
+		uneven = 0.5   // the energies' standard deviation over their mean; a random matrix of n columns has 1/√n
+		dark   = 1e-30 // of the mean, so that one can divide by each
+	)
+	rows := o.CheapRows()
+	if rows.Empty() {
+		return nil
+	}
+	energies := rows.Energies()
+	mean, deviation := stat.PopMeanStdDev(energies, nil)
+	if !(deviation > uneven*mean) {
+		return nil
+	}
+	for i, energy := range energies {
+		energies[i] = max(energy/mean, dark)
+	}
+	return energies
 }
 
 // formsGram reports whether AᴴA can be had as a matrix.

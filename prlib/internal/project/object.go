@@ -50,7 +50,7 @@ func (o *Object) Follow(dst, rho, change []complex128) {
 
 // ShrinkDue reports whether the support changes after so many iterations.
 func (o *Object) ShrinkDue(iteration int) bool {
-	s, _, ok := shrinkwrapOf(o.run)
+	s, _, ok := shrinkwrapOf(o.run.Problem)
 	return ok && s.Due(iteration)
 }
 
@@ -65,19 +65,22 @@ func (o *Object) Shrink(x prlib.Complex, residual float64) bool {
 
 // ShrinkNow updates the support, in o and in the run.
 func (o *Object) ShrinkNow(x prlib.Complex, residual float64) {
-	s, i, _ := shrinkwrapOf(o.run)
+	s, i, _ := shrinkwrapOf(o.run.Problem)
 	o.run.Priors[i] = s.Update(o.run, x, residual)
 	o.Domain, o.gram = model.DomainOf(o.run.Problem), model.NewGram(o.run)
 }
 
 // Shrinks reports whether the run's support is a shrinkwrap.
-func Shrinks(run *prlib.Run) bool {
-	_, _, ok := shrinkwrapOf(run)
+func Shrinks(run *prlib.Run) bool { return HasShrinkwrap(run.Problem) }
+
+// HasShrinkwrap is [Shrinks] outside a run.
+func HasShrinkwrap(p prlib.Problem) bool {
+	_, _, ok := shrinkwrapOf(p)
 	return ok
 }
 
-func shrinkwrapOf(run *prlib.Run) (s prior.Shrinkwrap, index int, ok bool) {
-	for i, each := range run.Priors {
+func shrinkwrapOf(p prlib.Problem) (s prior.Shrinkwrap, index int, ok bool) {
+	for i, each := range p.Priors {
 		switch each := each.(type) {
 		case prior.Shrinkwrap:
 			return each, i, true

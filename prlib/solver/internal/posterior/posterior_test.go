@@ -9,6 +9,7 @@ import (
 
 	_ "example.com/prlab/internal/testenv/seeded"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/internal/model"
 	"example.com/prlab/prlib/internal/vec"
 	"example.com/prlab/prlib/operator"
 	"example.com/prlab/prlib/prior"
@@ -49,7 +50,7 @@ func TestSignalSolvesItsNormalEquations(t *testing.T) {
 	for i, A := range []prlib.Operator{phase, binary, dense} {
 		for _, priors := range [][]prlib.Prior{nil, {prior.Real{}}} {
 			check := prlib.NewSolver("check", func(run *prlib.Run, x prlib.Complex) func() {
-				s, back, rest := NewSignal(run, false), run.NewSignal().Data, run.NewSignal().Data
+				s, back, rest := NewSignal(run, vec.Dot(truth.Data, truth.Data)*model.OperatorOf(run).Gain(), false), run.NewSignal().Data, run.NewSignal().Data
 				s.gram.Apply(back, truth.Data)
 				for range 30 {
 					copy(rest, back)

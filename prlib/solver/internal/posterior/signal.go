@@ -13,6 +13,10 @@ import (
 // Signal estimates x from q = Ax + white noise, under a Gaussian prior whose
 // spectrum S it learns as it goes.
 type Signal struct {
+	// Wary takes the spectrum as white until q shows that it is not. That suits
+	// noisy data, in which a ring of few frequencies shows mostly chance.
+	Wary bool
+
 	prior   *spectrum
 	gram    *model.Gram
 	domain  model.Domain
@@ -27,8 +31,9 @@ type Signal struct {
 	cg                vec.CG
 }
 
-// NewSignal returns the estimator for the run's operator and constraints.
-func NewSignal(run *prlib.Run, realField bool) *Signal {
+// NewSignal returns the estimator for the run's operator and constraints,
+// given the energy of Ax that the data suggest.
+func NewSignal(run *prlib.Run, energy float64, realField bool) *Signal {
 	in, out := run.Operator.Dims()
 	s := &Signal{gram: model.NewGram(run), domain: model.DomainOf(run.Problem), gain: model.OperatorOf(run).Gain()}
 	d := s.gram.Diagonal()
@@ -40,8 +45,7 @@ func NewSignal(run *prlib.Run, realField bool) *Signal {
 	case s.domain.Real:
 		s.noise /= 2
 	}
-	_, norm := run.Modulus()
-	s.energy = norm * norm / s.gain
+	s.energy = energy / s.gain
 	s.prior = newSpectrum(in, s.energy)
 	s.wiener, s.stiffness = slices.Clone(s.prior.variance), slices.Clone(s.prior.variance)
 	if !s.uniform {
@@ -83,6 +87,9 @@ func (s *Signal) learn(nu float64) {
 	for r, power := range s.prior.power {
 		G := s.prior.variance[r] / (s.prior.variance[r] + nu)
 		s.prior.variance[r] = G*G*power + G*nu
+	}
+	if s.Wary {
+		s.prior.flatten(s.prior.evidence(s.domain.Real))
 	}
 	// While q says little the spectrum would fade, but the data fix its total.
 	if total := floats.Dot(s.prior.size, s.prior.variance); total < s.energy/2 {

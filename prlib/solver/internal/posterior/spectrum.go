@@ -62,6 +62,39 @@ func (s *spectrum) measure(c []complex128) {
 	}
 }
 
+// evidence returns a weight from 0, where the measured powers differ by no more than
+// those of a white signal would, to 1, where they differ by far more. It is James and
+// Stein's factor for the deviance of the rings from their mean.
+func (s *spectrum) evidence(realSignal bool) float64 {
+	mean := floats.Dot(s.size, s.power) / float64(len(s.ring))
+	deviance, freedom := 0.0, -1.0
+	for r, size := range s.size {
+		if s.power[r] > 0 {
+			ratio := s.power[r] / mean
+			deviance += 2 * size * (ratio - 1 - math.Log(ratio))
+			freedom++
+		}
+	}
+	if realSignal {
+		deviance /= 2 // its frequencies come in pairs
+	}
+	const margin = 1.5 // over the deviance that chance gives on average
+	if chance := margin * freedom; deviance > chance {
+		return 1 - chance/deviance
+	}
+	return 0
+}
+
+// flatten moves the spectrum towards a white one of the same energy, keeping the
+// given share of each ring's logarithmic distance from it.
+func (s *spectrum) flatten(kept float64) {
+	total := floats.Dot(s.size, s.variance)
+	for r, S := range s.variance {
+		s.variance[r] = math.Pow(S, kept)
+	}
+	floats.Scale(total/floats.Dot(s.size, s.variance), s.variance)
+}
+
 // weigh multiplies the Fourier coefficients c by the factor of their ring.
 func (s *spectrum) weigh(c []complex128, factors []float64) {
 	for i, z := range c {

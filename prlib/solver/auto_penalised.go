@@ -11,32 +11,27 @@ import (
 	"example.com/prlab/prlib/internal/vec"
 )
 
-// byLikelihood is the automatic method for ample counts, and for penalties with
-// any loss: preconditioned L-BFGS, from the best of a few starts.
+// byLikelihood is the automatic method for penalties, with any loss:
+// preconditioned L-BFGS, from the best of a few starts.
 type byLikelihood struct{}
 
 func (byLikelihood) DefaultStart(prlib.Problem) prlib.Initializer { return likelihoodStart{} }
 
 func (byLikelihood) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	if len(model.DomainOf(run.Problem).Penalties) == 0 {
-		warnIfOpen(run)
-	}
 	run.Note("method", "preconditioned lbfgs")
 	return LBFGS{Precondition: true}.Begin(run, x)
 }
 
 const (
-	// With fewer pixels for each unknown than testableCounts, a wrong fit can pass for noise.
-	testableCounts = 2
-	// From brightCounts photons a pixel, the root of a count has nearly constant
-	// variance, so that the amplitudes can stand in for the likelihood.
-	brightCounts = 10
-	// A start's descent is tested after 4, 8, 16, … steps, up to the last test.
-	firstTest, lastTest = 4, 256
-	// Two fits agree within this relative distance, and a fit is still near its start within that.
-	sameFit, nearStart = 0.1, 0.9
-	// The flat start has this much jitter, and the spectral one so many steps: enough to choose a basin.
-	flatJitter, spectralSteps = 0.05, 12
+	// A start's descent is tested after firstTest steps, and after each doubling up to lastTest.
+	firstTest = 4
+	lastTest  = 256
+	// A fit is still near its start within this relative distance.
+	nearStart = 0.9
+	// The flat start has this much jitter.
+	flatJitter = 0.05
+	// The spectral start has so many steps: enough to choose a basin.
+	spectralSteps = 12
 )
 
 // likelihoodStart descends from one start after another, the cheapest first,
@@ -79,20 +74,17 @@ func (likelihoodStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	return s.best, err
 }
 
-// startsFor lists the starts to try. The search on amplitudes is the surest
-// and the dearest, but it needs bright data that fix x without any penalty.
+// startsFor lists the starts to try. The search without the penalties is the
+// surest and the dearest, but it needs data that fix x by themselves.
 func startsFor(run *prlib.Run) []prlib.Initializer {
-	flat, spectral, amplitudes, random := initial.Flat{Jitter: flatJitter}, initial.Optimal{Steps: spectralSteps}, amplitudeStart{}, prlib.RandomStart{}
-	_, norm := run.Modulus()
+	flat, spectral := initial.Flat{Jitter: flatJitter}, initial.Optimal{Steps: spectralSteps}
 	switch {
 	case !run.Pixelwise() || model.Redundancy(run) <= 1:
 		return []prlib.Initializer{flat, spectral}
-	case model.NoiseOf(run).Counts() && norm*norm < brightCounts*float64(run.Loss.Data().Measured()):
-		return []prlib.Initializer{flat, spectral, amplitudes, random}
-	case len(model.DomainOf(run.Problem).Penalties) > 0:
-		return []prlib.Initializer{flat, amplitudes, spectral, random}
+	case measureLight(run.Problem, model.NoiseOf(run)).dim():
+		return []prlib.Initializer{flat, spectral, unpenalisedStart{}, prlib.RandomStart{}}
 	}
-	return []prlib.Initializer{amplitudes, flat, spectral, random}
+	return []prlib.Initializer{flat, unpenalisedStart{}, spectral, prlib.RandomStart{}}
 }
 
 // attempt descends from a start, and reports whether the search may end.
@@ -115,7 +107,7 @@ func (s *startSearch) descend(x prlib.Complex) (enough bool, err error) {
 	// With few photons a wrong fit can pass the test, so a first one must also come from a good start.
 	testable := s.testable && (!first || s.foretells(d.V))
 	passes := func() bool {
-		return testable && (!first || vec.PhaseAlignedError(x.Data, start.Data) < nearStart) && s.explains(d.V)
+		return testable && (!first || vec.PhaseAlignedError(x.Data, start.Data) < nearStart) && explainsCounts(s.run, d.V)
 	}
 	if err := d.settle(lastTest, func(steps int) bool { return steps >= firstTest && steps&(steps-1) == 0 && passes() }); err != nil {
 		return false, err
@@ -145,37 +137,13 @@ func (s *startSearch) foretells(v []complex128) bool {
 	return n*sumMY-sumM*sumY >= leastSlope*(n*sumMM-sumM*sumM)
 }
 
-// explains tests the counts for more scatter about the model than photon noise
-// gives: (y − m)² − y then has mean zero and variance 2m². A fit hides about
-// one pixel's scatter for each unknown, and fewer under a penalty.
-func (s *startSearch) explains(v []complex128) bool {
-	const bias = 0.01 // of a penalty, which enough pixels would otherwise detect
-	data := s.run.Loss.Data()
-	var excess, variance, scatter, measured float64
-	for i, y := range data.Intensity.Data {
-		if !math.IsNaN(y) {
-			m := vec.Abs2(v[i]) + data.BackgroundAt(i)
-			w := 1 / (m + 1)
-			excess += w * ((y-m)*(y-m) - y)
-			variance += 2 * w * w * m * m
-			scatter += w * m
-			measured++
-		}
-	}
-	unknowns := float64(model.Unknowns(s.problem))
-	if len(model.DomainOf(s.problem).Penalties) > 0 {
-		unknowns /= 4
-	}
-	return excess+scatter*min(unknowns/measured, 1) <= 3*math.Sqrt(variance)+bias*scatter
-}
+// unpenalisedStart is the search for masks and matrices, which knows no penalties.
+type unpenalisedStart struct{}
 
-// amplitudeStart is the search of [byAmplitudes], which knows no penalties.
-type amplitudeStart struct{}
-
-func (amplitudeStart) Name() string { return "amplitudes" }
+func (unpenalisedStart) Name() string { return "unpenalised" }
 
 // Initial returns the best estimate so far if the run is interrupted or its budget spent.
-func (amplitudeStart) Initial(run *prlib.Run) (prlib.Complex, error) {
+func (unpenalisedStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	p := run.With()
 	p.Priors = slices.DeleteFunc(p.Priors, func(each prlib.Prior) bool {
 		_, isPenalty := each.(prlib.Penalty)
@@ -185,11 +153,12 @@ func (amplitudeStart) Initial(run *prlib.Run) (prlib.Complex, error) {
 	if err != nil {
 		return prlib.Complex{}, err
 	}
-	x, err := EP{}.DefaultStart(p).Initial(sub)
+	method := pickSearch(p, model.OperatorOf(sub), model.NoiseOf(sub))
+	x, err := method.DefaultStart(p).Initial(sub)
 	if err != nil {
 		return x, err
 	}
-	s, err := beginAmplitudeSearch(sub, x, false)
+	s, err := method.search(sub, x, true)
 	if err == nil {
 		err = s.complete()
 	}
