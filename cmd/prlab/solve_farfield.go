@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -44,6 +45,9 @@ func (j *job) farField() imaging.FarField {
 		StartAt: j.startAt.Squeeze(), Starts: valueOr(j.Starts, 0), Seed: j.Seed, Precision: j.Precision,
 		Progress: j.afterPreparation(), Options: []prlib.Option{prlib.Start(j.start), j.progress.watchEstimates()},
 	}
+	if j.Largest != nil && len(f.Support.Data) == 0 {
+		f.Support = j.wholeField() // the largest values take the place of a support that would be searched for
+	}
 	if j.Distance.given() {
 		f.Distance = float64(j.Distance.lengths[0])
 	}
@@ -53,10 +57,22 @@ func (j *job) farField() imaging.FarField {
 	if j.Tol != nil {
 		f.Options = append(f.Options, prlib.Tolerance(*j.Tol))
 	}
+	if j.StopAt != nil {
+		f.Options = append(f.Options, prlib.StopAt(*j.StopAt))
+	}
 	if given := j.Wavelength > 0 || j.Pixel.across > 0 || j.Distance.given(); given && f.Wavelength*f.Distance*f.Pixel == 0 {
 		j.warn("Lengths are in pixels, since the geometry needs all of --wavelength, --distance and --pixel.")
 	}
 	return f
+}
+
+// wholeField returns the support that allows every pixel of the pattern's grid.
+func (j *job) wholeField() prlib.Mask {
+	shape := part.Squeeze(j.storedShape())
+	if j.detector.Sum && len(shape) > 1 {
+		shape = shape[1:]
+	}
+	return prlib.Mask{Shape: shape, Data: slices.Repeat([]bool{true}, shape.Len())}
 }
 
 // afterPreparation returns the progress function. It restarts the clock at its

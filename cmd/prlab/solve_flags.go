@@ -34,7 +34,8 @@ type solveCommand struct {
 
 	Model          string     `group:"Model" enum:"far-field,masked,matrix,near-field,pupil,scan" default:"far-field" help:"How the data were made: ${enum}."`
 	Masks          string     `group:"Model" models:"masked" placeholder:"FILE" help:"Stack of masks, with DATA[l] = |DFT(mask[l]·x)|²."`
-	Matrix         string     `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|²."`
+	Matrix         string     `group:"Model" models:"matrix" placeholder:"FILE" help:"Matrix A, with DATA = |Ax|². DATA may have a column for each of many x."`
+	Phases         bool       `group:"Model" models:"masked,matrix" help:"The masks or the matrix hold phases φ in radians, and stand for exp(iφ)."`
 	Shape          []int      `group:"Model" models:"matrix" placeholder:"R,C" help:"Shape of x, if it is not a vector."`
 	Wavelength     wavelength `group:"Model" models:"near-field,far-field,pupil,scan" placeholder:"532nm" help:"Wavelength in vacuum, or an energy such as 13keV. The geometry that a file states is the default."`
 	Pixel          pitch      `group:"Model" models:"near-field,far-field,pupil,scan" placeholder:"0.16um" help:"Pixel pitch of the data; for holograms also R,C: from row to row, and from column to column."`
@@ -71,6 +72,7 @@ type solveCommand struct {
 	Real        bool     `group:"Object" help:"x is real."`
 	Nonnegative bool     `group:"Object" help:"x is real and not negative."`
 	Object      string   `group:"Object" placeholder:"KIND" help:"absorbing (|x| ≤ 1) or phase (|x| = 1)."`
+	Largest     *int     `group:"Object" models:"far-field,masked,matrix" placeholder:"K" help:"x has at most K values that are not zero."`
 	DeltaBeta   *float64 `group:"Object" models:"near-field" placeholder:"R" help:"The object is of one material, with this ratio of δ to β."`
 	TV          string   `group:"Object" name:"tv" placeholder:"BETA|auto" help:"Weight of a total-variation penalty."`
 	Huber       *float64 `group:"Object" placeholder:"ALPHA" help:"Differences below ALPHA count quadratically; 0 is exact l1."`
@@ -80,6 +82,7 @@ type solveCommand struct {
 	Published  bool            `group:"Solver" help:"Run a paper's method as printed, without our safeguards."`
 	Iterations *int            `group:"Solver" placeholder:"N" help:"Most iterations of a start."`
 	Tol        *float64        `group:"Solver" placeholder:"1e-7" help:"Stop at this residual or relative change; 0 never stops early."`
+	StopAt     *float64        `group:"Solver" models:"far-field,masked,matrix" placeholder:"R" help:"End when the residual is at most R, with no test for a stall."`
 	Start      string          `group:"Solver" placeholder:"FILE|NAME" help:"Starting point: a file, or one of ${starts}."`
 	Starts     *int            `group:"Solver" placeholder:"N" help:"Number of starts."`
 	Seed       uint64          `group:"Solver" placeholder:"0" help:"Seed of every random choice."`
@@ -139,6 +142,8 @@ func (c *solveCommand) rangeRules() []flagRule {
 		{outside(c.Beta, tiny, 2), "--beta must be above 0 and at most 2; 0.9 is usual"},
 		{outside(c.Iterations, 0, math.MaxInt32), "--iterations must be from 0 to 2147483647"},
 		{outside(c.Tol, 0, huge), "--tol must be finite and not negative"},
+		{outside(c.StopAt, tiny, huge), "--stop-at must be a positive residual"},
+		{outside(c.Largest, 1, math.MaxInt32), "--largest must be at least 1"},
 		{outside(c.Starts, 1, maxStarts), fmt.Sprintf("--starts must be from 1 to %d", maxStarts)},
 		{c.Precision.Check() != nil, "--precision must be double or single"},
 		{outside(c.Threads, 1, maxThreads), fmt.Sprintf("--threads must be from 1 to %d", maxThreads)},

@@ -142,6 +142,9 @@ func (j *job) options(i int) []prlib.Option {
 	if j.Tol != nil {
 		opts = append(opts, prlib.Tolerance(*j.Tol))
 	}
+	if j.StopAt != nil {
+		opts = append(opts, prlib.StopAt(*j.StopAt))
+	}
 	return opts
 }
 

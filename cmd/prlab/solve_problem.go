@@ -81,12 +81,17 @@ func looksCounted(y []float64) bool {
 }
 
 func (j *job) loss(data prlib.Data) (prlib.Loss, error) {
+	return loss.ByName(j.noteNoise(data), data, valueOr(j.Sigma, 0))
+}
+
+// noteNoise is noise, and records the choice.
+func (j *job) noteNoise(data prlib.Data) string {
 	noise := j.noise(data)
 	j.note("noise", noise)
 	if j.Sigma != nil {
 		j.note("sigma", *j.Sigma)
 	}
-	return loss.ByName(noise, data, valueOr(j.Sigma, 0))
+	return noise
 }
 
 // priors returns what the flags say of the object, but for its support.
@@ -97,6 +102,10 @@ func (j *job) priors() []prlib.Prior {
 		priors = append(priors, prior.Absorbing{})
 	case "phase":
 		priors = append(priors, prior.PurePhase{})
+	}
+	if j.Largest != nil {
+		j.note("largest", *j.Largest)
+		priors = append(priors, prior.Largest(*j.Largest))
 	}
 	return append(priors, j.penalties()...)
 }
@@ -147,6 +156,10 @@ func (j *job) withSupport(p prlib.Problem, signal prlib.Shape) (prlib.Problem, e
 		support = support.Resize(signal...)
 	default:
 		return p, fmt.Errorf("--support is %v but x is %v: give it the shape of x", support.Shape, signal)
+	}
+	if j.Largest != nil { // the largest values are those within the support
+		p.Priors = slices.Concat([]prlib.Prior{prior.Support(support)}, p.Priors)
+		return p, nil
 	}
 	return p.With(prior.Support(support)), nil
 }

@@ -31,6 +31,8 @@ const (
 	testable = 1.5
 	// From an estimated error of errorPoor, noise or ambiguity is a large part of the picture.
 	errorPoor = 0.35
+	// From errorFalse, they are half of its energy.
+	errorFalse = 0.7
 	// A second fit is better if it leaves this share of the residual, and another object from this distance.
 	betterResidual, otherObject = 0.8, 0.02
 
@@ -39,8 +41,10 @@ const (
 
 // Judge says how far the result of a problem with masks or a matrix can be believed.
 //
-// It asks whether the data can fix x at all, and whether more than noise is left in the
-// residual. It then solves the problem again with [solver.Auto], without a fifth of the
+// It asks whether the data can fix x at all, whether they tie the phases of its parts together,
+// and whether more than noise is left in the residual.
+//
+// It then solves the problem again with [solver.Auto], without a fifth of the
 // photons or pixels and knowing nothing of r.X. That fit must predict the rest, and agree with r.X.
 // It gets as many applications as r took, or at least 200. When ctx ends, the verdict is a doubt at best.
 func Judge(ctx context.Context, p prlib.Problem, r prlib.Result) (Verdict, error) {
@@ -48,7 +52,8 @@ func Judge(ctx context.Context, p prlib.Problem, r prlib.Result) (Verdict, error
 	if err != nil {
 		return Verdict{}, fmt.Errorf("cannot judge the result: %w", err)
 	}
-	j := &judgement{p: p, x: r.X, residual: score.Residual, A: model.Examine(p.Operator), noise: model.Recognize(p)}
+	j := &judgement{p: p, x: r.X, residual: score.Residual, A: model.ExamineIn(ctx, p.Operator), noise: model.Recognize(p)}
+	j.isMean = r.Setting("estimate") != ""
 	if r.Status == prlib.Interrupted {
 		j.judgeStatus(prlib.Interrupted)
 		return j.verdict(), nil
@@ -63,6 +68,7 @@ func Judge(ctx context.Context, p prlib.Problem, r prlib.Result) (Verdict, error
 	}
 	if j.judgeDesign() {
 		j.judgeResidual()
+		j.judgeParts(ctx)
 		j.judgeHeldOut(ctx, r)
 	}
 	return j.verdict(), nil
@@ -77,6 +83,7 @@ type judgement struct {
 	A          *model.Operator
 	noise      model.Noise
 	redundancy float64
+	isMean     bool // x is a posterior mean, which leaves out what the data do not fix
 }
 
 // secondFit solves from scratch for part of the data, with the penalty's weight that r settled on.
@@ -134,6 +141,9 @@ func (j *judgement) judgeHeldOut(ctx context.Context, r prlib.Result) {
 		j.find(Trust, "", "The object fits exactly, with %.2f measurements for each real unknown. A second fit to four fifths of them found no rival.", j.redundancy)
 	case slope+margin < slopeFalse && j.residual > harmlessResidual && j.redundancy >= testable:
 		j.find(Reject, checkModel, "A fit to four fifths of the data does not predict the rest: they follow it with a slope of %.2f, where 1 is right.", slope)
+	case j.isMean && estimate > errorFalse: // a mean predicts little, but what it predicts has the right slope
+		j.find(Reject, "Add light or measurements. "+checkModel,
+			"The data hold too little of the object: a second fit, to four fifths of them, differs from it by %.0f%%.", 100*distance)
 	case slope+margin < slopePoor || slope-margin < slopeFalse:
 		j.find(Doubt, "Add measurements or light, or say what is known of the object. "+checkModel,
 			"A fit to four fifths of the data predicts the rest poorly: they follow it with a slope of %.2f ± %.2f, where 1 is right.", slope, margin)
@@ -171,6 +181,9 @@ func (j *judgement) distance(x prlib.Complex) float64 {
 // errorPerDistance returns the error of the result, in units of its distance from the second fit.
 // A fit's variance goes as 1/(measurements − unknowns), and the two share four fifths of their noise.
 func (j *judgement) errorPerDistance(split model.Split) float64 {
+	if j.isMean && split.Transfer < 1 {
+		return 2.3 // the two also share the fine detail that both leave out
+	}
 	if split.Transfer < 1 || len(model.DomainOf(j.p).Penalties) > 0 { // every pixel is kept, or the unknowns are few
 		return 2
 	}

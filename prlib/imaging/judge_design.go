@@ -27,6 +27,7 @@ const (
 
 // judgeDesign reports whether the data can fix x at all, and doubts what they leave open.
 func (j *judgement) judgeDesign() bool {
+	j.judgeUnseen()
 	p, d := j.p, model.DomainOf(j.p)
 	_, realShare := vec.RealAxis(j.x.Data)
 	if realShare > 1-exactFit {
@@ -42,15 +43,6 @@ func (j *judgement) judgeDesign() bool {
 			"The data are too few: with %.2f distinct measurements for each real unknown, other objects fit them as well.", j.redundancy)
 		return false
 	}
-	unseen := 0
-	for i, gain := range j.A.Diagonal() {
-		if gain == 0 && (d.Support == nil || d.Support[i]) {
-			unseen++
-		}
-	}
-	if unseen > 0 && len(d.Penalties) == 0 {
-		j.find(Doubt, "Ignore them, or fill them in with total variation.", "No measurement sees %d of the object's %d pixels.", unseen, len(j.x.Data))
-	}
 	if j.A.Real() && realShare < asGoodAsReal {
 		j.find(Doubt, "The modulus is safe to read, but not the sign of the phase.", "With a real matrix, the object's conjugate fits as well.")
 	}
@@ -61,6 +53,26 @@ func (j *judgement) judgeDesign() bool {
 		j.judgeRamp(out[len(out)-len(in):])
 	}
 	return true
+}
+
+// judgeUnseen says if no measurement sees some pixels, and leaves them out of the other tests.
+func (j *judgement) judgeUnseen() {
+	const finding = "No light reaches the detector from %d of the object's %d pixels"
+	unseen, seen := j.A.Unseen(j.p)
+	if unseen == 0 || len(model.DomainOf(j.p).Penalties) > 0 {
+		return
+	}
+	within := j.x.Clone()
+	seen.Project(within.Data)
+	if seen.Data != nil && slices.Equal(within.Data, j.x.Data) {
+		j.find(Trust, "", finding+", and it is set to zero there.", unseen, len(j.x.Data))
+	} else {
+		j.find(Doubt, "Ignore them, or fill them in with total variation.", finding+".", unseen, len(j.x.Data))
+	}
+	if seen.Data != nil {
+		j.x = within
+		j.p.Priors = slices.Concat([]prlib.Prior{seen}, j.p.Priors)
+	}
 }
 
 // judgeRamp looks for the one trace of a wrong centre: moving every pattern only tilts the object's phase.

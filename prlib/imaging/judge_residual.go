@@ -72,12 +72,13 @@ func (j *judgement) judgeScatter(light prlib.Real) {
 	if !counts && !j.noise.Calibrated {
 		return
 	}
+	speckle := j.missingLight(light)
 	var seen, expected float64
 	for i, y := range data.Intensity.Data {
-		switch m := light.Data[i] + data.BackgroundAt(i); {
+		switch m := light.Data[i] + speckle + data.BackgroundAt(i); {
 		case math.IsNaN(y):
 		case counts:
-			seen, expected = seen+(y-m)*(y-m)/(m+1), expected+m/(m+1)
+			seen, expected = seen+(y-m)*(y-m)/(m+1), expected+(m+speckle*(2*light.Data[i]+speckle))/(m+1)
 		default:
 			seen, expected = seen+(y-m)*(y-m)*j.noise.WeightAt(i), expected+1
 		}
@@ -89,6 +90,21 @@ func (j *judgement) judgeScatter(light prlib.Real) {
 		}
 		j.find(Doubt, advice, "The data scatter about the model with %.3g times the variance of their noise.", seen/expected)
 	}
+}
+
+// missingLight returns the mean intensity that a posterior mean leaves out, and zero for any other
+// estimate. It reaches the detector as speckle, which adds to the scatter of the counts.
+func (j *judgement) missingLight(light prlib.Real) float64 {
+	if !j.isMean || !j.noise.Counts() {
+		return 0
+	}
+	data, missing := j.p.Loss.Data(), 0.0
+	for i, y := range data.Intensity.Data {
+		if !math.IsNaN(y) {
+			missing += y - data.BackgroundAt(i) - light.Data[i]
+		}
+	}
+	return max(missing, 0) / float64(data.Measured())
 }
 
 // judgePatterns looks for a pattern that fits far worse than the rest.

@@ -26,6 +26,7 @@ const (
 	PhaseFile     = "phase.npy"
 	ProbeFile     = "probe.npy"
 	PositionsFile = "positions.npy"
+	ColumnsFile   = "columns.csv"
 	TraceFile     = "trace.csv"
 	ReportFile    = "report.html"
 	SummaryFile   = "run.json"
@@ -43,10 +44,12 @@ type Extras struct {
 	// Probes and Positions are those of a ptychographic scan.
 	Probes    prlib.Complex
 	Positions prlib.Real
+	// Columns is a header, and a row for each column of data that hold many problems.
+	Columns [][]string
 }
 
 var (
-	extraFiles = []string{PhaseFile, ProbeFile, PositionsFile, ModulusFile, DisplacementFile, StrainFile, VTKFile}
+	extraFiles = []string{PhaseFile, ProbeFile, PositionsFile, ColumnsFile, ModulusFile, DisplacementFile, StrainFile, VTKFile}
 	// files has the summary last: a folder that has one is complete.
 	files = slices.Concat([]string{ObjectFile}, extraFiles, []string{TraceFile, ReportFile, SummaryFile})
 )
@@ -113,9 +116,10 @@ func (d *Draft) Commit(result prlib.Result, extras Extras, summary Summary, writ
 		_ = os.Remove(d.staging)
 		return err
 	}
-	err := atomicfile.Write(staged(TraceFile), func(w io.Writer) error {
-		return csv.NewWriter(w).WriteAll(result.Trace.Records())
-	})
+	err := writeTable(staged(TraceFile), result.Trace.Records())
+	if err == nil && len(extras.Columns) > 0 {
+		err = writeTable(staged(ColumnsFile), extras.Columns)
+	}
 	if err == nil && len(extras.Phase.Data) > 0 {
 		err = arrayio.Write(staged(PhaseFile), extras.Phase)
 	}
@@ -138,6 +142,10 @@ func (d *Draft) Commit(result prlib.Result, extras Extras, summary Summary, writ
 		return fmt.Errorf("%w; the object is safe in %s", err, staged(ObjectFile))
 	}
 	return d.moveIn()
+}
+
+func writeTable(path string, records [][]string) error {
+	return atomicfile.Write(path, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(records) })
 }
 
 func (d *Draft) moveIn() error {
