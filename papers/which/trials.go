@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"sync"
 
@@ -38,10 +39,19 @@ var Cases = []Case{
 	{"fibre", 0, []float64{4, 8, 12, 16, 20}, fibre}, {"fibre-counts", 2, []float64{8, 16, 24, 32, 40}, fibre},
 }
 
+// The sizes are such that all trials take ten minutes.
 const (
-	seeds, budget, unknowns, pictureSide, side = 20, 2000, 32, 12, 10 // so that all trials take ten minutes
-	exact, recognisable                        = 1e-5, 0.4            // the error of a success, without noise and with it
-	background                                 = 0.1                  // mm needs one
+	seeds       = 20
+	budget      = 2000 // applications
+	unknowns    = 32   // behind a Gaussian matrix
+	pictureSide = 12   // behind masks
+	side        = 10   // of the triangular support
+)
+
+// The error of a success, without noise and with it.
+const (
+	exact        = 1e-5
+	recognisable = 0.4
 )
 
 // Budgets are the applications after which a table keeps the error.
@@ -96,43 +106,68 @@ func (c Case) Instance(at study.Point, seed uint64) (study.Instance, error) {
 	if err != nil || c.Photons == 0 {
 		return in, err
 	}
-	p, err := simulate.Poisson(in.Problem.Operator, in.Truth, simulate.Exposure{MeanCount: c.Photons, Background: background}, seed)
+	p, err := simulate.Poisson(in.Problem.Operator, in.Truth, simulate.Exposure{MeanCount: c.Photons, Background: Background}, seed)
 	return study.Instance{Problem: p.With(in.Problem.Priors...), Truth: in.Truth}, err
 }
 
-func (c Case) trial(ctx context.Context, seed uint64) (rows show.Rows, err error) {
-	s := study.Study{Axes: []study.Axis{study.Over("m/n", c.Ratios...)}, Problem: c.Instance, FirstSeed: seed, Success: exact, Traces: 1}
+// threshold returns the error of a success.
+func (c Case) threshold() float64 {
 	if c.Photons > 0 {
-		s.Success = recognisable
+		return recognisable
 	}
-	for _, name := range solver.Names() {
-		s.Solvers = append(s.Solvers, study.Label(name, prlib.Must(solver.ByName(name, solver.Settings{})), prlib.Applications(budget), prlib.Iterations(budget)))
+	return exact
+}
+
+// columns names the cells of a row of [Case.trial].
+func (c Case) columns() []string {
+	return slices.Concat([]string{"solver", "refuses"}, named("at", c.Ratios...), named("after", Budgets...), named("error", c.Ratios...))
+}
+
+// trial returns a row for each of the named solvers.
+func (c Case) trial(ctx context.Context, seed uint64, solvers []string) (show.Rows, error) {
+	s := study.Study{Axes: []study.Axis{study.Over("m/n", c.Ratios...)}, Problem: c.Instance, FirstSeed: seed, Success: c.threshold(), Traces: 1}
+	for _, name := range solvers {
+		method := prlib.Must(solver.ByName(name, solver.Settings{}))
+		s.Solvers = append(s.Solvers, study.Label(name, method, prlib.Applications(budget), prlib.Iterations(budget)))
 	}
 	res, err := s.Run(ctx)
 	if err != nil {
 		return nil, err
 	}
+	var rows show.Rows
 	for _, name := range res.Solvers {
 		runs, refuses := prlib.Must(res.Where("solver", name)).Trials, ""
-		cells := make([]any, len(runs)+len(Budgets))
+		work, final := make([]any, len(runs)), make([]any, len(runs))
 		for i, t := range runs {
 			switch {
 			case t.Success:
-				cells[i] = t.Reached.Applications
+				work[i] = t.Reached.Applications
 			case strings.HasPrefix(t.Message, "panic"):
 				return nil, fmt.Errorf("%s at %v: %s", name, t.At, t.Message)
 			case t.Status == prlib.Failed && t.Applications == 0:
 				refuses = "1"
 			}
-		}
-		for i, b := range Budgets {
-			for _, r := range runs[len(runs)-1].Trace {
-				if float64(r.Applications) <= b || b == budget { // The last iteration may overrun it.
-					cells[len(runs)+i] = fmt.Sprintf("%.2g", max(r.NRMSE, exact)) // Below that, only tolerances differ.
-				}
+			if t.Status != prlib.Failed {
+				final[i] = errorCell(t.Trace[len(t.Trace)-1])
 			}
 		}
-		rows = append(rows, append([]any{name, refuses}, cells...))
+		rows = append(rows, slices.Concat([]any{name, refuses}, work, errorsAfter(runs[len(runs)-1].Trace), final))
 	}
 	return rows, nil
 }
+
+// errorsAfter returns the error after each of the Budgets, or nil where there was no estimate yet.
+func errorsAfter(trace prlib.Trace) []any {
+	cells := make([]any, len(Budgets))
+	for i, b := range Budgets {
+		for _, r := range trace {
+			if float64(r.Applications) <= b || b == budget { // The last iteration may overrun it.
+				cells[i] = errorCell(r)
+			}
+		}
+	}
+	return cells
+}
+
+// errorCell makes exact results tie, since only their tolerances differ.
+func errorCell(r prlib.Record) string { return fmt.Sprintf("%.3g", max(r.NRMSE, exact)) }

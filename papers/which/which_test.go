@@ -11,12 +11,17 @@ import (
 	"example.com/prlab/papers"
 	"example.com/prlab/papers/which"
 	"example.com/prlab/prlib"
+	"example.com/prlab/prlib/metric"
+	"example.com/prlab/prlib/operator"
+	"example.com/prlab/prlib/simulate"
 	"example.com/prlab/prlib/solver"
 	"example.com/prlab/prlib/study"
 )
 
 func TestEverySolverIsInEveryStoredTrial(t *testing.T) {
-	for name, table := range prlib.Must(which.Paper().Stored()) {
+	stored := prlib.Must(which.Paper().Stored())
+	for _, c := range which.Cases {
+		name, table := c.Name, stored[c.Name]
 		if !slices.Equal(table.Levels("solver"), solver.Names()) || len(table)-1 != table.Trials()*len(solver.Names()) {
 			t.Errorf("data/reproduction/which/%s.csv is of other solvers: delete it, and add trials as docs/solvers.md says", name)
 		}
@@ -90,5 +95,37 @@ func TestOnlyASureLeadIsStarred(t *testing.T) {
 		if row[2] != "3" || (row[3] == "–") != (want == "") || row[4] != want {
 			t.Errorf("got %q, want the lead %q", row, want)
 		}
+	}
+}
+
+// With ample data the prior no longer matters, and the limit meets the Cramér–Rao bound.
+func TestBayesLimitMeetsTheBound(t *testing.T) {
+	const n, ratio = 40, 300
+	x := prlib.Must(simulate.RandomSignal(1, n))
+	A := prlib.Must(operator.Dense(prlib.Must(simulate.GaussianMatrix(ratio*n, n, 1))))
+	for _, photons := range []float64{0.25, 4} {
+		p := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: photons, Background: 0.5}, 1))
+		if limit, bound := which.BayesLimit(ratio, photons, 0.5), prlib.Must(metric.CramerRao(p, x)); math.Abs(limit/bound-1) > 0.04 {
+			t.Errorf("at %g photons the limit is %g, and the bound %g", photons, limit, bound)
+		}
+	}
+	// With too few counts, no estimate is better than zero.
+	if limit := which.BayesLimit(3, 0.25, 0.1); limit < 0.99 {
+		t.Errorf("below the threshold, the limit is %g", limit)
+	}
+}
+
+func TestASlowSolverIsOverBudgetAndNoFailure(t *testing.T) {
+	paper := which.Paper()
+	trials := papers.Table{append([]string{"seed"}, paper.Experiments[0].Columns...)}
+	for _, name := range []string{"phaselift", "sketchy"} {
+		row := make([]string, len(trials[0]))
+		row[0], row[1] = "1", name
+		trials = append(trials, row)
+	}
+	patience := papers.Table{{"seed", "problem", "solver", "applications"}, {"1", "gaussian", "phaselift", "22000"}, {"1", "gaussian", "sketchy", ""}}
+	cells := papers.Table(paper.Read(papers.Tables{"gaussian": trials, "patience": patience}).Tables["noiseless"].Records())
+	if slow, failed := cells.Where("solver", "phaselift")[1][1], cells.Where("solver", "sketchy")[1][1]; slow != "over budget (22000)" || failed != "–" {
+		t.Errorf("the slow solver reads %q, and the one that fails %q", slow, failed)
 	}
 }
