@@ -86,10 +86,14 @@ func Text(records [][]string, limit int) string {
 }
 
 // Round shortens a number to four significant digits. It keeps all digits
-// before the point, so counts and seeds stay exact, and leaves other text alone.
+// before the point, so counts and seeds stay exact, writes infinity as ∞, and leaves other text alone.
 func Round(cell string) string {
 	v, err := strconv.ParseFloat(cell, 64)
 	switch size := math.Abs(v); {
+	case err == nil && math.IsInf(v, 1):
+		return "∞"
+	case err == nil && math.IsInf(v, -1):
+		return "-∞"
 	case err != nil || !strings.ContainsAny(cell, ".eE"):
 		return cell
 	case size >= 1000 && size < 1e9:

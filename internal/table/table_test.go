@@ -11,7 +11,7 @@ import (
 func TestRound(t *testing.T) {
 	for cell, want := range map[string]string{
 		"1e-12": "1e-12", "0.123456": "0.1235", "123456.7": "123457", "1.23456e+12": "1.235e+12", "1e+06": "1000000",
-		"18446744073709551615": "18446744073709551615", "NaN": "NaN", "-Inf": "-Inf", "hio": "hio", "": "",
+		"18446744073709551615": "18446744073709551615", "NaN": "NaN", "-Inf": "-∞", "+Inf": "∞", "hio": "hio", "": "",
 	} {
 		if got := table.Round(cell); got != want {
 			t.Errorf("Round(%q) = %q, want %q", cell, got, want)

@@ -109,7 +109,7 @@ func (d *countDetector) energy() float64 {
 }
 
 // doubt takes the lower of two estimates. The residual counts photon noise as error. The slope of the
-// counts aenergiest the field's intensity does not: behind a Gaussian matrix, it is the squared cosine
+// counts against the field's intensity does not: behind a Gaussian matrix, it is the squared cosine
 // between the start and the signal. But it is rough, and so it cannot show a doubt below resolved.
 func (d *countDetector) doubt(field []complex128) float64 {
 	const resolved = 0.05
