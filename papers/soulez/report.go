@@ -44,6 +44,7 @@ func report(t papers.Tables) papers.Report {
 			"fig1-2":  Geometry(),
 			"fig4-7":  reconstructions(),
 			"fig8-11": convergenceFigure(t["curves"]),
+			"fig15-17": finestBars(),
 			"fig12-14": {SharedLegend: true, Panels: []show.Panel{
 				gains(gaussian, "Gaussian noise", "σ", oracle, ours, published),
 				gains(counts, "Poisson noise", "photons a pixel", oracle, ours),

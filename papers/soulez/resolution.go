@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -105,3 +106,17 @@ func (r Resolution) rows() (rows show.Rows) {
 	}
 	return rows
 }
+
+// finestBars shows the centre of a small chart, and of its three reconstructions.
+var finestBars = sync.OnceValue(func() show.Figure {
+	const side = 48 // samples, which hold the two finest groups of bars
+	r := Resolve(context.Background(), false, 1)
+	finest := r.Bars[len(r.Bars)-1]
+	top, left := int(finest.Row)-side/2+2, int(finest.Col)-4
+	var figure show.Figure
+	for _, p := range r.Pictures {
+		detail := p.Amplitude.Crop(top, top+side, left, left+side)
+		figure.Panels = append(figure.Panels, show.Image{Title: p.Name, Data: detail, Map: show.Gray, Label: "amplitude", Range: show.Range{0, 0.8}})
+	}
+	return figure
+})
