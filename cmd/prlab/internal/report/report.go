@@ -54,10 +54,13 @@ func Write(ctx context.Context, paths []string, opts Options) (index string, err
 		return "", err
 	}
 	site := newSite(opts.Dir, jobs)
-	workers := min(runtime.GOMAXPROCS(0), maxJobs)
+	workers := min(runtime.GOMAXPROCS(0), maxJobs, max(len(jobs), 1))
 	if opts.Full { // Timings and memory at these sizes need the machine to themselves.
 		workers = 1
 	}
+	// Each notebook gets its share of the processors, since threads beyond that only wait for each other.
+	share := (runtime.GOMAXPROCS(0) + workers - 1) / workers
+	opts.Env = append(slices.Clip(opts.Env), fmt.Sprint("GOMAXPROCS=", share))
 	progress := &progress{Options: opts}
 	for _, j := range jobs {
 		for _, c := range j.nb.Cells {
