@@ -23,17 +23,22 @@ func TestRunsShareTheirCountsButNoGramMatrix(t *testing.T) {
 }
 
 func TestHeadlineNeedsEverySystem(t *testing.T) {
-	// Backtracking takes twice Fisher WF's second on one system, and this long on the other.
-	for want, seconds := range map[papers.Verdict]func(seed int) float64{
-		papers.Holds:     func(int) float64 { return 1.5 },
-		papers.Fails:     func(int) float64 { return 0.5 },
-		papers.Tie:       func(int) float64 { return 1.05 },
-		papers.Undecided: func(seed int) float64 { return 0.5 + float64(seed%2) },
+	// Fisher WF takes a second, and backtracking takes this long on two systems.
+	// The fibre has one time for even seeds and one for odd seeds.
+	for want, seconds := range map[papers.Verdict]struct {
+		masked float64
+		fibre  [2]float64
+	}{
+		papers.Holds:      {2, [2]float64{1.5, 1.5}},
+		papers.Fails:      {2, [2]float64{0.5, 0.5}},
+		papers.PartlyTied: {2, [2]float64{1.05, 1.05}},
+		papers.Tie:        {0.95, [2]float64{1.05, 1.05}},
+		papers.Undecided:  {2, [2]float64{0.5, 1.5}},
 	} {
 		table := papers.Table{race.Columns("seed", "system")}
 		for seed := 1; seed <= 6; seed++ {
 			for _, method := range prlib.Must(li.Entries("masked", "none")) {
-				for system, time := range map[string]float64{"masked": 2, "fibre": seconds(seed)} {
+				for system, time := range map[string]float64{"masked": seconds.masked, "fibre": seconds.fibre[seed%2]} {
 					if method.Method != "backtracking" {
 						time = 1
 					}
