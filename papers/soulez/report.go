@@ -41,9 +41,9 @@ func report(t papers.Tables) papers.Report {
 		Beyond: beyond(gaussian, t["convergence"]),
 		Tables: map[string]show.Tabular{"stopping": stopping(gaussian)},
 		Figures: map[string]show.Figure{
-			"fig1-2":  Geometry(),
-			"fig4-7":  reconstructions(),
-			"fig8-11": convergenceFigure(t["curves"]),
+			"fig1-2":   Geometry(),
+			"fig4-7":   reconstructions(),
+			"fig8-11":  convergenceFigure(t["curves"]),
 			"fig15-17": finestBars(),
 			"fig12-14": {SharedLegend: true, Panels: []show.Panel{
 				gains(gaussian, "Gaussian noise", "σ", oracle, ours, published),
