@@ -141,6 +141,9 @@ func TestErrorFallsFromGaussianToPoissonToTV(t *testing.T) {
 }
 
 func TestAutoAtLowCounts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many whole runs, which are slow under the race detector")
+	}
 	for system, side := range map[string]int{"gaussian": 12, "masked": 32, "holographic": 32} {
 		x := cameraman(side, side)
 		p := countsOf(system, x, 0.25, 0.1).With(prior.Real{})
@@ -160,6 +163,9 @@ func TestAutoAtLowCounts(t *testing.T) {
 }
 
 func TestAutoTVFollowsTheUnitsOfX(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many whole runs, which are slow under the race detector")
+	}
 	x := cameraman(12, 12)
 	A := countSystem("masked", x.Shape)
 	counts := prlib.Must(simulate.Poisson(A, x, simulate.Exposure{MeanCount: 0.1}, 1))

@@ -206,6 +206,9 @@ func TestFSAFLeavesTheFalseFixedPointsOfItsStep(t *testing.T) {
 }
 
 func TestAutoOnFewMeasurements(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many whole runs, which are slow under the race detector")
+	}
 	picture, grey := complexPicture(64), complexPicture(24).Abs().Complex()
 	white := prlib.Must(simulate.RandomSignal(3, 60))
 	realWhite := white.Real().Complex()

@@ -61,6 +61,9 @@ func TestNewtonStepsFindTheSaddle(t *testing.T) {
 }
 
 func TestSaddleSearchesNeedFewerIterationsThanHIO(t *testing.T) {
+	if testing.Short() {
+		t.Skip("many whole runs, which are slow under the race detector")
+	}
 	p, truth, _ := farField("cell", 16)
 	p = p.With(prior.Support(grid.Box(truth.Shape, prlib.Shape{17, 17})))
 	median := func(s prlib.Solver) int {
