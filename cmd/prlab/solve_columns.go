@@ -46,8 +46,15 @@ func (j *job) solveColumns(ctx context.Context, A prlib.Operator, data prlib.Dat
 		}
 	}
 	j.note("worst_column", worst)
-	all := prlib.Result{X: r.X, Solver: j.method.Name(), Status: r.Columns[worst].Status, Trace: r.Columns[worst].Trace, Settings: r.Columns[worst].Settings}
-	all.Residual = r.Columns[worst].Residual
+	shown := r.Columns[worst]
+	all := prlib.Result{
+		X:        r.X,
+		Solver:   j.method.Name(),
+		Status:   shown.Status,
+		Trace:    shown.Trace,
+		Settings: shown.Settings,
+	}
+	all.Residual = shown.Residual
 	for _, c := range r.Columns {
 		all.Iteration += c.Iteration
 		all.Applications += c.Applications

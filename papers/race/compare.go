@@ -92,7 +92,9 @@ func (r Ratio) String() string {
 
 // OnEach adds a claim that a figure meets a test for every value in a column. The words
 // what introduce the figures. If the claim holds for only some values, its row names them.
-func OnEach(claims *papers.Claims, claim string, t papers.Table, column, what string, figure func(papers.Table) papers.Interval, test func(papers.Interval) papers.Verdict) {
+func OnEach(claims *papers.Claims, claim string, t papers.Table, column, what string,
+	figure func(papers.Table) papers.Interval, test func(papers.Interval) papers.Verdict,
+) {
 	onEach(claims, claim, t, column, what, figure, test)
 }
 
@@ -101,7 +103,9 @@ func BeatsOnEach(claims *papers.Claims, claim string, t papers.Table, column, wh
 	onEach(claims, claim, t, column, what, ratio, Ratio.Beats)
 }
 
-func onEach[F fmt.Stringer](claims *papers.Claims, claim string, t papers.Table, column, what string, figure func(papers.Table) F, test func(F) papers.Verdict) {
+func onEach[F fmt.Stringer](claims *papers.Claims, claim string, t papers.Table, column, what string,
+	figure func(papers.Table) F, test func(F) papers.Verdict,
+) {
 	var verdicts []papers.Verdict
 	var figures []string
 	cases := map[papers.Verdict][]string{}

@@ -24,7 +24,12 @@ const (
 
 // patience is the experiment that tells a solver which fails from one which is only slow.
 // It holds the applications to success at each problem's greatest ratio, where there was one.
-var patience = papers.Experiment{Name: "patience", Trials: patienceSeeds, Columns: []string{"problem", "solver", "applications"}, Trial: patienceTrial}
+var patience = papers.Experiment{
+	Name:    "patience",
+	Trials:  patienceSeeds,
+	Columns: []string{"problem", "solver", "applications"},
+	Trial:   patienceTrial,
+}
 
 func patienceTrial(ctx context.Context, seed uint64) (show.Rows, error) {
 	var rows show.Rows
@@ -64,6 +69,7 @@ func (c Case) workToSuccess(ctx context.Context, in study.Instance, method prlib
 		before, checkpoint = least, 2*checkpoint
 	})
 	// A solver that refuses the problem, or fails on it, has no success to report.
-	_, _ = prlib.Solve(ctx, in.Problem, method, prlib.Seed(seed), prlib.Watch(in.Truth), prlib.Applications(longBudget), prlib.Iterations(longBudget), watch)
+	_, _ = prlib.Solve(ctx, in.Problem, method, prlib.Seed(seed), prlib.Watch(in.Truth), watch,
+		prlib.Applications(longBudget), prlib.Iterations(longBudget))
 	return work
 }

@@ -98,15 +98,13 @@ func (c Columns) Reconstruct(ctx context.Context, data prlib.Data) (ColumnsResul
 // column solves and judges column k. Its verdict holds any error too.
 func (c Columns) column(ctx context.Context, data prlib.Data, k int) (out Column, err error) {
 	defer func() {
-		if cause := recover(); cause != nil { // of a caller's solver or prior
-			err = fmt.Errorf("panic: %v", cause)
-		}
 		if err != nil {
 			var n notes
 			n.find(Reject, "", "The column was not solved: %v.", err)
 			out.Verdict = n.verdict()
 		}
 	}()
+	defer catchPanic(&err)
 	out.Status = prlib.Failed
 	if ctx.Err() != nil {
 		out.Status = prlib.Interrupted
@@ -148,7 +146,11 @@ func sumUp(columns []Column) Verdict {
 		if len(graded) == 0 {
 			continue
 		}
-		count := fmt.Sprintf("Of %d columns, %d %s %s", len(columns), len(graded), map[bool]string{true: "is", false: "are"}[len(graded) == 1], word)
+		verb := "are"
+		if len(graded) == 1 {
+			verb = "is"
+		}
+		count := fmt.Sprintf("Of %d columns, %d %s %s", len(columns), len(graded), verb, word)
 		if grade == Trust {
 			n.find(grade, "", "%s.", count)
 			continue

@@ -72,11 +72,11 @@ func (j *judgement) turned(part []bool, factor complex128) (distance float64, fi
 // vector u for which the change i·u·x/|x| moves the amplitudes least, other than the global phase.
 // It returns nil if ctx ends.
 func (j *judgement) loosestPart(ctx context.Context) []bool {
-	A, data := j.p.Operator, j.p.Loss.Data()
-	field := prlib.Must(prlib.Field(A, j.x)).Data // x has been scored
 	if model.DomainOf(j.p).Real && j.A.Real() {
 		return nil // its phase has no small changes that the data could see
 	}
+	A, data := j.p.Operator, j.p.Loss.Data()
+	field := prlib.Must(prlib.Field(A, j.x)).Data // x has been scored
 	for i, v := range field {
 		field[i] = vec.Sign(v)
 		if math.IsNaN(data.Intensity.Data[i]) {

@@ -34,7 +34,12 @@ const (
 func (byProjections) DefaultStart(p prlib.Problem) prlib.Initializer { return project.Start(p) }
 
 func (byProjections) Begin(run *prlib.Run, x prlib.Complex) (prlib.Stepper, error) {
-	s := &roaming{stages: stages{run: run, planned: 2*roamLimit + settleLimit}, patience: patternPatience, best: x.Clone(), lowest: prlib.Score{Cost: math.Inf(1), Residual: math.Inf(1)}}
+	s := &roaming{
+		stages:   stages{run: run, planned: 2*roamLimit + settleLimit},
+		patience: patternPatience,
+		best:     x.Clone(),
+		lowest:   prlib.Score{Cost: math.Inf(1), Residual: math.Inf(1)},
+	}
 	noise, domain, holograms := model.NoiseOf(run), model.DomainOf(run.Problem), model.OperatorOf(run).Propagates()
 	classical := math.Inf(1)
 	if noise.Proximal() == nil {
